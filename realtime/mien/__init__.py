@@ -1,0 +1,32 @@
+"""Mien: a real-time expression tracker and avatar driver. docs/api.md lists the public names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mien.errors import MienError
+    from mien.face import CHANNELS, FaceState, Gaze, Pose
+    from mien.tracking import Tracker
+
+__version__ = "0.1.0"
+__all__ = ["CHANNELS", "FaceState", "Gaze", "MienError", "Pose", "Tracker"]
+
+# Names load on first use, so that `import mien` and `mien --help` pay for no heavy library.
+_HOMES = {
+    "CHANNELS": "face",
+    "FaceState": "face",
+    "Gaze": "face",
+    "MienError": "errors",
+    "Pose": "face",
+    "Tracker": "tracking",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mien' has no attribute {name!r}")
+    return getattr(import_module(f"mien.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,49 @@
+"""The 52 ARKit channels. Left and right are the performer's own."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.textfile import name_key
+
+# In the order of the Live Link Face packet.
+CHANNELS: tuple[str, ...] = (
+    "eyeBlinkLeft", "eyeLookDownLeft", "eyeLookInLeft", "eyeLookOutLeft", "eyeLookUpLeft",
+    "eyeSquintLeft", "eyeWideLeft",
+    "eyeBlinkRight", "eyeLookDownRight", "eyeLookInRight", "eyeLookOutRight", "eyeLookUpRight",
+    "eyeSquintRight", "eyeWideRight",
+    "jawForward", "jawLeft", "jawRight", "jawOpen",
+    "mouthClose", "mouthFunnel", "mouthPucker", "mouthLeft", "mouthRight",
+    "mouthSmileLeft", "mouthSmileRight", "mouthFrownLeft", "mouthFrownRight",
+    "mouthDimpleLeft", "mouthDimpleRight", "mouthStretchLeft", "mouthStretchRight",
+    "mouthRollLower", "mouthRollUpper", "mouthShrugLower", "mouthShrugUpper",
+    "mouthPressLeft", "mouthPressRight", "mouthLowerDownLeft", "mouthLowerDownRight",
+    "mouthUpperUpLeft", "mouthUpperUpRight",
+    "browDownLeft", "browDownRight", "browInnerUp", "browOuterUpLeft", "browOuterUpRight",
+    "cheekPuff", "cheekSquintLeft", "cheekSquintRight", "noseSneerLeft", "noseSneerRight", "tongueOut",
+)  # fmt: skip
+CHANNEL_INDEX: Mapping[str, int] = {name: index for index, name in enumerate(CHANNELS)}
+
+_SPELLINGS = {
+    name_key(spelling): name
+    for name in CHANNELS
+    for spelling in (name, name.replace("Left", "_L").replace("Right", "_R"))
+}
+
+
+def channel_named(spelling: str) -> str | None:
+    """The channel that `EyeBlinkLeft`, `eyeBlink_L` or `eye blink left` means, if any."""
+    return _SPELLINGS.get(name_key(spelling))
+
+
+def other_side(name: str) -> str:
+    """The mirror image of a channel. Channels without a side, and taught ones, are their own."""
+    if name not in CHANNEL_INDEX:
+        return name
+    return name.replace("Left", "Right") if name.endswith("Left") else name.replace("Right", "Left")
+
+
+def channel_vector(channels: Mapping[str, float]) -> NDArray[np.float64]:
+    """The 52 values in the order of CHANNELS; absent ones are 0."""
+    return np.array([channels.get(name, 0.0) for name in CHANNELS], np.float64)

@@ -1,0 +1,124 @@
+"""FaceState: the one value that flows from the tracker to every sink.
+
+The head's frame is right-handed: +x is the performer's left, +y up, +z out of the face. With the head
+square to the camera, that is picture right, picture up, and toward the camera.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNELS, other_side
+
+# Degrees of eye rotation at a full eyeLook channel.
+GAZE_YAW_RANGE = 34.0
+GAZE_PITCH_RANGE = 31.0
+_REST = dict.fromkeys(CHANNELS, 0.0)
+
+
+@dataclass(frozen=True)
+class Pose:
+    """The head's rotation in degrees, and its position in metres from the camera.
+
+    Yaw is positive to the performer's left, pitch up, roll toward their right shoulder. The position has
+    +x picture right and +y up, and z is negative in front of the camera. All zeros means unknown.
+    """
+
+    yaw: float = 0.0
+    pitch: float = 0.0
+    roll: float = 0.0
+    x: float = 0.0
+    y: float = 0.0
+    z: float = 0.0
+
+    def rotation(self) -> NDArray[np.float64]:
+        """The 3 x 3 matrix that turns the head: Ry(yaw) Rx(-pitch) Rz(roll)."""
+        (sy, cy), (sp, cp), (sr, cr) = (
+            (math.sin(angle), math.cos(angle))
+            for angle in map(math.radians, (self.yaw, self.pitch, self.roll))
+        )
+        return np.array(
+            [
+                [cy * cr - sy * sp * sr, -cy * sr - sy * sp * cr, sy * cp],
+                [cp * sr, cp * cr, sp],
+                [-sy * cr - cy * sp * sr, sy * sr - cy * sp * cr, cy * cp],
+            ]
+        )
+
+    @classmethod
+    def from_rotation(cls, rotation: NDArray[Any], x: float = 0.0, y: float = 0.0, z: float = 0.0) -> "Pose":
+        return cls(
+            math.degrees(math.atan2(rotation[0, 2], rotation[2, 2])),
+            math.degrees(math.asin(min(1.0, max(-1.0, rotation[1, 2])))),
+            math.degrees(math.atan2(rotation[1, 0], rotation[1, 1])),
+            x,
+            y,
+            z,
+        )
+
+    def mirrored(self) -> "Pose":
+        return replace(self, yaw=-self.yaw, roll=-self.roll, x=-self.x)
+
+
+@dataclass(frozen=True)
+class Gaze:
+    """Eye rotation within the head, in degrees: yaw positive to the performer's left, pitch up."""
+
+    yaw: float = 0.0
+    pitch: float = 0.0
+
+    def channels(self, side: str) -> dict[str, float]:
+        """The four eyeLook channels that give the `Left` or `Right` eye this gaze."""
+        outward = self.yaw / GAZE_YAW_RANGE * (1 if side == "Left" else -1)
+        upward = self.pitch / GAZE_PITCH_RANGE
+        amounts = {"Out": outward, "In": -outward, "Up": upward, "Down": -upward}
+        return {f"eyeLook{way}{side}": min(1.0, max(0.0, amount)) for way, amount in amounts.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class FaceState:
+    """One face at one time, in seconds. `FaceState(time, found=False)` is "no face"."""
+
+    time: float
+    found: bool = True
+    confidence: float = 1.0
+    channels: Mapping[str, float] = field(default_factory=dict)
+    """The 52 channels from 0 to 1 (those not given are 0), then any taught expressions."""
+    pose: Pose = Pose()
+    landmarks: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 2), np.float32))
+    """The wireframe's nodes, N x 2 pixels, x right and y down; no rows where they are unknown."""
+
+    def __post_init__(self) -> None:
+        landmarks = np.array(self.landmarks, np.float32).reshape(-1, 2)
+        landmarks.flags.writeable = False
+        object.__setattr__(self, "landmarks", landmarks)
+        object.__setattr__(self, "channels", MappingProxyType({**_REST, **self.channels}))
+        if not self.found:
+            object.__setattr__(self, "confidence", 0.0)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lets users copy a state and pass it between their own processes."""
+        values = (self.time, self.found, self.confidence, dict(self.channels), self.pose, self.landmarks)
+        return FaceState, values
+
+    def eye_gaze(self, side: str) -> Gaze:
+        """The gaze of the `Left` or `Right` eye."""
+        out, inward, up, down = (self.channels[f"eyeLook{way}{side}"] for way in ("Out", "In", "Up", "Down"))
+        leftward = out - inward if side == "Left" else inward - out
+        return Gaze(GAZE_YAW_RANGE * leftward, GAZE_PITCH_RANGE * (up - down))
+
+    @property
+    def gaze(self) -> Gaze:
+        """The mean gaze of the two eyes."""
+        left, right = self.eye_gaze("Left"), self.eye_gaze("Right")
+        return Gaze((left.yaw + right.yaw) / 2, (left.pitch + right.pitch) / 2)
+
+    def mirrored(self) -> "FaceState":
+        """Channels and pose as in a mirror. Landmarks stay in the camera's picture."""
+        channels = {other_side(name): value for name, value in self.channels.items()}
+        return replace(self, channels=channels, pose=self.pose.mirrored())

@@ -1,0 +1,83 @@
+"""Safe file handling that every reader and writer shares."""
+
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mien.errors import file_error
+
+PathLike = str | os.PathLike[str]
+MEGABYTE = 1 << 20
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix. It replaces `path` only if the block ends well."""
+    path = Path(path)
+    if path.is_dir():
+        raise file_error(path, "is a folder; give the name of a file")
+    scratch = path.with_name(f".mien-{secrets.token_hex(4)}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch()
+        try:
+            yield scratch
+            with scratch.open("r+b") as written:
+                os.fsync(written.fileno())
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise file_error(path, f"cannot be written: {error.strerror or error}") from error
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Replace a file atomically, in UTF-8 with LF."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def check_readable(path: PathLike, max_bytes: int | None = None) -> Path:
+    """The path of a regular, non-empty file within the size limit; else an error that says what it is."""
+    path = Path(path)
+    if not path.exists():
+        raise file_error(path, "no such file")
+    if not path.is_file():
+        raise file_error(path, "is a folder, not a file" if path.is_dir() else "is not a regular file")
+    if not os.access(path, os.R_OK):
+        raise file_error(path, "no permission to read it")
+    size = path.stat().st_size
+    if size == 0:
+        raise file_error(path, "the file is empty")
+    if max_bytes is not None and size > max_bytes:
+        raise file_error(path, f"is {size / MEGABYTE:.0f} MB; the limit is {max_bytes / MEGABYTE:.0f} MB")
+    return path
+
+
+def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:
+    """Refuse an output that would overwrite one of the command's own inputs."""
+    for source in inputs:
+        if source and Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
+            raise file_error(output, "is also an input; choose another name for the output")
+
+
+def is_clutter(path: Path) -> bool:
+    """Hidden files and what operating systems leave in folders."""
+    return path.name.startswith(".") or path.name.lower() in {"thumbs.db", "desktop.ini", "__macosx"}
+
+
+def natural_key(path: Path) -> list[str | int]:
+    """Sorts 1, 2, 10, whatever the letter case."""
+    parts = re.split(r"([0-9]+)", path.name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def list_folder(folder: PathLike) -> list[Path]:
+    """A folder's entries in natural order, without clutter."""
+    folder = Path(folder)
+    if not folder.is_dir():
+        raise file_error(folder, "is not a folder" if folder.exists() else "no such folder")
+    return sorted((entry for entry in folder.iterdir() if not is_clutter(entry)), key=natural_key)

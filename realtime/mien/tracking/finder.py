@@ -1,0 +1,179 @@
+"""The finder: the landmark network that finds faces and teaches the templates."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNEL_INDEX, CHANNELS
+from mien.face.wireframe import finder_points
+from mien.tracking.networks import Network
+
+_DETECTOR_SIZE = 128
+_LANDMARK_SIZE = 256
+_CROP_MARGIN = 1.5
+_MIN_DETECTION = 0.5
+MIN_PRESENCE = 0.5
+_EYE_CORNERS = (33, 263)
+# The blendshape network's input points, and its outputs after `_neutral`.
+_SCORED_POINTS = np.array([
+    0, 1, 4, 5, 6, 7, 8, 10, 13, 14, 17, 21, 33, 37, 39, 40, 46, 52, 53, 54, 55, 58, 61, 63, 65, 66, 67, 70,
+    78, 80, 81, 82, 84, 87, 88, 91, 93, 95, 103, 105, 107, 109, 127, 132, 133, 136, 144, 145, 146, 148, 149,
+    150, 152, 153, 154, 155, 157, 158, 159, 160, 161, 162, 163, 168, 172, 173, 176, 178, 181, 185, 191, 195,
+    197, 234, 246, 249, 251, 263, 267, 269, 270, 276, 282, 283, 284, 285, 288, 291, 293, 295, 296, 297, 300,
+    308, 310, 311, 312, 314, 317, 318, 321, 323, 324, 332, 334, 336, 338, 356, 361, 362, 365, 373, 374, 375,
+    377, 378, 379, 380, 381, 382, 384, 385, 386, 387, 388, 389, 390, 397, 398, 400, 402, 405, 409, 415, 454,
+    466, 468, 469, 470, 471, 472, 473, 474, 475, 476, 477,
+])  # fmt: skip
+_SCORED_CHANNELS = [CHANNEL_INDEX[name] for name in sorted(CHANNELS) if name != "tongueOut"]
+
+Image = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Square:
+    """A square of the picture: centre and side in pixels, turned clockwise by `angle` radians."""
+
+    x: float
+    y: float
+    side: float
+    angle: float = 0.0
+
+    @classmethod
+    def around(cls, points: NDArray[Any], right_eye: NDArray[Any], left_eye: NDArray[Any]) -> "Square":
+        """The landmark network's crop for a face with these points."""
+        low, high = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
+        angle = math.atan2(left_eye[1] - right_eye[1], left_eye[0] - right_eye[0])
+        return cls(*map(float, (low + high) / 2), _CROP_MARGIN * float((high - low).max()), angle)
+
+    def to_picture(self, size: int) -> NDArray[np.float64]:
+        """The 2 x 3 map from the pixels of a `size` crop to the picture's. Pixel centres are integers."""
+        scale = self.side / size
+        cos, sin, middle = scale * math.cos(self.angle), scale * math.sin(self.angle), (size - 1) / 2
+        return np.array(
+            [[cos, -sin, self.x - (cos - sin) * middle], [sin, cos, self.y - (sin + cos) * middle]]
+        )
+
+    def crop(self, image: Image, size: int, border: int = cv2.BORDER_REPLICATE) -> Image:
+        """Cut the square out. The cost depends on `size`, not on the picture's resolution."""
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        drawn = size * 2 if self.side > 2.5 * size else size  # supersample, against aliasing
+        crop: Any = cv2.warpAffine(
+            image, self.to_picture(drawn), (drawn, drawn), flags=flags, borderMode=border
+        )
+        return crop if drawn == size else cv2.resize(crop, (size, size), interpolation=cv2.INTER_AREA)
+
+    def holds(self, other: "Square") -> bool:
+        """Whether the two are crops of one face."""
+        return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
+
+
+@dataclass(frozen=True, eq=False)
+class FoundFace:
+    points: NDArray[np.float32]
+    """478 x 3, in pixels: x right, y down, z away from the camera."""
+    presence: float
+
+    @property
+    def nodes(self) -> NDArray[np.float32]:
+        """The wireframe's nodes, N x 2 pixels."""
+        return self.points[finder_points(), :2]
+
+    @cached_property
+    def square(self) -> Square:
+        return Square.around(self.points, *self.points[list(_EYE_CORNERS)])
+
+
+def _anchors() -> NDArray[np.float32]:
+    grids = []
+    for cells, repeats in ((16, 2), (8, 6)):
+        rows, columns = np.mgrid[:cells, :cells].reshape(2, -1)
+        grids.append(np.repeat((np.c_[columns, rows] + 0.5) * _DETECTOR_SIZE / cells, repeats, axis=0))
+    return np.concatenate(grids).astype(np.float32)
+
+
+def search_tiles(width: int, height: int, levels: int = 3) -> list[Square]:
+    """The whole picture, then overlapping tiles of half the side at each level, in which far faces are near."""
+    tiles = [Square((width - 1) / 2, (height - 1) / 2, max(width, height))]
+    for level in range(1, levels):
+        side = max(width, height) / 1.9**level
+        if side < 0.7 * _DETECTOR_SIZE:
+            break
+        columns, rows = (
+            np.linspace(side / 2, extent - side / 2, math.ceil((extent - side) / (0.7 * side)) + 1)
+            if extent > side
+            else [extent / 2]
+            for extent in (width, height)
+        )
+        level_tiles = [Square(float(x), float(y), side) for y in rows for x in columns]
+        tiles += sorted(level_tiles, key=lambda tile: math.hypot(tile.x - width / 2, tile.y - height * 0.4))
+    return tiles
+
+
+class Finder:
+    """Pictures are 8-bit BGR. One Finder serves one thread at a time."""
+
+    def __init__(self) -> None:
+        self._detector = Network("face_detector.tflite")
+        self._landmarks = Network("face_landmarks_detector.tflite")
+        self._blendshapes = Network("face_blendshapes.tflite")
+        self._anchors = _anchors()
+
+    def detect(self, image: Image, tile: Square) -> list[Square]:
+        """Crops of the likely faces in a tile, best first."""
+        pixels = cv2.cvtColor(tile.crop(image, _DETECTOR_SIZE, cv2.BORDER_CONSTANT), cv2.COLOR_BGR2RGB)
+        rows, logits = self._detector(pixels - np.float32(127.5), 1 / 127.5)
+        logits = logits.ravel()
+        likely = np.flatnonzero(logits > math.log(_MIN_DETECTION / (1 - _MIN_DETECTION)))
+        to_picture = tile.to_picture(_DETECTOR_SIZE)
+        squares: list[Square] = []
+        for index in likely[np.argsort(-logits[likely])]:
+            row = rows[0, index].reshape(-1, 2)
+            centre, right_eye, left_eye = (row[[0, 2, 3]] + self._anchors[index] - 0.5) @ to_picture[:, :2].T
+            side = _CROP_MARGIN * float(row[1].max()) * tile.side / _DETECTOR_SIZE
+            angle = math.atan2(*(left_eye - right_eye)[::-1])
+            square = Square(*map(float, centre + to_picture[:, 2]), side, angle)
+            if side > 1 and not any(square.holds(other) for other in squares):
+                squares.append(square)
+        return squares
+
+    def landmarks(self, image: Image, square: Square) -> FoundFace | None:
+        """The face in a crop, if there is one."""
+        pixels = cv2.cvtColor(square.crop(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
+        values, logit, *_ = self._landmarks(pixels, 1 / 255)
+        presence = 0.5 + 0.5 * math.tanh(logit.item() / 2)
+        if presence < MIN_PRESENCE:
+            return None
+        points = values.reshape(-1, 3)
+        to_picture = square.to_picture(_LANDMARK_SIZE)
+        points[:, :2] = (points[:, :2] - 0.5) @ to_picture[:, :2].T + to_picture[:, 2]
+        points[:, 2] *= square.side / _LANDMARK_SIZE
+        return FoundFace(points, presence)
+
+    def confirm(self, image: Image, square: Square) -> FoundFace | None:
+        """The face in a rough crop, measured again in the crop that its own points give."""
+        face = self.landmarks(image, square)
+        return face and self.landmarks(image, face.square)
+
+    def scores(self, face: FoundFace) -> NDArray[np.float32]:
+        """The network's own 52 scores in the order of CHANNELS, with all their faults."""
+        scores = np.zeros(len(CHANNELS), np.float32)
+        scores[_SCORED_CHANNELS] = self._blendshapes(face.points[_SCORED_POINTS, :2])[0].ravel()[1:]
+        return scores
+
+    def find(self, image: Image, thorough: bool = False) -> list[FoundFace]:
+        """The faces of a picture, largest first. Tiles are searched if there is no near one, or if asked."""
+        faces: list[FoundFace] = []
+        for tile in search_tiles(image.shape[1], image.shape[0]):
+            for square in self.detect(image, tile):
+                if not any(square.holds(face.square) for face in faces) and (
+                    face := self.confirm(image, square)
+                ):
+                    faces.append(face)
+            if faces and not thorough:
+                break
+        return sorted(faces, key=lambda face: -face.square.side)
