@@ -1,0 +1,55 @@
+"""What an avatar shows while there is no face."""
+
+from dataclasses import replace
+
+from mien.face.state import FaceState, Pose
+
+HOLD_SECONDS = 0.4
+EASE_SECONDS = 0.8
+RETURN_SECONDS = 0.2
+
+
+class RestEaser:
+    """Call it with every state. It holds a lost face, eases it to rest, and eases back when one is found.
+
+    `time`, `found` and `landmarks` pass through; only the channels and the pose change.
+    """
+
+    def __init__(self) -> None:
+        self._shown: FaceState | None = None
+        self._start: FaceState | None = None  # what was shown when the face was last lost or found
+
+    def __call__(self, state: FaceState) -> FaceState:
+        shown = self._shown
+        if shown is None or state.time < shown.time:
+            self._start = None
+        elif state.found != shown.found:
+            self._start = shown
+        self._shown = self._eased(state)
+        return self._shown
+
+    def _eased(self, state: FaceState) -> FaceState:
+        start = self._start
+        if start is None:
+            return state
+        elapsed = state.time - start.time
+        if state.found:
+            if elapsed >= RETURN_SECONDS:
+                self._start = None
+                return state
+            return _between(start, state, elapsed / RETURN_SECONDS)
+        in_place = Pose(x=start.pose.x, y=start.pose.y, z=start.pose.z)
+        rest = replace(state, channels=dict.fromkeys(start.channels, 0.0), pose=in_place)
+        return _between(start, rest, (elapsed - HOLD_SECONDS) / EASE_SECONDS)
+
+
+def _between(start: FaceState, end: FaceState, progress: float) -> FaceState:
+    progress = min(1.0, max(0.0, progress))
+    share = progress * progress * (3 - 2 * progress)
+
+    def mix(first: float, second: float) -> float:
+        return first * (1 - share) + second * share
+
+    channels = {name: mix(start.channels.get(name, 0.0), value) for name, value in end.channels.items()}
+    pose = Pose(*map(mix, vars(start.pose).values(), vars(end.pose).values()))
+    return replace(end, channels=channels, pose=pose)

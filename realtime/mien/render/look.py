@@ -1,0 +1,60 @@
+"""Colours and light. A colour is text: `#rrggbb`, or a CSS name such as `lime`."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from mien.errors import MienError, did_you_mean
+
+BACKGROUND = "#2b303b"
+TRANSPARENT = "transparent"
+
+
+def parse_colour(text: str) -> tuple[float, float, float]:
+    """Red, green and blue from 0 to 1, in sRGB. The `#`, a comment to shells, may be left out."""
+    from PIL import ImageColor
+
+    word = text.strip()
+    try:
+        red, green, blue = ImageColor.getrgb(f"#{word}" if re.fullmatch("[0-9a-fA-F]{6}", word) else word)[:3]
+    except ValueError:
+        advice = did_you_mean(word, ImageColor.colormap)
+        raise MienError(f"{text!r} is not a colour: give #rrggbb, or a name such as lime.{advice}") from None
+    return min(red, 255) / 255, min(green, 255) / 255, min(blue, 255) / 255
+
+
+def parse_background(text: str) -> tuple[float, float, float, float]:
+    """A colour or `transparent`, as red, green, blue and alpha."""
+    return (0.0, 0.0, 0.0, 0.0) if text.strip().casefold() == TRANSPARENT else (*parse_colour(text), 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Light:
+    """The key light, in degrees from the camera: yaw to picture right, pitch up; and the exposure."""
+
+    yaw: float = -28.0
+    pitch: float = 24.0
+    strength: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.yaw + self.pitch + self.strength) or self.strength < 0:
+            raise MienError("A light needs finite angles and a strength of 0 or more.")
+
+    def direction(self) -> tuple[float, float, float]:
+        """The unit vector toward the light: +x picture right, +y up, +z toward the camera."""
+        yaw, pitch = math.radians(self.yaw), math.radians(self.pitch)
+        return math.sin(yaw) * math.cos(pitch), math.sin(pitch), math.cos(yaw) * math.cos(pitch)
+
+
+@dataclass(frozen=True)
+class Look:
+    """The built-in head's colours and light. `hair` colours the brows too."""
+
+    skin: str = "#dba788"
+    eyes: str = "#54808c"
+    hair: str = "#4a2f20"
+    light: Light = Light()
+
+    def __post_init__(self) -> None:
+        for colour in (self.skin, self.eyes, self.hair):
+            parse_colour(colour)

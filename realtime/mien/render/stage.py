@@ -1,0 +1,118 @@
+"""The stage: one avatar, antialiased, over a colour or transparency, for windows and files alike."""
+
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from OpenGL import GL
+
+from mien.errors import MienError
+from mien.face.easing import RestEaser
+from mien.face.state import FaceState
+from mien.render.avatar import Avatar
+from mien.render.gl import Texture
+from mien.render.look import BACKGROUND, parse_background
+
+MAX_SIDE = 8192
+_SAMPLES = 4
+
+
+class Stage:
+    """Owns its avatar and needs their context to be current. `background` and `mirror` can be assigned."""
+
+    def __init__(self, avatar: Avatar, *, background: str = BACKGROUND, mirror: bool = False) -> None:
+        self.avatar = avatar
+        self.background = background
+        self.mirror = mirror
+        self._easer = RestEaser()
+        self._size = (0, 0)
+        self._texture = Texture(np.zeros((1, 1, 4), np.uint8))
+        self._scene, self._picture = map(int, GL.glGenFramebuffers(2))
+        self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
+
+    @property
+    def texture(self) -> int:
+        """The OpenGL texture of the last picture: premultiplied RGBA, bottom row first."""
+        return self._texture.handle
+
+    def update(self, state: FaceState) -> None:
+        """Advance the avatar. With no face it holds, then eases to rest."""
+        shown = self._easer(state)
+        self.avatar.update(shown.mirrored() if self.mirror else shown)
+
+    def draw(self, width: int, height: int) -> None:
+        """Draw into `texture`. Leaves the window's framebuffer bound; the caller sets its viewport again."""
+        if (width, height) != self._size:
+            self._resize(width, height)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
+        GL.glViewport(0, 0, width, height)
+        _reset_switches()
+        GL.glClearColor(*parse_background(self.background))
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+        GL.glEnable(GL.GL_DEPTH_TEST)
+        self.avatar.draw(width, height)
+        _reset_switches()
+        self._copy(self._scene, self._picture, 0, 0)
+
+    def show(self, x: int = 0, y: int = 0) -> None:
+        """Copy the last picture to the window, with its lower left corner at that pixel."""
+        self._copy(self._picture, 0, x, y)
+
+    def read(self) -> NDArray[np.uint8]:
+        """The last picture, top row first: BGR, or BGRA with straight alpha over a transparent background."""
+        width, height = self._size
+        pixels: Any = np.empty((height, width, 4), np.uint8)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._picture)
+        GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+        image: Any
+        if parse_background(self.background)[3]:
+            image = cv2.cvtColor(pixels, cv2.COLOR_RGBA2BGR)
+        else:
+            image = cv2.cvtColor(cv2.cvtColor(pixels, cv2.COLOR_mRGBA2RGBA), cv2.COLOR_RGBA2BGRA)
+        cv2.flip(image, 0, image)
+        return image
+
+    def close(self) -> None:
+        self.avatar.close()
+        self._texture.close()
+        GL.glDeleteFramebuffers(2, [self._scene, self._picture])
+        GL.glDeleteRenderbuffers(2, [self._colour, self._depth])
+
+    def _copy(self, source: int, target: int, x: int, y: int) -> None:
+        width, height = self._size
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, source)
+        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, target)
+        GL.glBlitFramebuffer(
+            0, 0, width, height, x, y, x + width, y + height, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST
+        )
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+
+    def _resize(self, width: int, height: int) -> None:
+        check_size(width, height)
+        self._texture.write(np.zeros((height, width, 4), np.uint8))
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._picture)
+        GL.glFramebufferTexture2D(
+            GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, self.texture, 0
+        )
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
+        for buffer, storage, attachment in (
+            (self._colour, GL.GL_RGBA8, GL.GL_COLOR_ATTACHMENT0),
+            (self._depth, GL.GL_DEPTH_COMPONENT24, GL.GL_DEPTH_ATTACHMENT),
+        ):
+            GL.glBindRenderbuffer(GL.GL_RENDERBUFFER, buffer)
+            GL.glRenderbufferStorageMultisample(GL.GL_RENDERBUFFER, _SAMPLES, storage, width, height)
+            GL.glFramebufferRenderbuffer(GL.GL_FRAMEBUFFER, attachment, GL.GL_RENDERBUFFER, buffer)
+        self._size = width, height
+
+
+def check_size(width: int, height: int) -> None:
+    if not (0 < width <= MAX_SIDE and 0 < height <= MAX_SIDE):
+        raise MienError(f"Cannot draw a picture of {width}x{height}: each side must be from 1 to {MAX_SIDE}.")
+
+
+def _reset_switches() -> None:
+    for switch in (GL.GL_BLEND, GL.GL_CULL_FACE, GL.GL_DEPTH_TEST, GL.GL_SCISSOR_TEST):
+        GL.glDisable(switch)
+    GL.glDepthMask(True)
