@@ -1,0 +1,194 @@
+"""Video files as upright 8-bit BGR frames, each with the container's own time."""
+
+import logging
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from inspect import GEN_RUNNING, getgeneratorstate
+from pathlib import Path
+from typing import Self
+from weakref import WeakSet
+
+import av
+import numpy as np
+from av.container import InputContainer
+from av.video.reformatter import VideoReformatter
+
+from mien.capture.frame import MAX_PIXELS, Frame, Image
+from mien.capture.images import DEFAULT_FPS, IMAGE_SUFFIXES, ImageFolder
+from mien.errors import file_error
+from mien.files import PathLike, check_readable
+
+log = logging.getLogger(__name__)
+
+VIDEO_SUFFIXES = frozenset(
+    {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".wmv", ".flv",
+     ".ogv", ".3gp", ".mxf", ".dv", ".vob", ".y4m", ".gif"}
+)  # fmt: skip
+# Only containers that hold their own pictures, and no protocol: a playlist renamed to .mp4 opens nothing.
+_LOCAL_ONLY = {
+    "format_whitelist": "mov,matroska,avi,mpeg,mpegts,mpegvideo,asf,flv,ogg,mxf,dv,yuv4mpegpipe,gif,apng,nut,"
+    "ivf,h264,hevc,m4v,mjpeg",
+    "protocol_whitelist": "none",
+}
+_THREADED_PIXELS = 1920 * 1080  # above this, decoding costs more than tracking
+_MAX_FPS = 1000.0
+_MISSING_END = 0.5  # seconds short of the declared length that count as cut off
+
+
+class VideoFile:
+    """A local video. Each loop over it starts again at the first frame, whose time is 0."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = check_readable(path)
+        self._readings: WeakSet[Generator[Frame, None, None]] = WeakSet()
+        with self._open() as (container, stream):
+            rate = float(stream.average_rate or stream.guessed_rate or 0)
+            self.fps = rate if 0 < rate <= _MAX_FPS else DEFAULT_FPS
+            """The mean rate; the frames' own times may vary."""
+            self._duration = _declared_duration(container, stream)
+            self.frame_count = stream.frames or round((self._duration or 0) * self.fps)
+            """As the file declares it: an estimate for some containers, and 0 where it says nothing."""
+            first = next(_decode(container, stream, []), None)
+            if first is None:
+                raise file_error(path, "holds no frame that can be decoded")
+            self._pixel_aspect = min(4.0, max(0.25, float(stream.sample_aspect_ratio or 1)))
+            self._turn = _display_turn(first)
+            height, width = self._upright(first, VideoReformatter()).shape[:2]
+            self.size = (width, height)
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[InputContainer, av.VideoStream]]:
+        with self.path.open("rb") as file:
+            try:
+                container = av.open(file, "r", container_options=_LOCAL_ONLY, metadata_errors="replace")
+            except (av.FFmpegError, OSError, ValueError) as error:
+                cause = "is not a video that Mien reads, or was cut off before its index was written"
+                raise file_error(self.path, cause) from error
+            with container:
+                stream = container.streams.best("video")
+                if not isinstance(stream, av.VideoStream) or stream.codec_context is None:
+                    raise file_error(self.path, "holds no video that Mien can decode")
+                decoder = stream.codec_context
+                if decoder.width * decoder.height > MAX_PIXELS:
+                    raise file_error(
+                        self.path, f"its {decoder.width} x {decoder.height} frames are too large"
+                    )
+                decoder.options = {"max_pixels": str(MAX_PIXELS)}
+                decoder.thread_count = 2 if decoder.width * decoder.height > _THREADED_PIXELS else 1
+                decoder.thread_type = "AUTO"
+                yield container, stream
+
+    def _upright(self, frame: av.VideoFrame, converter: VideoReformatter) -> Image:
+        width = max(1, round(frame.width * self._pixel_aspect))
+        image = converter.reformat(frame, width, frame.height, "bgr24", threads=1).to_ndarray()
+        transposed, across, down = self._turn
+        if transposed:
+            image = image.transpose(1, 0, 2)
+        return np.ascontiguousarray(image[::down, ::across], np.uint8)
+
+    def __iter__(self) -> Iterator[Frame]:
+        reading = self._frames()
+        self._readings.add(reading)
+        return reading
+
+    def _frames(self) -> Generator[Frame, None, None]:
+        converter = VideoReformatter()
+        faults: list[Exception] = []
+        index, time, length, origin = -1, 0.0, 0.0, None
+        with self._open() as (container, stream), closing(_decode(container, stream, faults)) as decoded:
+            for index, frame in enumerate(decoded):
+                expected = time + 1 / self.fps if index else 0.0
+                if frame.time is None:
+                    time = expected
+                else:
+                    # The first stamp, or one that runs backwards where clips were joined, sets the origin.
+                    if origin is None or frame.time - origin <= time:
+                        origin = frame.time - expected
+                    time = frame.time - origin
+                length = time + float((frame.duration or 0) * (frame.time_base or 0))
+                yield Frame(self._upright(frame, converter), time, index)
+        self._warn_of_damage(index + 1, length, bool(faults))
+
+    def _warn_of_damage(self, count: int, length: float, faulty: bool) -> None:
+        declared = self._duration or 0.0
+        if declared - length > max(_MISSING_END, 3 / self.fps) and count < self.frame_count:
+            message = "%s: the video is cut off; read %d frames, %.1f of %.1f s"
+            log.warning(message, self.path, count, length, declared)
+        elif faulty:
+            log.warning("%s: the video is damaged or cut off; read %d frames", self.path, count)
+
+    def close(self) -> None:
+        """Release the file from any loop that was left early."""
+        for reading in self._readings:
+            if getgeneratorstate(reading) != GEN_RUNNING:
+                reading.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS) -> VideoFile | ImageFolder:
+    """A video, a folder of pictures or one picture. `fps` is the rate of pictures; a video has its own."""
+    path = Path(path)
+    if path.is_dir():
+        return ImageFolder(path, fps=fps)
+    if path.suffix.lower() in IMAGE_SUFFIXES:
+        return ImageFolder(check_readable(path), fps=fps)
+    return VideoFile(path)
+
+
+def _decode(
+    container: InputContainer, stream: av.VideoStream, faults: list[Exception]
+) -> Generator[av.VideoFrame, None, None]:
+    """Every frame that can be had. A bad packet is passed over, and noted in `faults`."""
+    packets = container.demux(stream)
+    ended = False
+    while not ended:
+        try:
+            packet = next(packets, None)
+        except (av.FFmpegError, OSError, IndexError) as error:
+            faults.append(error)
+            packet = None
+        ended = packet is None
+        if packet is not None and not packet.size:
+            continue  # an empty packet would flush the decoder, which is done once, at the end
+        if packet is not None and packet.is_corrupt:
+            faults.append(EOFError())
+        try:
+            frames = stream.codec_context.decode(packet)
+        except av.FFmpegError as error:
+            faults.append(error)
+            continue
+        for frame in frames:
+            frame.time_base = stream.time_base or frame.time_base
+            yield frame
+
+
+def _declared_duration(container: InputContainer, stream: av.VideoStream) -> float | None:
+    """Seconds of picture. The container's own length may be that of a longer sound track."""
+    if stream.duration and stream.time_base:
+        return float(stream.duration * stream.time_base)
+    try:
+        hours, minutes, seconds = map(float, stream.metadata["DURATION"].split(":"))
+        return (
+            3600 * hours + 60 * minutes + seconds - float((stream.start_time or 0) * (stream.time_base or 0))
+        )
+    except (KeyError, ValueError):
+        return (
+            container.duration / av.time_base if container.duration and len(container.streams) == 1 else None
+        )
+
+
+def _display_turn(frame: av.VideoFrame) -> tuple[bool, int, int]:
+    """From the display matrix that phones write: whether to transpose, then the steps across and down."""
+    stored = frame.side_data.get("DISPLAYMATRIX")
+    if stored is None:
+        return False, 1, 1
+    # A stored pixel (x, y) is shown at (a x + c y, b x + d y).
+    a, b, _, c, d = np.frombuffer(bytes(stored), np.int32)[:5].tolist()
+    transposed = abs(b) > abs(a)
+    across, down = (c, b) if transposed else (a, d)
+    return transposed, -1 if across < 0 else 1, -1 if down < 0 else 1

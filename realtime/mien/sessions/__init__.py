@@ -1,0 +1,1 @@
+"""Recorded sessions, and one reader and writer for each file format."""

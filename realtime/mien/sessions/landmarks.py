@@ -1,0 +1,109 @@
+"""Landmark files: one face's points. In memory they are N x 2 pixels from 0, x right and y down."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.capture.images import IMAGE_SUFFIXES, read_image
+from mien.errors import file_error
+from mien.files import MEGABYTE, PathLike, write_text
+from mien.textfile import parse_number, read_lines
+
+LANDMARK_SUFFIXES = frozenset({".pts", ".tem", ".asf", ".txt"})
+MAX_POINTS = 10_000
+_MAX_BYTES = 4 * MEGABYTE
+_MAX_COORDINATE = 1e6
+_PTS_ORIGIN = 1.0  # .pts files count pixels from 1, as MATLAB does
+_ASF_SIZE = (640, 480)  # of the IMM face database, whose format this is
+
+Points = NDArray[np.float64]
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+def read_landmarks(path: PathLike) -> Points:
+    """Read `.pts`, `.tem`, `.asf`, or bare `x y` rows such as Cohn-Kanade's `*_landmarks.txt`."""
+    path = Path(path)
+    readers: dict[str, Callable[[Path, _Rows], Points]] = {".tem": _read_counted, ".asf": _read_asf}
+    return readers.get(path.suffix.lower(), _read_listed)(path, _rows(path))
+
+
+def write_pts(path: PathLike, points: NDArray[Any]) -> None:
+    rows = "".join(f"{x:.3f} {y:.3f}\n" for x, y in np.asarray(points, np.float64) + _PTS_ORIGIN)
+    write_text(path, f"version: 1\nn_points: {len(points)}\n{{\n{rows}}}\n")
+
+
+def _rows(path: Path) -> _Rows:
+    for line, text in enumerate(read_lines(path, _MAX_BYTES), 1):
+        text = text.partition("#")[0].replace('"', " ").replace("\x1a", " ").strip()
+        cells = [cell.strip(",") for cell in re.split(r"[\s;]+", text) if cell.strip(",")]
+        if len(cells) == 1:  # only then is a comma a separator, not a decimal mark
+            cells = cells[0].split(",")
+        if cells:
+            yield line, cells
+
+
+def _count(path: Path, line: int, cell: str) -> int:
+    count = parse_number(cell, path, line, "the number of points")
+    if not (count.is_integer() and 1 <= count <= MAX_POINTS):
+        raise file_error(path, f"the number of points must be from 1 to {MAX_POINTS}, not {cell[:20]}", line)
+    return int(count)
+
+
+def _point(path: Path, line: int, cells: list[str]) -> tuple[float, float]:
+    if len(cells) != 2:
+        raise file_error(path, f"expected a point, `x y`, not {' '.join(cells)[:40]!r}", line)
+    x, y = (parse_number(cell, path, line, "a coordinate") for cell in cells)
+    if max(abs(x), abs(y)) > _MAX_COORDINATE:
+        raise file_error(path, f"the point {x:g} {y:g} lies outside any picture", line)
+    return x, y
+
+
+def _read_listed(path: Path, rows: _Rows) -> Points:
+    """A .pts file, or the same rows with no header."""
+    declared: tuple[int, int] | None = None
+    points: list[tuple[float, float]] = []
+    for line, cells in rows:
+        if cells == ["}"]:
+            break
+        if stated := re.match(r"n_points\s*:?\s*(\S*)", " ".join(cells), re.IGNORECASE):
+            declared = line, _count(path, line, stated[1])
+        elif points or not re.match(r"(?!nan\b|inf\b)[^\W\d]|\{$", cells[0], re.IGNORECASE):
+            points.append(_point(path, line, cells))
+        if len(points) > MAX_POINTS:
+            raise file_error(path, f"holds more than {MAX_POINTS} points", line)
+    if declared and declared[1] != len(points):
+        raise file_error(path, f"declares {declared[1]} points but holds {len(points)}", declared[0])
+    if not points:
+        raise file_error(path, "holds no points; expected rows of `x y`")
+    return np.array(points) - (_PTS_ORIGIN if declared or path.suffix.lower() == ".pts" else 0.0)
+
+
+def _read_counted(path: Path, rows: _Rows, columns: slice = slice(None)) -> Points:
+    """A count, then that many rows. What follows (a .tem file's curves) is not needed."""
+    first, header = next(rows, (1, []))
+    if len(header) != 1:
+        raise file_error(path, "must start with the number of points", first)
+    count = _count(path, first, header[0])
+    points = [_point(path, line, cells[columns]) for line, cells in itertools.islice(rows, count)]
+    if len(points) != count:
+        raise file_error(path, f"declares {count} points but holds {len(points)}", first)
+    return np.array(points)
+
+
+def _read_asf(path: Path, rows: _Rows) -> Points:
+    """Rows are `path type x y number from to`, with x and y as shares of the picture's size."""
+    points = _read_counted(path, rows, slice(2, 4))
+    if np.abs(points).max() > 2:  # some programs write pixels
+        return points
+    named = " ".join(next(rows, (0, []))[1])
+    names = [re.split(r"[\\/]", named)[-1]]
+    names += [path.stem + case for suffix in sorted(IMAGE_SUFFIXES) for case in (suffix, suffix.upper())]
+    for name in names:
+        if Path(name).suffix.lower() in IMAGE_SUFFIXES and (path.parent / name).is_file():
+            return points * read_image(path.parent / name).shape[1::-1]
+    return points * _ASF_SIZE

@@ -1,0 +1,202 @@
+"""Writing pictures: a still, numbered stills, a GIF or a video."""
+
+import re
+from contextlib import ExitStack
+from fractions import Fraction
+from pathlib import Path
+from types import TracebackType
+from typing import Self, cast
+
+import av
+import numpy as np
+from av.video.reformatter import VideoReformatter
+
+from mien.capture.frame import Image
+from mien.errors import file_error
+from mien.files import PathLike, replacing
+
+STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tif", ".tiff")
+MOVIE_SUFFIXES = (".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif")
+ALPHA_SUFFIXES = (".png", ".webp", ".tif", ".tiff", ".mov", ".webm", ".gif")
+
+_NUMBER = re.compile(r"%(0[1-9])?d")
+_TICK = Fraction(1, 60_000)  # seconds; whole for every common frame rate
+_GIF_TICK = Fraction(1, 100)
+_GIF_SHORTEST_TICKS = 2  # browsers slow down anything shorter
+_BT601 = 6  # FFmpeg's number for the matrix that its converter uses
+
+
+def write_image(path: PathLike, image: Image) -> None:
+    """Save a grey, BGR or BGRA picture; the suffix picks the format."""
+    from PIL import Image as Pillow
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in STILL_SUFFIXES:
+        raise file_error(path, f"a picture's name must end in one of {', '.join(STILL_SUFFIXES)}")
+    if image.ndim == 3:
+        image = image[..., [2, 1, 0, 3] if _has_alpha(image) and suffix in ALPHA_SUFFIXES else [2, 1, 0]]
+    quality = {"quality": 95} if suffix in (".jpg", ".jpeg", ".webp") else {}
+    with replacing(path) as scratch:
+        Pillow.fromarray(np.ascontiguousarray(image)).save(scratch, None, **quality)
+
+
+def _has_alpha(image: Image) -> bool:
+    return image.ndim == 3 and image.shape[2] == 4
+
+
+class MovieEncoder:
+    """Encodes BGR(A) pictures straight into `path`. The first one sets the size.
+
+    `live` trades size for speed, and keeps what was written playable if the program is killed.
+    """
+
+    def __init__(self, path: Path, fps: float, first: Image, *, live: bool = False) -> None:
+        suffix = path.suffix.lower()
+        self._file = path.open("wb", buffering=0)
+        self._gif = suffix == ".gif"
+        self._fixed_rate = suffix == ".avi"
+        rate = Fraction(fps).limit_denominator(1001)
+        self._tick = _GIF_TICK if self._gif else 1 / rate if self._fixed_rate else _TICK
+        self._frame_ticks = max(1, round(1 / rate / self._tick))
+        self._last_tick: int | None = None
+        self._converter = VideoReformatter()
+        self._container = av.open(self._file, "w", container_options=_container_options(suffix, live))
+        codec, pixels, options = _codec(suffix, _has_alpha(first), live)
+        stream = self._container.add_stream(codec, rate, options, time_base=self._tick)
+        self._stream = cast(av.VideoStream, stream)
+        self._even = "420" in pixels
+        self._stream.height, self._stream.width = self._padded(first).shape[:2]
+        self._stream.pix_fmt = pixels
+        self._stream.codec_context.thread_count = 1 if live else 2
+        if not self._gif:
+            self._stream.codec_context.colorspace = _BT601
+
+    def _padded(self, image: Image) -> Image:
+        """Players need even sizes for 4:2:0 video: repeat the last row or column."""
+        rows, columns = image.shape[0] % 2, image.shape[1] % 2
+        if self._even and (rows or columns):
+            return np.pad(image, ((0, rows), (0, columns), (0, 0)), mode="edge")
+        return np.ascontiguousarray(image)
+
+    def write(self, image: Image, time: float) -> None:
+        tick = round(time / self._tick)
+        if self._last_tick is not None:
+            if self._gif and tick < self._last_tick + _GIF_SHORTEST_TICKS:
+                return
+            tick = max(tick, self._last_tick + 1)
+        self._last_tick = tick
+        image = self._padded(image)
+        frame = av.VideoFrame.from_ndarray(image, "bgra" if _has_alpha(image) else "bgr24")
+        size = self._stream.width, self._stream.height
+        if self._gif:
+            frame = _with_palette(self._converter.reformat(frame, *size, "rgba", threads=1))
+        else:
+            frame = self._converter.reformat(frame, *size, self._stream.pix_fmt, threads=1)
+        frame.pts, frame.time_base = tick, self._tick
+        self._mux(frame)
+
+    def _mux(self, frame: av.VideoFrame | None) -> None:
+        for packet in self._stream.encode(frame):
+            packet.duration = packet.duration or self._frame_ticks
+            self._container.mux(packet)
+
+    def close(self) -> None:
+        with self._file, self._container:
+            self._mux(None)
+
+
+def _container_options(suffix: str, live: bool) -> dict[str, str]:
+    if live and suffix in (".mp4", ".mov"):
+        return {"movflags": "empty_moov+default_base_moof", "frag_duration": "500000", "flush_packets": "1"}
+    return {}
+
+
+def _codec(suffix: str, alpha: bool, live: bool) -> tuple[str, str, dict[str, str]]:
+    """The encoder, its pixel format and its options."""
+    if suffix == ".gif":
+        return "gif", "pal8", {"global_palette": "0"}
+    if suffix == ".webm":
+        options = {"crf": "28", "b": "0", "deadline": "realtime", "cpu-used": "6"}
+        return "libvpx-vp9", "yuva420p" if alpha else "yuv420p", options
+    if suffix == ".mov" and alpha:
+        return "prores_ks", "yuva444p10le", {"profile": "4444", "qscale": "4"}
+    if live:
+        return "libx264", "yuv420p", {"crf": "21", "preset": "ultrafast", "tune": "zerolatency"}
+    return "libx264", "yuv420p", {"crf": "18", "preset": "veryfast", "bf": "0"}
+
+
+def _with_palette(rgba: av.VideoFrame) -> av.VideoFrame:
+    """A palette for each frame, so that a long GIF needs no more memory than a short one."""
+    from PIL import Image as Pillow
+
+    pixels = rgba.to_ndarray()
+    reduced = Pillow.fromarray(np.ascontiguousarray(pixels[..., :3])).quantize(
+        255, Pillow.Quantize.MAXCOVERAGE
+    )
+    colours = np.reshape(reduced.getpalette() or [], (-1, 3))[:255]
+    palette = np.zeros((256, 4), np.uint8)  # ARGB; the last entry stays transparent
+    palette[:255, 0] = 255
+    palette[: len(colours), 1:] = colours
+    indices = np.where(pixels[..., 3] < 128, np.uint8(255), np.asarray(reduced))
+    return av.VideoFrame.from_ndarray((indices, palette), "pal8")  # type: ignore[arg-type]
+
+
+class PictureSink:
+    """Pictures into a file that appears only when the `with` block ends well.
+
+    A movie's suffix makes a movie. A still's suffix keeps the last picture, or every picture if the name
+    holds a number pattern, as in `frames/%04d.png`.
+    """
+
+    def __init__(self, path: PathLike, fps: float) -> None:
+        self.path = Path(path)
+        self.count = 0
+        suffix = self.path.suffix.lower()
+        if suffix not in MOVIE_SUFFIXES + STILL_SUFFIXES:
+            raise file_error(
+                path, f"the name must end in one of {', '.join(MOVIE_SUFFIXES + STILL_SUFFIXES)}"
+            )
+        self._numbered = suffix in STILL_SUFFIXES and bool(_NUMBER.search(self.path.name))
+        self.is_still = suffix in STILL_SUFFIXES and not self._numbered
+        """Whether only one picture is kept."""
+        self._fps = fps
+        self._still: Image | None = None
+        self._encoder: MovieEncoder | None = None
+        self._cleanup = ExitStack()
+        self._scratch = self._cleanup.enter_context(replacing(path)) if suffix in MOVIE_SUFFIXES else None
+
+    def write(self, image: Image, time: float | None = None) -> None:
+        """Add a BGR or BGRA picture, at `time` seconds or else at the fixed rate."""
+        if self._scratch:
+            try:
+                if self._encoder is None:
+                    self._encoder = MovieEncoder(self._scratch, self._fps, image)
+                    self._cleanup.callback(self._encoder.close)
+                self._encoder.write(image, self.count / self._fps if time is None else time)
+            except av.FFmpegError as error:
+                raise file_error(self.path, f"cannot be written: {error.strerror}") from error
+        elif self._numbered:
+            name = _NUMBER.sub(lambda pattern: pattern[0] % self.count, self.path.name, count=1)
+            write_image(self.path.with_name(name), image)
+        else:
+            self._still = image.copy()
+        self.count += 1
+
+    def close(self) -> None:
+        with self._cleanup:
+            if not self.count:
+                raise file_error(self.path, "was not written, as there were no pictures")
+            if self._still is not None:
+                write_image(self.path, self._still)
+                self._still = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if error is None:
+            self.close()
+        else:
+            self._cleanup.__exit__(kind, error, trace)
