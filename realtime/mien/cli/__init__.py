@@ -14,7 +14,8 @@ from mien.errors import MienError
 from mien.progress import show_progress
 
 _COMMANDS = (
-    "demo", "live", "track", "train", "render", "export", "fit", "stats", "mapping", "clone", "emotion", "doctor",
+    "demo", "live", "track", "train", "render", "export",
+    "fit", "stats", "mapping", "clone", "emotion", "doctor",
 )  # fmt: skip
 _INTERRUPTED = 130
 

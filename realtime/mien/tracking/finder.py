@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import cv2
 import numpy as np
@@ -12,12 +11,12 @@ from numpy.typing import NDArray
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.wireframe import finder_points
 from mien.tracking.networks import Network
+from mien.tracking.square import CROP_MARGIN, Image, Square
 
 _DETECTOR_SIZE = 128
 _LANDMARK_SIZE = 256
-_CROP_MARGIN = 1.5
 _MIN_DETECTION = 0.5
-MIN_PRESENCE = 0.5
+_MIN_PRESENCE = 0.5
 _EYE_CORNERS = (33, 263)
 # The blendshape network's input points, and its outputs after `_neutral`.
 _SCORED_POINTS = np.array([
@@ -30,46 +29,6 @@ _SCORED_POINTS = np.array([
     466, 468, 469, 470, 471, 472, 473, 474, 475, 476, 477,
 ])  # fmt: skip
 _SCORED_CHANNELS = [CHANNEL_INDEX[name] for name in sorted(CHANNELS) if name != "tongueOut"]
-
-Image = NDArray[np.uint8]
-
-
-@dataclass(frozen=True)
-class Square:
-    """A square of the picture: centre and side in pixels, turned clockwise by `angle` radians."""
-
-    x: float
-    y: float
-    side: float
-    angle: float = 0.0
-
-    @classmethod
-    def around(cls, points: NDArray[Any], right_eye: NDArray[Any], left_eye: NDArray[Any]) -> "Square":
-        """The landmark network's crop for a face with these points."""
-        low, high = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
-        angle = math.atan2(left_eye[1] - right_eye[1], left_eye[0] - right_eye[0])
-        return cls(*map(float, (low + high) / 2), _CROP_MARGIN * float((high - low).max()), angle)
-
-    def to_picture(self, size: int) -> NDArray[np.float64]:
-        """The 2 x 3 map from the pixels of a `size` crop to the picture's. Pixel centres are integers."""
-        scale = self.side / size
-        cos, sin, middle = scale * math.cos(self.angle), scale * math.sin(self.angle), (size - 1) / 2
-        return np.array(
-            [[cos, -sin, self.x - (cos - sin) * middle], [sin, cos, self.y - (sin + cos) * middle]]
-        )
-
-    def crop(self, image: Image, size: int, border: int = cv2.BORDER_REPLICATE) -> Image:
-        """Cut the square out. The cost depends on `size`, not on the picture's resolution."""
-        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        drawn = size * 2 if self.side > 2.5 * size else size  # supersample, against aliasing
-        crop: Any = cv2.warpAffine(
-            image, self.to_picture(drawn), (drawn, drawn), flags=flags, borderMode=border
-        )
-        return crop if drawn == size else cv2.resize(crop, (size, size), interpolation=cv2.INTER_AREA)
-
-    def holds(self, other: "Square") -> bool:
-        """Whether the two are crops of one face."""
-        return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +56,7 @@ def _anchors() -> NDArray[np.float32]:
 
 
 def search_tiles(width: int, height: int, levels: int = 3) -> list[Square]:
-    """The whole picture, then overlapping tiles of half the side at each level, in which far faces are near."""
+    """The whole picture, then ever smaller overlapping tiles, in which far faces are near."""
     tiles = [Square((width - 1) / 2, (height - 1) / 2, max(width, height))]
     for level in range(1, levels):
         side = max(width, height) / 1.9**level
@@ -134,19 +93,27 @@ class Finder:
         for index in likely[np.argsort(-logits[likely])]:
             row = rows[0, index].reshape(-1, 2)
             centre, right_eye, left_eye = (row[[0, 2, 3]] + self._anchors[index] - 0.5) @ to_picture[:, :2].T
-            side = _CROP_MARGIN * float(row[1].max()) * tile.side / _DETECTOR_SIZE
+            side = CROP_MARGIN * float(row[1].max()) * tile.side / _DETECTOR_SIZE
             angle = math.atan2(*(left_eye - right_eye)[::-1])
-            square = Square(*map(float, centre + to_picture[:, 2]), side, angle)
+            x, y = (centre + to_picture[:, 2]).tolist()
+            square = Square(x, y, side, angle)
             if side > 1 and not any(square.holds(other) for other in squares):
                 squares.append(square)
         return squares
 
     def landmarks(self, image: Image, square: Square) -> FoundFace | None:
         """The face in a crop, if there is one."""
-        pixels = cv2.cvtColor(square.crop(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
+        return self.measure(self.cut(image, square), square)
+
+    @staticmethod
+    def cut(image: Image, square: Square) -> Image:
+        """The pixels that `measure` needs, as a copy."""
+        return cv2.cvtColor(square.crop(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)  # type: ignore[return-value]
+
+    def measure(self, pixels: Image, square: Square) -> FoundFace | None:
         values, logit, *_ = self._landmarks(pixels, 1 / 255)
         presence = 0.5 + 0.5 * math.tanh(logit.item() / 2)
-        if presence < MIN_PRESENCE:
+        if presence < _MIN_PRESENCE:
             return None
         points = values.reshape(-1, 3)
         to_picture = square.to_picture(_LANDMARK_SIZE)

@@ -1,0 +1,69 @@
+"""Pyramidal KLT on the wireframe's nodes, with mesh deformation (Krinidis and Pitas, section 3)."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.deformation import SpringMesh
+from mien.face.wireframe import Wireframe
+from mien.tracking.square import Image, Square, View
+
+_KLT: dict[str, Any] = {
+    "winSize": (9, 9),
+    "maxLevel": 2,
+    "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03),
+}
+_BRIGHTNESS = 110.0  # views are brought to this mean grey, so that KLT survives a change of exposure
+_MAX_RETURN_ERROR = 0.6  # view pixels by which a node may miss its start when tracked back
+_MAX_STRAY = 1.5  # view pixels by which a node's motion may differ from its neighbours'
+_FOLLOW_MARGIN = 0.85  # of the landmark network's crop
+
+
+def _exposed(view: View) -> Any:
+    quarter = View.SIZE // 4
+    mean = cv2.mean(view.pixels[quarter:-quarter, quarter:-quarter])[0]
+    return cv2.convertScaleAbs(view.pixels, alpha=_BRIGHTNESS / max(mean, 1.0))
+
+
+class NodeTracker:
+    """Carries nodes from one view to the next. Nodes are N x 2 picture pixels."""
+
+    def __init__(self, frame: Wireframe) -> None:
+        self._mesh = SpringMesh(frame)
+        springs = self._mesh.stiffness
+        self._from_neighbours = (springs / springs.diagonal()[:, None]).astype(np.float32)
+
+    def klt(self, before: View, after: View, nodes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        """Where KLT puts each node, and whether it can be trusted: it was neither lost nor wild."""
+        start = before.from_picture(nodes)
+        first, second = _exposed(before), _exposed(after)
+        end, kept, _ = cv2.calcOpticalFlowPyrLK(first, second, start, start.copy(), **_KLT)
+        back, returned, _ = cv2.calcOpticalFlowPyrLK(second, first, end, end.copy(), **_KLT)
+        miss, stray = back - start, self._from_neighbours @ (end - start)
+        good = (kept & returned).ravel() == 1
+        good &= np.hypot(miss[:, 0], miss[:, 1]) < _MAX_RETURN_ERROR
+        good &= np.hypot(stray[:, 0], stray[:, 1]) < _MAX_STRAY
+        return after.to_picture(end), good
+
+    def deform(self, expected: NDArray[Any], tracked: NDArray[Any], good: NDArray[np.bool_]) -> NDArray[Any]:
+        """The good nodes where KLT put them; the others dragged from `expected` by the mesh's springs."""
+        return expected + self._mesh.spread(tracked - expected, good)
+
+
+def follow_nodes(
+    images: Iterable[Image], start_points: NDArray[Any], frame: Wireframe, *, deform: bool = True
+) -> Iterator[NDArray[np.float64]]:
+    """Follow a wireframe fitted to the first BGR picture through all of them, with no finder."""
+    tracker = NodeTracker(frame)
+    nodes = np.array(start_points, np.float64)
+    before = None
+    for image in images:
+        if before is not None:
+            tracked, good = tracker.klt(before, View(image, before.square), nodes)
+            nodes = tracker.deform(nodes, tracked, good) if deform else tracked
+        box = Square.around(nodes, np.zeros(2), np.array([1.0, 0.0]))
+        before = View(image, Square(box.x, box.y, box.side * _FOLLOW_MARGIN))
+        yield nodes

@@ -1,0 +1,110 @@
+"""Head pose under weak perspective, from the finder's 3D points or from the rigid nodes that KLT followed."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import Pose
+from mien.face.wireframe import canonical_face, wireframe
+from mien.tracking.square import Square
+
+_FLIP = np.array([1.0, -1.0, -1.0])  # between the picture's axes (y down, z away) and the camera's
+# The finder's points that expressions move least: nose, eye corners, temples, upper forehead, ears.
+_RIGID_POINTS = [
+    1, 4, 5, 6, 168, 195, 197, 122, 351, 188, 412, 174, 399, 33, 133, 263, 362, 243, 463, 130, 359,
+    10, 109, 338, 67, 297, 54, 284, 21, 251, 162, 389, 127, 356, 234, 454, 143, 372, 116, 345,
+]  # fmt: skip
+# How far each node's motion is the skull's, by the start of its name.
+_RIGIDITY = {
+    "nose_root": 1.0, "nose_bridge": 1.0, "nose_ridge": 1.0, "nose_tip": 1.0, "nose_edge": 1.0,
+    "nose_side": 0.7, "nose_wing": 0.4, "nose_base": 0.4, "nostril": 0.4, "eye_inner": 0.7, "eye_outer": 0.6,
+    "under_eye": 0.4, "cheekbone": 0.5, "cheek_inner": 0.4, "forehead": 0.3, "glabella": 0.2, "temple": 0.2,
+    "ear": 0.1, "brow_outer": 0.1,
+}  # fmt: skip
+_FACE_CENTRE = np.array([0.0, -0.8, 3.5])  # cm, head's frame
+_VIEW_SIDE = 23.0  # cm
+_OUTLIER = 0.06  # cm of misfit at which a rigid node's weight halves
+_FOCAL_LENGTH = 0.85  # in picture widths: a webcam's usual 60 degrees
+_TURN_PRIOR = np.diag([1e-3, 1e-3, 1e-3, 1e-3, 0.3, 0.3])  # damps the two turns that a flat view shows least
+
+
+@cache
+def _rigid_nodes() -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    rigidity = [
+        next((weight for start, weight in _RIGIDITY.items() if name.startswith(start)), 0.0)
+        for name in wireframe().names
+    ]
+    nodes = np.flatnonzero(rigidity)
+    return nodes, np.array(rigidity)[nodes]
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Maps the head's frame (cm) into the picture (pixels)."""
+
+    rotation: NDArray[Any]
+    scale: float  # pixels per cm
+    origin: NDArray[Any]  # x, y, z of the head's origin, in the picture's axes
+
+    @classmethod
+    def of_points(cls, points: NDArray[Any]) -> "Placement":
+        """Procrustes fit of the average face to the finder's 478 x 3 points."""
+        model, seen = canonical_face()[0][_RIGID_POINTS], points[_RIGID_POINTS] * _FLIP
+        model_centre, seen_centre = model.mean(axis=0), seen.mean(axis=0)
+        model = model - model_centre
+        left, spread, right = np.linalg.svd((seen - seen_centre).T @ model)
+        left[:, 2] *= np.sign(np.linalg.det(left @ right))
+        rotation, scale = left @ right, max(float(spread.sum() / (model**2).sum()), 1e-3)
+        return cls(rotation, scale, (seen_centre - scale * rotation @ model_centre) * _FLIP)
+
+    @cached_property
+    def axes(self) -> NDArray[Any]:
+        """3 x 3: each row is one centimetre along an axis of the head, in the picture's axes."""
+        return self.rotation.T * (_FLIP * self.scale)
+
+    def project(self, shape: NDArray[Any]) -> NDArray[Any]:
+        return shape @ self.axes[:, :2] + self.origin[:2]
+
+    def to_head(self, points: NDArray[Any]) -> NDArray[Any]:
+        """The finder's N x 3 points in the head's frame."""
+        return (points - self.origin) @ self.axes.T / self.scale**2
+
+    def view_square(self) -> Square:
+        x, y = self.project(_FACE_CENTRE).tolist()
+        return Square(x, y, _VIEW_SIDE * self.scale, math.atan2(self.axes[1, 0], -self.axes[1, 1]))
+
+    def moved(
+        self, shape: NDArray[Any], before: NDArray[Any], after: NDArray[Any], good: NDArray[Any]
+    ) -> "Placement":
+        """The placement after the good rigid nodes of `shape` went from `before` to `after` in the picture."""
+        nodes, rigidity = _rigid_nodes()
+        weights = rigidity * good[nodes]
+        x, y, z = self.rotation @ shape[nodes].T
+        motion = ((after[nodes] - before[nodes]) * (_FLIP[:2] / self.scale)).T.ravel()
+        # Unknowns: shift in x and y, growth, and small turns about z, y and x.
+        one, zero = np.ones(len(nodes)), np.zeros(len(nodes))
+        design = np.array([one, zero, zero, one, x, y, -y, x, z, zero, zero, -z]).reshape(6, -1)
+        trust = weights
+        for attempt in range(2):
+            weighted = design * np.concatenate((trust, trust))
+            step = cv2.solve(weighted @ design.T + _TURN_PRIOR, weighted @ motion[:, None])[1].ravel()
+            if attempt == 0:
+                misfit = np.hypot(*(step @ design - motion).reshape(2, -1))
+                trust = weights / (1 + (misfit / _OUTLIER) ** 2)
+        shift_x, shift_y, growth = step[:3].tolist()
+        origin = self.origin + np.array([shift_x * self.scale, -shift_y * self.scale, 0.0])
+        return Placement(
+            cv2.Rodrigues(step[:2:-1].copy())[0] @ self.rotation, self.scale * math.exp(growth), origin
+        )
+
+    def pose(self, width: int, height: int) -> Pose:
+        """The position assumes a face of average size and a 60 degree camera."""
+        x, y, _ = self.origin.tolist()
+        metres = 0.01 / self.scale
+        depth = _FOCAL_LENGTH * max(width, height) * metres
+        return Pose.from_rotation(self.rotation, (x - width / 2) * metres, (height / 2 - y) * metres, -depth)

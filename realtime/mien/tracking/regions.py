@@ -1,0 +1,112 @@
+"""The face's regions, the channels that each shows, and their rectified patches."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import CHANNELS
+from mien.face.wireframe import canonical_face
+from mien.tracking.placement import Placement
+from mien.tracking.square import View
+
+PATCH_HEIGHT, PATCH_WIDTH = 20, 24
+PATCH_SIZE = PATCH_HEIGHT * PATCH_WIDTH
+_SUPERSAMPLING = 2
+_SHADING_SPAN = 25  # view pixels; anything smoother counts as light, not as face
+_BLUR = 0.7  # patch pixels
+
+
+@dataclass(frozen=True)
+class Region:
+    name: str
+    box: tuple[float, float, float, float]
+    """Least x, greatest x, greatest y, least y: centimetres in the head's frame."""
+
+
+REGIONS = (
+    Region("brows", (-5.8, 5.8, 7.6, 3.7)),
+    Region("right eye", (-5.0, -1.3, 3.9, 1.4)),
+    Region("left eye", (1.3, 5.0, 3.9, 1.4)),
+    Region("mouth", (-3.9, 3.9, -2.2, -8.2)),
+    Region("cheeks", (-6.0, 6.0, 1.6, -6.4)),
+)
+BROWS, RIGHT_EYE, LEFT_EYE, MOUTH, CHEEKS = range(len(REGIONS))
+
+
+def region_of(channel: str) -> int:
+    if channel.startswith("eye"):
+        return LEFT_EYE if channel.endswith("Left") else RIGHT_EYE
+    if channel.startswith("brow"):
+        return BROWS
+    return CHEEKS if channel.startswith(("cheek", "nose")) else MOUTH
+
+
+CHANNEL_REGIONS = np.array([region_of(channel) for channel in CHANNELS])
+
+
+@cache
+def _surface_points() -> NDArray[np.float32]:
+    """The patches' sample points on the average face, stacked as one picture of x, y, z."""
+    vertices, _ = canonical_face()
+    grids = []
+    for region in REGIONS:
+        left, right, top, bottom = region.box
+        across = np.linspace(left, right, PATCH_WIDTH, dtype=np.float32)
+        x, y = np.meshgrid(across, np.linspace(top, bottom, PATCH_HEIGHT, dtype=np.float32))
+        nearness = np.exp(-((x[..., None] - vertices[:, 0]) ** 2 + (y[..., None] - vertices[:, 1]) ** 2))
+        grid = np.dstack([x, y, nearness @ vertices[:, 2] / nearness.sum(axis=2)])
+        grids.append(cv2.resize(grid, None, fx=_SUPERSAMPLING, fy=_SUPERSAMPLING))
+    return np.vstack(grids).astype(np.float32)
+
+
+def _blur_matrix(size: int) -> NDArray[np.float32]:
+    """Takes a supersampled row to `size` softened pixels."""
+    fine = (np.arange(size * _SUPERSAMPLING) + 0.5) / _SUPERSAMPLING - 0.5
+    weights = np.exp(-0.5 * ((np.arange(size)[:, None] - fine) / _BLUR) ** 2)
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+_DOWN, _ACROSS = _blur_matrix(PATCH_HEIGHT), _blur_matrix(PATCH_WIDTH).T.copy()
+# Fades a patch's rim, where hair and background stray in.
+_WINDOW = np.sqrt(np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_WIDTH + 4)[2:-2])).astype(
+    np.float32
+)
+
+
+def rectify(view: View, placement: Placement) -> NDArray[np.float32]:
+    """Regions x height x width: each region as seen from the front, without its shading."""
+    grey = view.pixels.astype(np.float32) + 8
+    texture = grey / cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN))
+    to_view = np.vstack([placement.axes[:, :2] @ view.inverse_axes, view.from_picture(placement.origin[:2])])
+    where: Any = cv2.transform(_surface_points(), to_view.T)
+    fine = cv2.remap(texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+    return _DOWN @ (fine @ _ACROSS).reshape(len(REGIONS), -1, PATCH_WIDTH)
+
+
+def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:
+    """Patches as vectors of zero mean and unit length, whose dot product is their normalized correlation."""
+    flat = patches.reshape(*patches.shape[:-2], PATCH_SIZE)
+    window = _WINDOW.ravel()
+    flat = (flat - (flat @ _MEAN)[..., None]) * window
+    return flat / (np.sqrt(np.vecdot(flat, flat))[..., None] + np.float32(1e-6))
+
+
+_MEAN = (_WINDOW / _WINDOW.sum()).ravel()
+
+
+def with_slopes(vectors: NDArray[Any]) -> NDArray[np.float32]:
+    """Regions x 3 x pixels: each vector, and how it changes for a shift of one pixel across and down."""
+    result = np.zeros((len(vectors), 3, PATCH_SIZE), np.float32)
+    result[:, 0] = vectors
+    np.subtract(vectors[:, 2:], vectors[:, :-2], out=result[:, 1, 1:-1])
+    np.subtract(
+        vectors[:, 2 * PATCH_WIDTH :],
+        vectors[:, : -2 * PATCH_WIDTH],
+        out=result[:, 2, PATCH_WIDTH:-PATCH_WIDTH],
+    )
+    result[:, 1:] *= 0.5
+    return result
