@@ -1,0 +1,6 @@
+"""Other programs: one pure encoder a protocol, the socket, and the virtual camera."""
+
+from mien.outputs.sender import Sender, open_sender
+from mien.outputs.virtual_camera import VirtualCamera
+
+__all__ = ["Sender", "VirtualCamera", "open_sender"]
