@@ -1,0 +1,119 @@
+"""mien track"""
+
+import logging
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mien.cli.options import ProfileOption
+from mien.cli.take_options import FaceOption, LandmarksOption, OverwriteOption, SmoothOption, check_rate
+from mien.errors import MienError, file_error
+
+if TYPE_CHECKING:
+    from mien.offline.bulk.job import Job, Result
+
+log = logging.getLogger(__name__)
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    MIEN = "mien"
+
+
+def command(
+    inputs: Annotated[
+        list[Path], typer.Argument(metavar="INPUT...", help="Videos, folders of pictures, or whole trees.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", metavar="OUT", help="A .csv or .mien file; a folder for several."),
+    ],
+    profile: ProfileOption = None,
+    face: FaceOption = 0,
+    smooth: SmoothOption = False,
+    landmarks: LandmarksOption = False,
+    overlay: Annotated[
+        bool, typer.Option("--overlay", help="Also write NAME.wireframe.mp4, with the wireframe drawn on.")
+    ] = False,
+    file_format: Annotated[
+        Format | None,
+        typer.Option("--format", case_sensitive=False, help="What to write into a folder.  [default: csv]"),
+    ] = None,
+    fps: Annotated[
+        float, typer.Option("--fps", metavar="RATE", callback=check_rate, help="The rate of picture folders.")
+    ] = 30.0,
+    subject: Annotated[str, typer.Option("--subject", metavar="NAME", help="Stored in sessions.")] = "",
+    jobs: Annotated[
+        int, typer.Option("-j", "--jobs", min=1, metavar="N", help="Videos to track at once.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    summary: Annotated[
+        Path | None, typer.Option("--summary", metavar="FILE.csv", help="Write how each video went.")
+    ] = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Track videos or folders of pictures into CSV files or sessions.
+
+    A bad file does not stop the rest. Run the same command again to resume: what is finished in an output
+    folder is skipped, unless you give --overwrite.
+    """
+    from mien.offline.bulk.batch import run_batch, write_summary
+    from mien.offline.bulk.job import Job, Options
+    from mien.offline.bulk.plan import names_a_file, plan
+    from mien.tracking import Tracker
+
+    single = names_a_file(output)
+    if single and file_format and output.suffix.lower() != f".{file_format}":
+        raise file_error(output, f"does not end in .{file_format}, as --format asks")
+    if profile:
+        Tracker(profile).close()  # a bad profile is one message, not one for each video
+    options = Options(
+        profile=profile,
+        face=face,
+        fps=fps,
+        smooth=smooth,
+        landmarks=landmarks,
+        overlay=overlay,
+        subject=subject,
+    )
+    work = [Job(*pair, options, overwrite) for pair in plan(inputs, output, f".{file_format or Format.CSV}")]
+    if summary and (
+        summary.suffix.lower() != ".csv" or summary.resolve() in {j.output.resolve() for j in work}
+    ):
+        raise file_error(summary, "the summary must be a .csv file other than the results")
+
+    results = {}
+    for job, result in run_batch(work, None if single else output, processes=jobs, scheduler=scheduler):
+        results[job] = result
+        _report(job, result, f"[{len(results)}/{len(work)}] " if len(work) > 1 else "")
+    if summary:
+        write_summary(summary, [(job, results[job]) for job in work])
+        print(f"Wrote {summary}")
+    _conclude([results[job] for job in work])
+
+
+def _report(job: "Job", result: "Result", position: str) -> None:
+    for warning in result.warnings:
+        log.warning("%s", warning)
+    if not result.error:
+        files = f"{job.output} and {job.overlay}" if job.overlay else job.output
+        verb = "Already done:" if result.resumed else "Wrote"
+        print(f"{position}{verb} {files} ({result.frames} frames, {result.faces} with a face)", flush=True)
+    elif position:
+        print(f"{position}Failed: {job.source}", file=sys.stderr)
+
+
+def _conclude(results: "list[Result]") -> None:
+    errors = [result.error for result in results if result.error]
+    if len(results) > 1:
+        resumed = sum(result.resumed for result in results)
+        print(f"{len(results) - resumed - len(errors)} tracked, {resumed} already done, {len(errors)} failed")
+        if errors:
+            raise MienError("\n  ".join([f"{len(errors)} of {len(results)} could not be tracked:", *errors]))
+    elif errors:
+        raise MienError(errors[0])

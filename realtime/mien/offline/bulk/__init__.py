@@ -1,0 +1,1 @@
+"""Tracking many videos: finding them, sharing out the work, and resuming it."""

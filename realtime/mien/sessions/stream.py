@@ -1,0 +1,97 @@
+"""StateStream: FaceStates from any source, read as they are needed, with what is known about them."""
+
+import itertools
+import math
+import statistics
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+
+from mien.face import CHANNELS, FaceState, Pose
+
+USUAL_FPS = 30.0
+LONGEST_GAP = 3600.0
+"""Seconds between two frames of one file; more is taken for a wrong number."""
+_RATE_SAMPLE = 120  # frames
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A labelled take within a session, in the session's seconds."""
+
+    label: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class StateStream:
+    """Each loop over it reads the source again, so its memory does not grow with the length."""
+
+    read: Callable[[], Iterable[FaceState]]
+    fps: float = USUAL_FPS
+    """The usual rate; the states' own times may vary."""
+    frame_count: int | None = None
+    """An estimate, for progress bars."""
+    channel_names: tuple[str, ...] = CHANNELS
+    landmark_count: int = 0
+    subject: str = ""
+    source: str = ""
+    markers: tuple[Marker, ...] = ()
+
+    def __iter__(self) -> Iterator[FaceState]:
+        return iter(self.read())
+
+    def through(self, change: Callable[[Iterable[FaceState]], Iterable[FaceState]]) -> "StateStream":
+        return replace(self, read=lambda: change(self))
+
+    def resampled(self, fps: float) -> "StateStream":
+        """The same performance at a fixed rate, from its first time to its last."""
+        count = self.frame_count and round(self.frame_count * fps / self.fps)
+        return replace(self, read=lambda: _resample(self, fps), fps=fps, frame_count=count)
+
+
+def usual_rate(times: Iterable[float]) -> float:
+    """The rate of the first frames. Pauses do not count, and rounded times average out."""
+    steps = [b - a for a, b in itertools.pairwise(itertools.islice(times, _RATE_SAMPLE)) if b > a]
+    if not steps:
+        return USUAL_FPS
+    longest = 2.5 * statistics.median(steps)
+    rate = 1 / statistics.fmean(step for step in steps if step < longest)
+    for standard in (round(rate), round(rate) / 1.001):
+        if math.isclose(rate, standard, rel_tol=4e-4):
+            return float(standard)
+    return rate
+
+
+def _resample(states: Iterable[FaceState], fps: float) -> Iterator[FaceState]:
+    before: FaceState | None = None
+    start, count = 0.0, 0
+    for after in states:
+        if before is None:
+            before, start = after, after.time
+        while (time := start + count / fps) <= after.time:
+            yield _between(before, after, time)
+            count += 1
+        before = after
+    if before is not None and (time := start + count / fps) < before.time + 0.5 / fps:
+        yield replace(before, time=time)
+
+
+def _between(before: FaceState, after: FaceState, time: float) -> FaceState:
+    share = (time - before.time) / (after.time - before.time) if after.time > before.time else 1.0
+    nearer = before if share < 0.5 else after
+    if not (before.found and after.found) or min(share, 1 - share) < 1e-3:
+        return replace(nearer, time=time)
+
+    def mix(first: Sequence[float], second: Sequence[float]) -> list[float]:
+        return [a + share * (b - a) for a, b in zip(first, second, strict=True)]
+
+    names = list(after.channels)
+    values = mix([before.channels.get(name, 0.0) for name in names], list(after.channels.values()))
+    landmarks = nearer.landmarks
+    if before.landmarks.shape == after.landmarks.shape:
+        landmarks = before.landmarks + np.float32(share) * (after.landmarks - before.landmarks)
+    pose = Pose(*mix(astuple(before.pose), astuple(after.pose)))
+    return FaceState(time, True, nearer.confidence, dict(zip(names, values, strict=True)), pose, landmarks)
