@@ -1,8 +1,12 @@
 """Options that `mien track`, `mien export` and `mien render` share."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from mien.sessions import StateStream
 
 _RATES = (0.1, 1000)
 
@@ -13,6 +17,10 @@ def check_rate(fps: float | None) -> float | None:
     return fps
 
 
+InputArgument = Annotated[
+    Path,
+    typer.Argument(metavar="INPUT", help="A session, CSV take or FAP file; a video or pictures to track."),
+]
 FaceOption = Annotated[
     int,
     typer.Option("--face", min=0, metavar="N", help="Which face to follow: 0 is the largest, 1 the next."),
@@ -31,3 +39,18 @@ TakeOption = Annotated[
         "--take", metavar="NAME", help="Only this take of a session: its label, or its number from 1."
     ),
 ]
+
+
+def open_take(
+    source: Path, *, profile: Path | None, face: int, take: str | None, smooth: bool
+) -> "StateStream":
+    from mien.sessions import open_states
+
+    stream = open_states(source, profile=profile, face=face)
+    if take is not None:
+        stream = stream.take(take)
+    if smooth:
+        from mien.tracking.smoothing import smooth_states
+
+        stream = stream.through(smooth_states)
+    return stream

@@ -2,11 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mien.errors import MienError
+
+if TYPE_CHECKING:
+    from mien.render import Look
 
 _SIDES = range(16, 8193)
 
@@ -19,7 +22,9 @@ MirrorOption = Annotated[
 BackgroundOption = Annotated[
     str | None,
     typer.Option(
-        "--background", metavar="COLOUR", help="A name, #RRGGBB, `green` for a chroma key, or `transparent`."
+        "--background",
+        metavar="COLOUR",
+        help="#RRGGBB, a name such as lime for a chroma key, or `transparent`.",
     ),
 ]
 SkinOption = Annotated[
@@ -36,6 +41,12 @@ ShapeMapOption = Annotated[
     Path | None,
     typer.Option("--shape-map", metavar="FILE", help="Which of the avatar's shapes each channel moves."),
 ]
+
+
+def chosen_look(skin: str | None, eyes: str | None, hair: str | None) -> "Look":
+    from mien.render import Look
+
+    return Look(skin or Look.skin, eyes or Look.eyes, hair or Look.hair)
 
 
 def parse_size(text: str) -> tuple[int, int]:

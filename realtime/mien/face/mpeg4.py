@@ -24,6 +24,7 @@ EXPRESSIONS = ("neutral", "joy", "sadness", "anger", "fear", "disgust", "surpris
 """What FAP 2 selects."""
 
 _AXES = {"left": (0, 1), "right": (0, -1), "up": (1, 1), "down": (1, -1), "forward": (2, 1)}
+_OPEN_JAW, _DEPRESS_CHIN = 2, 17  # indices; the second lifts the chin's flesh on the jaw, wherever that is
 _STEPS = 1024  # FAPUs in a distance of the neutral face
 _IRIS_SHARE = 0.16  # of the eye separation, where the lids are unknown or shut
 
@@ -57,6 +58,11 @@ def fap_table() -> tuple[Fap, ...]:
 @cache
 def fap_named(name: str) -> Fap:
     return {fap.name: fap for fap in fap_table()}[name]
+
+
+def clip_faps(values: NDArray[Any]) -> NDArray[np.float64]:
+    """... x 68 values, held within what the standard can code."""
+    return np.clip(values, *np.array([fap.range for fap in fap_table()], np.float64).T)
 
 
 def fap_units(neutral: NDArray[Any], feature_points: FeaturePoints) -> dict[str, float]:
@@ -105,6 +111,7 @@ class FapMeter:
         self._steps = np.array([_AXES[fap.direction][1] * self.units[fap.unit] for fap in faps])
         self.mask = np.isin(np.arange(FAP_COUNT), self._indices)
         """Which of the 68 FAPs these points show."""
+        self._chin_rides_jaw = bool(self.mask[_OPEN_JAW] and self.mask[_DEPRESS_CHIN])
         self.moved = np.zeros(neutral.shape, np.bool_)
         """N x D: the coordinates that a FAP moves."""
         self.moved[self._rows, self._axes] = True
@@ -113,10 +120,15 @@ class FapMeter:
         """... x N x D displacements from the neutral face to ... x 68 values; 0 outside `mask`."""
         values = np.zeros((*displacements.shape[:-2], FAP_COUNT))
         values[..., self._indices] = displacements[..., self._rows, self._axes] / self._steps
+        if self._chin_rides_jaw:
+            values[..., _DEPRESS_CHIN] += values[..., _OPEN_JAW]
         return values
 
     def displacements(self, values: NDArray[Any]) -> NDArray[np.float64]:
         """... x 68 values to ... x N x D displacements; 0 outside `moved`."""
+        if self._chin_rides_jaw:
+            values = np.array(values, np.float64)
+            values[..., _DEPRESS_CHIN] -= values[..., _OPEN_JAW]
         displacements = np.zeros((*values.shape[:-1], *self._shape))
         displacements[..., self._rows, self._axes] = values[..., self._indices] * self._steps
         return displacements

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import file_error
-from mien.face.mpeg4 import EXPRESSIONS, FAP_COUNT, VISEMES, FapSequence, fap_table
+from mien.face.mpeg4 import EXPRESSIONS, FAP_COUNT, VISEMES, FapSequence
 from mien.files import MEGABYTE, PathLike, replacing
 from mien.textfile import parse_number, read_lines
 
@@ -33,13 +33,12 @@ def write_fap(path: PathLike, sequence: FapSequence) -> None:
     if fps != sequence.fps:
         times = np.arange(round((len(values) - 1) * fps / sequence.fps) + 1) / fps
         values = _interpolate(times, np.arange(len(values)) / sequence.fps, values)
-    lowest, highest = np.array([fap.range for fap in fap_table()]).T
     name = re.sub(r"[^A-Za-z0-9_.-]+", "_", sequence.name or Path(path).stem).strip("_")[:60] or "mien"
     mask = " ".join(str(int(flag)) for flag in sequence.mask)
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"2.1 {name} {fps} {len(values)}\n")
         for number, frame in enumerate(values):
-            whole = np.rint(frame.clip(lowest, highest)[sequence.mask]).astype(int).tolist()
+            whole = np.rint(frame[sequence.mask]).astype(int).tolist()
             file.write(f"{mask}\n{' '.join(map(str, [number, *whole]))}\n")
 
 

@@ -9,7 +9,9 @@ from mien.face import CHANNELS, FaceState
 from mien.face.wireframe import wireframe
 from mien.files import PathLike
 from mien.progress import progress
+from mien.sessions.livelink_csv import read_livelink
 from mien.sessions.mien_csv import read_csv
+from mien.sessions.openface_csv import read_openface
 from mien.sessions.session import Session
 from mien.sessions.store import SESSION_SUFFIX, read_session
 from mien.sessions.stream import USUAL_FPS, StateStream
@@ -30,7 +32,14 @@ def open_states(path: PathLike, *, profile: PathLike | None = None, face: int = 
         raise file_error(path, "is tracked already; a profile applies only to videos and pictures")
     if suffix == SESSION_SUFFIX:
         return read_session(path)
-    return read_csv(Table(path))
+    if suffix == ".fap":
+        from mien.sessions.fap_take import read_fap_take
+
+        return read_fap_take(path)
+    table = Table(path)
+    if not table.channels:
+        return read_openface(table, face)
+    return read_livelink(table) if "timecode" in table.columns else read_csv(table)
 
 
 def load(path: PathLike, *, profile: PathLike | None = None, face: int = 0) -> Session:

@@ -53,7 +53,6 @@ def read_csv(table: Table) -> StateStream:
     channels = {**table.channels, **_taught_columns(table)}
     names = (*CHANNELS, *(name for name in channels if name not in CHANNEL_INDEX))
     pose = [table.columns.get(name_key(name)) for name in POSE_COLUMNS]
-    confidence = {"": table.columns["confidence"]} if "confidence" in table.columns else {}
     points = table.landmark_columns()
     clock, tick = ("time", 1.0) if "time" in table.columns else ("frame", 1 / USUAL_FPS)
 
@@ -71,7 +70,7 @@ def read_csv(table: Table) -> StateStream:
             yield FaceState(
                 time,
                 True,
-                table.shares(row, confidence).get("", 1.0),
+                table.confidence(row),
                 table.shares(row, channels),
                 Pose(*table.numbers(row, pose)),
                 table.points(row, points if has_points else []),

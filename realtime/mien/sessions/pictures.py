@@ -40,6 +40,13 @@ def write_image(path: PathLike, image: Image) -> None:
         Pillow.fromarray(np.ascontiguousarray(image)).save(scratch, None, **quality)
 
 
+def is_still(path: PathLike) -> bool:
+    """Whether the name is that of one picture, rather than of a movie or of numbered pictures."""
+    if (suffix := Path(path).suffix.lower()) not in MOVIE_SUFFIXES + STILL_SUFFIXES:
+        raise file_error(path, f"the name must end in one of {', '.join(MOVIE_SUFFIXES + STILL_SUFFIXES)}")
+    return suffix in STILL_SUFFIXES and not _NUMBER.search(Path(path).name)
+
+
 def _has_alpha(image: Image) -> bool:
     return image.ndim == 3 and image.shape[2] == 4
 
@@ -152,12 +159,7 @@ class PictureSink:
         self.path = Path(path)
         self.count = 0
         suffix = self.path.suffix.lower()
-        if suffix not in MOVIE_SUFFIXES + STILL_SUFFIXES:
-            raise file_error(
-                path, f"the name must end in one of {', '.join(MOVIE_SUFFIXES + STILL_SUFFIXES)}"
-            )
-        self._numbered = suffix in STILL_SUFFIXES and bool(_NUMBER.search(self.path.name))
-        self.is_still = suffix in STILL_SUFFIXES and not self._numbered
+        self.is_still = is_still(path)
         """Whether only one picture is kept."""
         self._fps = fps
         self._still: Image | None = None
@@ -175,7 +177,7 @@ class PictureSink:
                 self._encoder.write(image, self.count / self._fps if time is None else time)
             except av.FFmpegError as error:
                 raise file_error(self.path, f"cannot be written: {error.strerror}") from error
-        elif self._numbered:
+        elif not self.is_still:
             name = _NUMBER.sub(lambda pattern: pattern[0] % self.count, self.path.name, count=1)
             write_image(self.path.with_name(name), image)
         else:

@@ -18,7 +18,7 @@ from mien.sessions.stream import USUAL_FPS
 log = logging.getLogger(__name__)
 
 _COMMIT_INTERVAL = 0.4  # seconds; with the commit's own time, a kill loses under one
-_WAITING_PICTURES = 12
+_WAITING_BYTES = 64 << 20  # of pictures that the encoder has yet to take
 
 
 class Recorder:
@@ -147,7 +147,7 @@ class _VideoThread:
         self._thread.start()
 
     def offer(self, image: Image, time: float) -> None:
-        if self._pictures.qsize() < _WAITING_PICTURES:
+        if self._pictures.qsize() * image.nbytes < _WAITING_BYTES:
             self._pictures.put((image.copy(), time))
         elif self._thread.is_alive():
             self._dropped += 1

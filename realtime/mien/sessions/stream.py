@@ -8,6 +8,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from mien.errors import MienError
 from mien.face import CHANNELS, FaceState, Pose
 
 USUAL_FPS = 30.0
@@ -45,6 +46,34 @@ class StateStream:
 
     def through(self, change: Callable[[Iterable[FaceState]], Iterable[FaceState]]) -> "StateStream":
         return replace(self, read=lambda: change(self))
+
+    def mirrored(self) -> "StateStream":
+        """Left and right swapped. The landmarks, which belong to the camera's picture, are left out."""
+        swapped = self.through(
+            lambda states: (replace(s.mirrored(), landmarks=s.landmarks[:0]) for s in states)
+        )
+        return replace(swapped, landmark_count=0)
+
+    def take(self, name: str) -> "StateStream":
+        """One marker's frames, with times from its start. `name` is its label, or its number from 1."""
+        numbered = dict(enumerate(self.markers, 1))
+        matches = [marker for marker in self.markers if marker.label.casefold() == name.casefold()]
+        matches = matches or [marker for number, marker in numbered.items() if str(number) == name]
+        if len(matches) != 1:
+            listed = ", ".join(f"{number} ({marker.label})" for number, marker in numbered.items())
+            cause = f"there are {len(matches) or 'no'} takes named {name!r}"
+            raise MienError(
+                f"{cause}; choose from {listed}" if listed else f"{cause}: the input has no markers"
+            )
+        label, start, end = astuple(matches[0])
+
+        def within(states: Iterable[FaceState]) -> Iterator[FaceState]:
+            for state in itertools.takewhile(lambda state: state.time <= end, states):
+                if state.time >= start:
+                    yield replace(state, time=state.time - start)
+
+        count = round((end - start) * self.fps) + 1
+        return replace(self.through(within), frame_count=count, markers=(Marker(label, 0.0, end - start),))
 
     def resampled(self, fps: float) -> "StateStream":
         """The same performance at a fixed rate, from its first time to its last."""

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from mien.files import MEGABYTE, PathLike, replacing
 from mien.sessions.stream import LONGEST_GAP
 from mien.textfile import Row, find_header, name_key, parse_number, read_rows
 
+Key = TypeVar("Key")
 _MAX_BYTES = 16_384 * MEGABYTE
 _MAX_NUMBER = 1e10
 _CHANNEL_SLACK = 0.5  # other programs overshoot 0 and 1 a little
@@ -79,7 +81,7 @@ class Table:
             raise file_error(self.path, f"{self.names[column]} is out of range: {number:g}", line)
         return number
 
-    def shares(self, row: Row, columns: dict[str, int], full: float = 1.0) -> dict[str, float]:
+    def shares(self, row: Row, columns: dict[Key, int], full: float = 1.0) -> dict[Key, float]:
         """Named values that run from 0 to `full`, as shares of it."""
         shares = {}
         for (name, column), value in zip(
@@ -92,6 +94,10 @@ class Table:
                 value = min(full, max(0.0, value))
             shares[name] = value / full
         return shares
+
+    def confidence(self, row: Row) -> float:
+        column = self.columns.get("confidence")
+        return 1.0 if column is None else self.shares(row, {0: column})[0]
 
     def truth(self, row: Row, key: str) -> bool:
         """A 0 or 1 column; true where the file lacks it."""

@@ -1,0 +1,88 @@
+"""mien export"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mien.cli.options import AvatarOption, ProfileOption
+from mien.cli.take_options import (
+    FaceOption,
+    InputArgument,
+    LandmarksOption,
+    OverwriteOption,
+    RateOption,
+    SmoothOption,
+    TakeOption,
+    open_take,
+)
+from mien.cli.view_options import EyesOption, HairOption, ShapeMapOption, SkinOption, chosen_look
+from mien.errors import MienError
+
+
+def command(
+    source: InputArgument,
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", metavar="OUT", help="A .csv, .mien, .fap, .glb, .pts or .png file."),
+    ],
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="F",
+            help="mien, csv, livelink, openface, fap, glb, pts or plot.  [default: by the suffix]",
+        ),
+    ] = None,
+    fps: RateOption = None,
+    take: TakeOption = None,
+    smooth: SmoothOption = False,
+    mirror: Annotated[
+        bool, typer.Option("--mirror", help="Swap left and right in channels and pose.")
+    ] = False,
+    landmarks: LandmarksOption = False,
+    channels: Annotated[
+        str | None,
+        typer.Option("--channels", metavar="A,B", help="What to plot.  [default: what moves most]"),
+    ] = None,
+    avatar: AvatarOption = None,
+    shape_map: ShapeMapOption = None,
+    skin: SkinOption = None,
+    eyes: EyesOption = None,
+    hair: HairOption = None,
+    profile: ProfileOption = None,
+    face: FaceOption = 0,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Convert a take to another format, or plot it.
+
+    A .csv is Mien's own unless --format says livelink or openface. A .glb is an animated avatar, and a .png
+    a plot of the channels.
+    """
+    from mien.files import check_not_input
+    from mien.sessions.export import choose_format, save
+    from mien.sessions.inputs import with_progress
+
+    name = choose_format(output, file_format)
+    plotted = [channel.strip() for channel in (channels or "").split(",") if channel.strip()]
+    look = chosen_look(skin, eyes, hair) if skin or eyes or hair else None
+    own_options: list[tuple[str, str, str, Any]] = [
+        ("csv", "--landmarks", "landmarks", landmarks),
+        ("plot", "--channels", "channels", plotted),
+        ("glb", "--avatar", "avatar", avatar),
+        ("glb", "--shape-map", "shape_map", shape_map),
+        ("glb", "--skin, --eyes or --hair", "look", look),
+    ]
+    options = {keyword: value for owner, _, keyword, value in own_options if value and owner == name}
+    for owner, flag, keyword, value in own_options:
+        already_so = keyword == "landmarks" and name in ("mien", "openface", "pts")
+        if value and owner != name and not already_so:
+            raise MienError(f"{flag} is for the {owner} format, and {output} is {name}")
+    check_not_input(output, source, avatar, profile, shape_map)
+    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    if mirror:
+        stream = stream.mirrored()
+    save(
+        output, with_progress(stream, source.name), file_format=name, fps=fps, overwrite=overwrite, **options
+    )
+    print(f"Wrote {output}")

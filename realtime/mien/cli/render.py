@@ -1,0 +1,95 @@
+"""mien render"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mien.cli.options import AvatarOption, ProfileOption
+from mien.cli.take_options import FaceOption, InputArgument, RateOption, SmoothOption, TakeOption, open_take
+from mien.cli.view_options import (
+    BackgroundOption,
+    EyesOption,
+    HairOption,
+    MirrorOption,
+    MusclesOption,
+    ShapeMapOption,
+    SizeOption,
+    SkinOption,
+    chosen_look,
+    parse_size,
+)
+from mien.errors import MienError, file_error
+
+
+def command(
+    source: InputArgument,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="OUT",
+            help="An .mp4, .mov, .webm or .gif; a .png for one picture; frames/%04d.png for them all.",
+        ),
+    ],
+    avatar: AvatarOption = None,
+    size: SizeOption = "512x512",
+    fps: RateOption = None,
+    at: Annotated[
+        float | None,
+        typer.Option(
+            "--at", metavar="SECONDS", help="The moment of one picture.  [default: the most expressive]"
+        ),
+    ] = None,
+    mirror: MirrorOption = False,
+    background: BackgroundOption = None,
+    skin: SkinOption = None,
+    eyes: EyesOption = None,
+    hair: HairOption = None,
+    muscles: MusclesOption = False,
+    shape_map: ShapeMapOption = None,
+    take: TakeOption = None,
+    smooth: SmoothOption = False,
+    profile: ProfileOption = None,
+    face: FaceOption = 0,
+) -> None:
+    """Draw a video, session, CSV take or FAP file on an avatar. No display is needed."""
+    from mien.files import check_not_input
+    from mien.render import BACKGROUND, OffscreenRenderer
+    from mien.render.look import parse_background
+    from mien.sessions.filming import film, photograph
+    from mien.sessions.pictures import ALPHA_SUFFIXES, is_still
+
+    if avatar and (muscles or skin or eyes or hair):
+        raise MienError("--muscles, --skin, --eyes and --hair are for the built-in head, not for --avatar")
+    if shape_map and not avatar:
+        raise MienError("--shape-map is for a model; name it with --avatar")
+    still = is_still(output)
+    if at is not None and not still:
+        raise file_error(
+            output, "--at picks the moment of one picture, so the output must be one, such as a .png"
+        )
+    if parse_background(background or BACKGROUND)[3] < 1 and output.suffix.lower() not in ALPHA_SUFFIXES:
+        raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
+    check_not_input(output, source, avatar, profile, shape_map)
+    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    options: dict[str, Any] = {"shape_map": shape_map} if shape_map else {}
+    if avatar:
+        from mien.offline.cloning import read_portrait
+
+        options["read_portrait"] = read_portrait
+    with OffscreenRenderer(
+        parse_size(size or ""),
+        avatar,
+        look=chosen_look(skin, eyes, hair),
+        background=background or BACKGROUND,
+        mirror=bool(mirror),
+        **options,
+    ) as renderer:
+        if muscles:
+            renderer.avatar.show_muscles = True
+        if still:
+            print(f"Wrote {output} (the face at {photograph(output, stream, renderer, at=at):.2f} s)")
+        else:
+            print(f"Wrote {output} ({film(output, stream, renderer, fps=fps)} frames)")

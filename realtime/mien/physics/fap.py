@@ -1,0 +1,206 @@
+"""MPEG-4 FAPs on the muscle head: the activations that move its feature points as a frame asks, and back."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_vector
+from mien.face.mpeg4 import (
+    ANGLE_UNITS_PER_DEGREE,
+    EXPRESSIONS,
+    FAP_COUNT,
+    VISEMES,
+    Fap,
+    FapMeter,
+    FapSequence,
+    clip_faps,
+    fap_named,
+    fap_table,
+)
+from mien.face.state import FaceState, Gaze, Pose
+from mien.face.wireframe import wireframe
+from mien.physics.head import MuscleHead
+from mien.resources import read_model
+
+_HEAD = ("head_yaw", "head_pitch", "head_roll")
+_EYES = ("yaw_l_eyeball", "pitch_l_eyeball", "yaw_r_eyeball", "pitch_r_eyeball")
+_ANGLES = [fap_named(name).index for name in _HEAD + _EYES]
+_ANGLE_UNITS = ANGLE_UNITS_PER_DEGREE * np.array([1, -1, 1, 1, -1, 1, -1])  # MPEG-4 pitches downward
+_TONGUE = fap_named("thrust_tongue_tip").index
+_TONGUE_REACH = 700.0  # MW units at a full tongueOut
+_LIP_PAIRS = [
+    (fap.index, fap_named(fap.name.removesuffix("_o")).index)
+    for fap in fap_table()
+    if fap.name.endswith("_o")
+]
+# Each region's channels answer to that region's FAPs alone; else a hard blink would be met with a smile.
+# The eyeballs and the tongue are set directly.
+_REGIONS = (
+    (("jaw", "mouth"), (*range(3, 19), *range(51, 61))),
+    (("nose",), range(61, 65)),
+    (("cheek",), range(39, 43)),
+    (("brow",), range(31, 39)),
+    (("eyeBlink", "eyeSquint", "eyeWide"), range(19, 23)),
+)
+_ROUNDS = 2  # regions pull on their neighbours
+
+# A few FAPs can be met in many ways. Activation has a cost, in centimetres of misfit at a full channel, and
+# it is higher for what faces seldom do, so that the plainest expression wins.
+_COST = 0.12
+_COST_FACTORS = {
+    "mouthClose": 4.0, "mouthLeft": 3.0, "mouthRight": 3.0, "jawLeft": 3.0, "jawRight": 3.0,
+    "jawForward": 3.0, "mouthRoll": 2.5, "mouthDimple": 2.5, "mouthShrug": 2.0, "mouthFunnel": 2.0,
+    "mouthPress": 2.0, "mouthStretch": 1.5, "noseSneer": 0.3, "mouthSmile": 0.7, "jawOpen": 0.7,
+}  # fmt: skip
+# Of two that undo each other, only the stronger is used.
+_OPPOSED = [
+    (CHANNEL_INDEX[first.format(side)], CHANNEL_INDEX[second.format(side)])
+    for side in ("Left", "Right")
+    for first, second in (
+        ("eyeBlink{}", "eyeWide{}"),
+        ("mouthSmile{}", "mouthFrown{}"),
+        ("mouthStretch{}", "mouthPucker"),
+        ("mouthPress{}", "mouthUpperUp{}"),
+        ("mouthPress{}", "mouthLowerDown{}"),
+        ("mouthRollUpper", "mouthUpperUp{}"),
+        ("mouthRollLower", "mouthLowerDown{}"),
+        ("mouthRollLower", "mouthFunnel"),
+        ("jawLeft", "jawRight"),
+        ("mouthLeft", "mouthRight"),
+    )
+]
+_LID_WEIGHT = 3.0  # a millimetre shows more on a lid than on a cheek
+_DEPTH_WEIGHT = 0.3  # programs that work from pictures leave the forward FAPs at 0
+
+
+@cache
+def node_movements() -> tuple[FapMeter, NDArray[np.float64]]:
+    """The head's own FAP meter, and its nodes' displacements at each full channel: 52 x N x 3 centimetres."""
+    head = MuscleHead()
+    movements = np.array(head.node_displacements, np.float64)
+    movements[CHANNEL_INDEX["jawOpen"], :, 2] = 0  # MPEG-4's jaw drops straight down; ours swings back too
+    return FapMeter(head.node_rest, wireframe().feature_points), movements
+
+
+def state_faps(states: Iterable[FaceState], fps: float) -> FapSequence:
+    """The FAPs of the head as it shows each state, in the head's own FAPUs."""
+    meter, movements = node_movements()
+    per_channel = meter.values(movements)
+    per_channel[CHANNEL_INDEX["tongueOut"], _TONGUE] = _TONGUE_REACH
+
+    def faps(state: FaceState) -> NDArray[np.float64]:
+        values = channel_vector(state.channels) @ per_channel
+        pose, left, right = state.pose, state.eye_gaze("Left"), state.eye_gaze("Right")
+        values[_ANGLES] = _ANGLE_UNITS * (
+            pose.yaw,
+            pose.pitch,
+            pose.roll,
+            left.yaw,
+            left.pitch,
+            right.yaw,
+            right.pitch,
+        )
+        return values
+
+    values = np.fromiter(map(faps, states), (np.float64, FAP_COUNT))
+    return FapSequence(
+        clip_faps(values), fps, mask=meter.mask | np.isin(range(FAP_COUNT), [*_ANGLES, _TONGUE])
+    )
+
+
+def fap_states(sequence: FapSequence) -> list[FaceState]:
+    """A state for each frame. FAPs that are not set are free to follow, as lips follow the jaw."""
+    return list(play_faps(sequence))
+
+
+def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
+    meant = _meant(sequence) & node_movements()[0].mask
+    regions = [
+        _Region(prefixes, faps)
+        for prefixes, numbers in _REGIONS
+        if (faps := [fap for fap in fap_table() if fap.number in numbers and meant[fap.index]])
+    ]
+    for number, values in enumerate(sequence.values):
+        yaw, pitch, roll, *eyes = (values[_ANGLES] / _ANGLE_UNITS + 0.0).tolist()
+        direct = Gaze(*eyes[:2]).channels("Left") | Gaze(*eyes[2:]).channels("Right")
+        direct["tongueOut"] = min(1.0, max(0.0, values[_TONGUE] / _TONGUE_REACH))
+        channels = channel_vector(direct)
+        for region in regions * _ROUNDS:
+            region.solve(values, channels)
+        if sequence.presets is not None:
+            channels += sequence.presets[number] @ _preset_channels()
+        named = dict(zip(CHANNELS, channels.clip(0, 1).tolist(), strict=True))
+        named["mouthClose"] = min(named["mouthClose"], named["jawOpen"])
+        yield FaceState(number / sequence.fps, channels=named, pose=Pose(yaw, pitch, roll))
+
+
+def _meant(sequence: FapSequence) -> NDArray[np.bool_]:
+    """The FAPs to meet. Programs that move only the inner or only the outer lips flag the others at 0."""
+    mask, moving = sequence.mask.copy(), np.count_nonzero(sequence.values, axis=0)
+    outer, inner = np.array(_LIP_PAIRS).T
+    for contour, other in ((outer, inner), (inner, outer)):
+        if not moving[contour].any():
+            mask[contour] &= not moving[other].any()
+    return mask
+
+
+class _Region:
+    """Bounded least squares, from some FAPs to the channels that start with one of `prefixes`."""
+
+    def __init__(self, prefixes: tuple[str, ...], faps: list[Fap]) -> None:
+        meter, movements = node_movements()
+        self._channels = np.flatnonzero([name.startswith(prefixes) for name in CHANNELS])
+        self._faps = [fap.index for fap in faps]
+        self._weights = np.array([meter.units[fap.unit] * _weight(fap) for fap in faps])
+        self._effects = meter.values(movements)[:, self._faps] * self._weights
+        costs = [_cost(CHANNELS[channel]) for channel in self._channels]
+        self._system = np.vstack([self._effects[self._channels].T, np.diag(costs)])
+
+    def solve(self, values: NDArray[Any], channels: NDArray[np.float64]) -> None:
+        """Set this region's part of the 52 `channels`, for what the others leave undone."""
+        channels[self._channels] = 0
+        target = np.zeros(len(self._system))
+        asked = values[self._faps] * self._weights
+        # Neighbours may do part of the work, but no muscle here fights them.
+        target[: len(asked)] = (asked - channels @ self._effects).clip(asked.clip(max=0), asked.clip(min=0))
+        allowed = np.ones(len(self._channels), np.bool_)
+        while True:
+            channels[self._channels[allowed]] = _bounded_fit(self._system[:, allowed], target)
+            weaker = [min(pair, key=channels.item) for pair in _OPPOSED if min(map(channels.item, pair)) > 0]
+            if not weaker:
+                return
+            channels[weaker] = 0
+            allowed &= ~np.isin(self._channels, weaker)
+
+
+def _weight(fap: Fap) -> float:
+    return _LID_WEIGHT if fap.unit == "IRISD" else _DEPTH_WEIGHT if fap.direction == "forward" else 1.0
+
+
+def _cost(channel: str) -> float:
+    return _COST * next((factor for start, factor in _COST_FACTORS.items() if channel.startswith(start)), 1.0)
+
+
+def _bounded_fit(system: NDArray[Any], target: NDArray[Any]) -> NDArray[np.float64]:
+    from scipy.optimize import lsq_linear, nnls
+
+    solved = nnls(system, target, maxiter=50 * len(target))[0]  # ten times as fast, and seldom above 1
+    return solved if solved.max() <= 1 else lsq_linear(system, target, (0, 1), "bvls").x
+
+
+@cache
+def _preset_channels() -> NDArray[np.float64]:
+    """22 x 52: the channels of each viseme and expression."""
+    presets = read_model("fap_presets.json")
+    sides = ("", "Left", "Right")
+    return np.array(
+        [
+            channel_vector(
+                {name + side: value for name, value in presets.get(key, {}).items() for side in sides}
+            )
+            for key in VISEMES + EXPRESSIONS
+        ]
+    )

@@ -1,0 +1,113 @@
+"""Writing any take in any format."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+from mien.errors import MienError, did_you_mean, file_error
+from mien.face.wireframe import wireframe
+from mien.files import PathLike
+from mien.sessions.landmarks import write_pts
+from mien.sessions.livelink_csv import write_livelink
+from mien.sessions.mien_csv import write_csv
+from mien.sessions.openface_csv import write_openface
+from mien.sessions.plot import PLOT_SUFFIXES, write_plot
+from mien.sessions.session import Session
+from mien.sessions.store import check_replaceable, write_session
+from mien.sessions.stream import StateStream
+
+FORMATS = {
+    "mien": (".mien",),
+    "csv": (".csv",),
+    "livelink": (".csv",),
+    "openface": (".csv",),
+    "fap": (".fap",),
+    "glb": (".glb",),
+    "pts": (".pts", ""),
+    "plot": PLOT_SUFFIXES,
+}
+"""Each format's suffixes. A suffix picks the first format that has it."""
+
+
+def choose_format(path: PathLike, asked: str | None = None) -> str:
+    suffix = Path(path).suffix.lower()
+    if asked is None:
+        for name, suffixes in FORMATS.items():
+            if suffix and suffix in suffixes:
+                return name
+        known = ", ".join(dict.fromkeys(filter(None, sum(FORMATS.values(), ()))))
+        raise file_error(path, f"the name must end in one of {known}; `mien render` makes videos")
+    name = {"png": "plot", "livelinkface": "livelink"}.get(key := asked.lower().replace("-", ""), key)
+    if name not in FORMATS:
+        raise MienError(
+            f"{asked!r} is not a format: choose from {', '.join(FORMATS)}.{did_you_mean(asked, FORMATS)}"
+        )
+    if suffix not in FORMATS[name]:
+        raise file_error(path, f"a file in the {name} format must end in {FORMATS[name][0]}")
+    return name
+
+
+def save(
+    path: PathLike,
+    take: Session | StateStream,
+    *,
+    file_format: str | None = None,
+    fps: float | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> None:
+    """Write a take in the format that the suffix or `file_format` names, resampled to `fps` if given.
+
+    `options` are the format's own: `landmarks` for csv, `channels` for plot, `avatar`, `look` and `shape_map`
+    for glb. A session that exists is replaced only with `overwrite`.
+    """
+    name = choose_format(path, file_format)
+    stream = take.stream() if isinstance(take, Session) else take
+    if name == "livelink":
+        write_livelink(path, stream, fps=fps, **options)
+        return
+    if name == "fap":
+        from mien.sessions.fap_take import write_fap_take
+
+        write_fap_take(path, stream, fps=fps, **options)
+        return
+    if fps:
+        stream = stream.resampled(fps)
+    if name == "mien" and not overwrite:
+        check_replaceable(path)
+    writers: dict[str, Any] = {
+        "mien": write_session,
+        "csv": write_csv,
+        "openface": write_openface,
+        "glb": _write_glb,
+        "pts": _write_points,
+        "plot": _write_plot,
+    }
+    writers[name](path, stream, **options)
+
+
+def _write_glb(path: PathLike, stream: StateStream, **options: Any) -> None:
+    from mien.sessions.glb import write_glb
+
+    write_glb(path, stream, **options)
+
+
+def _write_plot(path: PathLike, stream: StateStream, **options: Any) -> None:
+    write_plot(path, Session.from_states(stream), **options)
+
+
+def _write_points(path: PathLike, stream: StateStream) -> None:
+    """The iBUG 68 points: into a folder, a file for each frame with a face; or one frame's into one file."""
+    path = Path(path)
+    count = 68 if stream.landmark_count == len(wireframe().names) else stream.landmark_count
+    faces = ((number, state.landmarks[:count]) for number, state in enumerate(stream) if len(state.landmarks))
+    first = next(faces, None)
+    if first is None:
+        raise file_error(path, "was not written, as the input has no landmarks")
+    if path.suffix:
+        if next(faces, None):
+            raise file_error(path, "holds one frame only; for a file a frame, give a folder and --format pts")
+        write_pts(path, first[1])
+        return
+    for number, points in itertools.chain([first], faces):
+        write_pts(path / f"{number:06}.pts", points)

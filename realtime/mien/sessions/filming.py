@@ -1,0 +1,76 @@
+"""A take drawn on an avatar, into a movie or one picture."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from mien.errors import file_error
+from mien.face import FaceState
+from mien.files import PathLike
+from mien.sessions.inputs import with_progress
+from mien.sessions.pictures import PictureSink, write_image
+from mien.sessions.stream import USUAL_FPS, StateStream
+
+if TYPE_CHECKING:
+    from mien.render import OffscreenRenderer
+
+log = logging.getLogger(__name__)
+
+_SLOWEST_FPS, _FASTEST_FPS = 9.5, 240.5
+
+
+def film(
+    path: PathLike, stream: StateStream, renderer: "OffscreenRenderer", *, fps: float | None = None
+) -> int:
+    """Write a movie at `fps`, or else at the take's own rate if players can show it. Returns its frames."""
+    if fps is None and stream.fps > _FASTEST_FPS:
+        log.warning("%s: its %.0f frames a second are shown at %.0f", stream.source, stream.fps, USUAL_FPS)
+        slowing = stream.fps / USUAL_FPS
+        stream = stream.through(
+            lambda states: (replace(state, time=state.time * slowing) for state in states)
+        )
+        stream = replace(stream, fps=USUAL_FPS)
+    fps = fps or (stream.fps if stream.fps > _SLOWEST_FPS else USUAL_FPS)
+    with PictureSink(path, fps) as sink:
+        for state in _warning_if_faceless(with_progress(stream.resampled(fps), "Rendering"), stream.source):
+            sink.write(renderer.render(state))
+    return sink.count
+
+
+def photograph(
+    path: PathLike, stream: StateStream, renderer: "OffscreenRenderer", *, at: float | None = None
+) -> float:
+    """Write the face `at` seconds into the take, or else at its most expressive. Returns that moment."""
+    start = chosen = None
+    for state in _warning_if_faceless(with_progress(stream, "Reading"), stream.source):
+        start = state.time if start is None else start
+        if chosen is None or at is not None or _expressiveness(state) > _expressiveness(chosen):
+            chosen = state
+        if at is not None and state.time - start >= at - 0.5 / stream.fps:
+            break
+    if start is None or chosen is None:
+        raise file_error(path, "was not written, as the take has no frames")
+    if at is not None and not 0 <= at <= chosen.time - start + 1 / stream.fps:
+        raise file_error(path, f"was not written, as the take has no frame at {at:g} s")
+    write_image(path, renderer.still(chosen))
+    return chosen.time - start
+
+
+def _expressiveness(state: FaceState) -> float:
+    """Blinks and glances do not count; shut eyes count against."""
+    if not state.found:
+        return -float("inf")
+    moved = sum(
+        value for name, value in state.channels.items() if not name.startswith(("eyeLook", "eyeBlink"))
+    )
+    return moved - state.channels["eyeBlinkLeft"] - state.channels["eyeBlinkRight"]
+
+
+def _warning_if_faceless(states: Iterable[FaceState], source: str) -> Iterator[FaceState]:
+    seen = False
+    for state in states:
+        seen |= state.found
+        yield state
+    if not seen:
+        log.warning("%s: no face was found in any frame, so the avatar is at rest", source)
