@@ -1,9 +1,10 @@
 """What every avatar does, and which kind a file holds."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
 
-from mien.errors import file_error
+from mien.errors import MienError, file_error
 from mien.face.state import FaceState
 from mien.files import PathLike, check_readable
 from mien.render.look import Look
@@ -27,23 +28,37 @@ class Avatar(Protocol):
         """Free what it holds in the context."""
 
 
-def load_avatar(path: PathLike | None = None, look: Look | None = None, **options: Any) -> Avatar:
-    """The built-in head, a glTF or VRM model, or a portrait photo. `options` go to a model's GltfAvatar."""
+def load_avatar(
+    path: PathLike | None = None,
+    look: Look | None = None,
+    *,
+    read_portrait: Callable[[PathLike], Any] | None = None,
+    **options: Any,
+) -> Avatar:
+    """The built-in head, a glTF or VRM model, or a portrait photo.
+
+    A photo needs `read_portrait`, since `render` cannot find faces. `options` go to a model's GltfAvatar.
+    """
+    suffix = "" if path is None else check_readable(path).suffix.lower()
+    if path is not None and suffix in MODEL_SUFFIXES:
+        from mien.render.gltf import GltfAvatar
+
+        return GltfAvatar(Path(path), **options)
+    if given := [name.replace("_", " ") for name, value in options.items() if value is not None]:
+        raise MienError(f"Only a glTF or VRM avatar takes a {given[0]}.")
     if path is None:
-        from mien.render.head import HeadAvatar
+        from mien.render.head.avatar import HeadAvatar
 
         return HeadAvatar(look or Look())
 
     from mien.capture.images import IMAGE_SUFFIXES
 
-    suffix = Path(path).suffix.lower()
-    check_readable(path)
-    if suffix in MODEL_SUFFIXES:
-        from mien.render.gltf import GltfAvatar
+    if suffix not in IMAGE_SUFFIXES:
+        raise file_error(
+            path, f"is not an avatar: give a {', '.join(MODEL_SUFFIXES)} file or a portrait photo"
+        )
+    if read_portrait is None:
+        raise file_error(path, "a photo as an avatar needs read_portrait=mien.offline.cloning.read_portrait")
+    from mien.render.portrait.avatar import PortraitAvatar
 
-        return GltfAvatar(Path(path), **options)
-    if suffix in IMAGE_SUFFIXES:
-        from mien.render.portrait import PortraitAvatar
-
-        return PortraitAvatar(Path(path), **options)
-    raise file_error(path, f"is not an avatar: give a {', '.join(MODEL_SUFFIXES)} file or a portrait photo")
+    return PortraitAvatar(read_portrait(path))

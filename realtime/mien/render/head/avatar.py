@@ -16,7 +16,7 @@ class HeadAvatar:
         self.show_muscles = False
         self._rotation = np.eye(3)
         with np.load(asset_path("head.npz")) as data:
-            vertices, quads = data["vertices"], data["quads"]
+            vertices, quads = data["vertices"] + (0, 3.8, 8), data["triangles"][:, [0, 1, 2, 2]]
         normals = np.zeros_like(vertices)
         corners = vertices[quads]
         np.add.at(

@@ -1,0 +1,146 @@
+"""The whole head: channels activate muscles and move the jaw, and the skin follows."""
+
+import math
+from collections.abc import Mapping
+from functools import cache, cached_property
+
+import numpy as np
+
+from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_vector, other_side
+from mien.face.state import FaceState, Pose
+from mien.face.wireframe import finder_points
+from mien.physics.anatomy import EYEBALL_RADIUS, SIDES, Floats, anatomy
+from mien.physics.jaw import jaw_levers, jaw_loads, jaw_motion
+from mien.physics.lids import Lids
+from mien.physics.lips import LipContact
+from mien.physics.muscles import muscle_from
+from mien.physics.skin import NATURAL_FREQUENCY, Modes, Oscillators, Skin
+from mien.resources import read_model
+
+_JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = (
+    CHANNEL_INDEX[name] for name in ("jawOpen", "mouthClose", "tongueOut")
+)
+_ROOM_FOR_TONGUE = 0.28  # of jawOpen
+_CLOSE_AT_REST = 0.12  # how far mouthClose presses lips that already meet
+_MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
+_SETTLED_AFTER = 5.0  # seconds
+_IRIS_POINTS = (473, 468)  # the finder's, left and right
+
+
+class _Model:
+    """What never changes, and so is shared by all heads."""
+
+    def __init__(self) -> None:
+        head, model = anatomy(), read_model("muscles.json")
+        self.skin = Skin(head)
+        self.muscles = [muscle_from(entry) for entry in model["muscles"]]
+        self.loads = np.transpose(
+            [
+                entry["strength"] * load
+                for entry, muscle in zip(model["muscles"], self.muscles, strict=True)
+                for load in self.skin.muscle_loads(muscle)
+            ]
+            + jaw_loads(head, self.skin)
+        )
+        self.modes = Modes(self.skin, self.loads)
+        self.levers = jaw_levers(head)
+        self.lids = Lids(head)
+        self.contact = LipContact(head, self.skin)
+
+        names = [muscle.name for muscle in self.muscles]
+        self.wiring = np.zeros((len(names), len(SIDES), len(CHANNELS)))
+        self.jaw_wiring = np.zeros((len(_MIRRORED_JAW), len(CHANNELS)))
+        for channel, activations in model["channels"].items():
+            for name, sides in activations.items():
+                self.wiring[names.index(name), :, CHANNEL_INDEX[other_side(channel)]] = sides[::-1]
+                self.wiring[names.index(name), :, CHANNEL_INDEX[channel]] = sides
+        for channel, coordinates in model["jaw"].items():
+            self.jaw_wiring[:, CHANNEL_INDEX[other_side(channel)]] = coordinates * _MIRRORED_JAW
+            self.jaw_wiring[:, CHANNEL_INDEX[channel]] = coordinates
+
+
+_model = cache(_Model)
+
+
+class MuscleHead:
+    """The simulated head, in centimetres in its own frame; the pose is not applied.
+
+    After a step, `activations` (muscles x left and right), `jaw` (see `jaw_motion`), `tongue` (0 in to 1 out)
+    and `channels` (within 0 to 1) tell the rest of its state.
+    """
+
+    def __init__(self) -> None:
+        self._model = model = _model()
+        self.rest = anatomy().vertices
+        self.muscles = model.muscles
+        self._skin = Oscillators(model.modes.frequencies, model.modes.decay_rates)
+        critical = np.full(len(_MIRRORED_JAW) + 1, NATURAL_FREQUENCY)
+        self._jaw_and_tongue = Oscillators(critical, critical)
+        self._advance({}, math.inf)
+        self._time = -math.inf
+
+    def step(self, state: FaceState) -> Floats:
+        """The skin's vertices at `state.time`. The first state, and one that is not later, show settled."""
+        seconds, self._time = state.time - self._time, state.time
+        return self._advance(state.channels, seconds)
+
+    def settled(self, channels: Mapping[str, float]) -> Floats:
+        """Where the skin's vertices would come to rest under these channels. This head does not move."""
+        return MuscleHead().step(FaceState(0.0, channels=channels))
+
+    def nodes(self, channels: Mapping[str, float]) -> Floats:
+        """Where the wireframe's nodes settle under these channels."""
+        points = self.settled(channels)[self._point_vertices]
+        state = FaceState(0.0, channels=channels)
+        for side, point, centre in zip(SIDES, _IRIS_POINTS, anatomy().eye_centres, strict=True):
+            points[point] = centre + EYEBALL_RADIUS * eye_rotation(state, side)[:, 2]
+        return points[finder_points()]
+
+    @cached_property
+    def node_rest(self) -> Floats:
+        return self.nodes({})
+
+    @cached_property
+    def node_displacements(self) -> Floats:
+        """52 x nodes x 3: what each channel does alone, at 1."""
+        return np.array([self.nodes({name: 1.0}) for name in CHANNELS]) - self.node_rest
+
+    @cached_property
+    def _point_vertices(self) -> list[int]:
+        return read_model("head_points.json")["vertices"]
+
+    def _advance(self, channels: Mapping[str, float], seconds: float) -> Floats:
+        model = self._model
+        values = np.nan_to_num(channel_vector(channels)).clip(0, 1)
+        self.channels = dict(zip(CHANNELS, values.tolist(), strict=True))
+        values[_JAW_OPEN] += (1 - values[_JAW_OPEN]) * _ROOM_FOR_TONGUE * math.sqrt(values[_TONGUE_OUT])
+        values[_MOUTH_CLOSE] = min(
+            values[_MOUTH_CLOSE], values[_JAW_OPEN] + _CLOSE_AT_REST * values[_MOUTH_CLOSE]
+        )
+        self.activations = np.minimum(model.wiring @ values, 1)
+
+        _move(self._jaw_and_tongue, np.append(model.jaw_wiring @ values, values[_TONGUE_OUT]), seconds)
+        self.jaw = jaw_motion(self._jaw_and_tongue.positions[:-1])
+        self.tongue = float(self._jaw_and_tongue.positions[-1])
+        _move(self._skin, model.modes.settled @ np.append(self.activations, self.jaw), seconds)
+
+        vertices = self.rest + model.levers @ self.jaw
+        vertices[model.skin.free] += (self._skin.positions.astype(np.float32) @ model.modes.shapes).reshape(
+            -1, 3
+        )
+        model.contact.resolve(vertices)
+        model.lids.slide(vertices, self.channels)
+        return vertices
+
+
+def _move(oscillators: Oscillators, balance: Floats, seconds: float) -> None:
+    if 0 < seconds < _SETTLED_AFTER:
+        oscillators.advance(balance, seconds)
+    else:
+        oscillators.place(balance)
+
+
+def eye_rotation(state: FaceState, side: str) -> Floats:
+    """The 3 x 3 matrix that turns the `Left` or `Right` eyeball within the head."""
+    gaze = state.eye_gaze(side)
+    return Pose(gaze.yaw, gaze.pitch).rotation()
