@@ -1,5 +1,7 @@
 """Pictures in, FaceState out."""
 
+from mien.tracking.profile import Profile
+from mien.tracking.settings import TrackerSettings
 from mien.tracking.tracker import Tracker
 
-__all__ = ["Tracker"]
+__all__ = ["Profile", "Tracker", "TrackerSettings"]

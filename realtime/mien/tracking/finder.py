@@ -1,7 +1,7 @@
 """The finder: the landmark network that finds faces and teaches the templates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
@@ -15,7 +15,8 @@ from mien.tracking.square import CROP_MARGIN, Image, Square
 
 _DETECTOR_SIZE = 128
 _LANDMARK_SIZE = 256
-_MIN_DETECTION = 0.5
+_LIKELY_LOGIT, _CONFIRMED_LOGIT, _SURE_LOGIT = -0.3, 1.1, 1.7
+_MIN_SIDE = 24  # pixels
 _MIN_PRESENCE = 0.5
 _EYE_CORNERS = (33, 263)
 # The blendshape network's input points, and its outputs after `_neutral`.
@@ -82,22 +83,30 @@ class Finder:
         self._blendshapes = Network("face_blendshapes.tflite")
         self._anchors = _anchors()
 
-    def detect(self, image: Image, tile: Square) -> list[Square]:
-        """Crops of the likely faces in a tile, best first."""
+    def _detect(self, image: Image, tile: Square) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         pixels = cv2.cvtColor(tile.crop(image, _DETECTOR_SIZE, cv2.BORDER_CONSTANT), cv2.COLOR_BGR2RGB)
         rows, logits = self._detector(pixels - np.float32(127.5), 1 / 127.5)
-        logits = logits.ravel()
-        likely = np.flatnonzero(logits > math.log(_MIN_DETECTION / (1 - _MIN_DETECTION)))
+        return rows[0], logits.ravel()
+
+    def detect(self, image: Image, tile: Square) -> list[Square]:
+        """Crops of the faces in a tile, best first."""
+        rows, logits = self._detect(image, tile)
+        likely = np.flatnonzero(logits > _LIKELY_LOGIT)
         to_picture = tile.to_picture(_DETECTOR_SIZE)
-        squares: list[Square] = []
+        seen: list[Square] = []
+        squares = []
         for index in likely[np.argsort(-logits[likely])]:
-            row = rows[0, index].reshape(-1, 2)
+            row = rows[index].reshape(-1, 2)
             centre, right_eye, left_eye = (row[[0, 2, 3]] + self._anchors[index] - 0.5) @ to_picture[:, :2].T
-            side = CROP_MARGIN * float(row[1].max()) * tile.side / _DETECTOR_SIZE
-            angle = math.atan2(*(left_eye - right_eye)[::-1])
             x, y = (centre + to_picture[:, 2]).tolist()
-            square = Square(x, y, side, angle)
-            if side > 1 and not any(square.holds(other) for other in squares):
+            side = CROP_MARGIN * float(row[1].max()) * tile.side / _DETECTOR_SIZE
+            square = Square(x, y, side, math.atan2(*(left_eye - right_eye)[::-1]))
+            if side < _MIN_SIDE or any(square.holds(other) for other in seen):
+                continue
+            seen.append(square)
+            # Lettering and foliage can pass for a far face, but seldom again when seen close and upright.
+            close = replace(square, side=1.5 * side)
+            if logits[index] > _SURE_LOGIT or self._detect(image, close)[1].max() > _CONFIRMED_LOGIT:
                 squares.append(square)
         return squares
 
@@ -122,9 +131,14 @@ class Finder:
         return FoundFace(points, presence)
 
     def confirm(self, image: Image, square: Square) -> FoundFace | None:
-        """The face in a rough crop, measured again in the crop that its own points give."""
+        """The face that the detector saw, measured again in the crop that its own points give."""
         face = self.landmarks(image, square)
         return face and self.landmarks(image, face.square)
+
+    def follow(self, image: Image, square: Square) -> FoundFace | None:
+        """The face that KLT has in this crop, measured again only if the crop was off."""
+        face = self.landmarks(image, square)
+        return face if face is None or face.square.fits(square) else self.landmarks(image, face.square)
 
     def scores(self, face: FoundFace) -> NDArray[np.float32]:
         """The network's own 52 scores in the order of CHANNELS, with all their faults."""

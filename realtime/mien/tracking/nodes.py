@@ -62,8 +62,8 @@ def follow_nodes(
     before = None
     for image in images:
         if before is not None:
-            tracked, good = tracker.klt(before, View(image, before.square), nodes)
+            tracked, good = tracker.klt(before, View.of(image, before.square), nodes)
             nodes = tracker.deform(nodes, tracked, good) if deform else tracked
         box = Square.around(nodes, np.zeros(2), np.array([1.0, 0.0]))
-        before = View(image, Square(box.x, box.y, box.side * _FOLLOW_MARGIN))
+        before = View.of(image, Square(box.x, box.y, box.side * _FOLLOW_MARGIN))
         yield nodes

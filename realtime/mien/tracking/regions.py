@@ -16,7 +16,6 @@ from mien.tracking.square import View
 PATCH_HEIGHT, PATCH_WIDTH = 20, 24
 PATCH_SIZE = PATCH_HEIGHT * PATCH_WIDTH
 _SUPERSAMPLING = 2
-_SHADING_SPAN = 25  # view pixels; anything smoother counts as light, not as face
 _BLUR = 0.7  # patch pixels
 
 
@@ -79,11 +78,9 @@ _WINDOW = np.sqrt(np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_
 
 def rectify(view: View, placement: Placement) -> NDArray[np.float32]:
     """Regions x height x width: each region as seen from the front, without its shading."""
-    grey = view.pixels.astype(np.float32) + 8
-    texture = grey / cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN))
     to_view = np.vstack([placement.axes[:, :2] @ view.inverse_axes, view.from_picture(placement.origin[:2])])
     where: Any = cv2.transform(_surface_points(), to_view.T)
-    fine = cv2.remap(texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+    fine = cv2.remap(view.texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
     return _DOWN @ (fine @ _ACROSS).reshape(len(REGIONS), -1, PATCH_WIDTH)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import cv2
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 CROP_MARGIN = 1.5  # the landmark network's crop, over the face's longer side
+_SHADING_SPAN = 25  # view pixels; anything smoother counts as light, not as face
 
 Image = NDArray[np.uint8]
 
@@ -49,9 +51,21 @@ class Square:
             return self.sample(image, size, border)
         return cv2.resize(self.sample(image, 2 * size, border), (size, size), interpolation=cv2.INTER_AREA)
 
+    def scaled(self, factor: float) -> "Square":
+        """The same square in a picture resized by a factor."""
+        return Square(self.x * factor, self.y * factor, self.side * factor, self.angle)
+
     def holds(self, other: "Square") -> bool:
         """Whether the two are crops of one face."""
         return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
+
+    def fits(self, other: "Square") -> bool:
+        """Whether the landmark network would see much the same in both."""
+        return (
+            math.hypot(self.x - other.x, self.y - other.y) < 0.06 * self.side
+            and abs(self.side - other.side) < 0.1 * self.side
+            and abs(math.remainder(self.angle - other.angle, math.tau)) < 0.15
+        )
 
 
 class View:
@@ -59,16 +73,25 @@ class View:
 
     SIZE = 128
 
-    def __init__(self, image_bgr: Image, square: Square) -> None:
-        self.square = square
-        fine = cv2.cvtColor(square.sample(image_bgr, 2 * self.SIZE), cv2.COLOR_BGR2GRAY)
-        self.pixels = cv2.resize(fine, (self.SIZE, self.SIZE), interpolation=cv2.INTER_AREA)
+    def __init__(self, pixels: Any, square: Square) -> None:
+        self.pixels, self.square = pixels, square
         to_picture = square.to_picture(self.SIZE)
         self._axes, self._origin = to_picture[:, :2].T, to_picture[:, 2]
         self.inverse_axes = self._axes.T * (self.SIZE / square.side) ** 2
+
+    @classmethod
+    def of(cls, image_bgr: Image, square: Square) -> "View":
+        fine = cv2.cvtColor(square.sample(image_bgr, 2 * cls.SIZE), cv2.COLOR_BGR2GRAY)
+        return cls(cv2.resize(fine, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), square)
 
     def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
         return points @ self._axes + self._origin
 
     def from_picture(self, points: NDArray[Any]) -> NDArray[np.float32]:
         return ((points - self._origin) @ self.inverse_axes).astype(np.float32)
+
+    @cached_property
+    def texture(self) -> Any:
+        """The pixels over their local mean, which leaves out exposure and shading."""
+        grey = self.pixels.astype(np.float32) + 8
+        return grey / cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN))

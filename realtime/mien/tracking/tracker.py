@@ -1,20 +1,178 @@
 """The tracker: one picture and its time in, one FaceState out."""
 
-from mien.face import CHANNELS, FaceState
+import math
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import MienError
+from mien.face import FaceState
 from mien.files import PathLike
-from mien.tracking.finder import Finder, FoundFace, Image
+from mien.tracking.estimator import Estimator
+from mien.tracking.finder import Finder
+from mien.tracking.follower import Follower
+from mien.tracking.likeness import Likeness
+from mien.tracking.personal import PersonalModel
+from mien.tracking.profile import Profile
+from mien.tracking.reader import Reader, Reading
+from mien.tracking.schedule import Need, Schedule
+from mien.tracking.settings import TrackerSettings
+from mien.tracking.sighting import Sighting
+from mien.tracking.square import Image, Square, View
+from mien.tracking.subject import Subject
+
+_ABRUPT = 0.9  # novelty in every region at once, which no expression, turn or hand gives
 
 
 class Tracker:
-    def __init__(self, profile: PathLike | None = None) -> None:
-        self._finder = Finder()
-        self._face: FoundFace | None = None
-        self.channel_names: tuple[str, ...] = CHANNELS
+    """Tracks one face through a sequence of pictures. Call `process` from one thread.
 
-    def process(self, image_bgr: Image, time: float) -> FaceState:
-        face = self._face and self._finder.landmarks(image_bgr, self._face.square)
-        self._face = face = face or next(iter(self._finder.find(image_bgr)), None)
-        if face is None:
+    `face` picks the nth largest face at the start, from 0. With `background`, routine runs of the finder
+    happen on a second thread: frames take less time, but results then depend on timing.
+    """
+
+    def __init__(
+        self,
+        profile: PathLike | Profile | None = None,
+        *,
+        settings: TrackerSettings | None = None,
+        face: int = 0,
+        background: bool = False,
+    ) -> None:
+        if face < 0:
+            raise MienError(f"faces count from 0, so there is no face {face}")
+        if profile is not None and not isinstance(profile, Profile):
+            profile = Profile.load(profile)
+        model = PersonalModel(profile) if profile else None
+        self.settings = settings or TrackerSettings()
+        self._finder = Finder()
+        self._reader = Reader(model)
+        self._subject = Subject(self._finder, face, Likeness(model.looks if model else ()))
+        self._person = self._subject.likeness
+        self._estimator = Estimator(self._reader.names, model.rest_pitch if model else None)
+        self._schedule = Schedule()
+        self._follower: Follower | None = None
+        self._clarity = 1.0
+        self._size: tuple[int, ...] = ()
+        self._switch_asked = False
+        self._worker = ThreadPoolExecutor(1, "mien-finder") if background else None
+        self._pending: Future[Sighting | None] | None = None
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        """The 52 channels, then the profile's own expressions."""
+        return self._reader.names
+
+    def set_rest(self) -> bool:
+        """Take the face and the head's angles of this moment as rest. False if there is no face."""
+        return self._estimator.set_rest()
+
+    def next_face(self) -> None:
+        """From the next picture on, track the next face to the right, if there is another."""
+        self._switch_asked = True
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.shutdown()
+            self._worker = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def process(self, image_bgr: NDArray[Any], time: float) -> FaceState:
+        """`image_bgr` is an 8-bit picture as OpenCV holds it (grey and BGRA do too); `time` is in seconds."""
+        image = _as_bgr(image_bgr)
+        if not math.isfinite(time):
+            raise MienError(f"a frame's time must be a finite number of seconds, not {time}")
+        if image.shape != self._size:
+            self._size, self._follower = image.shape, None
+        reading = self._track(image, time)
+        if reading is None or self._follower is None:
+            self._estimator.interrupt()
             return FaceState(time, found=False)
-        channels = dict(zip(CHANNELS, self._finder.scores(face).tolist(), strict=True))
-        return FaceState(time, True, face.presence, channels, landmarks=face.nodes)
+        novelty = reading.novelty[self._reader.channel_regions]
+        pose = self._follower.placement.pose(image.shape[1], image.shape[0])
+        channels, pose = self._estimator.update(time, reading.channels, novelty, pose, self.settings)
+        confidence = (
+            self._clarity / (1 + float(reading.novelty.mean()) ** 2) * (0.5 + 0.5 * self._follower.kept)
+        )
+        return FaceState(time, True, confidence, channels, pose, self._follower.nodes)  # type: ignore[arg-type]
+
+    def _track(self, image: Image, time: float) -> Reading | None:
+        self._collect(image, time, wait=self._switch_asked or self._follower is None)
+        sighting = None
+        if self._switch_asked:
+            self._switch_asked, sighting = False, self._subject.switch(image)
+        elif self._follower and not self._pending:
+            sighting = self._subject.returned(image, time)
+        if self._follower and not sighting:
+            reading = self._reader.read(self._follower.advance(image))
+            self._follower.pull(self._reader.nodes, reading.shape)
+            need = self._schedule.need(time, reading.novelty, self._follower.kept)
+            if need is Need.NONE or (need is Need.SOON and self._ask_worker(image, self._follower)):
+                return reading
+            sighting = self._sight_again(image, self._follower)
+        sighting = sighting or self._subject.find(image, time)
+        if sighting is None:
+            self._follower = None
+            return None
+        self._anchor(image, sighting, time)
+        return self._reader.read(sighting.vectors)
+
+    def _sight_again(self, image: Image, follower: Follower) -> Sighting | None:
+        if self._pending:  # a newer picture supersedes it, but the finder serves one thread at a time
+            self._pending.result()
+            self._pending = None
+        square = follower.finder_square()
+        face = self._finder.follow(image, square)
+        if face is None or not face.square.holds(square):
+            return None
+        return Sighting(follower.view, face.points, self._finder.scores(face))
+
+    def _anchor(self, image: Image, sighting: Sighting, time: float) -> None:
+        abrupt = len(self._reader.store) > 0 and self._reader.read(sighting.vectors).novelty.min() > _ABRUPT
+        self._subject.review(sighting, abrupt)
+        self._subject.seen(image, sighting.square, time)
+        if self._subject.likeness is not self._person:
+            self._person, self._follower = self._subject.likeness, None
+            self._estimator.interrupt(new_person=True)
+        self._clarity = self._person.clarity(sighting, time)
+        self._reader.learn(sighting, clear=self._clarity == 1)
+        self._schedule.anchored(time)
+        self._follower = self._follower or Follower(sighting)
+        self._follower.anchor(sighting)
+
+    def _ask_worker(self, image: Image, follower: Follower) -> bool:
+        if self._worker and not self._pending:
+            square = follower.finder_square()
+            self._pending = self._worker.submit(self._sight, Finder.cut(image, square), square, follower.view)
+        return self._worker is not None
+
+    def _sight(self, pixels: Image, square: Square, view: View) -> Sighting | None:
+        face = self._finder.measure(pixels, square)
+        return face and Sighting(view, face.points, self._finder.scores(face))
+
+    def _collect(self, image: Image, time: float, wait: bool) -> None:
+        """Anchor on the worker's sighting of an earlier picture; KLT carries it on to this one."""
+        if self._pending and (wait or self._pending.done()):
+            sighting, self._pending = self._pending.result(), None
+            if sighting and self._follower:
+                self._anchor(image, sighting, time)
+            else:
+                self._follower = None
+
+
+def _as_bgr(image: NDArray[Any]) -> Any:
+    if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:
+        if image.shape[2:] == (3,):
+            return np.ascontiguousarray(image)
+        if image.ndim >= 2 and image.shape[2:] in ((), (1,), (4,)):
+            return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR if image.shape[2:] == (4,) else cv2.COLOR_GRAY2BGR)
+    given = f"{image.dtype} of shape {image.shape}" if isinstance(image, np.ndarray) else type(image).__name__
+    raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")

@@ -1,0 +1,2 @@
+class PersonalModel:
+    pass

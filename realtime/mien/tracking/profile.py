@@ -1,0 +1,140 @@
+"""The profile file: the views that a user taught, in one versioned zip of NumPy arrays.
+
+It keeps the views, not what was fitted to them, so that a later release can fit them its own way.
+"""
+
+import json
+import zipfile
+import zlib
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import MienError, file_error
+from mien.face import CHANNELS
+from mien.files import MEGABYTE, PathLike, check_readable, replacing
+from mien.resources import user_folder
+from mien.tracking.expressions import NEUTRAL, TURN, Expression
+from mien.tracking.sighting import Sighting
+from mien.tracking.square import Square, View
+
+FORMAT = "mien-profile"
+VERSION = 1
+MAX_VIEWS = 4000
+_MAX_BYTES = 128 * MEGABYTE
+_ARRAYS = {
+    "pixels": ((View.SIZE, View.SIZE), "u1"),
+    "squares": ((4,), "<f8"),
+    "points": ((478, 3), "<f4"),
+    "scores": ((len(CHANNELS),), "<f4"),
+}
+
+
+def default_profile_path() -> Path:
+    return user_folder() / "default.profile"
+
+
+@dataclass(frozen=True)
+class Take:
+    """Views of one held expression."""
+
+    expression: Expression
+    sightings: tuple[Sighting, ...]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What one user taught. It holds small grey pictures of their face."""
+
+    takes: tuple[Take, ...]
+
+    @property
+    def expressions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(take.expression.name for take in self.takes))
+
+    def save(self, path: PathLike) -> None:
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "takes": [
+                {
+                    "expression": take.expression.name,
+                    "channels": take.expression.channels,
+                    "views": len(take.sightings),
+                }
+                for take in self.takes
+            ],
+        }
+        rows = [
+            (each.view.pixels, astuple(each.view.square), each.points, each.scores)
+            for take in self.takes
+            for each in take.sightings
+        ]
+        with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("profile.json", json.dumps(header, indent=1))
+            for (name, (_, kind)), column in zip(_ARRAYS.items(), zip(*rows, strict=True), strict=True):
+                with archive.open(f"{name}.npy", "w") as member:
+                    np.lib.format.write_array(member, np.array(column, kind), (1, 0), allow_pickle=False)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Profile":
+        path = check_readable(path, _MAX_BYTES)
+        try:
+            with zipfile.ZipFile(path) as archive:
+                return cls(_read_takes(archive, path))
+        except MienError:
+            raise
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError, SyntaxError) as error:  # fmt: skip
+            raise file_error(path, f"is not a Mien profile, or is damaged ({error})") from error
+
+
+def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
+    with archive.open("profile.json") as member:
+        header = json.loads(member.read(MEGABYTE))
+    if header["format"] != FORMAT or header["version"] < 1:
+        raise ValueError("unknown format")
+    if header["version"] > VERSION:
+        cause = f"is a version {header['version']} profile, and this Mien reads up to {VERSION}. Update Mien."
+        raise file_error(path, cause)
+    counts = [take["views"] for take in header["takes"]]
+    if not counts or min(counts) < 1 or sum(counts) > MAX_VIEWS:
+        raise ValueError(f"it declares {sum(counts)} views; 1 to {MAX_VIEWS} are allowed")
+    pixels, squares, points, scores = (_read_array(archive, name, sum(counts)) for name in _ARRAYS)
+    if (squares[:, 2] < 1).any() or (np.ptp(points, axis=1) < 0.1).any():
+        raise ValueError("a view has no size")
+    sightings = (
+        Sighting(View(picture, Square(*square)), *measured)
+        for picture, square, *measured in zip(pixels, squares.tolist(), points, scores, strict=True)
+    )
+    takes = tuple(
+        Take(_read_expression(take), tuple(next(sightings) for _ in range(take["views"])))
+        for take in header["takes"]
+    )
+    if not any(take.expression.name in (NEUTRAL, TURN) for take in takes):
+        raise ValueError("it has no neutral face")
+    return takes
+
+
+def _read_expression(take: dict[str, Any]) -> Expression:
+    # Channels are stored, so that a name keeps its meaning when a later release knows more names.
+    name, channels = take["expression"], tuple(take["channels"])
+    if not (isinstance(name, str) and name and (channels == (name,) or set(channels) <= set(CHANNELS))):
+        raise ValueError("an expression has unknown channels")
+    return Expression(name, channels)
+
+
+def _read_array(archive: zipfile.ZipFile, name: str, count: int) -> NDArray[Any]:
+    """Checks the declared shape and type before any memory is taken."""
+    shape, kind = _ARRAYS[name]
+    with archive.open(f"{name}.npy") as member:
+        np.lib.format.read_magic(member)
+        if np.lib.format.read_array_header_1_0(member) != ((count, *shape), False, np.dtype(kind)):
+            raise ValueError(f"{name} has the wrong shape")
+        size = count * int(np.prod(shape)) * np.dtype(kind).itemsize
+        values = np.frombuffer(member.read(size + 1), kind).reshape(count, *shape)
+    if name != "pixels" and not (np.abs(values) < 1e6).all():
+        raise ValueError(f"{name} holds impossible numbers")
+    return values

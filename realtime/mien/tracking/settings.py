@@ -1,0 +1,28 @@
+"""What the user can tune in the tracker."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mien.errors import MienError
+
+MAX_GAIN = 10.0
+MAX_PREDICTION = 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackerSettings:
+    smoothing: float = 0.5
+    """From 0, which passes every twitch, to 1, which is steadiest."""
+    gains: Mapping[str, float] = field(default_factory=dict)
+    """Factors for channels, by name. Names that the tracker does not have are passed over."""
+    prediction: float = 0.0
+    """Seconds by which the filter looks ahead, to hide latency."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gains", dict(self.gains))
+        limits = [("smoothing", self.smoothing, 1.0), ("prediction", self.prediction, MAX_PREDICTION)]
+        limits += [(f"the gain of {name}", gain, MAX_GAIN) for name, gain in self.gains.items()]
+        for name, value, most in limits:
+            if not (math.isfinite(value) and 0 <= value <= most):
+                raise MienError(f"{name} must be from 0 to {most:g}, not {value}")

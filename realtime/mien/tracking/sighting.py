@@ -1,0 +1,92 @@
+"""A sighting: one view of the face together with what the finder made of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNEL_INDEX
+from mien.face.wireframe import finder_points
+from mien.tracking.finder import Finder, FoundFace
+from mien.tracking.placement import Placement
+from mien.tracking.regions import normalise, rectify
+from mien.tracking.square import Image, Square, View
+
+# The finder's points, left side first.
+_EYE_CORNERS = np.array([[263, 33], [362, 133]])
+_LIDS = np.array([[[387, 386, 385], [160, 159, 158]], [[373, 374, 380], [144, 145, 153]]])
+_MOUTH_CORNERS, _LIP_MIDDLES = [291, 61], [13, 14]
+# Lid gap over eye width, and the network's blink score, at the two ends of a blink.
+_OPEN_GAP, _SHUT_GAP, _SHUT_SCORE = 0.34, 0.08, 0.62
+_WIDE_GAP, _WIDE_SPAN = 0.32, 0.12
+_LEVEL_DROOP, _FROWN_DROOP = 0.1, 0.4  # cm by which the mouth's corners lie under its middle
+_IDLE_OUTWARD, _IDLE_DOWNWARD = 0.12, 0.08  # what the network reads for eyes that look ahead
+
+
+def sides(name: str) -> list[int]:
+    """The indices of a channel's left and right."""
+    return [CHANNEL_INDEX[name + "Left"], CHANNEL_INDEX[name + "Right"]]
+
+
+BLINK, SQUINT, WIDE, FROWN = map(sides, ("eyeBlink", "eyeSquint", "eyeWide", "mouthFrown"))
+# Opposite ways of looking, in matching order.
+LOOK, LOOK_BACK = sides("eyeLookOut") + sides("eyeLookDown"), sides("eyeLookIn") + sides("eyeLookUp")
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    view: View
+    points: NDArray[np.float32]
+    """The finder's 478 x 3 points, in pixels."""
+    scores: NDArray[np.float32]
+    """The network's own 52 scores."""
+
+    @classmethod
+    def of(cls, image: Image, face: FoundFace, finder: Finder) -> "Sighting":
+        view = View.of(image, Placement.of_points(face.points).view_square())
+        return cls(view, face.points, finder.scores(face))
+
+    @cached_property
+    def placement(self) -> Placement:
+        return Placement.of_points(self.points)
+
+    @cached_property
+    def turn(self) -> NDArray[np.float64]:
+        """Yaw and pitch as the face's looks depend on them: degrees, whatever the roll in the picture."""
+        x, y, z = self.placement.rotation[2]  # toward the camera, in the head's frame
+        return np.degrees([np.arctan2(-x, z), np.arctan2(-y, np.hypot(x, z))])
+
+    @cached_property
+    def square(self) -> Square:
+        return FoundFace(self.points, 1.0).square
+
+    @cached_property
+    def shape(self) -> NDArray[Any]:
+        """The wireframe's nodes, N x 3 cm in the head's frame."""
+        return self.placement.to_head(self.points[finder_points()])
+
+    @cached_property
+    def vectors(self) -> NDArray[np.float32]:
+        """Regions x pixels: the normalised patches."""
+        return normalise(rectify(self.view, self.placement))
+
+    @cached_property
+    def reading(self) -> NDArray[np.float32]:
+        """The 52 channels before calibration: the scores, mended by geometry where the network is weak.
+
+        A shut eye reads 1 or more. The two ways of looking along an axis are each other's negative.
+        """
+        reading = self.scores.copy()
+        upper, lower = self.points[_LIDS]
+        outer, inner = self.points[_EYE_CORNERS]
+        gap = np.linalg.norm(upper - lower, axis=2).mean(axis=1) / np.linalg.norm(outer - inner, axis=1)
+        reading[BLINK] = (reading[BLINK] / _SHUT_SCORE + (_OPEN_GAP - gap) / (_OPEN_GAP - _SHUT_GAP)) / 2
+        reading[WIDE] = (gap - _WIDE_GAP) / _WIDE_SPAN
+        heights = self.placement.to_head(self.points[_MOUTH_CORNERS + _LIP_MIDDLES])[:, 1]
+        droop = heights[2:].mean() - heights[:2] - (heights[2] - heights[3]) / 2  # parted lips are no frown
+        reading[FROWN] = np.maximum((droop - _LEVEL_DROOP) / _FROWN_DROOP, -0.5)
+        reading[LOOK] -= reading[LOOK_BACK] + np.repeat([_IDLE_OUTWARD, _IDLE_DOWNWARD], 2)
+        reading[LOOK_BACK] = -reading[LOOK]
+        return reading

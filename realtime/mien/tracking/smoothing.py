@@ -1,0 +1,63 @@
+"""Rauch-Tung-Striebel smoothing of a tracked video: the Kalman filter run forward, then back."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import astuple, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import FaceState, Pose
+from mien.tracking.kalman import MuscleFilter, discretise
+
+_BLOCK, _OVERLAP = 512, 32  # frames; the smoother's reach is far shorter than the overlap
+_WANDER_PER_NOISE = 60.0  # per second
+
+
+def smooth_series(times: NDArray[Any], values: NDArray[Any]) -> NDArray[np.float64]:
+    """The RTS estimate of frames x values. Every value has the same model, so they share the gains."""
+    variances = np.ones(values.shape[1])
+    forward = MuscleFilter(values[0], variances)
+    states, covariances = [forward.state], [forward.covariance[0]]
+    for seconds, observed in zip(np.diff(times), values[1:], strict=True):
+        forward.step(seconds, observed, variances, _WANDER_PER_NOISE, agility=0.0)
+        states.append(forward.state)
+        covariances.append(forward.covariance[0].copy())
+    for index in reversed(range(len(times) - 1)):
+        advance, noise = discretise(times[index + 1] - times[index])
+        predicted = advance @ covariances[index] @ advance.T + _WANDER_PER_NOISE * noise
+        gain = covariances[index] @ advance.T @ np.linalg.pinv(predicted, hermitian=True)
+        states[index] = states[index] + (states[index + 1] - states[index] @ advance.T) @ gain.T
+    return np.array(states)[:, :, 0]
+
+
+def _smooth_block(block: list[FaceState]) -> list[FaceState]:
+    names = list(block[0].channels)
+    rows = [
+        np.r_[list(state.channels.values()), astuple(state.pose), state.landmarks.ravel()] for state in block
+    ]
+    smooth = smooth_series(np.array([state.time for state in block]), np.array(rows))
+    channels, poses, landmarks = np.split(smooth, [len(names), len(names) + 6], axis=1)
+    return [
+        replace(state, channels=dict(zip(names, row, strict=True)), pose=Pose(*pose), landmarks=points)
+        for state, row, pose, points in zip(
+            block, channels.clip(0, 1).tolist(), poses.tolist(), landmarks, strict=True
+        )
+    ]
+
+
+def smooth_states(states: Iterable[FaceState]) -> Iterator[FaceState]:
+    """Smooth each unbroken run of frames with a face, both ways in time, in bounded memory."""
+    for found, run in itertools.groupby(states, lambda state: state.found):
+        if not found:
+            yield from run
+            continue
+        block: list[FaceState] = []
+        given = 0
+        for state in run:
+            block.append(state)
+            if len(block) == _BLOCK:
+                yield from _smooth_block(block)[given:-_OVERLAP]
+                block, given = block[-2 * _OVERLAP :], _OVERLAP
+        yield from _smooth_block(block)[given:]

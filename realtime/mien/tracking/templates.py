@@ -1,0 +1,93 @@
+"""The bounded store of templates, and normalized correlation against all of them in one product."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.tracking.rbf import rbf_weights
+from mien.tracking.regions import PATCH_SIZE, REGIONS, with_slopes
+
+SELF_TAUGHT = 128  # templates for each region
+_PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
+_NEAREST = 12
+_SHIFT_COST = 0.02  # squared distance that a shift of one patch pixel is charged
+_REGIONS = np.arange(len(REGIONS))
+_ROWS = _REGIONS[:, None]
+
+
+@dataclass(frozen=True)
+class Match:
+    values: NDArray[np.float32]
+    """Regions x values, interpolated."""
+    novelty: NDArray[Any]
+    """For each region, how unlike any mix of its templates the view is."""
+
+
+class TemplateStore:
+    """Each template is a region's normalised patch and the values (channels, node places) that go with it."""
+
+    def __init__(self, value_count: int, taught: tuple[NDArray[Any], NDArray[Any]] | None = None) -> None:
+        """`taught` is regions x templates x pixels, and regions x templates x values. Those are never evicted."""
+        self._taught = 0 if taught is None else taught[0].shape[1]
+        capacity = self._taught + SELF_TAUGHT + _PASSING
+        self._vectors = np.zeros((len(REGIONS), capacity, PATCH_SIZE), np.float32)
+        self._values = np.zeros((len(REGIONS), capacity, value_count), np.float32)
+        self._scores = np.zeros((len(REGIONS), capacity, capacity), np.float32)  # between the templates
+        self._born = np.zeros((len(REGIONS), capacity), np.int64)
+        self._added = self._passing = 0
+        self._kept = self._taught
+        if taught is not None:
+            self._vectors[:, : self._taught], self._values[:, : self._taught] = taught
+            self._scores[:, : self._taught, : self._taught] = taught[0] @ taught[0].mT
+
+    def __len__(self) -> int:
+        return self._kept + min(self._passing, _PASSING)
+
+    def add(self, vectors: NDArray[Any], values: NDArray[Any], clear: bool = True) -> None:
+        if clear:
+            self._passing = 0
+            self._added += 1
+            full = self._kept == self._taught + SELF_TAUGHT
+            slots = self._most_redundant() if full else np.full(len(REGIONS), self._kept)
+            self._kept += not full
+        else:
+            slots = np.full(len(REGIONS), self._kept + self._passing % _PASSING)
+            self._passing += 1
+        used = len(self)
+        self._vectors[_REGIONS, slots], self._values[_REGIONS, slots] = vectors, values
+        self._born[_REGIONS, slots] = self._added
+        scores = (self._vectors[:, :used] @ vectors[..., None])[..., 0]
+        self._scores[_REGIONS, slots, :used] = self._scores[_REGIONS, :used, slots] = scores
+
+    def _most_redundant(self) -> NDArray[np.intp]:
+        """For each region, the self-taught template that a newer or a taught one stands in for best."""
+        own = slice(self._taught, self._kept)
+        born = self._born[:, own]
+        outranked = born[:, :, None] < born[:, None, :]
+        closeness = (self._scores[:, own, own] * outranked).max(axis=2)
+        if self._taught:
+            closeness = np.maximum(closeness, self._scores[:, own, : self._taught].max(axis=2))
+        # Old templates go a little sooner, so that a past light does not fill the store for ever.
+        age = np.minimum((self._added - born) / (20 * SELF_TAUGHT), 1)
+        return self._taught + ((1 - closeness) * (1.02 - age)).argmin(axis=1)
+
+    def match(self, vectors: NDArray[Any]) -> Match:
+        """Score every region against its templates, and interpolate over the best of them.
+
+        Scores are taken at their peak over small shifts. To first order that is a projection on the patch's
+        two slopes, so it needs two more columns in the product, and no search.
+        """
+        probes = with_slopes(vectors)
+        slopes = probes[:, 1:]
+        slopes /= np.sqrt(np.vecdot(slopes, slopes) + np.float32(_SHIFT_COST))[..., None]
+        products = self._vectors[:, : len(self)] @ probes.mT
+        shifts = products[..., 1:] - (slopes @ vectors[..., None]).mT
+        to_view = 2 - 2 * products[..., 0] - np.vecdot(shifts, shifts)
+        best = np.argsort(to_view, axis=1)[:, :_NEAREST]
+        shifts = shifts[_ROWS, best]
+        apart = shifts[:, :, None] - shifts[:, None]
+        scores = self._scores[_ROWS[..., None], best[:, :, None], best[:, None]]
+        weights, novelty = rbf_weights(2 - 2 * scores - np.vecdot(apart, apart), to_view[_ROWS, best])
+        return Match((weights[:, None].astype(np.float32) @ self._values[_ROWS, best])[:, 0], novelty)
