@@ -30,6 +30,7 @@ class Texture:
     def __init__(self, pixels: NDArray[np.uint8], *, mipmaps: bool = False, repeat: bool = False) -> None:
         self.handle = int(GL.glGenTextures(1))
         self._mipmaps = mipmaps
+        self._shape: tuple[int, ...] = ()
         self.write(pixels)
         wrap = GL.GL_REPEAT if repeat else GL.GL_CLAMP_TO_EDGE
         for name, value in (
@@ -47,7 +48,11 @@ class Texture:
         data: Any = np.ascontiguousarray(pixels, np.uint8)
         GL.glBindTexture(GL.GL_TEXTURE_2D, self.handle)
         GL.glPixelStorei(GL.GL_UNPACK_ALIGNMENT, 1)
-        GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, stored, width, height, 0, given, GL.GL_UNSIGNED_BYTE, data)
+        if pixels.shape == self._shape:
+            GL.glTexSubImage2D(GL.GL_TEXTURE_2D, 0, 0, 0, width, height, given, GL.GL_UNSIGNED_BYTE, data)
+        else:
+            GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, stored, width, height, 0, given, GL.GL_UNSIGNED_BYTE, data)
+            self._shape = pixels.shape
         if self._mipmaps:
             GL.glGenerateMipmap(GL.GL_TEXTURE_2D)
 

@@ -22,8 +22,8 @@ class OffscreenRenderer:
     """Draws states at `size` (width, height).
 
     `avatar` is a file, a function that makes an Avatar, or None for the built-in head; `options` go to
-    `load_avatar`. Each renderer keeps its context on a thread of its own, so it never disturbs a window's
-    context or another renderer's.
+    `load_avatar`, and `fine` to the Stage. Each renderer keeps its context on a thread of its own, so that it
+    never disturbs a window's context or another renderer's.
     """
 
     def __init__(
@@ -34,6 +34,7 @@ class OffscreenRenderer:
         look: Look | None = None,
         background: str = BACKGROUND,
         mirror: bool = False,
+        fine: bool = False,
         **options: Any,
     ) -> None:
         parse_background(background)
@@ -48,7 +49,7 @@ class OffscreenRenderer:
 
             def make_stage() -> Stage:
                 made = avatar() if callable(avatar) else load_avatar(avatar, look, **options)
-                return Stage(made, background=background, mirror=mirror)
+                return Stage(made, background=background, mirror=mirror, fine=fine)
 
             check_size(*size)
             self._thread = stack.enter_context(ThreadPoolExecutor(1, "mien-render"))

@@ -1,5 +1,6 @@
 """The stage: one avatar, antialiased, over a colour or transparency, for windows and files alike."""
 
+import re
 from typing import Any
 
 import cv2
@@ -13,20 +14,30 @@ from mien.face.state import FaceState
 from mien.render.avatar import Avatar
 from mien.render.gl import Texture
 from mien.render.look import BACKGROUND, parse_background
+from mien.render.smoothing import smooth_edges
 
 MAX_SIDE = 8192
 _SAMPLES = 4
+_SOFTWARE = re.compile(rb"llvmpipe|softpipe|swiftshader|software|basic render", re.IGNORECASE)
 
 
 class Stage:
-    """Owns its avatar and needs their context to be current. `background` and `mirror` can be assigned."""
+    """Owns its avatar and needs their context to be current. `background` and `mirror` can be assigned.
 
-    def __init__(self, avatar: Avatar, *, background: str = BACKGROUND, mirror: bool = False) -> None:
+    A graphics card multisamples. Software OpenGL does so only if `fine`, at about three times the cost of
+    smoothing the edges afterwards.
+    """
+
+    def __init__(
+        self, avatar: Avatar, *, background: str = BACKGROUND, mirror: bool = False, fine: bool = False
+    ) -> None:
         self.avatar = avatar
         self.background = background
         self.mirror = mirror
+        renderer: Any = GL.glGetString(GL.GL_RENDERER)
+        self._samples = _SAMPLES if fine or not _SOFTWARE.search(renderer) else 0
         self._easer = RestEaser()
-        self._size = (0, 0)
+        self._pixels: Any = np.zeros((0, 0, 4), np.uint8)
         self._texture = Texture(np.zeros((1, 1, 4), np.uint8))
         self._scene, self._picture = map(int, GL.glGenFramebuffers(2))
         self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
@@ -43,7 +54,7 @@ class Stage:
 
     def draw(self, width: int, height: int) -> None:
         """Draw into `texture`. Leaves the window's framebuffer bound; the caller sets its viewport again."""
-        if (width, height) != self._size:
+        if (height, width) != self._pixels.shape[:2]:
             self._resize(width, height)
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
         GL.glViewport(0, 0, width, height)
@@ -53,7 +64,12 @@ class Stage:
         GL.glEnable(GL.GL_DEPTH_TEST)
         self.avatar.draw(width, height)
         _reset_switches()
-        self._copy(self._scene, self._picture, 0, 0)
+        if self._samples:
+            self._copy(self._scene, self._picture, 0, 0)
+        else:
+            self._fetch(self._scene)
+            smooth_edges(self._pixels)
+            self._texture.write(self._pixels)
 
     def show(self, x: int = 0, y: int = 0) -> None:
         """Copy the last picture to the window, with its lower left corner at that pixel."""
@@ -61,16 +77,13 @@ class Stage:
 
     def read(self) -> NDArray[np.uint8]:
         """The last picture, top row first: BGR, or BGRA with straight alpha over a transparent background."""
-        width, height = self._size
-        pixels: Any = np.empty((height, width, 4), np.uint8)
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._picture)
-        GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+        if self._samples:
+            self._fetch(self._picture)
         image: Any
         if parse_background(self.background)[3]:
-            image = cv2.cvtColor(pixels, cv2.COLOR_RGBA2BGR)
+            image = cv2.cvtColor(self._pixels, cv2.COLOR_RGBA2BGR)
         else:
-            image = cv2.cvtColor(cv2.cvtColor(pixels, cv2.COLOR_mRGBA2RGBA), cv2.COLOR_RGBA2BGRA)
+            image = cv2.cvtColor(cv2.cvtColor(self._pixels, cv2.COLOR_mRGBA2RGBA), cv2.COLOR_RGBA2BGRA)
         cv2.flip(image, 0, image)
         return image
 
@@ -80,8 +93,14 @@ class Stage:
         GL.glDeleteFramebuffers(2, [self._scene, self._picture])
         GL.glDeleteRenderbuffers(2, [self._colour, self._depth])
 
+    def _fetch(self, source: int) -> None:
+        height, width = self._pixels.shape[:2]
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, source)
+        GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, self._pixels)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+
     def _copy(self, source: int, target: int, x: int, y: int) -> None:
-        width, height = self._size
+        height, width = self._pixels.shape[:2]
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, source)
         GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, target)
         GL.glBlitFramebuffer(
@@ -91,7 +110,8 @@ class Stage:
 
     def _resize(self, width: int, height: int) -> None:
         check_size(width, height)
-        self._texture.write(np.zeros((height, width, 4), np.uint8))
+        self._pixels = np.zeros((height, width, 4), np.uint8)
+        self._texture.write(self._pixels)
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._picture)
         GL.glFramebufferTexture2D(
             GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, self.texture, 0
@@ -102,9 +122,8 @@ class Stage:
             (self._depth, GL.GL_DEPTH_COMPONENT24, GL.GL_DEPTH_ATTACHMENT),
         ):
             GL.glBindRenderbuffer(GL.GL_RENDERBUFFER, buffer)
-            GL.glRenderbufferStorageMultisample(GL.GL_RENDERBUFFER, _SAMPLES, storage, width, height)
+            GL.glRenderbufferStorageMultisample(GL.GL_RENDERBUFFER, self._samples, storage, width, height)
             GL.glFramebufferRenderbuffer(GL.GL_FRAMEBUFFER, attachment, GL.GL_RENDERBUFFER, buffer)
-        self._size = width, height
 
 
 def check_size(width: int, height: int) -> None:

@@ -1,5 +1,1 @@
-"""The built-in head's picture."""
-
-from mien.render.head.avatar import HeadAvatar
-
-__all__ = ["HeadAvatar"]
+"""The built-in head's picture. Only `avatar` needs OpenGL."""

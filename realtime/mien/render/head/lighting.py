@@ -1,0 +1,46 @@
+"""Soft shadows on the skin, from the baked visibility of the sky."""
+
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from mien.physics.anatomy import LIP_MARGIN_RING, Floats, anatomy, ramp
+from mien.render.head.hair import hair_cover
+from mien.render.head.mouth import mouth_shade
+from mien.render.head.parts import vertex_normals
+
+_SHARPNESS = 9.0  # of the key light; a larger source has less
+_SMOOTHING_PASSES = 2
+
+
+def skin_exposure(light: Floats, skin: Floats, opening: float) -> Floats:
+    """Vertices x 2: the shares of the key light and of the room's light that arrive. `light` is in the head's frame."""
+    head = anatomy()
+    visible, ambient = _baked()
+    source = np.exp(_SHARPNESS * (head.sky @ light)).astype(np.float32)
+    exposure = np.c_[source @ visible / source.sum(), ambient]
+    exposure[head.in_mouth] = 0.6 * mouth_shade(skin[head.in_mouth], opening)[:, None]
+    exposure[head.mouth_rings[LIP_MARGIN_RING - 1 : LIP_MARGIN_RING + 1]] *= 0.35 + 0.55 * ramp(
+        opening, 0, 0.7
+    )
+    return exposure
+
+
+@cache
+def _baked() -> tuple[Floats, Floats]:
+    head = anatomy()
+    facing = np.maximum(head.sky @ vertex_normals(head.vertices, head.triangles).T, 0)
+    ambient = np.sum(head.visible * facing, axis=0) / (facing.sum(axis=0) + 1e-9)
+    baked = np.vstack([np.where(facing > 0.15, head.visible, ambient), ambient])
+    # Lids and lips that lie in a fold at rest come out of it.
+    baked[:, head.eye_rings] = 0.45 + 0.55 * baked[:, head.eye_rings]
+    lips = head.mouth_rings[4:]
+    baked[:, lips] = 0.6 + 0.4 * baked[:, lips]
+    ends = head.triangles.ravel(), np.roll(head.triangles, 1, axis=1).ravel()
+    neighbours = sparse.csr_matrix((np.ones(head.triangles.size), ends)) + 2 * sparse.identity(len(ambient))
+    smooth = baked.T
+    for _ in range(_SMOOTHING_PASSES):
+        smooth = neighbours @ smooth / np.asarray(neighbours.sum(axis=1))
+    lit = np.ascontiguousarray(smooth.T * hair_cover()[1], np.float32)
+    return lit[:-1], lit[-1]

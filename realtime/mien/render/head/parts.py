@@ -1,0 +1,103 @@
+"""What the head is drawn from: coloured meshes, and the small geometry that builds them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mien.physics.anatomy import Floats, Indices, ramp, unit
+from mien.render.look import parse_colour
+
+NECK_PIVOT = np.array([0.0, -6.5, -6.5])
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A mesh at rest, in centimetres. Triangles are anticlockwise from outside."""
+
+    positions: Floats
+    triangles: Indices
+    colours: Floats
+    """N x 3, sRGB. A texture multiplies them."""
+    gloss: Floats | float = 0.0
+    uv: Floats | None = None
+    texture: NDArray[np.uint8] | None = None
+
+    def normals(self, positions: Floats | None = None) -> Floats:
+        return vertex_normals(self.positions if positions is None else positions, self.triangles)
+
+
+def joined(*parts: Part) -> Part:
+    """One mesh of several, which share their texture if they have one."""
+    starts = np.cumsum([0, *(len(part.positions) for part in parts)])
+    return Part(
+        np.concatenate([part.positions for part in parts]),
+        np.concatenate([part.triangles + start for part, start in zip(parts, starts, strict=False)]),
+        np.concatenate([part.colours for part in parts]),
+        np.concatenate([np.broadcast_to(part.gloss, len(part.positions)) for part in parts]),
+        None if parts[0].uv is None else np.concatenate([part.uv for part in parts if part.uv is not None]),
+        parts[0].texture,
+    )
+
+
+def sheet(points: Floats, colours: ArrayLike, *, closed: bool = False, **fields: Any) -> Part:
+    """A grid of rows x columns x 3. Its outside is the one from which columns run right and rows down."""
+    rows, columns = points.shape[:2]
+    index = np.arange(rows * columns).reshape(rows, columns)
+    if closed:
+        index = np.c_[index, index[:, 0]]
+    quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=2)
+    triangles = quads[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    return Part(
+        points.reshape(-1, 3), triangles, np.broadcast_to(colours, points.shape).reshape(-1, 3), **fields
+    )
+
+
+def grid_uv(across: ArrayLike, down: ArrayLike) -> Floats:
+    return np.stack(np.meshgrid(np.asarray(across), np.asarray(down)), axis=2).reshape(-1, 2)
+
+
+def vertex_normals(positions: Floats, triangles: Indices) -> Floats:
+    apex, first, second = positions.take(triangles.T, axis=0)
+    areas, corners = np.cross(first - apex, second - apex), triangles.T.ravel()
+    return unit(np.transpose([np.bincount(corners, np.tile(axis, 3), len(positions)) for axis in areas.T]))
+
+
+def spline(controls: ArrayLike, count: int) -> Floats:
+    """`count` points on the Catmull-Rom curve through the controls, which run along the first axis."""
+    points = np.asarray(controls, float)
+    padded = np.concatenate([[2 * points[0] - points[1]], points, [2 * points[-1] - points[-2]]])
+    places = np.linspace(0, len(points) - 1, count)
+    segments = np.minimum(places.astype(int), len(points) - 2)
+    basis = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
+    weights = np.vander(places - segments, 4, increasing=True) @ basis
+    return np.einsum("nk,nk...->n...", weights, padded[segments[:, None] + np.arange(4)])
+
+
+def distances(points: Floats, others: Floats) -> Floats:
+    """Points x others."""
+    squares = np.sum(points**2, axis=1)[:, None] + np.sum(others**2, axis=1) - 2 * points @ others.T
+    return np.sqrt(np.maximum(squares, 0))
+
+
+def rgb(colour: str) -> Floats:
+    return np.array(parse_colour(colour))
+
+
+def mix(first: ArrayLike, second: ArrayLike, share: ArrayLike) -> Floats:
+    """Colours or points, with one share for each."""
+    return np.add(first, np.subtract(second, first) * np.asarray(share)[..., None])
+
+
+def grey_texture(shade: ArrayLike, alpha: Floats) -> NDArray[np.uint8]:
+    return (
+        (255 * np.dstack([np.broadcast_to(shade, alpha.shape)] * 3 + [alpha]).clip(0, 1))
+        .round()
+        .astype(np.uint8)
+    )
+
+
+def head_weight(points: Floats) -> Floats:
+    """0 on the shoulders and 1 on the head; between them the neck bends. Its rings slope down to the front."""
+    return ramp(points[:, 1] + 0.42 * (points[:, 2] + 8.5), -15.0, -7.5)
