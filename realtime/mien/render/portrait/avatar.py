@@ -1,0 +1,148 @@
+"""A portrait photo as an avatar."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import cv2
+import numpy as np
+from OpenGL import GL
+
+from mien.face.state import FaceState
+from mien.face.wireframe import canonical_face, wireframe
+from mien.render.gl import Mesh, Program, Texture, blend_over
+from mien.render.portrait import creases, eyes
+from mien.render.portrait.motion import ChannelMotion, Motion, placed_motion
+from mien.render.portrait.mouth import Mouth
+from mien.render.portrait.photo import Floats, Portrait
+from mien.render.portrait.skin import Skin
+from mien.render.portrait.topology import EYES, OUTLINE
+
+_DEPTH_RANGE = 80.0  # centimetres before and behind the face
+
+
+class PortraitAvatar:
+    """The photo is fitted whole into the viewport.
+
+    A smile or an open mouth in the photo is undone first, so that a resting performer gives a resting face.
+    With `keep_expression`, the photo as it is stands for rest.
+    """
+
+    def __init__(self, portrait: Portrait, *, keep_expression: bool = False) -> None:
+        self._portrait = portrait
+        self._driver = ChannelMotion(portrait, keep_expression=keep_expression)
+        self._motion = self._driver(FaceState(0.0))
+        self._skin = skin = Skin(portrait)
+        if not keep_expression:
+            skin.shut_lips(self._motion.nodes)
+        self._eyes = [eyes.Eye(portrait, points) for points in EYES]
+        rest = skin.deformed(self._motion.nodes)
+        self._mouth = Mouth(portrait, skin, rest, _white(portrait, self._eyes))
+
+        self._resources = ExitStack()
+        self._photo = self._own(Texture(np.zeros((1, 1, 3), np.uint8)))
+        self._photo_scale = 0.0
+        self._creases = self._own(Texture(creases.crease_picture()))
+        self._skin_program = self._own(Program("portrait.vert", "portrait_skin.frag"))
+        self._eye_program = self._own(Program("portrait.vert", "portrait_eye.frag"))
+        self._mouth_program = self._own(Program("portrait_mouth.vert", "portrait_mouth.frag"))
+        self._mouth_textures = self._textures(self._mouth.pictures)
+        self._eye_textures = [self._textures(eye.pictures) for eye in self._eyes]
+
+        # The whole picture lies behind the skin, as two more triangles.
+        right, bottom = np.subtract(portrait.size, 0.5)
+        far = 0.9 * _DEPTH_RANGE * portrait.pixels_per_cm
+        self._corners = np.array([(x, y, far) for y in (-0.5, bottom) for x in (-0.5, right)])
+        pixels = np.r_[skin.pixels, self._corners]
+        on_face = np.full((len(pixels), 2), np.nan)
+        on_face[: skin.face_count] = canonical_face()[0][:, :2]
+        on_face[skin.face_count : -4] = np.resize(on_face[OUTLINE], (len(skin.pixels) - skin.face_count, 2))
+        on_face[-4:] = creases.REACH
+        attributes = {"position": pixels, "source": pixels[:, :2], "on_face": on_face / creases.REACH}
+        backdrop = len(skin.pixels) + np.array([[0, 1, 2], [1, 3, 2]])
+        self._skin_mesh = self._own(Mesh(self._skin_program, np.r_[skin.triangles, backdrop], attributes))
+        self._eye_meshes = [
+            self._own(Mesh(self._eye_program, self._triangles_near(eye), attributes)) for eye in self._eyes
+        ]
+        opening = self._mouth.attributes(rest, self._motion)
+        self._mouth_mesh = self._own(Mesh(self._mouth_program, Mouth.triangles(), opening))
+
+    def update(self, state: FaceState) -> None:
+        """A state that carries nothing but its time leaves the face at rest."""
+        self._motion = self._driver(state)
+
+    def draw(self, width: int, height: int) -> None:
+        self.draw_motion(self._motion, width, height)
+
+    def draw_motion(self, motion: Motion, width: int, height: int) -> None:
+        scale = min(width / self._portrait.size[0], height / self._portrait.size[1])
+        self._fit_photo(scale)
+        vertices = self._skin.deformed(motion.nodes)
+        pixels = self._portrait.to_pixels(self._skin.posed(vertices, motion.pose))
+        pixels[:, 2] += self._skin.depths * self._portrait.pixels_per_cm
+        for mesh in (self._skin_mesh, *self._eye_meshes):
+            mesh.write("position", np.r_[pixels, self._corners])
+        for name, values in self._mouth.attributes(vertices, motion).items():
+            self._mouth_mesh.write(name, values)
+
+        view = {
+            "photo_size": self._portrait.size,
+            "zoom": (
+                2 * scale / width,
+                -2 * scale / height,
+                1 / (_DEPTH_RANGE * self._portrait.pixels_per_cm),
+            ),
+        }
+        skin = {"photo": self._photo, "creases": self._creases, **creases.crease_depths(motion.nodes), **view}
+        planes = [GL.GL_CLIP_DISTANCE0 + edge for edge in range(4)]  # the photo's edges
+        for plane in planes:
+            GL.glEnable(plane)
+        self._skin_program.use(**skin)
+        self._skin_mesh.draw()
+        GL.glDepthFunc(GL.GL_LEQUAL)
+        for side, eye in enumerate(self._eyes):
+            self._eye_program.use(**skin, **self._eye_textures[side], **eye.uniforms(motion, side))
+            self._eye_meshes[side].draw()
+        GL.glDepthFunc(GL.GL_LESS)
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        blend_over()
+        self._mouth_program.use(**view, **self._mouth_textures, **self._mouth.uniforms(vertices, motion))
+        self._mouth_mesh.draw()
+        for plane in planes:
+            GL.glDisable(plane)
+
+    def place_nodes(self, nodes: Floats) -> None:
+        """Until the next update, move the wireframe's nodes to these N x 2 pixels of the photo."""
+        self._motion = placed_motion(self._portrait, nodes)
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def _own(self, resource: Any) -> Any:
+        self._resources.callback(resource.close)
+        return resource
+
+    def _textures(self, pictures: dict[str, Any]) -> dict[str, Texture]:
+        return {name: self._own(Texture(picture)) for name, picture in pictures.items()}
+
+    def _triangles_near(self, eye: eyes.Eye) -> Any:
+        corners = eye.local(self._skin.pixels[:, :2])[self._skin.triangles]
+        overlaps = (corners.min(axis=1) < (1.0, 1.2)) & (corners.max(axis=1) > (-1.0, -1.0))
+        return self._skin.triangles[overlaps.all(axis=1)]
+
+    def _fit_photo(self, scale: float) -> None:
+        """Keep about one texel to a pixel: more would shimmer, and mipmaps blur skin that is squeezed."""
+        scale = min(1.0, scale)
+        if not scale <= self._photo_scale <= 1.3 * scale:
+            self._photo_scale = scale
+            self._photo.write(cv2.cvtColor(self._portrait.shrunk(scale).image, cv2.COLOR_BGR2RGB))
+
+
+def _white(portrait: Portrait, both_eyes: list[eyes.Eye]) -> Floats:
+    """What white looks like in the light on this face: RGB, judged from the eyes and the skin."""
+    whites = (
+        np.mean([eye.pictures["white"][80:112, 64:128].mean(axis=(0, 1)) for eye in both_eyes], axis=0) / 255
+    )
+    cheeks = portrait.nodes[wireframe().nodes("cheek_inner_left", "cheek_inner_right", "chin", "nose_ridge")]
+    skin = np.median(portrait.sample(cheeks[None])[0], axis=0)
+    level = np.clip(1.25 * max(1.2 * whites.max() + 0.25 * skin.max(), 0.9 * skin.max()), 0.1, 1.0) ** 0.8
+    return level * ((whites + 0.02) / (whites.max() + 0.02)) ** 0.35

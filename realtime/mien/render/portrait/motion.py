@@ -1,0 +1,108 @@
+"""What moves a portrait, and how channels become that: the built-in head's movements, scaled by FAPUs."""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from mien.face.channels import CHANNEL_INDEX, channel_vector
+from mien.face.mpeg4 import fap_units
+from mien.face.state import FaceState, Gaze, Pose
+from mien.face.wireframe import finder_points, wireframe
+from mien.physics import MuscleHead
+from mien.render.portrait.photo import Floats, Portrait, smoothstep
+from mien.render.portrait.topology import EYES
+from mien.resources import read_model
+
+_BLINKS, _SMILES, _UPPER_UP, _LOWER_DOWN = (
+    [CHANNEL_INDEX[name + eye.side] for eye in EYES]
+    for name in ("eyeBlink", "mouthSmile", "mouthUpperUp", "mouthLowerDown")
+)
+_JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = map(CHANNEL_INDEX.__getitem__, ("jawOpen", "mouthClose", "tongueOut"))
+_JAW = [index for name, index in CHANNEL_INDEX.items() if name.startswith(("jaw", "tongue"))]
+_JAW_SHARE = 0.92  # of the lower lip's drop with the jaw, that its teeth make
+_FAPU_RATIOS = (0.75, 1.25)  # past these, a ratio says more about the photo's angle than about the face
+# One picture has no side views: the head follows this share of a turn, and eases into a limit in degrees.
+_TURN_SHARE = 0.7
+_TURN_LIMITS = (15.0, 10.0, 11.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A change from the photo, in centimetres in the head's frame. Pairs are the left, then the right."""
+
+    nodes: Floats
+    """The wireframe's displacements, N x 3."""
+    jaw: Floats
+    """The lower teeth's displacement from where they rest."""
+    blinks: tuple[float, ...] = (0.0, 0.0)
+    gazes: tuple[Gaze, ...] = (Gaze(), Gaze())
+    tongue: float = 0.0
+    pose: Pose = field(default_factory=Pose)
+
+
+@cache
+def _source_face() -> tuple[Floats, Floats]:
+    """The head's nodes, and 52 x N x 3 displacements.
+
+    Its smile suits a sculpted face and is a caricature on a photo, so a flatter one takes its place. Its
+    upper lip sinks as the jaw opens, which would hide the teeth.
+    """
+    head, frame = MuscleHead(), wireframe()
+    shapes = np.array(head.node_displacements, np.float64)
+    smile = read_model("portrait_smile.json")
+    shapes[_SMILES[0]] = [smile.get(name, (0, 0, 0)) for name in frame.names]
+    opposite = np.linalg.norm(frame.rest[:, None] * (-1, 1, 1) - frame.rest, axis=2).argmin(axis=1)
+    shapes[_SMILES[1]] = shapes[_SMILES[0], opposite] * (-1, 1, 1)
+    shapes[_JAW_OPEN, ["lip_upper" in name for name in frame.names], 1] *= 0.2
+    shapes[_JAW_OPEN, ["mouth_corner" in name for name in frame.names], 1] *= 0.75
+    return head.node_rest, shapes
+
+
+class ChannelMotion:
+    """Turns states into one portrait's motion. Unless the photo's expression is kept, it is undone first."""
+
+    def __init__(self, portrait: Portrait, *, keep_expression: bool) -> None:
+        source, shapes = _source_face()
+        self._own = channel_vector(portrait.expression)
+        self._keep = keep_expression
+        relaxed = portrait.to_head(portrait.points[finder_points()]) - np.tensordot(self._own, shapes, 1)
+        self._shapes = shapes * _fapu_scales(relaxed, source)
+        self._jaw_shapes = self._shapes[_JAW, wireframe().nodes("lip_lower")[0]]
+
+    def __call__(self, state: FaceState) -> Motion:
+        values = np.nan_to_num(channel_vector(state.channels)).clip(0, 1)
+        blinks = tuple(values[_BLINKS].tolist())
+        values[_BLINKS] = 0
+        values[_MOUTH_CLOSE] = min(values[_MOUTH_CLOSE], values[_JAW_OPEN])
+        # Trackers read a grin from the upper lip alone, though it draws the lower one down as far.
+        values[_LOWER_DOWN] = np.maximum(values[_LOWER_DOWN], 1.1 * values[_SMILES] * values[_UPPER_UP])
+        change = values * (1 - self._own) if self._keep else values - self._own
+        angles = np.nan_to_num([state.pose.yaw, state.pose.pitch, state.pose.roll])
+        return Motion(
+            np.tensordot(change, self._shapes, 1),
+            _JAW_SHARE * (change + self._own)[_JAW] @ self._jaw_shapes,
+            blinks,
+            tuple(state.eye_gaze(eye.side) for eye in EYES),
+            float(values[_TONGUE_OUT]),
+            Pose(*(_TURN_LIMITS * np.tanh(_TURN_SHARE * angles / _TURN_LIMITS)).tolist()),
+        )
+
+
+def _fapu_scales(target: Floats, source: Floats) -> Floats:
+    """Nodes x 3: the target's FAPU over the source's, in the unit that MPEG-4 moves each region by."""
+    frame = wireframe()
+    target_units, source_units = (fap_units(face, frame.feature_points) for face in (target, source))
+    ratio = {unit: np.clip(target_units[unit] / source_units[unit], *_FAPU_RATIOS) for unit in source_units}
+    mouth = smoothstep(0.0, frame.rest[frame.feature_points["9.15"], 1], frame.rest[:, 1])[:, None]
+    scales = mouth * (ratio["MW"], ratio["MNS"], ratio["MNS"])
+    scales += (1 - mouth) * (ratio["ES"], ratio["ENS"], ratio["ENS"])
+    scales[[frame.feature_points[lid] for lid in ("3.1", "3.2", "3.3", "3.4")]] = min(ratio["IRISD"], 1.0)
+    return scales
+
+
+def placed_motion(portrait: Portrait, nodes: Floats) -> Motion:
+    """The motion that takes the wireframe's nodes to these N x 2 pixels."""
+    flat = (nodes - portrait.nodes) @ np.linalg.inv(portrait.axes[:2, :2])
+    shifts = np.c_[flat, np.zeros(len(flat))]
+    return Motion(shifts, shifts[wireframe().nodes("chin_bottom")[0]])

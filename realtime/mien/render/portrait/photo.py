@@ -1,0 +1,99 @@
+"""A photo with the finder's points on its face, and the head's frame within it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.wireframe import canonical_face, finder_points
+
+Floats = NDArray[np.floating[Any]]
+
+_FRAME_CENTRE = (0.0, -1.5, 0.0)  # of the head and shoulders, in centimetres in the head's frame
+_FRAME_REACH = 24.0
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """Made by `mien.offline.cloning.read_portrait`."""
+
+    image: NDArray[np.uint8]
+    """BGR."""
+    points: Floats
+    """The finder's 478 x 3, in pixels: x right, y down, z away from the camera."""
+    expression: Mapping[str, float] = field(default_factory=dict)
+    """The channels that the photo itself shows."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.image.shape[1], self.image.shape[0]
+
+    @property
+    def nodes(self) -> Floats:
+        """The wireframe's nodes, N x 2 pixels."""
+        return self.points[finder_points(), :2]
+
+    @cached_property
+    def _placement(self) -> tuple[Floats, Floats]:
+        """The 3 x 3 matrix and the offset that take the average face nearest to this one."""
+        average = canonical_face()[0]
+        seen = self.points[: len(average)]
+        linear = np.linalg.lstsq(average - average.mean(axis=0), seen - seen.mean(axis=0))[0]
+        left, scales, right = np.linalg.svd(linear)
+        axes = scales.mean() * left @ right
+        return axes, seen.mean(axis=0) - average.mean(axis=0) @ axes
+
+    @property
+    def axes(self) -> Floats:
+        """Rows: a centimetre along the head's x, y and z, in pixels."""
+        return self._placement[0]
+
+    @property
+    def pixels_per_cm(self) -> float:
+        return float(np.linalg.norm(self.axes[0]))
+
+    def to_pixels(self, positions: NDArray[Any]) -> Floats:
+        """... x 3 centimetres in the head's frame to ... x 3 pixels."""
+        return positions @ self.axes + self._placement[1]
+
+    def to_head(self, pixels: NDArray[Any]) -> Floats:
+        return (pixels - self._placement[1]) @ np.linalg.inv(self.axes)
+
+    def shrunk(self, factor: float) -> "Portrait":
+        """The same portrait with fewer pixels; a factor of 1 or more leaves it as it is."""
+        if factor >= 1:
+            return self
+        size = [max(1, round(side * factor)) for side in self.size]
+        image: Any = cv2.resize(self.image, size, interpolation=cv2.INTER_AREA)
+        scales = (*np.divide(size, self.size), factor)
+        return replace(self, image=image, points=(self.points + 0.5) * scales - 0.5)
+
+    def cropped(self) -> "Portrait":
+        """No more than the head and shoulders."""
+        centre = self.to_pixels(np.array(_FRAME_CENTRE))[:2]
+        side = np.minimum(round(2 * _FRAME_REACH * self.pixels_per_cm), self.size)
+        left, top = np.clip(centre - side / 2, 0, self.size - side).astype(int)
+        image = self.image[top : top + side[1], left : left + side[0]].copy()
+        return replace(self, image=image, points=self.points - (left, top, 0))
+
+    def sample(self, pixels: NDArray[Any]) -> Floats:
+        """The colours at H x W x 2 pixel positions: RGB from 0 to 1."""
+        grid = np.ascontiguousarray(pixels[..., :2], np.float32)
+        colours = cv2.remap(
+            self.image, grid[..., 0], grid[..., 1], cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE
+        )
+        return colours[..., ::-1].astype(np.float32) / 255
+
+
+def smoothstep(start: Any, end: Any, value: Any) -> Any:
+    """0 at `start` and 1 at `end`, as in GLSL, but either may be the larger."""
+    share = np.clip((value - start) / (end - start), 0, 1)
+    return share * share * (3 - 2 * share)
+
+
+def as_texture(colours: NDArray[Any]) -> NDArray[np.uint8]:
+    return np.rint(np.clip(colours, 0, 1) * 255).astype(np.uint8)
