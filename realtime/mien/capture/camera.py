@@ -1,0 +1,175 @@
+"""Webcams, by index or by name."""
+
+import itertools
+import os
+import sys
+import time
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from mien.capture.frame import Frame
+from mien.capture.live import LiveSource
+from mien.errors import MienError
+
+DEFAULT_SIZE = (640, 480)
+DEFAULT_FPS = 30.0
+_BACKEND = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION}.get(sys.platform, cv2.CAP_V4L2)
+_PRIVACY = {
+    "win32": ", and let desktop apps use the camera in Settings > Privacy & security > Camera",
+    "darwin": ", and let your terminal use the camera in System Settings > Privacy & Security > Camera",
+}.get(sys.platform, "")
+_MAX_INDEX = 99  # OpenCV reads the hundreds of an index as a backend
+_WAKING_SECONDS = 2.0  # cameras fail some reads while they start
+_GLITCH_SECONDS = 0.3
+_MAX_DRIVER_DELAY = 0.5
+
+
+@dataclass(frozen=True)
+class CameraInfo:
+    index: int
+    name: str = ""
+    path: str = ""
+
+    def __str__(self) -> str:
+        return f"camera {self.index}" + (f" ({self.name})" if self.name else "")
+
+
+def list_cameras() -> list[CameraInfo]:
+    """The cameras that the system lists, by index. None is opened."""
+    from cv2_enumerate_cameras import enumerate_cameras
+
+    found = [CameraInfo(each.index, each.name or "", each.path or "") for each in enumerate_cameras(_BACKEND)]
+    return sorted(found, key=lambda camera: camera.index)
+
+
+def find_camera(device: int | str | None) -> CameraInfo:
+    """The camera with this index, device path or part of a name; with None, the first."""
+    cameras = list_cameras()
+    wanted = "" if device is None else str(device).strip()
+    if wanted.isdecimal():
+        matches = [camera for camera in cameras if camera.index == int(wanted)]
+        if not cameras and sys.platform != "linux" and int(wanted) <= _MAX_INDEX:
+            return CameraInfo(int(wanted))  # macOS may list nothing until the user has given leave
+    else:
+        key, path = wanted.casefold(), str(Path(wanted).resolve())
+        matches = [camera for camera in cameras if key == camera.name.casefold() or path == camera.path]
+        matches = matches or [camera for camera in cameras if key in camera.name.casefold()]
+    if matches and (device is None or len({camera.name for camera in matches}) == 1):
+        return matches[0]
+    if matches:
+        raise MienError(f"{wanted!r} could be {' or '.join(map(str, matches))}; give its number.")
+    if not cameras:
+        raise MienError(f"No camera was found. Plug one in{_PRIVACY}; or give a video, or try `mien demo`.")
+    raise MienError(f"There is no camera {device!r}. Found {', '.join(map(str, cameras))}.")
+
+
+class Camera(LiveSource[Frame]):
+    """A webcam, asked for MJPG at `size` and `fps`; it gives the nearest mode that it has.
+
+    Iterating yields the newest frame each time, stamped with its capture time. If the camera is unplugged,
+    iteration waits until it is back.
+    """
+
+    def __init__(
+        self,
+        device: int | str | None = None,
+        *,
+        size: tuple[int, int] = DEFAULT_SIZE,
+        fps: float = DEFAULT_FPS,
+    ) -> None:
+        self.info = find_camera(device)
+        self.pixel_format = ""
+        """What the camera agreed to send, such as MJPG."""
+        self._asked = size, fps
+        self._indices = itertools.count()
+        self._capture: Any = self._open()  # here, since macOS asks for leave on the main thread only
+        rate = self._capture.get(cv2.CAP_PROP_FPS)
+        super().__init__(str(self.info), rate if 1 <= rate <= 1000 else fps)
+
+    def _produce(self) -> Generator[Frame, None, None]:
+        yield from self._reconnecting(self._frames)
+
+    def _open(self) -> Any:
+        (width, height), fps = self._asked
+        with _opencv_quiet():
+            capture = cv2.VideoCapture(self.info.index, _BACKEND)
+            if not capture.isOpened():
+                capture.release()
+                raise self._refusal("cannot be opened")
+            settings = [
+                (cv2.CAP_PROP_FRAME_WIDTH, width),
+                (cv2.CAP_PROP_FRAME_HEIGHT, height),
+                (cv2.CAP_PROP_FPS, fps),
+            ]
+            # V4L2 chooses a size within the current format; DirectShow forgets the format at each change.
+            position = len(settings) if _BACKEND == cv2.CAP_DSHOW else 0
+            settings.insert(position, (cv2.CAP_PROP_FOURCC, int.from_bytes(b"MJPG", "little")))
+            for setting, value in settings:
+                capture.set(setting, value)
+        code = (int(capture.get(cv2.CAP_PROP_FOURCC)) & 0xFFFFFFFF).to_bytes(4, "little")
+        self.pixel_format = code.decode() if code.isalnum() else ""
+        return capture
+
+    def _frames(self) -> Iterator[Frame]:
+        capture, self._capture = self._capture or self._reopen(), None
+        deadline = time.perf_counter() + _WAKING_SECONDS
+        try:
+            while not self._closing.is_set():
+                if frame := self._grab(capture):
+                    deadline = time.perf_counter() + _GLITCH_SECONDS
+                    yield frame
+                elif time.perf_counter() > deadline:
+                    raise self._refusal("gives no picture")
+                else:
+                    self._closing.wait(0.02)
+        finally:
+            capture.release()
+
+    def _grab(self, capture: Any) -> Frame | None:
+        try:
+            if not capture.grab():
+                return None
+            moment = time.perf_counter()
+            decoded, image = capture.retrieve()
+        except cv2.error:  # a torn JPEG
+            return None
+        if not decoded or image is None:
+            return None
+        # V4L2 stamps a frame on the same clock when it arrives, which is steadier and earlier than ours.
+        stamped = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+        if _BACKEND == cv2.CAP_V4L2 and 0 <= moment - stamped < _MAX_DRIVER_DELAY:
+            moment = stamped
+        if image.ndim == 2:  # infrared cameras
+            image = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
+        return Frame(image, self._stamp(moment), next(self._indices))
+
+    def _reopen(self) -> Any:
+        """A camera that is plugged in again may have a new index, and another may have taken its old one."""
+        if self.info.name:
+            same = [camera for camera in list_cameras() if camera.name == self.info.name]
+            if not same:
+                raise MienError(f"{self.info} is not plugged in.")
+            self.info = min(same, key=lambda camera: camera.index != self.info.index)
+        return self._open()
+
+    def _refusal(self, what: str) -> MienError:
+        path = self.info.path
+        if sys.platform == "linux" and Path(path).exists() and not os.access(path, os.R_OK | os.W_OK):
+            advice = "Join the video group (sudo usermod -aG video $USER) and log in again"
+            return MienError(f"{self.info}: no permission to use {path}. {advice}.")
+        return MienError(f"{self.info} {what}: it may be busy. Close other programs that use it{_PRIVACY}.")
+
+
+@contextmanager
+def _opencv_quiet() -> Iterator[None]:
+    """OpenCV logs its own account of a failed open, which only muddles ours."""
+    level = cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    try:
+        yield
+    finally:
+        cv2.utils.logging.setLogLevel(level)

@@ -1,0 +1,112 @@
+import itertools
+import time
+
+import cv2
+import numpy as np
+import pytest
+
+from mien import MienError
+from mien.capture import Camera
+from tests.capture.doubles import Device, eventually, plug_in
+
+
+@pytest.fixture
+def devices(monkeypatch):
+    return plug_in(monkeypatch, {2: Device("Integrated Webcam"), 4: Device("Logi C920 Webcam")})
+
+
+@pytest.mark.parametrize(
+    ("wanted", "index"),
+    [(None, 2), (4, 4), ("4", 4), ("c920", 4), ("INTEGRATED WEBCAM", 2), ("/fake/video4", 4)],
+)
+def test_a_camera_is_chosen_by_index_name_or_path(devices, wanted, index):
+    with Camera(wanted) as camera:
+        assert camera.read(30).image.shape == (48, 64, 3)
+        assert devices[index].held == 1
+    assert devices[index].held == 0
+
+
+@pytest.mark.parametrize(
+    ("wanted", "message"),
+    [
+        (0, r"no camera 0\. Found camera 2 \(Integrated Webcam\), camera 4"),
+        ("brio", "no camera 'brio'"),
+        ("webcam", r"could be camera 2 .* or camera 4"),
+    ],
+)
+def test_a_wrong_choice_lists_the_cameras(devices, wanted, message):
+    with pytest.raises(MienError, match=message):
+        Camera(wanted)
+
+
+def test_no_camera_points_to_the_demo(devices):
+    devices.clear()
+    with pytest.raises(MienError, match=r"No camera was found.*mien demo"):
+        Camera()
+
+
+@pytest.mark.parametrize("fault", ["busy", "silent"])
+def test_a_busy_camera_is_named_and_let_go(devices, fault):
+    setattr(devices[2], fault, True)
+    with pytest.raises(MienError, match=r"Integrated Webcam.*busy"), Camera(2) as camera:
+        next(iter(camera))
+    assert devices[2].held == 0
+
+
+def test_it_asks_for_mjpg_at_the_chosen_size_and_rate(devices):
+    with Camera(2, size=(1280, 720), fps=60) as camera:
+        assert (camera.pixel_format, camera.fps) == ("MJPG", 60)
+    asked = devices[2].asked
+    assert asked[cv2.CAP_PROP_FOURCC] == cv2.VideoWriter.fourcc(*"MJPG")
+    assert (asked[cv2.CAP_PROP_FRAME_WIDTH], asked[cv2.CAP_PROP_FRAME_HEIGHT]) == (1280, 720)
+
+
+def test_a_slow_reader_gets_the_newest_frame_with_its_capture_time(devices):
+    with Camera(2) as camera:
+        first = camera.read(30)
+        eventually(lambda: devices[2].grabbed >= first.index + 12)
+        asked = camera.now()
+        second = camera.read(30)
+        assert second.index >= first.index + 10
+        assert camera.dropped >= 9
+        assert first.time + 0.09 < second.time <= camera.now()
+        assert camera.read(30).time > second.time
+        assert asked > 0.09
+
+
+def test_the_drivers_own_stamp_is_used_when_it_is_on_our_clock(devices, monkeypatch):
+    class Stamps(dict):
+        def get(self, setting, default):
+            early = 1000 * (time.perf_counter() - 0.2)
+            return early if setting == cv2.CAP_PROP_POS_MSEC else default
+
+    monkeypatch.setattr("mien.capture.camera._BACKEND", cv2.CAP_V4L2)
+    devices[2].asked = Stamps()
+    with Camera(2) as camera:
+        frame = camera.read(30)
+        assert camera.now() - frame.time > 0.15
+
+
+def test_a_grey_camera_gives_bgr(devices):
+    devices[2].picture = np.zeros((48, 64), np.uint8)
+    with Camera(2) as camera:
+        assert camera.read(30).image.shape == (48, 64, 3)
+
+
+def test_an_unplugged_camera_is_picked_up_again_under_a_new_index(devices, caplog):
+    with Camera("c920") as camera:
+        before = camera.read(30)
+        unplugged = devices.pop(4)
+        devices[4] = stranger = Device("Capture card")
+        assert "disconnected" in eventually(lambda: camera.fault)
+        camera.read(0)
+        devices[7] = unplugged
+        after = list(itertools.islice(camera, 2))
+        assert not camera.fault
+    assert before.time < after[0].time < after[1].time
+    assert before.index < after[0].index
+    assert (stranger.grabbed, unplugged.held) == (0, 0)
+    assert [record.getMessage().split(") ")[1] for record in caplog.records] == [
+        "was disconnected; waiting for it",
+        "is back",
+    ]
