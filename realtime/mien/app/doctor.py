@@ -1,0 +1,182 @@
+"""`mien doctor`: try each thing that Mien needs, and say what to do about each fault."""
+
+import os
+import platform
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any, Literal
+
+import mien
+from mien.app.display import display_fault
+from mien.app.performance import performance
+from mien.app.settings import read_settings, settings_path
+from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, CameraInfo, find_camera, list_cameras
+from mien.errors import MienError
+from mien.resources import user_folder
+
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
+_SETTLING_SECONDS = 0.7  # exposure, and with it the rate, takes a moment to settle
+_MEASURING_SECONDS = 1.5
+_WAKING_SECONDS = 5.0
+_SLOW_SHARE = 0.8
+_BLACK_LEVEL = 12  # of 255
+_TRIAL_TIMES = [index / 10 for index in range(22)]  # from rest into the smile
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A note limits what Mien can do here; a fault is something broken."""
+
+    level: Literal["ok", "note", "fault"]
+    topic: str
+    text: str
+
+
+def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> Iterator[Finding]:
+    """Each finding as soon as it is known. Cameras are asked for `size` and `fps`."""
+    system = f"Python {platform.python_version()}, {platform.system()} {platform.machine()}"
+    yield Finding("ok", "Mien", f"{mien.__version__}, {system}, {os.cpu_count()} cores")
+    yield _tried("Assets", _assets)
+    yield _tried("OpenGL", _drawing)
+    yield _tried("Tracking", _tracking)
+    yield _tried("Window", _window)
+    try:
+        for info in list_cameras() or [find_camera(0)]:
+            yield _tried("Camera", _camera, info, size or DEFAULT_SIZE, fps or DEFAULT_FPS)
+    except MienError as error:
+        yield Finding("note", "Camera", str(error))
+    yield _tried("Virtual camera", _virtual_camera)
+    yield _tried("Profile", _profile)
+    yield _tried("Settings", _settings)
+
+
+def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -> Finding:
+    try:
+        level, text = check(*arguments)
+    except MienError as error:
+        level, text = "fault", str(error)
+    except Exception as error:  # a broken installation is what the doctor is for
+        level, text = "fault", f"{type(error).__name__}: {error}. Reinstall Mien in a fresh environment."
+    return Finding(level, topic, text)
+
+
+def _assets() -> tuple[str, str]:
+    from mien.face.wireframe import wireframe
+    from mien.physics import MuscleHead
+    from mien.tracking.finder import Finder
+
+    Finder(), wireframe(), MuscleHead()
+    return "ok", "the finder's networks, the wireframe and the head all load"
+
+
+def _graphics() -> tuple[str, str]:
+    """Judge the current OpenGL context."""
+    from OpenGL import GL
+
+    renderer, version = (
+        GL.glGetString(name).decode(errors="replace") for name in (GL.GL_RENDERER, GL.GL_VERSION)
+    )
+    text = f"OpenGL {version.split()[0]} on {renderer}"
+    if any(word in renderer.lower() for word in _SOFTWARE_RENDERERS):
+        return "note", f"{text}. The CPU does the drawing; if there is a graphics card, install its driver."
+    return "ok", text
+
+
+def _drawing() -> tuple[str, str]:
+    from mien.render import Avatar, OffscreenRenderer, load_avatar
+
+    verdicts = []
+
+    def head() -> Avatar:
+        verdicts.append(_graphics())
+        return load_avatar()
+
+    with OffscreenRenderer((64, 64), head) as renderer:
+        if not renderer.still(performance(0)).std(axis=(0, 1)).any():
+            return "fault", "the head comes out blank. Update the graphics driver."
+    return verdicts[0]
+
+
+def _tracking() -> tuple[str, str]:
+    from mien.render import OffscreenRenderer
+    from mien.tracking import Tracker
+
+    try:
+        with OffscreenRenderer((320, 320)) as renderer:
+            pictures = [renderer.render(performance(moment)) for moment in _TRIAL_TIMES]
+    except MienError:
+        return "note", "not tried, as the trial needs to draw the head"
+    with closing(Tracker()) as tracker:
+        states = [tracker.process(*pair) for pair in zip(pictures, _TRIAL_TIMES, strict=True)]
+    if not states[-1].found or states[-1].channels["mouthSmileLeft"] <= states[0].channels["mouthSmileLeft"]:
+        return "fault", "the tracker misses the built-in head's smile. Reinstall Mien in a fresh environment."
+    return "ok", "the tracker finds the built-in head and follows its smile"
+
+
+def _window() -> tuple[str, str]:
+    if fault := display_fault():
+        return "note", f"{fault}. `mien live` needs --no-window here, and `mien demo` writes a video."
+    from mien.app.window import Window
+
+    with Window("Mien"):
+        return _graphics()
+
+
+def _camera(info: CameraInfo, size: tuple[int, int], fps: float) -> tuple[str, str]:
+    with Camera(info.index, size=size, fps=fps) as camera:
+        frames, deadline = [], time.monotonic() + _WAKING_SECONDS + _MEASURING_SECONDS
+        image = None
+        while time.monotonic() < deadline:
+            if (frame := camera.read(0.1)) and frame.time >= _SETTLING_SECONDS:
+                image = frame.image
+                frames.append((frame.index, frame.time))
+                if frame.time >= _SETTLING_SECONDS + _MEASURING_SECONDS:
+                    break
+    if image is None or len(frames) < 2:
+        return "fault", f"{info} opens, but pictures do not come. Plug it into another USB port."
+    rate = (frames[-1][0] - frames[0][0]) / (frames[-1][1] - frames[0][1])
+    mode = f"{image.shape[1]}x{image.shape[0]} {camera.pixel_format}".strip()
+    text = f"{info}: {mode}, {rate:.1f} fps measured"
+    if image.mean() < _BLACK_LEVEL:
+        return "note", f"{text}. The picture is black: open its shutter, or add light."
+    if rate < _SLOW_SHARE * fps:
+        advice = "Cameras slow down in dim light: add some, or switch off low-light compensation"
+        return "note", f"{text}, of {fps:g} asked. {advice}. A smaller --camera-size may help too."
+    return "ok", text
+
+
+def _virtual_camera() -> tuple[str, str]:
+    if not find_spec("pyvirtualcam"):
+        return "note", "not installed. For --virtual-camera, run `pip install pyvirtualcam`."
+    from mien.outputs import VirtualCamera
+
+    try:
+        with VirtualCamera(DEFAULT_SIZE, DEFAULT_FPS) as camera:
+            return "ok", camera.device
+    except MienError as error:
+        return "note", str(error)
+
+
+def _profile() -> tuple[str, str]:
+    from mien.tracking import Tracker
+    from mien.tracking.profile import default_profile_path
+
+    if not (path := default_profile_path()).exists():
+        return "ok", "none yet; `mien train` teaches Mien your face"
+    Tracker(path).close()
+    return "ok", str(path)
+
+
+def _settings() -> tuple[str, str]:
+    changed = read_settings(settings_path()).changes()
+    nearest = next(
+        folder for folder in (user_folder().absolute(), *user_folder().absolute().parents) if folder.exists()
+    )
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        return "fault", f"{user_folder()} cannot be written. Set MIEN_HOME to a folder that can."
+    return "ok", f"{settings_path()}: " + (
+        f"changes {', '.join(changed)}" if changed else "all at their defaults"
+    )

@@ -1,0 +1,177 @@
+"""The course of a guided training, apart from any window. Time is passed in, in seconds."""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from enum import Enum, auto
+from typing import Any
+
+from mien.capture.frame import Frame
+from mien.errors import MienError
+from mien.face.state import FaceState
+from mien.offline.training import Step, Trainer, TrainingResult, custom_step
+
+COUNTDOWN_SECONDS = 2.1
+_MIN_SEEN = 0.5  # the share of a take's frames that must hold a face
+_MAX_BACKLOG = 4  # frames; past it, a slow machine learns from fewer
+
+
+class Phase(Enum):
+    INTRO = auto()
+    COUNTDOWN = auto()
+    PAUSED = auto()
+    HOLD = auto()
+    CHECKING = auto()
+    MISSED = auto()
+    """The face was not seen through the take."""
+    EXTRAS = auto()
+    """Every step is done, and the user may name more."""
+    LEARNING = auto()
+    RESULTS = auto()
+
+
+class Guide:
+    """Steps the user through the takes. The trainer works on a thread of its own.
+
+    `see` may be called from the tracking thread, and all else from one other.
+    """
+
+    def __init__(self, trainer: Trainer, steps: Iterable[Step]) -> None:
+        self.steps = list(steps)
+        self.index = 0
+        self.phase = Phase.INTRO
+        self.kept: list[int] = []
+        """The steps whose takes the trainer holds, in order."""
+        self.result: TrainingResult | None = None
+        self.problem = ""
+        """Why the last name or the learning was refused."""
+        self._trainer = trainer
+        self._worker = ThreadPoolExecutor(1, "mien-training")
+        self._turning = threading.Lock()  # once a take has ended, no frame may reach the trainer
+        self._now = self._since = 0.0
+        self._sightings: list[Future[bool]] = []
+        self._jobs: list[Future[Any]] = []
+
+    @property
+    def step(self) -> Step | None:
+        """The step in hand; None before the first and after the last."""
+        between = self.phase in (Phase.INTRO, Phase.EXTRAS, Phase.LEARNING, Phase.RESULTS)
+        return None if between else self.steps[self.index]
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds in this phase."""
+        return self._now - self._since
+
+    def shown(self) -> FaceState | None:
+        """What the avatar should show, for the user to copy."""
+        if not self.step:
+            return None
+        previewing = self.phase in (Phase.COUNTDOWN, Phase.PAUSED, Phase.MISSED)
+        return self.step.shown(self.elapsed % self.step.seconds if previewing else self.elapsed)
+
+    def see(self, frame: Frame) -> None:
+        with self._turning:
+            sightings = self._sightings
+            busy = len(sightings) >= _MAX_BACKLOG and not sightings[-_MAX_BACKLOG].done()
+            if self.phase is Phase.HOLD and not busy:
+                sightings.append(self._worker.submit(self._trainer.add, frame.image, frame.time))
+
+    def advance(self, time: float) -> None:
+        self._now = time
+        if self.phase is Phase.COUNTDOWN and self.elapsed >= COUNTDOWN_SECONDS:
+            self._submit(self._trainer.begin, self.steps[self.index].expression)
+            self.kept.append(self.index)
+            self._sightings = []
+            self._enter(Phase.HOLD)
+        elif self.phase is Phase.HOLD and self.elapsed >= self.steps[self.index].seconds:
+            self._enter(Phase.CHECKING)
+        elif self.phase is Phase.CHECKING and all(sighting.done() for sighting in self._sightings):
+            self._judge_take()
+        elif self.phase is Phase.LEARNING and self._jobs[-1].done():
+            self._collect_result()
+
+    def proceed(self) -> None:
+        """Start, pause, resume or try again, whichever fits."""
+        if self.phase in (Phase.INTRO, Phase.PAUSED, Phase.MISSED):
+            self._go_to(self.index)
+        elif self.phase in (Phase.COUNTDOWN, Phase.HOLD):
+            self._drop_take(self.index)
+            self._enter(Phase.PAUSED)
+
+    def redo(self) -> None:
+        """Take again the step being held, or else the last one taken."""
+        if self.phase is Phase.MISSED:
+            self._go_to(self.index)
+        elif self.kept and self.phase is not Phase.LEARNING:
+            last = self.kept[-1]
+            self._drop_take(last)
+            self._go_to(last)
+
+    def skip(self) -> None:
+        if self.step:
+            self._drop_take(self.index)
+            self._go_to(self.index + 1)
+
+    def add(self, name: str) -> None:
+        """Take an expression of the user's own next."""
+        try:
+            self.steps.append(custom_step(name))
+        except MienError as error:
+            self.problem = str(error)
+        else:
+            self._go_to(len(self.steps) - 1)
+
+    def retake(self, expression: str) -> None:
+        """Replace an expression that scored badly."""
+        self._submit(self._trainer.forget, expression)
+        self.kept = [index for index in self.kept if self.steps[index].expression != expression]
+        self.steps.append(next(step for step in self.steps if step.expression == expression))
+        self._go_to(len(self.steps) - 1)
+
+    def finish(self) -> None:
+        """Learn from the takes so far."""
+        if self.phase not in (Phase.LEARNING, Phase.RESULTS):
+            if self.step:
+                self._drop_take(self.index)
+            self._enter(Phase.LEARNING)
+            self._submit(self._trainer.finish)
+
+    def close(self) -> None:
+        self._enter(Phase.INTRO)
+        self._worker.shutdown(cancel_futures=True)
+
+    def _judge_take(self) -> None:
+        seen = [sighting.result() for sighting in self._sightings]
+        if seen and sum(seen) >= _MIN_SEEN * len(seen):
+            self._go_to(self.index + 1)
+        else:
+            self._drop_take(self.index)
+            self._enter(Phase.MISSED)
+
+    def _collect_result(self) -> None:
+        jobs, self._jobs = self._jobs, []
+        try:
+            self.result = [job.result() for job in jobs][-1]
+        except MienError as error:
+            self._go_to(len(self.steps))
+            self.problem = str(error)
+        else:
+            self._enter(Phase.RESULTS)
+
+    def _drop_take(self, index: int) -> None:
+        if self.kept and self.kept[-1] == index:
+            self._enter(Phase.CHECKING)
+            self._submit(self._trainer.discard)
+            self.kept.pop()
+
+    def _go_to(self, index: int) -> None:
+        self.index, self.problem, self.result = index, "", None
+        self._enter(Phase.COUNTDOWN if index < len(self.steps) else Phase.EXTRAS)
+
+    def _enter(self, phase: Phase) -> None:
+        with self._turning:
+            self.phase, self._since = phase, self._now
+
+    def _submit(self, job: Callable[..., Any], *arguments: Any) -> None:
+        self._jobs.append(self._worker.submit(job, *arguments))

@@ -1,0 +1,122 @@
+"""The live loop: source, tracker, listeners. It has its own thread, so drawing never holds it up."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self
+
+from mien.capture.frame import Frame
+from mien.capture.live import LiveSource
+from mien.face.state import FaceState
+from mien.tracking import Tracker
+
+_POLL_SECONDS = 0.05
+_STALLED_SECONDS = 1.0
+_RATE_SECONDS = 1.5
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What the loop last made of the source."""
+
+    state: FaceState
+    frame: Frame | None = None
+    """None in a replay, and in a gap."""
+    gap: bool = False
+    """The source is silent, and `state` only says that there is no face."""
+
+
+class Pace:
+    """The recent rate of some event, and its mean delay. One thread ticks; any may read."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.delay = 0.0
+        self._ticks: deque[float] = deque(maxlen=256)
+
+    def tick(self, delay: float = 0.0) -> None:
+        self._ticks.append(time.perf_counter())
+        self.count += 1
+        self.delay += (delay - self.delay) * max(0.05, 1 / self.count)
+
+    @property
+    def rate(self) -> float:
+        since = time.perf_counter() - _RATE_SECONDS
+        recent = [tick for tick in self._ticks.copy() if tick > since]
+        return (len(recent) - 1) / (recent[-1] - recent[0]) if len(recent) > 1 else 0.0
+
+
+class LiveLoop:
+    """Runs inside its `with` block. Without a tracker, the source's items are FaceStates already."""
+
+    def __init__(self, source: LiveSource[Any], tracker: Tracker | None) -> None:
+        self.source = source
+        self.tracker = tracker
+        self.listeners: list[Callable[[Moment], None]] = []
+        """Called on the loop's thread with every Moment; each must return at once."""
+        self.latest = Moment(FaceState(0.0, found=False))
+        self.pace = Pace()
+        """Frames done, and the delay from capture until every listener had them."""
+        self.found = 0
+        """How many of those frames held a face."""
+        self._jobs: deque[Callable[[], object]] = deque()
+        self._stopping = False
+        self._error: Exception | None = None
+        self._thread = threading.Thread(target=self._run, name="mien-tracking")
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def trouble(self) -> str:
+        """Why no frames arrive, or nothing."""
+        return (self.source.fault or f"No picture from {self.source.name}") if self.latest.gap else ""
+
+    def call(self, job: Callable[[], object]) -> None:
+        """Run a job between two frames. The tracker may be touched in no other way."""
+        self._jobs.append(job)
+
+    def wait(self, seconds: float) -> None:
+        """Sleep, but no longer than the loop runs."""
+        self._thread.join(seconds)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._stopping = True
+        self._thread.join()
+        if self._error and kind is None:
+            raise self._error
+
+    def _run(self) -> None:
+        heard = time.perf_counter()
+        try:
+            while not (self._stopping or self.source.ended):
+                item = self.source.read(_POLL_SECONDS)
+                while self._jobs:
+                    self._jobs.popleft()()
+                if item is not None:
+                    self._take(item)
+                    heard = time.perf_counter()
+                elif self.pace.count and (
+                    self.source.fault or time.perf_counter() - heard > _STALLED_SECONDS
+                ):
+                    self._publish(Moment(FaceState(self.source.now(), found=False), gap=True))
+        except Exception as error:
+            self._error = error
+
+    def _take(self, item: Any) -> None:
+        moment = Moment(self.tracker.process(item.image, item.time), item) if self.tracker else Moment(item)
+        self._publish(moment)
+        self.found += moment.state.found
+        self.pace.tick(self.source.now() - item.time)
+
+    def _publish(self, moment: Moment) -> None:
+        for listener in self.listeners:
+            listener(moment)
+        self.latest = moment

@@ -1,0 +1,161 @@
+"""The tabs beside the avatar."""
+
+from slimgui import imgui
+
+from mien.app.meters import draw_meters, spoken
+from mien.app.settings import Settings
+from mien.app.studio import Studio
+from mien.app.theme import ACCENT, CHOSEN, SMALL, Box, bar, button, paragraph, type_size
+from mien.render.look import TRANSPARENT, parse_background
+from mien.textfile import name_key
+from mien.tracking.settings import MAX_PREDICTION
+
+KEYS = (
+    ("R", "Start or stop recording"),
+    ("1-9", "Start or end that labelled take"),
+    ("Space", "End the take, or start another"),
+    ("N", "This face is my neutral rest"),
+    ("F", "Follow the next face"),
+    ("T", "Train on my face"),
+    ("M", "Mirror"),
+    ("U", "Muscles"),
+    ("C", "Camera picture"),
+    ("W", "Wireframe"),
+    ("H", "Hide the controls, for OBS"),
+    ("Q, Esc", "Quit"),
+)
+_LABEL_WIDTH = 104
+_SLIDER_GAIN = 3.0  # --gain goes higher
+_CLAMPED = imgui.SliderFlags.ALWAYS_CLAMP
+_BACKGROUNDS = {"Studio": Settings.background, "Green": "#00ff00", "Blue": "#0000ff", "Clear": TRANSPARENT}
+
+
+class Tabs:
+    def __init__(self, studio: Studio, *, built_in: bool) -> None:
+        self._studio = studio
+        self._built_in = built_in
+        self._filter = ""
+
+    def draw(self) -> None:
+        tabs = {
+            "Face": lambda: draw_meters(self._studio.loop.latest.state.channels),
+            "Tune": self._tune,
+            "Look": self._look,
+            "Takes": self._takes,
+            "Keys": _keys,
+        }
+        if imgui.begin_tab_bar("tabs"):
+            for name, draw in tabs.items():
+                if imgui.begin_tab_item(name)[0]:
+                    imgui.begin_child(name)
+                    draw()
+                    imgui.end_child()
+                    imgui.end_tab_item()
+            imgui.end_tab_bar()
+
+    def _tune(self) -> None:
+        studio, settings = self._studio, self._studio.store.current
+        if not studio.loop.tracker:
+            paragraph("A replay is tracked already, so there is nothing to tune.")
+            return
+        changed, value = imgui.slider_float(_field("Smoothing"), settings.smoothing, 0, 1, "%.2f", _CLAMPED)
+        imgui.set_item_tooltip("0 is quickest, 1 is steadiest")
+        if changed:
+            studio.change(smoothing=round(value, 2))
+        changed, value = imgui.slider_float(
+            _field("Prediction"), 1000 * settings.prediction, 0, 1000 * MAX_PREDICTION, "%.0f ms", _CLAMPED
+        )
+        imgui.set_item_tooltip("Look ahead, to hide the delay of the camera and the screen")
+        if changed:
+            studio.change(prediction=round(value) / 1000)
+        imgui.separator_text("Gain of each channel")
+        imgui.set_next_item_width(-78)
+        self._filter = imgui.input_text_with_hint("##filter", "Find a channel", self._filter)[1]
+        imgui.same_line()
+        if button("Reset", "Set every gain to 1", enabled=bool(settings.gains)):
+            studio.change(gains={})
+        imgui.begin_child("gains")
+        imgui.push_style_var_y(imgui.StyleVar.FRAME_PADDING, 2)
+        with type_size(SMALL):
+            for name, level in studio.loop.latest.state.channels.items():
+                if name_key(self._filter) in name_key(name):
+                    self._gain(name, level)
+        imgui.pop_style_var()
+        imgui.end_child()
+
+    def _gain(self, name: str, level: float) -> None:
+        gains = self._studio.store.current.gains
+        label = _field(spoken(name), 170)
+        changed, gain = imgui.slider_float(label, gains.get(name, 1.0), 0, _SLIDER_GAIN, "%.2f", _CLAMPED)
+        if imgui.is_item_visible():
+            bar(
+                Box(
+                    imgui.get_item_rect_min()[0],
+                    imgui.get_item_rect_max()[1],
+                    imgui.get_item_rect_size()[0],
+                    2,
+                ),
+                level,
+            )
+        if changed:
+            self._studio.change(gains={**gains, name: round(gain * 20) / 20})
+
+    def _look(self) -> None:
+        studio, settings = self._studio, self._studio.store.current
+        for name in ("skin", "eyes", "hair", "background") if self._built_in else ("background",):
+            colour = parse_background(getattr(settings, name))[:3]
+            changed, colour = imgui.color_edit3(
+                _field(name.title()), colour, imgui.ColorEditFlags.DISPLAY_HEX
+            )
+            if changed:
+                studio.change(
+                    **{name: "#" + bytes(round(255 * min(1, max(0, part))) for part in colour).hex()}
+                )
+        for name, background in _BACKGROUNDS.items():
+            if button(name, colour=CHOSEN if settings.background == background else None):
+                studio.change(background=background)
+            imgui.same_line()
+        imgui.new_line()
+        paragraph("For OBS, choose a key colour or Clear, press H, and capture this window.", size=SMALL)
+        if self._built_in and button("Reset the head's colours"):
+            studio.change(skin=Settings.skin, eyes=Settings.eyes, hair=Settings.hair)
+
+    def _takes(self) -> None:
+        desk, recorder = self._studio.desk, self._studio.desk.recorder
+        imgui.begin_disabled(recorder is not None)
+        desk.subject = imgui.input_text_with_hint(_field("Subject"), "Who is recorded", desk.subject)[1]
+        if self._studio.loop.tracker:
+            desk.video = imgui.checkbox("Save the camera's video too", desk.video)[1]
+        imgui.end_disabled()
+        imgui.separator_text("Takes")
+        paragraph(f"Recording to {recorder.path}" if recorder else "Record, then mark each take.", size=SMALL)
+        imgui.push_style_var_y(imgui.StyleVar.FRAME_PADDING, 3)
+        for index, label in enumerate(desk.labels):
+            running = recorder is not None and recorder.current_take == label
+            caption = f"{index + 1}##take"
+            if button(
+                caption, "Start or end this take", colour=CHOSEN if running else None, enabled=bool(recorder)
+            ):
+                desk.press(index)
+            imgui.same_line()
+            imgui.set_next_item_width(-50)
+            desk.labels[index] = imgui.input_text(f"##label{index}", label)[1]
+            imgui.same_line()
+            imgui.text_disabled(f"\u00d7 {desk.takes[label.strip()]}")
+        imgui.pop_style_var()
+
+
+def _field(label: str, width: float = _LABEL_WIDTH) -> str:
+    """Put a label left of the next widget, and return the widget's hidden name."""
+    imgui.align_text_to_frame_padding()
+    imgui.text(label)
+    imgui.same_line(width)
+    imgui.set_next_item_width(-1)
+    return f"##{label}"
+
+
+def _keys() -> None:
+    for key, job in KEYS:
+        imgui.text_colored(ACCENT, key)
+        imgui.same_line(70)
+        imgui.text(job)

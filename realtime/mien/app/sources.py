@@ -1,0 +1,61 @@
+"""SOURCE, as typed on the command line."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, list_cameras
+from mien.capture.live import LiveSource, Playback
+from mien.errors import MienError, file_error
+from mien.sessions.inputs import TAKE_SUFFIXES, open_states
+
+
+def is_replay(source: str | None) -> bool:
+    """Whether the source holds FaceStates, and so needs no tracker."""
+    return source is not None and Path(source).suffix.lower() in TAKE_SUFFIXES and _kind(source) == "file"
+
+
+def open_source(
+    source: str | None,
+    *,
+    size: tuple[int, int] | None = None,
+    fps: float | None = None,
+    loop: bool = False,
+) -> LiveSource[Any]:
+    """A camera (None is the first), a stream, or a file in real time. `size` and `fps` are for cameras."""
+    kind = _kind(source)
+    if kind != "camera" and (size or fps):
+        raise MienError("--camera-size and --camera-fps apply only to cameras.")
+    if kind != "file" and loop:
+        raise MienError("--loop applies only to files.")
+    if kind == "camera" or source is None:
+        return Camera(source, size=size or DEFAULT_SIZE, fps=fps or DEFAULT_FPS)
+    if kind == "stream":
+        from mien.capture.stream import Stream
+
+        return Stream(source)
+    if is_replay(source):
+        states = open_states(source)
+        return Playback(states, fps=states.fps, name=source, loop=loop)
+    from mien.capture.video import open_frames
+
+    frames = open_frames(source)
+    return Playback(frames, fps=frames.fps, name=source, loop=loop)
+
+
+def _kind(source: str | None) -> str:
+    if source is None or source.isdecimal() or source.startswith(("/dev/video", "/dev/v4l/")):
+        return "camera"
+    if re.match(r"[A-Za-z][\w+.-]+://", source):
+        return "stream"
+    if not source.strip():
+        raise MienError("The source is empty. Leave it out to use the first camera.")
+    if Path(source).exists():
+        return "file"
+    cameras = list_cameras()
+    if any(source.strip().casefold() in camera.name.casefold() for camera in cameras):
+        return "camera"
+    if re.search(r"[/\\]|\.\w{2,4}$", source):
+        return "file"
+    found = f"Found {', '.join(map(str, cameras))}." if cameras else "No camera was found."
+    raise file_error(source, f"no such file, and no camera has that name. {found}")

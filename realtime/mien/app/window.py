@@ -1,0 +1,143 @@
+"""A GLFW window with Dear ImGui in it. Its users lay out in points, whatever the display's scale."""
+
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, Self
+
+import glfw
+from OpenGL import GL
+from slimgui import imgui
+from slimgui.integrations.glfw import GlfwRenderer
+
+from mien.app.display import glfw_cause
+from mien.app.theme import PANEL, Box, apply_theme
+from mien.errors import MienError
+from mien.render.glcontext import core_profile_hints
+from mien.render.stage import Stage
+
+DEFAULT_SIZE = (1280, 720)
+MAX_FPS = 60.0
+_SMALLEST_LAYOUT = (900, 560)  # points; in a smaller window everything shrinks
+_NAMED_KEYS = {
+    glfw.KEY_SPACE: "space",
+    glfw.KEY_ESCAPE: "escape",
+    glfw.KEY_ENTER: "enter",
+    glfw.KEY_KP_ENTER: "enter",
+    **{first + digit: str(digit) for first in (glfw.KEY_0, glfw.KEY_KP_0) for digit in range(10)},
+}
+
+
+class Window:
+    """Main thread only, once `display_fault()` has found nothing. `size` is in pixels."""
+
+    def __init__(self, title: str, size: tuple[int, int] | None = None) -> None:
+        self.box = Box(0, 0, *DEFAULT_SIZE)
+        self.scale = 1.0
+        """Pixels to a point."""
+        self.keys: list[str] = []
+        """Pressed since the last frame, outside any text field: `r`, `1`, `space`, `escape`, `enter`."""
+        self._due: float | None = None
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings())
+            warnings.simplefilter("ignore", glfw.GLFWError)  # such as a cursor shape that a desktop lacks
+            self._handle = _create(title, size)
+            stack.callback(glfw.destroy_window, self._handle)
+            glfw.make_context_current(self._handle)
+            glfw.swap_interval(1)
+            stack.callback(imgui.destroy_context, imgui.create_context())
+            imgui.get_io().ini_filename = None
+            apply_theme()
+            self._gui = GlfwRenderer(self._handle, prev_key_callback=self._key)
+            stack.callback(self._gui.shutdown)
+            glfw.set_cursor_pos_callback(self._handle, self._pointer)
+            self._cleanup = stack.pop_all()
+
+    def next_frame(self, presented: Callable[[], None]) -> bool:
+        """Present the frame that was drawn, say so, and begin the next. False once a close is asked for."""
+        if self._due is None:
+            glfw.show_window(self._handle)
+        else:
+            self._present()
+            presented()
+            time.sleep(max(0.0, self._due - time.perf_counter()))  # where there is no vertical sync
+        interval = 0.1 if self.hidden else 1 / MAX_FPS
+        self._due = max((self._due or 0) + interval, time.perf_counter() + interval / 2)
+        self.keys.clear()
+        glfw.poll_events()
+        self._begin()
+        return not glfw.window_should_close(self._handle)
+
+    @property
+    def hidden(self) -> bool:
+        minimised = glfw.get_window_attrib(self._handle, glfw.ICONIFIED)
+        return bool(minimised) or 0 in glfw.get_framebuffer_size(self._handle)
+
+    def show(self, stage: Stage, box: Box) -> None:
+        """Draw the stage into a box, under all widgets."""
+        left, top, right, bottom = (round(edge * self.scale) for edge in (*box.start, *box.end))
+        if right > left and bottom > top and not self.hidden:
+            stage.draw(right - left, bottom - top)
+            stage.show(left, round(self.box.height * self.scale) - bottom)
+
+    def request_close(self) -> None:
+        glfw.set_window_should_close(self._handle, True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _begin(self) -> None:
+        width, height = (max(1, side) for side in glfw.get_framebuffer_size(self._handle))
+        fitting = min(width / _SMALLEST_LAYOUT[0], height / _SMALLEST_LAYOUT[1])
+        self.scale = min(
+            glfw.get_window_content_scale(self._handle)[0] or 1.0, max(2, int(fitting * 16)) / 16
+        )
+        self.box = Box(0, 0, width / self.scale, height / self.scale)
+        self._gui.new_frame()
+        io = imgui.get_io()
+        io.display_size, io.display_framebuffer_scale = self.box.end, (self.scale, self.scale)
+        imgui.new_frame()
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+        GL.glClearColor(*PANEL)
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+
+    def _present(self) -> None:
+        imgui.render()
+        if not self.hidden:
+            GL.glColorMask(True, True, True, False)  # ImGui's blending would make holes in the window
+            self._gui.render(imgui.get_draw_data())
+            GL.glColorMask(True, True, True, True)
+            glfw.swap_buffers(self._handle)
+
+    def _key(self, _window: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
+        held = modifiers & (glfw.MOD_CONTROL | glfw.MOD_ALT | glfw.MOD_SUPER)
+        if action == glfw.PRESS and not held and not imgui.get_io().want_text_input:
+            printed = (glfw.get_key_name(key, scancode) or "").lower()  # follows the keyboard's layout
+            if glfw.KEY_A <= key <= glfw.KEY_Z and not printed.isascii():
+                printed = chr(key).lower()
+            self.keys.append(_NAMED_KEYS.get(key, printed))
+
+    def _pointer(self, _window: Any, x: float, y: float) -> None:
+        points = self.box.width / max(1, glfw.get_window_size(self._handle)[0])
+        imgui.get_io().add_mouse_pos_event(x * points, y * points)
+
+
+def _create(title: str, size: tuple[int, int] | None) -> Any:
+    core_profile_hints()
+    glfw.window_hint(glfw.VISIBLE, False)
+    glfw.window_hint(glfw.DEPTH_BITS, 0)
+    glfw.window_hint(glfw.STENCIL_BITS, 0)
+    glfw.window_hint(glfw.SCALE_TO_MONITOR, size is None)
+    glfw.window_hint(glfw.TRANSPARENT_FRAMEBUFFER, True)
+    glfw.window_hint_string(glfw.X11_CLASS_NAME, "Mien")
+    with warnings.catch_warnings(record=True) as faults:
+        warnings.simplefilter("always")
+        handle = glfw.create_window(*(size or DEFAULT_SIZE), title, None, None)
+    glfw.default_window_hints()
+    if not handle:
+        raise MienError(f"The window needs OpenGL 3.3 ({glfw_cause(faults)}). `mien doctor` may tell more.")
+    return handle

@@ -1,0 +1,118 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mien.cli import view_options as view
+from mien.cli.camera_options import CameraRateOption, CameraSizeOption
+from mien.cli.options import AvatarOption, ProfileOption
+from mien.cli.take_options import FaceOption, OverwriteOption
+
+
+def command(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SOURCE]",
+            help="A camera's number or name, a stream's URL, a video, or a session, CSV or FAP file. "
+            "A file plays in real time and ends the run. The default is the first camera.",
+        ),
+    ] = None,
+    camera_size: CameraSizeOption = None,
+    camera_fps: CameraRateOption = None,
+    loop: Annotated[bool, typer.Option("--loop", help="Play a file again and again.")] = False,
+    profile: ProfileOption = None,
+    no_profile: Annotated[bool, typer.Option("--no-profile", help="Go without the default profile.")] = False,
+    face: FaceOption = 0,
+    smoothing: Annotated[
+        float | None, typer.Option(metavar="0..1", help="0 is quickest, 1 steadiest. Remembered.")
+    ] = None,
+    prediction: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Look ahead by up to 0.2 s, to hide delay. Remembered."),
+    ] = None,
+    gain: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CHANNEL=N", help="Scale a channel by 0 to 10: jawOpen=1.5. Repeatable. Remembered."
+        ),
+    ] = None,
+    reset_settings: Annotated[
+        bool, typer.Option("--reset-settings", help="Forget what was remembered. The profile stays.")
+    ] = False,
+    avatar: AvatarOption = None,
+    shape_map: view.ShapeMapOption = None,
+    skin: view.SkinOption = None,
+    eyes: view.EyesOption = None,
+    hair: view.HairOption = None,
+    muscles: view.MusclesOption = False,
+    mirror: view.MirrorOption = None,
+    background: view.BackgroundOption = None,
+    size: view.SizeOption = None,
+    clean: Annotated[
+        bool, typer.Option("--clean", help="Show the avatar alone, for OBS. H switches.")
+    ] = False,
+    no_window: Annotated[
+        bool, typer.Option("--no-window", help="Track, record and send; draw nothing.")
+    ] = False,
+    send: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="URL",
+            help="vmc://, livelink:// or ifacialmocap://, then host:port. Repeatable. "
+            "A URL has its own options, such as ?mirror=on; see docs/connecting.md.",
+        ),
+    ] = None,
+    virtual_camera: Annotated[
+        bool, typer.Option("--virtual-camera", help="Offer the avatar to other programs as a camera.")
+    ] = False,
+    record: Annotated[Path | None, typer.Option(metavar="FILE.mien", help="Record a session.")] = None,
+    record_video: Annotated[
+        bool, typer.Option("--record-video", help="Save the camera's video beside the session.")
+    ] = False,
+    overwrite: OverwriteOption = False,
+    subject: Annotated[str, typer.Option(metavar="NAME", help="Who is being recorded.")] = "",
+    label: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="The takes that keys 1 to 9 mark. Repeatable.")
+    ] = None,
+) -> None:
+    """Mimic a face live on an avatar; record it, and send it to other programs.
+
+    The default profile from `mien train` is used if there is one. The window's Keys tab lists its keys.
+    """
+    from mien.app.signals import StopRequest
+
+    with StopRequest() as stop:
+        from mien.app.live import LiveOptions, run_live
+
+        options = LiveOptions(
+            source=source,
+            camera_size=view.parse_size(camera_size) if camera_size else None,
+            camera_fps=camera_fps,
+            loop=loop,
+            profile=profile,
+            no_profile=no_profile,
+            face=face,
+            gains=gain or (),
+            remembered=_given(smoothing=smoothing, prediction=prediction, skin=skin, eyes=eyes, hair=hair),
+            passing=_given(mirror=mirror, background=background),
+            reset_settings=reset_settings,
+            avatar=avatar,
+            shape_map=shape_map,
+            muscles=muscles,
+            window=not no_window,
+            size=view.parse_size(size) if size else None,
+            clean=clean,
+            send=send or (),
+            virtual_camera=virtual_camera,
+            record=record,
+            record_video=record_video,
+            overwrite=overwrite,
+            subject=subject,
+            labels=label or (),
+        )
+        run_live(options, stop)
+
+
+def _given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
