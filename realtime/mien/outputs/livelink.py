@@ -15,6 +15,15 @@ _RATE = 60  # of the timecode, whatever the camera's
 _DAY = 24 * 60 * 60
 
 
+def livelink_values(state: FaceState) -> list[float]:
+    """The 52 shapes, then yaw, pitch and roll of the head, the left eye and the right eye."""
+    degrees = [state.pose.yaw, state.pose.pitch, state.pose.roll]
+    for side in ("Left", "Right"):
+        gaze = state.eye_gaze(side)
+        degrees += [-gaze.yaw, -gaze.pitch, 0.0]  # unlike the head: positive is right, and down
+    return [*(state.channels[name] for name in CHANNELS), *map(math.radians, degrees)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class LiveLinkEncoder:
     subject: str = "Mien"  # some Blender add-ons drop packets with a name of over six bytes
@@ -22,11 +31,7 @@ class LiveLinkEncoder:
 
     def encode(self, state: FaceState, frame: int) -> list[bytes]:
         fraction, whole = math.modf((self.time_of_day + state.time) % _DAY * _RATE)
-        degrees = [state.pose.yaw, state.pose.pitch, state.pose.roll]
-        for side in ("Left", "Right"):
-            gaze = state.eye_gaze(side)
-            degrees += [-gaze.yaw, -gaze.pitch, 0.0]  # unlike the head: positive is right, and down
-        values = [*(state.channels[name] for name in CHANNELS), *map(math.radians, degrees)]
+        values = livelink_values(state)
         return [self._header + struct.pack(">ifiiB61f", int(whole), fraction, _RATE, 1, len(values), *values)]
 
     @cached_property

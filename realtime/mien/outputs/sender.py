@@ -4,7 +4,6 @@ import logging
 import math
 import socket
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, Protocol, Self
 
@@ -15,7 +14,8 @@ from mien.face.state import FaceState, Pose
 from mien.outputs.destination import Destination, parse_destination
 from mien.outputs.ifacialmocap import IFacialMocapEncoder
 from mien.outputs.livelink import LiveLinkEncoder
-from mien.outputs.vmc import TYPICAL_BONES, VmcEncoder
+from mien.outputs.vmc import VmcEncoder
+from mien.outputs.vmc_bones import TYPICAL_BONES, rest_bones
 from mien.textfile import name_key
 
 _log = logging.getLogger(__name__)
@@ -123,8 +123,13 @@ def _encoder(destination: Destination) -> Encoder:
         return {name: value for name, value in destination.options.items() if name in names}
 
     if destination.protocol == "vmc":
-        bones = TYPICAL_BONES if destination.options.get("bones", True) else {}
-        return VmcEncoder(bones=bones, **given("names", "eye_gain"))
+        avatar = destination.options.get("avatar")
+        bones = rest_bones(avatar) if avatar else TYPICAL_BONES
+        return VmcEncoder(
+            bones=bones if destination.options.get("bones", True) else {},
+            verbatim=frozenset(target for _, target in destination.triggers),
+            **given("names", "eye_gain"),
+        )
     if destination.protocol == "livelink":
         now = datetime.now()
         since_midnight = now - now.replace(hour=0, minute=0, second=0, microsecond=0)

@@ -10,7 +10,7 @@ from mien.errors import MienError
 
 _SET_UP = {
     "linux": "Install v4l2loopback, then run `sudo modprobe v4l2loopback exclusive_caps=1`.",
-    "darwin": "Install OBS 30 or later, start and stop its virtual camera once, and allow it in System Settings.",
+    "darwin": "Install OBS, start and stop its virtual camera once, and allow it in System Settings.",
     "win32": "Install OBS, and stop its own virtual camera while Mien uses the device.",
 }
 _CHROMA_KEY = (0, 255, 0)

@@ -9,35 +9,17 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
 
-import numpy as np
-
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.state import FaceState, Pose
+from mien.outputs.vmc_bones import TYPICAL_BONES, RestBone
 from mien.render.gltf.presets import VRM0_NAMES, preset_named, preset_weights
-from mien.render.gltf.rotations import Matrix, quaternion_of
+from mien.render.gltf.rotations import quaternion_of
 
 PORT = 39539
 MAX_DATAGRAM = 1400  # bytes: one Ethernet frame
 _BUNDLE = b"#bundle\0" + struct.pack(">Q", 1)  # the time tag 1 means now
 # VRM eye bones lie far behind large eyes and turn about 10 degrees at most, a third of a real eye's range.
 _EYE_SHARE = 1 / 3
-
-
-@dataclass(frozen=True, eq=False)
-class RestBone:
-    """A bone at rest, in right-handed axes with +x the avatar's left."""
-
-    offset: tuple[float, ...]  # metres, in its parent's frame
-    rotation: Matrix = field(default_factory=lambda: np.eye(3))  # in its parent's frame
-    parent: Matrix = field(default_factory=lambda: np.eye(3))  # the parent's rotation in the avatar's frame
-
-
-# Receivers apply positions, so a zero would sink the head into the neck.
-TYPICAL_BONES: Mapping[str, RestBone] = {
-    "Head": RestBone((0.0, 0.075, 0.01)),
-    "LeftEye": RestBone((0.016, 0.06, 0.022)),
-    "RightEye": RestBone((-0.016, 0.06, 0.022)),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +29,7 @@ class VmcEncoder:
     names: Literal["arkit", "vrm0", "vrm1"] = "arkit"
     bones: Mapping[str, RestBone] = field(default_factory=lambda: TYPICAL_BONES)
     eye_gain: float = 1.0
+    verbatim: frozenset[str] = frozenset()  # taught names to send as they are, even if they name a preset
 
     def encode(self, state: FaceState, frame: int) -> list[bytes]:
         ready, calibrated, normal_mode = 1, 3, 0
@@ -75,7 +58,7 @@ class VmcEncoder:
             weights = {self._spelt(name): weight for name, weight in preset_weights(state).items()}
         for name, weight in state.channels.items():
             if name not in CHANNEL_INDEX:
-                spelling = self._spelt(name)
+                spelling = name if name in self.verbatim else self._spelt(name)
                 weights[spelling] = max(weight, weights.get(spelling, 0.0))
         return weights
 

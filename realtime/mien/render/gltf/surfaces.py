@@ -1,0 +1,98 @@
+"""A model's triangles on the graphics card: one mesh for each material."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from OpenGL import GL
+
+from mien.render.gl import Mesh, Program, Texture
+from mien.render.gltf.colours import to_srgb
+from mien.render.gltf.document import Document
+from mien.render.gltf.geometry import Geometry
+from mien.render.gltf.materials import Material, Picture, read_pixels
+
+_RUN = 64  # triangles
+_WRAPS = (GL.GL_REPEAT, GL.GL_CLAMP_TO_EDGE, GL.GL_MIRRORED_REPEAT)
+
+
+class Textures:
+    """By picture. None is plain white."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._textures: dict[Picture | None, Texture] = {None: Texture(np.full((1, 1, 4), 255, np.uint8))}
+        self.least_alpha: dict[Picture | None, float] = {None: 1.0}
+
+    def __getitem__(self, picture: Picture | None) -> Texture:
+        return self._textures[picture]
+
+    def load(self, material: Material) -> None:
+        for picture in (material.picture, material.emission_picture):
+            if picture is None or picture in self._textures:
+                continue
+            pixels = read_pixels(self._document, picture.image)
+            self.least_alpha[picture] = pixels[..., 3].min() / 255
+            self._textures[picture] = Texture(pixels, mipmaps=True)
+            for axis, wrap in zip((GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T), picture.wrap, strict=True):
+                GL.glTexParameteri(GL.GL_TEXTURE_2D, axis, wrap if wrap in _WRAPS else GL.GL_REPEAT)
+            if picture.magnify == GL.GL_NEAREST:
+                GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MAG_FILTER, GL.GL_NEAREST)
+
+    def close(self) -> None:
+        for texture in self._textures.values():
+            texture.close()
+
+
+def _drawing_order(depths: NDArray[np.float32], material: Material) -> NDArray[np.intp]:
+    """Sorted once, since a head turns little. Larger depths are nearer."""
+    if material.alpha_mode == "BLEND":
+        return np.arange(len(depths)) if material.toon else np.argsort(depths, kind="stable")
+    # Near to far, so that hidden pixels are never shaded; in runs, so that vertices are still shared.
+    runs = np.arange(len(depths)) // _RUN
+    return np.argsort(-(np.bincount(runs, depths) / np.bincount(runs))[runs], kind="stable")
+
+
+class Surface:
+    """Triangles of one material. Morphs are added on the processor, which has no limit on their number."""
+
+    def __init__(
+        self,
+        program: Program,
+        geometry: Geometry,
+        shares: NDArray[np.float32],
+        triangles: NDArray[np.int64],
+        material: Material,
+    ) -> None:
+        triangles = triangles[_drawing_order(geometry.positions[triangles, 2].sum(1), material)]
+        used, corners = np.unique(triangles, return_inverse=True)
+        self._rest = geometry.vertices[used]
+        self._morphs = geometry.morphs[(6 * used[:, None] + np.arange(6)).ravel()]
+        self._moving = np.diff(self._morphs.indptr) > 0
+        self._weights = np.zeros(self._morphs.shape[1], np.float32)
+        self._columns = np.zeros(self._morphs.shape[1], bool)  # the slots that have been used so far
+        self._used_morphs = self._morphs[:, self._columns]
+        colours = np.ones((len(used), 4)) if material.toon else geometry.colours[used]
+        self.least_alpha = float(colours[:, 3].min())
+        self.depth = float(self._rest[:, 2].mean())
+        attributes = {
+            "position": self._rest[:, :3],
+            "normal": self._rest[:, 3:],
+            "uv": geometry.uvs[used],
+            "tint": to_srgb(colours),
+            "shares": shares[used, :4],
+            "jaw_share": shares[used, 4],
+        }
+        self.mesh = Mesh(program, corners, attributes)
+
+    def morph(self, weights: NDArray[np.float64]) -> None:
+        wanted = (weights * self._moving).astype(np.float32)
+        if np.array_equal(wanted, self._weights):
+            return
+        self._weights = wanted
+        if wanted[~self._columns].any():
+            self._columns |= wanted != 0
+            self._used_morphs = self._morphs[:, self._columns]
+        vertices: Any = self._rest + (self._used_morphs @ wanted[self._columns]).reshape(-1, 6)
+        self.mesh.write("position", vertices[:, :3])
+        self.mesh.write("normal", vertices[:, 3:])

@@ -1,0 +1,6 @@
+#version 330 core
+#include "model_pixel.glsl"
+
+void main() {
+    paint(texture(picture, spot) * shade);
+}

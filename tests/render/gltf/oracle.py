@@ -1,0 +1,25 @@
+"""The Khronos validator and meshoptimizer's own codec, run by Node."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+from tests.conftest import unavailable
+
+
+def ask(job, inputs):
+    node = shutil.which("node")
+    if node is None:
+        unavailable("needs Node.js")
+    request = json.dumps({"job": job, "inputs": inputs})
+    script = Path(__file__).with_suffix(".cjs")
+    result = subprocess.run([node, script], input=request, capture_output=True, encoding="utf-8")
+    if "MODULE_NOT_FOUND" in result.stderr:
+        unavailable("needs `npm install --no-save --no-package-lock gltf-validator meshoptimizer`")
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def validation_errors(*paths):
+    return [issue for issues in ask("validate", [str(path) for path in paths]) for issue in issues]
