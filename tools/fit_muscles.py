@@ -9,12 +9,13 @@ import json
 from typing import Any
 
 import numpy as np
-from muscle_anatomy import CHANNEL_MUSCLES, GAINS, MUSCLES
+from muscle_anatomy import BORROWED, CHANNEL_MUSCLES, GAINS, LEAST, MUSCLES
+from scipy import sparse
 from scipy.optimize import least_squares, minimize, nnls
 
 from mien.face import CHANNELS
 from mien.files import write_text
-from mien.physics.anatomy import Floats, anatomy
+from mien.physics.anatomy import LOWER_LIP, Floats, anatomy
 from mien.physics.jaw import jaw_levers, jaw_loads, jaw_motion
 from mien.physics.lids import Lids
 from mien.physics.muscles import muscle_from
@@ -43,6 +44,8 @@ PREFERRED = ("mouthSmile", "mouthFrown", "brow", "noseSneer", "mouthStretch", "m
 STRAYING_COST = 0.002
 EFFORT_COST = 0.004
 LINING_WEIGHT = 0.6
+LOWER_LIP_WEIGHT = 1.5  # it has few vertices
+EDGE_WEIGHT = 0.8
 SPARE_STRENGTH = 1.3  # channels that share a muscle add up to this before it saturates
 STEP = 1e-4
 
@@ -53,24 +56,37 @@ class Fit:
         self.skin = Skin(self.head)
         with np.load(asset_path("sculpted_shapes.npz")) as shapes:
             self.shapes = {name: shapes[name].astype(float) for name in CHANNEL_MUSCLES}
-        self.weights = np.repeat(np.where(self.head.in_mouth, LINING_WEIGHT, 1.0)[self.skin.free], 3)
+        self.measure = self._measure()
         self.jaw_responses = self.skin.settle(np.transpose(jaw_loads(self.head, self.skin)))
         self.jaw = {name: self._fit_jaw(name) for name in JAW_FREEDOM}
-        self.targets = {name: self._left_to_muscles(name) * self.weights for name in CHANNEL_MUSCLES}
+        self.targets = {name: self.measure @ self._left_to_muscles(name) for name in CHANNEL_MUSCLES}
         self.fields = [[key for key in entry if key in FREEDOM] for entry in MUSCLES]
         starts = [
             np.hstack([entry[key] for key in keys]) for entry, keys in zip(MUSCLES, self.fields, strict=True)
         ]
         self.start = np.concatenate(starts)
         self.splits = np.cumsum([len(start) for start in starts])[:-1]
-        self.freedom, self.least = np.transpose(
-            [
-                FREEDOM[key]
-                for entry in MUSCLES
-                for key in entry
-                if key in FREEDOM
-                for _ in np.ravel(entry[key])
-            ]
+        numbers = [
+            (entry["name"], key)
+            for entry in MUSCLES
+            for key in entry
+            if key in FREEDOM
+            for _ in np.ravel(entry[key])
+        ]
+        self.freedom = np.array([FREEDOM[key][0] for _, key in numbers])
+        self.least = np.array([LEAST.get((name.split()[0], key), FREEDOM[key][1]) for name, key in numbers])
+
+    def _measure(self) -> Any:
+        """The matrix through which errors are seen: at each vertex, and along each edge, against kinks."""
+        weights = np.where(self.head.in_mouth, LINING_WEIGHT, 1.0)
+        weights[self.head.mouth_rings[:10, LOWER_LIP]] = LOWER_LIP_WEIGHT
+        edges = np.unique(np.sort(self.head.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+        edges = edges[np.isin(edges, self.skin.free).all(axis=1)]
+        at_vertices = sparse.diags(weights).tocsr()[:, self.skin.free]
+        picks = sparse.identity(len(weights), format="csr")[:, self.skin.free]
+        along_edges = EDGE_WEIGHT * (picks[edges[:, 0]] - picks[edges[:, 1]])
+        return sparse.kron(
+            sparse.vstack([at_vertices[self.skin.free], along_edges]), sparse.identity(3), "csr"
         )
 
     def _moved_by_jaw(self, coordinates: Floats) -> Floats:
@@ -103,9 +119,9 @@ class Fit:
         return np.array(self.skin.muscle_loads(muscle_from(self.entry(index, values))))
 
     def solve(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
-        """Loads and weighted responses, in rows of left and right by turns, and each channel's tensions."""
+        """Loads and measured responses, in rows of left and right by turns, and each channel's tensions."""
         loads = np.vstack([self.loads(*part) for part in enumerate(np.split(parameters, self.splits))])
-        responses = self.skin.settle(loads.T).T * self.weights
+        responses = (self.measure @ self.skin.settle(loads.T)).T
         products = responses @ responses.T
         products += EFFORT_COST * np.diag(np.diag(products))
         tensions = np.zeros((len(self.targets), len(loads)))
@@ -128,7 +144,7 @@ class Fit:
         strayed = (parameters - self.start) / self.freedom
         cost = importance @ (errors**2).sum(axis=1) + efforts @ (responses**2).sum(axis=1)
         by_response = 2 * (tensions.T @ (importance[:, None] * errors) + efforts[:, None] * responses)
-        by_load = self.skin.settle((by_response * self.weights).T).T
+        by_load = self.skin.settle(self.measure.T @ by_response.T).T
         gradient = []
         for index, values in enumerate(np.split(parameters, self.splits)):
             pair = slice(2 * index, 2 * index + 2)
@@ -148,8 +164,12 @@ class Fit:
     def model(self, parameters: Floats) -> dict[str, Any]:
         _, responses, tensions = self.solve(parameters)
         for row, (name, target) in zip(tensions, self.targets.items(), strict=True):
+            row *= GAINS.get(name, 1)
             if name not in self.jaw:  # least squares falls short of the shape's size
                 row *= GAINS.get(name, 1) * np.linalg.norm(target) / np.linalg.norm(row @ responses)
+        rows = dict(zip(self.targets, tensions, strict=True))
+        for name, other, share in BORROWED:
+            rows[name][::2] += share * rows[other][::2]
         pairs = tensions.reshape(len(tensions), -1, 2)
         strengths = SPARE_STRENGTH * np.maximum(
             pairs.max(axis=(0, 2)), pairs.sum(axis=2).max(axis=0) / SPARE_STRENGTH
@@ -169,7 +189,10 @@ class Fit:
                 }
                 for name, row in zip(self.targets, pairs, strict=True)
             },
-            "jaw": {name: coordinates.round(3).tolist() for name, coordinates in self.jaw.items()},
+            "jaw": {
+                name: (GAINS.get(name, 1) * coordinates).round(3).tolist()
+                for name, coordinates in self.jaw.items()
+            },
         }
 
 

@@ -104,7 +104,7 @@ CHANNEL_MUSCLES = {
     "cheekSquintLeft": (*_CHEEK, "zygomaticus"),
     "cheekPuff": ("air", *_LIPS),
     "noseSneerLeft": (*_UPPER_LIP, "nasalis", *_LOWERED_BROW, *_CHEEK),
-    "jawOpen": (*_DOWNWARD, "incisivus", "buccinator", "depressor septi"),
+    "jawOpen": (*_DOWNWARD, "buccinator", "levator labii superioris"),
     "jawForward": ("mentalis", *_LIPS),
     "jawLeft": ("mentalis", "risorius", *_LIPS),
     "mouthClose": (*_LIPS, "mentalis", "depressor septi"),
@@ -115,7 +115,7 @@ CHANNEL_MUSCLES = {
     "mouthFrownLeft": (*_DOWNWARD, "mentalis"),
     "mouthDimpleLeft": (*_CORNER, "platysma"),
     "mouthStretchLeft": ("risorius", "buccinator", *_DOWNWARD),
-    "mouthRollLower": ("orbicularis oris, lower", "mentalis"),
+    "mouthRollLower": ("orbicularis oris, lower", "mentalis", "incisivus labii inf"),
     "mouthRollUpper": ("orbicularis oris, upper", "depressor septi"),
     "mouthShrugLower": ("orbicularis oris, lower", "mentalis"),
     "mouthShrugUpper": ("orbicularis oris, upper", *_UPPER_LIP),
@@ -123,13 +123,26 @@ CHANNEL_MUSCLES = {
     "mouthLowerDownLeft": ("depressor labii", "orbicularis oris, lower"),
     "mouthUpperUpLeft": (*_UPPER_LIP, "orbicularis oris, upper"),
 }
-# The sculpted shapes are timid on these channels; a real face at full stretch goes this much further.
+# Broad sheets stay broad, whatever the fit would gain, or the brows and cheeks would kink.
+LEAST = {("frontalis,", "reach"): 1.5, ("frontalis,", "drag"): 0.15, ("air", "reach"): 1.7}
+# The sculpted shapes are timid on some channels and grotesque on others.
 GAINS = {
     "browInnerUp": 1.6,
-    "browOuterUpLeft": 1.3,
+    "browOuterUpLeft": 1.2,
     "browDownLeft": 1.1,
+    "cheekPuff": 0.9,
+    "jawLeft": 1.3,
+    "jawOpen": 0.85,
+    "mouthClose": 0.55,
     "mouthFrownLeft": 1.25,
+    "mouthLowerDownLeft": 1.2,
+    "mouthPressLeft": 0.6,
+    "mouthSmileLeft": 0.8,
     "noseSneerLeft": 1.25,
-    "mouthLowerDownLeft": 1.25,
-    "mouthClose": 1.05,
 }
+# The sculpted press looks like a smile, so it takes a share of other channels' left muscles to thin the lips.
+BORROWED = [
+    ("mouthPressLeft", "mouthRollUpper", 0.3),
+    ("mouthPressLeft", "mouthRollLower", 0.25),
+    ("mouthPressLeft", "mouthFrownLeft", 0.15),
+]

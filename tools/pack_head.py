@@ -21,7 +21,7 @@ FEATURES = {
     "macrodetails/asian-female-young": 0.13,
     "macrodetails/caucasian-female-young": 0.36,
     "eyes/*-eye-scale-incr": 0.6,
-    "eyes/*-eye-height2-incr": 0.3,
+    "eyes/*-eye-height2-incr": 0.05,
     "mouth/mouth-scale-horiz-incr": 0.3,
     "mouth/mouth-angles-up": 0.35,
     "head/head-oval": 0.4,
@@ -108,9 +108,27 @@ def without_ears(triangles: Indices, vertices: Floats, ears: NDArray[np.bool_]) 
     for side in (1, -1):
         ear = np.flatnonzero(ears & (vertices[:, 0] * side > 0))
         inside = np.isin(triangles, ear)
-        vertices[ear[0]] = vertices[np.setdiff1d(triangles[inside.any(axis=1)], ear)].mean(axis=0)
+        rim = np.setdiff1d(triangles[inside.any(axis=1)], ear)
+        vertices[ear[0]] = vertices[rim].mean(axis=0)
         triangles = np.where(inside, ear[0], triangles)[inside.sum(axis=1) < 2]
+        around = {
+            vertex: triangles[(triangles == vertex).any(axis=1)]
+            for vertex in triangles[np.isin(triangles, rim).any(axis=1)].flat
+        }
+        for _ in range(4):  # iron out the ear's root
+            vertices[list(around)] = [vertices[fan].mean(axis=(0, 1)) for fan in around.values()]
     return triangles
+
+
+def shut_lips(vertices: Floats, mouth: Indices) -> None:
+    """The bare mesh's lips are a little parted: bring each halfway to the other, in place."""
+    upper, lower = np.arange(30, 7, -1), np.arange(31, 46) % 38
+    nearest = mouth[8:11]
+    x = vertices[mouth[9], 0]
+    roof = np.interp(x, x[upper], vertices[nearest[:, upper], 1].min(axis=0))
+    floor = np.interp(x, x[lower], vertices[nearest[:, lower], 1].max(axis=0))
+    shifts = np.maximum(roof - floor + 0.01, 0) * np.where(np.isin(np.arange(len(x)), upper), -0.5, 0.5)
+    vertices[mouth, 1] += np.outer(np.interp(np.arange(len(mouth)), (1, 7, 11, 14), (0, 1, 1, 0)), shifts)
 
 
 def sky_visibility(vertices: Floats, triangles: Indices) -> tuple[Floats, NDArray[np.bool_]]:
@@ -158,6 +176,7 @@ def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
     hidden |= np.abs(vertices[:, 0]) > 25
     quads = quads[(vertices[quads, 1] > BUST_BOTTOM).any(axis=1) & ~hidden[quads].any(axis=1)]
     vertices[:, 1] = np.maximum(vertices[:, 1], BUST_BOTTOM)
+    shut_lips(vertices, mouth)
     ear_shift = np.linalg.norm(modelling_target(wheel, "ears/*-ear-trans-up", count), axis=1)
     triangles = without_ears(triangulate(quads, vertices), vertices, ear_shift > 0.97 * ear_shift.max())
 

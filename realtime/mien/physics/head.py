@@ -21,7 +21,8 @@ _JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = (
     CHANNEL_INDEX[name] for name in ("jawOpen", "mouthClose", "tongueOut")
 )
 _ROOM_FOR_TONGUE = 0.28  # of jawOpen
-_CLOSE_AT_REST = 0.12  # how far mouthClose presses lips that already meet
+_JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
+_CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
 _MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
 _SETTLED_AFTER = 5.0  # seconds
 _IRIS_POINTS = (473, 468)  # the finder's, left and right
@@ -117,6 +118,8 @@ class MuscleHead:
         values[_MOUTH_CLOSE] = min(
             values[_MOUTH_CLOSE], values[_JAW_OPEN] + _CLOSE_AT_REST * values[_MOUTH_CLOSE]
         )
+        sealing = values[_MOUTH_CLOSE] / max(values[_JAW_OPEN], values[_MOUTH_CLOSE], _CLOSE_AT_REST)
+        values[_JAW_OPEN] *= 1 - _JAW_GIVE * sealing
         self.activations = np.minimum(model.wiring @ values, 1)
 
         _move(self._jaw_and_tongue, np.append(model.jaw_wiring @ values, values[_TONGUE_OUT]), seconds)
@@ -128,6 +131,8 @@ class MuscleHead:
         vertices[model.skin.free] += (self._skin.positions.astype(np.float32) @ model.modes.shapes).reshape(
             -1, 3
         )
+        if values[_MOUTH_CLOSE]:
+            model.contact.seal(vertices, sealing**2)
         model.contact.resolve(vertices)
         model.lids.slide(vertices, self.channels)
         return vertices

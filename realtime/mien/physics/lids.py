@@ -8,17 +8,18 @@ from mien.physics.anatomy import EYEBALL_RADIUS, LID_MARGIN_RING, LOWER_LID, SID
 
 # What each channel does to the upper and the lower lid, as shares of the gap between them; up is positive.
 _LIFTS = {
-    "eyeWide": (0.30, -0.05),
-    "eyeSquint": (-0.06, 0.24),
+    "eyeWide": (0.30, -0.03),
+    "eyeSquint": (-0.04, 0.20),
     "cheekSquint": (0.0, 0.10),
-    "eyeLookUp": (0.20, 0.20),
-    "eyeLookDown": (-0.36, -0.14),
+    "eyeLookUp": (0.22, 0.22),
+    "eyeLookDown": (-0.46, -0.12),
 }
 _SIDEWAYS_DRAG = 0.09  # centimetres that the lids follow a full sideways look
-_MEETING_HEIGHT = 0.08  # where shut lids meet, as a share of the gap
+_MEETING_HEIGHT = 0.05  # where shut lids meet, as a share of the gap
 _OVERLAP = 0.03
-# How far each ring, from the orbit to the margin, follows the margin.
-_FOLLOWING = np.array([0.0, 0.02, 0.06, 0.14, 0.27, 0.46, 0.68, 0.86, 0.96, 1, 1, 1, 1, 0.6, 0.2, 0])
+# How far each ring of the upper lid and of the lower, from the orbit to the socket, follows the margin.
+_UPPER_FOLLOWING = (0.0, 0.02, 0.07, 0.22, 0.52, 0.76, 0.9, 0.97, 1, 1, 1, 1, 1, 0.8, 0.4, 0.2)
+_LOWER_FOLLOWING = (0.08, 0.22, 0.4, 0.58, 0.72, 0.84, 0.93, 1, 1, 1, 1, 1, 1, 0.7, 0.3, 0.1)
 _CLEARANCE = 0.1
 
 
@@ -39,6 +40,8 @@ class Lids:
         self._is_upper = np.isin(np.arange(len(margin)), UPPER_LID)
         upper, lower = (np.arctan2(margin[:, 1], margin[:, 2]) @ lid for lid in self._on_lid)
         self._gap = np.maximum(upper - lower, 0)
+        self._give = np.sqrt(self._gap * self._gap.max())  # the corners give more than their gap
+        self._following = np.where(self._is_upper[:, None], _UPPER_FOLLOWING, _LOWER_FOLLOWING).T
 
     def slide(self, vertices: Floats, channels: Mapping[str, float]) -> None:
         """Turn the lids about the line through both eyeballs, in place. A full blink shuts any expression."""
@@ -52,7 +55,7 @@ class Lids:
         margin = angles[:, LID_MARGIN_RING]
         lifts = sum(both(name) * lift for name, lift in _LIFTS.items())
         upper, lower = (
-            margin @ lid + np.outer(lift, self._gap)
+            margin @ lid + np.outer(lift, self._give)
             for lid, lift in zip(self._on_lid, np.transpose(lifts), strict=True)
         )
         meeting = lower + _MEETING_HEIGHT * (upper - lower)
@@ -61,9 +64,9 @@ class Lids:
         upper = np.maximum(
             upper + blink * (meeting - _OVERLAP * self._gap - upper), lower - _OVERLAP * self._gap
         )
-        angles += (np.where(self._is_upper, upper, lower) - margin)[:, None] * _FOLLOWING[:, None]
+        angles += (np.where(self._is_upper, upper, lower) - margin)[:, None] * self._following
         leftward = (both("eyeLookOut") - both("eyeLookIn")) * [[1], [-1]]
-        x = x + (_SIDEWAYS_DRAG * leftward * self._gap / self._gap.max())[:, None] * _FOLLOWING[:, None]
+        x = x + (_SIDEWAYS_DRAG * leftward * self._gap / self._gap.max())[:, None] * self._following
         radii = np.hypot(y, z)
         points = np.stack([x, radii * np.sin(angles), radii * np.cos(angles)], axis=3)
         points *= np.maximum(self._closest / np.linalg.norm(points, axis=3), 1)[..., None]

@@ -5,10 +5,10 @@ import numpy as np
 from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, UPPER_LIP, Anatomy, Floats, blob
 from mien.physics.skin import Skin
 
-_STATIONS = np.linspace(-1.8, 1.8, 5)  # where contact is tested, across the mouth
-_REACH = (0.8, 0.9, 1.5)
-_GIVE = 0.04  # lips are soft: they sink this far into each other
-_SWEEPS = 8
+_STATIONS = np.linspace(-1.9, 1.9, 5)  # where contact is tested, across the mouth
+_REACH = (0.8, 1.4, 1.8)
+_GIVE = 0.02  # lips are soft: they sink this far into each other
+_SWEEPS = 10
 
 
 class LipContact:
@@ -34,6 +34,11 @@ class LipContact:
     def gaps(self, vertices: Floats) -> Floats:
         """The height of the upper lip over the lower at each station."""
         return self._gauge @ vertices[self._margin, 1]
+
+    def seal(self, vertices: Floats, share: float) -> None:
+        """Add, in place, the skin's response to the forces that close this share of the gap."""
+        forces = np.linalg.solve(self._compliance, -share * np.maximum(self.gaps(vertices), 0))
+        vertices += np.tensordot(forces.astype(np.float32), self._responses, 1)
 
     def resolve(self, vertices: Floats) -> None:
         """Add, in place, the skin's response to the least contact forces (projected Gauss-Seidel)."""

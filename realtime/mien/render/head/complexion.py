@@ -27,15 +27,15 @@ _WATERLINE = "#d9948c"
 
 # The marks' picture covers the left half of the face from the front; the right half mirrors it.
 _MARKS_CORNER, _MARKS_SPAN = np.array([0.0, 7.0]), np.array([8.0, -16.0])
-_MARKS_SIZE = np.array([256, 512])
-_BROW_TOP = [(1.05, 1.85), (1.9, 2.12), (3.0, 2.36), (4.05, 2.38), (4.8, 2.0), (5.35, 1.4)]
-_BROW_BOTTOM = [(1.0, 1.2), (1.9, 1.42), (3.0, 1.7), (4.0, 1.84), (4.75, 1.68), (5.33, 1.32)]
+_MARKS_SIZE = (256, 512)
+_BROW_TOP = [(1.1, 1.75), (1.9, 2.0), (3.0, 2.2), (3.95, 2.18), (4.65, 1.85), (5.2, 1.35)]
+_BROW_BOTTOM = [(1.0, 1.25), (1.9, 1.45), (3.0, 1.66), (3.9, 1.72), (4.6, 1.56), (5.18, 1.28)]
 # Creases in two layers, so that those that cross can show apart: the layer, the width and the path.
 _CREASES = [
     (0, 0.10, [(-3.5, 3.9), (0, 3.5), (2.4, 3.75), (4.6, 3.3)]),
     (0, 0.10, [(-3.5, 4.8), (0, 4.4), (2.4, 4.65), (4.4, 4.2)]),
     (0, 0.08, [(-2.5, 5.4), (0, 5.25), (1.8, 5.4), (3.4, 5.1)]),
-    (0, 0.17, [(1.55, -2.9), (2.25, -4.0), (2.95, -5.2), (3.25, -6.4), (3.05, -7.7)]),
+    (0, 0.2, [(1.5, -3.2), (2.1, -4.3), (2.8, -5.5), (3.15, -6.6), (3.0, -7.8)]),
     (0, 0.05, [(4.55, 0.0), (5.1, 0.0), (5.6, 0.15)]),
     (0, 0.05, [(4.45, -0.35), (5.0, -0.5), (5.55, -0.8)]),
     (0, 0.07, [(1.8, -0.85), (2.9, -1.3), (4.0, -1.15), (4.7, -0.7)]),
@@ -48,7 +48,7 @@ _CREASES = [
 _CREASE_CAUSES = {
     "browInnerUp": (0, 0.9, (0.5, 4.4, 2), (3.2, 2.5, 4)),
     "browOuterUp": (0, 0.7, (3.5, 4.4, 1), (2.2, 2.5, 4)),
-    "mouthSmile": (0, 1.1, (3.0, -5.0, 1.5), (2.8, 3.8, 4)),
+    "mouthSmile": (0, 0.85, (3.0, -5.0, 1.5), (2.8, 3.8, 4)),
     "mouthUpperUp": (0, 0.5, (2.2, -4.0, 2), (1.6, 1.8, 4)),
     "cheekSquint": (0, 0.8, (4.2, -0.8, 1), (2.4, 1.4, 4)),
     "eyeSquint": (0, 0.6, (4.2, -0.6, 1), (2.4, 1.2, 4)),
@@ -69,7 +69,11 @@ def skin_part(head: Anatomy, look: Look, under_hair: Floats) -> Part:
     lids = mix(
         colours[head.eye_rings], tone * (0.84, 0.74, 0.74), ramp(rings, 0, 7) * np.where(upper, 0.75, 0.4)
     )
-    lids = mix(lids, tone * 0.25, np.isin(rings, (9, 10, 11)) * upper * 0.85 + (rings == 9) * ~upper * 0.3)
+    lids = mix(
+        lids,
+        tone * 0.25,
+        np.isin(rings, (9, 10, 11)) * upper * 0.85 + (rings == 9) * ~upper * 0.3 + (rings == 8) * upper * 0.3,
+    )
     colours[head.eye_rings] = mix(lids, rgb(_WATERLINE) * tone.max() ** 0.5, (rings >= 11 + upper) * 0.9)
 
     rings = np.arange(len(head.mouth_rings))[:, None]
@@ -78,7 +82,7 @@ def skin_part(head: Anatomy, look: Look, under_hair: Floats) -> Part:
         upper, np.interp(rings, (2, 3, 4), (0, 0.6, 1)), np.interp(rings, (2, 3, 4), (0.1, 0.8, 1))
     )
     vermilion *= 1 - ramp(points[head.mouth_rings[3], 0], 1.7, 2.6) * ramp(rings, 8, 4)
-    lip = tone * (0.86, 0.6, 0.68) + (0.04, 0, 0.01)
+    lip = tone * (0.87, 0.66, 0.73) + (0.025, 0, 0.005)
     lips = mix(colours[head.mouth_rings], lip, vermilion)
     colours[head.in_mouth] = rgb(_LINING)
     colours[head.mouth_rings] = mix(lips, rgb(_LINING), ramp(rings, LIP_MARGIN_RING - 3, LIP_MARGIN_RING + 2))
@@ -146,7 +150,7 @@ def crease_weights(head: Anatomy) -> dict[str, Floats]:
 
 @cache
 def marks() -> NDArray[np.uint8]:
-    """Red is the brows' cover. Green and blue are the two layers of creases: darker below 128, lighter above."""
+    """Red is the brows' cover. Green and blue are the creases' layers: darker below 128, lighter above."""
     layers = np.zeros((2, *_MARKS_SIZE[::-1]), np.float32)
     for layer, width, path in _CREASES:
         line = np.zeros_like(layers[0])
@@ -167,7 +171,7 @@ def _brow_cover() -> Floats:
     fine = 4
     rng = np.random.default_rng(1)
     top, bottom = spline(_BROW_TOP, 200), spline(_BROW_BOTTOM, 200)
-    shade, hairs = np.zeros((2, *(fine * _MARKS_SIZE[::-1])), np.uint8)
+    shade, hairs = np.zeros((2, fine * _MARKS_SIZE[1], fine * _MARKS_SIZE[0]), np.uint8)
     cv2.fillPoly(shade, [(fine * _pixels(np.vstack([top, bottom[::-1]]))).astype(np.int32)], 255)
     for place, height, jitter in zip(
         rng.integers(0, 186, 330), rng.random(330), rng.normal(0, 0.12, 330), strict=True
