@@ -1,0 +1,1 @@
+"""Work on whole recordings: training, statistics, mapping, cloning and emotions."""
