@@ -31,6 +31,7 @@ _LOCAL_ONLY = {
     "protocol_whitelist": "none",
 }
 _THREADED_PIXELS = 1920 * 1080  # above this, decoding costs more than tracking
+_LONGEST_PAUSE = 3600.0  # seconds
 _MAX_FPS = 1000.0
 _MISSING_END = 0.5  # seconds short of the declared length that count as cut off
 
@@ -94,17 +95,11 @@ class VideoFile:
     def _frames(self) -> Generator[Frame, None, None]:
         converter = VideoReformatter()
         faults: list[Exception] = []
-        index, time, length, origin = -1, 0.0, 0.0, None
+        clock = _Clock(1 / self.fps)
+        index, length = -1, 0.0
         with self._open() as (container, stream), closing(_decode(container, stream, faults)) as decoded:
             for index, frame in enumerate(decoded):
-                expected = time + 1 / self.fps if index else 0.0
-                if frame.time is None:
-                    time = expected
-                else:
-                    # The first stamp, or one that runs backwards where clips were joined, sets the origin.
-                    if origin is None or frame.time - origin <= time:
-                        origin = frame.time - expected
-                    time = frame.time - origin
+                time = clock.time_of(frame.time)
                 length = time + float((frame.duration or 0) * (frame.time_base or 0))
                 yield Frame(self._upright(frame, converter), time, index)
         self._warn_of_damage(index + 1, length, bool(faults))
@@ -128,6 +123,29 @@ class VideoFile:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+class _Clock:
+    """Turns a container's stamps into times that start at 0 and always rise."""
+
+    def __init__(self, interval: float) -> None:
+        self._interval = interval
+        self._origin: float | None = None
+        self._time = -interval
+
+    def time_of(self, stamp: float | None) -> float:
+        expected = self._time + self._interval
+        if stamp is None:
+            self._time = expected
+            return expected
+        # A leap is where clips were joined. A repeated stamp is nudged, and does not shift the later ones.
+        if (
+            self._origin is None
+            or not -3 * self._interval < stamp - self._origin - self._time < _LONGEST_PAUSE
+        ):
+            self._origin = stamp - expected
+        self._time = max(stamp - self._origin, self._time + self._interval / 100)
+        return self._time
 
 
 def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS) -> VideoFile | ImageFolder:
@@ -164,6 +182,8 @@ def _decode(
             continue
         for frame in frames:
             frame.time_base = stream.time_base or frame.time_base
+            if container.format.name == "avi":  # it stores only the order of decoding
+                frame.pts = frame.dts
             yield frame
 
 

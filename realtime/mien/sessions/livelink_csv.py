@@ -86,6 +86,7 @@ def _clock(table: Table) -> int:
     """The file does not name its timecode's rate. Take the usual one, unless another spaces rows evenly."""
     seconds, frames = np.array([_timecode(table, row) for row in itertools.islice(table.rows(), 300)]).T
     possible = [clock for clock in _CLOCKS if clock > frames.max()]
+    seconds = (seconds - seconds[0]) % _DAY
     turns = np.diff(seconds) == 1
     if not turns.any() or turns.all():
         return possible[0]

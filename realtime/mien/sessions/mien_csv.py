@@ -1,6 +1,7 @@
 """Mien's own CSV: a row for each frame."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator
 
@@ -100,6 +101,7 @@ def _taught_columns(table: Table) -> dict[str, int]:
 
 def _is_share(cell: str) -> bool:
     try:
-        return 0 <= float(cell.replace(",", ".")) <= 1
+        number = float(cell.replace(",", "."))
     except ValueError:
         return False
+    return 0 <= number <= 1 or not math.isfinite(number)  # reading it says what is wrong with that

@@ -1,15 +1,16 @@
 """Writing pictures: a still, numbered stills, a GIF or a video."""
 
+import math
 import re
 from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 from types import TracebackType
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import av
 import numpy as np
-from av.video.reformatter import VideoReformatter
+from av.video.reformatter import Interpolation, VideoReformatter
 
 from mien.capture.frame import Image
 from mien.errors import file_error
@@ -23,6 +24,7 @@ _NUMBER = re.compile(r"%(0[1-9])?d")
 _TICK = Fraction(1, 60_000)  # seconds; whole for every common frame rate
 _GIF_TICK = Fraction(1, 100)
 _GIF_SHORTEST_TICKS = 2  # browsers slow down anything shorter
+_ROUNDED = Interpolation.BILINEAR | Interpolation.ACCURATE_RND  # else greys come out dark and green
 _BT601 = 6  # FFmpeg's number for the matrix that its converter uses
 
 
@@ -67,6 +69,7 @@ class MovieEncoder:
         self._frame_ticks = max(1, round(1 / rate / self._tick))
         self._last_tick: int | None = None
         self._converter = VideoReformatter()
+        self._palette = _Palette()
         self._container = av.open(self._file, "w", container_options=_container_options(suffix, live))
         codec, pixels, options = _codec(suffix, _has_alpha(first), live)
         stream = self._container.add_stream(codec, rate, options, time_base=self._tick)
@@ -96,9 +99,11 @@ class MovieEncoder:
         frame = av.VideoFrame.from_ndarray(image, "bgra" if _has_alpha(image) else "bgr24")
         size = self._stream.width, self._stream.height
         if self._gif:
-            frame = _with_palette(self._converter.reformat(frame, *size, "rgba", threads=1))
+            frame = self._palette.apply(self._converter.reformat(frame, *size, "rgba", threads=1))
         else:
-            frame = self._converter.reformat(frame, *size, self._stream.pix_fmt, threads=1)
+            frame = self._converter.reformat(
+                frame, *size, self._stream.pix_fmt, interpolation=_ROUNDED, threads=1
+            )
         frame.pts, frame.time_base = tick, self._tick
         self._mux(frame)
 
@@ -121,7 +126,7 @@ def _container_options(suffix: str, live: bool) -> dict[str, str]:
 def _codec(suffix: str, alpha: bool, live: bool) -> tuple[str, str, dict[str, str]]:
     """The encoder, its pixel format and its options."""
     if suffix == ".gif":
-        return "gif", "pal8", {"global_palette": "0"}
+        return "gif", "pal8", {}
     if suffix == ".webm":
         options = {"crf": "28", "b": "0", "deadline": "realtime", "cpu-used": "6"}
         return "libvpx-vp9", "yuva420p" if alpha else "yuv420p", options
@@ -132,20 +137,35 @@ def _codec(suffix: str, alpha: bool, live: bool) -> tuple[str, str, dict[str, st
     return "libx264", "yuv420p", {"crf": "18", "preset": "veryfast", "bf": "0"}
 
 
-def _with_palette(rgba: av.VideoFrame) -> av.VideoFrame:
-    """A palette for each frame, so that a long GIF needs no more memory than a short one."""
-    from PIL import Image as Pillow
+class _Palette:
+    """A GIF's colours. They are kept while they fit, so that what is still neither flickers nor takes space."""
 
-    pixels = rgba.to_ndarray()
-    reduced = Pillow.fromarray(np.ascontiguousarray(pixels[..., :3])).quantize(
-        255, Pillow.Quantize.MAXCOVERAGE
-    )
-    colours = np.reshape(reduced.getpalette() or [], (-1, 3))[:255]
-    palette = np.zeros((256, 4), np.uint8)  # ARGB; the last entry stays transparent
-    palette[:255, 0] = 255
-    palette[: len(colours), 1:] = colours
-    indices = np.where(pixels[..., 3] < 128, np.uint8(255), np.asarray(reduced))
-    return av.VideoFrame.from_ndarray((indices, palette), "pal8")  # type: ignore[arg-type]
+    def __init__(self) -> None:
+        self._colours: Any = None
+        self._error = 0.0
+
+    def apply(self, rgba: av.VideoFrame) -> av.VideoFrame:
+        from PIL import Image as Pillow
+        from PIL import ImageChops
+
+        pixels = rgba.to_ndarray()
+        picture = Pillow.fromarray(np.ascontiguousarray(pixels[..., :3]))
+
+        def reduce() -> tuple[Any, float]:
+            reduced = picture.quantize(palette=self._colours, dither=Pillow.Dither.NONE)
+            difference = ImageChops.difference(reduced.convert("RGB"), picture)
+            return reduced, float(np.mean(np.square(difference, dtype=np.float32)))
+
+        reduced, error = reduce() if self._colours else (None, math.inf)
+        if error > 1.5 * self._error + 1:
+            self._colours = picture.quantize(255, Pillow.Quantize.MAXCOVERAGE, kmeans=1000)
+            reduced, self._error = reduce()
+        colours = np.reshape(self._colours.getpalette(), (-1, 3))[:255]
+        palette = np.zeros((256, 4), np.uint8)  # ARGB; the last entry stays transparent
+        palette[:255, 0] = 255
+        palette[: len(colours), 1:] = colours
+        indices = np.where(pixels[..., 3] < 128, np.uint8(255), np.asarray(reduced))
+        return av.VideoFrame.from_ndarray((indices, palette), "pal8")  # type: ignore[arg-type]
 
 
 class PictureSink:

@@ -5,6 +5,7 @@ import queue
 import sqlite3
 import threading
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -48,6 +49,7 @@ class Recorder:
             check_replaceable(existing)
         with new_session(path, {"subject": subject, "source": source, "origin": "recorded"}) as empty:
             empty.append((), ())
+        self._writer = SessionWriter(self.path, durable=True)
         self.frame_count = 0
         self.duration = 0.0
         """Seconds from the first frame to the latest."""
@@ -71,11 +73,11 @@ class Recorder:
             raise self._error
         if self._origin is None:
             self._origin = state.time
-        if not state.time - self._origin >= self.duration:
-            raise ValueError(f"time runs backwards, to {state.time}")
-        with self._lock:
-            self._waiting.append(state)
+        elif state.time - self._origin < self.duration:  # the source started again
+            self._origin = state.time - self.duration - 1 / USUAL_FPS
         self.duration = state.time - self._origin
+        with self._lock:
+            self._waiting.append(replace(state, time=self.duration))
         self.frame_count += 1
         if self._video and image is not None:
             self._video.offer(image, self.duration)
@@ -98,7 +100,7 @@ class Recorder:
 
     def _run(self) -> None:
         try:
-            with closing(SessionWriter(self.path, durable=True)) as writer:
+            with closing(self._writer) as writer:
                 while not self._closing.wait(_COMMIT_INTERVAL):
                     self._commit(writer, last=False)
                 self._commit(writer, last=True)
@@ -109,7 +111,7 @@ class Recorder:
         with self._lock:
             states, markers = self._waiting[:], self._markers[:]
         try:
-            writer.append(states, markers, self._origin or 0.0)
+            writer.append(states, markers)
         except sqlite3.OperationalError as error:
             if last or error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise

@@ -25,12 +25,13 @@ SESSION_SUFFIX = ".mien"
 VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"Mien")
 _BATCH = 256  # frames; a reader holds its lock no longer than this takes, so a recorder can go on
+_LOCK_WAIT = 5.0  # seconds
 _MAX_VALUE_BYTES = 1 << 20
 _FLOATS = np.dtype("<f4")
 _SCHEMA = f"""
+PRAGMA page_size = 8192;
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {VERSION};
-PRAGMA page_size = 16384;
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE channels (position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
 CREATE TABLE markers (number INTEGER PRIMARY KEY, label TEXT NOT NULL, start REAL NOT NULL, end REAL);
@@ -56,7 +57,7 @@ class SessionWriter:
     """Appends to a session file, one transaction at a time."""
 
     def __init__(self, path: Path, *, durable: bool) -> None:
-        self._database = sqlite3.connect(path, check_same_thread=False)
+        self._database = sqlite3.connect(path, _LOCK_WAIT, check_same_thread=False)
         self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
         if not durable:
             self._database.execute("PRAGMA journal_mode = OFF")
@@ -71,9 +72,9 @@ class SessionWriter:
             rows = [(key, _storable(value)) for key, value in meta.items()]
             self._database.executemany("INSERT INTO meta VALUES (?, ?)", rows)
 
-    def append(self, states: Sequence[FaceState], markers: Sequence[MarkerRow], origin: float = 0.0) -> None:
-        """Add frames, with `origin` taken off their times, and bring the markers up to date."""
-        frames = [self._row(self._count + offset, state, origin) for offset, state in enumerate(states)]
+    def append(self, states: Sequence[FaceState], markers: Sequence[MarkerRow]) -> None:
+        """Add frames, and bring the markers up to date."""
+        frames = [self._row(self._count + offset, state) for offset, state in enumerate(states)]
         marks = [(number, _storable(label), *span) for number, (label, *span) in enumerate(markers)]
         with self._database as database:
             database.executemany("INSERT OR IGNORE INTO channels VALUES (?, ?)", enumerate(self._names))
@@ -81,12 +82,12 @@ class SessionWriter:
             database.executemany("INSERT OR REPLACE INTO markers VALUES (?, ?, ?, ?)", marks)
         self._count += len(frames)
 
-    def _row(self, number: int, state: FaceState, origin: float) -> tuple[Any, ...]:
+    def _row(self, number: int, state: FaceState) -> tuple[Any, ...]:
         self._names.update(dict.fromkeys(state.channels))
         if not state.found:
-            return (number, float(state.time - origin), 0, *[None] * 9)
+            return (number, float(state.time), 0, *[None] * 9)
         values = np.array([state.channels.get(name, 0.0) for name in self._names], _FLOATS)
-        time, *measures = map(float, (state.time - origin, state.confidence, *pose_values(state.pose)))
+        time, *measures = map(float, (state.time, state.confidence, *pose_values(state.pose)))
         return number, time, 1, *measures, values.tobytes(), state.landmarks.astype(_FLOATS).tobytes()
 
     def close(self) -> None:

@@ -8,12 +8,13 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from mien.errors import MienError
+from mien.errors import MienError, file_error
 from mien.face import CHANNELS, FaceState, Pose
 
 USUAL_FPS = 30.0
-LONGEST_GAP = 3600.0
+LONGEST_GAP = 7 * 24 * 3600.0
 """Seconds between two frames of one file; more is taken for a wrong number."""
+_LONGEST_FILLED_GAP = 3600.0
 _RATE_SAMPLE = 120  # frames
 
 
@@ -94,12 +95,15 @@ def usual_rate(times: Iterable[float]) -> float:
     return rate
 
 
-def _resample(states: Iterable[FaceState], fps: float) -> Iterator[FaceState]:
+def _resample(states: StateStream, fps: float) -> Iterator[FaceState]:
     before: FaceState | None = None
     start, count = 0.0, 0
     for after in states:
         if before is None:
             before, start = after, after.time
+        if after.time - before.time > _LONGEST_FILLED_GAP:
+            cause = f"has no frames from {before.time:g} s to {after.time:g} s, too long a pause to fill"
+            raise file_error(states.source or "the take", cause)
         while (time := start + count / fps) <= after.time:
             yield _between(before, after, time)
             count += 1

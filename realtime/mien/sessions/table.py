@@ -3,6 +3,7 @@
 import csv
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -20,12 +21,14 @@ Key = TypeVar("Key")
 _MAX_BYTES = 16_384 * MEGABYTE
 _MAX_NUMBER = 1e10
 _CHANNEL_SLACK = 0.5  # other programs overshoot 0 and 1 a little
+_OPENFACE_COLUMN = re.compile(r"poserx|gaze0x|x0|au\d\d[rc]")
 _TRUTHS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
 def _is_header(keys: list[str]) -> bool:
-    openface = "timestamp" in keys or "frame" in keys, {"poserx", "au01r", "x0"} & set(keys)
-    return all(openface) or bool({"time", "timecode", "frame"} & set(keys) and any(map(channel_named, keys)))
+    if {"timestamp", "frame"} & set(keys) and any(map(_OPENFACE_COLUMN.fullmatch, keys)):
+        return True
+    return bool({"time", "timecode", "frame"} & set(keys) and any(map(channel_named, keys)))
 
 
 class Table:
