@@ -37,7 +37,7 @@ vec3 upper_skin(vec2 at, float was, float now) {
     float drop = was - now;
     float above = max(at.y - now, 0.0);
     float along = clamp((above - LASHES) / (ABOVE + drop - LASHES), 0.0, 1.0);
-    float unfolded = smoothstep(0.0, 0.3, drop);
+    float unfolded = smoothstep(0.0, 0.05 + 0.25 * (1.0 - at.x * at.x), drop) * (1.0 - smoothstep(0.8, 1.0, abs(at.x)));
     float stretch = mix(along, 1.0 - (1.0 - along) * (1.0 - along), unfolded);
     vec3 colour = skin_at(at.x, now + above + drop * (1.0 - stretch) + 0.02 * unfolded * (1.0 - along));
     // Stretched lashes and creases would be streaks: the skin that unfolds is plain, and rounded.

@@ -18,8 +18,8 @@ in vec3 opening;
 out vec4 fragment;
 
 const vec3 THROAT = vec3(0.075, 0.03, 0.033);
-const vec3 CHEEK = vec3(0.2, 0.07, 0.075);
-const vec3 TONGUE = vec3(0.66, 0.3, 0.32);
+const vec3 CHEEK = vec3(0.21, 0.09, 0.09);
+const vec3 TONGUE = vec3(0.68, 0.35, 0.37);
 
 vec4 row(sampler2D teeth, vec2 at) {
     return texture(teeth, at / (2.0 * reach) + 0.5);
@@ -40,8 +40,8 @@ void main() {
     vec2 on_jaw = skull_place - jaw;
 
     vec3 colour = mix(THROAT, CHEEK, smoothstep(0.8, 2.6, abs(skull_place.x)) * 0.6);
-    float dome = min(-0.42 * jaw.y, 1.0) - 0.1 - 0.17 * on_jaw.x * on_jaw.x - on_jaw.y;
-    float lit = mix(0.3, 0.8, smoothstep(0.3, 2.2, -jaw.y)) * mix(0.35, 1.0, smoothstep(0.0, 0.8, dome));
+    float dome = min(-0.55 * jaw.y, 1.15) - 0.13 * on_jaw.x * on_jaw.x - on_jaw.y;
+    float lit = mix(0.35, 0.75, smoothstep(0.3, 2.2, -jaw.y)) * mix(0.35, 1.0, smoothstep(0.0, 0.8, dome));
     lit *= 1.0 - 0.12 * exp(-on_jaw.x * on_jaw.x / 0.06);
     colour = mix(colour, TONGUE * lit, smoothstep(-0.15, 0.3, dome)) * white;
 

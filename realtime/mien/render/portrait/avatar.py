@@ -27,10 +27,14 @@ class PortraitAvatar:
     With `keep_expression`, the photo as it is stands for rest.
     """
 
+    smooth = True
+    """It has no hard edges, so it needs no antialiasing."""
+
     def __init__(self, portrait: Portrait, *, keep_expression: bool = False) -> None:
         self._portrait = portrait
         self._driver = ChannelMotion(portrait, keep_expression=keep_expression)
         self._motion = self._driver(FaceState(0.0))
+        self._placed: Motion | None = None
         self._skin = skin = Skin(portrait)
         if not keep_expression:
             skin.shut_lips(self._motion.nodes)
@@ -71,9 +75,7 @@ class PortraitAvatar:
         self._motion = self._driver(state)
 
     def draw(self, width: int, height: int) -> None:
-        self.draw_motion(self._motion, width, height)
-
-    def draw_motion(self, motion: Motion, width: int, height: int) -> None:
+        motion = self._placed or self._motion
         scale = min(width / self._portrait.size[0], height / self._portrait.size[1])
         self._fit_photo(scale)
         vertices = self._skin.deformed(motion.nodes)
@@ -111,8 +113,8 @@ class PortraitAvatar:
             GL.glDisable(plane)
 
     def place_nodes(self, nodes: Floats) -> None:
-        """Until the next update, move the wireframe's nodes to these N x 2 pixels of the photo."""
-        self._motion = placed_motion(self._portrait, nodes)
+        """From now on, whatever the state, hold the wireframe's nodes at these N x 2 pixels."""
+        self._placed = placed_motion(self._portrait, nodes)
 
     def close(self) -> None:
         self._resources.close()

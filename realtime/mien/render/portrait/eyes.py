@@ -124,4 +124,4 @@ def _lid(colours: NDArray[Any], above: Floats) -> Floats:
     band = colours[rows.clip(max=_SIZE - 1), np.arange(_SIZE)]
     order = np.argsort(band.sum(axis=2), axis=0)[len(band) * 2 // 5 : len(band) * 9 // 10]
     skin = np.take_along_axis(band, order[..., None], axis=0).mean(axis=0, keepdims=True)
-    return np.asarray(cv2.GaussianBlur(skin, (0, 0), 9), np.float64)
+    return np.asarray(cv2.GaussianBlur(skin, (0, 0), 13), np.float64)

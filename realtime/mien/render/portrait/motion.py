@@ -12,7 +12,6 @@ from mien.face.wireframe import finder_points, wireframe
 from mien.physics import MuscleHead
 from mien.render.portrait.photo import Floats, Portrait, smoothstep
 from mien.render.portrait.topology import EYES
-from mien.resources import read_model
 
 _BLINKS, _SMILES, _UPPER_UP, _LOWER_DOWN = (
     [CHANNEL_INDEX[name + eye.side] for eye in EYES]
@@ -21,6 +20,9 @@ _BLINKS, _SMILES, _UPPER_UP, _LOWER_DOWN = (
 _JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = map(CHANNEL_INDEX.__getitem__, ("jawOpen", "mouthClose", "tongueOut"))
 _JAW = [index for name, index in CHANNEL_INDEX.items() if name.startswith(("jaw", "tongue"))]
 _JAW_SHARE = 0.92  # of the lower lip's drop with the jaw, that its teeth make
+_SMILE_PULL = np.array([0.7, 0.7, -0.5])  # centimetres out, up and forward: toward the cheekbone
+_SMILE_REACH = (3.5, 7.0)  # below the mouth, and above it
+_LIP_HEIGHT = 1.0
 _FAPU_RATIOS = (0.75, 1.25)  # past these, a ratio says more about the photo's angle than about the face
 # One picture has no side views: the head follows this share of a turn, and eases into a limit in degrees.
 _TURN_SHARE = 0.7
@@ -50,13 +52,21 @@ def _source_face() -> tuple[Floats, Floats]:
     """
     head, frame = MuscleHead(), wireframe()
     shapes = np.array(head.node_displacements, np.float64)
-    smile = read_model("portrait_smile.json")
-    shapes[_SMILES[0]] = [smile.get(name, (0, 0, 0)) for name in frame.names]
-    opposite = np.linalg.norm(frame.rest[:, None] * (-1, 1, 1) - frame.rest, axis=2).argmin(axis=1)
-    shapes[_SMILES[1]] = shapes[_SMILES[0], opposite] * (-1, 1, 1)
+    shapes[_SMILES] = _smile(1), _smile(-1)
     shapes[_JAW_OPEN, ["lip_upper" in name for name in frame.names], 1] *= 0.2
     shapes[_JAW_OPEN, ["mouth_corner" in name for name in frame.names], 1] *= 0.75
     return head.node_rest, shapes
+
+
+def _smile(outward: int) -> Floats:
+    """N x 3: one corner of the mouth is pulled, and the skin follows less the farther it is from there."""
+    frame = wireframe()
+    corner_x, corner_y, _ = frame.rest[frame.feature_points["8.3"]]
+    x, above = outward * frame.rest[:, 0], frame.rest[:, 1] - corner_y
+    along_lips = ((x + corner_x) / (2 * corner_x)).clip(0, 1) ** 3
+    beyond_lips = np.hypot((x - corner_x).clip(0), (np.abs(above) - _LIP_HEIGHT).clip(0))
+    reach = np.interp(above, (-1, 1), _SMILE_REACH)
+    return np.outer(along_lips * (1 - beyond_lips / reach).clip(0) ** 2, _SMILE_PULL * (outward, 1, 1))
 
 
 class ChannelMotion:

@@ -18,6 +18,7 @@ _HEAD_MARGINS = (0.5, 2.4, 6.5)
 _FADE = 7.0  # from there to the still picture
 _RINGS = ((0.3, 0.0), (0.65, 0.0), (1.0, 0.0), *((1.0, step / 6) for step in range(1, 7)))
 _SKIN_REACH = (7.0, 4.0, 2.5)  # how far past the outline the skin's movement is felt
+_LIP_SETBACK = 0.075
 _UPPER_SHARE = 0.4  # of a gap between the lips, that the upper one closes
 
 
@@ -37,7 +38,7 @@ class Skin:
         behind = portrait.to_pixels(_SKULL_CENTRE)[2] - rings[..., 2]
         rings[..., 2] += behind * smoothstep(-1.5, 7.0, distances)
 
-        self.pixels = np.r_[portrait.points[: self.face_count], rings.reshape(-1, 3)]
+        self.pixels = np.r_[_clear_of_teeth(portrait)[: self.face_count], rings.reshape(-1, 3)]
         """Where each vertex lies in the photo."""
         self.rest = portrait.to_head(self.pixels)
         self.triangles = np.r_[triangles, _ring_triangles(self.face_count)]
@@ -65,6 +66,16 @@ class Skin:
 
     def posed(self, vertices: Floats, pose: Pose) -> Floats:
         return vertices + self._turning * (turned(vertices, pose) - vertices)
+
+
+def _clear_of_teeth(portrait: Portrait) -> Floats:
+    """The points, with parted lips' edges set back a little, so that no sliver of tooth moves with a lip."""
+    points = portrait.points.copy()
+    gaps = (points[UPPER_LIP] - points[LOWER_LIP]) @ np.linalg.inv(portrait.axes)[:, 1]
+    setback = np.outer(_LIP_SETBACK * smoothstep(0.1, 0.5, gaps), portrait.axes[1])
+    points[UPPER_LIP] += setback
+    points[LOWER_LIP] -= setback
+    return points
 
 
 def _face_shifts(nodes: Floats) -> Floats:

@@ -21,7 +21,7 @@ _UPPER_SHORTER = (0.0, 0.07, 0.0, 0.04, 0.04, 0.04, 0.04)
 _LOWER_ENDS = (0.52, 1.06, 1.6, 2.02, 2.36, 2.66, 2.9)
 _LOWER_SHORTER = (0.0, 0.01, -0.03, 0.02, 0.02, 0.02, 0.02)
 _ARCH = 0.05  # the bite rises by this times x squared
-_GUM = np.array([0.8, 0.46, 0.47])  # times the enamel
+_GUM = np.array([0.78, 0.5, 0.52])  # times the enamel
 
 
 def grid() -> tuple[Floats, Floats]:
@@ -55,8 +55,8 @@ def _row(
     height = rootward - np.array(shorter)[tooth] - pointed
     covered = smoothstep(-softness, softness, height) * smoothstep(ends[-1], ends[-1] - 0.3, across)
 
-    light = 1 - 0.1 * off_centre**2
-    light *= 1 - 0.3 * min(1.0, 0.05 / softness) * np.exp(-((from_neighbour / (0.015 + softness * 0.7)) ** 2))
+    light = 1 - 0.08 * off_centre**2
+    light *= 1 - 0.17 * min(1.0, 0.05 / softness) * np.exp(-((from_neighbour / (0.015 + softness * 0.7)) ** 2))
     light *= 1 - 0.1 * smoothstep(0.16, 0.0, height)  # the thin edge lets the dark through
     light *= 1 + 0.06 * np.exp(-((off_centre / 0.5) ** 2) - ((height - 0.42) / 0.22) ** 2)
     warmth = smoothstep(0.3, 1.1, height) + 0.5 * smoothstep(1.0, 2.2, across)
@@ -75,20 +75,20 @@ def own_upper_row(colours: NDArray[Any], top: Floats, bottom: Floats) -> Floats 
     """
     x, y = grid()
     middle = np.abs(x[0]) < 0.8
-    if (top - bottom)[middle].mean() < 0.6:
+    if (top - bottom)[middle].mean() < 0.85:
         return None
     heights = y[:, 0]
     brightness = colours[:, middle].min(axis=2).mean(axis=1)
     lip, lower_lip = top[middle].mean(), bottom[middle].mean()
-    front = (heights < lip - 0.15) & (heights > lip - 0.55)
+    front = (heights < lip - 0.25) & (heights > lip - 0.65)
     lips = (heights > lip + 0.1) & (heights < lip + 0.4)
     if brightness[front].mean() < 1.25 * brightness[lips].mean():
         return None
     # The bite is the first clear dip in brightness under the incisors, or else the lower lip.
-    below = (heights < lip - 0.5) & (heights > max(lower_lip, lip - 1.3))
+    below = (heights < lip - 0.6) & (heights > max(lower_lip, lip - 1.3))
     dips = heights[below & (brightness < 0.72 * brightness[front].max())]
-    edge = dips.max() if len(dips) else heights[below].min(initial=lip - 0.5)
-    bite = np.maximum(edge - 0.04 + _ARCH * x[0] ** 2, bottom + 0.05)
-    rows = np.minimum(np.arange(len(heights))[:, None], np.searchsorted(heights, top - 0.1))
+    edge = dips.max() if len(dips) else heights[below].min(initial=lip - 0.6)
+    bite = np.maximum(edge - 0.04 + _ARCH * x[0] ** 2, bottom + 0.1)
+    rows = np.minimum(np.arange(len(heights))[:, None], np.searchsorted(heights, top - 0.14))
     continued = colours[rows.clip(max=len(heights) - 1), np.arange(colours.shape[1])]
     return np.dstack([continued, smoothstep(-0.03, 0.05, y - bite) * smoothstep(0.1, 0.4, top - bite)])
