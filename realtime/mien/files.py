@@ -57,6 +57,16 @@ def check_readable(path: PathLike, max_bytes: int | None = None) -> Path:
     return path
 
 
+def check_writable(path: PathLike) -> None:
+    """Refuse before long work an output that could not be written after it."""
+    path = Path(path)
+    if path.is_dir():
+        raise file_error(path, "is a folder; give the name of a file")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise file_error(path, f"cannot be written: {folder} is not a folder that you may write in")
+
+
 def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:
     """Refuse an output that would overwrite one of the command's own inputs."""
     for source in inputs:

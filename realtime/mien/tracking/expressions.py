@@ -54,6 +54,7 @@ _OTHER_WORDS = {
 _KNOWN = {name_key(name): name for name in (*_BOTH_SIDES, *_COMMON)} | {
     name_key(word): name for name, words in _OTHER_WORDS.items() for word in (name, *words)
 }
+KNOWN_NAMES = (*_OTHER_WORDS, *_COMMON, *CHANNELS)
 # A new channel becomes a column in every output, so it cannot take the name of one of those.
 _COLUMNS = {"frame", "time", "found", "confidence", "yaw", "pitch", "roll", "x", "y", "z"}
 

@@ -1,7 +1,6 @@
 """What the user's skin looks like with pose and expression taken out: it tells cover, blur and strangers."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.wireframe import canonical_face
+from mien.tracking.picking import most_varied
+from mien.tracking.profile import Profile
 from mien.tracking.sighting import Sighting
 
 SAME_PERSON = 0.78  # correlation of two skin maps
@@ -62,6 +63,14 @@ def _sharpness(sighting: Sighting) -> float:
     return fine / (float(np.abs(middle - 1).sum()) + 1e-6)
 
 
+def _lasting_views(profile: Profile) -> list[Sighting]:
+    """One view of each take, and one for each turn of the head."""
+    views = [each for take in profile.takes for each in take.sightings]
+    turned = most_varied(np.array([each.turn for each in views]), _MAX_LOOKS // 2)
+    held = [take.sightings[len(take.sightings) // 2] for take in profile.takes[-2 * _MAX_LOOKS :]]
+    return held + [views[index] for index in turned]
+
+
 @dataclass
 class _Look:
     skin: NDArray[np.float32]
@@ -72,8 +81,9 @@ class _Look:
 class Likeness:
     """A bounded set of clear looks of one person, at different turns of the head."""
 
-    def __init__(self, lasting: Iterable[Sighting] = ()) -> None:
-        """A profile gives the `lasting` looks, which are kept for good."""
+    def __init__(self, profile: Profile | None = None) -> None:
+        """The looks that a profile gives are kept for good."""
+        lasting = _lasting_views(profile) if profile else []
         self._looks = [_Look(skin_map(sighting), sighting.turn, lasting=True) for sighting in lasting]
         self._sharpness = 0.0
         self._last_clear: float | None = None

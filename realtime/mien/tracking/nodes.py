@@ -14,10 +14,10 @@ from mien.tracking.square import Image, Square, View
 _KLT: dict[str, Any] = {
     "winSize": (9, 9),
     "maxLevel": 2,
-    "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03),
+    "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 6, 0.05),
 }
 _BRIGHTNESS = 110.0  # views are brought to this mean grey, so that KLT survives a change of exposure
-_MAX_RETURN_ERROR = 0.6  # view pixels by which a node may miss its start when tracked back
+_MAX_ERROR = 14.0  # mean grey levels by which a node's window may differ
 _MAX_STRAY = 1.5  # view pixels by which a node's motion may differ from its neighbours'
 _FOLLOW_MARGIN = 0.85  # of the landmark network's crop
 
@@ -39,12 +39,11 @@ class NodeTracker:
     def klt(self, before: View, after: View, nodes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         """Where KLT puts each node, and whether it can be trusted: it was neither lost nor wild."""
         start = before.from_picture(nodes)
-        first, second = _exposed(before), _exposed(after)
-        end, kept, _ = cv2.calcOpticalFlowPyrLK(first, second, start, start.copy(), **_KLT)
-        back, returned, _ = cv2.calcOpticalFlowPyrLK(second, first, end, end.copy(), **_KLT)
-        miss, stray = back - start, self._from_neighbours @ (end - start)
-        good = (kept & returned).ravel() == 1
-        good &= np.hypot(miss[:, 0], miss[:, 1]) < _MAX_RETURN_ERROR
+        end, kept, error = cv2.calcOpticalFlowPyrLK(
+            _exposed(before), _exposed(after), start, start.copy(), **_KLT
+        )
+        stray = self._from_neighbours @ (end - start)
+        good = ((kept == 1) & (error < _MAX_ERROR)).ravel()
         good &= np.hypot(stray[:, 0], stray[:, 1]) < _MAX_STRAY
         return after.to_picture(end), good
 

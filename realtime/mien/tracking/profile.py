@@ -23,7 +23,7 @@ from mien.tracking.square import Square, View
 
 FORMAT = "mien-profile"
 VERSION = 1
-MAX_VIEWS = 4000
+MAX_TAKES, MAX_VIEWS = 400, 4000
 _MAX_BYTES = 128 * MEGABYTE
 _ARRAYS = {
     "pixels": ((View.SIZE, View.SIZE), "u1"),
@@ -55,7 +55,14 @@ class Profile:
     def expressions(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(take.expression.name for take in self.takes))
 
+    def views_of(self, expression: str) -> list[Sighting]:
+        return [each for take in self.takes if take.expression.name == expression for each in take.sightings]
+
     def save(self, path: PathLike) -> None:
+        if (views := sum(len(take.sightings) for take in self.takes)) > MAX_VIEWS:
+            raise file_error(
+                path, f"would hold {views} views; the limit is {MAX_VIEWS}. Teach fewer expressions."
+            )
         header = {
             "format": FORMAT,
             "version": VERSION,
@@ -100,6 +107,8 @@ def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
         cause = f"is a version {header['version']} profile, and this Mien reads up to {VERSION}. Update Mien."
         raise file_error(path, cause)
     counts = [take["views"] for take in header["takes"]]
+    if len(counts) > MAX_TAKES:
+        raise ValueError(f"it declares {len(counts)} takes; {MAX_TAKES} are allowed")
     if not counts or min(counts) < 1 or sum(counts) > MAX_VIEWS:
         raise ValueError(f"it declares {sum(counts)} views; 1 to {MAX_VIEWS} are allowed")
     pixels, squares, points, scores = (_read_array(archive, name, sum(counts)) for name in _ARRAYS)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,13 @@ from numpy.typing import NDArray
 from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
 from mien.tracking.personal import PersonalModel
+from mien.tracking.picking import most_typical, most_varied
+from mien.tracking.profile import Profile
 from mien.tracking.regions import BROWS, CHANNEL_REGIONS, LEFT_EYE, MOUTH, RIGHT_EYE
 from mien.tracking.sighting import Sighting
 from mien.tracking.templates import TemplateStore
+
+_TAUGHT = 80  # templates for each region
 
 
 @cache
@@ -37,28 +42,39 @@ class Reading:
 
 
 class Reader:
-    def __init__(self, model: PersonalModel | None) -> None:
-        self._model = model
-        self.names = model.names if model else CHANNELS
-        self.channel_regions = model.channel_regions if model else CHANNEL_REGIONS
+    def __init__(self, profile: Profile | None) -> None:
+        self.model = PersonalModel(profile) if profile else None
+        self.names = self.model.names if self.model else CHANNELS
+        self.channel_regions = self.model.channel_regions if self.model else CHANNEL_REGIONS
         self.nodes, node_regions = _moving_nodes()
         value_regions = np.concatenate((self.channel_regions, np.repeat(node_regions, 3)))
         self._own_values = value_regions * len(value_regions) + np.arange(len(value_regions))
-        taught = None
-        if model:
-            rows = [
-                [(each.vectors[region], self._values(each, channels)) for each, channels in picks]
-                for region, picks in enumerate(model.templates)
-            ]
-            taught = tuple(np.array([[pair[part] for pair in row] for row in rows]) for part in (0, 1))
-        self.store = TemplateStore(len(value_regions), taught)
+        self.store = TemplateStore(len(value_regions), self._taught(profile) if profile else None)
 
-    def _values(self, sighting: Sighting, channels: NDArray[Any]) -> NDArray[Any]:
+    def _taught(self, profile: Profile) -> tuple[NDArray[Any], NDArray[Any]]:
+        """For each region, the most typical view of each take and then the most varied of all."""
+        views = [each for take in profile.takes for each in take.sightings]
+        starts = np.cumsum([0, *(len(take.sightings) for take in profile.takes)])
+        count = max(_TAUGHT, len(profile.takes))
+        vectors = np.array([each.vectors for each in views]).transpose(1, 0, 2)
+        picks = [
+            most_varied(
+                rows, count, [start + most_typical(rows[start:end]) for start, end in pairwise(starts)]
+            )
+            for rows in vectors
+        ]
+        values = {index: self._values(views[index]) for index in np.unique(picks)}
+        return (
+            np.array([rows[indices] for rows, indices in zip(vectors, picks, strict=True)]),
+            np.array([[values[index] for index in indices] for indices in picks]),
+        )
+
+    def _values(self, sighting: Sighting) -> NDArray[Any]:
+        channels = self.model.read(sighting) if self.model else sighting.reading
         return np.concatenate((channels, sighting.shape[self.nodes].ravel()))
 
     def learn(self, sighting: Sighting, clear: bool) -> None:
-        channels = self._model.read(sighting, clear) if self._model else sighting.reading
-        self.store.add(sighting.vectors, self._values(sighting, channels), clear)
+        self.store.add(sighting.vectors, self._values(sighting), clear)
 
     def read(self, vectors: NDArray[Any]) -> Reading:
         match = self.store.match(vectors)

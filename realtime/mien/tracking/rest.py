@@ -19,7 +19,6 @@ _FALL_SECONDS, _RISE_SECONDS = 4.0, 8.0
 _FIRST_SECONDS = 0.5  # how much the first reading weighs
 _DEAD_ZONE = 0.01
 _DOUBT = 0.2  # an estimated rest may be an expression, so this share of the plain reading stays
-_LID_KNEE, _LID_SLOPE = 0.6, 1.15
 _MAX_OFFSET = 0.75  # keeps the gain finite where rest was set on a strong expression
 
 
@@ -67,6 +66,4 @@ class Rest:
             return calibrated
         calibrated = np.maximum(calibrated, 0)
         calibrated += _DOUBT * (reading - _DEAD_ZONE - calibrated)
-        for lid in BLINK:  # open lids wander with gaze and mood, which should not read as sleepiness
-            calibrated[lid] = max(_LID_KNEE * calibrated[lid], 1 + _LID_SLOPE * (calibrated[lid] - 1))
         return calibrated

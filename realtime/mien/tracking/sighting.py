@@ -19,7 +19,7 @@ _EYE_CORNERS = np.array([[263, 33], [362, 133]])
 _LIDS = np.array([[[387, 386, 385], [160, 159, 158]], [[373, 374, 380], [144, 145, 153]]])
 _MOUTH_CORNERS, _LIP_MIDDLES = [291, 61], [13, 14]
 # Lid gap over eye width, and the network's blink score, at the two ends of a blink.
-_OPEN_GAP, _SHUT_GAP, _SHUT_SCORE = 0.34, 0.08, 0.62
+_NARROW_GAP, _SHUT_GAP, _SHUT_SCORE = 0.27, 0.085, 0.7
 _WIDE_GAP, _WIDE_SPAN = 0.32, 0.12
 _LEVEL_DROOP, _FROWN_DROOP = 0.1, 0.4  # cm by which the mouth's corners lie under its middle
 _IDLE_OUTWARD, _IDLE_DOWNWARD = 0.12, 0.08  # what the network reads for eyes that look ahead
@@ -82,7 +82,9 @@ class Sighting:
         upper, lower = self.points[_LIDS]
         outer, inner = self.points[_EYE_CORNERS]
         gap = np.linalg.norm(upper - lower, axis=2).mean(axis=1) / np.linalg.norm(outer - inner, axis=1)
-        reading[BLINK] = (reading[BLINK] / _SHUT_SCORE + (_OPEN_GAP - gap) / (_OPEN_GAP - _SHUT_GAP)) / 2
+        reading[BLINK] = np.maximum(
+            reading[BLINK] / _SHUT_SCORE, (_NARROW_GAP - gap) / (_NARROW_GAP - _SHUT_GAP)
+        )
         reading[WIDE] = (gap - _WIDE_GAP) / _WIDE_SPAN
         heights = self.placement.to_head(self.points[_MOUTH_CORNERS + _LIP_MIDDLES])[:, 1]
         droop = heights[2:].mean() - heights[:2] - (heights[2] - heights[3]) / 2  # parted lips are no frown

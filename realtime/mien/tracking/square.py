@@ -2,17 +2,29 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.errors import MienError
+
 CROP_MARGIN = 1.5  # the landmark network's crop, over the face's longer side
 _SHADING_SPAN = 25  # view pixels; anything smoother counts as light, not as face
 
 Image = NDArray[np.uint8]
+
+
+def as_bgr(image: NDArray[Any]) -> Any:
+    """Grey and BGRA pictures are converted; anything else that is not 8-bit BGR is refused."""
+    if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:
+        if image.shape[2:] == (3,):
+            return np.ascontiguousarray(image)
+        if image.ndim >= 2 and image.shape[2:] in ((), (1,), (4,)):
+            return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR if image.shape[2:] == (4,) else cv2.COLOR_GRAY2BGR)
+    given = f"{image.dtype} of shape {image.shape}" if isinstance(image, np.ndarray) else type(image).__name__
+    raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")
 
 
 @dataclass(frozen=True)
@@ -81,8 +93,9 @@ class View:
 
     @classmethod
     def of(cls, image_bgr: Image, square: Square) -> "View":
-        fine = cv2.cvtColor(square.sample(image_bgr, 2 * cls.SIZE), cv2.COLOR_BGR2GRAY)
-        return cls(cv2.resize(fine, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), square)
+        size = cls.SIZE if square.side < 1.5 * cls.SIZE else 2 * cls.SIZE  # supersample a near face
+        grey = cv2.cvtColor(square.sample(image_bgr, size), cv2.COLOR_BGR2GRAY)
+        return cls(cv2.resize(grey, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), square)
 
     def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
         return points @ self._axes + self._origin
@@ -90,7 +103,7 @@ class View:
     def from_picture(self, points: NDArray[Any]) -> NDArray[np.float32]:
         return ((points - self._origin) @ self.inverse_axes).astype(np.float32)
 
-    @cached_property
+    @property
     def texture(self) -> Any:
         """The pixels over their local mean, which leaves out exposure and shading."""
         grey = self.pixels.astype(np.float32) + 8

@@ -4,8 +4,6 @@ import math
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
-import cv2
-import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
@@ -15,13 +13,12 @@ from mien.tracking.estimator import Estimator
 from mien.tracking.finder import Finder
 from mien.tracking.follower import Follower
 from mien.tracking.likeness import Likeness
-from mien.tracking.personal import PersonalModel
 from mien.tracking.profile import Profile
 from mien.tracking.reader import Reader, Reading
 from mien.tracking.schedule import Need, Schedule
 from mien.tracking.settings import TrackerSettings
 from mien.tracking.sighting import Sighting
-from mien.tracking.square import Image, Square, View
+from mien.tracking.square import Image, Square, View, as_bgr
 from mien.tracking.subject import Subject
 
 _ABRUPT = 0.9  # novelty in every region at once, which no expression, turn or hand gives
@@ -46,11 +43,11 @@ class Tracker:
             raise MienError(f"faces count from 0, so there is no face {face}")
         if profile is not None and not isinstance(profile, Profile):
             profile = Profile.load(profile)
-        model = PersonalModel(profile) if profile else None
         self.settings = settings or TrackerSettings()
         self._finder = Finder()
-        self._reader = Reader(model)
-        self._subject = Subject(self._finder, face, Likeness(model.looks if model else ()))
+        self._reader = Reader(profile)
+        model = self._reader.model
+        self._subject = Subject(self._finder, face, Likeness(profile))
         self._person = self._subject.likeness
         self._estimator = Estimator(self._reader.names, model.rest_pitch if model else None)
         self._schedule = Schedule()
@@ -87,7 +84,7 @@ class Tracker:
 
     def process(self, image_bgr: NDArray[Any], time: float) -> FaceState:
         """`image_bgr` is an 8-bit picture as OpenCV holds it (grey and BGRA do too); `time` is in seconds."""
-        image = _as_bgr(image_bgr)
+        image = as_bgr(image_bgr)
         if not math.isfinite(time):
             raise MienError(f"a frame's time must be a finite number of seconds, not {time}")
         if image.shape != self._size:
@@ -166,13 +163,3 @@ class Tracker:
                 self._anchor(image, sighting, time)
             else:
                 self._follower = None
-
-
-def _as_bgr(image: NDArray[Any]) -> Any:
-    if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:
-        if image.shape[2:] == (3,):
-            return np.ascontiguousarray(image)
-        if image.ndim >= 2 and image.shape[2:] in ((), (1,), (4,)):
-            return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR if image.shape[2:] == (4,) else cv2.COLOR_GRAY2BGR)
-    given = f"{image.dtype} of shape {image.shape}" if isinstance(image, np.ndarray) else type(image).__name__
-    raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")

@@ -1,0 +1,60 @@
+"""Training from a video and a labels file."""
+
+import logging
+from collections import Counter
+
+from mien.capture import open_frames
+from mien.errors import MienError, did_you_mean, file_error
+from mien.files import PathLike
+from mien.offline.training.labels import Label, read_labels
+from mien.offline.training.trainer import Trainer, TrainingResult
+from mien.progress import progress
+from mien.tracking.expressions import KNOWN_NAMES, expression_named
+
+_ROUNDING = 0.006  # seconds: a time written to two decimals still takes in its frame
+_OVERRUN = 0.5  # seconds by which a span may end after the last frame
+
+_log = logging.getLogger(__name__)
+
+
+def train_from_labels(video: PathLike, labels: PathLike, trainer: Trainer | None = None) -> TrainingResult:
+    """Learn from the labelled spans of a video or a folder of pictures. Nothing is saved."""
+    spans, trainer = read_labels(labels), trainer or Trainer()
+    for name in dict.fromkeys(span.expression for span in spans):
+        if expression_named(name).is_new and (hint := did_you_mean(name, KNOWN_NAMES)):
+            _log.warning("%s: %s becomes a channel of its own.%s", labels, name, hint)
+    frames, faces, length = _film(video, spans, trainer)
+    for span in spans:
+        named = f"{span.expression}, {span.start:g} to {span.end:g} s,"
+        if span.start > length + _ROUNDING or span.end > length + _OVERRUN:
+            raise file_error(labels, f"{named} lies outside {video}, which ends at {length:.2f} s", span.line)
+        if not frames[span]:
+            raise file_error(labels, f"{named} falls between two frames of {video}", span.line)
+        if not faces[span]:
+            raise file_error(labels, f"{named} shows no face in {video}", span.line)
+    try:
+        return trainer.finish()
+    except MienError as error:
+        raise file_error(labels, str(error)) from error
+
+
+def _film(
+    video: PathLike, spans: list[Label], trainer: Trainer
+) -> tuple[Counter[Label], Counter[Label], float]:
+    """Each span's count of frames and of faces, and the time of the last frame read."""
+    frames: Counter[Label] = Counter()
+    faces: Counter[Label] = Counter()
+    waiting, time = spans[::-1], 0.0
+    with open_frames(video) as source:
+        for frame in progress(source, "Training", source.frame_count):
+            time = frame.time
+            while waiting and time > waiting[-1].end + _ROUNDING:
+                waiting.pop()
+            if not waiting:
+                break
+            if time >= (span := waiting[-1]).start - _ROUNDING:
+                if not frames[span]:
+                    trainer.begin(span.expression)
+                frames[span] += 1
+                faces[span] += trainer.add(frame.image, time)
+    return frames, faces, time

@@ -1,0 +1,159 @@
+"""Collects takes of a user's expressions, and makes a profile of them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import MienError
+from mien.offline.training.assessment import assess
+from mien.offline.training.picture import template_picture
+from mien.offline.training.selection import at_rest, plateau, thinned
+from mien.textfile import name_key
+from mien.tracking.expressions import FREE, NEUTRAL, TURN, Expression, expression_named
+from mien.tracking.finder import Finder
+from mien.tracking.likeness import SAME_PERSON, Likeness
+from mien.tracking.profile import MAX_TAKES, Profile, Take
+from mien.tracking.resting_face import RestingFace
+from mien.tracking.sighting import Sighting
+from mien.tracking.square import Square, as_bgr
+from mien.tracking.subject import Subject
+
+_MAX_FRAMES = 400  # held for one take; a longer one is sampled
+
+
+@dataclass(frozen=True)
+class TrainingResult:
+    profile: Profile
+    scores: Mapping[str, float]
+    """For each expression, 0 to 1, on views that were held out of the fit."""
+    advice: tuple[str, ...]
+    picture: NDArray[np.uint8]
+    """The templates, in BGR."""
+
+    def summary(self) -> str:
+        width = max(map(len, self.scores), default=0)
+        scores = [f"  {name:<{width}}  {score:.2f}" for name, score in self.scores.items()]
+        return "\n".join([*(["Held-out scores, from 0 to 1:"] if scores else []), *scores, *self.advice])
+
+
+@dataclass
+class _Filming:
+    expression: Expression
+    sightings: list[Sighting] = field(default_factory=list)
+    clear: set[Sighting] = field(default_factory=set)
+    frames: int = 0
+    stride: int = 1
+
+
+class Trainer:
+    """`begin` a take, `add` its frames, and so on; then `finish`. Call it from one thread at a time."""
+
+    def __init__(self, existing: Profile | None = None, *, face: int = 0) -> None:
+        """The takes are added to those of `existing`. `face` picks the nth largest face, from 0."""
+        self._existing = list(existing.takes) if existing else []
+        self._filmings: list[_Filming] = []
+        self._finder = Finder()
+        self._subject = Subject(self._finder, face, Likeness(existing))
+        self._square: Square | None = None
+
+    def begin(self, expression: str) -> None:
+        if self._count() >= MAX_TAKES - 1:
+            raise MienError(f"a profile holds fewer than {MAX_TAKES} takes. Start a new one.")
+        meant = expression_named(expression)
+        taught = [take.expression for take in (*self._existing, *self._filmings)]
+        same = (known for known in taught if name_key(known.name) == name_key(meant.name))
+        self._filmings.append(_Filming(next(same, meant)))
+        self._square = None
+
+    def add(self, image_bgr: NDArray[Any], time: float) -> bool:
+        """Add a frame to the take in hand. Returns whether it holds a face."""
+        if not self._filmings:
+            raise MienError("begin a take before adding frames to it")
+        sighting = self._sight(as_bgr(image_bgr), time)
+        if sighting is None:
+            return False
+        take = self._filmings[-1]
+        clear = self._subject.likeness.clarity(sighting, time) == 1
+        if take.frames % take.stride == 0:
+            take.sightings.append(sighting)
+            take.clear.update([sighting] if clear else [])
+        take.frames += 1
+        if len(take.sightings) > _MAX_FRAMES:
+            take.sightings, take.stride = take.sightings[::2], 2 * take.stride
+            take.clear &= set(take.sightings)
+        return True
+
+    def discard(self) -> None:
+        """Drop the last take."""
+        del self._filmings[-1:]
+
+    def forget(self, expression: str) -> bool:
+        """Drop every take of an expression, the existing profile's too. Returns whether there was one."""
+        key, before = name_key(expression_named(expression).name), self._count()
+        self._existing = [take for take in self._existing if name_key(take.expression.name) != key]
+        self._filmings = [take for take in self._filmings if name_key(take.expression.name) != key]
+        return self._count() < before
+
+    def finish(self) -> TrainingResult:
+        takes = self._select()
+        counts = Counter(take.expression.name for take in takes)
+        profile = Profile(
+            tuple(
+                Take(
+                    take.expression,
+                    thinned(take.sightings, take.expression.name, counts[take.expression.name]),
+                )
+                for take in takes
+            )
+        )
+        scores, advice = assess(profile)
+        if self._looks_different():
+            advice.append("This face looks unlike the profile's. If it is someone else, give them their own.")
+        return TrainingResult(profile, scores, tuple(advice), template_picture(profile))
+
+    def _count(self) -> int:
+        return len(self._existing) + len(self._filmings)
+
+    def _looks_different(self) -> bool:
+        views = [each.sightings[len(each.sightings) // 2] for each in self._filmings if each.sightings]
+        if not (views and self._existing):
+            return False
+        return max(map(Likeness(Profile(tuple(self._existing))).resemblance, views)) < SAME_PERSON
+
+    def _sight(self, image: NDArray[Any], time: float) -> Sighting | None:
+        face = self._square and self._finder.follow(image, self._square)
+        sighting = Sighting.of(image, face, self._finder) if face else self._subject.find(image, time)
+        self._square = sighting.square if sighting else None
+        if sighting:
+            self._subject.seen(image, sighting.square, time)
+        return sighting
+
+    def _select(self) -> list[Take]:
+        filmings = [each for each in self._filmings if each.sightings]
+        takes = [take for take in self._existing if take.expression.name != FREE]
+        for each in filmings:
+            if each.expression.name in (NEUTRAL, TURN):
+                # A neutral face that is mostly "covered" shows a new look, which the label vouches for.
+                clear = [view for view in each.sightings if view in each.clear]
+                views = clear if 2 * len(clear) > len(each.sightings) else each.sightings
+                takes.append(Take(each.expression, tuple(at_rest(views, each.expression.name == TURN))))
+        rests = Profile(tuple(takes))
+        if not (rests.views_of(NEUTRAL) or rests.views_of(TURN)):
+            raise MienError(f"training needs a take of the face at rest, named {NEUTRAL}")
+        resting = RestingFace(rests.views_of(NEUTRAL), rests.views_of(TURN))
+        takes += [
+            Take(each.expression, tuple(plateau(each.sightings, each.expression, resting)))
+            for each in filmings
+            if each.expression.channels
+        ]
+        # What is left, such as the way into each expression, still makes good templates.
+        used = {view for take in takes for view in take.sightings}
+        others = Profile(tuple(self._existing)).views_of(FREE)
+        others += [
+            view for each in filmings for view in each.sightings if view in each.clear and view not in used
+        ]
+        return [*takes, Take(expression_named(FREE), tuple(others))] if others else takes

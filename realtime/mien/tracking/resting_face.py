@@ -1,0 +1,40 @@
+"""The user's face at rest, at any turn of the head: it takes out what pose leaks into the channels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.tracking.features import features
+from mien.tracking.sighting import LOOK, LOOK_BACK, Sighting
+
+_REACH = 18.0  # degrees over which the looks of a face stay alike
+_TREND_REACH = 30.0
+_NUGGET = 0.02
+
+
+def _kernel(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    apart = ((first[:, None] - second) ** 2).sum(axis=2)
+    return np.exp(-apart / (2 * _REACH**2)) + first @ second.T / _TREND_REACH**2
+
+
+class RestingFace:
+    """Gaussian-process regression of the features on yaw and pitch."""
+
+    def __init__(self, still: Sequence[Sighting], turning: Sequence[Sighting]) -> None:
+        views = [*still, *turning]
+        self._ahead = np.median([each.turn for each in still or turning], axis=0)
+        self.mean = np.mean([features(each) for each in still or turning], axis=0)
+        self._turns = np.array([each.turn for each in views]) - self._ahead
+        changes = np.array([features(each) for each in views]) - self.mean
+        changes[:, LOOK + LOOK_BACK] = 0  # eyes that stay on the screen in a turn do move in the head
+        # Without a turn, the head's small sway would explain chance changes and carry them far outward.
+        nugget = _NUGGET if turning else 10 * _NUGGET * len(views)
+        system = _kernel(self._turns, self._turns) + nugget * np.eye(len(views))
+        self._weights = np.linalg.solve(system, changes).astype(np.float32)
+
+    def at(self, turn: NDArray[Any]) -> NDArray[np.float32]:
+        return (
+            self.mean + _kernel((turn - self._ahead)[None], self._turns)[0].astype(np.float32) @ self._weights
+        )

@@ -1,0 +1,72 @@
+"""How much of each taught expression a view holds: non-negative least squares, blind to nuisance."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.tracking.features import PARTS, feature_parts
+
+_NUISANCE_RANK = 24
+_RIDGE = 0.01  # shares an amount between expressions that look the same
+_PIVOTS = 8
+# A part's unexplained change over its explained change: where trust starts to fall, and where it is gone.
+_FITS, _MISFITS = 1.1, 1.9
+
+
+class Whitening:
+    """Shrinks each part's features along the directions in which they vary without a change of expression."""
+
+    def __init__(self, nuisance: NDArray[Any]) -> None:
+        """The rows' outer products sum to the nuisance's covariance."""
+        self.used = np.concatenate([np.flatnonzero(feature_parts() == part) for part in range(len(PARTS))])
+        self.parts = feature_parts()[self.used]
+        self._blocks = []
+        for part in range(len(PARTS)):
+            rows = nuisance[:, feature_parts() == part].astype(np.float64)
+            variances, mixes = (each[..., -_NUISANCE_RANK:] for each in np.linalg.eigh(rows @ rows.T))
+            variances = np.maximum(variances, 1e-6)
+            shrink = np.sqrt((1 - (1 + variances) ** -0.5) / variances)
+            start = int(np.searchsorted(self.parts, part))
+            self._blocks.append((slice(start, start + rows.shape[1]), (rows.T @ mixes * shrink).astype("f4")))
+
+    def __call__(self, changes: NDArray[Any]) -> NDArray[np.float32]:
+        white = changes[..., self.used]
+        for block, axes in self._blocks:
+            white[..., block] -= white[..., block] @ axes @ axes.T
+        return white
+
+    def energies(self, white: NDArray[Any]) -> NDArray[np.float64]:
+        """The squared length in each part."""
+        return np.bincount(self.parts, white * white, len(PARTS))
+
+
+def nonnegative_fit(gram: NDArray[Any], products: NDArray[Any]) -> NDArray[np.float64]:
+    """Minimise a'Ga / 2 - a'p over a >= 0, by block principal pivoting. SciPy's would slow the start."""
+    free = products > 0
+    amounts = np.zeros(len(products))
+    for _ in range(_PIVOTS):
+        amounts[:] = 0
+        amounts[free] = np.linalg.solve(gram[free][:, free], products[free])
+        wrong = np.where(free, amounts < 0, products > gram @ amounts)
+        if not wrong.any():
+            break
+        free ^= wrong
+    return np.maximum(amounts, 0)
+
+
+class Unmixer:
+    def __init__(self, directions: NDArray[Any], whitening: Whitening) -> None:
+        """Each row is the whitened change from rest of one expression in full."""
+        self._directions, self._energies = directions, whitening.energies
+        gram = (directions @ directions.T).astype(np.float64)
+        self._gram = gram + np.diag(_RIDGE * gram.diagonal() + 0.1)
+        energies = np.array([self._energies(direction) for direction in directions]) + 1e-9
+        self._shares = energies / energies.sum(axis=1, keepdims=True)
+
+    def __call__(self, white: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Each expression's amount, and how far to trust it: not at all where the view is something else."""
+        amounts = nonnegative_fit(self._gram, self._directions @ white)
+        explained = amounts.astype(np.float32) @ self._directions
+        misfit = np.sqrt(self._energies(white - explained) / (self._energies(explained) + 1e-6))
+        return amounts, self._shares @ np.clip((_MISFITS - misfit) / (_MISFITS - _FITS), 0, 1)
