@@ -52,8 +52,8 @@ _ROUNDS = 2  # regions pull on their neighbours
 _COST = 0.12
 _COST_FACTORS = {
     "mouthClose": 4.0, "mouthLeft": 3.0, "mouthRight": 3.0, "jawLeft": 3.0, "jawRight": 3.0,
-    "jawForward": 3.0, "mouthRoll": 2.5, "mouthDimple": 2.5, "mouthShrug": 2.0, "mouthFunnel": 2.0,
-    "mouthPress": 2.0, "mouthStretch": 1.5, "noseSneer": 0.3, "mouthSmile": 0.7, "jawOpen": 0.7,
+    "jawForward": 3.0, "mouthRoll": 2.5, "mouthDimple": 3.5, "mouthShrug": 2.0, "mouthFunnel": 2.0,
+    "mouthPress": 3.0, "mouthStretch": 3.5, "noseSneer": 0.3, "mouthSmile": 0.4, "jawOpen": 0.7,
 }  # fmt: skip
 # Of two that undo each other, only the stronger is used.
 _OPPOSED = [
@@ -68,11 +68,17 @@ _OPPOSED = [
         ("mouthRollUpper", "mouthUpperUp{}"),
         ("mouthRollLower", "mouthLowerDown{}"),
         ("mouthRollLower", "mouthFunnel"),
-        ("jawLeft", "jawRight"),
-        ("mouthLeft", "mouthRight"),
     )
 ]
+_SIDEWAYS = [(CHANNEL_INDEX[f"{part}Left"], CHANNEL_INDEX[f"{part}Right"]) for part in ("jaw", "mouth")]
+# A sneer lowers the inner brow. A smile widens the nose as well, so the brow tells the two apart.
+_SNEERS = [
+    (CHANNEL_INDEX[f"noseSneer{side}"], fap_named(f"raise_{side[0].lower()}_i_eyebrow").index)
+    for side in ("Left", "Right")
+]
 _LID_WEIGHT = 3.0  # a millimetre shows more on a lid than on a cheek
+# People's smiles are wider than the head's, for their height. Met exactly, they would turn into a grimace.
+_CORNER_WEIGHTS = {"up": 0.5, "left": 1.7, "right": 1.7}
 _DEPTH_WEIGHT = 0.3  # programs that work from pictures leave the forward FAPs at 0
 
 
@@ -117,7 +123,9 @@ def fap_states(sequence: FapSequence) -> list[FaceState]:
 
 
 def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
-    meant = _meant(sequence) & node_movements()[0].mask
+    meter, movements = node_movements()
+    meant, effects = _meant(sequence) & meter.mask, meter.values(movements)
+    sneers = [(channel, brow) for channel, brow in _SNEERS if meant[brow] and effects[channel, brow] < 0]
     regions = [
         _Region(prefixes, faps)
         for prefixes, numbers in _REGIONS
@@ -130,6 +138,8 @@ def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
         channels = channel_vector(direct)
         for region in regions * _ROUNDS:
             region.solve(values, channels)
+            for channel, brow in sneers:
+                channels[channel] = min(channels[channel], max(0.0, values[brow] / effects[channel, brow]))
         if sequence.presets is not None:
             channels += sequence.presets[number] @ _preset_channels()
         named = dict(zip(CHANNELS, channels.clip(0, 1).tolist(), strict=True))
@@ -156,6 +166,9 @@ class _Region:
         self._faps = [fap.index for fap in faps]
         self._weights = np.array([meter.units[fap.unit] * _weight(fap) for fap in faps])
         self._effects = meter.values(movements)[:, self._faps] * self._weights
+        for left, right in _SIDEWAYS:  # exact opposites, or the two together would serve to stretch
+            self._effects[left] = (self._effects[left] - self._effects[right]) / 2
+            self._effects[right] = -self._effects[left]
         costs = [_cost(CHANNELS[channel]) for channel in self._channels]
         self._system = np.vstack([self._effects[self._channels].T, np.diag(costs)])
 
@@ -177,6 +190,8 @@ class _Region:
 
 
 def _weight(fap: Fap) -> float:
+    if "cornerlip" in fap.name:
+        return _CORNER_WEIGHTS[fap.direction]
     return _LID_WEIGHT if fap.unit == "IRISD" else _DEPTH_WEIGHT if fap.direction == "forward" else 1.0
 
 
