@@ -9,15 +9,16 @@ uniform vec3 light;
 uniform float strength;
 uniform float paleness;
 
-in vec3 position;
-in vec3 normal;
-in vec3 tangent;
-in vec3 albedo;
-in float gloss;
-in float follow;   // 0 on the shoulders, 1 on the head
-in vec2 exposure;  // the shares of the key light and of the room's light that arrive
-in vec2 uv;
-in vec2 creases;
+// Fixed locations let two programs draw one mesh.
+layout(location = 0) in vec3 position;
+layout(location = 1) in vec3 normal;
+layout(location = 2) in vec3 tangent;
+layout(location = 3) in vec3 albedo;
+layout(location = 4) in float gloss;
+layout(location = 5) in float follow;   // 0 on the shoulders, 1 on the head
+layout(location = 6) in vec2 exposure;  // the shares of the key light and of the room's light that arrive
+layout(location = 7) in vec2 uv;
+layout(location = 8) in vec2 creases;
 
 out vec3 shade;
 out vec3 facing;
@@ -27,26 +28,37 @@ out float brightness;
 out float shine;
 out float slant;
 
-const vec3 KEY = vec3(0.80, 0.77, 0.72);
-const vec3 SKY = vec3(0.36, 0.38, 0.43);
-const vec3 GROUND = vec3(0.27, 0.22, 0.20);
+const vec3 KEY = vec3(0.84, 0.81, 0.76);
+const vec3 SKY = vec3(0.34, 0.36, 0.41);
+const vec3 GROUND = vec3(0.25, 0.20, 0.18);
 const vec3 FILL = vec3(0.13, 0.14, 0.16);
 const vec3 RIM = vec3(0.10, 0.11, 0.13);
-const vec3 SCATTER = vec3(0.42, 0.26, 0.20);  // red light travels furthest under the skin
+const vec3 SCATTER = vec3(0.40, 0.25, 0.20);  // red light travels furthest under the skin
+const vec3 BOUNCE = vec3(0.50, 0.10, 0.0);    // and so hollows fill with it
+const float KNEE = 0.72;                      // brighter colours roll off, so that fair skin keeps its form
+
+vec3 warmed(float share) {
+    return mix(vec3(share), vec3(sqrt(share)), BOUNCE * min(5.0 * share + 0.3, 1.0));
+}
+
+vec3 exposed(vec3 radiance) {
+    vec3 excess = max(radiance - KNEE, 0.0);
+    return sqrt(min(radiance, KNEE) + excess / (1.0 + 2.0 * excess));
+}
 
 void main() {
     vec3 n = normalize(mix(normal, turn * normal, follow));
-    vec3 wrapped = max((dot(n, light) + SCATTER) / (1.0 + SCATTER), 0.0);
-    vec3 key = KEY * wrapped * mix(vec3(exposure.x), vec3(sqrt(exposure.x * exposure.y)), SCATTER);
+    vec3 key = KEY * max((dot(n, light) + SCATTER) / (1.0 + SCATTER), 0.0);
     vec3 room = mix(GROUND, SKY, 0.5 + 0.5 * n.y) + FILL * max(dot(n, vec3(-light.x, 0.0, 0.8)), 0.0);
-    vec3 arriving = strength * (key + room * exposure.y);
+    vec3 arriving = strength * (key * warmed(exposure.x) + room * warmed(exposure.y));
 
     vec3 halfway = normalize(light + vec3(0.0, 0.0, 1.001));
     float sheen = 0.6 * gloss * exposure.x * pow(max(dot(n, halfway), 0.0), 26.0);
     float grazing = 1.0 - abs(n.z);
-    vec3 reflected = sheen + RIM * exposure.y * exposure.y * grazing * grazing * grazing * min(6.0 * gloss, 0.6) ;
-    vec3 colour = mix(albedo, vec3(0.3 + 0.65 * dot(albedo, vec3(0.33))), paleness);
-    shade = sqrt(colour * colour * arriving + strength * reflected * step(gloss, 0.9));
+    vec3 rim = RIM * exposure.y * exposure.y * grazing * grazing * grazing * min(6.0 * gloss, 0.6);
+    vec3 colour = mix(albedo, vec3(0.86, 0.80, 0.76), paleness);
+    // Eyes and hair, whose gloss is 1, get their highlights for each pixel.
+    shade = exposed(colour * colour * arriving + strength * (sheen + rim) * step(gloss, 0.9));
 
     facing = n;
     place = uv;

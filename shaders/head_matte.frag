@@ -1,5 +1,5 @@
 #version 330 core
-// Cloth.
+// Cloth, and skin that has no marks.
 
 in vec3 shade;
 out vec4 colour;

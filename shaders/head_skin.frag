@@ -12,6 +12,6 @@ out vec4 colour;
 
 void main() {
     vec3 marks = texture(picture, place).rgb;
-    vec3 creased = shade * (1.0 + dot(marks.gb - 0.5, depths) * vec3(0.30, 0.38, 0.40));
+    vec3 creased = shade * (1.0 + dot(marks.gb - 0.5, depths) * vec3(0.20, 0.28, 0.30));
     colour = vec4(mix(creased, brows * brightness, marks.r), 1.0);
 }

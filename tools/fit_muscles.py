@@ -9,7 +9,7 @@ import json
 from typing import Any
 
 import numpy as np
-from muscle_anatomy import BORROWED, CHANNEL_MUSCLES, GAINS, LEAST, MUSCLES
+from muscle_anatomy import BORROWED, CHANNEL_MUSCLES, EMPHASES, GAINS, LEAST, MUSCLES
 from scipy import sparse
 from scipy.optimize import least_squares, minimize, nnls
 
@@ -20,7 +20,8 @@ from mien.physics.jaw import jaw_levers, jaw_loads, jaw_motion
 from mien.physics.lids import Lids
 from mien.physics.muscles import muscle_from
 from mien.physics.skin import Skin
-from mien.resources import asset_path, model_path
+from mien.physics.solution import pack_solution
+from mien.resources import asset_path, model_path, read_model
 
 # How far each field may move from its starting value, and the least that it may be.
 FREEDOM = {
@@ -61,11 +62,11 @@ class Fit:
         self.jaw = {name: self._fit_jaw(name) for name in JAW_FREEDOM}
         self.targets = {name: self.measure @ self._left_to_muscles(name) for name in CHANNEL_MUSCLES}
         self.fields = [[key for key in entry if key in FREEDOM] for entry in MUSCLES]
-        starts = [
-            np.hstack([entry[key] for key in keys]) for entry, keys in zip(MUSCLES, self.fields, strict=True)
+        self.start = self.parameters([])
+        sizes = [
+            sum(np.size(entry[key]) for key in keys) for entry, keys in zip(MUSCLES, self.fields, strict=True)
         ]
-        self.start = np.concatenate(starts)
-        self.splits = np.cumsum([len(start) for start in starts])[:-1]
+        self.splits = np.cumsum(sizes)[:-1]
         numbers = [
             (entry["name"], key)
             for entry in MUSCLES
@@ -75,6 +76,17 @@ class Fit:
         ]
         self.freedom = np.array([FREEDOM[key][0] for _, key in numbers])
         self.least = np.array([LEAST.get((name.split()[0], key), FREEDOM[key][1]) for name, key in numbers])
+
+    def parameters(self, entries: list[dict[str, Any]]) -> Floats:
+        """The numbers that may move: those of these muscles, and the anatomical ones of the others."""
+        given = {entry["name"]: entry for entry in entries}
+        return np.hstack(
+            [
+                given.get(entry["name"], entry)[key]
+                for entry, keys in zip(MUSCLES, self.fields, strict=True)
+                for key in keys
+            ]
+        )
 
     def _measure(self) -> Any:
         """The matrix through which errors are seen: at each vertex, and along each edge, against kinks."""
@@ -159,17 +171,23 @@ class Fit:
         for entry, first in zip(MUSCLES, [0, *self.splits], strict=True):
             if entry["name"].startswith("orbicularis oris"):  # its centre stays on the midline
                 low[first] = high[first] = 0
+            elif entry["kind"] == "linear":  # neither end crosses the midline
+                low[[first, first + 3]] = np.maximum(low[[first, first + 3]], 0.15)
         return np.c_[low, high]
 
     def model(self, parameters: Floats) -> dict[str, Any]:
         _, responses, tensions = self.solve(parameters)
         for row, (name, target) in zip(tensions, self.targets.items(), strict=True):
-            row *= GAINS.get(name, 1)
             if name not in self.jaw:  # least squares falls short of the shape's size
-                row *= GAINS.get(name, 1) * np.linalg.norm(target) / np.linalg.norm(row @ responses)
+                row *= np.linalg.norm(target) / np.linalg.norm(row @ responses)
+            row *= GAINS.get(name, 1)
         rows = dict(zip(self.targets, tensions, strict=True))
+        names = [entry["name"] for entry in MUSCLES]
+        for name, muscle, gain in EMPHASES:
+            rows[name].reshape(-1, 2)[names.index(muscle)] *= gain
+        fitted = {name: row.copy() for name, row in rows.items()}
         for name, other, share in BORROWED:
-            rows[name][::2] += share * rows[other][::2]
+            rows[name][::2] += share * fitted[other][::2]
         pairs = tensions.reshape(len(tensions), -1, 2)
         strengths = SPARE_STRENGTH * np.maximum(
             pairs.max(axis=(0, 2)), pairs.sum(axis=2).max(axis=0) / SPARE_STRENGTH
@@ -211,18 +229,18 @@ def as_text(model: dict[str, Any]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--iterations", type=int, default=120)
-    iterations = parser.parse_args().iterations
+    parser.add_argument("--resume", action="store_true", help="start from the model as it is")
+    arguments = parser.parse_args()
     fit = Fit()
-    result = minimize(
-        fit.cost,
-        fit.start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=fit.bounds(),
-        options={"maxiter": iterations, "maxcor": 30},
-    )
-    write_text(model_path("muscles.json"), as_text(fit.model(result.x)))
-    print(f"Wrote {model_path('muscles.json')} at cost {result.fun:.3f}.")
+    parameters = fit.parameters(read_model("muscles.json")["muscles"] if arguments.resume else [])
+    if arguments.iterations:
+        options = {"maxiter": arguments.iterations, "maxcor": 30}
+        parameters = minimize(
+            fit.cost, parameters, jac=True, method="L-BFGS-B", bounds=fit.bounds(), options=options
+        ).x
+    write_text(model_path("muscles.json"), as_text(fit.model(parameters)))
+    pack_solution(fit.head, read_model("muscles.json")["muscles"], asset_path("head.npz").parent)
+    print(f"Wrote {model_path('muscles.json')}. tools/measure_head.py tells how well it fits.")
 
 
 if __name__ == "__main__":

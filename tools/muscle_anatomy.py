@@ -86,7 +86,6 @@ MUSCLES = [
     eye_ring("lower orbital", [2.6, 2.6], -1.1),
     eye_ring("preseptal", [2.0, 1.5], -0.9),
     air("air in the cheek", [4.2, -6.2, 0.2]),
-    air("air behind the lips", [2.0, -6.0, 2.2]),
 ]
 
 # A channel may use the muscles, on either side, whose names start with one of its words.
@@ -124,25 +123,33 @@ CHANNEL_MUSCLES = {
     "mouthUpperUpLeft": (*_UPPER_LIP, "orbicularis oris, upper"),
 }
 # Broad sheets stay broad, whatever the fit would gain, or the brows and cheeks would kink.
-LEAST = {("frontalis,", "reach"): 1.5, ("frontalis,", "drag"): 0.15, ("air", "reach"): 1.7}
+LEAST = {("frontalis,", "reach"): 1.15, ("frontalis,", "drag"): 0.15, ("air", "reach"): 1.7}
 # The sculpted shapes are timid on some channels and grotesque on others.
 GAINS = {
-    "browInnerUp": 1.6,
-    "browOuterUpLeft": 1.2,
+    "browInnerUp": 1.7,
+    "browOuterUpLeft": 1.4,
     "browDownLeft": 1.1,
-    "cheekPuff": 0.9,
+    "cheekPuff": 1.0,
     "jawLeft": 1.3,
     "jawOpen": 0.85,
     "mouthClose": 0.55,
-    "mouthFrownLeft": 1.25,
-    "mouthLowerDownLeft": 1.2,
+    "mouthFrownLeft": 1.2,
+    "mouthLowerDownLeft": 1.45,
+    "mouthUpperUpLeft": 1.25,
     "mouthPressLeft": 0.6,
-    "mouthSmileLeft": 0.8,
-    "noseSneerLeft": 1.25,
+    "mouthSmileLeft": 0.62,
+    "mouthFunnel": 0.85,
+    "noseSneerLeft": 1.1,
 }
-# The sculpted press looks like a smile, so it takes a share of other channels' left muscles to thin the lips.
+# Gains for one muscle of a channel: the sculpted inner brow raise lifts the whole brow, and looks no sadder.
+EMPHASES = [("browInnerUp", "frontalis, intermediate", 0.6)]
+# Channels that also take a share of another's left muscles. The sculpted press looks like a smile, and the
+# sculpted smile is narrow and leaves the cheeks still.
 BORROWED = [
     ("mouthPressLeft", "mouthRollUpper", 0.3),
     ("mouthPressLeft", "mouthRollLower", 0.25),
     ("mouthPressLeft", "mouthFrownLeft", 0.15),
+    ("mouthSmileLeft", "mouthDimpleLeft", 0.5),
+    ("mouthSmileLeft", "cheekSquintLeft", 0.35),
+    ("mouthSmileLeft", "mouthLowerDownLeft", 0.17),
 ]

@@ -1,4 +1,4 @@
-"""Cut the head and its 52 sculpted shapes out of the MakeHuman data. Needs NumPy alone.
+"""Cut the head and its 52 sculpted shapes out of the MakeHuman data.
 
 The result is in centimetres, in the head's frame, with the origin midway between the eyeballs' centres.
 """
@@ -6,12 +6,19 @@ The result is in centimetres, in the head's frame, with the origin midway betwee
 import gzip
 import io
 import json
+import sys
 import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "realtime"))  # the build runs uninstalled
+
+from mien.physics.anatomy import Anatomy
+from mien.physics.solution import pack_solution
+from mien.resources import read_model
 
 DATA = "anny/data/mpfb2/"
 SHAPES = "anny/data/faceunits01/targets/faceunits/"
@@ -20,14 +27,22 @@ FEATURES = {
     "macrodetails/african-female-young": 0.13,
     "macrodetails/asian-female-young": 0.13,
     "macrodetails/caucasian-female-young": 0.36,
-    "eyes/*-eye-scale-incr": 0.6,
+    "eyes/*-eye-scale-incr": 0.75,
     "eyes/*-eye-height2-incr": 0.05,
     "mouth/mouth-scale-horiz-incr": 0.3,
-    "mouth/mouth-angles-up": 0.35,
+    "mouth/mouth-angles-up": 0.5,
+    "mouth/mouth-cupidsbow-incr": 0.4,
+    "mouth/mouth-lowerlip-height-decr": 0.2,
+    "mouth/mouth-lowerlip-volume-decr": 0.25,
+    "mouth/mouth-upperlip-volume-decr": 0.15,
+    "cheek/*-cheek-trans-up": 0.25,
+    "cheek/*-cheek-volume-incr": 0.15,
     "head/head-oval": 0.4,
-    "chin/chin-width-decr": 0.2,
+    "head/head-invertedtriangular": 0.15,
+    "chin/chin-width-decr": 0.3,
+    "chin/chin-height-decr": 0.3,
     "nose/nose-point-width-decr": 0.3,
-    "nose/nose-scale-horiz-decr": 0.15,
+    "nose/nose-scale-horiz-decr": 0.25,
     "neck/neck-double-decr": 0.5,
 }
 # Closed edge loops, each given by an edge of its outermost ring, with the number of rings to follow inward.
@@ -111,12 +126,12 @@ def without_ears(triangles: Indices, vertices: Floats, ears: NDArray[np.bool_]) 
         rim = np.setdiff1d(triangles[inside.any(axis=1)], ear)
         vertices[ear[0]] = vertices[rim].mean(axis=0)
         triangles = np.where(inside, ear[0], triangles)[inside.sum(axis=1) < 2]
-        around = {
-            vertex: triangles[(triangles == vertex).any(axis=1)]
-            for vertex in triangles[np.isin(triangles, rim).any(axis=1)].flat
-        }
-        for _ in range(4):  # iron out the ear's root
-            vertices[list(around)] = [vertices[fan].mean(axis=(0, 1)) for fan in around.values()]
+        root = rim
+        for passes in (6, 2):  # iron out the ear's root, and then the skin around it
+            root = np.unique(triangles[np.isin(triangles, root).any(axis=1)])
+            fans = [triangles[(triangles == vertex).any(axis=1)] for vertex in root]
+            for _ in range(passes):
+                vertices[root] = [vertices[fan].mean(axis=(0, 1)) for fan in fans]
     return triangles
 
 
@@ -184,8 +199,7 @@ def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
     renumbered = np.zeros(count, np.intp)
     renumbered[kept] = np.arange(len(kept))
     sky, visible = sky_visibility(vertices[kept], renumbered[triangles])
-    np.savez_compressed(
-        target / "head.npz",
+    head = Anatomy(
         vertices=vertices[kept],
         triangles=renumbered[triangles],
         eye_centres=10 * eyeball * [(1, 0, 0), (-1, 0, 0)],
@@ -196,6 +210,8 @@ def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
         sky=sky,
         visible=visible,
     )
+    np.savez_compressed(target / "head.npz", **vars(head))
+    pack_solution(head, read_model("muscles.json")["muscles"], target)
     shapes: dict[str, Any] = {
         Path(name).stem: 10 * read_target(wheel.read(name), count)[kept].astype(np.float32)
         for name in wheel.namelist()

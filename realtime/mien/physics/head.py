@@ -10,11 +10,12 @@ from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_vector, other_si
 from mien.face.state import FaceState, Pose
 from mien.face.wireframe import finder_points
 from mien.physics.anatomy import EYEBALL_RADIUS, SIDES, Floats, anatomy
-from mien.physics.jaw import jaw_levers, jaw_loads, jaw_motion
+from mien.physics.jaw import jaw_levers, jaw_motion
 from mien.physics.lids import Lids
 from mien.physics.lips import LipContact
 from mien.physics.muscles import muscle_from
-from mien.physics.skin import NATURAL_FREQUENCY, Modes, Oscillators, Skin
+from mien.physics.oscillators import NATURAL_FREQUENCY, Oscillators
+from mien.physics.solution import load_solution
 from mien.resources import read_model
 
 _JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = (
@@ -33,20 +34,11 @@ class _Model:
 
     def __init__(self) -> None:
         head, model = anatomy(), read_model("muscles.json")
-        self.skin = Skin(head)
+        self.skin = load_solution(head, model["muscles"])
         self.muscles = [muscle_from(entry) for entry in model["muscles"]]
-        self.loads = np.transpose(
-            [
-                entry["strength"] * load
-                for entry, muscle in zip(model["muscles"], self.muscles, strict=True)
-                for load in self.skin.muscle_loads(muscle)
-            ]
-            + jaw_loads(head, self.skin)
-        )
-        self.modes = Modes(self.skin, self.loads)
         self.levers = jaw_levers(head)
         self.lids = Lids(head)
-        self.contact = LipContact(head, self.skin)
+        self.contact = LipContact(head, self.skin.contact)
 
         names = [muscle.name for muscle in self.muscles]
         self.wiring = np.zeros((len(names), len(SIDES), len(CHANNELS)))
@@ -74,7 +66,7 @@ class MuscleHead:
         self._model = model = _model()
         self.rest = anatomy().vertices
         self.muscles = model.muscles
-        self._skin = Oscillators(model.modes.frequencies, model.modes.decay_rates)
+        self._skin = Oscillators(model.skin.frequencies, model.skin.decay_rates)
         critical = np.full(len(_MIRRORED_JAW) + 1, NATURAL_FREQUENCY)
         self._jaw_and_tongue = Oscillators(critical, critical)
         self._advance({}, math.inf)
@@ -125,12 +117,11 @@ class MuscleHead:
         _move(self._jaw_and_tongue, np.append(model.jaw_wiring @ values, values[_TONGUE_OUT]), seconds)
         self.jaw = jaw_motion(self._jaw_and_tongue.positions[:-1])
         self.tongue = float(self._jaw_and_tongue.positions[-1])
-        _move(self._skin, model.modes.settled @ np.append(self.activations, self.jaw), seconds)
+        _move(self._skin, model.skin.settled @ np.append(self.activations, self.jaw), seconds)
 
         vertices = self.rest + model.levers @ self.jaw
-        vertices[model.skin.free] += (self._skin.positions.astype(np.float32) @ model.modes.shapes).reshape(
-            -1, 3
-        )
+        stretch = self._skin.positions.astype(np.float32) @ model.skin.shapes
+        vertices[model.skin.free] += stretch.reshape(-1, 3)
         if values[_MOUTH_CLOSE]:
             model.contact.seal(vertices, sealing**2)
         model.contact.resolve(vertices)

@@ -1,10 +1,14 @@
 """The mandible: a rigid bone on a hinge that can slide."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from mien.face.state import Pose
 from mien.physics.anatomy import Anatomy, Floats
-from mien.physics.skin import Skin
+
+if TYPE_CHECKING:
+    from mien.physics.skin import Skin
 
 HINGE = np.array([0.0, -2.5, -6.0])
 
@@ -24,6 +28,6 @@ def jaw_levers(head: Anatomy) -> Floats:
     return head.jaw_share[:, None] * np.c_[head.vertices, np.ones(len(head.vertices))]
 
 
-def jaw_loads(head: Anatomy, skin: Skin) -> list[Floats]:
+def jaw_loads(head: Anatomy, skin: "Skin") -> list[Floats]:
     """The skin's load for each of the twelve entries of a jaw motion."""
     return [skin.stretch_load(np.outer(lever, axis)) for lever in jaw_levers(head).T for axis in np.eye(3)]

@@ -11,6 +11,7 @@ _LIFTS = {
     "eyeWide": (0.30, -0.03),
     "eyeSquint": (-0.04, 0.20),
     "cheekSquint": (0.0, 0.10),
+    "mouthSmile": (0.0, 0.06),
     "eyeLookUp": (0.22, 0.22),
     "eyeLookDown": (-0.46, -0.12),
 }

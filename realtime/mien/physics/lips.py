@@ -1,9 +1,13 @@
 """Contact between the lips: where one would pass through the other, they push each other apart."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, UPPER_LIP, Anatomy, Floats, blob
-from mien.physics.skin import Skin
+from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, UPPER_LIP, Anatomy, Floats, Indices, blob
+
+if TYPE_CHECKING:
+    from mien.physics.skin import Skin
 
 _STATIONS = np.linspace(-1.9, 1.9, 5)  # where contact is tested, across the mouth
 _REACH = (0.8, 1.4, 1.8)
@@ -11,24 +15,27 @@ _GIVE = 0.02  # lips are soft: they sink this far into each other
 _SWEEPS = 10
 
 
+def contact_loads(head: Anatomy, skin: "Skin") -> list[Floats]:
+    """For each station, the load that pushes the lips apart there."""
+    parting = np.outer(1 - 2 * skin.tissue.below_mouth, (0, 1, 0))
+    centres = _stations(head, UPPER_LIP) @ head.vertices[head.mouth_rings[LIP_MARGIN_RING]]
+    return [skin.spread(blob(skin.tissue.points, centre, _REACH)[:, None] * parting) for centre in centres]
+
+
+def _stations(head: Anatomy, lip: Indices) -> Floats:
+    """Stations x the margin's vertices: the weights that place each station on this lip."""
+    across = head.vertices[head.mouth_rings[LIP_MARGIN_RING], 0]
+    return np.array([np.interp(_STATIONS, across[lip], row[lip]) for row in np.eye(len(across))]).T
+
+
 class LipContact:
-    def __init__(self, head: Anatomy, skin: Skin) -> None:
-        margin = head.mouth_rings[LIP_MARGIN_RING]
-        self._margin = margin
-        across = head.vertices[margin, 0]
-        upper, lower = (
-            np.array([np.interp(_STATIONS, across[lip], row[lip]) for row in np.eye(len(margin))]).T
-            for lip in (UPPER_LIP, LOWER_LIP)
-        )
-        self._gauge = upper - lower
-        parting = np.outer(1 - 2 * skin.tissue.below_mouth, (0, 1, 0))
-        loads = [
-            skin.spread(blob(skin.tissue.points, centre, _REACH)[:, None] * parting)
-            for centre in upper @ head.vertices[margin]
-        ]
-        self._responses = np.zeros((len(loads), *head.vertices.shape), np.float32)
-        self._responses[:, skin.free] = skin.settle(np.transpose(loads)).T.reshape(len(loads), -1, 3)
-        self._compliance = self._gauge @ self._responses[:, margin, 1].T
+    """`responses` are the skin's to `contact_loads`: stations x vertices x 3."""
+
+    def __init__(self, head: Anatomy, responses: Floats) -> None:
+        self._margin = head.mouth_rings[LIP_MARGIN_RING]
+        self._gauge = _stations(head, UPPER_LIP) - _stations(head, LOWER_LIP)
+        self._responses = responses
+        self._compliance = self._gauge @ responses[:, self._margin, 1].T
         self._tightest = np.minimum(self.gaps(head.vertices), 0) - _GIVE
 
     def gaps(self, vertices: Floats) -> Floats:

@@ -4,7 +4,6 @@ Each vertex is a mass. Springs join it to its neighbours, the mouth's lining to 
 Stiffness is in units of the springs to the bone, per square centimetre.
 """
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -14,13 +13,13 @@ from scipy.sparse.linalg import splu
 
 from mien.physics.anatomy import LID_MARGIN_RING, MIRROR, Anatomy, Floats, Indices, blob, ramp, unit
 from mien.physics.muscles import Muscle, Tissue
+from mien.physics.oscillators import NATURAL_FREQUENCY
 
 _STRETCH_STIFFNESS = 0.5
 _TENSION_STIFFNESS = 0.25  # skin is taut, so its springs resist sideways movement too
 _FLESH_STIFFNESS = 5.0
 _LOOSENESS_OF_LIPS = 0.6
 _LID_FIRMNESS = 25.0
-NATURAL_FREQUENCY = 2 * math.pi * 16  # of a patch of skin on its springs to the bone, in radians a second
 # Rayleigh damping, C = a M + b K, which is critical at that frequency.
 MASS_DAMPING, STIFFNESS_DAMPING = 1.7 * NATURAL_FREQUENCY, 0.3 / NATURAL_FREQUENCY
 
@@ -46,6 +45,19 @@ class Skin:
     def settle(self, loads: Floats) -> Floats:
         """The displacements at which the springs balance each column of loads."""
         return self._factors.solve(np.asfortranarray(loads))
+
+    def modes(self, loads: Floats) -> tuple[Floats, Floats, Floats]:
+        """The frequencies, decay rates and shapes (rows) of the vibration modes that these loads excite.
+
+        By Rayleigh-Ritz, in the span of the responses to the loads, which holds every settled shape exactly.
+        """
+        responses = self.settle(loads)
+        responses /= np.sqrt(self.masses @ responses**2)
+        sizes, mixes = np.linalg.eigh(responses.T @ (self.masses[:, None] * responses))
+        independent = sizes > 1e-10
+        basis = responses @ (mixes[:, independent] / np.sqrt(sizes[independent]))
+        squares, rotation = np.linalg.eigh(basis.T @ (self.stiffness @ basis))
+        return np.sqrt(squares), (MASS_DAMPING + STIFFNESS_DAMPING * squares) / 2, (basis @ rotation).T
 
     def muscle_loads(self, muscle: Muscle) -> tuple[Floats, Floats]:
         """The loads of a muscle, and of its twin on the right."""
@@ -101,46 +113,3 @@ class Skin:
         rings = np.arange(head.eye_rings.shape[1])
         firmness[head.eye_rings] += _LID_FIRMNESS * ramp(rings, 6, LID_MARGIN_RING + 1)[:, None]
         return firmness
-
-
-class Modes:
-    """The skin's vibration modes within the span of its responses to the given loads (Rayleigh-Ritz).
-
-    The span holds every settled shape exactly, and each mode is one damped oscillator.
-    """
-
-    def __init__(self, skin: Skin, loads: Floats) -> None:
-        responses = skin.settle(loads)
-        responses /= np.sqrt(skin.masses @ responses**2)
-        sizes, mixes = np.linalg.eigh(responses.T @ (skin.masses[:, None] * responses))
-        independent = sizes > 1e-10
-        basis = responses @ (mixes[:, independent] / np.sqrt(sizes[independent]))
-        squares, rotation = np.linalg.eigh(basis.T @ (skin.stiffness @ basis))
-        shapes = basis @ rotation
-        self.frequencies = np.sqrt(squares)
-        self.decay_rates = (MASS_DAMPING + STIFFNESS_DAMPING * squares) / 2
-        self.settled = shapes.T @ loads / squares[:, None]
-        """Modes x loads: each mode's amplitude at rest under each load."""
-        self.shapes = np.ascontiguousarray(shapes.T, np.float32)
-
-
-class Oscillators:
-    """Damped oscillators, advanced by their exact solution, so that no interval can make them unstable."""
-
-    def __init__(self, frequencies: Floats, decay_rates: Floats) -> None:
-        spread = np.sqrt(decay_rates**2 - frequencies**2 + 0j) + 1e-4  # the two roots must differ
-        self._roots = np.array([-decay_rates + spread, -decay_rates - spread])
-        self.positions: Floats = np.zeros(len(frequencies))
-        self._velocities: Floats = np.zeros(len(frequencies))
-
-    def place(self, positions: Floats) -> None:
-        self.positions, self._velocities = positions, np.zeros(len(positions))
-
-    def advance(self, balance: Floats, seconds: float) -> None:
-        """Move under a steady load, which would hold them still at `balance`."""
-        slow, fast = self._roots
-        offsets = self.positions - balance
-        slow_part = (self._velocities - fast * offsets) / (slow - fast)
-        parts = np.array([slow_part, offsets - slow_part]) * np.exp(self._roots * seconds)
-        self.positions = balance + parts.sum(axis=0).real
-        self._velocities = (parts * self._roots).sum(axis=0).real

@@ -1,5 +1,6 @@
 """Programs, meshes and textures for every avatar: OpenGL 3.3 core. Each needs its context to be current."""
 
+import ctypes
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -124,7 +125,7 @@ class Mesh:
 
     def __init__(self, program: Program, triangles: ArrayLike, attributes: Mapping[str, ArrayLike]) -> None:
         indices = np.ascontiguousarray(triangles, np.uint32)
-        self._count = indices.size
+        self._count = indices.size // 3
         self._array = int(GL.glGenVertexArrays(1))
         self._indices = int(GL.glGenBuffers(1))
         self._buffers: dict[str, int] = {}
@@ -148,9 +149,12 @@ class Mesh:
             GL.glBindBuffer(GL.GL_ARRAY_BUFFER, self._buffers[name])
             GL.glBufferData(GL.GL_ARRAY_BUFFER, data.nbytes, data, GL.GL_DYNAMIC_DRAW)
 
-    def draw(self) -> None:
+    def draw(self, triangles: slice = slice(None)) -> None:
+        start, stop, _ = triangles.indices(self._count)
         GL.glBindVertexArray(self._array)
-        GL.glDrawElements(GL.GL_TRIANGLES, self._count, GL.GL_UNSIGNED_INT, None)
+        GL.glDrawElements(
+            GL.GL_TRIANGLES, 3 * (stop - start), GL.GL_UNSIGNED_INT, ctypes.c_void_p(12 * start)
+        )
         GL.glBindVertexArray(0)
 
     def close(self) -> None:

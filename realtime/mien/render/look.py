@@ -12,11 +12,14 @@ TRANSPARENT = "transparent"
 
 def parse_colour(text: str) -> tuple[float, float, float]:
     """Red, green and blue from 0 to 1, in sRGB. The `#`, a comment to shells, may be left out."""
+    word = text.strip()
+    if re.fullmatch("#?[0-9a-fA-F]{6}", word):
+        red, green, blue = bytes.fromhex(word.removeprefix("#"))
+        return red / 255, green / 255, blue / 255
     from PIL import ImageColor
 
-    word = text.strip()
     try:
-        red, green, blue = ImageColor.getrgb(f"#{word}" if re.fullmatch("[0-9a-fA-F]{6}", word) else word)[:3]
+        red, green, blue = ImageColor.getrgb(word)[:3]
     except ValueError:
         advice = did_you_mean(word, ImageColor.colormap)
         raise MienError(f"{text!r} is not a colour: give #rrggbb, or a name such as lime.{advice}") from None

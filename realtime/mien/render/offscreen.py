@@ -42,10 +42,8 @@ class OffscreenRenderer:
         with ExitStack() as stack:
             context = headless_context()
             stack.callback(context.close)
-            from mien.render.stage import (
-                Stage,
-                check_size,
-            )  # after the context, which names a missing library
+            # Not before the context, whose error names a missing library.
+            from mien.render.stage import Stage, check_size
 
             def make_stage() -> Stage:
                 made = avatar() if callable(avatar) else load_avatar(avatar, look, **options)

@@ -59,7 +59,8 @@ class Stage:
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
         GL.glViewport(0, 0, width, height)
         _reset_switches()
-        GL.glClearColor(*parse_background(self.background))
+        background = parse_background(self.background)
+        GL.glClearColor(*background)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         GL.glEnable(GL.GL_DEPTH_TEST)
         self.avatar.draw(width, height)
@@ -68,7 +69,7 @@ class Stage:
             self._copy(self._scene, self._picture, 0, 0)
         else:
             self._fetch(self._scene)
-            smooth_edges(self._pixels)
+            smooth_edges(self._pixels, opaque=bool(background[3]))
             self._texture.write(self._pixels)
 
     def show(self, x: int = 0, y: int = 0) -> None:

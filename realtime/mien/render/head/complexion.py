@@ -17,7 +17,17 @@ from mien.physics.anatomy import (
     ramp,
     unit,
 )
-from mien.render.head.parts import Part, grey_texture, joined, mix, rgb, sheet, spline, vertex_normals
+from mien.render.head.parts import (
+    Part,
+    grey_texture,
+    joined,
+    mix,
+    rgb,
+    sheet,
+    smoothed,
+    spline,
+    vertex_normals,
+)
 from mien.render.look import Look
 
 _SHIRT = "#5f7f95"
@@ -28,14 +38,14 @@ _WATERLINE = "#d9948c"
 # The marks' picture covers the left half of the face from the front; the right half mirrors it.
 _MARKS_CORNER, _MARKS_SPAN = np.array([0.0, 7.0]), np.array([8.0, -16.0])
 _MARKS_SIZE = (256, 512)
-_BROW_TOP = [(1.1, 1.75), (1.9, 2.0), (3.0, 2.2), (3.95, 2.18), (4.65, 1.85), (5.2, 1.35)]
-_BROW_BOTTOM = [(1.0, 1.25), (1.9, 1.45), (3.0, 1.66), (3.9, 1.72), (4.6, 1.56), (5.18, 1.28)]
+_BROW_TOP = [(1.15, 1.76), (1.9, 2.0), (3.0, 2.24), (3.9, 2.27), (4.65, 2.0), (5.2, 1.52)]
+_BROW_BOTTOM = [(1.05, 1.3), (1.9, 1.5), (3.0, 1.75), (3.9, 1.84), (4.6, 1.72), (5.18, 1.46)]
 # Creases in two layers, so that those that cross can show apart: the layer, the width and the path.
 _CREASES = [
     (0, 0.10, [(-3.5, 3.9), (0, 3.5), (2.4, 3.75), (4.6, 3.3)]),
     (0, 0.10, [(-3.5, 4.8), (0, 4.4), (2.4, 4.65), (4.4, 4.2)]),
     (0, 0.08, [(-2.5, 5.4), (0, 5.25), (1.8, 5.4), (3.4, 5.1)]),
-    (0, 0.2, [(1.5, -3.2), (2.1, -4.3), (2.8, -5.5), (3.15, -6.6), (3.0, -7.8)]),
+    (0, 0.22, [(1.3, -2.9), (2.0, -4.1), (2.7, -5.3), (3.05, -6.4), (3.0, -7.4)]),
     (0, 0.05, [(4.55, 0.0), (5.1, 0.0), (5.6, 0.15)]),
     (0, 0.05, [(4.45, -0.35), (5.0, -0.5), (5.55, -0.8)]),
     (0, 0.07, [(1.8, -0.85), (2.9, -1.3), (4.0, -1.15), (4.7, -0.7)]),
@@ -46,9 +56,9 @@ _CREASES = [
 ]
 # The channels that deepen each layer's creases: the layer, the strength, and the place and its radii.
 _CREASE_CAUSES = {
-    "browInnerUp": (0, 0.9, (0.5, 4.4, 2), (3.2, 2.5, 4)),
-    "browOuterUp": (0, 0.7, (3.5, 4.4, 1), (2.2, 2.5, 4)),
-    "mouthSmile": (0, 0.85, (3.0, -5.0, 1.5), (2.8, 3.8, 4)),
+    "browInnerUp": (0, 0.7, (0.5, 4.4, 2), (3.2, 2.5, 4)),
+    "browOuterUp": (0, 0.5, (3.5, 4.4, 1), (2.2, 2.5, 4)),
+    "mouthSmile": (0, 0.7, (3.0, -5.0, 1.5), (2.8, 3.8, 4)),
     "mouthUpperUp": (0, 0.5, (2.2, -4.0, 2), (1.6, 1.8, 4)),
     "cheekSquint": (0, 0.8, (4.2, -0.8, 1), (2.4, 1.4, 4)),
     "eyeSquint": (0, 0.6, (4.2, -0.6, 1), (2.4, 1.2, 4)),
@@ -69,11 +79,10 @@ def skin_part(head: Anatomy, look: Look, under_hair: Floats) -> Part:
     lids = mix(
         colours[head.eye_rings], tone * (0.84, 0.74, 0.74), ramp(rings, 0, 7) * np.where(upper, 0.75, 0.4)
     )
-    lids = mix(
-        lids,
-        tone * 0.25,
-        np.isin(rings, (9, 10, 11)) * upper * 0.85 + (rings == 9) * ~upper * 0.3 + (rings == 8) * upper * 0.3,
+    lash_line = np.where(
+        upper, np.interp(rings, (6, 7, 8, 9, 11, 12), (0, 0.15, 0.7, 0.95, 0.9, 0)), 0.3 * (rings == 9)
     )
+    lids = mix(lids, tone * 0.2, lash_line)
     colours[head.eye_rings] = mix(lids, rgb(_WATERLINE) * tone.max() ** 0.5, (rings >= 11 + upper) * 0.9)
 
     rings = np.arange(len(head.mouth_rings))[:, None]
@@ -90,7 +99,8 @@ def skin_part(head: Anatomy, look: Look, under_hair: Floats) -> Part:
     gloss[head.in_mouth] = 0.03
 
     colours = mix(colours, rgb(look.hair) * 0.6, under_hair)
-    bare = ~_clothed(head)[head.triangles].all(axis=1)
+    hidden = _clothed(head) | (under_hair > 0.99) & (points[:, 1] > 1)
+    bare = ~hidden[head.triangles].all(axis=1)
     uv = _pixels(points[:, :2]) / _MARKS_SIZE
     return Part(head.vertices, head.triangles[bare], colours, gloss * (1 - under_hair), uv)
 
@@ -106,17 +116,35 @@ def shirt_part(head: Anatomy) -> Part:
     """The shoulders, eased out and smoothed, with a round collar."""
     triangles = head.triangles[_clothed(head)[head.triangles].all(axis=1)]
     used, renumbered = np.unique(triangles, return_inverse=True)
-    points = (head.vertices + 0.35 * vertex_normals(head.vertices, head.triangles))[used]
-    points[:, 1] = np.where(
-        head.vertices[used, 1] > head.vertices[:, 1].min(), points[:, 1], head.vertices[used, 1]
-    )
-    body = Part(points, renumbered.reshape(-1, 3), np.tile(rgb(_SHIRT), (len(used), 1)))
+    triangles, points = renumbered.reshape(-1, 3), head.vertices[used]
+    on_base = points[:, 1] == points[:, 1].min()
+    loose = ~on_base & ~np.isin(used, head.neck_rings[_COLLAR_RING - 1 :])
+    eased = points + (0.35 + 0.2 * loose[:, None]) * vertex_normals(head.vertices, head.triangles)[used]
+    eased[on_base, 1] = points[on_base, 1]
+    for _ in range(2):
+        eased[loose] = smoothed(eased, triangles)[loose]
+    shade = 0.8 + 0.2 * ramp(points[:, 1], -23, -15) - 0.15 * ramp(np.abs(points[:, 0]), 8, 22)
+    shade[np.isin(used, head.neck_rings[_COLLAR_RING:])] *= 0.7
+    body = Part(eased, triangles, np.outer(shade, rgb(_SHIRT)))
     neckline, below = head.vertices[head.neck_rings[[_COLLAR_RING, _COLLAR_RING - 1]]]
     down = unit(below - neckline)
     out = vertex_normals(head.vertices, head.triangles)[head.neck_rings[_COLLAR_RING]]
     profile = [(-0.35, -0.1, 0.45), (-0.4, 0.4, 0.9), (0.0, 0.65, 0.95), (0.8, 0.65, 0.9), (1.05, 0.3, 0.6)]
     rows = np.array([neckline + along * down + lift * out for along, lift, _ in profile])
     return joined(body, sheet(rows, np.array(profile)[:, 2, None, None] * rgb(_SHIRT), closed=True))
+
+
+def marked(skin: Part) -> NDArray[np.bool_]:
+    """The triangles that show a brow or a crease. The rest are cheaper to draw."""
+    assert skin.uv is not None
+    inked = cv2.integral(
+        (np.abs(marks()[..., :3] - np.array([0, 128, 128], np.int16)) > 2).any(axis=2).view(np.uint8)
+    )
+    corners = skin.uv[skin.triangles] * _MARKS_SIZE
+    left, top = (corners.min(axis=1) - 1).clip(0, _MARKS_SIZE).astype(int).T
+    right, bottom = (corners.max(axis=1) + 2).clip(0, _MARKS_SIZE).astype(int).T
+    on_face = skin.positions[skin.triangles, 2].max(axis=1) > -2
+    return on_face & (inked[bottom, right] + inked[top, left] > inked[top, right] + inked[bottom, left])
 
 
 def brow_part(skin: Part, look: Look) -> Part:
@@ -186,7 +214,7 @@ def _brow_cover() -> Floats:
         cv2.resize(layer, _MARKS_SIZE, interpolation=cv2.INTER_AREA) / 255 for layer in (shade, hairs)
     )
     across = np.linspace(0, _MARKS_SPAN[0], _MARKS_SIZE[0])
-    soft = cv2.GaussianBlur(soft, (0, 0), 2.0) * (0.2 + 0.48 * ramp(across, 0.9, 2.0))
+    soft = cv2.GaussianBlur(soft, (0, 0), 2.0) * (0.15 + 0.5 * ramp(across, 1.0, 2.2))
     return 1 - (1 - soft) * (1 - 0.8 * strands)
 
 

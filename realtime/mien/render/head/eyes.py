@@ -21,7 +21,7 @@ from mien.render.head.parts import Part, grey_texture, grid_uv, joined, mix, rgb
 from mien.render.look import Look
 
 _SEGMENTS = 28
-_IRIS_RADIUS = 0.63
+_IRIS_RADIUS = 0.68
 _CORNEA_CURVATURE = 1.7  # over the eyeball's: it keeps the highlight on the iris as the gaze moves
 _WHITE, _PINK, _BLACK = "#f2eeea", "#e6c3bc", "#08070a"
 _LASHES = "#1c1310"
@@ -33,10 +33,10 @@ def eyeball_part(look: Look) -> Part:
     iris, white, black = rgb(look.eyes), rgb(_WHITE), rgb(_BLACK)
     rings = [  # distance from the axis, colour, and how much the iris's fibres vary it
         (0.0, black, 0),
-        (0.22, black, 0),
-        (0.26, iris * (0.95, 0.8, 0.6), 0.1),
-        (0.40, iris * 1.2, 0.16),
-        (0.53, iris * 0.9, 0.1),
+        (0.25, black, 0),
+        (0.29, iris * (0.95, 0.8, 0.6), 0.1),
+        (0.44, iris * 1.15, 0.16),
+        (0.57, iris * 0.85, 0.1),
         (_IRIS_RADIUS - 0.03, iris * 0.3, 0),
         (_IRIS_RADIUS + 0.03, white * 0.92, 0),
         (0.9, white, 0),
@@ -66,7 +66,7 @@ def lid_shade(head: Anatomy, skin: Floats, eye: int, points: Floats) -> Floats:
     """The share of light that reaches points of an eyeball past the upper lid."""
     margin = skin[head.eye_rings[eye, LID_MARGIN_RING, UPPER_LID]]
     below = np.interp(np.abs(points[:, 0]), np.abs(margin[:, 0]), margin[:, 1]) - points[:, 1]
-    return 0.3 + 0.7 * ramp(below, -0.1, 0.5)
+    return 0.22 + 0.78 * ramp(below, -0.1, 0.6)
 
 
 def lashes_part(head: Anatomy) -> Part:
@@ -86,7 +86,10 @@ def _lash_strips(head: Anatomy, skin: Floats, blinks: Floats) -> list[Floats]:
     """Root, middle and tip of each eye's upper and lower lashes. They stand off the lid and curl away."""
     strips = []
     for rings, centre, blink in zip(head.eye_rings, head.eye_centres, blinks, strict=True):
-        for columns, length, curl in ((_UPPER_LASHES, 0.62, 0.6 - 1.2 * blink), (_LOWER_LASHES, 0.3, -0.9)):
+        for columns, length, curl in (
+            (_UPPER_LASHES, 0.68, 0.7 - 1.5 * blink**2),
+            (_LOWER_LASHES, 0.3, -0.9),
+        ):
             roots = (skin[rings[LASH_RING, columns]] + skin[rings[LID_MARGIN_RING, columns]]) / 2
             out = unit(roots - centre)
             up = np.outer(out[:, 2], (0, 1, 0)) - np.outer(out[:, 1], (0, 0, 1))

@@ -6,7 +6,16 @@ import numpy as np
 
 from mien.physics.anatomy import MIRROR, Anatomy, Floats, ramp, unit
 from mien.physics.muscles import LinearMuscle, Muscle, Sphincter
-from mien.render.head.parts import distances, grey_texture, grid_uv, joined, mix, rgb, sheet, vertex_normals
+from mien.render.head.parts import (
+    grey_texture,
+    grid_uv,
+    joined,
+    mix,
+    rgb,
+    sheet,
+    squared_distances,
+    vertex_normals,
+)
 
 _SLACK, _TAUT = "#a8323c", "#ffc23d"
 _ROWS = 12
@@ -30,7 +39,7 @@ class Fibres:
             for side, points in enumerate(_ribbon(muscle) * np.array([np.ones(3), MIRROR])[:, None, None]):
                 flat = points.reshape(-1, 3)
                 facing = unit(flat - (0, 0, -6) - flat * (0, 1, 0))
-                apart = distances(flat, head.vertices[face]) ** 2
+                apart = squared_distances(flat, head.vertices[face])
                 apart -= 0.9 * (np.sum(flat * facing, axis=1)[:, None] - facing @ head.vertices[face].T) ** 2
                 if muscle.lip:
                     apart += np.abs(head.below_mouth[face] - (muscle.lip == "lower"))

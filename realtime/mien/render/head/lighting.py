@@ -3,19 +3,18 @@
 from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from mien.physics.anatomy import LIP_MARGIN_RING, Floats, anatomy, ramp
 from mien.render.head.hair import hair_cover
 from mien.render.head.mouth import mouth_shade
-from mien.render.head.parts import vertex_normals
+from mien.render.head.parts import smoothed, vertex_normals
 
 _SHARPNESS = 9.0  # of the key light; a larger source has less
 _SMOOTHING_PASSES = 2
 
 
 def skin_exposure(light: Floats, skin: Floats, opening: float) -> Floats:
-    """Vertices x 2: the shares of the key light and of the room's light that arrive. `light` is in the head's frame."""
+    """Vertices x 2: the shares that arrive of the key `light` (in the head's frame) and of the room's."""
     head = anatomy()
     visible, ambient = _baked()
     source = np.exp(_SHARPNESS * (head.sky @ light)).astype(np.float32)
@@ -37,10 +36,8 @@ def _baked() -> tuple[Floats, Floats]:
     baked[:, head.eye_rings] = 0.45 + 0.55 * baked[:, head.eye_rings]
     lips = head.mouth_rings[4:]
     baked[:, lips] = 0.6 + 0.4 * baked[:, lips]
-    ends = head.triangles.ravel(), np.roll(head.triangles, 1, axis=1).ravel()
-    neighbours = sparse.csr_matrix((np.ones(head.triangles.size), ends)) + 2 * sparse.identity(len(ambient))
-    smooth = baked.T
+    smooth = baked.T.astype(np.float32, "C")
     for _ in range(_SMOOTHING_PASSES):
-        smooth = neighbours @ smooth / np.asarray(neighbours.sum(axis=1))
+        smooth = smoothed(smooth, head.triangles)
     lit = np.ascontiguousarray(smooth.T * hair_cover()[1], np.float32)
     return lit[:-1], lit[-1]

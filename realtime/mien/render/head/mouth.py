@@ -2,24 +2,17 @@
 
 import numpy as np
 
-from mien.physics.anatomy import Floats, ramp, unit
+from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, UPPER_LIP, Anatomy, Floats, ramp, unit
 from mien.render.head.parts import Part, joined, mix, rgb, sheet, spline
 
 _ENAMEL, _ENAMEL_NECK, _GUM, _TONGUE = "#f7f3ea", "#eadfc8", "#cf7078", "#d06a72"
 # From the midline back: each tooth's width, the height of its crown, how pointed it is, and its thickness.
-_UPPER_TEETH = [(0.86, 1.05, 0.05, 0.2), (0.68, 0.9, 0.08, 0.2), (0.72, 0.98, 0.2, 0.35), (0.66, 0.85, 0.16, 0.6),
-                (0.66, 0.8, 0.14, 0.7), (1.0, 0.75, 0.1, 0.85), (1.0, 0.7, 0.1, 0.85)]  # fmt: skip
+_UPPER_TEETH = [(0.84, 1.33, 0.05, 0.2), (0.68, 1.24, 0.07, 0.2), (0.7, 1.29, 0.14, 0.35), (0.66, 1.18, 0.13, 0.6),
+                (0.66, 1.12, 0.12, 0.7), (1.0, 1.05, 0.1, 0.85), (1.0, 1.0, 0.1, 0.85)]  # fmt: skip
 _LOWER_TEETH = [(0.54, 0.85, 0.04, 0.2), (0.58, 0.85, 0.05, 0.2), (0.66, 0.92, 0.16, 0.35), (0.68, 0.85, 0.14, 0.6),
                 (0.7, 0.8, 0.12, 0.7), (1.05, 0.78, 0.1, 0.85), (1.0, 0.75, 0.1, 0.85)]  # fmt: skip
-_ARCH = [
-    (-1.0, 2.05),
-    (0.0, 2.25),
-    (1.0, 2.05),
-    (1.8, 1.35),
-    (2.3, 0.2),
-    (2.6, -1.2),
-    (2.75, -3.0),
-]  # x and z
+# The dental arch as x and z.
+_ARCH = [(-1.0, 2.05), (0.0, 2.25), (1.0, 2.05), (1.8, 1.35), (2.3, 0.2), (2.6, -1.2), (2.75, -3.0)]
 _ARCH_RISE = 0.09  # the bite curves up toward the back, by this much for each centimetre
 # The tongue's middle line from root to tip as y and z, in the mouth and stuck out.
 _TONGUE_IN = [(-8.0, -4.5), (-6.7, -3.0), (-6.5, -1.4), (-6.7, 0.0), (-6.95, 1.3)]
@@ -27,11 +20,11 @@ _TONGUE_OUT = [(-7.6, -3.5), (-6.4, -0.8), (-5.85, 1.7), (-5.85, 3.6), (-6.9, 5.
 
 
 def upper_teeth_part() -> Part:
-    return _arch(_UPPER_TEETH, gum_line=-5.5, bite=-1, scale=1.0, setback=0.0)
+    return _arch(_UPPER_TEETH, gum_line=-5.3, bite=-1, scale=1.0, setback=0.0)
 
 
 def lower_teeth_part() -> Part:
-    return _arch(_LOWER_TEETH, gum_line=-7.25, bite=1, scale=0.92, setback=0.12)
+    return _arch(_LOWER_TEETH, gum_line=-7.35, bite=1, scale=0.92, setback=0.12)
 
 
 def _arch(
@@ -56,7 +49,7 @@ def _arch(
     edge = np.abs(across) ** 4
     colours = (
         np.array([rgb(_ENAMEL_NECK), *[rgb(_ENAMEL)] * 2, *[rgb(_ENAMEL_NECK)] * 2])[:, None]
-        * (1 - 0.22 * edge)[:, None]
+        * (1 - 0.13 * edge)[:, None]
     )
     ends = np.cumsum([tooth[0] for tooth in teeth])
     for (width, height, point, thickness), end in zip(teeth, ends, strict=True):
@@ -87,11 +80,17 @@ def tongue_part(out: bool = False) -> Part:
     return sheet(points, mix(rgb(_TONGUE), 0.82 * rgb(_TONGUE), groove), closed=True, gloss=0.25)
 
 
+def lip_opening(head: Anatomy, skin: Floats) -> float:
+    """The gap between the middles of the lips, in centimetres."""
+    heights = skin[head.mouth_rings[LIP_MARGIN_RING], 1]
+    return max(0.0, float(heights[UPPER_LIP[7:-7]].mean() - heights[LOWER_LIP[5:-5]].mean()))
+
+
 def mouth_shade(points: Floats, opening: float) -> Floats:
     """The share of light that reaches points behind lips that are `opening` centimetres apart."""
     depth = 2.6 - points[:, 2] + 0.06 * points[:, 0] ** 2
-    entering = 0.12 + 0.88 * ramp(opening, -0.1, 0.6)
+    entering = 0.12 + 0.88 * ramp(opening, -0.1, 0.45)
     return (
-        np.where(depth > 0, entering, 1) * np.exp(-((np.maximum(depth, 0) / (1.7 + 0.35 * opening)) ** 2))
+        np.where(depth > 0, entering, 1) * np.exp(-((np.maximum(depth, 0) / (2.1 + 0.3 * opening)) ** 2))
         + 0.015
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mien.physics.anatomy import Floats, Indices, ramp, unit
+from mien.physics.anatomy import Floats, Indices, ramp
 from mien.render.look import parse_colour
 
 NECK_PIVOT = np.array([0.0, -6.5, -6.5])
@@ -59,9 +59,21 @@ def grid_uv(across: ArrayLike, down: ArrayLike) -> Floats:
 
 
 def vertex_normals(positions: Floats, triangles: Indices) -> Floats:
-    apex, first, second = positions.take(triangles.T, axis=0)
-    areas, corners = np.cross(first - apex, second - apex), triangles.T.ravel()
-    return unit(np.transpose([np.bincount(corners, np.tile(axis, 3), len(positions)) for axis in areas.T]))
+    apex, first, second = (
+        np.ascontiguousarray(positions.T, np.float32).take(triangles.T, axis=1).swapaxes(0, 1)
+    )
+    (x, y, z), (u, v, w) = first - apex, second - apex
+    areas, corners = (y * w - z * v, z * u - x * w, x * v - y * u), triangles.T.ravel()
+    sums = np.array([np.bincount(corners, np.tile(axis, 3), len(positions)) for axis in areas])
+    return (sums / np.sqrt(np.sum(sums**2, axis=0) + 1e-24)).T
+
+
+def smoothed(values: Floats, triangles: Indices) -> Floats:
+    """Each vertex's row of values, averaged with its neighbours'. Every vertex must be in a triangle."""
+    starts, ends = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
+    counts = np.bincount(starts)
+    around = np.add.reduceat(values.take(ends[np.argsort(starts)], axis=0), np.cumsum(counts) - counts)
+    return (around + 2 * values) / (counts[:, None] + 2).astype(values.dtype)
 
 
 def spline(controls: ArrayLike, count: int) -> Floats:
@@ -75,10 +87,12 @@ def spline(controls: ArrayLike, count: int) -> Floats:
     return np.einsum("nk,nk...->n...", weights, padded[segments[:, None] + np.arange(4)])
 
 
-def distances(points: Floats, others: Floats) -> Floats:
+def squared_distances(points: Floats, others: Floats) -> Floats:
     """Points x others."""
-    squares = np.sum(points**2, axis=1)[:, None] + np.sum(others**2, axis=1) - 2 * points @ others.T
-    return np.sqrt(np.maximum(squares, 0))
+    squares = (-2 * points).astype(np.float32) @ others.T.astype(np.float32)
+    squares += np.sum(points**2, axis=1, dtype=np.float32)[:, None]
+    squares += np.sum(others**2, axis=1, dtype=np.float32)
+    return np.abs(squares, out=squares)
 
 
 def rgb(colour: str) -> Floats:
