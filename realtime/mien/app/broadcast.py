@@ -13,17 +13,18 @@ from mien.render import Avatar, OffscreenRenderer
 
 log = logging.getLogger(__name__)
 
-FPS = 30.0
+DEFAULT_FPS = 30.0
 DEFAULT_SIZE = (1280, 720)
 
 
 @contextmanager
 def broadcasting(
-    studio: Studio, make_avatar: Callable[[], Avatar], size: tuple[int, int] | None
+    studio: Studio, make_avatar: Callable[[], Avatar], size: tuple[int, int] | None, fps: float | None
 ) -> Iterator[str]:
     """Feed the virtual camera through the block, and yield its name."""
+    rate = fps or DEFAULT_FPS
     with (
-        VirtualCamera(size or DEFAULT_SIZE, FPS) as camera,
+        VirtualCamera(size or DEFAULT_SIZE, rate) as camera,
         OffscreenRenderer(camera.size, make_avatar) as renderer,
     ):
         stopping = threading.Event()
@@ -34,7 +35,7 @@ def broadcasting(
                 while not stopping.wait(due - time.perf_counter()):
                     studio.dress(renderer.stage)
                     camera.write(renderer.render(studio.face_at(time.perf_counter())))
-                    due = max(due + 1 / FPS, time.perf_counter())
+                    due = max(due + 1 / rate, time.perf_counter())
             except MienError as error:
                 log.warning("%s", error)
 

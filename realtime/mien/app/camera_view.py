@@ -4,12 +4,11 @@ from typing import Any
 
 import cv2
 import numpy as np
-from slimgui import imgui
 
 from mien.app.loop import Moment
+from mien.app.sheet import Region, Sheet
 from mien.app.theme import ACCENT, Box
 from mien.capture.frame import Image
-from mien.render.gl import Texture
 from mien.sessions.overlay import with_wireframe
 
 _BLANK = (14, 11, 9)  # BGR
@@ -42,30 +41,14 @@ def _resized(image: Image, size: tuple[int, int]) -> Any:
     return cv2.resize(image, size)
 
 
-class Picture:
-    """A BGR picture in the window, under all widgets."""
-
-    def __init__(self) -> None:
-        self._texture = Texture(np.zeros((1, 1, 4), np.uint8))
-
-    def write(self, image: Image) -> None:
-        pixels: Any = cv2.cvtColor(image, cv2.COLOR_BGR2RGBA)
-        self._texture.write(pixels)
-
-    def draw(self, box: Box, *, mirror: bool = False) -> None:
-        corners = ((1, 0), (0, 1)) if mirror else ((0, 0), (1, 1))
-        imgui.get_background_draw_list().add_image(self._texture.handle, box.start, box.end, *corners)
-
-    def close(self) -> None:
-        self._texture.close()
-
-
-class CameraView(Picture):
+class CameraView(Sheet):
     """Paints its picture again only when something has changed."""
 
     _painted: object = None
 
-    def paint(self, moment: Moment, size: tuple[int, int], *, camera: bool, lines: bool) -> None:
-        if self._painted != (wanted := (moment, size, camera, lines)):
+    def show(self, moment: Moment, region: Region, *, camera: bool, lines: bool, mirror: bool) -> None:
+        if self._painted != (wanted := (moment, region.size, camera, lines, mirror)):
             self._painted = wanted
-            self.write(camera_picture(moment, size, camera=camera, lines=lines))
+            picture = camera_picture(moment, region.size, camera=camera, lines=lines)
+            self.write(picture, flip=1 if mirror else None)
+        self.paste(region)

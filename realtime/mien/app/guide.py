@@ -45,6 +45,7 @@ class Guide:
         self.result: TrainingResult | None = None
         self.problem = ""
         """Why the last name or the learning was refused."""
+        self._passed: set[int] = set()  # the steps that the user chose to leave out
         self._trainer = trainer
         self._worker = ThreadPoolExecutor(1, "mien-training")
         self._turning = threading.Lock()  # once a take has ended, no frame may reach the trainer
@@ -86,7 +87,7 @@ class Guide:
             self._enter(Phase.HOLD)
         elif self.phase is Phase.HOLD and self.elapsed >= self.steps[self.index].seconds:
             self._enter(Phase.CHECKING)
-        elif self.phase is Phase.CHECKING and all(sighting.done() for sighting in self._sightings):
+        elif self.phase is Phase.CHECKING and all(job.done() for job in (*self._jobs, *self._sightings)):
             self._judge_take()
         elif self.phase is Phase.LEARNING and self._jobs[-1].done():
             self._collect_result()
@@ -96,7 +97,7 @@ class Guide:
         if self.phase in (Phase.INTRO, Phase.PAUSED, Phase.MISSED):
             self._go_to(self.index)
         elif self.phase in (Phase.COUNTDOWN, Phase.HOLD):
-            self._drop_take(self.index)
+            self._leave_step()
             self._enter(Phase.PAUSED)
 
     def redo(self) -> None:
@@ -104,14 +105,30 @@ class Guide:
         if self.phase is Phase.MISSED:
             self._go_to(self.index)
         elif self.kept and self.phase is not Phase.LEARNING:
-            last = self.kept[-1]
-            self._drop_take(last)
-            self._go_to(last)
+            self._go_to(self._drop_take())
 
     def skip(self) -> None:
         if self.step:
-            self._drop_take(self.index)
-            self._go_to(self.index + 1)
+            self._passed.add(self.index)
+            self._leave_step()
+            self._go_on()
+
+    def skip_rest(self) -> None:
+        """Go straight to the user's own expressions."""
+        self._passed.update(range(len(self.steps)))
+        self._leave_step()
+        self._go_on()
+
+    def choose(self, index: int) -> None:
+        """Take this step next. If it was taken already, every take of its expression is replaced."""
+        if self.phase is Phase.LEARNING:
+            return
+        self._leave_step()
+        if index in self.kept:
+            expression = self.steps[index].expression
+            self._submit(self._trainer.forget, expression)
+            self.kept = [kept for kept in self.kept if self.steps[kept].expression != expression]
+        self._go_to(index)
 
     def add(self, name: str) -> None:
         """Take an expression of the user's own next."""
@@ -122,18 +139,10 @@ class Guide:
         else:
             self._go_to(len(self.steps) - 1)
 
-    def retake(self, expression: str) -> None:
-        """Replace an expression that scored badly."""
-        self._submit(self._trainer.forget, expression)
-        self.kept = [index for index in self.kept if self.steps[index].expression != expression]
-        self.steps.append(next(step for step in self.steps if step.expression == expression))
-        self._go_to(len(self.steps) - 1)
-
     def finish(self) -> None:
         """Learn from the takes so far."""
         if self.phase not in (Phase.LEARNING, Phase.RESULTS):
-            if self.step:
-                self._drop_take(self.index)
+            self.skip_rest()
             self._enter(Phase.LEARNING)
             self._submit(self._trainer.finish)
 
@@ -142,11 +151,13 @@ class Guide:
         self._worker.shutdown(cancel_futures=True)
 
     def _judge_take(self) -> None:
+        for job in self._jobs:
+            job.result()  # a take that could not begin must not pass for one
         seen = [sighting.result() for sighting in self._sightings]
         if seen and sum(seen) >= _MIN_SEEN * len(seen):
-            self._go_to(self.index + 1)
+            self._go_on()
         else:
-            self._drop_take(self.index)
+            self._drop_take()
             self._enter(Phase.MISSED)
 
     def _collect_result(self) -> None:
@@ -159,11 +170,19 @@ class Guide:
         else:
             self._enter(Phase.RESULTS)
 
-    def _drop_take(self, index: int) -> None:
-        if self.kept and self.kept[-1] == index:
-            self._enter(Phase.CHECKING)
-            self._submit(self._trainer.discard)
-            self.kept.pop()
+    def _leave_step(self) -> None:
+        if self.phase in (Phase.HOLD, Phase.CHECKING):
+            self._drop_take()
+
+    def _drop_take(self) -> int:
+        """Discard the last take, and return its step."""
+        self._enter(Phase.PAUSED)
+        self._submit(self._trainer.discard)
+        return self.kept.pop()
+
+    def _go_on(self) -> None:
+        left = set(range(self.index + 1, len(self.steps))) - self._passed - set(self.kept)
+        self._go_to(min(left, default=len(self.steps)))
 
     def _go_to(self, index: int) -> None:
         self.index, self.problem, self.result = index, "", None

@@ -49,6 +49,7 @@ class LiveOptions:
     muscles: bool = False
     window: bool = True
     size: tuple[int, int] | None = None
+    fps: float | None = None
     clean: bool = False
     send: Sequence[str] = ()
     virtual_camera: bool = False
@@ -122,6 +123,11 @@ def _check(options: LiveOptions) -> None:
         (options.shape_map and not model, "--shape-map needs a glTF, GLB or VRM model as --avatar."),
         (options.muscles and options.avatar, "--muscles is for the built-in head, not for --avatar."),
         (options.clean and not options.window, "--clean is a view of the window; leave out --no-window."),
+        (
+            not drawn and (options.size or options.fps),
+            "With --no-window nothing is drawn at --size or --fps. "
+            "For the camera, give --camera-size and --camera-fps.",
+        ),
         (options.record_video and not (options.record or options.window), "--record-video needs --record."),
         (
             tracking and is_replay(options.source),
@@ -143,7 +149,7 @@ def _assemble(
     options: LiveOptions, store: SettingsStore, stack: ExitStack
 ) -> tuple[Studio, Callable[[StopRequest], object]]:
     """Open every part. The tracker loads on a thread while the camera wakes and the window opens."""
-    senders = _open_senders(options.send, stack)
+    senders = _open_senders(options, stack)
     profile = _profile_in_use(options)
     loader = stack.enter_context(ThreadPoolExecutor(1))
     loading = None if is_replay(options.source) else loader.submit(_load_tracker, profile, options)
@@ -175,17 +181,19 @@ def _assemble(
     if options.virtual_camera:
         from mien.app.broadcast import broadcasting
 
-        device = stack.enter_context(broadcasting(studio, make_avatar, options.size))
+        device = stack.enter_context(broadcasting(studio, make_avatar, options.size, options.fps))
         studio.destinations = [*studio.destinations, f"the virtual camera {device}"]
     return studio, run
 
 
-def _open_senders(urls: Sequence[str], stack: ExitStack) -> list[Any]:
-    if not urls:
+def _open_senders(options: LiveOptions, stack: ExitStack) -> list[Any]:
+    """Only the flag mirrors them: the window's switch must not turn another program's avatar round."""
+    if not options.send:
         return []
     from mien.outputs import open_sender
 
-    return [stack.enter_context(open_sender(url)) for url in urls]
+    mirror = options.passing.get("mirror", False)
+    return [stack.enter_context(open_sender(url, mirror=mirror)) for url in options.send]
 
 
 def _profile_in_use(options: LiveOptions) -> Path | None:
@@ -205,7 +213,7 @@ def _load_tracker(profile: Path | None, options: LiveOptions) -> Tracker:
 
 def _load_avatar(options: LiveOptions, store: SettingsStore) -> Avatar:
     if options.avatar is None:
-        return load_avatar(None, store.current.look())
+        return load_avatar(None, store.current.look)
     from mien.offline.cloning import read_portrait
 
     shapes: dict[str, Any] = {"shape_map": options.shape_map} if options.shape_map else {}
@@ -223,7 +231,7 @@ def _open_window(
     from mien.app.scene import Scene
     from mien.app.screen import LiveScreen
 
-    scene = stack.enter_context(closing(Scene(studio, make_avatar, options.size)))
+    scene = stack.enter_context(closing(Scene(studio, make_avatar, options.size, options.fps)))
     return LiveScreen(scene, clean=options.clean).run
 
 

@@ -12,14 +12,20 @@ from mien.face.channels import CHANNEL_INDEX, other_side
 
 _PARTS = ("brow", "eye", "cheek", "nose", "tongue", "jaw", "mouth")
 _BAR_WIDTH = 46
+_LABEL_GAP = 6
 _ROW_HEIGHTS = (15.0, 26.0)
-_COLUMN_GAP = 12
+_COLUMN_GAP = 8
 _ACTIVE = 0.25  # a row's name lights up above this
 
 
-def spoken(name: str) -> str:
-    """`mouthSmileLeft` as `Mouth smile left`. A taught name stays as its user wrote it."""
-    return re.sub("(?=[A-Z])", " ", name).capitalize() if name in CHANNEL_INDEX else name
+def in_words(name: str) -> str:
+    """`mouthSmileLeft` as `Mouth smile left`."""
+    return re.sub("(?=[A-Z])", " ", name).capitalize()
+
+
+def spoken(channel: str) -> str:
+    """A taught channel stays as its user wrote it."""
+    return in_words(channel) if channel in CHANNEL_INDEX else channel
 
 
 @lru_cache(maxsize=4)
@@ -49,6 +55,7 @@ def draw_meters(channels: Mapping[str, float]) -> None:
     rows = meter_rows(tuple(channels))
     canvas = imgui.get_window_draw_list()
     track, bright, dim, left, right = map(packed, (CONTROL, TEXT, DIM, ACCENT, AMBER))
+    hovered = imgui.is_window_hovered()
     with type_size(SMALL):
         imgui.text_colored(ACCENT, "■ left or centre")
         imgui.same_line()
@@ -60,16 +67,16 @@ def draw_meters(channels: Mapping[str, float]) -> None:
         for index, (label, names) in enumerate(rows):
             x, y = x0 + index // per_column * (column + _COLUMN_GAP), y0 + index % per_column * step
             values = [channels[name] for name in names]
-            start = x + column - _BAR_WIDTH
             colour = bright if max(values) > _ACTIVE else dim
-            canvas.add_text(imgui.get_font(), SMALL, (x, y), colour, label, 0, (x, y, start - 3, y + step))
-            canvas.add_rect_filled((start, y + 3), (start + _BAR_WIDTH, y + 11), track)
+            words = x + _BAR_WIDTH + _LABEL_GAP, y
+            canvas.add_text(imgui.get_font(), SMALL, words, colour, label, 0, (x, y, x + column, y + step))
+            canvas.add_rect_filled((x, y + 3), (x + _BAR_WIDTH, y + 11), track)
             thickness = 8 / len(names)
             for side, value in enumerate(values):
                 top = y + 3 + side * thickness
                 canvas.add_rect_filled(
-                    (start, top), (start + _BAR_WIDTH * value, top + thickness), (left, right)[side]
+                    (x, top), (x + _BAR_WIDTH * value, top + thickness), (left, right)[side]
                 )
-            if imgui.is_mouse_hovering_rect((x, y), (x + column, y + step)):
+            if hovered and imgui.is_mouse_hovering_rect((x, y), (x + column, y + step)):
                 imgui.set_tooltip("\n".join(f"{name}  {channels[name]:.2f}" for name in names))
         imgui.dummy((width, per_column * step))

@@ -27,7 +27,13 @@ KEYS = (
 _LABEL_WIDTH = 104
 _SLIDER_GAIN = 3.0  # --gain goes higher
 _CLAMPED = imgui.SliderFlags.ALWAYS_CLAMP
+_PLAIN = imgui.ColorEditFlags.NO_TOOLTIP | imgui.ColorEditFlags.NO_DRAG_DROP
 _BACKGROUNDS = {"Studio": Settings.background, "Green": "#00ff00", "Blue": "#0000ff", "Clear": TRANSPARENT}
+_SWATCHES = {
+    "skin": ("#f3d2bd", "#e8bb9c", Settings.skin, "#c58f68", "#a56d49", "#7d4e33", "#563524"),
+    "eyes": (Settings.eyes, "#4a74b0", "#5d8a55", "#8a7440", "#6b4226", "#2e1d14", "#7d868f"),
+    "hair": ("#17120f", Settings.hair, "#8a5a34", "#c9a462", "#9c3f1e", "#b9b9bd", "#c2558f"),
+}
 
 
 class Tabs:
@@ -58,6 +64,10 @@ class Tabs:
         if not studio.loop.tracker:
             paragraph("A replay is tracked already, so there is nothing to tune.")
             return
+        used = (
+            f"Profile: {studio.profile.name}" if studio.profile else "No profile: press Set rest, or Train."
+        )
+        paragraph(used, size=SMALL)
         changed, value = imgui.slider_float(_field("Smoothing"), settings.smoothing, 0, 1, "%.2f", _CLAMPED)
         imgui.set_item_tooltip("0 is quickest, 1 is steadiest")
         if changed:
@@ -101,24 +111,33 @@ class Tabs:
             self._studio.change(gains={**gains, name: round(gain * 20) / 20})
 
     def _look(self) -> None:
-        studio, settings = self._studio, self._studio.store.current
-        for name in ("skin", "eyes", "hair", "background") if self._built_in else ("background",):
-            colour = parse_background(getattr(settings, name))[:3]
-            changed, colour = imgui.color_edit3(
-                _field(name.title()), colour, imgui.ColorEditFlags.DISPLAY_HEX
-            )
-            if changed:
-                studio.change(
-                    **{name: "#" + bytes(round(255 * min(1, max(0, part))) for part in colour).hex()}
-                )
-        for name, background in _BACKGROUNDS.items():
-            if button(name, colour=CHOSEN if settings.background == background else None):
-                studio.change(background=background)
-            imgui.same_line()
+        studio = self._studio
+        if self._built_in:
+            for name, swatches in _SWATCHES.items():
+                self._colour(name)
+                imgui.set_cursor_pos_x(_LABEL_WIDTH)
+                for swatch in swatches:
+                    if imgui.color_button(f"{name}{swatch}", parse_background(swatch), _PLAIN, (27, 18)):
+                        studio.change(**{name: swatch})
+                    imgui.same_line()
+                imgui.new_line()
+        self._colour("background")
+        imgui.set_cursor_pos_x(_LABEL_WIDTH)
+        with type_size(SMALL):
+            for name, background in _BACKGROUNDS.items():
+                if button(name, colour=CHOSEN if studio.store.current.background == background else None):
+                    studio.change(background=background)
+                imgui.same_line(spacing=3)
         imgui.new_line()
         paragraph("For OBS, choose a key colour or Clear, press H, and capture this window.", size=SMALL)
-        if self._built_in and button("Reset the head's colours"):
-            studio.change(skin=Settings.skin, eyes=Settings.eyes, hair=Settings.hair)
+
+    def _colour(self, setting: str) -> None:
+        colour = parse_background(getattr(self._studio.store.current, setting))[:3]
+        flags = imgui.ColorEditFlags.DISPLAY_HEX | imgui.ColorEditFlags.NO_OPTIONS | _PLAIN
+        changed, colour = imgui.color_edit3(_field(setting.title()), colour, flags)
+        if changed:
+            levels = bytes(round(255 * min(1, max(0, part))) for part in colour)
+            self._studio.change(**{setting: f"#{levels.hex()}"})
 
     def _takes(self) -> None:
         desk, recorder = self._studio.desk, self._studio.desk.recorder

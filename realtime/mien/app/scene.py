@@ -9,19 +9,25 @@ from mien.app.camera_view import CameraView
 from mien.app.loop import Pace
 from mien.app.signals import StopRequest
 from mien.app.studio import Studio
-from mien.app.theme import ACCENT, AMBER, RED, SMALL, Box, Point, badge
+from mien.app.theme import ACCENT, AMBER, MARGIN, RED, SMALL, Box, badge
 from mien.app.window import Window
 from mien.face.state import FaceState
 from mien.render import BACKGROUND, TRANSPARENT, Avatar, Stage
 
-SIDEBAR_WIDTH = 372
-TOOLBAR_HEIGHT = 48
+_TITLE = "Mien"
+_SIDEBAR_WIDTH = 372
+_TOOLBAR_HEIGHT = 48
+_PICTURE_SHARE = 0.35  # of the sidebar's height
 _UNSURE = 0.5  # confidence
 
 
 class Scene:
     def __init__(
-        self, studio: Studio, make_avatar: Callable[[], Avatar], size: tuple[int, int] | None
+        self,
+        studio: Studio,
+        make_avatar: Callable[[], Avatar],
+        size: tuple[int, int] | None = None,
+        fps: float | None = None,
     ) -> None:
         self.studio = studio
         self.drawn = Pace()
@@ -29,7 +35,7 @@ class Scene:
         """Its delay runs from a frame's capture until the first picture of it is handed to the screen."""
         self._moment = self._presented = studio.loop.latest
         with ExitStack() as stack:
-            self.window = stack.enter_context(Window("Mien", size))
+            self.window = stack.enter_context(Window(_TITLE, size, fps))
             self.stage = stack.enter_context(closing(Stage(make_avatar())))
             self._camera = stack.enter_context(closing(CameraView()))
             self._cleanup = stack.pop_all()
@@ -38,6 +44,14 @@ class Scene:
         """Yield for each frame to draw, until the window closes, the source ends or a stop is asked for."""
         while self.window.next_frame(self._note_presented) and self.studio.loop.running and not stop:
             yield
+
+    def retitle(self, subject: str = "") -> None:
+        self.window.retitle(f"{_TITLE} - {subject}" if subject else _TITLE)
+
+    def layout(self) -> tuple[Box, Box, Box]:
+        """The view, the toolbar under it, and the sidebar."""
+        main, sidebar = self.window.box.cut_at_x(self.window.box.width - _SIDEBAR_WIDTH)
+        return *main.cut_at_y(main.height - _TOOLBAR_HEIGHT), sidebar
 
     def show_avatar(
         self, box: Box, *, example: FaceState | None = None, mirror: bool = False, clean: bool = False
@@ -49,19 +63,31 @@ class Scene:
             self.stage.background = BACKGROUND
         self._moment = self.studio.loop.latest
         self.stage.update(replace(example or self._moment.state, time=time.perf_counter()))
-        self.window.show(self.stage, box)
+        if region := self.window.region(box):
+            self.stage.draw(*region.size)
+            self.stage.show(region.left, region.bottom)
 
     def show_camera(self, box: Box) -> None:
         """After `show_avatar`: the same moment, mirrored if the avatar is."""
-        settings, scale = self.studio.store.current, self.window.scale
-        size = max(1, round(box.width * scale)), max(1, round(box.height * scale))
-        self._camera.paint(self._moment, size, camera=settings.show_camera, lines=settings.show_wireframe)
-        self._camera.draw(box, mirror=self.stage.mirror)
+        settings = self.studio.store.current
+        if region := self.window.region(box):
+            shown = {"camera": settings.show_camera, "lines": settings.show_wireframe}
+            self._camera.show(self._moment, region, mirror=self.stage.mirror, **shown)
 
-    def show_status(self, at: Point) -> Box:
+    def show_camera_atop(self, sidebar: Box) -> Box:
+        """Returns what is left of the sidebar."""
+        if not self.studio.has_picture:
+            return sidebar
+        picture, rest = sidebar.cut_at_y(round(min(sidebar.height * _PICTURE_SHARE, sidebar.width)))
+        self.show_camera(picture)
+        return rest
+
+    def show_status(self, view: Box) -> Box:
+        """In the top left corner."""
+        at = view.at(0, 0, MARGIN, MARGIN)
         loop, state = self.studio.loop, self._moment.state
         if loop.trouble:
-            return badge(loop.trouble, at, dot=RED, size=SMALL)
+            return badge(loop.trouble, at, dot=RED, size=SMALL, wrap=0.7 * view.width)
         if not state.found:
             return badge("No face", at, dot=AMBER, size=SMALL)
         if state.confidence < _UNSURE:

@@ -6,16 +6,17 @@ from functools import partial
 
 from slimgui import imgui
 
+from mien.app import controls
 from mien.app.console import clock
 from mien.app.panels import Tabs
-from mien.app.scene import SIDEBAR_WIDTH, TOOLBAR_HEIGHT, Scene
+from mien.app.scene import Scene
 from mien.app.signals import StopRequest
 from mien.app.studio import is_built_in
 from mien.app.theme import ACCENT, CHOSEN, HEADING, MARGIN, RED, SMALL, Box, badge, button, panel
 from mien.errors import MienError
 
-_PICTURE_SHARE = 0.35  # of the sidebar's height
 _NOTICE_SECONDS = 4.0
+_WELCOME = "Relax your face and press N to set its rest. For the best results, press T to train."
 _FIGURE_SECONDS = 0.5  # figures that change faster cannot be read
 
 
@@ -33,11 +34,6 @@ class LiveScreen:
         self._built_in = is_built_in(scene.stage)
         self._tabs = Tabs(scene.studio, built_in=self._built_in)
         self._actions: dict[str, Callable[[], object]] = {
-            "r": self._toggle_recording,
-            "space": partial(self._mark, None),
-            **{str(index + 1): partial(self._mark, index) for index in range(len(self._studio.desk.labels))},
-            "n": self._set_rest,
-            "f": self._next_face,
             "t": self._ask_for_training,
             "m": partial(self._toggle, "mirror"),
             "c": partial(self._toggle, "show_camera"),
@@ -51,6 +47,8 @@ class LiveScreen:
     def run(self, stop: StopRequest) -> str:
         """Draw until the source ends or the user stops. Returns a remark on how fast it drew."""
         scene, started = self._scene, time.perf_counter()
+        if self._studio.training_path and not self._studio.profile:
+            self._say(_WELCOME)
         while True:
             for _ in scene.frames(stop):
                 self._attend()
@@ -64,21 +62,25 @@ class LiveScreen:
 
     def _attend(self) -> None:
         for key in self._scene.window.keys:
-            if key in self._actions:
-                self._actions[key]()
+            self._press(key)
         if self._studio.desk.stop_if_failed():
             self._say(str(self._studio.desk.failure))
         if not imgui.is_any_item_active():
             self._studio.store.save()
 
+    def _press(self, key: str) -> None:
+        if key in self._actions:
+            self._actions[key]()
+        elif notice := controls.press(self._studio, key):
+            self._say(notice)
+
     def _draw(self) -> None:
-        scene, settings = self._scene, self._studio.store.current
-        box = scene.window.box
+        scene = self._scene
         if self._clean:
-            scene.show_avatar(box, clean=True)
+            scene.show_avatar(scene.window.box, clean=True)
+            self._clean = not imgui.is_mouse_double_clicked(imgui.MouseButton.LEFT)
             return
-        main, sidebar = box.cut_at_x(box.width - SIDEBAR_WIDTH)
-        view, toolbar = main.cut_at_y(main.height - TOOLBAR_HEIGHT)
+        view, toolbar, sidebar = scene.layout()
         if self._caption:
             source, avatar = view.cut_at_x(view.width // 2)
             scene.show_avatar(avatar)
@@ -88,12 +90,10 @@ class LiveScreen:
             badge("Mimic, tracked from those pictures", avatar.at(0.5, 1, 0, -MARGIN), (0.5, 1))
         else:
             scene.show_avatar(view)
-            if settings.show_camera or settings.show_wireframe:
-                picture, sidebar = sidebar.cut_at_y(round(sidebar.height * _PICTURE_SHARE))
-                scene.show_camera(picture)
+            sidebar = scene.show_camera_atop(sidebar)
         self._draw_badges(view)
         with panel("toolbar", toolbar):
-            self._draw_toolbar(roomy=toolbar.width > 880)
+            self._draw_toolbar(roomy=toolbar.width > 800)
         with panel("sidebar", sidebar):
             self._tabs.draw()
 
@@ -102,40 +102,39 @@ class LiveScreen:
         if now > self._figures[1]:
             figures = f"{studio.loop.pace.rate:.0f} fps  ·  {1000 * scene.latency.delay:.0f} ms latency"
             self._figures = f"{figures}  ·  window {scene.drawn.rate:.0f} fps", now + _FIGURE_SECONDS
-        plate = scene.show_status(view.at(0, 0, MARGIN, MARGIN))
+        plate = scene.show_status(view)
         if not studio.loop.trouble:
             badge(self._figures[0], plate.at(1, 0, 6, 0), size=SMALL)
         for destination in studio.destinations:
             plate = badge(f"Sending to {destination}", plate.at(0, 1, 0, 6), size=SMALL)
+        corner = view.at(1, 0, -MARGIN, MARGIN)
         if recorder := studio.desk.recorder:
-            plate = badge(
-                clock(recorder.duration), view.at(1, 0, -MARGIN, MARGIN), (1, 0), dot=RED, size=SMALL
-            )
-            if take := recorder.current_take:
-                badge(take, plate.at(1, 1, 0, 6), (1, 0), dot=ACCENT, size=HEADING)
+            corner = badge(clock(recorder.duration), corner, (1, 0), dot=RED, size=SMALL).at(1, 1, 0, 6)
+        if take := studio.current_take:
+            badge(take, corner, (1, 0), dot=ACCENT, size=HEADING, wrap=0.3 * view.width)
         if now < self._notice[1]:
             badge(self._notice[0], view.at(0.5, 1, 0, -4 * MARGIN), (0.5, 1), wrap=0.8 * view.width)
 
     def _draw_toolbar(self, *, roomy: bool) -> None:
         studio, settings = self._studio, self._studio.store.current
         recording, tracking = studio.desk.recorder is not None, studio.loop.tracker is not None
-        controls = (
+        buttons = (
             ("r", "■ Stop" if recording else "● Record", "Record a session", recording, True),
             ("n", "Set rest", "Relax your face, then press", False, tracking),
             ("f", "Next face", "Follow another face in the picture", False, tracking),
             ("t", "Train", "Teach Mien your face, in about a minute", False, bool(studio.training_path)),
             ("m", "Mirror", "Move as a mirror image would", settings.mirror, True),
             ("u", "Muscles", "Show the built-in head's muscles", studio.muscles, self._built_in),
-            ("c", "Camera", "Show the camera's picture", settings.show_camera, True),
+            ("c", "Camera", "Show the camera's picture", settings.show_camera and tracking, tracking),
             ("w", "Wireframe", "Show the tracked wireframe", settings.show_wireframe, True),
-            ("h", "Clean view", "Hide the controls, for OBS; the same key brings them back", False, True),
+            ("h", "Clean view", "Hide the controls, for OBS. A double click brings them back", False, True),
         )
         imgui.push_font(None, 0 if roomy else SMALL)
         imgui.push_style_var_x(imgui.StyleVar.FRAME_PADDING, 11 if roomy else 5)
-        for key, label, tip, chosen, enabled in controls:
+        for key, label, tip, chosen, enabled in buttons:
             colour = (RED if key == "r" else CHOSEN) if chosen else None
             if button(f"{label}###{key}", f"{tip} ({key.upper()})", colour=colour, enabled=enabled):
-                self._actions[key]()
+                self._press(key)
             imgui.same_line(spacing=(22 if roomy else 10) if key in "rt" else 4)
         imgui.pop_style_var()
         imgui.pop_font()
@@ -151,35 +150,6 @@ class LiveScreen:
 
     def _toggle_clean(self) -> None:
         self._clean = not self._clean
-
-    def _toggle_recording(self) -> None:
-        desk = self._studio.desk
-        if desk.recorder:
-            desk.stop()
-            self._say(str(desk.failure or desk.reports[-1]))
-            return
-        try:
-            self._say(f"Recording to {desk.start()}. Keys 1 to {len(desk.labels)} mark takes.")
-        except MienError as error:
-            self._say(str(error))
-
-    def _mark(self, index: int | None) -> None:
-        if self._studio.desk.recorder:
-            self._studio.desk.press(index)
-        else:
-            self._say("Takes are marked in a recording. Press R to start one.")
-
-    def _set_rest(self) -> None:
-        if self._studio.loop.tracker and self._studio.loop.latest.state.found:
-            self._studio.with_tracker(lambda tracker: tracker.set_rest())
-            self._say("This is now your face at rest.")
-        else:
-            self._say("Rest can be set only while a face is being tracked.")
-
-    def _next_face(self) -> None:
-        if self._studio.loop.tracker:
-            self._studio.with_tracker(lambda tracker: tracker.next_face())
-            self._say("Looking for another face.")
 
     def _ask_for_training(self) -> None:
         if not self._studio.training_path:

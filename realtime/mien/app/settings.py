@@ -4,13 +4,14 @@ import json
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from mien.errors import MienError, did_you_mean, file_error
 from mien.face.channels import channel_named
 from mien.files import MEGABYTE, write_text
-from mien.render.look import BACKGROUND, Look, parse_background
+from mien.render.look import BACKGROUND, Look, parse_background, parse_colour
 from mien.resources import user_folder
 from mien.textfile import name_key, read_text
 from mien.tracking.settings import TrackerSettings
@@ -53,15 +54,11 @@ class Settings:
                 raise MienError(f"{name} must be a number, not {value!r:.40}")
         self.for_tracker()
         object.__setattr__(self, "gains", {name: gain for name, gain in self.gains.items() if gain != 1})
-        if (self.skin, self.eyes, self.hair, self.background) != (
-            Look.skin,
-            Look.eyes,
-            Look.hair,
-            BACKGROUND,
-        ):
-            parse_background(self.background)
-            self.look()
+        for name in ("skin", "eyes", "hair", "background"):
+            if (colour := getattr(self, name)) != getattr(Settings, name):  # parsing loads Pillow
+                (parse_background if name == "background" else parse_colour)(colour)
 
+    @cached_property
     def look(self) -> Look:
         return Look(self.skin, self.eyes, self.hair)
 

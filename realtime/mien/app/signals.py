@@ -2,21 +2,26 @@
 
 import signal
 import threading
+import time
 from types import FrameType
 from typing import Any, Self
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_PATIENCE_SECONDS = 3.0
 
 
 class StopRequest:
-    """Within its `with` block the signals only make it true. Loops on the main thread look at it."""
+    """Within its `with` block the signals only make it true. Loops on the main thread look at it.
+
+    A further signal, once the first has gone unanswered for some seconds, ends the process at once.
+    """
 
     def __init__(self) -> None:
-        self._made = False  # not an Event: a handler that takes a lock can deadlock its own thread
+        self._made_at: float | None = None  # not an Event: a handler that takes a lock can deadlock
         self._replaced: dict[int, Any] = {}
 
     def __bool__(self) -> bool:
-        return self._made
+        return self._made_at is not None
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
@@ -26,8 +31,13 @@ class StopRequest:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for number, handler in self._replaced.items():
-            signal.signal(number, handler)
+        if not self:  # otherwise the process is ending, and a second Ctrl-C must not break into that
+            for number, handler in self._replaced.items():
+                signal.signal(number, handler)
 
-    def _make(self, _number: int, _frame: FrameType | None) -> None:
-        self._made = True
+    def _make(self, number: int, _frame: FrameType | None) -> None:
+        if self._made_at is None:
+            self._made_at = time.monotonic()
+        elif time.monotonic() - self._made_at > _PATIENCE_SECONDS:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)

@@ -7,7 +7,21 @@ from typing import Any
 from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, list_cameras
 from mien.capture.live import LiveSource, Playback
 from mien.errors import MienError, file_error
+from mien.face.state import FaceState
 from mien.sessions.inputs import TAKE_SUFFIXES, open_states
+
+
+class Replay(Playback[FaceState]):
+    """A session, a CSV take or a FAP file."""
+
+    def __init__(self, path: str, *, loop: bool) -> None:
+        self.states = open_states(path)
+        super().__init__(self.states, fps=self.states.fps, name=path, loop=loop)
+
+    def take_at(self, time: float) -> str | None:
+        """The label of the take that plays at this time."""
+        markers = self.states.markers
+        return next((each.label for each in markers if each.start <= time - self._shift <= each.end), None)
 
 
 def is_replay(source: str | None) -> bool:
@@ -35,8 +49,7 @@ def open_source(
 
         return Stream(source)
     if is_replay(source):
-        states = open_states(source)
-        return Playback(states, fps=states.fps, name=source, loop=loop)
+        return Replay(source, loop=loop)
     from mien.capture.video import open_frames
 
     frames = open_frames(source)

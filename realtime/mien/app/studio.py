@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from mien.app.loop import LiveLoop
 from mien.app.recording import RecordingDesk
 from mien.app.settings import TUNING, SettingsStore
+from mien.app.sources import Replay
 from mien.face.state import FaceState
 from mien.tracking import Tracker
 
@@ -27,6 +28,22 @@ class Studio:
     destinations: Sequence[str] = ()
     """Where the face is being sent."""
     muscles: bool = False
+
+    @property
+    def current_take(self) -> str | None:
+        """The label of the take being recorded, or else of the one being replayed."""
+        if recorder := self.desk.recorder:
+            return recorder.current_take
+        source = self.loop.source
+        return source.take_at(self.loop.latest.state.time) if isinstance(source, Replay) else None
+
+    @property
+    def has_picture(self) -> bool:
+        """Whether there is a camera's picture or a wireframe that the user wants to see."""
+        settings, source = self.store.current, self.loop.source
+        if isinstance(source, Replay):
+            return settings.show_wireframe and source.states.landmark_count > 0
+        return settings.show_camera or settings.show_wireframe
 
     def change(self, **changes: Any) -> None:
         """Change settings, for now and for later runs."""
@@ -60,12 +77,7 @@ class Studio:
         if is_built_in(stage):
             head: Any = stage.avatar
             head.show_muscles = self.muscles
-            if (head.look.skin, head.look.eyes, head.look.hair) != (
-                settings.skin,
-                settings.eyes,
-                settings.hair,
-            ):
-                head.look = settings.look()
+            head.look = settings.look
 
     def face_at(self, time: float) -> FaceState:
         """The latest face on a viewer's own clock, so that muscles move on between the camera's frames."""

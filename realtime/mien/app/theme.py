@@ -75,6 +75,8 @@ def apply_theme() -> None:
         (HOVER, (Col.FRAME_BG_HOVERED, Col.FRAME_BG_ACTIVE, Col.BUTTON_HOVERED, Col.TAB_HOVERED)),
         (CHOSEN, (Col.BUTTON_ACTIVE, Col.SLIDER_GRAB, Col.TEXT_SELECTED_BG)),
         (ACCENT, (Col.CHECK_MARK, Col.SLIDER_GRAB_ACTIVE, Col.PLOT_HISTOGRAM)),
+        (CONTROL, (Col.HEADER,)),
+        (HOVER, (Col.HEADER_HOVERED, Col.HEADER_ACTIVE)),
         ((0.0, 0.0, 0.0, 0.0), (Col.TAB, Col.TAB_SELECTED_OVERLINE)),
         ((0.03, 0.04, 0.05, 1.0), (Col.POPUP_BG,)),
     ):

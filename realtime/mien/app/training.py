@@ -8,7 +8,7 @@ from mien.app.display import display_fault
 from mien.app.guide import Guide
 from mien.app.live import await_source
 from mien.app.loop import LiveLoop, Moment
-from mien.app.settings import SettingsStore
+from mien.app.settings import SettingsStore, settings_path
 from mien.app.signals import StopRequest
 from mien.app.sources import is_replay, open_source
 from mien.app.studio import Studio
@@ -26,6 +26,7 @@ def guided_training(
     trainer: Trainer,
     names: Iterable[str] = (),
     *,
+    face: int = 0,
     camera_size: tuple[int, int] | None = None,
     camera_fps: float | None = None,
 ) -> TrainingResult | None:
@@ -41,8 +42,11 @@ def guided_training(
             )
         from mien.app.scene import Scene
 
-        loop = LiveLoop(frames, stack.enter_context(Tracker(background=True)))
-        scene = stack.enter_context(closing(Scene(Studio(loop, SettingsStore(None)), load_avatar, None)))
+        loop = LiveLoop(frames, stack.enter_context(Tracker(face=face, background=True)))
+        store = SettingsStore(settings_path())
+        scene = stack.enter_context(
+            closing(Scene(Studio(loop, store), lambda: load_avatar(None, store.current.look)))
+        )
         if not await_source(frames, stop):
             return None
         with loop:

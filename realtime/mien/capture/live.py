@@ -156,6 +156,7 @@ class Playback(LiveSource[Item]):
     def __init__(self, items: Iterable[Item], *, fps: float, name: str = "", loop: bool = False) -> None:
         self._items = items
         self._loop = loop
+        self._shift = 0.0  # from an item's own time to the time at which it plays in this round
         super().__init__(name, fps, backlog=max(1, round(fps * _MAX_LATENESS)))
 
     def _produce(self) -> Generator[Item, None, None]:
@@ -165,10 +166,11 @@ class Playback(LiveSource[Item]):
         """The items from time 0, once or for ever."""
         start = 0.0
         while True:
-            shift = played = None
+            played = None
             for item in self._items:
-                shift = start - item.time if shift is None else shift
-                played = replace(item, time=item.time + shift)
+                if played is None:
+                    self._shift = start - item.time
+                played = replace(item, time=item.time + self._shift)
                 yield played
             if played is None or not self._loop:
                 return

@@ -6,7 +6,7 @@ import typer
 from mien.cli import view_options as view
 from mien.cli.camera_options import CameraRateOption, CameraSizeOption
 from mien.cli.options import AvatarOption, ProfileOption
-from mien.cli.take_options import FaceOption, OverwriteOption
+from mien.cli.take_options import FaceOption, OverwriteOption, check_rate
 
 
 def command(
@@ -49,6 +49,14 @@ def command(
     mirror: view.MirrorOption = None,
     background: view.BackgroundOption = None,
     size: view.SizeOption = None,
+    fps: Annotated[
+        float | None,
+        typer.Option(
+            metavar="RATE",
+            callback=check_rate,
+            help="The rate to draw at.  [default: 60 in the window, 30 in the virtual camera]",
+        ),
+    ] = None,
     clean: Annotated[
         bool, typer.Option("--clean", help="Show the avatar alone, for OBS. H switches.")
     ] = False,
@@ -102,6 +110,7 @@ def command(
             muscles=muscles,
             window=not no_window,
             size=view.parse_size(size) if size else None,
+            fps=fps,
             clean=clean,
             send=send or (),
             virtual_camera=virtual_camera,
