@@ -1,5 +1,7 @@
 """Expression cloning: a performance on someone else's photo."""
 
+from mien.offline.cloning.cloning import clone, portrait_renderer
 from mien.offline.cloning.photos import find_portrait, read_portrait
+from mien.render.portrait import Portrait
 
-__all__ = ["find_portrait", "read_portrait"]
+__all__ = ["Portrait", "clone", "find_portrait", "portrait_renderer", "read_portrait"]

@@ -56,7 +56,9 @@ def _row(
     covered = smoothstep(-softness, softness, height) * smoothstep(ends[-1], ends[-1] - 0.3, across)
 
     light = 1 - 0.08 * off_centre**2
-    light *= 1 - 0.17 * min(1.0, 0.05 / softness) * np.exp(-((from_neighbour / (0.015 + softness * 0.7)) ** 2))
+    light *= 1 - 0.17 * min(1.0, 0.05 / softness) * np.exp(
+        -((from_neighbour / (0.015 + softness * 0.7)) ** 2)
+    )
     light *= 1 - 0.1 * smoothstep(0.16, 0.0, height)  # the thin edge lets the dark through
     light *= 1 + 0.06 * np.exp(-((off_centre / 0.5) ** 2) - ((height - 0.42) / 0.22) ** 2)
     warmth = smoothstep(0.3, 1.1, height) + 0.5 * smoothstep(1.0, 2.2, across)

@@ -1,0 +1,69 @@
+"""mien clone"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mien.cli.options import ProfileOption
+from mien.cli.take_options import FaceOption, RateOption, SmoothOption, TakeOption, open_take
+from mien.cli.view_options import SizeOption, parse_size
+
+
+def command(
+    source: Annotated[
+        Path, typer.Argument(metavar="SOURCE", help="A video, a photo, a session, a CSV take or a FAP file.")
+    ],
+    onto: Annotated[
+        Path, typer.Option("--onto", metavar="PHOTO", help="A portrait that you have the right to use.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", metavar="OUT", help="An .mp4, .mov, .webm or .gif, or a .png."),
+    ],
+    size: SizeOption = None,
+    fps: RateOption = None,
+    at: Annotated[
+        float | None,
+        typer.Option("--at", metavar="SECONDS", help="One picture's moment; else the most expressive."),
+    ] = None,
+    intensity: Annotated[
+        float, typer.Option("--intensity", metavar="X", help="Scale the expression, from 0 to 3.")
+    ] = 1.0,
+    head_motion: Annotated[
+        bool, typer.Option("--head-motion/--no-head-motion", help="Turn the head with the source's.")
+    ] = True,
+    keep_expression: Annotated[
+        bool, typer.Option("--keep-expression", help="Take the photo's own smile for its resting face.")
+    ] = False,
+    crop: Annotated[
+        bool, typer.Option("--crop/--no-crop", help="Cut a wide photo to the head and shoulders.")
+    ] = True,
+    sound: Annotated[bool, typer.Option("--sound/--no-sound", help="Keep a source video's sound.")] = True,
+    onto_face: Annotated[
+        int,
+        typer.Option("--onto-face", min=0, metavar="N", help="Which face of the photo: 0 is the largest."),
+    ] = 0,
+    take: TakeOption = None,
+    smooth: SmoothOption = False,
+    profile: ProfileOption = None,
+    face: FaceOption = 0,
+) -> None:
+    """Put one person's expression on another's photo."""
+    from mien.files import check_not_input
+    from mien.offline.cloning import clone, read_portrait
+
+    check_not_input(output, source, onto, profile)
+    count = clone(
+        open_take(source, profile=profile, face=face, take=take, smooth=smooth),
+        read_portrait(onto, crop=crop, face=onto_face),
+        output,
+        size=parse_size(size) if size else None,
+        fps=fps,
+        at=at,
+        intensity=intensity,
+        head_motion=head_motion,
+        keep_expression=keep_expression,
+        sound=source if sound else None,
+    )
+    print(f"Wrote {output}" + f" ({count} frames)" * (count > 1))

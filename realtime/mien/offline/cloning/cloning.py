@@ -1,0 +1,85 @@
+"""A take played on a portrait, into a movie or one picture."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from mien.errors import MienError, file_error
+from mien.face import FaceState, Pose
+from mien.files import PathLike
+from mien.offline.cloning.photos import read_portrait
+from mien.render.portrait import Portrait
+
+if TYPE_CHECKING:
+    from mien.render import OffscreenRenderer
+    from mien.render.portrait.avatar import PortraitAvatar
+    from mien.sessions import StateStream
+
+MAX_INTENSITY = 3.0
+_LONGEST_SIDE = 1080  # pixels, unless a size is given
+
+
+def portrait_renderer(
+    portrait: Portrait, *, size: tuple[int, int] | None = None, keep_expression: bool = False
+) -> "OffscreenRenderer":
+    """Draws states on a portrait. Unless the photo's own expression is kept, it is undone first."""
+    from mien.render import OffscreenRenderer
+
+    def avatar() -> "PortraitAvatar":
+        from mien.render.portrait.avatar import PortraitAvatar
+
+        return PortraitAvatar(portrait, keep_expression=keep_expression)
+
+    scale = min(1.0, _LONGEST_SIDE / max(portrait.size))
+    width, height = (max(1, round(side * scale)) for side in portrait.size)
+    return OffscreenRenderer(size or (width, height), avatar, background="black")
+
+
+def clone(
+    source: "PathLike | StateStream",
+    photo: PathLike | Portrait,
+    output: PathLike,
+    *,
+    size: tuple[int, int] | None = None,
+    fps: float | None = None,
+    at: float | None = None,
+    intensity: float = 1.0,
+    head_motion: bool = True,
+    keep_expression: bool = False,
+    sound: PathLike | None = None,
+) -> int:
+    """Play a video, session, CSV take or FAP file on a photo, and return the number of frames written.
+
+    One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from.
+    """
+    from mien.files import check_not_input
+    from mien.offline.cloning.sound import adding_sound
+    from mien.sessions import StateStream, open_states
+    from mien.sessions.filming import film, photograph
+    from mien.sessions.pictures import is_still
+
+    still = is_still(output)
+    if at is not None and not still:
+        raise file_error(output, "must be one picture, such as a .png, to show one moment")
+    if not 0 <= intensity <= MAX_INTENSITY:
+        raise MienError(f"the intensity must be from 0 to {MAX_INTENSITY:g}")
+    check_not_input(
+        output, sound, *(it for it in (source, photo) if not isinstance(it, StateStream | Portrait))
+    )
+    portrait = photo if isinstance(photo, Portrait) else read_portrait(photo)
+    stream = source if isinstance(source, StateStream) else open_states(source)
+    stream = stream.through(lambda states: (_adjusted(state, intensity, head_motion) for state in states))
+    with portrait_renderer(portrait, size=size, keep_expression=keep_expression) as renderer:
+        if still:
+            photograph(output, stream, renderer, at=at)
+            return 1
+        with adding_sound(output, sound) as silent:
+            return film(silent, stream, renderer, fps=fps)
+
+
+def _adjusted(state: FaceState, intensity: float, head_motion: bool) -> FaceState:
+    """Blinks and glances are no part of an expression's strength."""
+    channels = {
+        name: value if name.startswith(("eyeBlink", "eyeLook")) else min(1.0, intensity * value)
+        for name, value in state.channels.items()
+    }
+    return replace(state, channels=channels, pose=state.pose if head_motion else Pose())

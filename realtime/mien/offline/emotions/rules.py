@@ -1,0 +1,59 @@
+"""Rules 1-4 of Raouzaiou, Spyrou, Karpouzis and Kollias: two profiles of FAP ranges make a third.
+
+Rule 2 differs from print, where it does not give the paper's own Table 2: the nearer archetype weighs more,
+and both the centre and the length of a range are scaled.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Range(NamedTuple):
+    """The values that a FAP takes in an expression."""
+
+    low: float
+    high: float
+
+    @property
+    def centre(self) -> float:
+        return (self.low + self.high) / 2
+
+    def scaled(self, factor: float) -> "Range":
+        """`factor` is 0 or more."""
+        return Range(self.low * factor, self.high * factor)
+
+
+FapProfile = Mapping[int, Range]
+"""The ranges of the FAPs that an expression involves, by FAP number."""
+
+_NEUTRAL = Range(0.0, 0.0)
+
+
+def scale_profile(profile: FapProfile, factor: float) -> FapProfile:
+    """A milder or stronger form: the same FAPs, their ranges scaled by a_I / a_A."""
+    return {number: span.scaled(factor) for number, span in profile.items()}
+
+
+def merge_profiles(first: FapProfile, second: FapProfile, weight: float) -> FapProfile:
+    """Rules 1-4 on two profiles already scaled to the target's activation. `weight` is the first's share."""
+    merged: dict[int, Range] = {}
+    for number in sorted({*first, *second}):  # rule 1
+        one, other = first.get(number), second.get(number)
+        if one is None or other is None:  # rule 4
+            merged[number] = _mean(one or _NEUTRAL, other or _NEUTRAL, 0.5)
+        elif one.centre * other.centre >= 0:  # rule 2
+            merged[number] = _mean(one, other, weight)
+        elif (shared := Range(max(one.low, other.low), min(one.high, other.high))).low <= shared.high:
+            merged[number] = shared  # rule 3
+    return merged
+
+
+def fade_profiles(first: FapProfile, second: FapProfile, weight: float) -> FapProfile:
+    """A plain weighted mean, in which a FAP that is not involved counts as 0."""
+    numbers = sorted({*first, *second})
+    return {n: _mean(first.get(n, _NEUTRAL), second.get(n, _NEUTRAL), weight) for n in numbers}
+
+
+def _mean(one: Range, other: Range, weight: float) -> Range:
+    """Weighting the ends weights the centres and the lengths."""
+    return Range(*(weight * mine + (1 - weight) * theirs for mine, theirs in zip(one, other, strict=True)))

@@ -1,0 +1,130 @@
+"""Whissell's wheel: archetypes and words as points of activation and evaluation, and the profile at each."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import fmean
+
+from mien.errors import MienError, did_you_mean
+from mien.offline.emotions.rules import FapProfile, fade_profiles, merge_profiles, scale_profile
+from mien.textfile import name_key
+
+WHEEL_LIMIT = 5.0
+_STRONGEST = 1.5  # times an archetype
+_CATEGORY_REACH = 0.15  # of the way to the next archetype
+# Sadness and joy are neighbours at the wheel's foot, but do not blend: the neutral face stands between them,
+# unless an archetype lies that near to it.
+_FOOT, _FOOT_DEGREES = 270.0, 20.0
+
+
+@dataclass(frozen=True)
+class Place:
+    """A point of the wheel. The origin is the neutral face, and strength grows with the radius."""
+
+    activation: float
+    evaluation: float
+
+    @property
+    def angle(self) -> float:
+        """Degrees from pleasant toward active, from 0 to 360."""
+        return math.degrees(math.atan2(self.activation, self.evaluation)) % 360
+
+    @property
+    def radius(self) -> float:
+        return math.hypot(self.activation, self.evaluation)
+
+
+@dataclass(frozen=True)
+class Archetype:
+    name: str
+    place: Place
+    level: float
+    """a_A: the activation on Whissell's own scale, which is positive."""
+    profiles: tuple[FapProfile, ...]
+
+    def profile(self, variant: int, level: float) -> FapProfile:
+        """The nth profile from 1, or the last, scaled to an activation level."""
+        return scale_profile(self.profiles[min(variant, len(self.profiles)) - 1], level / self.level)
+
+
+@dataclass(frozen=True)
+class Word:
+    name: str
+    place: Place
+    archetypes: tuple[str, ...] = ()
+    """The one it is a form of, or the two it blends. With none, its place decides."""
+    level: float | None = None
+    """a_I, where it is known; else the radius gives it."""
+    weight: float | None = None
+    """The first archetype's share, where it is known; else the angles give it."""
+
+
+@dataclass(frozen=True)
+class Wheel:
+    """Made by `load_wheel`. Words, the archetypes among them, are keyed without case or punctuation."""
+
+    archetypes: Mapping[str, Archetype]
+    words: Mapping[str, Word]
+
+    def word(self, text: str) -> Word:
+        if word := self.words.get(name_key(text)):
+            return word
+        advice = did_you_mean(text, (word.name for word in self.words.values()))
+        raise MienError(f"{text!r} is not a known emotion.{advice} `mien emotion --list` shows them all.")
+
+    def word_at(self, activation: float, evaluation: float) -> Word:
+        """The word at exactly this point, or a nameless one."""
+        if not (abs(activation) <= WHEEL_LIMIT and abs(evaluation) <= WHEEL_LIMIT):
+            raise MienError(f"activation and evaluation must be from {-WHEEL_LIMIT:g} to {WHEEL_LIMIT:g}")
+        place = Place(activation, evaluation)
+        return next((word for word in self.words.values() if word.place == place), Word("", place))
+
+    def shares(self, word: Word) -> dict[str, float]:
+        """Each archetype's weight in a word; the nearer weighs more. The rest of 1 is the neutral face's."""
+        if len(word.archetypes) == 1:
+            return {word.archetypes[0]: 1.0}
+        angles = {name: archetype.place.angle for name, archetype in self.archetypes.items()}
+        if word.archetypes:
+            first, second = word.archetypes
+        else:
+            if all(abs(angle - _FOOT) > _FOOT_DEGREES for angle in angles.values()):
+                angles[""] = _FOOT
+            first, *_, second = sorted(angles, key=lambda name: (word.place.angle - angles[name]) % 360)
+        near, far = (abs((word.place.angle - angles[name] + 180) % 360 - 180) for name in (first, second))
+        weight = word.weight if word.weight is not None else far / (near + far) if near + far else 0.5
+        shares = {first: weight, second: 1 - weight}
+        return {name: share for name, share in shares.items() if name and share > 1e-9}
+
+    def variants(self, word: Word) -> int:
+        return max((len(self.archetypes[name].profiles) for name in self.shares(word)), default=1)
+
+    def listing(self) -> str:
+        rows = [f"{'word':<16}activation  evaluation  made of"]
+        for word in sorted(self.words.values(), key=lambda word: word.name):
+            made_of = " and ".join(self.shares(word)) if word.place.radius else ""
+            rows.append(f"{word.name:<16}{word.place.activation:10g}  {word.place.evaluation:10g}  {made_of}")
+        return "\n".join(row.rstrip() for row in rows)
+
+    def profile(self, word: Word, variant: int = 1) -> FapProfile:
+        shares = self.shares(word)
+        parents = [self.archetypes[name] for name in shares]
+        if not parents or not (word.place.radius or word.level):
+            return {}
+        if not 1 <= variant <= (most := self.variants(word)):
+            raise MienError(f"there is no variant {variant} of this emotion: it has {most}, counted from 1")
+        level = word.level
+        if level is None:
+            radius = fmean([parent.place.radius for parent in parents], list(shares.values()))
+            level = sum(shares[parent.name] * parent.level for parent in parents)
+            level *= min(word.place.radius / radius, _STRONGEST)
+        profiles = [parent.profile(variant, level) for parent in parents]
+        if len(parents) == 1:
+            return profiles[0]
+        weight = shares[parents[0].name]
+        merged = merge_profiles(profiles[0], profiles[1], weight)
+        # Rules 3 and 4 ignore the weight, so alone they would jump at each archetype. A point close to one
+        # is in its category, which fades into the rules' result.
+        blend = min(weight, 1 - weight) / _CATEGORY_REACH
+        if word.archetypes or blend >= 1:
+            return merged
+        return fade_profiles(merged, profiles[weight < 0.5], blend)

@@ -1,0 +1,63 @@
+"""Which points of a face a FACS action unit leaves still."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import MienError
+from mien.face.layouts import layout_of, own_layout
+from mien.face.wireframe import wireframe
+from mien.offline.mapping.alignment import Shapes, align, as_points, as_shapes, turn_onto
+
+# How the names of the wireframe's nodes begin.
+_BROWS = ("brow", "glabella", "forehead", "lid_fold")
+_LIDS = ("lid", "under_eye")
+_NOSTRILS = ("nostril", "nose_wing", "nose_side")
+_LIPS = ("lip", "mouth", "inner", "cheek_lower")
+_MOVED = (
+    ((1, 2, 4), _BROWS),
+    ((5, 7, 41, 42, 43, 44, 45, 46), _LIDS),
+    ((6,), (*_LIDS, "cheek")),
+    ((9,), (*_NOSTRILS, *_LIPS, *_LIDS, "nose_tip", "nose_base", "nose_edge", "brow_inner", "glabella")),
+    ((10, 11, 12, 13), (*_LIPS, *_NOSTRILS, "cheek")),
+    ((8, 14, 15, 16, 17, 18, 20, 22, 23, 24, 25, 28, 32), (*_LIPS, "chin")),
+    ((19, 26, 27, 29, 30, 33, 34, 35), (*_LIPS, "chin", "jaw", "cheek_left", "cheek_right")),
+    ((38, 39), _NOSTRILS),
+    ((61, 62, 63, 64), ("pupil", *_LIDS)),
+)
+_FEWEST_STILL = 3
+
+
+def _moved_parts(text: str) -> tuple[str, ...]:
+    """From `6+12`, `AU4` or `au1, au2`. FACS's letters for intensity and side are ignored."""
+    parts = {unit: names for units, names in _MOVED for unit in units}
+    words = re.sub(r"au\s*", " ", text.casefold()).replace("+", " ").replace(",", " ").split()
+    matches = [re.fullmatch(r"[lr]?([0-9]{1,3})[a-e]?", word) for word in words]
+    units = [int(match[1]) for match in matches if match]
+    if not units or len(units) < len(words) or not set(units) <= parts.keys():
+        known = ", ".join(map(str, sorted(parts)))
+        raise MienError(f"{text!r} does not name action units, as 6+12 does; those known are {known}")
+    return tuple(name for unit in units for name in parts[unit])
+
+
+def still_points(action_units: str, shape: Shapes) -> NDArray[np.bool_]:
+    """For a neutral face. A point that is no node of the wireframe goes with the nearest one."""
+    moved = _moved_parts(action_units)
+    try:
+        layout = layout_of(as_points(shape))
+    except MienError as error:
+        raise MienError(
+            f"{error}. Without action units, the still points are found from the pairs."
+        ) from None
+    nodes = as_shapes(wireframe().rest * (1, -1, 1))
+    own, theirs = own_layout().rows(*layout.nodes), list(layout.nodes.values())
+    evenly = np.ones(len(own))
+    turn = turn_onto(nodes[own], shape[theirs], evenly)
+    placed = turn * (nodes - nodes[own[0]]) + align(nodes[own], shape[theirs], evenly)[0]
+    nearest = np.abs(shape[:, None] - placed).argmin(axis=1)
+    nearest[theirs] = own
+    still = np.array([not wireframe().names[node].startswith(moved) for node in nearest])
+    if still.sum() < _FEWEST_STILL:
+        raise MienError(f"action units {action_units} leave fewer than {_FEWEST_STILL} of the points still")
+    return still
