@@ -1,0 +1,143 @@
+"""Known points drag the spring mesh into place. Points are pixels, x right and y down."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mien.errors import MienError, did_you_mean
+from mien.face import wireframe as wireframes
+from mien.face.deformation import SpringMesh
+from mien.face.layouts import Layout, candide_layout, layout_of, own_layout
+from mien.face.wireframe import Wireframe
+
+if TYPE_CHECKING:
+    from mien.capture.frame import Image
+    from mien.tracking.finder import Finder
+
+FEWEST_POINTS = 3
+GUIDE = (
+    "eye_outer_right", "eye_outer_left", "nose_base", "mouth_corner_right", "mouth_corner_left",
+    "chin_bottom", "brow_middle_right", "brow_middle_left",
+)  # fmt: skip
+"""The nodes that a user is asked for, in order. The first five are enough."""
+
+_STIFFNESS = 0.02  # how far a stretch or shear of the whole mesh is resisted, in shares of the points' spread
+
+Points = NDArray[np.float64]
+
+
+def fit_picture(image: "Image", *, wireframe: Wireframe | None = None, face: int = 0) -> Points:
+    """N x 2 nodes on the largest face of a BGR picture, or the nth largest."""
+    faces = _finder().find(image, thorough=face > 0)
+    if not faces:
+        raise MienError("no face was found")
+    if not 0 <= face < len(faces):
+        raise MienError(f"there is no face {face}: the picture has {len(faces)}, counted from 0")
+    nodes = faces[face].nodes.astype(np.float64)
+    return nodes if wireframe is None else carry(nodes, own_layout(), wireframe)
+
+
+def fit_points(points: Mapping[Any, ArrayLike], *, wireframe: Wireframe | None = None) -> Points:
+    """N x 2 nodes from three or more `{node: (x, y)}`. A node is a name, a number or an MPEG-4 point."""
+    mesh = wireframe or wireframes.wireframe()
+    placed = {node_number(mesh, str(node)): place for node, place in points.items()}
+    if len(placed) < FEWEST_POINTS:
+        raise MienError(f"a fit needs {FEWEST_POINTS} points or more (5 to 8 are best), not {len(placed)}")
+    places = np.array(list(placed.values()), np.float64)
+    if places.shape != (len(placed), 2) or not np.isfinite(places).all():
+        raise MienError("each point must be two finite numbers, x and y")
+    if np.ptp(places, axis=0).max() == 0:
+        raise MienError("the points all lie in one place")
+    return _deform(mesh, list(placed), places)
+
+
+def follow_fit(
+    images: Iterable["Image"], nodes: ArrayLike, *, wireframe: Wireframe | None = None, deform: bool = True
+) -> Iterator[Points]:
+    """Each BGR picture's nodes by KLT, from a fit to the first. `deform` lets the mesh place lost nodes."""
+    from mien.tracking.nodes import follow_nodes
+
+    mesh = wireframe or wireframes.wireframe()
+    return follow_nodes(images, np.asarray(nodes, np.float64), mesh, deform=deform)
+
+
+def node_number(mesh: Wireframe, node: str) -> int:
+    """From a name in any letter case, a number from 0, or an MPEG-4 feature point such as 8.3."""
+    key = "_".join(node.casefold().replace("-", " ").replace(",", ".").split())
+    if key in mesh.names:
+        return mesh.names.index(key)
+    if key in mesh.feature_points:
+        return mesh.feature_points[key]
+    if key in map(str, range(len(mesh.names))) and not node.startswith("-"):
+        return int(key)
+    advice = (
+        did_you_mean(key, mesh.names) or f" Its nodes have names, and numbers up to {len(mesh.names) - 1}."
+    )
+    raise MienError(f"the wireframe has no node {node[:40]!r}.{advice}")
+
+
+def mesh_layout(mesh: Wireframe) -> Layout:
+    is_own = mesh is wireframes.wireframe()
+    return own_layout() if is_own else replace(candide_layout(), size=len(mesh.names))
+
+
+def shared_points(points: NDArray[Any], mesh: Wireframe) -> dict[str, Points]:
+    """The points of one face, in any known layout, that are nodes of the mesh."""
+    if len(points) == len(mesh.names):
+        return dict(zip(mesh.names, points, strict=True))
+    return {name: points[row] for name, row in layout_of(points).nodes.items() if name in mesh.names}
+
+
+def carry(points: NDArray[Any], layout: Layout, mesh: Wireframe) -> Points:
+    """... x N x 2 points of one layout as the mesh's nodes. The springs place those that the layout lacks."""
+    if (rows := layout.rows_for(mesh_layout(mesh))) is not None:
+        return points[..., rows, :]
+    names = [name for name in layout.nodes if name in mesh.names]
+    return _deform(mesh, mesh.nodes(*names), points[..., layout.rows(*names), :])
+
+
+def looks_mirrored(nodes: Points, mesh: Wireframe) -> bool:
+    """Whether left and right were swapped, as happens when they are taken for the picture's."""
+    layout = mesh_layout(mesh)
+    across, along = layout.eye_centres(nodes) - layout.mouth_centre(nodes)
+    return bool(across[0] * along[1] - across[1] * along[0] < 0)
+
+
+def _deform(mesh: Wireframe, known: Sequence[int], places: NDArray[Any]) -> Points:
+    nodes = (places @ (1, 1j)) @ _influence(mesh, tuple(known)).T
+    return np.stack([nodes.real, nodes.imag], axis=-1)
+
+
+@lru_cache(16)
+def _influence(mesh: Wireframe, known: tuple[int, ...]) -> NDArray[np.complex128]:
+    """N x K: each node as a sum over the known ones, with points as x + iy.
+
+    The whole mesh is moved, turned, scaled and stretched onto the known nodes; the springs do the rest.
+    """
+    rows = list(known)
+    rest = mesh.rest[:, :2] @ (1, -1j)
+    rest = rest - rest[rows].mean()
+    rest /= max(np.linalg.norm(rest[rows]), 1e-12)
+    basis = np.stack([np.ones_like(rest), rest, rest.conj()], axis=1)
+    adjoint = basis[rows].conj().T
+    placing = basis @ np.linalg.solve(adjoint @ basis[rows] + np.diag([0, 1e-12, _STIFFNESS]), adjoint)
+    pulls = np.zeros((len(rest), len(rows)))
+    pulls[rows] = np.eye(len(rows))
+    pulls = SpringMesh(mesh).spread(pulls, np.isin(np.arange(len(rest)), rows))
+    # Candide's irises and spare vertices have no springs to the skin: they go with the skin nearest to them.
+    loose = pulls.sum(axis=1) < 0.5
+    gaps = np.abs(rest[loose, None] - rest[~loose])
+    nearness = 1 / (gaps**4 + 1e-24)
+    pulls[loose] = nearness / nearness.sum(axis=1, keepdims=True) @ pulls[~loose]
+    return placing + pulls @ (np.eye(len(rows)) - placing[rows])
+
+
+@cache
+def _finder() -> "Finder":
+    from mien.tracking.finder import Finder
+
+    return Finder()

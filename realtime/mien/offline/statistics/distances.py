@@ -1,0 +1,81 @@
+"""Displacement vectors and the distances between them (Krinidis and Pitas, equations 2 to 5)."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mien.errors import MienError
+
+Metric = Literal["l2", "l1", "chessboard"]
+Floats = NDArray[np.float64]
+
+_SCIPY_NAMES = {"l2": "euclidean", "l1": "cityblock", "chessboard": "chebyshev"}
+
+
+def displacement_vectors(frames: ArrayLike) -> Floats:
+    """... x F x N x 2 points to ... x (F - 1) x N x 2: each node's step from one frame to the next."""
+    return np.diff(np.asarray(frames, np.float64), axis=-3)
+
+
+def vector_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "l2") -> Floats:
+    """Between ... x 2 vectors."""
+    gap = np.subtract(first, second, dtype=np.float64)
+    if gap.shape[-1:] != (2,):
+        raise MienError(f"the last axis must hold x and y, but the shape is {gap.shape}")
+    return norm(gap[..., 0], gap[..., 1], metric)
+
+
+def frame_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "l2") -> Floats:
+    """Between ... x N x 2 vectors: the mean over the nodes."""
+    return vector_distance(first, second, metric=metric).mean(axis=-1)
+
+
+def sequence_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "l2") -> Floats:
+    """Between ... x S x N x 2 vectors: the mean over the steps and the nodes."""
+    return frame_distance(first, second, metric=metric).mean(axis=-1)
+
+
+def norm(x: NDArray[Any], y: NDArray[Any], metric: Metric) -> NDArray[Any]:
+    check_metric(metric)
+    if metric == "l2":
+        return np.sqrt(x * x + y * y)
+    return np.abs(x) + np.abs(y) if metric == "l1" else np.maximum(np.abs(x), np.abs(y))
+
+
+def pairwise(columns: Floats, metric: Metric) -> Floats:
+    """C x T x 2 vectors to T x T: the mean distance between two takes over those C nodes and steps."""
+    from scipy.spatial.distance import pdist, squareform
+
+    total = pdist(columns[0], _SCIPY_NAMES[metric])
+    for column in columns[1:]:
+        total += pdist(column, _SCIPY_NAMES[metric])
+    return squareform(total / len(columns), checks=False)
+
+
+def as_columns(vectors: Floats) -> Floats:
+    """T x S x N x 2 as (S N) x T x 2. A column holds every take's vector at one step and node."""
+    return np.ascontiguousarray(vectors.reshape(len(vectors), -1, 2).swapaxes(0, 1))
+
+
+def check_metric(metric: str) -> None:
+    if metric not in _SCIPY_NAMES:
+        raise MienError(f"the metric is one of {', '.join(_SCIPY_NAMES)}, not {metric!r}")
+
+
+def checked_array(values: ArrayLike, what: str, *axes: str) -> Floats:
+    """An array with these axes and then x, y; finite and not empty."""
+    shape = " x ".join([*axes, "2"])
+    try:
+        array = np.asarray(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise MienError(f"{what} must be one array of numbers, {shape}") from error
+    if array.ndim != len(axes) + 1 or array.shape[-1] != 2 or not array.size:
+        raise MienError(f"{what} must be {shape}, not {array.shape}")
+    if not np.isfinite(array).all():
+        raise MienError(f"{what} must be finite numbers")
+    return array
+
+
+def checked_vectors(vectors: ArrayLike) -> Floats:
+    return checked_array(vectors, "the displacement vectors", "takes", "steps", "nodes")

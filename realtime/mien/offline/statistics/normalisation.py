@@ -1,0 +1,124 @@
+"""Normalisation (section 4.1): the same frames, upright, and equal FAPUs.
+
+Pixels have y down. Normalised points are millimetres on a reference face: +x the subject's left, +y up, from
+midway between the eyes.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mien.errors import MienError
+from mien.face.layouts import Layout, layout_of
+from mien.face.mpeg4 import FeaturePoints, fap_units
+from mien.offline.statistics.distances import Floats, checked_array
+
+REFERENCE_FACE = {"ES": 63.0, "MW": 52.0, "IRISD": 10.0, "ENS": 44.0, "MNS": 23.5}
+"""The distances, in millimetres, whose 1024th parts are the FAPUs that every take is scaled to."""
+FEWEST_FRAMES, MOST_FRAMES = 2, 50
+
+_AXES = (("ES", "MW"), ("IRISD", "ENS", "MNS"))
+_LIDS = {
+    "3.1": ("upper", "left"),
+    "3.2": ("upper", "right"),
+    "3.3": ("lower", "left"),
+    "3.4": ("lower", "right"),
+}
+_PUPILS = ("3.5", "3.6")  # they wander with the gaze, so the corners give the eyes' centres
+_MOST_STRETCH = 2.5  # of one axis against the other
+
+
+def normalise(
+    points: ArrayLike, *, frames: int = 5, times: ArrayLike | None = None, steady: bool = True
+) -> Floats:
+    """One take's F x N x 2 pixels, from neutral to apex, as `frames` x N x 2 millimetres.
+
+    N gives the layout. The frames are evenly spaced in `times`. `steady` takes out the head's movement.
+    """
+    points = checked_points(points)
+    return resample(to_reference(points, layout_of(points[0]), steady=steady), frames, times)
+
+
+def checked_points(points: ArrayLike) -> Floats:
+    points = checked_array(points, "a take's points", "frames", "nodes")
+    if len(points) < FEWEST_FRAMES:
+        raise MienError("a take needs two frames or more")
+    return points
+
+
+def check_frames(frames: int) -> None:
+    if not FEWEST_FRAMES <= frames <= MOST_FRAMES:
+        raise MienError(f"frames must be from {FEWEST_FRAMES} to {MOST_FRAMES}, not {frames}")
+
+
+def to_reference(points: Floats, layout: Layout, *, steady: bool = True) -> Floats:
+    """Every frame of F x N x 2 pixels in millimetres. The first frame is the neutral face."""
+    upright = turned_upright(points, layout, steady=steady)
+    try:
+        units = fap_units(*with_lids(upright[0], layout))
+    except MienError as error:
+        raise MienError(f"its points do not form a face in the layout {layout}, or are mirrored") from error
+    x, y = (np.mean([REFERENCE_FACE[unit] / 1024 / units[unit] for unit in axis]) for axis in _AXES)
+    if not 1 / _MOST_STRETCH < x / y < _MOST_STRETCH:
+        raise MienError(f"its first frame lacks the proportions of a frontal face in the layout {layout}")
+    return (upright - layout.eye_centres(upright[0]).mean(axis=0)) * (x, y)
+
+
+def turned_upright(points: Floats, layout: Layout, *, steady: bool = True) -> Floats:
+    """With y up, and the line from the mouth's centre to midway between the eyes vertical.
+
+    `steady` first lays each frame's still points on the first frame's, and turns all frames alike. Without
+    it, each frame turns by its own triangle about its mass centre, as in the paper.
+    """
+    shapes = points @ (1, -1j)
+    if steady:
+        shapes = shapes - shapes[:, layout.still].mean(axis=1, keepdims=True)
+        still = shapes[:, layout.still]
+        shapes = shapes * _ratio((np.abs(still[0]) ** 2).sum(), still @ still[0].conj())[:, None]
+    guides = shapes[:1, :, None] if steady else shapes[..., None]
+    up = layout.eye_centres(guides).mean(axis=1) - layout.mouth_centre(guides)
+    centres = guides.mean(axis=1)
+    shapes = centres + (shapes - centres) * _ratio(1j * np.abs(up), up)
+    return np.stack([shapes.real, shapes.imag], axis=-1)
+
+
+def resample(points: Floats, frames: int, times: ArrayLike | None = None) -> Floats:
+    """`frames` frames at even intervals from the first to the last, by linear interpolation."""
+    check_frames(frames)
+    moments = checked_times(times, len(points))
+    return interpolate(points, moments, np.linspace(moments[0], moments[-1], frames))
+
+
+def interpolate(points: Floats, times: Floats, wanted: Floats) -> Floats:
+    places = np.interp(wanted, times, np.arange(len(times)))
+    before = np.minimum(places.astype(np.intp), len(times) - 2)
+    share = (places - before)[:, None, None]
+    return points[before] * (1 - share) + points[before + 1] * share
+
+
+def checked_times(times: ArrayLike | None, count: int) -> Floats:
+    moments = np.arange(count, dtype=np.float64) if times is None else np.asarray(times, np.float64)
+    if moments.shape != (count,) or not (np.isfinite(moments).all() and (np.diff(moments) >= 0).all()):
+        raise MienError(f"the times must be {count} numbers that rise, one for each frame")
+    if moments[0] == moments[-1]:
+        raise MienError("its frames all have the same time")
+    return moments
+
+
+def with_lids(points: Floats, layout: Layout) -> tuple[Floats, FeaturePoints]:
+    """... x N x 2 points and their MPEG-4 feature points, with the middles of the lids added where absent."""
+    features = {point: row for point, row in layout.feature_points.items() if point not in _PUPILS}
+    parts = [points]
+    for point, (lid, side) in _LIDS.items():
+        if point not in features:
+            features[point] = layout.size + len(parts) - 1
+            pair = layout.rows(f"lid_{lid}_inner_{side}", f"lid_{lid}_outer_{side}")
+            parts.append(points[..., pair, :].mean(axis=-2, keepdims=True))
+    return np.concatenate(parts, axis=-2), features
+
+
+def _ratio(above: Any, below: NDArray[Any]) -> NDArray[Any]:
+    if not np.abs(below).all():
+        raise MienError("in one of its frames the eyes, nose and mouth lie in one place")
+    return above / below

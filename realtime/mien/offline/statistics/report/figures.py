@@ -1,0 +1,173 @@
+"""The figures, each as SVG and PDF."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+from matplotlib.ticker import MaxNLocator
+
+from mien.face.layouts import REGIONS
+from mien.files import replacing
+from mien.offline.statistics.distances import Floats
+from mien.offline.statistics.expression import Expression
+from mien.offline.statistics.study import Study
+
+_INK, _GREY, _PALE, _BLUE, _ORANGE = "#1c2430", "#a9b1bc", "#f6f1ec", "#1769aa", "#d55e00"
+_STYLE: Any = {
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
+    "text.parse_math": False,  # users' names are plain text
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": _GREY,
+    "xtick.color": _GREY,
+    "xtick.labelcolor": _INK,
+    "ytick.color": _GREY,
+    "ytick.labelcolor": _INK,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mien",
+    "pdf.fonttype": 42,
+}
+_UNDATED = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
+_LONGEST_LABEL = 18
+_SHORTEST_ARROW = 1.0  # millimetres
+_SCALE_BAR = 10
+_MARGINS = np.array([8, 12])
+
+
+def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[str, Path]:
+    """The SVG files, by the names `distances`, `tracking` and `STEM-ellipses`."""
+    expressions = list(study.expressions.values())
+    reach = np.vstack([_drawn_points(one) for one in expressions])
+    bounds = np.array([reach.min(axis=0) - _MARGINS, reach.max(axis=0) + _MARGINS])
+    written = {}
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser finds a font that has it
+        figures = {f"{stems[one.name]}-ellipses": _face(one, bounds) for one in expressions}
+        if classes := [one for one in expressions if len(one.takes) > 1]:
+            figures["distances"] = _distances(classes)
+        if any(take.tracking_errors for one in expressions for take in one.takes):
+            figures["tracking"] = _tracking(expressions)
+        for name, figure in figures.items():
+            for suffix, metadata in _UNDATED.items():
+                with replacing(folder / f"{name}{suffix}") as scratch:
+                    figure.savefig(scratch, metadata=metadata)
+            written[name] = folder / f"{name}.svg"
+    return written
+
+
+def _drawn_points(expression: Expression) -> Floats:
+    rows = expression.layout.region(*REGIONS)
+    return (expression.neutral + expression.median_frames[[0, -1]])[:, rows].reshape(-1, 2)
+
+
+def _face(expression: Expression, bounds: Floats) -> Figure:
+    """The neutral face in grey, the median's apex in black, and each node's ellipse."""
+    width, height = bounds[1] - bounds[0]
+    figure = Figure((3.6, 3.6 * height / width))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=bounds[:, 0], ylim=bounds[:, 1], xticks=[], yticks=[])
+    axes.set_axis_off()
+    layout, neutral, moves = expression.layout, expression.neutral, expression.median_frames[-1]
+    curves = [list(curve) for lines in layout.curves.values() for curve in lines if len(curve) > 1]
+    jaw = max(layout.curves["outline"], key=len, default=None)
+    if jaw:
+        brows = (neutral + moves)[layout.region("brows"), 1].max()
+        axes.add_patch(Polygon(_with_forehead((neutral + moves)[list(jaw)], brows + 10), color=_PALE, lw=0))
+    for points, colour, weight in ((neutral, _GREY, 0.7), (neutral + moves, _INK, 1.0)):
+        axes.add_collection(LineCollection([points[curve] for curve in curves], colors=colour, lw=weight))
+    shown = np.array(sorted({*layout.region(*REGIONS), *layout.nodes.values()}))
+    shown = shown[((neutral[shown] > bounds[0] + 4) & (neutral[shown] < bounds[1] - 4)).all(axis=1)]
+    found = expression.ellipses
+    spread = shown[found.counts[shown] > 1]
+    axes.add_collection(
+        EllipseCollection(
+            *(2 * found.radii[spread].T),
+            found.angles[spread],
+            units="xy",
+            offsets=(neutral + found.centres)[spread],
+            offset_transform=axes.transData,
+            facecolors=_BLUE + "30",
+            edgecolors=_BLUE,
+            linewidths=0.6,
+            zorder=3,
+        )
+    )
+    moved = shown[np.linalg.norm(moves[shown], axis=1) > _SHORTEST_ARROW]
+    if len(moved):
+        arrows: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.003, "headwidth": 4}
+        axes.quiver(*neutral[moved].T, *moves[moved].T, color=_ORANGE, zorder=4, **arrows)
+    x, y = bounds[0] + (6, 6)
+    axes.plot([x, x + _SCALE_BAR], [y, y], color=_INK, lw=1.5, solid_capstyle="butt")
+    axes.text(x, y + 2, f"{_SCALE_BAR} mm", color=_INK, size=8)
+    return figure
+
+
+def _with_forehead(jaw: Floats, top: float) -> Floats:
+    """The jaw line, closed by an arc that reaches the height `top`."""
+    turn = np.linspace(0, np.pi, 30)[:, None]
+    middle = (jaw[0] + jaw[-1]) / 2
+    arc = np.sign(np.cos(turn)) * np.abs(np.cos(turn)) ** 0.7 * (jaw[-1] - middle)
+    return np.vstack([jaw, middle + arc + np.abs(np.sin(turn)) ** 0.7 * (0, top - middle[1])])
+
+
+def _distances(expressions: list[Expression]) -> Figure:
+    """Each take's distance to the median of all, with the MAD and its interval."""
+    height = 1.05 + 0.42 * len(expressions)
+    figure = Figure((6.4, height))
+    labels = [_label(one.name) for one in expressions]
+    left = (0.3 + 0.085 * max(map(len, labels))) / 6.4
+    axes = figure.add_axes((left, 0.5 / height, 0.98 - left, 1 - 0.9 / height))
+    places = np.vstack(
+        [
+            np.column_stack([one.by_trim["none"].to_median, row + _scatter(len(one.takes))])
+            for row, one in enumerate(expressions)
+        ]
+    )
+    cut = np.concatenate([1 - one.description.kept.mean(axis=(1, 2)) >= 0.5 for one in expressions])
+    axes.plot(*places[~cut].T, "o", color=_BLUE, alpha=0.45, ms=3.2, mew=0, label="Take")
+    if cut.any():
+        axes.plot(*places[cut].T, "x", color=_ORANGE, ms=4.5, label="Half or more trimmed")
+    spans = [
+        [(end, row) for end in one.intervals.mad] for row, one in enumerate(expressions) if one.intervals
+    ]
+    axes.add_collection(LineCollection(spans, colors=_INK, lw=2, zorder=3))
+    mads = [one.description.mad for one in expressions]
+    label = "MAD, with 95 % interval" if spans else "MAD"
+    axes.plot(mads, range(len(mads)), "|", color=_INK, ms=15, mew=1.8, zorder=4, label=label)
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(ylim=(len(labels) - 0.5, -0.5), xlim=(0, None), xlabel="Distance to the generalized median (mm)")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, handletextpad=0.2)
+    return figure
+
+
+def _tracking(expressions: list[Expression]) -> Figure:
+    """The paper's Figure 6: the error against the frame."""
+    figure = Figure((6.4, 2.6))
+    axes = figure.add_axes((0.1, 0.19, 0.88, 0.77), xlabel="Frame", ylabel="Tracking error (pixels)")
+    lines = [
+        np.array([(error.frame, error.pixels) for error in take.tracking_errors])
+        for one in expressions
+        for take in one.takes
+        if take.tracking_errors
+    ]
+    axes.add_collection(LineCollection(lines, colors=_BLUE, lw=0.8, alpha=0.5))
+    axes.plot(*np.vstack(lines).T, "o", color=_BLUE, alpha=0.5, ms=3, mew=0)
+    axes.set_ylim(0, None)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return figure
+
+
+def _scatter(count: int) -> Floats:
+    """Offsets that spread points evenly across a row, by the golden ratio."""
+    return ((np.arange(count) * 0.618034 + 0.5) % 1 - 0.5) * 0.6
+
+
+def _label(name: str) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in name)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "\u2026"

@@ -1,0 +1,96 @@
+"""report.html: one file, with its pictures inside and no scripts."""
+
+import base64
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+import mien
+from mien.files import write_text
+from mien.offline.statistics.expression import FAP_RATE, Expression, count_people
+from mien.offline.statistics.normalisation import REFERENCE_FACE
+from mien.offline.statistics.report import tables
+from mien.offline.statistics.study import Study
+from mien.offline.statistics.takes import counted
+
+_TYPES = {".svg": "image/svg+xml", ".jpg": "image/jpeg", ".webp": "image/webp"}
+_FAPS_SHOWN = 6
+_MOST_ROWS = 200  # in one table of the page; the CSV files hold all
+
+
+def write_page(
+    path: Path,
+    study: Study,
+    stems: Mapping[str, str],
+    pictures: Mapping[str, Path],
+    table_files: Mapping[str, str],
+    avatar_fault: str,
+) -> None:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"number": _number, "counted": counted}
+    takes = [take for expression in study.expressions.values() for take in expression.takes]
+    text = templates.get_template("report.html").render(
+        study=study,
+        settings=study.settings,
+        expressions=list(study.expressions.values()),
+        takes=takes,
+        people=count_people(takes) if all(take.person for take in takes) else None,
+        layouts=sorted({str(take.layout) for take in takes}),
+        stems=stems,
+        pictures={name: _data_address(file) for name, file in pictures.items()},
+        avatar_fault=avatar_fault,
+        table_files=table_files,
+        largest_faps=_largest_faps,
+        trimmed=_trimmed,
+        comparisons=list(tables.comparisons(study)),
+        interpolation=list(tables.interpolation(study)),
+        tracking=list(tables.tracking_by_expression(study)),
+        reference=REFERENCE_FACE,
+        fap_rate=FAP_RATE,
+        most_rows=_MOST_ROWS,
+        version=mien.__version__,
+    )
+    write_text(path, text.encode(errors="replace").decode())  # a folder's name may not be Unicode
+
+
+def _number(value: float | None, places: int = 3) -> str:
+    if value is None or math.isnan(value):
+        return "\u2013"
+    return f"{value:z.{places}f}".replace("-", "\u2212")
+
+
+def _data_address(path: Path) -> str:
+    return f"data:{_TYPES[path.suffix]};base64,{base64.b64encode(path.read_bytes()).decode()}"
+
+
+def _largest_faps(expression: Expression) -> list[dict[str, Any]]:
+    """The inner lips repeat the outer ones, so they are passed over."""
+    rows = list(tables.faps_of(expression))
+    names = {row["name"] for row in rows}
+    rows = [row for row in rows if f"{row['name']}_o" not in names]
+    return sorted(rows, key=lambda row: -abs(row["mm"]))[:_FAPS_SHOWN]
+
+
+def _trimmed(expression: Expression) -> list[dict[str, Any]]:
+    """The takes that lost anything, those that lost most first."""
+    lost, remoteness = ~expression.description.kept, expression.by_trim["none"].to_others
+    rows = [
+        {
+            "take": expression.takes[number].name,
+            "share": 100 * lost[number].mean(),
+            "steps": (np.flatnonzero(lost[number].any(axis=1)) + 1).tolist(),
+            "to_others": remoteness[number],
+        }
+        for number in np.flatnonzero(lost.any(axis=(1, 2)))
+    ]
+    return sorted(rows, key=lambda row: (-row["share"], -row["to_others"]))

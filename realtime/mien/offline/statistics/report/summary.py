@@ -1,0 +1,56 @@
+"""summary.json"""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import mien
+from mien.files import write_text
+from mien.offline.statistics.dispersion import MEASURES, Description
+from mien.offline.statistics.expression import Expression
+from mien.offline.statistics.normalisation import REFERENCE_FACE
+from mien.offline.statistics.report import tables
+from mien.offline.statistics.study import Study
+
+VERSION = 1
+
+
+def write_summary(path: Path, study: Study, stems: Mapping[str, str]) -> None:
+    names = ("frames", "steady", "trim", "alpha", "metric", "resamples", "seed")
+    summary = {
+        "version": VERSION,
+        "mien": mien.__version__,
+        "unit": "mm",
+        "reference_face": REFERENCE_FACE,
+        "settings": {name: getattr(study.settings, name) for name in names},
+        "expressions": {name: _about(one, stems[name]) for name, one in study.expressions.items()},
+        "comparisons": list(tables.comparisons(study)),
+        "interpolation_error": list(tables.interpolation(study)),
+        "tracking_error": list(tables.tracking_by_expression(study)),
+        "notes": [asdict(note) for note in study.notes],
+    }
+    write_text(path, json.dumps(summary, indent=2, allow_nan=False) + "\n")
+
+
+def _about(expression: Expression, stem: str) -> dict[str, Any]:
+    chosen, intervals = expression.description, expression.intervals
+    touched = ~chosen.kept.all(axis=(1, 2))
+    return {
+        "takes": len(expression.takes),
+        **_measures(chosen),
+        "intervals": intervals and {name: getattr(intervals, name) for name in MEASURES},
+        "people": expression.people,
+        "layout": expression.layout.name,
+        "nodes": expression.layout.size,
+        "set_median": expression.takes[chosen.set_median].name,
+        "trimmed": [take.name for take, cut in zip(expression.takes, touched, strict=True) if cut],
+        "by_trim": {trim: _measures(description) for trim, description in expression.by_trim.items()},
+        "fap": f"{stem}.fap",
+    }
+
+
+def _measures(description: Description) -> dict[str, float | None]:
+    return {name: None if math.isnan(value := getattr(description, name)) else value for name in MEASURES}

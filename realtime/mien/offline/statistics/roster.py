@@ -1,0 +1,94 @@
+"""The user's table of who performed each take, in which group, and from which frame to which."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from mien.errors import file_error
+from mien.files import PathLike
+from mien.offline.statistics.sources import WHOLE_TAKES
+from mien.offline.statistics.takes import Notes, Take, counted, listed
+from mien.textfile import find_header, from_spreadsheet_text, name_key, parse_number, read_rows
+
+_COLUMNS = {
+    **{name: name for name in ("expression", "take", "person", "group", "onset", "apex")},
+    "subject": "person",
+    "participant": "person",
+}
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    values: dict[str, Any]
+
+
+class Roster:
+    """A row names a take (in one expression, or in all), or else a person, whose takes it then describes."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = Path(path)
+        self._rows: dict[tuple[str, str, str], _Row] = {}
+        self._used: set[int] = set()
+        rows = read_rows(path)
+        header = find_header(rows, _is_header)
+        if header is None:
+            raise file_error(path, "needs a header with `take` or `person`, and person, group, onset or apex")
+        columns = [_COLUMNS.get(name_key(cell)) for cell in header[1]]
+        for line, cells in rows:
+            given = zip(columns, map(from_spreadsheet_text, cells), strict=False)
+            self._add(line, {column: cell for column, cell in given if column and cell})
+
+    def apply(self, take: Take) -> Take:
+        expression, name = _key(take.expression), _key(take.name)
+        unnumbered = name.rpartition("#")[0] or name  # a session's row serves all its takes
+        for key in (("", unnumbered), ("", name), ("", f"{expression}/{name}"), (expression, name)):
+            take = self._with_row(take, (*key, ""))
+        for key in (("", ""), (expression, "")):
+            take = self._with_row(take, (*key, _key(take.person)))
+        return take
+
+    def note_unused(self, notes: Notes) -> None:
+        unused = [
+            f"{'/'.join(filter(None, key))} on line {row.line}"
+            for key, row in self._rows.items()
+            if row.line not in self._used
+        ]
+        if unused:
+            notes.add(
+                self._path.name, f"no take was read for {counted(len(unused), 'row')}: {listed(unused)}"
+            )
+
+    def _with_row(self, take: Take, key: tuple[str, str, str]) -> Take:
+        if (row := self._rows.get(key)) is None:
+            return take
+        self._used.add(row.line)
+        return replace(take, **row.values)
+
+    def _add(self, line: int, values: dict[str, Any]) -> None:
+        expression, take = _key(values.pop("expression", "")), _key(values.pop("take", ""))
+        key = (expression, take, "" if take else _key(values.get("person", "")))
+        if not any(key[1:]):
+            raise file_error(self._path, "the row names neither a take nor a person", line)
+        for column in ("onset", "apex"):
+            if column in values:
+                frame = parse_number(values[column], self._path, line, f"the {column}")
+                if frame < 0 or not frame.is_integer():
+                    cause = f"the {column} is a frame's number, from 0, not {values[column][:20]}"
+                    raise file_error(self._path, cause, line)
+                values[column] = int(frame)
+        if (earlier := self._rows.setdefault(key, _Row(line, values))).values != values:
+            raise file_error(self._path, f"the row contradicts line {earlier.line}", line)
+
+
+def _is_header(keys: list[str]) -> bool:
+    columns = {_COLUMNS.get(key) for key in keys} - {None, "expression"}
+    return len(columns) > 1 and bool(columns & {"take", "person"})
+
+
+def _key(name: str) -> str:
+    """Without letter case, a recording's suffix, or the leading zeros that a spreadsheet drops."""
+    name = name.strip().casefold().replace("\\", "/")
+    if PurePosixPath(name).suffix in WHOLE_TAKES:
+        name = name.rpartition(".")[0]
+    return name.lstrip("0") or name[:1] if name.isdecimal() else name

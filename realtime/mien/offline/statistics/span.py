@@ -1,0 +1,57 @@
+"""The onset and the apex of the expression in a take."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mien.face.layouts import Layout, layout_of
+from mien.offline.statistics.distances import Floats
+from mien.offline.statistics.normalisation import checked_points, turned_upright
+
+_MOVING_SHARE = 0.15  # of the nodes: an expression may move no more than these
+_LIDS_ALONE = 5.0  # lids count only where they move this many times more than the rest
+_ONSET_SHARE, _APEX_SHARE = 0.15, 0.9  # of the way from rest to the peak
+_GLITCH_FRAMES = 8  # a take this long is not led astray by one wild frame
+
+
+def find_span(points: ArrayLike) -> tuple[int, int]:
+    """The rows of the onset and the apex in F x N x 2 pixels that start at rest."""
+    points = checked_points(points)
+    return span_in(points, layout_of(points[0]))
+
+
+def span_in(
+    points: Floats, layout: Layout, onset: int | None = None, apex: int | None = None
+) -> tuple[int, int]:
+    """Find whichever of the two rows is not given."""
+    start = onset or 0
+    curve = _movement(points[start : None if apex is None else apex + 1], layout)
+    still = 1e-9 * np.ptp(points[0], axis=0).max()
+    if curve.max() <= still:
+        return start, start + len(curve) - 1
+    calm = curve
+    if len(curve) >= _GLITCH_FRAMES:
+        calm = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(curve, 1, "edge"), 3), axis=1)
+    top = len(curve) - 1
+    if apex is None:
+        top = max(1, int(np.argmax(calm >= _APEX_SHARE * calm.max())))
+        while top + 1 < len(curve) and curve[top + 1] > curve[top] + still:
+            top += 1
+    if onset is not None:
+        return onset, onset + top
+    # The first frame's own noise is in every later distance, so rest lies above zero.
+    rest = calm[1 : top + 1].min()
+    resting = calm[:top] <= rest + _ONSET_SHARE * (curve[top] - rest)
+    bottom = int(np.flatnonzero(resting).max(initial=0)) if rest < curve[top] / 2 else 0
+    while bottom > 0 and curve[bottom - 1] < curve[bottom] - still:
+        bottom -= 1
+    return bottom, top
+
+
+def _movement(points: Floats, layout: Layout) -> Floats:
+    """For each frame, how far the nodes that moved most are from the first frame. Blinks do not count."""
+    upright = turned_upright(points, layout)
+    lengths = np.linalg.norm(upright - upright[0], axis=-1)
+    skin = lengths[:, layout.region("brows", "nose", "mouth")]
+    moving = np.sort(skin, axis=1)[:, -round(_MOVING_SHARE * skin.shape[1]) :].mean(axis=1)
+    lids = lengths[:, [row for name, row in layout.nodes.items() if name.startswith("lid_upper")]].max(axis=1)
+    return lids if lids.max() > _LIDS_ALONE * moving.max() else moving

@@ -1,0 +1,152 @@
+"""A whole study: takes in, every expression's statistics out."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mien.errors import MienError, file_error
+from mien.face.layouts import Layout
+from mien.files import PathLike, list_folder
+from mien.offline.statistics.expression import Expression, analyse_expression
+from mien.offline.statistics.groups import Classes, GroupTest, run_comparisons
+from mien.offline.statistics.preparation import NormalTake, prepare
+from mien.offline.statistics.reading import read_takes
+from mien.offline.statistics.roster import Roster
+from mien.offline.statistics.sources import find_sources
+from mien.offline.statistics.takes import Note, Notes, Settings, Take, counted, listed
+from mien.progress import progress
+
+MOST_TAKES = 10_000
+"""In one expression: their distances make a square table."""
+MOST_EXPRESSIONS = 200
+ROSTER_NAME = "takes.csv"
+_ENOUGH = 66  # points; a layout with more is no better
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    settings: Settings
+    expressions: Mapping[str, Expression]
+    comparisons: Sequence[GroupTest]
+    notes: Sequence[Note]
+
+
+def analyse(takes: Iterable[Take], settings: Settings | None = None, *, name: str = "") -> Study:
+    """Takes that cannot be used are left out, with a warning and a note in the study."""
+    return _analyse(takes, settings or Settings(), name, Notes())
+
+
+def analyse_folder(
+    folder: PathLike,
+    settings: Settings | None = None,
+    *,
+    table: PathLike | None = None,
+    truth: PathLike | None = None,
+    person_pattern: str | None = None,
+    ignore: Iterable[PathLike] = (),
+) -> Study:
+    """Analyse a folder of EXPRESSION/TAKE, or one session. The keywords are those of `mien stats`."""
+    folder, notes = Path(folder), Notes()
+    if table is None and folder.is_dir():
+        table = next((file for file in list_folder(folder) if file.name.lower() == ROSTER_NAME), None)
+    roster = Roster(table) if table else None
+    if truth is not None and not list_folder(truth):
+        raise file_error(truth, "the folder is empty")
+    try:
+        pattern = re.compile(person_pattern or "(?!)")
+    except re.error as error:
+        raise MienError(f"the person pattern {person_pattern!r} is no regular expression: {error}") from error
+    sources = find_sources(folder, notes, {Path(path).resolve() for path in (*ignore, table, truth) if path})
+    if not sources:
+        raise file_error(folder, "holds no takes; it needs a folder for each expression, and takes in those")
+    _check_sizes(Counter(source.expression for source in sources))
+
+    def takes() -> Iterator[Take]:
+        for source in progress(sources, "Reading takes"):
+            for take in read_takes(source, notes, Path(truth) if truth else None):
+                if found := pattern.search(take.name):
+                    take = replace(take, person=found[min(1, pattern.groups)] or take.person)
+                yield roster.apply(take) if roster else take
+        if roster:
+            roster.note_unused(notes)
+
+    study = _analyse(takes(), settings or Settings(), folder.resolve().name, notes)
+    every = [take for expression in study.expressions.values() for take in expression.takes]
+    if truth and not any(take.tracking_errors for take in every):
+        notes.add(Path(truth).name, "holds true points for no take; it needs EXPRESSION/TAKE/ landmark files")
+    if person_pattern and not any(pattern.search(take.name) for take in every):
+        notes.add(person_pattern, "the person pattern matches no take's name")
+    return study
+
+
+def _analyse(takes: Iterable[Take], settings: Settings, name: str, notes: Notes) -> Study:
+    classes: Classes = {}
+    spellings: dict[str, str] = {}
+    for take in takes:
+        label = take.expression.strip() or "unlabelled"
+        label = spellings.setdefault(label.casefold(), label)
+        if prepared := prepare(replace(take, expression=label), settings, notes):
+            classes.setdefault(label, []).append(prepared)
+    if not classes:
+        raise MienError(f"{name + ': ' if name else ''}no take could be analysed")
+    _check_sizes({label: len(members) for label, members in classes.items()})
+    classes = _in_shared_layouts(classes, notes)
+    comparisons = run_comparisons(classes, settings, notes)
+    expressions = {
+        label: analyse_expression(label, members, settings, notes)
+        for label, members in progress(classes.items(), "Analysing expressions")
+    }
+    return Study(name, settings, expressions, comparisons, notes)
+
+
+def _check_sizes(sizes: Mapping[str, int]) -> None:
+    if len(sizes) > MOST_EXPRESSIONS:
+        raise MienError(f"there are {len(sizes):,} expressions; the limit is {MOST_EXPRESSIONS}")
+    for label, size in sizes.items():
+        if size > MOST_TAKES:
+            raise MienError(f"{label} has {size:,} takes; the limit is {MOST_TAKES:,} in one expression")
+
+
+def _in_shared_layouts(classes: Classes, notes: Notes) -> Classes:
+    """One layout for the study, or for an expression one of its own where that keeps more of its takes."""
+    common = _best_layout([take for takes in classes.values() for take in takes])
+    shared: Classes = {}
+    for label, takes in classes.items():
+        layout = _best_layout(takes, common)
+        if layout is not common:
+            notes.add(
+                label,
+                f"mixed point layouts: it is analysed in {layout} and others in {common}, "
+                "so their figures cannot be compared",
+            )
+        shared[label] = []
+        for take in takes:
+            if (cut := take.in_layout(layout)) is None:
+                notes.skip(take.title, f"mixed point layouts: it has {take.layout}, and the others {layout}")
+            else:
+                shared[label].append(cut)
+        if larger := [take for take in takes if take.layout.size > layout.size and take.in_layout(layout)]:
+            names = f"{counted(len(larger), 'take')} ({listed([take.name for take in larger])})"
+            notes.add(label, f"mixed point layouts: {names} cut from {larger[0].layout} to {layout}")
+    return shared
+
+
+def _best_layout(takes: Sequence[NormalTake], preferred: Layout | None = None) -> Layout:
+    """The one that the most takes hold. A smaller one must be worth its loss of points."""
+    layouts = {str(take.layout): take.layout for take in takes}
+    counts = Counter(str(take.layout) for take in takes)
+
+    def holders(layout: Layout) -> int:
+        return sum(count for name, count in counts.items() if layouts[name].rows_for(layout) is not None)
+
+    best = max(
+        layouts.values(), key=lambda layout: (holders(layout) * min(layout.size, _ENOUGH), layout.size)
+    )
+    return (
+        preferred
+        if preferred and (str(preferred) == str(best) or holders(preferred) >= holders(best))
+        else best
+    )

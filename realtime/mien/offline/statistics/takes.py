@@ -1,0 +1,92 @@
+"""Take: one performance of one expression. Settings: how takes are analysed. Note: what was left out."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from numpy.typing import ArrayLike
+
+from mien.errors import MienError
+from mien.face.wireframe import Wireframe
+from mien.offline.statistics.distances import Metric, check_metric
+from mien.offline.statistics.normalisation import check_frames
+from mien.offline.statistics.resampling import check_resamples
+from mien.offline.statistics.trimming import Trim, check_trimming
+
+log = logging.getLogger(__name__)
+
+_MOST_WARNINGS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    expression: str
+    name: str
+    points: ArrayLike
+    """F x N x 2 pixels, starting at rest; NaN in frames with no face."""
+    times: ArrayLike | None = field(default=None, kw_only=True)
+    """F seconds, where they are known."""
+    person: str = field(default="", kw_only=True)
+    group: str = field(default="", kw_only=True)
+    onset: int | None = field(default=None, kw_only=True)
+    """A frame, from 0, in place of the one that would be found."""
+    apex: int | None = field(default=None, kw_only=True)
+    true_points: Mapping[int, ArrayLike] = field(default_factory=dict, kw_only=True)
+    """For some frames, the true pixels in any known layout."""
+    head_angles: ArrayLike | None = field(default=None, kw_only=True)
+    """F x 2 degrees of yaw and pitch, where they are known."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    frames: int = 5
+    steady: bool = True
+    trim: Trim = "none"
+    alpha: float = 10.0
+    metric: Metric = "l2"
+    resamples: int = 1000
+    """For intervals and tests; 0 leaves them out."""
+    seed: int = 0
+    compare: Sequence[str] | None = None
+    """Two groups, or two expressions. Without it, the groups are compared if there are just two."""
+    wireframe: Wireframe | None = None
+    """From `read_wfm`: every take is carried onto it."""
+
+    def __post_init__(self) -> None:
+        check_frames(self.frames)
+        check_trimming(self.trim, self.alpha)
+        check_metric(self.metric)
+        if self.resamples or self.compare:
+            check_resamples(self.resamples)
+        if self.compare and (len(self.compare) != 2 or len({name.casefold() for name in self.compare}) != 2):
+            raise MienError("a comparison needs two different names")
+
+
+@dataclass(frozen=True)
+class Note:
+    subject: str
+    """A take as EXPRESSION/TAKE, an expression, or a file."""
+    text: str
+    skipped: bool
+
+
+class Notes(list[Note]):
+    """Collects notes, and warns of each."""
+
+    def add(self, subject: str, text: str, *, skipped: bool = False) -> None:
+        self.append(Note(subject, text.rstrip("."), skipped))
+        if len(self) <= _MOST_WARNINGS:
+            log.warning("%s: %s%s", subject, "skipped: " * skipped, self[-1].text)
+        elif len(self) == _MOST_WARNINGS + 1:
+            log.warning("there is more; the report and tables/notes.csv list it all")
+
+    def skip(self, subject: str, text: str) -> None:
+        self.add(subject, text, skipped=True)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
