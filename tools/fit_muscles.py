@@ -9,7 +9,7 @@ import json
 from typing import Any
 
 import numpy as np
-from muscle_anatomy import BORROWED, CHANNEL_MUSCLES, EMPHASES, GAINS, LEAST, MUSCLES
+from muscle_anatomy import BORROWED, CHANNEL_MUSCLES, GAINS, LEAST, MUSCLES, RETOUCHES
 from scipy import sparse
 from scipy.optimize import least_squares, minimize, nnls
 
@@ -183,8 +183,9 @@ class Fit:
             row *= GAINS.get(name, 1)
         rows = dict(zip(self.targets, tensions, strict=True))
         names = [entry["name"] for entry in MUSCLES]
-        for name, muscle, gain in EMPHASES:
-            rows[name].reshape(-1, 2)[names.index(muscle)] *= gain
+        for name, muscle, added in RETOUCHES:
+            pair = rows[name].reshape(-1, 2)[names.index(muscle)]
+            pair[:] = np.maximum(pair + np.array([added, 0 if name.endswith("Left") else added]), 0)
         fitted = {name: row.copy() for name, row in rows.items()}
         for name, other, share in BORROWED:
             rows[name][::2] += share * fitted[other][::2]

@@ -123,13 +123,13 @@ CHANNEL_MUSCLES = {
     "mouthUpperUpLeft": (*_UPPER_LIP, "orbicularis oris, upper"),
 }
 # Broad sheets stay broad, whatever the fit would gain, or the brows and cheeks would kink.
-LEAST = {("frontalis,", "reach"): 1.15, ("frontalis,", "drag"): 0.15, ("air", "reach"): 1.7}
+LEAST = {("frontalis,", "reach"): 1.15, ("frontalis,", "drag"): 0.15, ("air", "reach"): 2.1}
 # The sculpted shapes are timid on some channels and grotesque on others.
 GAINS = {
-    "browInnerUp": 1.7,
-    "browOuterUpLeft": 1.4,
+    "browInnerUp": 1.45,
+    "browOuterUpLeft": 1.15,
     "browDownLeft": 1.1,
-    "cheekPuff": 1.0,
+    "cheekPuff": 0.95,
     "jawLeft": 1.3,
     "jawOpen": 0.85,
     "mouthClose": 0.55,
@@ -141,8 +141,14 @@ GAINS = {
     "mouthFunnel": 0.85,
     "noseSneerLeft": 1.1,
 }
-# Gains for one muscle of a channel: the sculpted inner brow raise lifts the whole brow, and looks no sadder.
-EMPHASES = [("browInnerUp", "frontalis, intermediate", 0.6)]
+# Tension added to one muscle of a channel, so that a raised brow arches and a lifted lip does not sag.
+RETOUCHES = [
+    ("browInnerUp", "frontalis, intermediate", -0.2),
+    ("browOuterUpLeft", "frontalis, intermediate", 0.45),
+    ("mouthUpperUpLeft", "levator labii superioris", 0.3),
+    ("mouthUpperUpLeft", "levator labii superioris alaeque nasi", -0.3),
+    ("mouthUpperUpLeft", "zygomaticus minor", -0.3),
+]
 # Channels that also take a share of another's left muscles. The sculpted press looks like a smile, and the
 # sculpted smile is narrow and leaves the cheeks still.
 BORROWED = [

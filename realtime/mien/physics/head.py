@@ -18,10 +18,10 @@ from mien.physics.oscillators import NATURAL_FREQUENCY, Oscillators
 from mien.physics.solution import load_solution
 from mien.resources import read_model
 
-_JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = (
-    CHANNEL_INDEX[name] for name in ("jawOpen", "mouthClose", "tongueOut")
+_JAW_OPEN, _MOUTH_CLOSE, _FUNNEL, _TONGUE_OUT = (
+    CHANNEL_INDEX[name] for name in ("jawOpen", "mouthClose", "mouthFunnel", "tongueOut")
 )
-_ROOM_FOR_TONGUE = 0.28  # of jawOpen
+_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL = 0.28, 0.1  # of jawOpen
 _JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
 _CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
 _MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
@@ -106,7 +106,8 @@ class MuscleHead:
         model = self._model
         values = np.nan_to_num(channel_vector(channels)).clip(0, 1)
         self.channels = dict(zip(CHANNELS, values.tolist(), strict=True))
-        values[_JAW_OPEN] += (1 - values[_JAW_OPEN]) * _ROOM_FOR_TONGUE * math.sqrt(values[_TONGUE_OUT])
+        room = max(_ROOM_FOR_TONGUE * math.sqrt(values[_TONGUE_OUT]), _ROOM_FOR_FUNNEL * values[_FUNNEL])
+        values[_JAW_OPEN] += (1 - values[_JAW_OPEN]) * room
         values[_MOUTH_CLOSE] = min(
             values[_MOUTH_CLOSE], values[_JAW_OPEN] + _CLOSE_AT_REST * values[_MOUTH_CLOSE]
         )

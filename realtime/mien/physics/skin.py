@@ -19,7 +19,7 @@ _STRETCH_STIFFNESS = 0.5
 _TENSION_STIFFNESS = 0.25  # skin is taut, so its springs resist sideways movement too
 _FLESH_STIFFNESS = 5.0
 _LOOSENESS_OF_LIPS = 0.6
-_LID_FIRMNESS = 25.0
+_LID_FIRMNESS, _CANTHUS_FIRMNESS = 25.0, 4.0
 # Rayleigh damping, C = a M + b K, which is critical at that frequency.
 MASS_DAMPING, STIFFNESS_DAMPING = 1.7 * NATURAL_FREQUENCY, 0.3 / NATURAL_FREQUENCY
 
@@ -105,11 +105,12 @@ class Skin:
         return extension.T @ springs.tocsr() @ extension
 
     def _firmness(self) -> Floats:
-        """Lips and cheeks hang loose; ligaments hold the lids' margins; the neck and scalp stay put."""
+        """Lips and cheeks hang loose; ligaments hold the lids and their corners; the scalp stays put."""
         head = self._head
-        _, y, z = head.vertices.T
+        x, y, z = head.vertices.T
         firmness = 1 - _LOOSENESS_OF_LIPS * blob(head.vertices, (0, -6.3, 2), (4.5, 2.5, 4))
         firmness += 8 * (ramp(z, -4.5, -7.5) + ramp(y, 7.5, 9.5))
+        firmness += _CANTHUS_FIRMNESS * blob(np.c_[np.abs(x), y, z], (4.8, -0.1, 0.3), (0.9, 0.7, 1.5))
         rings = np.arange(head.eye_rings.shape[1])
         firmness[head.eye_rings] += _LID_FIRMNESS * ramp(rings, 6, LID_MARGIN_RING + 1)[:, None]
         return firmness

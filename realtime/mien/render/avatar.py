@@ -13,7 +13,10 @@ MODEL_SUFFIXES = (".glb", ".gltf", ".vrm")
 
 
 class Avatar(Protocol):
-    """An avatar belongs to the OpenGL context that was current when it was made."""
+    """An avatar belongs to the OpenGL context that was current when it was made.
+
+    One whose picture has no hard edges to antialias can say so with an attribute `smooth = True`.
+    """
 
     def update(self, state: FaceState) -> None:
         """Advance to `state.time`. Show the channels and pose whether or not `state.found`."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from mien.files import PathLike
 from mien.render.avatar import Avatar, load_avatar
 from mien.render.glcontext import headless_context
 from mien.render.look import BACKGROUND, Look, parse_background
+
+if TYPE_CHECKING:
+    from mien.render.stage import Stage
 
 _SETTLING_SECONDS = 10.0
 
@@ -61,6 +64,11 @@ class OffscreenRenderer:
     def avatar(self) -> Any:
         """The avatar, for its settings, such as the built-in head's `look` and `show_muscles`."""
         return self._stage.avatar
+
+    @property
+    def stage(self) -> "Stage":
+        """The stage, whose `mirror` and `background` can be assigned between pictures."""
+        return self._stage
 
     def render(self, state: FaceState) -> NDArray[np.uint8]:
         """The next frame of a performance: BGR, or BGRA over a transparent background."""

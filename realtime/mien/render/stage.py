@@ -35,17 +35,13 @@ class Stage:
         self.background = background
         self.mirror = mirror
         renderer: Any = GL.glGetString(GL.GL_RENDERER)
-        self._samples = _SAMPLES if fine or not _SOFTWARE.search(renderer) else 0
+        self._has_edges = not getattr(avatar, "smooth", False)
+        self._samples = _SAMPLES if self._has_edges and (fine or not _SOFTWARE.search(renderer)) else 0
         self._easer = RestEaser()
         self._pixels: Any = np.zeros((0, 0, 4), np.uint8)
         self._texture = Texture(np.zeros((1, 1, 4), np.uint8))
         self._scene, self._picture = map(int, GL.glGenFramebuffers(2))
         self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
-
-    @property
-    def texture(self) -> int:
-        """The OpenGL texture of the last picture: premultiplied RGBA, bottom row first."""
-        return self._texture.handle
 
     def update(self, state: FaceState) -> None:
         """Advance the avatar. With no face it holds, then eases to rest."""
@@ -53,7 +49,7 @@ class Stage:
         self.avatar.update(shown.mirrored() if self.mirror else shown)
 
     def draw(self, width: int, height: int) -> None:
-        """Draw into `texture`. Leaves the window's framebuffer bound; the caller sets its viewport again."""
+        """Make the picture. Leaves the window's framebuffer bound; the caller sets its viewport again."""
         if (height, width) != self._pixels.shape[:2]:
             self._resize(width, height)
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
@@ -69,11 +65,17 @@ class Stage:
             self._copy(self._scene, self._picture, 0, 0)
         else:
             self._fetch(self._scene)
-            smooth_edges(self._pixels, opaque=bool(background[3]))
-            self._texture.write(self._pixels)
+            if self._has_edges:
+                smooth_edges(self._pixels, opaque=bool(background[3]))
+
+    def pixels(self) -> NDArray[np.uint8] | None:
+        """The last picture if it is in main memory anyway: premultiplied RGBA, bottom row first, no copy."""
+        return None if self._samples else self._pixels
 
     def show(self, x: int = 0, y: int = 0) -> None:
         """Copy the last picture to the window, with its lower left corner at that pixel."""
+        if not self._samples:
+            self._texture.write(self._pixels)
         self._copy(self._picture, 0, x, y)
 
     def read(self) -> NDArray[np.uint8]:
@@ -115,7 +117,7 @@ class Stage:
         self._texture.write(self._pixels)
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._picture)
         GL.glFramebufferTexture2D(
-            GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, self.texture, 0
+            GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, self._texture.handle, 0
         )
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
         for buffer, storage, attachment in (

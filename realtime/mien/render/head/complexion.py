@@ -38,8 +38,8 @@ _WATERLINE = "#d9948c"
 # The marks' picture covers the left half of the face from the front; the right half mirrors it.
 _MARKS_CORNER, _MARKS_SPAN = np.array([0.0, 7.0]), np.array([8.0, -16.0])
 _MARKS_SIZE = (256, 512)
-_BROW_TOP = [(1.15, 1.76), (1.9, 2.0), (3.0, 2.24), (3.9, 2.27), (4.65, 2.0), (5.2, 1.52)]
-_BROW_BOTTOM = [(1.05, 1.3), (1.9, 1.5), (3.0, 1.75), (3.9, 1.84), (4.6, 1.72), (5.18, 1.46)]
+_BROW_TOP = [(1.15, 1.76), (1.9, 2.0), (3.0, 2.24), (3.9, 2.27), (4.55, 2.06), (5.08, 1.68)]
+_BROW_BOTTOM = [(1.05, 1.3), (1.9, 1.5), (3.0, 1.75), (3.9, 1.84), (4.5, 1.78), (5.06, 1.61)]
 # Creases in two layers, so that those that cross can show apart: the layer, the width and the path.
 _CREASES = [
     (0, 0.10, [(-3.5, 3.9), (0, 3.5), (2.4, 3.75), (4.6, 3.3)]),
@@ -112,6 +112,7 @@ def _clothed(head: Anatomy) -> NDArray[np.bool_]:
     return clothed
 
 
+@cache
 def shirt_part(head: Anatomy) -> Part:
     """The shoulders, eased out and smoothed, with a round collar."""
     triangles = head.triangles[_clothed(head)[head.triangles].all(axis=1)]

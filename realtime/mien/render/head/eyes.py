@@ -69,6 +69,7 @@ def lid_shade(head: Anatomy, skin: Floats, eye: int, points: Floats) -> Floats:
     return 0.22 + 0.78 * ramp(below, -0.1, 0.6)
 
 
+@cache
 def lashes_part(head: Anatomy) -> Part:
     strips = []
     for index, strip in enumerate(_lash_strips(head, head.vertices, np.zeros(2))):

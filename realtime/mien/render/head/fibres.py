@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mien.physics.anatomy import MIRROR, Anatomy, Floats, ramp, unit
+from mien.physics.anatomy import MIRROR, Anatomy, Floats, blob, ramp, unit
 from mien.physics.muscles import LinearMuscle, Muscle, Sphincter
 from mien.render.head.parts import (
     grey_texture,
@@ -17,26 +17,33 @@ from mien.render.head.parts import (
     vertex_normals,
 )
 
-_SLACK, _TAUT = "#a8323c", "#ffc23d"
-_ROWS = 12
+_SLACK, _TAUT = "#b5434a", "#ffc94a"
+_ROWS, _COLUMNS = 14, 5
 _NEIGHBOURS = 6
 _LIFT = 0.12
+_ALONG, _ACROSS = np.linspace(0, 1, _ROWS)[:, None], np.linspace(1, -1, _COLUMNS)[:, None]
+# A sphincter's parts overlap, so they show as concentric bands: the centre, inner radii and band's width.
+_ABOUT_MOUTH, _ABOUT_EYE = ((0, -6.25, 3.0), (2.3, 0.55), 0.33), ((3.1, 0.0, 1.9), (1.6, 0.85), 0.62)
 
 
 class Fibres:
-    """Each muscle runs from its origin to its insertion, or along its arc, and moves with the skin over it."""
+    """Each muscle runs from its origin to its insertion, or along its ring, and moves with the skin."""
 
     def __init__(self, head: Anatomy, muscles: Sequence[Muscle]) -> None:
         normals = vertex_normals(head.vertices, head.triangles)
         exposed = (head.visible.mean(axis=0) > 0.1) & ~head.in_mouth
         exposed[head.eye_rings[:, 8:]] = False
+        exposed[(normals[:, 1] < -0.3) & (blob(head.vertices, (0, -3.9, 3), (2.2, 0.9, 2)) > 0.37)] = (
+            False  # nostrils
+        )
         face = np.flatnonzero(exposed)
-        uv = grid_uv((0, 0.5, 1), np.linspace(0, 1, _ROWS))
+        uv = grid_uv(np.linspace(0, 1, _COLUMNS), _ALONG)
         ribbons, owners, anchors, weights = [], [], [], []
-        for index, muscle in enumerate(muscles):
+        for index, muscle in sorted(enumerate(muscles), key=lambda pair: isinstance(pair[1], Sphincter)):
             if not isinstance(muscle, LinearMuscle | Sphincter):
                 continue
-            for side, points in enumerate(_ribbon(muscle) * np.array([np.ones(3), MIRROR])[:, None, None]):
+            ribbon = _spindle(muscle) if isinstance(muscle, LinearMuscle) else _band(muscle, muscles)
+            for side, points in enumerate((ribbon, ribbon * MIRROR)):
                 flat = points.reshape(-1, 3)
                 facing = unit(flat - (0, 0, -6) - flat * (0, 1, 0))
                 apart = squared_distances(flat, head.vertices[face])
@@ -61,30 +68,34 @@ class Fibres:
         return self._carried(skin) + self._offsets
 
     def colours(self, activations: Floats) -> Floats:
-        return mix(rgb(_SLACK), rgb(_TAUT), np.sqrt(activations.ravel()[self._owners]))
+        return mix(rgb(_SLACK), rgb(_TAUT), ramp(activations.ravel()[self._owners], 0, 0.7))
 
     def _carried(self, values: Floats) -> Floats:
         return np.einsum("nk,nkd->nd", self._weights, values[self._anchors])
 
 
-def _ribbon(muscle: LinearMuscle | Sphincter) -> Floats:
-    """Rows x 3 x 3: a spindle, near the skin but not yet on it."""
-    along = np.linspace(0, 1, _ROWS)[:, None]
-    if isinstance(muscle, LinearMuscle):
-        path = muscle.origin + along * (muscle.insertion - muscle.origin)
-        half_width = 0.3 + 0.5 * ramp(np.ptp(path[:, 1]) * (path[0, 1] > 4), 0, 4)
-    else:
-        middle, span = muscle.arc
-        limit = np.pi / 2 if muscle.lip else np.pi
-        angles = np.sign(middle) * limit * along
-        path = (
-            muscle.centre
-            + np.c_[muscle.radii * np.c_[np.cos(angles), np.sin(angles)], -0.8 * np.cos(angles) ** 2]
-        )
-        half_width = 0.3
-    sideways = unit(np.cross(np.gradient(path, axis=0), path * (1, 0, 1) - (0, 0, -6)))
-    girth = half_width * (0.45 + 0.55 * np.sin(np.pi * along))
-    return path[:, None] + (girth * sideways)[:, None] * np.array([1, 0, -1])[:, None]
+def _spindle(muscle: LinearMuscle) -> Floats:
+    """Rows x columns x 3, near the skin but not yet on it."""
+    span = muscle.insertion - muscle.origin
+    path = muscle.origin + _ALONG * span
+    half_width = 1.0 if muscle.name.startswith("frontalis") else 0.2 + 0.06 * np.linalg.norm(span)
+    sideways = unit(np.cross(span, path * (1, 0, 1) - (0, 0, -6)))
+    return path[:, None] + (half_width * (0.55 + 0.45 * np.sin(np.pi * _ALONG)) * sideways)[:, None] * _ACROSS
+
+
+def _band(muscle: Sphincter, muscles: Sequence[Muscle]) -> Floats:
+    """Half of an eye's ring or a quarter of the mouth's, outside the parts that are tighter."""
+    way = np.sign(muscle.arc[0])
+    inside = sum(
+        other.lip == muscle.lip and np.sign(other.arc[0]) == way and other.radii[1] < muscle.radii[1]
+        for other in muscles
+        if isinstance(other, Sphincter)
+    )
+    centre, inner, width = _ABOUT_MOUTH if muscle.lip else _ABOUT_EYE
+    angles = way * (np.pi / 2 if muscle.lip else np.pi) * (1.16 * _ALONG - 0.08)
+    radii = inner + width * (inside + 0.5 + 0.6 * _ACROSS)
+    x, y = radii[:, 0] * np.cos(angles), radii[:, 1] * np.sin(angles)
+    return centre + np.dstack([x, y, -0.18 * np.maximum(x, 0) ** 2])
 
 
 def _fibre_texture() -> np.ndarray:

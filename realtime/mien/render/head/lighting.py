@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mien.physics.anatomy import LIP_MARGIN_RING, Floats, anatomy, ramp
+from mien.physics.anatomy import LIP_MARGIN_RING, Floats, anatomy, blob, ramp
 from mien.render.head.hair import hair_cover
 from mien.render.head.mouth import mouth_shade
 from mien.render.head.parts import smoothed, vertex_normals
@@ -36,6 +36,9 @@ def _baked() -> tuple[Floats, Floats]:
     baked[:, head.eye_rings] = 0.45 + 0.55 * baked[:, head.eye_rings]
     lips = head.mouth_rings[4:]
     baked[:, lips] = 0.6 + 0.4 * baked[:, lips]
+    baked *= 1 - 0.5 * blob(head.vertices, (0, -10.6, -4), (7, 2.6, 4)) * ramp(
+        head.jaw_share, 0.9, 0.3
+    )  # the throat
     smooth = baked.T.astype(np.float32, "C")
     for _ in range(_SMOOTHING_PASSES):
         smooth = smoothed(smooth, head.triangles)

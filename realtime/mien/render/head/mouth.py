@@ -1,28 +1,37 @@
 """Teeth, gums and tongue."""
 
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 
-from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, UPPER_LIP, Anatomy, Floats, ramp, unit
+from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, MIRROR, UPPER_LIP, Anatomy, Floats, ramp, unit
 from mien.render.head.parts import Part, joined, mix, rgb, sheet, spline
 
 _ENAMEL, _ENAMEL_NECK, _GUM, _TONGUE = "#f7f3ea", "#eadfc8", "#cf7078", "#d06a72"
 # From the midline back: each tooth's width, the height of its crown, how pointed it is, and its thickness.
-_UPPER_TEETH = [(0.84, 1.33, 0.05, 0.2), (0.68, 1.24, 0.07, 0.2), (0.7, 1.29, 0.14, 0.35), (0.66, 1.18, 0.13, 0.6),
-                (0.66, 1.12, 0.12, 0.7), (1.0, 1.05, 0.1, 0.85), (1.0, 1.0, 0.1, 0.85)]  # fmt: skip
-_LOWER_TEETH = [(0.54, 0.85, 0.04, 0.2), (0.58, 0.85, 0.05, 0.2), (0.66, 0.92, 0.16, 0.35), (0.68, 0.85, 0.14, 0.6),
-                (0.7, 0.8, 0.12, 0.7), (1.05, 0.78, 0.1, 0.85), (1.0, 0.75, 0.1, 0.85)]  # fmt: skip
+_UPPER_TEETH = [
+    (0.84, 1.33, 0.09, 0.2), (0.68, 1.25, 0.11, 0.2), (0.7, 1.29, 0.18, 0.35), (0.66, 1.18, 0.16, 0.6),
+    (0.66, 1.12, 0.14, 0.7), (1.0, 1.05, 0.1, 0.85), (1.0, 1.0, 0.1, 0.85),
+]  # fmt: skip
+_LOWER_TEETH = [
+    (0.54, 0.85, 0.05, 0.2), (0.58, 0.85, 0.06, 0.2), (0.66, 0.92, 0.16, 0.35), (0.68, 0.85, 0.14, 0.6),
+    (0.7, 0.8, 0.12, 0.7), (1.05, 0.78, 0.1, 0.85), (1.0, 0.75, 0.1, 0.85),
+]  # fmt: skip
 # The dental arch as x and z.
 _ARCH = [(-1.0, 2.05), (0.0, 2.25), (1.0, 2.05), (1.8, 1.35), (2.3, 0.2), (2.6, -1.2), (2.75, -3.0)]
-_ARCH_RISE = 0.09  # the bite curves up toward the back, by this much for each centimetre
+_ARCH_RISE = 0.12  # the bite curves up toward the back, by this much for each centimetre
 # The tongue's middle line from root to tip as y and z, in the mouth and stuck out.
 _TONGUE_IN = [(-8.0, -4.5), (-6.7, -3.0), (-6.5, -1.4), (-6.7, 0.0), (-6.95, 1.3)]
 _TONGUE_OUT = [(-7.6, -3.5), (-6.4, -0.8), (-5.85, 1.7), (-5.85, 3.6), (-6.9, 5.2)]
 
 
+@cache
 def upper_teeth_part() -> Part:
     return _arch(_UPPER_TEETH, gum_line=-5.3, bite=-1, scale=1.0, setback=0.0)
 
 
+@cache
 def lower_teeth_part() -> Part:
     return _arch(_LOWER_TEETH, gum_line=-7.35, bite=1, scale=0.92, setback=0.12)
 
@@ -49,7 +58,7 @@ def _arch(
     edge = np.abs(across) ** 4
     colours = (
         np.array([rgb(_ENAMEL_NECK), *[rgb(_ENAMEL)] * 2, *[rgb(_ENAMEL_NECK)] * 2])[:, None]
-        * (1 - 0.13 * edge)[:, None]
+        * (1 - 0.16 * edge)[:, None]
     )
     ends = np.cumsum([tooth[0] for tooth in teeth])
     for (width, height, point, thickness), end in zip(teeth, ends, strict=True):
@@ -57,8 +66,11 @@ def _arch(
         depths = np.array([0.05, -0.04, 0.02, thickness, thickness + 0.2])[:, None] + np.outer(
             (1, 1, 1, -1, -1), 0.07 * edge
         )
-        for middle in (end - width / 2, width / 2 - end):
-            parts.append(sheet(placed(middle + across * width / 2, heights, depths), colours, gloss=0.5))
+        tooth = sheet(placed(end + (across - 1) * width / 2, heights, depths), colours, gloss=0.5)
+        parts += [
+            tooth,
+            replace(tooth, positions=tooth.positions * MIRROR, triangles=tooth.triangles[:, ::-1]),
+        ]
     half = np.interp(np.arange(1, 2 * len(teeth) + 1), 2 * np.arange(len(teeth) + 1), np.append(0, ends))
     along = np.concatenate([-half[::-1], [0], half])
     between_teeth = np.arange(len(along)) % 2 == 0
@@ -67,6 +79,7 @@ def _arch(
     return joined(*parts, sheet(placed(along, heights, depths), rgb(_GUM), gloss=0.2))
 
 
+@cache
 def tongue_part(out: bool = False) -> Part:
     spine = spline(np.c_[np.zeros(5), _TONGUE_OUT if out else _TONGUE_IN], 41)[
         [0, 8, 16, 22, 27, 31, 35, 38, 39, 40]

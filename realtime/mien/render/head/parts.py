@@ -113,5 +113,5 @@ def grey_texture(shade: ArrayLike, alpha: Floats) -> NDArray[np.uint8]:
 
 
 def head_weight(points: Floats) -> Floats:
-    """0 on the shoulders and 1 on the head; between them the neck bends. Its rings slope down to the front."""
+    """0 on the shoulders and 1 on the head; between them bends the neck, whose rings slope to the front."""
     return ramp(points[:, 1] + 0.42 * (points[:, 2] + 8.5), -15.0, -7.5)
