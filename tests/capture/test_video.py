@@ -83,9 +83,19 @@ def test_a_cut_off_file_is_read_as_far_as_it_goes(tmp_path, caplog, name):
     assert "cut off" in caplog.text
 
 
+@pytest.mark.parametrize("name", ["speech-1.mpg", "turning.gif"])
+def test_a_cut_is_noticed_where_no_length_is_declared(shared, tmp_path, caplog, name):
+    whole = shared / "clips" / name
+    count = sum(1 for _ in VideoFile(whole))
+    assert not caplog.text
+    (tmp_path / name).write_bytes(whole.read_bytes()[: whole.stat().st_size // 2])
+    assert count / 3 < sum(1 for _ in VideoFile(tmp_path / name)) < count
+    assert "cut off" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "empty"), (b"hello\n" * 99, "not a video"), (b"\0\0\0\x18ftypmp42" * 9, "not a video")],
+    [(b"", "empty"), (b"hello\n" * 99, "not a video"), (b"\0\0\0\x18ftypmp42" * 9, "lost the index")],
 )
 def test_what_is_no_video_is_refused_by_name(tmp_path, content, cause):
     (tmp_path / "bad.mp4").write_bytes(content)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mien.sessions import Marker, Session, load, save
+from mien.sessions import Marker, Recorder, Session, load, save
 from mien.sessions.landmarks import read_landmarks
 from tests.sessions.takes import performance
 
@@ -46,6 +46,28 @@ def test_points_go_into_a_folder(cli, take, tmp_path):
     assert cli("export", "take.mien", "-o", "points", "--format", "pts").code == 0
     assert len(list((tmp_path / "points").iterdir())) == 11
     assert read_landmarks("points/000005.pts") == pytest.approx(take.landmarks[5, :68], abs=1e-3)
+    shorter = ("export", "take.mien", "-o", "points", "--format", "pts", "--take", "joy")
+    assert "already holds a take" in cli(*shorter).err
+    assert cli(*shorter, "--overwrite").code == 0
+    assert len(list((tmp_path / "points").iterdir())) == 3
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.mien"])
+@pytest.mark.parametrize("flags", [[], ["--smooth", "--mirror", "--fps", "60", "--take", "1"]])
+def test_a_taught_expression_survives(cli, take, name, flags):
+    assert cli("export", "take.mien", "-o", name, *flags).err == ""
+    assert load(name).channel(take.channel_names[-1]).max() > 0.2
+
+
+def test_a_format_with_fixed_columns_names_what_it_leaves_out(cli, take):
+    assert "no place for $smirk$" in cli("export", "take.mien", "-o", "out.csv", "--format", "livelink").err
+
+
+def test_an_empty_recording_writes_nothing(cli, tmp_path):
+    Recorder(tmp_path / "empty.mien").close()
+    for name in ("a.csv", "a.fap", "a.png"):
+        assert "no frames" in cli("export", tmp_path / "empty.mien", "-o", tmp_path / name).err
+    assert len(list(tmp_path.iterdir())) == 1
 
 
 def test_a_plot_has_a_row_for_each_channel_asked_for(cli, take):
@@ -72,6 +94,7 @@ def test_a_glb_is_written(cli, take, tmp_path):
         (["out.fap", "--landmarks"], "--landmarks is for the csv format"),
         (["out.png", "--channels", "jawOpn"], "Did you mean jawOpen"),
         (["out.csv", "--take", "fear"], "choose from 1 (joy)"),
+        (["out.csv", "--face", "1"], "one face only"),
         (["out.pts"], "one frame only"),
         (["take.mien", "--overwrite"], "is also an input"),
     ],

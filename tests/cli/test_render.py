@@ -6,6 +6,7 @@ from mien import CHANNELS
 from mien.capture.images import read_image
 from mien.capture.video import VideoFile
 from mien.tracking.finder import Finder
+from tests.sessions.takes import greys, write_video
 
 SMALL = ("--size", "96x64")
 
@@ -44,6 +45,24 @@ def test_a_movie_has_a_frame_for_each_row(cli, take):
     first, *_, last = video
     assert (video.size, video.fps, last.index) == ((96, 64), 25, 3)
     assert np.abs(first.image.astype(int) - last.image).max() > 60
+
+
+def test_a_takes_own_video_is_replaced_only_when_asked(cli, take, tmp_path):
+    footage = write_video(tmp_path / "take.mp4", greys(2)).read_bytes()
+    assert "own video" in cli("render", take, "-o", "take.mp4", *SMALL).err
+    assert (tmp_path / "take.mp4").read_bytes() == footage
+    assert cli("render", take, "-o", "take.mp4", "--overwrite", "--fps", 1, *SMALL).code == 0
+    assert cli("render", take, "-o", "take.mp4", "--fps", 1, *SMALL).code == 0  # an earlier drawing
+
+
+@pytest.mark.parametrize("avatar", ["avatars/talkinghead_brunette-t.glb", "photos/neutral/001.jpg"])
+def test_other_avatars_open_their_mouths(cli, shared, take, avatar):
+    finder, gapes = Finder(), []
+    cli("render", take, "-o", "%d.png", "--avatar", shared / avatar, "--size", 256, "--fps", 12.5)
+    for name in ("0.png", "1.png"):
+        (face,) = finder.find(read_image(name))
+        gapes.append(finder.scores(face)[CHANNELS.index("jawOpen")])
+    assert gapes[1] > gapes[0] + 0.2
 
 
 def test_one_picture_shows_the_most_expressive_moment_as_asked(cli, take):

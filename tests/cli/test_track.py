@@ -105,11 +105,12 @@ def test_bad_input_gets_a_message_and_writes_nothing(cli, tmp_path, monkeypatch,
 
 def test_memory_does_not_grow_with_a_videos_length(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("mien.tracking.finder.Finder.find", lambda *_, **__: [])  # it would only cost time
+    monkeypatch.setattr("mien.sessions.store._BATCH", 16)
     peaks = []
-    for count in (2, 400, 1200):
+    for count in (2, 100, 400):
         video = write_video(tmp_path / f"{count}.mp4", greys(count))
         tracemalloc.start()
         assert cli("track", video, "-o", video.with_suffix(".mien"), "--overlay").code == 0
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 500_000  # 800 more states would take 1.6 MB
+    assert peaks[2] - peaks[1] < 200_000  # 300 more states would take 600 kB

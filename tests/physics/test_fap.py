@@ -79,3 +79,12 @@ def test_other_programs_files_show_what_they_are_named(shared, name, frame, has,
     channels = active(fap_states(read_fap(shared / "fap" / f"{name}.fap"))[frame], 0.35)
     assert has <= channels
     assert not [channel for channel in channels if channel.startswith(lacks)]
+
+
+def test_a_wide_smile_that_widens_the_nose_is_no_grimace_and_no_sneer():
+    moved = {"raise_{}_cornerlip_o": 300, "stretch_{}_cornerlip_o": 200, "stretch_{}_nose": 70}
+    faps = {name.format(side): value for name, value in moved.items() for side in "lr"}
+    names = [*faps, "raise_l_i_eyebrow", "raise_r_i_eyebrow"]
+    state = shown(np.isin(range(68), [fap_named(name).index for name in names]), **faps)
+    assert state.channels["mouthSmileLeft"] > 1.5 * state.channels["mouthStretchLeft"]
+    assert state.channels["noseSneerLeft"] == 0

@@ -117,3 +117,21 @@ def test_faps_are_measured_in_the_persons_own_units_whatever_the_head_does(tmp_p
     assert sequence.values[20, fap_named("head_yaw").index] == pytest.approx(
         np.radians(poses[20].yaw) * 1e5, abs=1
     )
+
+
+def test_a_fap_file_is_converted_to_the_portable_dialect_without_loss(cli, shared, tmp_path):
+    original = read_fap(shared / "fap" / "xface_joy.fap")
+    cli("export", shared / "fap" / "xface_joy.fap", "-o", tmp_path / "same.fap")
+    assert np.array_equal(read_fap(tmp_path / "same.fap").values, original.values)
+    cli("export", shared / "fap" / "xface_joy.fap", "-o", tmp_path / "fast.fap", "--fps", 50)
+    assert np.array_equal(read_fap(tmp_path / "fast.fap").values[::2], original.values)
+    cli("export", shared / "fap" / "xface_joy.fap", "-o", tmp_path / "mirror.fap", "--mirror")
+    roll = fap_named("head_roll").index
+    assert read_fap(tmp_path / "mirror.fap").values[:, roll] == pytest.approx(-original.values[:, roll])
+
+
+def test_an_expression_preset_is_spelt_out_for_other_players(cli, tmp_path):
+    read(tmp_path, "2.1 a 25 1", flags(2), "0 1 63 0 0 0 0")
+    cli("export", tmp_path / "a.fap", "-o", tmp_path / "b.fap")
+    assert read_fap(tmp_path / "b.fap").presets is None
+    assert load(tmp_path / "b.fap").channel("mouthSmileLeft")[0] > 0.6

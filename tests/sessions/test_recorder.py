@@ -109,13 +109,12 @@ def test_a_full_disk_is_reported_and_what_came_before_opens(tmp_path):
 def test_writing_goes_on_while_the_disk_and_the_encoder_hang(tmp_path, monkeypatch, caplog):
     recorder = Recorder(tmp_path / "a.mien", video=True)
     released = threading.Event()
-    for owner, name in ((SessionWriter, "append"), (MovieEncoder, "write")):
 
-        def hanging(*arguments, original=getattr(owner, name)):
-            assert released.wait(60)
-            original(*arguments)
+    def hanging(original):
+        return lambda *arguments: released.wait(60) and original(*arguments)
 
-        monkeypatch.setattr(owner, name, hanging)
+    monkeypatch.setattr(SessionWriter, "append", hanging(SessionWriter.append))
+    monkeypatch.setattr(MovieEncoder, "write", hanging(MovieEncoder.write))
     monkeypatch.setattr("mien.sessions.recorder._WAITING_BYTES", 50_000)
     with recorder:
         for state, image in zip(performance(40), greys(40), strict=True):

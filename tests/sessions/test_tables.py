@@ -103,8 +103,12 @@ def test_the_real_live_link_take_is_written_back_alike(shared, tmp_path):
     save(tmp_path / "a.csv", take, file_format="livelink", fps=take.fps)
     theirs, ours = pd.read_csv(path), pd.read_csv(tmp_path / "a.csv")
     assert list(ours.columns) == list(theirs.columns)
-    ours = ours.iloc[np.rint(take.times * take.fps)]  # the app dropped a frame, which is filled in
-    assert ours.iloc[:, 1:57].to_numpy() == pytest.approx(theirs.iloc[:, 1:57].to_numpy(), abs=0.01)
+    # The app's clock drifts and it dropped a frame, so its rows are brought to our even times.
+    parts = theirs.pop("Timecode").str.split(":", expand=True).astype(float)
+    times = parts.to_numpy() @ (3600, 60, 1, 1 / 60)
+    even = times[0] + np.arange(len(ours)) / take.fps
+    theirs = pd.DataFrame({name: np.interp(even, times, theirs[name]) for name in theirs})
+    assert ours.iloc[:, 1:57].to_numpy() == pytest.approx(theirs.iloc[:, :56].to_numpy(), abs=4e-3)
     for angle in ("LeftEyeYaw", "LeftEyePitch", "RightEyeYaw", "RightEyePitch"):
         assert ours[angle].to_numpy() == pytest.approx(theirs[angle].to_numpy(), abs=0.05)
 
@@ -189,3 +193,11 @@ def test_openface_with_two_faces_and_few_columns(tmp_path):
     assert second.times == pytest.approx([0, 1 / 30])
     with pytest.raises(MienError, match="no rows with face_id 2"):
         load(tmp_path / "a.csv", face=2)
+
+
+@pytest.mark.parametrize(
+    ("header", "points"), [("X_0,Y_0,Z_0,x_0,y_0", [[4, 5]]), ("X_0,Y_0,Z_0,p_0,p_1", [])]
+)
+def test_openfaces_points_in_space_are_not_taken_for_pixels(tmp_path, header, points):
+    (tmp_path / "a.csv").write_text(f"frame,timestamp,{header}\n1,0,1,2,3,4,5")
+    assert load(tmp_path / "a.csv")[0].landmarks.tolist() == points

@@ -34,6 +34,7 @@ _THREADED_PIXELS = 1920 * 1080  # above this, decoding costs more than tracking
 _LONGEST_PAUSE = 3600.0  # seconds
 _MAX_FPS = 1000.0
 _MISSING_END = 0.5  # seconds short of the declared length that count as cut off
+_NO_INDEX = "is not a video that Mien reads: it is cut off or damaged, and has lost the index of its frames"
 
 
 class VideoFile:
@@ -42,13 +43,14 @@ class VideoFile:
     def __init__(self, path: PathLike) -> None:
         self.path = check_readable(path)
         self._readings: WeakSet[Generator[Frame, None, None]] = WeakSet()
-        with self._open() as (container, stream):
+        with self.opened() as (container, stream):
             rate = float(stream.average_rate or stream.guessed_rate or 0)
             self.fps = rate if 0 < rate <= _MAX_FPS else DEFAULT_FPS
             """The mean rate; the frames' own times may vary."""
             self._duration = _declared_duration(container, stream)
             self.frame_count = stream.frames or round((self._duration or 0) * self.fps)
             """As the file declares it: an estimate for some containers, and 0 where it says nothing."""
+            self.comment = {key.lower(): text for key, text in container.metadata.items()}.get("comment", "")
             first = next(_decode(container, stream, []), None)
             if first is None:
                 raise file_error(path, "holds no frame that can be decoded")
@@ -58,12 +60,14 @@ class VideoFile:
             self.size = (width, height)
 
     @contextmanager
-    def _open(self) -> Iterator[tuple[InputContainer, av.VideoStream]]:
+    def opened(self) -> Iterator[tuple[InputContainer, av.VideoStream]]:
+        """The container and its picture stream, opened so that it can reach no other file or address."""
         with self.path.open("rb") as file:
             try:
                 container = av.open(file, "r", container_options=_LOCAL_ONLY, metadata_errors="replace")
             except (av.FFmpegError, OSError, ValueError) as error:
-                cause = "is not a video that Mien reads, or was cut off before its index was written"
+                file.seek(4)
+                cause = _NO_INDEX if file.read(4) == b"ftyp" else "is not a video that Mien reads"
                 raise file_error(self.path, cause) from error
             with container:
                 stream = container.streams.best("video")
@@ -78,6 +82,8 @@ class VideoFile:
                 decoder.thread_count = 2 if decoder.width * decoder.height > _THREADED_PIXELS else 1
                 decoder.thread_type = "AUTO"
                 yield container, stream
+
+    _open = opened
 
     def _upright(self, frame: av.VideoFrame, converter: VideoReformatter) -> Image:
         width = max(1, round(frame.width * self._pixel_aspect))
@@ -97,11 +103,13 @@ class VideoFile:
         faults: list[Exception] = []
         clock = _Clock(1 / self.fps)
         index, length = -1, 0.0
-        with self._open() as (container, stream), closing(_decode(container, stream, faults)) as decoded:
+        with self.opened() as (container, stream), closing(_decode(container, stream, faults)) as decoded:
             for index, frame in enumerate(decoded):
                 time = clock.time_of(frame.time)
                 length = time + float((frame.duration or 0) * (frame.time_base or 0))
                 yield Frame(self._upright(frame, converter), time, index)
+            if container.format.name == "gif" and not _ends_as_a_gif(self.path):
+                faults.append(EOFError())
         self._warn_of_damage(index + 1, length, bool(faults))
 
     def _warn_of_damage(self, count: int, length: float, faulty: bool) -> None:
@@ -180,11 +188,19 @@ def _decode(
         except av.FFmpegError as error:
             faults.append(error)
             continue
+        faults += [EOFError() for frame in frames if frame.is_corrupt]
         for frame in frames:
             frame.time_base = stream.time_base or frame.time_base
             if container.format.name == "avi":  # it stores only the order of decoding
                 frame.pts = frame.dts
             yield frame
+
+
+def _ends_as_a_gif(path: Path) -> bool:
+    """A GIF declares no length; only its last mark shows that it is whole."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 16))
+        return b"\0;" in file.read()
 
 
 def _declared_duration(container: InputContainer, stream: av.VideoStream) -> float | None:

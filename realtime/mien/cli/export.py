@@ -62,12 +62,13 @@ def command(
     from mien.files import check_not_input
     from mien.sessions.export import choose_format, save
     from mien.sessions.inputs import with_progress
+    from mien.sessions.landmark_take import landmark_files
 
     name = choose_format(output, file_format)
     plotted = [channel.strip() for channel in (channels or "").split(",") if channel.strip()]
     look = chosen_look(skin, eyes, hair) if skin or eyes or hair else None
     own_options: list[tuple[str, str, str, Any]] = [
-        ("csv", "--landmarks", "landmarks", landmarks),
+        ("csv", "--landmarks", "landmarks", landmarks or (name == "csv" and bool(landmark_files(source)))),
         ("plot", "--channels", "channels", plotted),
         ("glb", "--avatar", "avatar", avatar),
         ("glb", "--shape-map", "shape_map", shape_map),

@@ -53,13 +53,16 @@ def command(
     smooth: SmoothOption = False,
     profile: ProfileOption = None,
     face: FaceOption = 0,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace even the video that the take was made from.")
+    ] = False,
 ) -> None:
-    """Draw a video, session, CSV take or FAP file on an avatar. No display is needed."""
+    """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
     from mien.files import check_not_input
     from mien.render import BACKGROUND, OffscreenRenderer
     from mien.render.look import parse_background
     from mien.sessions.filming import film, photograph
-    from mien.sessions.pictures import ALPHA_SUFFIXES, is_still
+    from mien.sessions.pictures import ALPHA_SUFFIXES, is_footage, is_still
 
     if avatar and (muscles or skin or eyes or hair):
         raise MienError("--muscles, --skin, --eyes and --hair are for the built-in head, not for --avatar")
@@ -74,6 +77,9 @@ def command(
         raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
     check_not_input(output, source, avatar, profile, shape_map)
     stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    its_own = output.stem == source.stem or output.name == Path(stream.source).name
+    if (its_own or output.with_suffix(".mien").exists()) and not overwrite and is_footage(output):
+        raise file_error(output, "is a take's own video. Choose another name, or replace it with --overwrite")
     options: dict[str, Any] = {"shape_map": shape_map} if shape_map else {}
     if avatar:
         from mien.offline.cloning import read_portrait
@@ -85,6 +91,7 @@ def command(
         look=chosen_look(skin, eyes, hair),
         background=background or BACKGROUND,
         mirror=bool(mirror),
+        fine=still,
         **options,
     ) as renderer:
         if muscles:

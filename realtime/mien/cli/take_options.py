@@ -19,7 +19,9 @@ def check_rate(fps: float | None) -> float | None:
 
 InputArgument = Annotated[
     Path,
-    typer.Argument(metavar="INPUT", help="A session, CSV take or FAP file; a video or pictures to track."),
+    typer.Argument(
+        metavar="INPUT", help="A session, CSV, FAP or landmark file; a video or pictures to track."
+    ),
 ]
 FaceOption = Annotated[
     int,

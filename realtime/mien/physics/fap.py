@@ -117,6 +117,16 @@ def state_faps(states: Iterable[FaceState], fps: float) -> FapSequence:
     )
 
 
+def without_presets(sequence: FapSequence) -> FapSequence:
+    """Visemes and expressions (FAPs 1 and 2) spelt out in the other FAPs, which every player knows."""
+    if sequence.presets is None:
+        return sequence
+    meter, movements = node_movements()
+    added = sequence.presets @ _preset_channels() @ meter.values(movements)
+    mask = sequence.mask | meter.mask
+    return FapSequence(sequence.values + added, sequence.fps, mask=mask, name=sequence.name)
+
+
 def fap_states(sequence: FapSequence) -> list[FaceState]:
     """A state for each frame. FAPs that are not set are free to follow, as lips follow the jaw."""
     return list(play_faps(sequence))

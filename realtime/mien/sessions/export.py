@@ -1,10 +1,12 @@
 """Writing any take in any format."""
 
 import itertools
+import logging
 from pathlib import Path
 from typing import Any
 
 from mien.errors import MienError, did_you_mean, file_error
+from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
 from mien.files import PathLike
 from mien.sessions.landmarks import write_pts
@@ -15,6 +17,8 @@ from mien.sessions.plot import PLOT_SUFFIXES, write_plot
 from mien.sessions.session import Session
 from mien.sessions.store import check_replaceable, write_session
 from mien.sessions.stream import StateStream
+
+log = logging.getLogger(__name__)
 
 FORMATS = {
     "mien": (".mien",),
@@ -27,6 +31,7 @@ FORMATS = {
     "plot": PLOT_SUFFIXES,
 }
 """Each format's suffixes. A suffix picks the first format that has it."""
+_FIXED_COLUMNS = ("livelink", "openface", "fap")
 
 
 def choose_format(path: PathLike, asked: str | None = None) -> str:
@@ -59,10 +64,14 @@ def save(
     """Write a take in the format that the suffix or `file_format` names, resampled to `fps` if given.
 
     `options` are the format's own: `landmarks` for csv, `channels` for plot, `avatar`, `look` and `shape_map`
-    for glb. A session that exists is replaced only with `overwrite`.
+    for glb. A session, or a folder of .pts files, is replaced only with `overwrite`.
     """
     name = choose_format(path, file_format)
-    stream = take.stream() if isinstance(take, Session) else take
+    stream = (take.stream() if isinstance(take, Session) else take).with_frames()
+    if stream.caveat and name != "pts":
+        log.warning("%s", stream.caveat)
+    if name in _FIXED_COLUMNS and (taught := stream.channel_names[len(CHANNELS) :]):
+        log.warning("%s: the %s format has no place for %s; .csv and .mien do", path, name, ", ".join(taught))
     if name == "livelink":
         write_livelink(path, stream, fps=fps, **options)
         return
@@ -75,6 +84,8 @@ def save(
         stream = stream.resampled(fps)
     if name == "mien" and not overwrite:
         check_replaceable(path)
+    if name == "pts":
+        options["overwrite"] = overwrite
     writers: dict[str, Any] = {
         "mien": write_session,
         "csv": write_csv,
@@ -96,8 +107,8 @@ def _write_plot(path: PathLike, stream: StateStream, **options: Any) -> None:
     write_plot(path, Session.from_states(stream), **options)
 
 
-def _write_points(path: PathLike, stream: StateStream) -> None:
-    """The iBUG 68 points: into a folder, a file for each frame with a face; or one frame's into one file."""
+def _write_points(path: PathLike, stream: StateStream, *, overwrite: bool) -> None:
+    """Into a folder, a file for each frame with a face; or one frame into one file. Of ours, the iBUG 68."""
     path = Path(path)
     count = 68 if stream.landmark_count == len(wireframe().names) else stream.landmark_count
     faces = ((number, state.landmarks[:count]) for number, state in enumerate(stream) if len(state.landmarks))
@@ -109,5 +120,11 @@ def _write_points(path: PathLike, stream: StateStream) -> None:
             raise file_error(path, "holds one frame only; for a file a frame, give a folder and --format pts")
         write_pts(path, first[1])
         return
+    earlier = set(path.glob("[0-9]" * 6 + ".pts"))
+    if earlier and not overwrite:
+        raise file_error(path, "already holds a take. Choose another name, or replace it with --overwrite")
     for number, points in itertools.chain([first], faces):
-        write_pts(path / f"{number:06}.pts", points)
+        write_pts(file := path / f"{number:06}.pts", points)
+        earlier.discard(file)
+    for file in earlier:
+        file.unlink()

@@ -26,14 +26,15 @@ _PRESETS = len(VISEMES) + len(EXPRESSIONS)
 _Rows = Iterator[tuple[int, list[str]]]
 
 
-def write_fap(path: PathLike, sequence: FapSequence) -> None:
+def write_fap(path: PathLike, sequence: FapSequence, *, fps: float | None = None) -> None:
     """Version 2.1, a one-word name, a whole rate, one mask, frames from 0, integers; FAPs 1 and 2 off."""
-    fps = max(1, round(sequence.fps))
+    fps = max(1, round(fps or sequence.fps))
     values = sequence.values
     if fps != sequence.fps:
         times = np.arange(round((len(values) - 1) * fps / sequence.fps) + 1) / fps
         values = _interpolate(times, np.arange(len(values)) / sequence.fps, values)
-    name = re.sub(r"[^A-Za-z0-9_.-]+", "_", sequence.name or Path(path).stem).strip("_")[:60] or "mien"
+    name = sequence.name.rpartition("\\")[2] or Path(path).stem  # Xface names a file by its Windows path
+    name = re.sub(r"[^A-Za-z0-9_.-]+", "_", name).strip("_")[:60] or "mien"
     mask = " ".join(str(int(flag)) for flag in sequence.mask)
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"2.1 {name} {fps} {len(values)}\n")

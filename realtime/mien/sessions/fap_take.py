@@ -1,20 +1,24 @@
 """Between FAP files and FaceStates, with FAPs measured on the person's own face where there are landmarks."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.errors import MienError
 from mien.face import CHANNELS, Pose
 from mien.face.easing import RestEaser
 from mien.face.mpeg4 import FapMeter, FapSequence, clip_faps
 from mien.face.wireframe import wireframe
 from mien.files import PathLike
-from mien.physics.fap import node_movements, play_faps, state_faps
+from mien.physics.fap import node_movements, play_faps, state_faps, without_presets
 from mien.sessions.fap import read_fap, write_fap
 from mien.sessions.session import Session
 from mien.sessions.stream import StateStream
+
+log = logging.getLogger(__name__)
 
 _RIGID = (
     "eye_outer_right", "eye_inner_right", "eye_inner_left", "eye_outer_left",
@@ -28,13 +32,17 @@ _BLOCK = 1024  # frames worked on at once
 
 def read_fap_take(path: PathLike) -> StateStream:
     sequence = read_fap(path)
-    return StateStream(lambda: play_faps(sequence), sequence.fps, len(sequence), source=Path(path).name)
+    return StateStream(
+        lambda: play_faps(sequence), sequence.fps, len(sequence), source=Path(path).name, faps=sequence
+    )
 
 
 def write_fap_take(path: PathLike, stream: StateStream, *, fps: float | None = None) -> None:
     fps = max(1, round(fps or stream.fps))
-    session = Session.from_states(stream.resampled(fps))
-    write_fap(path, session_faps(session, fps))
+    if stream.faps is None:
+        write_fap(path, session_faps(Session.from_states(stream.resampled(fps)), fps))
+    else:
+        write_fap(path, without_presets(stream.faps), fps=fps)
 
 
 def session_faps(session: Session, fps: float) -> FapSequence:
@@ -54,9 +62,12 @@ def session_faps(session: Session, fps: float) -> FapSequence:
     sample = frames[:: len(blocks)]
     depths = _own_depths(session, sample)
     neutral = _neutral_face(session, sample, depths)
-    meter = FapMeter(
-        neutral, {point: node for point, node in wireframe().feature_points.items() if node < count}
-    )
+    known = {point: node for point, node in wireframe().feature_points.items() if node < count}
+    try:
+        meter = FapMeter(neutral, known)
+    except MienError as error:
+        log.warning("%s: %s; the FAPs come from the channels alone", session.source or "the take", error)
+        return sequence
     for block in blocks:
         measured = meter.values(_from_the_front(session, block, depths) - neutral)
         sequence.values[np.ix_(block, meter.mask)] = clip_faps(measured)[:, meter.mask]

@@ -1,7 +1,7 @@
 """A take drawn on an avatar, into a movie or one picture."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -33,7 +33,7 @@ def film(
         stream = replace(stream, fps=USUAL_FPS)
     fps = fps or (stream.fps if stream.fps > _SLOWEST_FPS else USUAL_FPS)
     with PictureSink(path, fps) as sink:
-        for state in _warning_if_faceless(with_progress(stream.resampled(fps), "Rendering"), stream.source):
+        for state in _with_warnings(with_progress(stream.resampled(fps), "Rendering")):
             sink.write(renderer.render(state))
     return sink.count
 
@@ -43,14 +43,13 @@ def photograph(
 ) -> float:
     """Write the face `at` seconds into the take, or else at its most expressive. Returns that moment."""
     start = chosen = None
-    for state in _warning_if_faceless(with_progress(stream, "Reading"), stream.source):
+    for state in _with_warnings(with_progress(stream, "Reading")):
         start = state.time if start is None else start
         if chosen is None or at is not None or _expressiveness(state) > _expressiveness(chosen):
             chosen = state
         if at is not None and state.time - start >= at - 0.5 / stream.fps:
             break
-    if start is None or chosen is None:
-        raise file_error(path, "was not written, as the take has no frames")
+    assert start is not None and chosen is not None
     if at is not None and not 0 <= at <= chosen.time - start + 1 / stream.fps:
         raise file_error(path, f"was not written, as the take has no frame at {at:g} s")
     write_image(path, renderer.still(chosen))
@@ -67,10 +66,14 @@ def _expressiveness(state: FaceState) -> float:
     return moved - state.channels["eyeBlinkLeft"] - state.channels["eyeBlinkRight"]
 
 
-def _warning_if_faceless(states: Iterable[FaceState], source: str) -> Iterator[FaceState]:
+def _with_warnings(stream: StateStream) -> Iterator[FaceState]:
+    if stream.caveat:
+        log.warning("%s", stream.caveat)
     seen = False
-    for state in states:
+    for state in stream.with_frames():
         seen |= state.found
         yield state
     if not seen:
-        log.warning("%s: no face was found in any frame, so the avatar is at rest", source)
+        log.warning(
+            "%s: no face was found in any frame, so the avatar is at rest", stream.source or "the take"
+        )

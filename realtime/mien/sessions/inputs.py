@@ -1,7 +1,7 @@
-"""Any input as FaceStates: a session, a CSV take, a FAP file, or pictures to track."""
+"""Any input as FaceStates: a session, a CSV take, a FAP file, landmark files, or pictures to track."""
 
 from collections.abc import Iterator
-from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from mien.errors import file_error
@@ -9,6 +9,7 @@ from mien.face import CHANNELS, FaceState
 from mien.face.wireframe import wireframe
 from mien.files import PathLike
 from mien.progress import progress
+from mien.sessions.landmark_take import landmark_files, read_landmark_take
 from mien.sessions.livelink_csv import read_livelink
 from mien.sessions.mien_csv import read_csv
 from mien.sessions.openface_csv import read_openface
@@ -19,36 +20,41 @@ from mien.sessions.table import Table
 
 TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt"})
 TAKE_SUFFIXES = TABLE_SUFFIXES | {SESSION_SUFFIX, ".fap"}
-"""Files that hold FaceStates already. Anything else is tracked."""
+"""Files that hold FaceStates already."""
 
 
 def open_states(path: PathLike, *, profile: PathLike | None = None, face: int = 0) -> StateStream:
     """Stream an input's states. Pictures are tracked as they are read, with `profile`, on that `face`."""
     path = Path(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
-    if suffix not in TAKE_SUFFIXES:
+    points = landmark_files(path)
+    if suffix not in TAKE_SUFFIXES and not points:
         return track(path, profile=profile, face=face)
     if profile:
         raise file_error(path, "is tracked already; a profile applies only to videos and pictures")
+    table = Table(path) if suffix in TABLE_SUFFIXES and not points else None
+    if table and not table.channels:
+        return read_openface(table, face)
+    if face:
+        raise file_error(path, f"holds one face only, so there is no face {face}")
+    if table:
+        return read_livelink(table) if "timecode" in table.columns else read_csv(table)
+    if points:
+        return read_landmark_take(path, points)
     if suffix == SESSION_SUFFIX:
         return read_session(path)
-    if suffix == ".fap":
-        from mien.sessions.fap_take import read_fap_take
+    from mien.sessions.fap_take import read_fap_take
 
-        return read_fap_take(path)
-    table = Table(path)
-    if not table.channels:
-        return read_openface(table, face)
-    return read_livelink(table) if "timecode" in table.columns else read_csv(table)
+    return read_fap_take(path)
 
 
 def load(path: PathLike, *, profile: PathLike | None = None, face: int = 0) -> Session:
-    """A session, a CSV take or a FAP file in memory. A video or a folder of pictures is tracked first."""
+    """A session, CSV take, FAP file or landmark files in memory. A video or pictures are tracked first."""
     return Session.from_states(with_progress(open_states(path, profile=profile, face=face), Path(path).name))
 
 
 def with_progress(stream: StateStream, label: str) -> StateStream:
-    return stream.through(lambda states: progress(states, label, stream.frame_count))
+    return replace(stream, read=lambda: progress(stream, label, stream.frame_count))
 
 
 def track(
@@ -61,15 +67,11 @@ def track(
     frames = open_frames(path, fps=fps)
     names = CHANNELS
     if profile:
-        with closing(Tracker(profile)) as tracker:
+        with Tracker(profile) as tracker:
             names = tracker.channel_names
 
     def read() -> Iterator[FaceState]:
-        with (
-            closing(Tracker(profile, face=face))
-            if hasattr(Tracker, "close")
-            else nullcontext(Tracker()) as tracker
-        ):
+        with Tracker(profile, face=face) as tracker:
             for frame in frames:
                 yield tracker.process(frame.image, frame.time)
 

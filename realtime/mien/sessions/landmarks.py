@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mien.capture.images import IMAGE_SUFFIXES, read_image
 from mien.errors import file_error
-from mien.files import MEGABYTE, PathLike, write_text
+from mien.files import MEGABYTE, PathLike, check_readable, write_text
 from mien.textfile import parse_number, read_lines
 
 LANDMARK_SUFFIXES = frozenset({".pts", ".tem", ".asf", ".txt"})
@@ -20,6 +20,10 @@ _MAX_BYTES = 4 * MEGABYTE
 _MAX_COORDINATE = 1e6
 _PTS_ORIGIN = 1.0  # .pts files count pixels from 1, as MATLAB does
 _ASF_SIZE = (640, 480)  # of the IMM face database, whose format this is
+_CLEAN = re.compile(
+    rb"(?:version: *1\s+n_points: *(?P<count>[0-9]{1,4})\s+\{\r?\n)?"
+    rb"(?P<rows>(?:[ \t]*+[-+.0-9eE]++[ \t]++[-+.0-9eE]++[ \t\r]*+\n){1,%d}+)\}?\s*" % MAX_POINTS
+)
 
 Points = NDArray[np.float64]
 _Rows = Iterator[tuple[int, list[str]]]
@@ -28,6 +32,8 @@ _Rows = Iterator[tuple[int, list[str]]]
 def read_landmarks(path: PathLike) -> Points:
     """Read `.pts`, `.tem`, `.asf`, or bare `x y` rows such as Cohn-Kanade's `*_landmarks.txt`."""
     path = Path(path)
+    if path.suffix.lower() not in (".tem", ".asf") and (points := _read_clean(path)) is not None:
+        return points
     readers: dict[str, Callable[[Path, _Rows], Points]] = {".tem": _read_counted, ".asf": _read_asf}
     return readers.get(path.suffix.lower(), _read_listed)(path, _rows(path))
 
@@ -35,6 +41,20 @@ def read_landmarks(path: PathLike) -> Points:
 def write_pts(path: PathLike, points: NDArray[Any]) -> None:
     rows = "".join(f"{x:.3f} {y:.3f}\n" for x, y in np.asarray(points, np.float64) + _PTS_ORIGIN)
     write_text(path, f"version: 1\nn_points: {len(points)}\n{{\n{rows}}}\n")
+
+
+def _read_clean(path: Path) -> Points | None:
+    """A quick way for thousands of files as programs write them. None leaves it to the careful reader."""
+    parts = _CLEAN.fullmatch(check_readable(path, _MAX_BYTES).read_bytes())
+    if not parts:
+        return None
+    try:
+        points = np.array(parts["rows"].split(), np.float64).reshape(-1, 2)
+    except ValueError:
+        return None
+    if len(points) != int(parts["count"] or len(points)) or np.abs(points).max() > _MAX_COORDINATE:
+        return None
+    return points - (_PTS_ORIGIN if parts["count"] or path.suffix.lower() == ".pts" else 0.0)
 
 
 def _rows(path: Path) -> _Rows:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.capture.frame import Image
-from mien.face.wireframe import wireframe
+from mien.face.wireframe import Wireframe, wireframe
 
 _OPACITY = 0.6
 _SUBPIXEL_BITS = 4
@@ -15,12 +15,17 @@ _FACE_PIXELS_PER_LINE = 400  # a face this much wider gets lines one pixel thick
 
 
 def with_wireframe(
-    image: Image, landmarks: NDArray[Any], *, colour: tuple[float, ...] = (190, 255, 120)
+    image: Image,
+    landmarks: NDArray[Any],
+    *,
+    colour: tuple[float, ...] = (190, 255, 120),
+    mesh: Wireframe | None = None,
 ) -> Image:
     """A copy with the edges drawn in a BGR colour; the picture itself where there are no landmarks."""
-    if len(landmarks) != len(wireframe().names):
+    mesh = mesh or wireframe()
+    if len(landmarks) != len(mesh.names):
         return image
-    edges = np.rint(landmarks[wireframe().edges] * (1 << _SUBPIXEL_BITS)).astype(np.int32)
+    edges = np.rint(landmarks[mesh.edges] * (1 << _SUBPIXEL_BITS)).astype(np.int32)
     thickness = 1 + int(min(np.ptp(landmarks[:, 0]), image.shape[1]) / _FACE_PIXELS_PER_LINE)
     drawn = image.copy()
     cv2.polylines(drawn, list(edges), False, colour, thickness, cv2.LINE_AA, _SUBPIXEL_BITS)

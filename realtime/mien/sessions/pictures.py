@@ -13,7 +13,8 @@ import numpy as np
 from av.video.reformatter import Interpolation, VideoReformatter
 
 from mien.capture.frame import Image
-from mien.errors import file_error
+from mien.capture.video import VideoFile
+from mien.errors import MienError, file_error
 from mien.files import PathLike, replacing
 
 STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tif", ".tiff")
@@ -25,6 +26,7 @@ _TICK = Fraction(1, 60_000)  # seconds; whole for every common frame rate
 _GIF_TICK = Fraction(1, 100)
 _GIF_SHORTEST_TICKS = 2  # browsers slow down anything shorter
 _ROUNDED = Interpolation.BILINEAR | Interpolation.ACCURATE_RND  # else greys come out dark and green
+_DRAWN = "Drawn by Mien"  # a movie's comment, unless it holds a camera's pictures
 _BT601 = 6  # FFmpeg's number for the matrix that its converter uses
 
 
@@ -49,6 +51,17 @@ def is_still(path: PathLike) -> bool:
     return suffix in STILL_SUFFIXES and not _NUMBER.search(Path(path).name)
 
 
+def is_footage(path: Path) -> bool:
+    """Whether this is a video that Mien did not draw, and so could not make again."""
+    if path.suffix.lower() not in set(MOVIE_SUFFIXES) - {".gif"} or not path.is_file():
+        return False
+    try:
+        with VideoFile(path) as video:
+            return video.comment != _DRAWN
+    except MienError:
+        return False
+
+
 def _has_alpha(image: Image) -> bool:
     return image.ndim == 3 and image.shape[2] == 4
 
@@ -71,6 +84,8 @@ class MovieEncoder:
         self._converter = VideoReformatter()
         self._palette = _Palette()
         self._container = av.open(self._file, "w", container_options=_container_options(suffix, live))
+        if not live:
+            self._container.metadata["comment"] = _DRAWN
         codec, pixels, options = _codec(suffix, _has_alpha(first), live)
         stream = self._container.add_stream(codec, rate, options, time_base=self._tick)
         self._stream = cast(av.VideoStream, stream)
@@ -138,7 +153,7 @@ def _codec(suffix: str, alpha: bool, live: bool) -> tuple[str, str, dict[str, st
 
 
 class _Palette:
-    """A GIF's colours. They are kept while they fit, so that what is still neither flickers nor takes space."""
+    """A GIF's colours, kept while they fit, so that what is still neither flickers nor takes space."""
 
     def __init__(self) -> None:
         self._colours: Any = None
@@ -154,7 +169,7 @@ class _Palette:
         def reduce() -> tuple[Any, float]:
             reduced = picture.quantize(palette=self._colours, dither=Pillow.Dither.NONE)
             difference = ImageChops.difference(reduced.convert("RGB"), picture)
-            return reduced, float(np.mean(np.square(difference, dtype=np.float32)))
+            return reduced, float(np.mean(np.asarray(difference, np.float32) ** 2))
 
         reduced, error = reduce() if self._colours else (None, math.inf)
         if error > 1.5 * self._error + 1:

@@ -25,7 +25,7 @@ _MOST_POINTS = 4000  # on a curve
 
 
 def write_plot(path: PathLike, session: Session, *, channels: Sequence[str] = ()) -> None:
-    """A row for each of `channels`, left and right together; by default, those that move most."""
+    """A row for each of `channels`, left and right together; by default, the liveliest and the taught."""
     import warnings
 
     from matplotlib import rc_context
@@ -68,9 +68,10 @@ def _liveliest(session: Session) -> dict[str, list[str]]:
         else 0
         for title, names in groups.items()
     }
-    ranked = sorted(groups, key=lambda title: -ranges[title])[:_MOST_ROWS]
+    taught = [title for title, names in groups.items() if names[0] not in CHANNEL_INDEX][:_MOST_ROWS]
+    ranked = sorted(groups.keys() - taught, key=lambda title: (-ranges[title], title))[:_MOST_ROWS]
     shown = [title for title in ranked if ranges[title] >= _STILL] or ranked[:3]
-    return {title: groups[title] for title in sorted(shown)}
+    return {title: groups[title] for title in sorted(shown) + taught}
 
 
 def _chosen(session: Session, wanted: Sequence[str]) -> dict[str, list[str]]:

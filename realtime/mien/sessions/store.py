@@ -72,12 +72,18 @@ class SessionWriter:
             rows = [(key, _storable(value)) for key, value in meta.items()]
             self._database.executemany("INSERT INTO meta VALUES (?, ?)", rows)
 
+    def declare(self, channel_names: Sequence[str]) -> None:
+        """Name channels that no frame may show, as when there is never a face."""
+        self._names.update(dict.fromkeys(channel_names))
+
     def append(self, states: Sequence[FaceState], markers: Sequence[MarkerRow]) -> None:
         """Add frames, and bring the markers up to date."""
         frames = [self._row(self._count + offset, state) for offset, state in enumerate(states)]
         marks = [(number, _storable(label), *span) for number, (label, *span) in enumerate(markers)]
         with self._database as database:
-            database.executemany("INSERT OR IGNORE INTO channels VALUES (?, ?)", enumerate(self._names))
+            database.executemany(
+                "INSERT OR IGNORE INTO channels VALUES (?, ?)", enumerate(map(_storable, self._names))
+            )
             database.executemany(f"INSERT INTO frames VALUES (?{', ?' * 11})", frames)
             database.executemany("INSERT OR REPLACE INTO markers VALUES (?, ?, ?, ?)", marks)
         self._count += len(frames)
@@ -109,6 +115,7 @@ def new_session(path: PathLike, about: Mapping[str, str]) -> Iterator[SessionWri
 
 def write_session(path: PathLike, stream: StateStream, *, origin: str = "converted") -> None:
     with new_session(path, {"subject": stream.subject, "source": stream.source, "origin": origin}) as writer:
+        writer.declare(stream.channel_names)
         states = iter(stream)
         while batch := list(itertools.islice(states, _BATCH)):
             writer.append(batch, ())

@@ -10,6 +10,7 @@ import numpy as np
 
 from mien.errors import MienError, file_error
 from mien.face import CHANNELS, FaceState, Pose
+from mien.face.mpeg4 import FapSequence
 
 USUAL_FPS = 30.0
 LONGEST_GAP = 7 * 24 * 3600.0
@@ -41,12 +42,28 @@ class StateStream:
     subject: str = ""
     source: str = ""
     markers: tuple[Marker, ...] = ()
+    faps: FapSequence | None = None
+    """What the states are solved from, while they are unchanged: it is written as it is, with no loss."""
+    caveat: str = ""
+    """A warning for whoever uses the channels."""
 
     def __iter__(self) -> Iterator[FaceState]:
         return iter(self.read())
 
     def through(self, change: Callable[[Iterable[FaceState]], Iterable[FaceState]]) -> "StateStream":
-        return replace(self, read=lambda: change(self))
+        return replace(self, read=lambda: change(self), faps=None)
+
+    def with_frames(self) -> "StateStream":
+        """The same, but an error if it turns out to hold no frame."""
+
+        def read() -> Iterator[FaceState]:
+            states = iter(self)
+            if (first := next(states, None)) is None:
+                raise MienError("the take has no frames, so nothing was written")
+            yield first
+            yield from states
+
+        return replace(self, read=read)
 
     def mirrored(self) -> "StateStream":
         """Left and right swapped. The landmarks, which belong to the camera's picture, are left out."""
@@ -79,7 +96,7 @@ class StateStream:
     def resampled(self, fps: float) -> "StateStream":
         """The same performance at a fixed rate, from its first time to its last."""
         count = self.frame_count and round(self.frame_count * fps / self.fps)
-        return replace(self, read=lambda: _resample(self, fps), fps=fps, frame_count=count)
+        return replace(self.through(lambda _: _resample(self, fps)), fps=fps, frame_count=count)
 
 
 def usual_rate(times: Iterable[float]) -> float:

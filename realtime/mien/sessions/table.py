@@ -31,6 +31,10 @@ def _is_header(keys: list[str]) -> bool:
     return bool({"time", "timecode", "frame"} & set(keys) and any(map(channel_named, keys)))
 
 
+def has_header(path: PathLike) -> bool:
+    return find_header(read_rows(path, _MAX_BYTES), _is_header) is not None
+
+
 class Table:
     """A CSV take, with its columns found by name in any order and letter case."""
 
@@ -113,12 +117,15 @@ class Table:
         return bool(number)
 
     def landmark_columns(self) -> list[int]:
-        """The columns x_0, y_0, x_1, ... The first of a name is taken: OpenFace's 3D X_0 comes later."""
+        """The columns x_0, y_0, x_1, ... OpenFace's X_0, Y_0 and Z_0 are others: millimetres in space."""
+        if "z0" in self.columns and [*map(name_key, self.names)].count("x0") == 1:
+            return []
         count = next(node for node in itertools.count() if f"x{node}" not in self.columns)
         keys = [f"{axis}{node}" for node in range(count) for axis in "xy"]
         if missing := [key for key in keys if key not in self.columns]:
             raise file_error(self.path, f"has no column y_{missing[0][1:]}", self.header_line)
-        return [self.columns[key] for key in keys]
+        lower_case = {name_key(name): column for column, name in enumerate(self.names) if name.islower()}
+        return [lower_case.get(key, self.columns[key]) for key in keys]
 
     def points(self, row: Row, columns: Sequence[int]) -> NDArray[np.float32]:
         return np.array(self.numbers(row, columns), np.float32).reshape(-1, 2)
