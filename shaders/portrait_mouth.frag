@@ -19,7 +19,7 @@ out vec4 fragment;
 
 const vec3 THROAT = vec3(0.075, 0.03, 0.033);
 const vec3 CHEEK = vec3(0.21, 0.09, 0.09);
-const vec3 TONGUE = vec3(0.68, 0.35, 0.37);
+const vec3 TONGUE = vec3(0.62, 0.35, 0.37);
 
 vec4 row(sampler2D teeth, vec2 at) {
     return texture(teeth, at / (2.0 * reach) + 0.5);

@@ -130,7 +130,7 @@ def classify(
     threshold: Annotated[
         float | None,
         typer.Option(
-            "--threshold", min=0, metavar="X", help="The least intensity that counts.  [default: 0.18]"
+            "--threshold", min=0, metavar="X", help="The least intensity that counts.  [default: 0.15]"
         ),
     ] = None,
 ) -> None:

@@ -26,7 +26,7 @@ def adding_sound(movie: PathLike, source: PathLike | None) -> Iterator[PathLike]
     if not (codec and source and Path(source).suffix.lower() in VIDEO_SUFFIXES and Path(source).is_file()):
         yield movie
         return
-    with VideoFile(source)._open() as (heard, pictures):
+    with VideoFile(source).opened() as (heard, pictures):
         if not heard.streams.audio or heard.streams.audio[0].codec_context is None:
             yield movie
             return

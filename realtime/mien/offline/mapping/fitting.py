@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mien.errors import MienError
-from mien.offline.mapping.action_units import still_points
 from mien.offline.mapping.alignment import Shapes, as_shapes, find_still_points, mean_shape
+from mien.offline.mapping.anatomy import still_points
 from mien.offline.mapping.memory import DEFAULT_MODES, Rule, ShapeModel, Vectors, learn, mean_distance
-from mien.offline.mapping.model import ExpressionMapping, Recogniser, align_pairs, checked_points
+from mien.offline.mapping.model import ExpressionMapping, align_pairs, checked_points
+from mien.offline.mapping.recognition import Recogniser
 from mien.progress import progress
 
 MIN_PAIRS = 2
@@ -99,7 +100,8 @@ def fit_mapping(
     if mean_distance(after - before) < 1e-6 * np.abs(alignment.reference).mean():
         raise MienError("the expressive faces are the same as the neutral ones, so there is nothing to learn")
     model = ShapeModel.fit(np.r_[before, after], mode_counts[rule])
-    memory, recogniser = learn(rule, model, before, after), Recogniser.fit(after - before)
+    memory = learn(rule, model, before, after)
+    recogniser = Recogniser.fit(after - before, alignment.reference)
     mapping = ExpressionMapping(
         name, rule, alignment.reference, alignment.weights, alignment.still, model, memory, recogniser
     )

@@ -1,6 +1,5 @@
 """A mapping from neutral faces to one expression: what it predicts, and what it recognises."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mien.errors import MienError
-from mien.face.layouts import Layout, layout_of
 from mien.offline.mapping.alignment import (
     Shapes,
     align,
@@ -20,12 +18,12 @@ from mien.offline.mapping.alignment import (
     turn_onto,
 )
 from mien.offline.mapping.memory import Memory, Rule, ShapeModel, Vectors
+from mien.offline.mapping.recognition import Reading, Recogniser
 
 MAX_INTENSITY = 5.0
 MIN_POINTS = 4
-THRESHOLD = 0.18
+THRESHOLD = 0.15
 """The intensity from which a pair shows an expression."""
-_GOOD_MATCH = 0.5
 
 
 def checked_points(points: ArrayLike, what: str = "the face") -> NDArray[np.float64]:
@@ -36,55 +34,6 @@ def checked_points(points: ArrayLike, what: str = "the face") -> NDArray[np.floa
     if np.linalg.matrix_rank(array - array.mean(axis=0), rtol=1e-6) < 2:
         raise MienError(f"{what} has all its points on one line, so it is not a face")
     return array
-
-
-def known_layout(points: NDArray[Any]) -> Layout | None:
-    """A mapping takes any layout; a known one has names for its points, and lines through them."""
-    try:
-        return layout_of(points)
-    except MienError:
-        return None
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How a pair of faces compares with one mapping."""
-
-    name: str
-    intensity: float
-    """0 is no change and 1 the training set's mean; negative is the opposite movement."""
-    match: float
-    """The share of the pair's movement that lies along the mapping's, from 0 to 1."""
-    plausible: bool
-    """Whether the rest of the movement is no more than people who make this expression show."""
-
-
-@dataclass(frozen=True, eq=False)
-class Recogniser:
-    """Reads the intensity of one movement, and discounts the ways in which it varied in training."""
-
-    movement: Vectors
-    discriminant: Vectors
-    tolerance: float
-    """The largest length that a plausible pair leaves unexplained."""
-
-    @classmethod
-    def fit(cls, displacements: Vectors) -> "Recogniser":
-        movement = displacements.mean(axis=0)
-        _, singular, axes = np.linalg.svd(displacements - movement, full_matrices=False)
-        # (S + r I)^-1 m, up to scale: Fisher's direction, shrunk because faces are few and points many.
-        discount = singular**2 / (singular**2 + 0.1 * (singular**2).sum() + 1e-300)
-        direction = movement - (axes @ movement * discount) @ axes
-        along = np.outer(displacements @ movement, movement) / max(movement @ movement, 1e-300)
-        tolerance = 1.25 * float(np.quantile(np.linalg.norm(displacements - along, axis=1), 0.95))
-        return cls(movement, direction / max(direction @ movement, 1e-300), tolerance)
-
-    def read(self, name: str, displacement: Vectors) -> Reading:
-        energy = float(displacement @ displacement)
-        along = float(displacement @ self.movement) ** 2 / max(float(self.movement @ self.movement), 1e-300)
-        match = min(1.0, along / energy) if energy > 1e-12 else 0.0
-        plausible = match >= _GOOD_MATCH or math.sqrt(energy * (1 - match)) <= self.tolerance
-        return Reading(name, float(displacement @ self.discriminant), match, plausible)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,8 @@ from mien.face.layouts import own_layout
 from mien.files import PathLike, check_readable, list_folder
 from mien.offline.cloning.photos import read_portrait
 from mien.offline.mapping.alignment import as_points
-from mien.offline.mapping.model import ExpressionMapping, checked_points, known_layout
+from mien.offline.mapping.anatomy import known_layout
+from mien.offline.mapping.model import ExpressionMapping, checked_points
 from mien.progress import progress
 from mien.render.portrait import Portrait
 from mien.sessions.landmarks import LANDMARK_SUFFIXES, read_landmarks

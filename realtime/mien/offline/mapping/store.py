@@ -10,7 +10,8 @@ from mien.errors import file_error
 from mien.files import PathLike, write_text
 from mien.offline.mapping.alignment import as_vectors, from_vectors
 from mien.offline.mapping.memory import Memory, Rule, ShapeModel
-from mien.offline.mapping.model import MIN_POINTS, ExpressionMapping, Recogniser
+from mien.offline.mapping.model import MIN_POINTS, ExpressionMapping
+from mien.offline.mapping.recognition import Recogniser
 from mien.textfile import read_text
 
 _FORMAT = "mien-mapping"
@@ -68,8 +69,7 @@ def _mapping(document: dict[str, Any]) -> ExpressionMapping:
         Memory(_array(memory, "weights", modes, size), _array(memory, "bias", size)),
         Recogniser(
             _array(recogniser, "movement", size),
-            _array(recogniser, "discriminant", size),
-            float(_array(recogniser, "tolerance")),
+            _array(recogniser, "discounted", len(recogniser["discounted"]), size),
         ),
     )
 

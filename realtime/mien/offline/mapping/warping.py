@@ -11,7 +11,8 @@ from mien.face.layouts import own_layout
 from mien.face.state import FaceState
 from mien.face.wireframe import wireframe
 from mien.offline.cloning import find_portrait
-from mien.offline.mapping.model import checked_points, known_layout
+from mien.offline.mapping.anatomy import known_layout
+from mien.offline.mapping.model import checked_points
 from mien.render.portrait import Portrait
 
 # In centimetres, on the face.

@@ -13,16 +13,21 @@ from mien.physics import MuscleHead
 from mien.render.portrait.photo import Floats, Portrait, smoothstep
 from mien.render.portrait.topology import EYES
 
-_BLINKS, _SMILES, _UPPER_UP, _LOWER_DOWN = (
+_BLINKS, _SMILES, _FROWNS, _UPPER_UP, _LOWER_DOWN = (
     [CHANNEL_INDEX[name + eye.side] for eye in EYES]
-    for name in ("eyeBlink", "mouthSmile", "mouthUpperUp", "mouthLowerDown")
+    for name in ("eyeBlink", "mouthSmile", "mouthFrown", "mouthUpperUp", "mouthLowerDown")
 )
 _JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = map(CHANNEL_INDEX.__getitem__, ("jawOpen", "mouthClose", "tongueOut"))
 _JAW = [index for name, index in CHANNEL_INDEX.items() if name.startswith(("jaw", "tongue"))]
+_CHEEK_PUFF = CHANNEL_INDEX["cheekPuff"]
+_PUFF = {"ear_bottom": 0.35, "jaw_upper": 0.5, "jaw_corner": 0.42, "jaw_lower": 0.2}  # of the outline
+_JAW_DROP = 3.3  # centimetres, of the lower lip
 _JAW_SHARE = 0.92  # of the lower lip's drop with the jaw, that its teeth make
-_SMILE_PULL = np.array([0.7, 0.7, -0.5])  # centimetres out, up and forward: toward the cheekbone
+_SMILE_PULL = np.array([0.78, 0.85, -0.5])  # centimetres out, up and forward: toward the cheekbone
 _SMILE_REACH = (3.5, 7.0)  # below the mouth, and above it
+_UNDONE_SHARE = 0.75  # of a photo's own smile; all of it would pinch the corners
 _LIP_HEIGHT = 1.0
+_LIP_THINNING = 0.16  # of a lip's height, in a full smile
 _FAPU_RATIOS = (0.75, 1.25)  # past these, a ratio says more about the photo's angle than about the face
 # One picture has no side views: the head follows this share of a turn, and eases into a limit in degrees.
 _TURN_SHARE = 0.7
@@ -47,14 +52,24 @@ class Motion:
 def _source_face() -> tuple[Floats, Floats]:
     """The head's nodes, and 52 x N x 3 displacements.
 
-    Its smile suits a sculpted face and is a caricature on a photo, so a flatter one takes its place. Its
-    upper lip sinks as the jaw opens, which would hide the teeth.
+    Its smile and frown suit a sculpted face and are caricatures on a photo. Its lips shut over an open jaw
+    by contact, which a photo's cannot.
     """
-    head, frame = MuscleHead(), wireframe()
+    head, names = MuscleHead(), wireframe().names
     shapes = np.array(head.node_displacements, np.float64)
     shapes[_SMILES] = _smile(1), _smile(-1)
-    shapes[_JAW_OPEN, ["lip_upper" in name for name in frame.names], 1] *= 0.2
-    shapes[_JAW_OPEN, ["mouth_corner" in name for name in frame.names], 1] *= 0.75
+    shapes[_FROWNS] *= 0.75
+    jaw, corners = shapes[_JAW_OPEN], ["mouth_corner" in name for name in names]
+    jaw *= _JAW_DROP / -jaw[names.index("inner_lip_lower"), 1]
+    jaw[["lip_upper" in name for name in names], 1] *= 0.2
+    jaw[corners, 1] *= 0.7
+    jaw[[name.startswith("chin") for name in names], 1] *= 1.12
+    lips = ["lip_" in name for name in names]
+    shapes[_MOUTH_CLOSE] = 0
+    shapes[_MOUTH_CLOSE, lips, 1] = jaw[corners, 1].mean() - jaw[lips, 1]
+    shapes[_MOUTH_CLOSE, names.index("chin"), 1] = -0.3 * jaw[names.index("chin"), 1]
+    for part, bulge in _PUFF.items():
+        shapes[_CHEEK_PUFF, wireframe().nodes(f"{part}_left", f"{part}_right"), 0] += (bulge, -bulge)
     return head.node_rest, shapes
 
 
@@ -75,9 +90,12 @@ class ChannelMotion:
     def __init__(self, portrait: Portrait, *, keep_expression: bool) -> None:
         source, shapes = _source_face()
         self._own = channel_vector(portrait.expression)
+        if not keep_expression:
+            self._own[_SMILES] *= _UNDONE_SHARE
         self._keep = keep_expression
         relaxed = portrait.to_head(portrait.points[finder_points()]) - np.tensordot(self._own, shapes, 1)
         self._shapes = shapes * _fapu_scales(relaxed, source)
+        self._shapes[_SMILES, :, 1] += _thinning(relaxed) / 2
         self._jaw_shapes = self._shapes[_JAW, wireframe().nodes("lip_lower")[0]]
 
     def __call__(self, state: FaceState) -> Motion:
@@ -87,6 +105,7 @@ class ChannelMotion:
         values[_MOUTH_CLOSE] = min(values[_MOUTH_CLOSE], values[_JAW_OPEN])
         # Trackers read a grin from the upper lip alone, though it draws the lower one down as far.
         values[_LOWER_DOWN] = np.maximum(values[_LOWER_DOWN], 1.1 * values[_SMILES] * values[_UPPER_UP])
+        values[_UPPER_UP] *= 1 - 0.4 * values[_SMILES]  # which the smile has lifted already
         change = values * (1 - self._own) if self._keep else values - self._own
         angles = np.nan_to_num([state.pose.yaw, state.pose.pitch, state.pose.roll])
         return Motion(
@@ -97,6 +116,15 @@ class ChannelMotion:
             float(values[_TONGUE_OUT]),
             Pose(*(_TURN_LIMITS * np.tanh(_TURN_SHARE * angles / _TURN_LIMITS)).tolist()),
         )
+
+
+def _thinning(nodes: Floats) -> Floats:
+    """For each node, its rise as stretched lips get thinner: their outer edges near the inner."""
+    names, rises = wireframe().names, np.zeros(len(nodes))
+    for lip in ("lip_upper", "lip_lower"):
+        height = nodes[names.index(lip), 1] - nodes[names.index(f"inner_{lip}"), 1]
+        rises[[name.startswith(lip) for name in names]] = -_LIP_THINNING * height
+    return rises
 
 
 def _fapu_scales(target: Floats, source: Floats) -> Floats:

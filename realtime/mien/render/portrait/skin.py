@@ -18,6 +18,8 @@ _HEAD_MARGINS = (0.5, 2.4, 6.5)
 _FADE = 7.0  # from there to the still picture
 _RINGS = ((0.3, 0.0), (0.65, 0.0), (1.0, 0.0), *((1.0, step / 6) for step in range(1, 7)))
 _SKIN_REACH = (7.0, 4.0, 2.5)  # how far past the outline the skin's movement is felt
+_SIDES_FROM = 4.6  # from the middle, past the mouth and the eyes
+_STEEPEST = 1.7
 _LIP_SETBACK = 0.075
 _UPPER_SHARE = 0.4  # of a gap between the lips, that the upper one closes
 
@@ -40,6 +42,7 @@ class Skin:
 
         self.pixels = np.r_[_clear_of_teeth(portrait)[: self.face_count], rings.reshape(-1, 3)]
         """Where each vertex lies in the photo."""
+        _level_sides(self.pixels, np.r_[np.abs(average[:, 0]) > _SIDES_FROM, np.ones(distances.size, bool)])
         self.rest = portrait.to_head(self.pixels)
         self.triangles = np.r_[triangles, _ring_triangles(self.face_count)]
         self.depths = np.r_[np.zeros(self.face_count), 2 * distances.ravel()]
@@ -76,6 +79,12 @@ def _clear_of_teeth(portrait: Portrait) -> Floats:
     points[UPPER_LIP] += setback
     points[LOWER_LIP] -= setback
     return points
+
+
+def _level_sides(pixels: Floats, sides: NDArray[np.bool_]) -> None:
+    """Bring the face's sides forward until none is steep. A steep one would fold or smear as the head turns."""
+    distances = np.linalg.norm(pixels[sides, None, :2] - pixels[:, :2], axis=2)
+    pixels[sides, 2] = (pixels[:, 2] + _STEEPEST * distances).min(axis=1)
 
 
 def _face_shifts(nodes: Floats) -> Floats:

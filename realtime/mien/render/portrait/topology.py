@@ -98,7 +98,7 @@ def lip_rounding() -> Floats:
     """11 x 11: from the heights by which a lip's points move, to the nearest that keep it a smooth arch."""
     across = canonical_face()[0][UPPER_LIP, 0]
     across = across / across[-1]
-    arch = np.maximum(1 - across**2, 0) ** 0.66
+    arch = np.maximum(1 - across**2, 0) ** 0.55
     basis = np.c_[np.ones_like(across), across, arch, across * arch]
     weights = np.ones(len(across))
     weights[[0, len(across) // 2, -1]] = 30  # the corners and the middle stay where they were put

@@ -1,14 +1,15 @@
-"""Which points of a face a FACS action unit leaves still."""
+"""What a layout's points are on a face, and which of them a FACS action unit leaves still."""
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
-from mien.face.layouts import layout_of, own_layout
+from mien.face.layouts import Layout, layout_of, own_layout
 from mien.face.wireframe import wireframe
-from mien.offline.mapping.alignment import Shapes, align, as_points, as_shapes, turn_onto
+from mien.offline.mapping.alignment import Shapes, as_points, as_shapes, turn_onto
 
 # How the names of the wireframe's nodes begin.
 _BROWS = ("brow", "glabella", "forehead", "lid_fold")
@@ -41,23 +42,35 @@ def _moved_parts(text: str) -> tuple[str, ...]:
     return tuple(name for unit in units for name in parts[unit])
 
 
-def still_points(action_units: str, shape: Shapes) -> NDArray[np.bool_]:
-    """For a neutral face. A point that is no node of the wireframe goes with the nearest one."""
-    moved = _moved_parts(action_units)
+def known_layout(points: NDArray[Any]) -> Layout | None:
+    """A mapping takes any layout; a known one has names for its points, and lines through them."""
     try:
-        layout = layout_of(as_points(shape))
-    except MienError as error:
-        raise MienError(
-            f"{error}. Without action units, the still points are found from the pairs."
-        ) from None
+        return layout_of(points)
+    except MienError:
+        return None
+
+
+def nearest_nodes(shape: Shapes) -> NDArray[np.intp] | None:
+    """For each point of a neutral face in a known layout, the wireframe's node that it is, or is nearest."""
+    if not (layout := known_layout(as_points(shape))):
+        return None
     nodes = as_shapes(wireframe().rest * (1, -1, 1))
     own, theirs = own_layout().rows(*layout.nodes), list(layout.nodes.values())
-    evenly = np.ones(len(own))
-    turn = turn_onto(nodes[own], shape[theirs], evenly)
-    placed = turn * (nodes - nodes[own[0]]) + align(nodes[own], shape[theirs], evenly)[0]
+    turn = turn_onto(nodes[own], shape[theirs], np.ones(len(own)))
+    placed = turn * (nodes - nodes[own].mean()) + shape[theirs].mean()
     nearest = np.abs(shape[:, None] - placed).argmin(axis=1)
     nearest[theirs] = own
-    still = np.array([not wireframe().names[node].startswith(moved) for node in nearest])
+    return nearest
+
+
+def still_points(action_units: str, shape: Shapes) -> NDArray[np.bool_]:
+    moved = _moved_parts(action_units)
+    if (nodes := nearest_nodes(shape)) is None:
+        raise MienError(
+            f"no known layout has {len(shape)} points, so Mien cannot tell which an action unit moves. "
+            "Without action units, the still points are found from the pairs."
+        )
+    still = np.array([not wireframe().names[node].startswith(moved) for node in nodes])
     if still.sum() < _FEWEST_STILL:
         raise MienError(f"action units {action_units} leave fewer than {_FEWEST_STILL} of the points still")
     return still

@@ -1,0 +1,66 @@
+"""How far a face's movement is a mapping's, once head turns and people's differences are discounted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.face.wireframe import wireframe
+from mien.offline.mapping.alignment import Shapes, as_points
+from mien.offline.mapping.anatomy import nearest_nodes
+from mien.offline.mapping.memory import Vectors
+
+_TINY = 1e-300
+_FEWEST_FOR_TURNS = 12  # points; with fewer, a turn could pass for any expression
+_MOST_VARIATIONS = 20
+_SHRINKAGE = 0.02  # of the total variance, as faces are few and points many
+_FAIR_MATCH, _CLOSE_MATCH = 1 / 3, 0.8
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a pair of faces compares with one mapping."""
+
+    name: str
+    intensity: float
+    """0 is no change and 1 the training set's mean; negative is the opposite movement."""
+    match: float
+    """The share of the pair's movement that lies along the mapping's, from 0 to 1."""
+    plausible: bool
+    """The match is close; or it is fair, and what is left over is less than the mapping's own movement."""
+
+
+@dataclass(frozen=True, eq=False)
+class Recogniser:
+    movement: Vectors
+    """The mean displacement."""
+    discounted: Vectors
+    """Orthogonal rows. One of length 1 is ignored, and a shorter one partly."""
+
+    @classmethod
+    def fit(cls, displacements: Vectors, reference: Shapes) -> "Recogniser":
+        turns = _turns(reference)
+        unturned = displacements - displacements @ turns.T @ turns
+        mean = unturned.mean(axis=0)
+        rest = unturned - np.outer(unturned @ mean, mean) / max(mean @ mean, _TINY)
+        _, singular, axes = np.linalg.svd(rest, full_matrices=False)
+        floor = _SHRINKAGE * (singular**2).sum() + 1e-6 * (mean @ mean) + _TINY
+        whitening = np.sqrt(1 - 1 / np.sqrt(1 + singular**2 / floor))
+        return cls(displacements.mean(axis=0), np.r_[turns, (whitening[:, None] * axes)[:_MOST_VARIATIONS]])
+
+    def read(self, name: str, displacement: Vectors) -> Reading:
+        seen, usual = (it - self.discounted @ it @ self.discounted for it in (displacement, self.movement))
+        unit = max(float(usual @ usual), _TINY)
+        intensity, energy = float(seen @ usual) / unit, float(seen @ seen) / unit
+        match = min(1.0, intensity**2 / energy) if energy > 1e-12 else 0.0
+        plausible = match >= _CLOSE_MATCH or (match >= _FAIR_MATCH and energy * (1 - match) <= 1)
+        return Reading(name, intensity, match, plausible)
+
+
+def _turns(reference: Shapes) -> Vectors:
+    """Orthonormal rows that span what a turn of the head does: each point shifts by its x, y and depth."""
+    if len(reference) < _FEWEST_FOR_TURNS:
+        return np.zeros((0, 2 * len(reference)))
+    basis = np.c_[np.ones(len(reference)), as_points(reference)]
+    if (nodes := nearest_nodes(reference)) is not None:
+        basis = np.c_[basis, wireframe().rest[nodes, 2]]
+    return np.linalg.qr(np.kron(basis, np.eye(2)))[0].T
