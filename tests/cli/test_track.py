@@ -10,6 +10,7 @@ from mien import CHANNELS
 from mien.capture.video import VideoFile
 from mien.sessions import Recorder, load
 from mien.sessions.pictures import write_image
+from mien.tracking.profile import default_profile_path
 from tests.sessions.takes import greys, write_video
 
 
@@ -31,6 +32,19 @@ def test_a_real_clip_gives_the_fixed_csv_and_a_wireframe_video(cli, shared, tmp_
     changed = np.abs(drawn[-1].image.astype(int) - plain[-1].image).max(axis=2) > 40
     assert len(drawn) == 72
     assert 0.005 < changed.mean() < 0.15
+
+
+def test_only_a_profile_that_is_named_is_used_and_its_expressions_are_written(cli, shared, tmp_path):
+    clip, profile = shared / "clips" / "smile.mp4", default_profile_path()
+    (tmp_path / "labels.csv").write_text("start,end,expression\n0,0.5,neutral\n1.1,2.1,beam\n")
+    assert cli("train", clip, "--labels", tmp_path / "labels.csv", "-o", profile).code == 0
+    cli("track", write_video(tmp_path / "a.mp4", greys(2)), "-o", tmp_path / "plain.csv")
+    assert load(tmp_path / "plain.csv").channel_names == CHANNELS
+    cli("track", tmp_path / "a.mp4", "-o", tmp_path / "faceless.mien", "--profile", profile)
+    assert load(tmp_path / "faceless.mien").channel_names == (*CHANNELS, "beam")
+    cli("track", clip, "-o", tmp_path / "taught.csv", "--profile", profile)
+    beam = load(tmp_path / "taught.csv").channel("beam")
+    assert beam[5] < 0.2 < 0.7 < beam[50]
 
 
 def test_face_picks_the_other_person(cli, shared, tmp_path):

@@ -110,7 +110,7 @@ def test_the_real_live_link_take_is_written_back_alike(shared, tmp_path):
     theirs = pd.DataFrame({name: np.interp(even, times, theirs[name]) for name in theirs})
     assert ours.iloc[:, 1:57].to_numpy() == pytest.approx(theirs.iloc[:, :56].to_numpy(), abs=4e-3)
     for angle in ("LeftEyeYaw", "LeftEyePitch", "RightEyeYaw", "RightEyePitch"):
-        assert ours[angle].to_numpy() == pytest.approx(theirs[angle].to_numpy(), abs=0.05)
+        assert np.std(ours[angle] - theirs[angle]) < 0.02  # the app's eyes also converge by a fixed angle
 
 
 @pytest.mark.parametrize("fps", [2, 24, 25, 29.97, 30, 60, 120])

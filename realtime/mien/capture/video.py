@@ -83,8 +83,6 @@ class VideoFile:
                 decoder.thread_type = "AUTO"
                 yield container, stream
 
-    _open = opened
-
     def _upright(self, frame: av.VideoFrame, converter: VideoReformatter) -> Image:
         width = max(1, round(frame.width * self._pixel_aspect))
         image = converter.reformat(frame, width, frame.height, "bgr24", threads=1).to_ndarray()
