@@ -1,10 +1,12 @@
 import os
 import signal
+import socket
 from dataclasses import dataclass
 
 import psutil
 import pytest
 
+from mien import MienError
 from mien.offline.bulk.job import Job
 from mien.offline.bulk.runners import run_in_processes, run_on_dask
 from mien.sessions import load
@@ -30,6 +32,16 @@ def test_a_crash_fails_only_its_own_job(jobs):
     results = dict(run_in_processes(jobs, 2))
     assert [results[job].frames for job in jobs] == [3, 0, 5, 6]
     assert "4.mp4: the process that tracked it crashed" in results[jobs[1]].error
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+def test_an_address_without_a_scheduler_is_named(jobs, monkeypatch, scheme):
+    monkeypatch.setattr("mien.offline.bulk.runners._CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(MienError, match=f"{address}: no Dask scheduler"):
+            next(run_on_dask(jobs, address))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="stops a worker with a POSIX signal")

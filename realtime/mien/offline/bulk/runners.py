@@ -1,5 +1,6 @@
 """Three ways to run jobs. Each yields a job with its result as soon as it ends."""
 
+import asyncio
 import logging
 import multiprocessing
 import os
@@ -87,13 +88,25 @@ def _end_with_parent() -> None:
         os.kill(os.getpid(), signal.SIGTERM)
 
 
+async def _knock(address: str) -> None:
+    """Try the address first: a Client that failed to connect hangs at exit, and prints a traceback."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    line = await connect(address, _CONNECT_SECONDS, **Security().get_connection_args("client"))
+    await line.close()
+
+
 def run_on_dask(jobs: Sequence[Job], address: str) -> Results:
     """Workers need Mien, and the files under the same paths. Dask runs a dead worker's jobs again."""
     try:
         import distributed
     except ImportError as error:
-        raise MienError("--scheduler needs Dask: pip install distributed") from error
+        raise MienError(
+            "--scheduler needs Dask, from Mien's `cluster` extra: pip install distributed"
+        ) from error
     try:
+        asyncio.run(_knock(address))
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise MienError(f"{address}: no Dask scheduler answers there ({error})") from error
