@@ -10,5 +10,5 @@ out vec4 colour;
 
 void main() {
     float alignment = dot(normalize(facing), normalize(light + vec3(0.0, 0.0, 1.001)));
-    colour = vec4(shade + min(2.0 * shine * shine, 0.9) * smoothstep(0.9915, 0.998, alignment), 1.0);
+    colour = vec4(shade + min(5.0 * shine * shine, 0.95) * smoothstep(0.9885, 0.996, alignment), 1.0);
 }

@@ -11,19 +11,35 @@ from mien.physics import MuscleHead
 from mien.render import OffscreenRenderer
 from mien.resources import asset_path
 
+EXPRESSIONS: dict[str, str | tuple[str, ...]] = {
+    "smile": "mouthSmile",
+    "frown": "mouthFrown",
+    "brow raise": ("browInnerUp", "browOuterUp"),
+    "brow lower": "browDown",
+    "sneer": "noseSneer",
+    "stretch": "mouthStretch",
+    "pucker": "mouthPucker",
+    "jaw open": "jawOpen",
+}
 
-def cosines() -> dict[str, float]:
-    """Over every vertex of the skin. mouthClose acts on an open jaw, and tongueOut's shape moves no skin."""
-    head, found = MuscleHead(), {}
+
+def cosine(prefixes: str | tuple[str, ...]) -> float:
+    """Between the simulated and the sculpted displacements of every vertex, with these channels at 1."""
+    channels = {name: 1.0 for name in CHANNELS if name.startswith(prefixes)}
+    before = {"jawOpen": 1.0} if "mouthClose" in channels else {}  # as it was sculpted
+    head = MuscleHead()
+    moved = head.settled({**before, **channels}) - head.settled(before)
     with np.load(asset_path("sculpted_shapes.npz")) as shapes:
-        for name in CHANNELS:
-            before = {"jawOpen": 1.0} if name == "mouthClose" else {}
-            moved = head.settled({**before, name: 1.0}) - head.settled(before)
-            if name != "tongueOut":
-                found[name] = float(
-                    np.sum(moved * shapes[name]) / np.linalg.norm(moved) / np.linalg.norm(shapes[name])
-                )
-    return found
+        sculpted = np.sum([shapes[name] for name in channels], axis=0)
+    return float(np.sum(moved * sculpted) / np.linalg.norm(moved) / np.linalg.norm(sculpted))
+
+
+def report_likeness() -> None:
+    for expression, prefixes in EXPRESSIONS.items():
+        print(f"Cosine, {expression}: {cosine(prefixes):.3f}")
+    found = sorted((cosine(name), name) for name in CHANNELS if name != "tongueOut")  # which moves no skin
+    lowest = ", ".join(f"{name} {value:.3f}" for value, name in found[:4])
+    print(f"Cosine, single channels: median {found[len(found) // 2][0]:.3f}; lowest {lowest}")
 
 
 def report_time(label: str, action: Callable[[FaceState], object], frames: int) -> None:
@@ -48,16 +64,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=300)
     frames = parser.parse_args().frames
-    start = time.process_time()
-    head = MuscleHead()
-    print(f"Building the skin: CPU {time.process_time() - start:.2f} s")
-    found = cosines()
-    for name in sorted(found, key=found.__getitem__):
-        print(f"{name:20} {found[name]:.3f}")
-    print(f"Median cosine: {np.median(list(found.values())):.3f}")
-    report_time("Physics step", head.step, frames)
+    start = time.perf_counter()
     with OffscreenRenderer((1280, 720)) as renderer:
+        renderer.render(FaceState(0.0))
+        print(f"OpenGL context, head and first picture: {time.perf_counter() - start:.2f} s")
         report_time("Step, draw and read at 1280x720", renderer.render, frames)
+    report_time("Physics step (target: under 2 ms)", MuscleHead().step, frames)
+    report_likeness()
 
 
 if __name__ == "__main__":

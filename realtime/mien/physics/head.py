@@ -21,6 +21,9 @@ from mien.resources import read_model
 _JAW_OPEN, _MOUTH_CLOSE, _FUNNEL, _TONGUE_OUT = (
     CHANNEL_INDEX[name] for name in ("jawOpen", "mouthClose", "mouthFunnel", "tongueOut")
 )
+_IN_TONGUES_WAY = [
+    CHANNEL_INDEX[f"mouth{name}"] for name in ("Close", "Pucker", "RollLower", "RollUpper", "ShrugLower")
+]
 _ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL = 0.28, 0.1  # of jawOpen
 _JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
 _CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
@@ -106,13 +109,7 @@ class MuscleHead:
         model = self._model
         values = np.nan_to_num(channel_vector(channels)).clip(0, 1)
         self.channels = dict(zip(CHANNELS, values.tolist(), strict=True))
-        room = max(_ROOM_FOR_TONGUE * math.sqrt(values[_TONGUE_OUT]), _ROOM_FOR_FUNNEL * values[_FUNNEL])
-        values[_JAW_OPEN] += (1 - values[_JAW_OPEN]) * room
-        values[_MOUTH_CLOSE] = min(
-            values[_MOUTH_CLOSE], values[_JAW_OPEN] + _CLOSE_AT_REST * values[_MOUTH_CLOSE]
-        )
-        sealing = values[_MOUTH_CLOSE] / max(values[_JAW_OPEN], values[_MOUTH_CLOSE], _CLOSE_AT_REST)
-        values[_JAW_OPEN] *= 1 - _JAW_GIVE * sealing
+        sealing = _reconcile(values)
         self.activations = np.minimum(model.wiring @ values, 1)
 
         _move(self._jaw_and_tongue, np.append(model.jaw_wiring @ values, values[_TONGUE_OUT]), seconds)
@@ -123,11 +120,23 @@ class MuscleHead:
         vertices = self.rest + model.levers @ self.jaw
         stretch = self._skin.positions.astype(np.float32) @ model.skin.shapes
         vertices[model.skin.free] += stretch.reshape(-1, 3)
-        if values[_MOUTH_CLOSE]:
+        if sealing:
             model.contact.seal(vertices, sealing**2)
         model.contact.resolve(vertices)
         model.lids.slide(vertices, self.channels)
         return vertices
+
+
+def _reconcile(values: Floats) -> float:
+    """Settle the claims of tongue, lips and jaw, in place. Gives the share of the lips' gap to seal."""
+    tongue = values[_TONGUE_OUT] = math.sqrt(values[_TONGUE_OUT])  # half of its way is behind the lips
+    values[_IN_TONGUES_WAY] *= 1 - tongue
+    jaw, close = values[_JAW_OPEN], values[_MOUTH_CLOSE]
+    jaw += (1 - jaw) * max(_ROOM_FOR_TONGUE * tongue, _ROOM_FOR_FUNNEL * values[_FUNNEL])
+    close = min(close, jaw + _CLOSE_AT_REST * close)
+    sealing = close / max(jaw, close, _CLOSE_AT_REST)
+    values[_JAW_OPEN], values[_MOUTH_CLOSE] = jaw * (1 - _JAW_GIVE * sealing), close
+    return sealing
 
 
 def _move(oscillators: Oscillators, balance: Floats, seconds: float) -> None:

@@ -39,6 +39,7 @@ class Stage:
         self._samples = _SAMPLES if self._has_edges and (fine or not _SOFTWARE.search(renderer)) else 0
         self._easer = RestEaser()
         self._pixels: Any = np.zeros((0, 0, 4), np.uint8)
+        self._fetched = self._opaque = True
         self._texture = Texture(np.zeros((1, 1, 4), np.uint8))
         self._scene, self._picture = map(int, GL.glGenFramebuffers(2))
         self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
@@ -64,29 +65,27 @@ class Stage:
         if self._samples:
             self._copy(self._scene, self._picture, 0, 0)
         else:
-            self._fetch(self._scene)
-            if self._has_edges:
-                smooth_edges(self._pixels, opaque=bool(background[3]))
+            GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+            GL.glFlush()  # the driver's threads draw while the caller does other work
+        self._fetched, self._opaque = False, bool(background[3])
 
     def pixels(self) -> NDArray[np.uint8] | None:
         """The last picture if it is in main memory anyway: premultiplied RGBA, bottom row first, no copy."""
-        return None if self._samples else self._pixels
+        return None if self._samples else self._fetch()
 
     def show(self, x: int = 0, y: int = 0) -> None:
         """Copy the last picture to the window, with its lower left corner at that pixel."""
         if not self._samples:
-            self._texture.write(self._pixels)
+            self._texture.write(self._fetch())
         self._copy(self._picture, 0, x, y)
 
     def read(self) -> NDArray[np.uint8]:
         """The last picture, top row first: BGR, or BGRA with straight alpha over a transparent background."""
-        if self._samples:
-            self._fetch(self._picture)
         image: Any
-        if parse_background(self.background)[3]:
-            image = cv2.cvtColor(self._pixels, cv2.COLOR_RGBA2BGR)
+        if self._opaque:
+            image = cv2.cvtColor(self._fetch(), cv2.COLOR_RGBA2BGR)
         else:
-            image = cv2.cvtColor(cv2.cvtColor(self._pixels, cv2.COLOR_mRGBA2RGBA), cv2.COLOR_RGBA2BGRA)
+            image = cv2.cvtColor(cv2.cvtColor(self._fetch(), cv2.COLOR_mRGBA2RGBA), cv2.COLOR_RGBA2BGRA)
         cv2.flip(image, 0, image)
         return image
 
@@ -96,11 +95,16 @@ class Stage:
         GL.glDeleteFramebuffers(2, [self._scene, self._picture])
         GL.glDeleteRenderbuffers(2, [self._colour, self._depth])
 
-    def _fetch(self, source: int) -> None:
-        height, width = self._pixels.shape[:2]
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, source)
-        GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, self._pixels)
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+    def _fetch(self) -> NDArray[np.uint8]:
+        if not self._fetched:
+            height, width = self._pixels.shape[:2]
+            GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._picture if self._samples else self._scene)
+            GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, self._pixels)
+            GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+            if self._has_edges and not self._samples:
+                smooth_edges(self._pixels, opaque=self._opaque)
+            self._fetched = True
+        return self._pixels
 
     def _copy(self, source: int, target: int, x: int, y: int) -> None:
         height, width = self._pixels.shape[:2]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import cv2
 import numpy as np
@@ -138,9 +139,8 @@ def shirt_part(head: Anatomy) -> Part:
 def marked(skin: Part) -> NDArray[np.bool_]:
     """The triangles that show a brow or a crease. The rest are cheaper to draw."""
     assert skin.uv is not None
-    inked = cv2.integral(
-        (np.abs(marks()[..., :3] - np.array([0, 128, 128], np.int16)) > 2).any(axis=2).view(np.uint8)
-    )
+    ink: Any = (np.abs(marks()[..., :3] - np.array([0, 128, 128], np.int16)) > 2).any(axis=2)
+    inked = cv2.integral(ink.view(np.uint8))
     corners = skin.uv[skin.triangles] * _MARKS_SIZE
     left, top = (corners.min(axis=1) - 1).clip(0, _MARKS_SIZE).astype(int).T
     right, bottom = (corners.max(axis=1) + 2).clip(0, _MARKS_SIZE).astype(int).T
@@ -208,15 +208,14 @@ def _brow_cover() -> Floats:
         root = mix(bottom[place], top[place], 0.85 * height)
         angle = np.interp(place, (0, 30, 100, 185), (1.4, 0.65, 0.2, -0.65)) + 0.5 * (0.5 - height) + jitter
         tip = root + rng.uniform(0.25, 0.45) * np.array([np.cos(angle), np.sin(angle)])
-        cv2.line(
-            hairs, *(fine * _pixels([root, tip])).astype(int).tolist(), (int(rng.integers(150, 255)),), 3
-        )
+        start, end = (fine * _pixels([root, tip])).astype(int).tolist()
+        cv2.line(hairs, start, end, (int(rng.integers(150, 255)),), 3)
     soft, strands = (
         cv2.resize(layer, _MARKS_SIZE, interpolation=cv2.INTER_AREA) / 255 for layer in (shade, hairs)
     )
     across = np.linspace(0, _MARKS_SPAN[0], _MARKS_SIZE[0])
-    soft = cv2.GaussianBlur(soft, (0, 0), 2.0) * (0.15 + 0.5 * ramp(across, 1.0, 2.2))
-    return 1 - (1 - soft) * (1 - 0.8 * strands)
+    under = cv2.GaussianBlur(soft, (0, 0), 2.0) * (0.15 + 0.5 * ramp(across, 1.0, 2.2))
+    return 1 - (1 - under) * (1 - 0.8 * strands)
 
 
 def _pixels(points: ArrayLike) -> Floats:

@@ -50,13 +50,13 @@ def head_parts(look: Look | None = None) -> list[HeadPart]:
     normals = {**figure.normals, "brows": figure.normals["skin"]}
     exported = []
     for name, part in {**figure.parts, "brows": brow_part(figure.parts["skin"], look)}.items():
-        used, triangles = np.unique(part.triangles, return_inverse=True)
+        back_first = np.argsort(part.positions[part.triangles, 2].mean(axis=1))  # so that soft edges blend
+        used, triangles = np.unique(part.triangles[back_first], return_inverse=True)
         points = rest[name][used]
         shapes = {channel: (after[name] - before[name])[used] for channel, (after, before) in posed.items()}
         inside = anatomy().in_mouth[used] if name == "skin" else name in MOUTH
-        shade = np.where(inside, np.sqrt(mouth_shade(points, 3.0)), 1).clip(
-            0, 1
-        )  # other programs may cast no shadows
+        # Other programs may cast no shadows.
+        shade = np.where(inside, np.sqrt(mouth_shade(points, 3.0)), 1).clip(0, 1)
         exported.append(
             HeadPart(
                 name,

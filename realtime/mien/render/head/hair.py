@@ -1,6 +1,7 @@
 """A side-parted bob: sheets of strands lofted through guide curves and laid over the skull."""
 
 from functools import cache
+from typing import Any
 
 import cv2
 import numpy as np
@@ -112,7 +113,7 @@ def _strand_texture() -> NDArray[np.uint8]:
     rng = np.random.default_rng(5)
     height, width = 128, 512
 
-    def streaks(rows: int, columns: int) -> Floats:
+    def streaks(rows: int, columns: int) -> Any:
         return cv2.resize(rng.normal(size=(rows, columns)), (width, height), interpolation=cv2.INTER_CUBIC)
 
     along, across = np.linspace(0, 1, height)[:, None], np.linspace(0, 1, width)

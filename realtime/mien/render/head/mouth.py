@@ -66,7 +66,7 @@ def _arch(
         depths = np.array([0.05, -0.04, 0.02, thickness, thickness + 0.2])[:, None] + np.outer(
             (1, 1, 1, -1, -1), 0.07 * edge
         )
-        tooth = sheet(placed(end + (across - 1) * width / 2, heights, depths), colours, gloss=0.5)
+        tooth = sheet(placed(end + (across - 1) * width / 2, heights, depths), colours, gloss=0.18)
         parts += [
             tooth,
             replace(tooth, positions=tooth.positions * MIRROR, triangles=tooth.triangles[:, ::-1]),
@@ -76,7 +76,7 @@ def _arch(
     between_teeth = np.arange(len(along)) % 2 == 0
     heights = np.array([-1.0, -0.25, 0.02])[:, None] + np.outer((0, 0, 0.26), between_teeth)
     depths = np.broadcast_to(np.array([0.35, -0.04, -0.01])[:, None], heights.shape)
-    return joined(*parts, sheet(placed(along, heights, depths), rgb(_GUM), gloss=0.2))
+    return joined(*parts, sheet(placed(along, heights, depths), rgb(_GUM), gloss=0.14))
 
 
 @cache
@@ -90,7 +90,7 @@ def tongue_part(out: bool = False) -> Part:
     groove = ramp(np.cos(around), 0.9, 1)
     rise = (np.cos(around) - 0.2 * groove)[:, None] * up[:, None]
     points = spine[:, None] + girth * (np.outer(1.65 * np.sin(around), (1, 0, 0)) + 0.42 * rise)
-    return sheet(points, mix(rgb(_TONGUE), 0.82 * rgb(_TONGUE), groove), closed=True, gloss=0.25)
+    return sheet(points, mix(rgb(_TONGUE), 0.82 * rgb(_TONGUE), groove), closed=True, gloss=0.14)
 
 
 def lip_opening(head: Anatomy, skin: Floats) -> float:

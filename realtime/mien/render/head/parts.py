@@ -90,7 +90,7 @@ def spline(controls: ArrayLike, count: int) -> Floats:
 def squared_distances(points: Floats, others: Floats) -> Floats:
     """Points x others."""
     squares = (-2 * points).astype(np.float32) @ others.T.astype(np.float32)
-    squares += np.sum(points**2, axis=1, dtype=np.float32)[:, None]
+    squares += np.sum(points**2, axis=1, keepdims=True).astype(np.float32)
     squares += np.sum(others**2, axis=1, dtype=np.float32)
     return np.abs(squares, out=squares)
 
