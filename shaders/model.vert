@@ -13,7 +13,7 @@ uniform mat4 motions[5];  // each bone's transform, less the identity
 uniform mat3 placement;
 uniform vec4 colour;
 uniform vec3 light;
-uniform bool unlit;
+uniform float relief;  // 0 is unlit
 
 out vec2 spot;
 out vec4 shade;  // gamma-encoded, so it multiplies sRGB texels
@@ -30,5 +30,5 @@ void main() {
     float key = max(dot(facing, light), 0.0);
     float fill = max(dot(facing, normalize(vec3(-light.x, 0.0, light.z))), 0.0);
     float brightness = 0.30 + 0.06 * facing.y + 0.60 * key + 0.18 * fill;
-    shade = colour * tint * vec4(vec3(unlit ? 1.0 : pow(brightness, 1.0 / 2.2)), 1.0);
+    shade = colour * tint * vec4(vec3(pow(mix(1.0, brightness, relief), 1.0 / 2.2)), 1.0);
 }

@@ -2,5 +2,5 @@
 #include "model_pixel.glsl"
 
 void main() {
-    paint(texture(picture, spot) * shade);
+    paint(base_colour());
 }

@@ -42,7 +42,10 @@ class Sender:
         self._warnings: set[str] = set()
         family, self._address = _resolved(destination)
         # Never connected and never read, so that no news of an absent receiver comes back.
-        self._socket = socket.socket(family, socket.SOCK_DGRAM)
+        try:
+            self._socket = socket.socket(family, socket.SOCK_DGRAM)
+        except OSError as error:
+            raise MienError(f"Cannot send to {self.url}: {error.strerror or error}.") from None
         self._socket.setblocking(False)
 
     def write(self, state: FaceState) -> None:

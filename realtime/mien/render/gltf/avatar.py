@@ -18,6 +18,7 @@ from mien.render.look import Light
 
 _SOLID = 0.98  # alpha from which a blended surface hides what is behind it
 _INVISIBLE = 0.004
+_NEVER = 2.0  # an alpha that no pixel reaches
 _FIRST_ASPECTS = 0.85, 2.0  # the pictures that the model is first cut for
 
 
@@ -67,7 +68,7 @@ class GltfAvatar:
         blended.sort(key=lambda pair: (pair[1].queue, 0 if pair[1].toon else pair[0].depth))
         for surface, material in blended:
             GL.glDepthMask(material.writes_depth)
-            self._draw(surface, material, _INVISIBLE, solid=False)
+            self._draw(surface, material, (_INVISIBLE, _solid_from(material)), solid=False)
         GL.glDepthFunc(GL.GL_LESS)
 
     def close(self) -> None:
@@ -75,25 +76,24 @@ class GltfAvatar:
 
     def _draw_solid_part(self, surface: Surface, material: Material) -> bool:
         """Returns whether some of the surface remains to be blended."""
-        if material.alpha_mode != "BLEND":
-            self._draw(surface, material, material.cutoff if material.alpha_mode == "MASK" else 0, solid=True)
-            return False
+        if (cutoff := _solid_from(material)) <= 1:
+            self._draw(surface, material, (cutoff, _NEVER), solid=True)
         least_alpha = material.colour[3] * surface.least_alpha * self._textures.least_alpha[material.picture]
-        # Files often mark a whole body as blended; without depth its teeth would show through its lips.
-        if not material.toon and material.colour[3] >= _SOLID:
-            self._draw(surface, material, _SOLID, solid=True)
-        return material.toon or least_alpha < _SOLID
+        return material.alpha_mode == "BLEND" and least_alpha < cutoff
 
-    def _draw(self, surface: Surface, material: Material, cutoff: float, *, solid: bool) -> None:
+    def _draw(
+        self, surface: Surface, material: Material, alphas: tuple[float, float], *, solid: bool
+    ) -> None:
         (GL.glDisable if material.double_sided else GL.glEnable)(GL.GL_CULL_FACE)
         (self._glowing if material.emission.any() else self._plain).use(
             colour=to_srgb(material.colour),
             picture=self._textures[material.picture],
+            premultiplied=bool(material.picture and material.picture.premultiplied),
             emission=material.emission,
             emission_picture=self._textures[material.emission_picture],
             placement=material.uv_matrix(),
-            unlit=material.unlit,
-            cutoff=cutoff,
+            relief=material.relief,
+            alphas=alphas,
             solid=solid,
         )
         surface.mesh.draw()
@@ -114,3 +114,11 @@ class GltfAvatar:
         for surface in self._surfaces.values():
             surface.mesh.close()
         self._surfaces = {}
+
+
+def _solid_from(material: Material) -> float:
+    """The alpha from which a material's pixels are opaque and hide what is behind them."""
+    if material.alpha_mode != "BLEND":
+        return material.cutoff if material.alpha_mode == "MASK" else 0.0
+    # Files often mark a whole body as blended; without depth its teeth would show through its lips.
+    return _NEVER if material.toon or material.colour[3] < _SOLID else _SOLID

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.face.state import Pose
-from mien.render.gltf.document import Document
+from mien.render.gltf.document import Document, extension
 from mien.render.gltf.rotations import rotation_between
 from mien.render.gltf.scene import Scene
 
@@ -24,22 +24,9 @@ _SIDED = {
 }
 _SIDES = {"l": "left", "left": "left", "左": "left", "r": "right", "right": "right", "右": "right"}
 _NOISE = {
-    "adj",
-    "b",
-    "base",
-    "bip",
-    "bn",
-    "bone",
-    "c",
-    "cc",
-    "character",
-    "def",
-    "j",
-    "jnt",
-    "joint",
-    "m",
+    "adj", "b", "base", "bip", "bn", "bone", "c", "cc", "character", "def", "j", "jnt", "joint", "m",
     "mixamorig",
-}
+}  # fmt: skip
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[左右]|[^\W\d_左右A-Za-z]+")
 ROLES = (*_CENTRAL, *(side + part for part in _SIDED for side in ("left", "right")))
 _ARM_DROP = math.radians(72)  # below the horizontal
@@ -76,9 +63,8 @@ def face_forward(scene: Scene, bones: Mapping[str, int], vrm_version: int | None
         scene.turn(scene.wrap("Facing"), Pose(yaw=90 * quarters).rotation())
 
 
-def lower_arms(scene: Scene, bones: Mapping[str, int]) -> list[int]:
-    """Let arms in a T or an A hang. Returns the bones that it turned."""
-    turned = []
+def lower_arms(scene: Scene, bones: Mapping[str, int]) -> None:
+    """Let arms in a T or an A hang."""
     for side in ("left", "right"):
         upper, lower = bones.get(f"{side}UpperArm"), bones.get(f"{side}LowerArm")
         if upper is None or lower is None:
@@ -86,6 +72,18 @@ def lower_arms(scene: Scene, bones: Mapping[str, int]) -> list[int]:
         arm = scene.position(lower) - scene.position(upper)
         if arm[0] and math.atan2(-arm[1], abs(arm[0])) < _ARM_DROP:
             hanging = np.array([math.copysign(math.cos(_ARM_DROP), arm[0]), -math.sin(_ARM_DROP), 0])
-            scene.turn(upper, rotation_between(arm * (1, 1, 0), hanging))
-            turned.append(upper)
-    return turned
+            turn = rotation_between(arm * (1, 1, 0), hanging)
+            for node in (upper, *_followers(scene, upper)):
+                scene.turn(node, turn)
+
+
+def _followers(scene: Scene, upper: int) -> list[int]:
+    """VRM 1.0 hangs sleeves beside the arm, on nodes that copy its turn or aim at its elbow."""
+    arm = scene.subtree(upper)
+    followers: list[int] = []
+    for node in scene.order:
+        rule = extension(scene.nodes[node], "VRMC_node_constraint").get("constraint") or {}
+        copies, aims_at = (rule.get(kind, {}).get("source") for kind in ("rotation", "aim"))
+        if (copies == upper or aims_at in arm[1:]) and node not in scene.subtree(upper, *followers):
+            followers.append(node)
+    return followers

@@ -1,15 +1,14 @@
 """The built-in head as a glTF document: one skinned mesh with a morph target for each of the 52 channels."""
 
-import io
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from mien.face.channels import CHANNELS
-from mien.render.gltf.builder import INDICES, VERTICES, Builder
+from mien.render.gltf.builder import INDICES, VERTICES, Builder, png_bytes, unit_vectors
 from mien.render.gltf.colours import to_linear
 from mien.render.gltf.document import Document, Json
 from mien.render.gltf.geometry import smooth_normals
@@ -20,12 +19,12 @@ _STILL = 1e-5  # metres: smaller moves are left out of a shape
 _WET_PARTS = ("eye", "teeth", "tongue")
 
 
-def built_in_document(path: Path, look: Look) -> Document:
+def built_in_document(path: Path, look: Look, taught: Sequence[str]) -> Document:
+    """Each taught expression gets an empty morph target, which carries its curve."""
+    names = [*CHANNELS, *taught]
     builder = Builder()
-    primitives = [_primitive(builder, part) for part in head_parts(look)]
-    builder.add(
-        "meshes", {"name": "Face", "primitives": primitives, "extras": {"targetNames": list(CHANNELS)}}
-    )
+    primitives = [_primitive(builder, part, names) for part in head_parts(look)]
+    builder.add("meshes", {"name": "Face", "primitives": primitives, "extras": {"targetNames": names}})
     head = builder.add("nodes", {"name": "Head", "translation": np.asarray(NECK_PIVOT, float).tolist()})
     chest = builder.add("nodes", {"name": "Chest", "children": [head]})
     binds = np.array([np.eye(4), np.eye(4)])
@@ -35,13 +34,13 @@ def built_in_document(path: Path, look: Look) -> Document:
     return Document(path, builder.finished_tree(), bytes(builder.binary))
 
 
-def _primitive(builder: Builder, part: HeadPart) -> Json:
+def _primitive(builder: Builder, part: HeadPart, names: Sequence[str]) -> Json:
     turning = np.clip(part.head_weight, 0, 1).astype(np.float32)
     weights = np.zeros((len(turning), 4), np.float32)
     weights[:, 0], weights[:, 1] = 1 - turning, turning
     attributes: dict[str, NDArray[Any]] = {
         "POSITION": part.positions,
-        "NORMAL": _unit(part.normals),
+        "NORMAL": unit_vectors(part.normals),
         "COLOR_0": to_linear(np.clip(part.colours, 0, 1)),
         "JOINTS_0": (np.arange(4) * (weights > 0)).astype(np.uint8),
         "WEIGHTS_0": weights,
@@ -57,14 +56,16 @@ def _primitive(builder: Builder, part: HeadPart) -> Json:
             _target(builder, part, part.shapes[name])
             if name in part.shapes
             else {"POSITION": nothing, "NORMAL": nothing}
-            for name in CHANNELS
+            for name in names
         ],
     }
 
 
 def _target(builder: Builder, part: HeadPart, shape: NDArray[Any]) -> Json:
     moved = np.linalg.norm(shape, axis=1, keepdims=True) > _STILL
-    before, after = (_unit(smooth_normals(part.positions + change, part.triangles)) for change in (0, shape))
+    before, after = (
+        unit_vectors(smooth_normals(part.positions + change, part.triangles)) for change in (0, shape)
+    )
     return {
         "POSITION": builder.sparse_accessor(shape * moved),
         "NORMAL": builder.sparse_accessor((after - before) * moved),
@@ -76,16 +77,8 @@ def _material(builder: Builder, part: HeadPart) -> int:
     surface: Json = {"metallicFactor": 0, "roughnessFactor": 0.25 if wet else 0.7}
     material: Json = {"name": part.name, "pbrMetallicRoughness": surface, "doubleSided": True}
     if part.texture is not None:
-        encoded = io.BytesIO()
-        Image.fromarray(part.texture).save(encoded, "PNG")
-        image = builder.add(
-            "images", {"bufferView": builder.view(encoded.getvalue()), "mimeType": "image/png"}
-        )
+        view = builder.view(png_bytes(part.texture))
+        image = builder.add("images", {"bufferView": view, "mimeType": "image/png"})
         surface["baseColorTexture"] = {"index": builder.add("textures", {"source": image})}
         material["alphaMode"] = "BLEND"
     return builder.add("materials", material)
-
-
-def _unit(vectors: NDArray[Any]) -> NDArray[Any]:
-    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return np.where(lengths > 0, vectors / np.where(lengths > 0, lengths, 1), (0.0, 0.0, 1.0))

@@ -22,10 +22,12 @@ Json = dict[str, Any]
 
 MAX_FILE_BYTES = 1024 * MEGABYTE
 MAX_UNPACKED_BYTES = 2048 * MEGABYTE  # of all that is read or decompressed for one file
-MAX_ELEMENTS = 16_000_000  # in one accessor
+MAX_NUMBERS = 32_000_000  # in one accessor
+MAX_ENTRIES = {"nodes": 20_000, "materials": 2_000, "accessors": 500_000}
 MESHOPT = "EXT_meshopt_compression"
 COMPONENT_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+_LARGEST_FLOAT = float(np.finfo(np.float32).max)
 _SUPPORTED = {
     MESHOPT,
     "EXT_texture_avif",
@@ -33,6 +35,7 @@ _SUPPORTED = {
     "KHR_mesh_quantization",
     "KHR_texture_transform",
     "VRM",
+    "VRMC_node_constraint",
     "VRMC_vrm",
 }
 # These only refine the shading, so an avatar is whole without the ones that Mien does not draw.
@@ -62,7 +65,7 @@ def numbers(owner: Json, key: str, default: tuple[float, ...]) -> NDArray[np.flo
     """An entry that holds as many finite numbers as its default."""
     given = owner.get(key)
     values = np.array(default if given is None else given, np.float64).reshape(-1)
-    if len(values) != len(default) or not np.isfinite(values).all():
+    if len(values) != len(default) or not (np.abs(values) <= _LARGEST_FLOAT).all():
         raise ValueError(f"{key} must be {len(default)} finite number{'s' * (len(default) > 1)}")
     return values
 
@@ -101,6 +104,20 @@ class Document:
     def ignored_extensions(self) -> list[str]:
         return _unsupported(self.tree.get("extensionsUsed") or [])
 
+    def check_count(self, declared: int, limit: int, what: str) -> None:
+        if declared > limit:
+            raise file_error(self.path, f"declares {declared:,} {what}; the limit is {limit:,}")
+
+    def stored_count(self, index: int) -> int:
+        """The length of an accessor that cannot be all zeros, so must have data behind it."""
+        accessor = self.item("accessors", index)
+        count = _size(accessor, "count")
+        if accessor.get("bufferView", -1) == -1 and count > 2 * _size(
+            accessor.get("sparse") or {}, "count", 0
+        ):
+            raise ValueError(f"accessors[{index}] declares {count:,} values, and the file does not hold them")
+        return count
+
     def reserve(self, size: int) -> None:
         """Count bytes that are about to be allocated."""
         self._unpacked += size
@@ -129,10 +146,7 @@ class Document:
         count, width = _size(accessor, "count"), WIDTHS[accessor["type"]]
         if width not in widths:
             raise ValueError(f"accessors[{index}] cannot be a {accessor['type']} where it is used")
-        if count > MAX_ELEMENTS:
-            raise file_error(
-                self.path, f"declares {count:,} values in one list; the limit is {MAX_ELEMENTS:,}"
-            )
+        self.check_count(count * width, MAX_NUMBERS, "numbers in one list")
         # Some VRM exporters write -1 for "none".
         if accessor.get("bufferView", -1) == -1:
             values = np.zeros((count, width), kind)
@@ -222,7 +236,10 @@ def read_document(path: PathLike) -> Document:
             raise file_error(
                 path, f"needs {' and '.join(missing)}, which Mien does not support. Export it again without."
             )
-    return Document(path, tree, binary)
+        document = Document(path, tree, binary)
+        for kind, limit in MAX_ENTRIES.items():
+            document.check_count(len(document.items(kind)), limit, kind)
+    return document
 
 
 def _unsupported(extensions: list[str]) -> list[str]:

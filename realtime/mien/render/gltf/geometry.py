@@ -16,9 +16,10 @@ from mien.render.gltf.document import Document, Json, numbers
 from mien.render.gltf.materials import Material
 from mien.render.gltf.scene import Scene
 
-MAX_VERTICES = 4_000_000
-MAX_TRIANGLES = 8_000_000
-MAX_TARGET_VALUES = 1_000_000_000  # morph targets times vertices
+MAX_VERTICES = 2_000_000
+MAX_TRIANGLES = 4_000_000
+MAX_TARGETS = 20_000
+MAX_TARGET_VALUES = 250_000_000  # morph targets times vertices
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 
 Floats = NDArray[np.float32]
@@ -58,17 +59,17 @@ class Geometry:
 
 
 def read_slots(document: Document, scene: Scene) -> list[Slot]:
-    slots = []
+    slots: list[Slot] = []
     for node in scene.order:
         if "mesh" not in scene.nodes[node]:
             continue
         mesh = document.item("meshes", scene.nodes[node]["mesh"])
         count = max((len(primitive.get("targets") or []) for primitive in mesh["primitives"]), default=0)
-        names = _target_names(mesh)
+        document.check_count(len(slots) + count, MAX_TARGETS, "morph targets")
+        names = target_names(mesh)
         owner = scene.nodes[node] if scene.nodes[node].get("weights") else mesh
         fits = len(owner.get("weights") or []) == count
         rest = numbers(owner, "weights", (0,) * count) if fits else np.zeros(count)
-        document.reserve(1000 * count)
         slots += [
             Slot(node, target, str(names[target]) if target < len(names) else f"{target}", rest[target])
             for target in range(count)
@@ -76,7 +77,7 @@ def read_slots(document: Document, scene: Scene) -> list[Slot]:
     return slots
 
 
-def _target_names(mesh: Json) -> list[Any]:
+def target_names(mesh: Json) -> list[Any]:
     for owner in (mesh, *mesh["primitives"]):
         if isinstance(extras := owner.get("extras"), dict) and extras.get("targetNames"):
             return list(extras["targetNames"])
@@ -146,19 +147,15 @@ def _check_size(document: Document, batches: list[_Batch]) -> None:
     vertices = triangles = target_values = 0
     for batch in batches:
         positions = batch.primitives[0]["attributes"]["POSITION"]
-        count = max(0, document.item("accessors", positions)["count"])
+        count = document.stored_count(positions)
         vertices += count
         target_values += count * len(batch.primitives[0].get("targets") or [])
         for primitive in batch.primitives:
-            corners = max(0, document.item("accessors", primitive.get("indices", positions))["count"])
+            corners = document.stored_count(primitive.get("indices", positions))
             triangles += corners // 3 if primitive.get("mode", _TRIANGLES) == _TRIANGLES else corners
-    for declared, limit, what in (
-        (vertices, MAX_VERTICES, "vertices"),
-        (triangles, MAX_TRIANGLES, "triangles"),
-        (target_values, MAX_TARGET_VALUES, "morph target vertices"),
-    ):
-        if declared > limit:
-            raise file_error(document.path, f"declares {declared:,} {what}; the limit is {limit:,}")
+    document.check_count(vertices, MAX_VERTICES, "vertices")
+    document.check_count(triangles, MAX_TRIANGLES, "triangles")
+    document.check_count(target_values, MAX_TARGET_VALUES, "morph target vertices")
 
 
 def _piece(

@@ -1,4 +1,4 @@
-"""Materials, reduced to what a face needs: colour, glow, alpha, and whether light falls on it."""
+"""Materials, reduced to what a face needs: colour, glow, alpha, and how much light falls on it."""
 
 import io
 import math
@@ -17,6 +17,7 @@ from mien.render.gltf.document import Document, Json, extension, number, numbers
 
 MAX_IMAGE_PIXELS = 8192 * 8192
 REPEAT, LINEAR = 10497, 9729
+TOON_RELIEF = 0.55  # enough to part the chin from the neck, with no outlines
 _DRAWN_SIDE = 2048  # larger textures are reduced to this
 _FORMATS = ("PNG", "JPEG", "WEBP", "AVIF")
 _GLASS_ALPHA = 0.1  # of a material that transmits all light
@@ -32,6 +33,7 @@ class Picture:
     image: int
     wrap: tuple[int, int] = (REPEAT, REPEAT)
     magnify: int = LINEAR
+    premultiplied: bool = False  # so that filtering does not spread the colour of unseen texels
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,8 +50,8 @@ class Material:
     alpha_mode: str
     cutoff: float
     double_sided: bool
-    unlit: bool
-    toon: bool = False  # MToon: unlit, no vertex colours, and layered in the author's own order
+    relief: float  # how much of the light and shade it shows: 0 is unlit
+    toon: bool = False  # MToon: no vertex colours, and layered in the author's own order
     queue: float = 0.0
     writes_depth: bool = False
 
@@ -60,6 +62,13 @@ class Material:
 
 
 def read_material(document: Document, index: int | None) -> Material:
+    material = _as_written(document, index)
+    if material.picture and material.alpha_mode != "OPAQUE":
+        return replace(material, picture=replace(material.picture, premultiplied=True))
+    return material
+
+
+def _as_written(document: Document, index: int | None) -> Material:
     entry = {} if index is None else document.item("materials", index)
     glossy = extension(entry, "KHR_materials_pbrSpecularGlossiness")
     base = glossy or entry.get("pbrMetallicRoughness") or {}
@@ -78,7 +87,7 @@ def read_material(document: Document, index: int | None) -> Material:
         alpha_mode=entry["alphaMode"] if entry.get("alphaMode") in ("MASK", "BLEND") else "OPAQUE",
         cutoff=number(entry, "alphaCutoff", 0.5),
         double_sided=bool(entry.get("doubleSided")),
-        unlit="KHR_materials_unlit" in (entry.get("extensions") or {}),
+        relief=0.0 if "KHR_materials_unlit" in (entry.get("extensions") or {}) else 1.0,
     )
     if transmission := number(extension(entry, "KHR_materials_transmission"), "transmissionFactor", 0):
         clear = material.colour * (1, 1, 1, 1 - (1 - _GLASS_ALPHA) * transmission)
@@ -86,7 +95,7 @@ def read_material(document: Document, index: int | None) -> Material:
     if toon := extension(entry, "VRMC_materials_mtoon"):
         writes_depth = bool(toon.get("transparentWithZWrite"))
         queue = (2501 if writes_depth else 3000) + number(toon, "renderQueueOffsetNumber", 0)
-        return replace(material, unlit=True, toon=True, queue=queue, writes_depth=writes_depth)
+        return replace(material, relief=TOON_RELIEF, toon=True, queue=queue, writes_depth=writes_depth)
     unity = extension(document.tree, "VRM").get("materialProperties") or []
     return (
         _as_unity(document, material, unity[index]) if index is not None and index < len(unity) else material
@@ -113,21 +122,23 @@ def _as_unity(document: Document, material: Material, unity: Json) -> Material:
         alpha_mode=_VRM0_ALPHA_MODES[mode],
         cutoff=number(floats, "_Cutoff", material.cutoff),
         double_sided=material.double_sided or floats.get("_CullMode") == 0,
-        unlit=True,
+        relief=TOON_RELIEF if shader == "VRM/MToon" else 0.0,
         toon=True,
         queue=number(unity, "renderQueue", 3000),
         writes_depth=mode == 3,
     )
 
 
+def image_of(texture: Json) -> int | None:
+    sources = (extension(texture, "EXT_texture_webp"), texture, extension(texture, "EXT_texture_avif"))
+    return next((owner["source"] for owner in sources if owner.get("source") not in (None, -1)), None)
+
+
 def _picture(document: Document, index: int) -> Picture | None:
     if index == -1:
         return None
     texture = document.item("textures", index)
-    image = (extension(texture, "EXT_texture_webp") or texture).get("source")
-    if image is None:
-        image = extension(texture, "EXT_texture_avif").get("source")
-    if image is None:
+    if (image := image_of(texture)) is None:
         return None
     document.item("images", image)
     sampler = document.item("samplers", texture["sampler"]) if texture.get("sampler", -1) != -1 else {}
@@ -151,15 +162,20 @@ def open_image(document: Document, index: int) -> Image.Image:
     return image
 
 
+def rgba_pixels(document: Document, index: int, image: Image.Image) -> NDArray[np.uint8]:
+    """An open image as RGBA with straight alpha, top row first."""
+    document.reserve(4 * min(image.width * image.height, _DRAWN_SIDE**2))
+    try:
+        deep = image.mode.startswith("I")  # 16-bit grey, which `convert` would clip
+        shallow = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8)) if deep else image
+        return np.asarray(shallow.convert("RGBA"))
+    except (OSError, SyntaxError) as error:
+        raise file_error(document.path, f"its image {index} is damaged ({error})") from None
+
+
 def read_pixels(document: Document, index: int) -> NDArray[np.uint8]:
-    """RGBA with straight alpha, top row first."""
+    """An image at the size at which it is drawn."""
     with open_image(document, index) as image:
         size = min(image.width, _DRAWN_SIDE), min(image.height, _DRAWN_SIDE)
-        document.reserve(4 * size[0] * size[1])
-        try:
-            deep = image.mode.startswith("I")  # 16-bit grey, which `convert` would clip
-            shallow = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8)) if deep else image
-            pixels: Any = np.asarray(shallow.convert("RGBA"))
-        except (OSError, SyntaxError) as error:
-            raise file_error(document.path, f"its image {index} is damaged ({error})") from None
+        pixels: Any = rgba_pixels(document, index, image)
         return pixels if size == image.size else cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)

@@ -5,6 +5,7 @@ Damaged data raises ValueError.
 
 from collections import deque
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ _MAX_RATIO = 64  # of decoded to encoded bytes: a group takes two bits at the le
 _GROUP_MODES = [tuple(byte >> shift & 3 for shift in (0, 2, 4, 6)) for byte in range(256)]
 
 
+@cache
 def _fields(bits: int) -> NDArray[np.uint8]:
     """Every byte as its fields of that width, the most significant first."""
     return (np.arange(256)[:, None] >> np.arange(8 - bits, -1, -bits) & (1 << bits) - 1).astype(np.uint8)
@@ -57,10 +59,17 @@ def _attributes(data: bytes, count: int, stride: int) -> NDArray[np.uint8]:
     return np.ascontiguousarray(deltas.cumsum(1, dtype=np.uint8).T + source[-stride:])
 
 
+@cache
+def _escape_counts(bits: int) -> bytes:
+    return (_fields(bits) == (1 << bits) - 1).sum(1, dtype=np.uint8).tobytes()
+
+
 def _group_sizes(data: bytes, bits: int) -> bytes:
     """For each position, the size of a group of that width which would start there."""
-    escapes = (_fields(bits) == (1 << bits) - 1).sum(1, dtype=np.uint8)[np.frombuffer(data, np.uint8)]
-    return (np.convolve(escapes, np.ones(2 * bits, np.uint8), "valid") + np.uint8(2 * bits)).tobytes()
+    escapes = np.frombuffer(data.translate(_escape_counts(bits)), np.uint8)
+    for step in (1, 2, 4)[: bits // 2 + 1]:  # sums over 2, 4, then 8 bytes
+        escapes = escapes[:-step] + escapes[step:]
+    return (escapes + np.uint8(2 * bits)).tobytes()
 
 
 def _find_groups(data: bytes, groups: int, stride: int) -> list[list[int]]:

@@ -14,7 +14,8 @@ from mien.files import PathLike
 from mien.render.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms
 from mien.render.gltf.document import Document, interpreting, read_document
 from mien.render.gltf.geometry import read_geometry, read_slots
-from mien.render.gltf.materials import Material, read_material
+from mien.render.gltf.materials import TOON_RELIEF, Material, read_material
+from mien.render.gltf.names import as_meant
 from mien.render.gltf.rotations import Matrix, turn_about
 from mien.render.gltf.scene import Scene
 from mien.render.gltf.shape_map import MapRow, read_shape_map
@@ -32,7 +33,7 @@ _ROLE_KEYS = {name_key(role): role for role in ROLES}
 
 
 class Model:
-    """`bones` has the nodes of those MOVING bones that it turns; `lowered` has the arms."""
+    """`bones` has the nodes of those MOVING bones that it turns."""
 
     def __init__(self, document: Document, rows: Sequence[MapRow] = ()) -> None:
         self.document = document
@@ -47,7 +48,7 @@ class Model:
         }
         bones = {**(_vrm_bones(vrm, scene) if vrm else bones_by_name(document, scene)), **chosen}
         face_forward(scene, bones, vrm.version if vrm else None)
-        self.lowered = lower_arms(scene, bones)
+        lower_arms(scene, bones)
         self.slots = read_slots(document, scene)
         self.geometry = read_geometry(document, scene, self.slots, self.materials)
 
@@ -59,9 +60,14 @@ class Model:
         self.shapes = Shapes(
             self.slots, self.geometry.moving_slots(), vrm, shape_rows, "leftEye" in self.bones
         )
-        self._look_at = (
-            vrm.look_at if vrm else _ANIME_EYES if self.shapes.has_morph("Fcl_EYE_Close") else _HUMAN_EYES
-        )
+        self._look_at = vrm.look_at if vrm else _HUMAN_EYES
+        if not vrm and self.shapes.has_morph("Fcl_EYE_Close"):
+            # A VRoid model that left its VRM settings behind. Its shading is painted into its textures.
+            self._look_at = _ANIME_EYES
+            self.materials = {
+                index: replace(item, relief=min(item.relief, TOON_RELIEF))
+                for index, item in self.materials.items()
+            }
         for side in ("Left", "Right"):
             if self._look_at.by_expression or self._shapes_turn_eye(side):
                 self.bones.pop(f"{side.lower()}Eye", None)
@@ -119,7 +125,10 @@ class Model:
 
     def _node(self, row: MapRow) -> int:
         names = {self.scene.name(node): node for node in reversed(self.scene.order)}
-        for name in (row.target, *(name for name in names if name_key(name) == name_key(row.target))):
+        for name in (
+            as_meant(row.target, list(names)),
+            *(name for name in names if name_key(name) == name_key(row.target)),
+        ):
             if name in names:
                 return names[name]
         raise row.error(f"the avatar has no bone called {row.target!r}.{did_you_mean(row.target, names)}")
@@ -188,7 +197,7 @@ def load_model(path: PathLike, shape_map: PathLike | None = None) -> Model:
         model = Model(document, rows)
         ignored = document.ignored_extensions()
     if ignored:
-        _log.warning("%s: drawn without %s, which Mien does not support.", path, ", ".join(ignored))
+        _log.warning("%s: ignoring %s, which Mien does not support.", path, ", ".join(ignored))
     if not model.has_head and document.items("skins"):
         _log.warning("%s: found no head bone, so the whole model turns. A --shape-map can name one.", path)
     if unmatched := model.unmatched:

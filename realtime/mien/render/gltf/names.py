@@ -1,6 +1,8 @@
 """Finding an avatar's shapes by name, whatever the spelling."""
 
+import itertools
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from mien.render.gltf.geometry import Slot
@@ -8,14 +10,25 @@ from mien.render.gltf.presets import preset_named
 from mien.render.gltf.vrm import Expression
 from mien.textfile import name_key
 
+_CODE_PAGES = ("cp932", "gbk", "cp949", "cp950", "cp1251", "cp1250")
 _SHORTEST_ENDING = 7  # letters: `Joy` must not match `Fcl_BRW_Joy`
 
 
 def _key(name: str) -> str:
     """`eyeBlinkLeft`, `EyeBlink_L` and `Left eye blink` share a key."""
+    name = unicodedata.normalize("NFKC", name)
     if sided := re.fullmatch(r"(?:([LlRr])[ _.-]|([Ll]eft|[Rr]ight)(?![a-z]))(.+)", name):
         name = sided[3] + (sided[1] or sided[2])
     return re.sub("(l)eft$|(r)ight$", r"\1\2", name_key(name)) or name
+
+
+def as_meant(typed: str, names: Sequence[str]) -> str:
+    """The name that a file in a legacy code page meant, since such files are read as Windows-1252."""
+    if not typed.isascii() and typed not in names:
+        for name, page in itertools.product(names, _CODE_PAGES):
+            if name.encode(page, "replace").decode("cp1252", "replace").split() == typed.split():
+                return name
+    return typed
 
 
 class Targets:

@@ -1,6 +1,7 @@
 """The shape-map file: rows of `channel, shape, weight`, for rigs whose names Mien does not know."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from mien.textfile import from_spreadsheet_text, name_key, parse_number, read_ro
 
 VERSION = 1
 MAX_WEIGHT = 10.0
+_COLUMNS = ("channel", "shape", "weight")
 _ARROW = re.compile(r"\s*(?:=>?|->|:(?:\s|$))\s*")
 
 
@@ -28,50 +30,52 @@ class MapRow:
 
 
 def read_shape_map(path: PathLike) -> list[MapRow]:
-    table = [(line, _cells(cells)) for line, cells in read_rows(path, MEGABYTE)]
+    table = [(line, _split_at_arrow(cells)) for line, cells in read_rows(path, MEGABYTE)]
+    first = next((line for line, cells in table if _header(cells)), 0)  # what is above it is a title
+    columns: Sequence[str] = _COLUMNS
+    rows = []
     for line, cells in table:
-        if len(cells) == 2 and name_key(cells[0]) == "version":
-            version = parse_number(cells[1], path, line, "the version")
-            if version > VERSION:
-                raise file_error(
-                    path, f"is a version {version:g} shape map; this Mien reads {VERSION}. Update it."
-                )
-    headers = [index for index, (_, cells) in enumerate(table) if cells and name_key(cells[0]) == "channel"]
-    columns = _columns(table[headers[0]][1]) if headers else (0, 1, 2)
-    rows = [
-        _row(Path(path), line, cells, columns)
-        for index, (line, cells) in enumerate(table)
-        if cells
-        and index > (headers[0] if headers else -1)
-        and index not in headers
-        and name_key(cells[0]) != "version"
-    ]
+        filled = [cell for cell in cells if cell]
+        if len(filled) == 2 and name_key(filled[0]) == "version":
+            _check_version(path, line, filled[1])
+        elif header := _header(cells):
+            columns = header
+        elif filled and line > first:
+            rows.append(_row(Path(path), line, cells if first else cells[cells.index(filled[0]) :], columns))
     if not rows:
         raise file_error(path, "has no rows; each is a channel, a shape and an optional weight")
     return rows
 
 
-def _cells(cells: list[str]) -> list[str]:
+def _split_at_arrow(cells: list[str]) -> list[str]:
     """`a = b` and `a -> b` read as `a, b`."""
-    parts = [*_ARROW.split(cells[0], 1), *cells[1:]]
-    return [from_spreadsheet_text(part) for part in parts if part and not _ARROW.fullmatch(part)]
+    if len(cells) > 2 and (_ARROW.fullmatch(cells[1]) or cells[0].endswith(":")):
+        # In a file with no commas the cells are words, and all that follows the arrow is one name.
+        return _ARROW.split(" ".join(cells), 1)
+    return [part for part in _ARROW.split(cells[0], 1) if part or not cells[0]] + cells[1:]
 
 
-def _columns(header: list[str]) -> tuple[int, int, int]:
-    return (0, 2, 1) if len(header) == 3 and name_key(header[1]) == "weight" else (0, 1, 2)
+def _header(cells: list[str]) -> list[str]:
+    keys = [name_key(cell).removesuffix("s") for cell in cells]
+    if "channel" in keys and "shape" in keys:
+        return keys if "weight" in keys else [*keys, "weight"]
+    return list(_COLUMNS) if keys[:1] == ["channel"] and len(keys) > 1 else []
 
 
-def _row(path: Path, line: int, cells: list[str], columns: tuple[int, int, int]) -> MapRow:
-    if len(cells) not in (2, 3):
+def _check_version(path: PathLike, line: int, text: str) -> None:
+    if (version := parse_number(text, path, line, "the version")) > VERSION:
+        raise file_error(path, f"is a version {version:g} shape map; this Mien reads {VERSION}. Update it.")
+
+
+def _row(path: Path, line: int, cells: list[str], columns: Sequence[str]) -> MapRow:
+    given = dict(zip(columns, map(from_spreadsheet_text, cells), strict=False))
+    source, target, text = (given.get(column, "") for column in _COLUMNS)
+    if not source or not target or len(cells) > len(columns):
         raise file_error(
             path, "a row is a channel, a shape and an optional weight, as in `jawOpen, Ah, 0.8`", line
         )
-    if len(cells) == 2:
-        return MapRow(cells[0], cells[1], 1.0, path, line)
-    source, target, text = (cells[column] for column in columns)
-    weight = parse_number(text.removesuffix("%"), path, line, "the weight") / (
-        100 if text.endswith("%") else 1
-    )
+    weight = parse_number(text.removesuffix("%"), path, line, "the weight") if text else 1.0
+    weight /= 100 if text.endswith("%") else 1
     if not 0 <= weight <= MAX_WEIGHT:
         raise file_error(path, f"the weight must be from 0 to {MAX_WEIGHT:g}, not {text}", line)
     return MapRow(source, target, weight, path, line)

@@ -15,7 +15,7 @@ from mien.errors import did_you_mean
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_named
 from mien.face.state import FaceState
 from mien.render.gltf.geometry import Slot
-from mien.render.gltf.names import Targets
+from mien.render.gltf.names import Targets, as_meant
 from mien.render.gltf.presets import PRESET_CHANNELS, VRM0_NAMES, preset_named, preset_weights
 from mien.render.gltf.shape_map import MapRow
 from mien.render.gltf.vrm import OVERRIDE_GROUPS, Expression, Vrm
@@ -61,7 +61,8 @@ class Shapes:
         self._links: dict[str, Links] = {}
         self._taught: dict[str, Links] = {}
         self._mapped_taught: dict[str, Links] = {}
-        self._unchecked: list[MapRow] = []
+        self._taught_rows: list[MapRow] = []
+        self._checked = False
         self.covered: set[str] = set()
 
         self._link_rows(rows)
@@ -105,16 +106,20 @@ class Shapes:
         ), expressions
 
     def check_taught(self, state: FaceState) -> None:
-        """Once a face shows what was taught, warn of rows that nothing will ever drive."""
-        if state.found and self._unchecked:
-            known = set(map(name_key, state.channels))
-            for row in self._unchecked:
-                if name_key(row.source) not in known:
-                    advice = did_you_mean(row.source, state.channels)
-                    _log.warning(
-                        "%s", row.error(f"{row.source!r} is no channel, and was not taught.{advice}")
-                    )
-            self._unchecked = []
+        """Once a face shows what was taught, warn of rows and taught expressions that will move nothing."""
+        if self._checked or not state.found:
+            return
+        self._checked = True
+        known = set(map(name_key, state.channels))
+        for row in self._taught_rows:
+            if name_key(row.source) not in known:
+                advice = did_you_mean(row.source, state.channels)
+                _log.warning("%s", row.error(f"{row.source!r} is no channel, and was not taught.{advice}"))
+        for name in state.channels:
+            if not (
+                name in CHANNEL_INDEX or name_key(name) in self._mapped_taught or self._taught_links(name)
+            ):
+                _log.warning("The taught expression %r found no shape. A --shape-map can name one.", name)
 
     def _signals(self, state: FaceState) -> dict[str, float]:
         channels = dict(state.channels)
@@ -157,7 +162,7 @@ class Shapes:
 
     def _link_rows(self, rows: Sequence[MapRow]) -> None:
         for row in rows:
-            targets = self._targets.chosen(row.target)
+            targets = self._targets.chosen(as_meant(row.target, self.names))
             if not targets and name_key(row.target) not in ("", "none"):
                 listed = f" It has {', '.join(self.names[:200])}." if self.names else " It has none."
                 advice = did_you_mean(row.target, self.names) or listed
@@ -167,7 +172,7 @@ class Shapes:
             owners = [self._links.setdefault(channel, {}) for channel in channels]
             if not channels:
                 owners = [self._mapped_taught.setdefault(name_key(row.source), {})]
-                self._unchecked.append(row)
+                self._taught_rows.append(row)
             for links in owners:
                 links.update(dict.fromkeys(targets, row.weight / len(owners)))
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 from OpenGL import GL
@@ -33,7 +34,8 @@ class Textures:
                 continue
             pixels = read_pixels(self._document, picture.image)
             self.least_alpha[picture] = pixels[..., 3].min() / 255
-            self._textures[picture] = Texture(pixels, mipmaps=True)
+            texels: Any = cv2.cvtColor(pixels, cv2.COLOR_RGBA2mRGBA) if picture.premultiplied else pixels
+            self._textures[picture] = Texture(texels, mipmaps=True)
             for axis, wrap in zip((GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T), picture.wrap, strict=True):
                 GL.glTexParameteri(GL.GL_TEXTURE_2D, axis, wrap if wrap in _WRAPS else GL.GL_REPEAT)
             if picture.magnify == GL.GL_NEAREST:

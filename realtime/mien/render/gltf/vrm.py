@@ -11,6 +11,7 @@ from mien.render.gltf.colours import to_linear
 from mien.render.gltf.document import Document, Json, extension, number, numbers
 from mien.render.gltf.presets import preset_named
 
+MAX_EXPRESSIONS = 2_000
 OVERRIDE_GROUPS = ("Blink", "Mouth", "LookAt")
 _RANGE_MAPS = ("HorizontalInner", "HorizontalOuter", "VerticalDown", "VerticalUp")
 
@@ -71,6 +72,7 @@ def read_vrm(document: Document) -> Vrm | None:
         vrm = _version_0(document, root)
     else:
         return None
+    document.check_count(len(vrm.expressions), MAX_EXPRESSIONS, "expressions")
     for node in vrm.bones.values():
         document.item("nodes", node)
     return vrm
