@@ -24,7 +24,7 @@ from mien.sessions.overlay import with_wireframe
 from mien.tracking import Tracker
 
 FPS = 30.0
-_FILM_SIZE = (400, 580)  # what the window's camera takes; the shape of half its view
+_FILM_SIZE = (400, 592)  # what the window's camera takes; the shape of half its view
 _VIDEO_SIZE = (960, 540)
 _GIF_SIZE = (560, 320)
 _GIF_FPS = 10.0

@@ -166,7 +166,10 @@ def _profile() -> tuple[str, str]:
 
     if not (path := default_profile_path()).exists():
         return "ok", "none yet; `mien train` teaches Mien your face"
-    Tracker(path).close()
+    try:
+        Tracker(path).close()
+    except MienError as error:
+        return "fault", f"{str(error).rstrip('.')}. `mien train --overwrite` makes a new one."
     return "ok", str(path)
 
 

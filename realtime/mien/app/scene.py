@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
+import cv2
+
 from mien.app.camera_view import CameraView
 from mien.app.loop import Pace
+from mien.app.sheet import Region, Sheet
 from mien.app.signals import StopRequest
 from mien.app.studio import Studio
 from mien.app.theme import ACCENT, AMBER, MARGIN, RED, SMALL, Box, badge
@@ -34,16 +37,21 @@ class Scene:
         self.latency = Pace()
         """Its delay runs from a frame's capture until the first picture of it is handed to the screen."""
         self._moment = self._presented = studio.loop.latest
+        self._stage_region: Region | None = None
         with ExitStack() as stack:
             self.window = stack.enter_context(Window(_TITLE, size, fps))
             self.stage = stack.enter_context(closing(Stage(make_avatar())))
+            self._sheet = stack.enter_context(closing(Sheet()))
             self._camera = stack.enter_context(closing(CameraView()))
             self._cleanup = stack.pop_all()
 
-    def frames(self, stop: StopRequest) -> Iterator[None]:
-        """Yield for each frame to draw, until the window closes, the source ends or a stop is asked for."""
-        while self.window.next_frame(self._note_presented) and self.studio.loop.running and not stop:
+    def frames(self, stop: StopRequest, until: Callable[[], bool]) -> Iterator[None]:
+        """Yield for each frame to draw. It also ends with the window, with the source, and at a stop."""
+        while not until() and self.window.next_frame(self._note_presented):
+            if stop or not self.studio.loop.running:
+                return
             yield
+            self._paste_avatar()
 
     def retitle(self, subject: str = "") -> None:
         self.window.retitle(f"{_TITLE} - {subject}" if subject else _TITLE)
@@ -63,9 +71,9 @@ class Scene:
             self.stage.background = BACKGROUND
         self._moment = self.studio.loop.latest
         self.stage.update(replace(example or self._moment.state, time=time.perf_counter()))
-        if region := self.window.region(box):
-            self.stage.draw(*region.size)
-            self.stage.show(region.left, region.bottom)
+        self._stage_region = self.window.region(box)
+        if self._stage_region:
+            self.stage.draw(*self._stage_region.size)
 
     def show_camera(self, box: Box) -> None:
         """After `show_avatar`: the same moment, mirrored if the avatar is."""
@@ -93,6 +101,17 @@ class Scene:
         if state.confidence < _UNSURE:
             return badge("Face partly hidden", at, dot=AMBER, size=SMALL)
         return badge("Tracking" if loop.tracker else "Replay", at, dot=ACCENT, size=SMALL)
+
+    def _paste_avatar(self) -> None:
+        """Last of all, so that OpenGL draws the avatar while the widgets are laid out."""
+        region, self._stage_region = self._stage_region, None
+        if region is None:
+            return
+        if (pixels := self.stage.pixels()) is None:
+            self.stage.show(region.left, region.bottom)
+        else:
+            self._sheet.write(pixels, cv2.COLOR_RGBA2BGRA, flip=0)
+            self._sheet.paste(region)
 
     def _note_presented(self) -> None:
         self.drawn.tick()

@@ -50,12 +50,10 @@ class LiveScreen:
         if self._studio.training_path and not self._studio.profile:
             self._say(_WELCOME)
         while True:
-            for _ in scene.frames(stop):
+            for _ in scene.frames(stop, lambda: self._training_asked):
                 self._attend()
                 self._draw()
-                if self._training_asked:
-                    break
-            else:
+            if not self._training_asked:
                 rate = scene.drawn.count / (time.perf_counter() - started)
                 return f"window {rate:.0f} fps, latency {1000 * scene.latency.delay:.0f} ms"
             self._train(stop)

@@ -69,9 +69,7 @@ class TrainingScreen:
     def run(self, stop: StopRequest) -> TrainingResult | None:
         """None if the user cancels. Closing the window on the results keeps them."""
         with closing(Sheet()) as picture:
-            for _ in self._scene.frames(stop):
-                if self._done:
-                    break
+            for _ in self._scene.frames(stop, lambda: self._done):
                 if not self._doubting:
                     self._guide.advance(self._scene.studio.loop.source.now())
                 self._draw(picture)

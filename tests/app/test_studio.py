@@ -1,0 +1,122 @@
+"""The loop and its controls, on a stand-in camera."""
+
+import sqlite3
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from mien import MienError, Tracker
+from mien.app.console import status_line
+from mien.app.controls import press
+from mien.app.loop import LiveLoop
+from mien.app.recording import RecordingDesk
+from mien.app.settings import SettingsStore
+from mien.app.sources import open_source
+from mien.app.studio import Studio
+from mien.sessions import open_states
+from tests.app.footage import pictures, session
+from tests.capture.doubles import Device, eventually, plug_in
+
+
+@pytest.fixture
+def devices(monkeypatch):
+    return plug_in(monkeypatch, {0: Device("Desk cam", fps=30, picture=pictures()["rest"])})
+
+
+@contextmanager
+def sitting(desk=None):
+    with open_source("desk") as camera, Tracker(background=True) as tracker:
+        studio = Studio(LiveLoop(camera, tracker), SettingsStore(None), desk or RecordingDesk())
+        studio.loop.listeners.append(studio.desk.hear)
+        with studio.loop:
+            eventually(lambda: studio.loop.found)
+            yield studio
+        studio.desk.stop()
+
+
+def frames_pass(studio, count=2):
+    goal = studio.loop.pace.count + count
+    eventually(lambda: studio.loop.pace.count >= goal)
+
+
+def level(studio, channel):
+    return studio.loop.latest.state.channels[channel]
+
+
+def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices):
+    with sitting() as studio:
+        devices[0].picture = pictures()["open"]
+        eventually(lambda: level(studio, "jawOpen") > 0.3)
+        studio.change(gains={"jawOpen": 0})
+        eventually(lambda: level(studio, "jawOpen") == 0)
+        studio.change(gains={})
+        eventually(lambda: level(studio, "jawOpen") > 0.3)
+        frames_pass(studio, 10)
+        assert "at rest" in press(studio, "n")
+        eventually(lambda: level(studio, "jawOpen") < 0.1)
+
+
+def test_a_key_moves_to_the_other_face(devices):
+    devices[0].picture = np.hstack([pictures()["rest"], pictures()["smile"]])
+
+    def on_the_left():
+        state = eventually(lambda: (latest := studio.loop.latest.state).found and latest)
+        return state.landmarks[:, 0].mean() < 240
+
+    with sitting() as studio:
+        first = on_the_left()
+        press(studio, "f")
+        eventually(lambda: on_the_left() != first)
+
+
+def test_an_unplugged_camera_reads_as_no_face_until_it_is_back(devices):
+    with sitting() as studio:
+        camera = devices.pop(0)
+        eventually(lambda: "disconnected" in status_line(studio))
+        assert not studio.loop.latest.state.found
+        assert "only while a face" in press(studio, "n")
+        devices[2] = camera
+        eventually(lambda: status_line(studio).startswith("face"))
+
+
+def test_keys_mark_takes_and_each_recording_gets_its_own_file(devices, tmp_path):
+    with sitting(RecordingDesk(tmp_path / "take.mien", labels=["joy", "fear"])) as studio:
+        assert "Press R" in press(studio, "1")
+        for key in ("r", "1", "1", "2", "1", "space", "space", "3", "r", "r"):
+            press(studio, key)
+            frames_pass(studio)
+    markers = open_states(tmp_path / "take.mien").markers
+    assert [marker.label for marker in markers] == ["joy", "fear", "joy", "joy"]
+    assert markers[0].start < markers[0].end < markers[1].start < markers[1].end == markers[2].start
+    assert not open_states(tmp_path / "take-2.mien").markers
+
+
+def test_a_full_disk_ends_the_recording_but_not_the_tracking(devices, tmp_path, monkeypatch):
+    def full(*_):
+        raise sqlite3.DatabaseError("database or disk is full")
+
+    with sitting(RecordingDesk(tmp_path / "take.mien")) as studio:
+        press(studio, "r")
+        monkeypatch.setattr("mien.sessions.store.SessionWriter.append", full)
+        eventually(studio.desk.stop_if_failed)
+        assert "disk is full" in str(studio.desk.failure) and not studio.desk.recorder
+        frames_pass(studio)
+
+
+def test_a_fault_on_the_loops_thread_is_raised_on_the_main_one(devices):
+    def fail():
+        raise MienError("broken")
+
+    with pytest.raises(MienError, match="broken"), sitting() as studio:
+        studio.loop.call(fail)
+        eventually(lambda: not studio.loop.running)
+
+
+def test_a_replay_names_its_takes_in_every_round(tmp_path):
+    with open_source(str(session(tmp_path / "take.mien", rest=3, open=3)), loop=True) as replay:
+        studio = Studio(LiveLoop(replay, None), SettingsStore(None))
+        with studio.loop:
+            for take in ("open", "rest", "open"):
+                eventually(lambda take=take: studio.current_take == take)
+    assert not studio.has_picture
