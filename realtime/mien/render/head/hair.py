@@ -111,12 +111,19 @@ def _on_skull(rough: Floats, lift: Floats) -> Floats:
 def _strand_texture() -> NDArray[np.uint8]:
     """The right side's strands run up and the left's down. They thin out at the face's edge and the hem."""
     rng = np.random.default_rng(5)
-    height, width = 128, 512
+    height, width = 384, 512
 
     def streaks(rows: int, columns: int) -> Any:
-        return cv2.resize(rng.normal(size=(rows, columns)), (width, height), interpolation=cv2.INTER_CUBIC)
+        return cv2.resize(
+            rng.normal(size=(rows, columns)).astype(np.float32),
+            (width, height),
+            interpolation=cv2.INTER_CUBIC,
+        )
 
-    along, across = np.linspace(0, 1, height)[:, None], np.linspace(0, 1, width)
+    along, across = (
+        np.linspace(0, 1, height, dtype=np.float32)[:, None],
+        np.linspace(0, 1, width, dtype=np.float32),
+    )
     halves = []
     for _ in _GUIDES:
         fine, locks = streaks(5, 260), streaks(3, 50)
