@@ -114,7 +114,9 @@ class Puppet:
         encoded = io.BytesIO()
         Image.fromarray(np.array(pixels, np.uint8)).save(encoded, kind, lossless=True, exact=True)
         self.tree["images"] = [{"bufferView": self.view(encoded.getvalue())}]
-        source = {"extensions": {"EXT_texture_webp": {"source": 0}}} if kind == "WEBP" else {"source": 0}
+        source = (
+            {"source": 0} if kind == "PNG" else {"extensions": {f"EXT_texture_{kind.lower()}": {"source": 0}}}
+        )
         self.tree["textures"] = [{**source, "sampler": 0}]
         self.tree["samplers"] = [{"magFilter": 9728}]
         self.material(part)["pbrMetallicRoughness"] = {"baseColorTexture": {"index": 0}}

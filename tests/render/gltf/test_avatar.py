@@ -86,6 +86,43 @@ def test_light_falls_only_on_lit_materials(shots):
     assert 180 < shots(puppet)[0][y, x, 0] < 252
 
 
+def test_emission_lights_a_black_surface(shots):
+    puppet = Puppet()
+    puppet.material("face").update(
+        pbrMetallicRoughness={"baseColorFactor": [0, 0, 0, 1]}, emissiveFactor=[1, 0, 0], extensions={}
+    )
+    assert len(spots(shots(puppet)[0], RED)) > 4000
+
+
+def test_avif_textures(shots):
+    puppet = Puppet()
+    puppet.paint("face", np.full((16, 16, 4), (200, 90, 40, 255)), "AVIF")
+    assert len(spots(shots(puppet)[0], (200, 90, 40))) > 4000
+
+
+def test_vrm_0_takes_its_materials_from_unitys_settings(shots):
+    puppet = vrm0()
+    x, y = spots(shots(puppet)[0], "face").mean(0).astype(int)
+    puppet.tree["extensions"]["VRM"]["materialProperties"] = [
+        {
+            "shader": "VRM/MToon",
+            "floatProperties": {"_BlendMode": 2},
+            "vectorProperties": {"_Color": [1, 0.5, 0, 0.5]},
+        }
+    ]
+    np.testing.assert_allclose(shots(puppet)[0][y, x], (126, 63, 0), atol=4)
+
+
+@pytest.mark.parametrize(("offset", "seen"), [(1, RED), (-1, WHITE)])
+def test_blended_mtoon_is_layered_in_its_authors_order(shots, offset, seen):
+    puppet = vrm1()
+    x, y = spots(shots(puppet)[0], "mouth").mean(0).astype(int)
+    for part, place in (("face", 0), ("mouth", offset)):
+        toon = {"VRMC_materials_mtoon": {"renderQueueOffsetNumber": place}}
+        puppet.material(part).update(alphaMode="BLEND", extensions=toon)
+    np.testing.assert_allclose(shots(puppet)[0][y, x], seen, atol=8)
+
+
 def test_expressions_change_materials(shots):
     old, new = vrm0(), vrm1()
     old.tree["extensions"]["VRM"]["blendShapeMaster"]["blendShapeGroups"].append(
