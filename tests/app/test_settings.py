@@ -40,7 +40,7 @@ def test_a_reset_replaces_even_a_damaged_file(path):
     [
         ("", "empty"),
         ('{\n"version": 1,\n}', "line [23]: is not valid JSON"),
-        ("[]", "no version"),
+        ("[]", 'lacks "version"'),
         ('{"version": 2}', "a newer Mien"),
         ('{"version": 1, "smoothing": "high"}', "smoothing must be a number"),
         ('{"version": 1, "smoothing": NaN}', "from 0 to 1"),

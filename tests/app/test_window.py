@@ -73,6 +73,7 @@ def test_a_sitting_from_start_to_end(desktop, tmp_path, user_folder):
 
         click(686, 220, lambda: is_chosen(715, 276, across=230))  # the Tune tab
         click(915, 276, lambda: remembered(user_folder).get("smoothing", 0) > 0.8)  # its first slider
+        click(915, 405, lambda: remembered(user_folder).get("gains", {}).get("eyeBlinkRight", 0) > 2)
         click(744, 220, lambda: is_chosen(710, 472, across=8))  # the Look tab
         click(795, 472, lambda: share(desktop.look()[VIEW], GREEN) > 0.3)
         desktop.press("h")

@@ -62,6 +62,8 @@ class LiveOptions:
 
 def run_live(options: LiveOptions, stop: StopRequest) -> None:
     _check(options)
+    if stop:  # it came during the imports
+        return
     store = SettingsStore(settings_path(), reset=options.reset_settings)
     store.change(**options.remembered)
     store.override(**options.passing)

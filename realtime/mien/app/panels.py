@@ -6,6 +6,7 @@ from mien.app.meters import draw_meters, spoken
 from mien.app.settings import Settings
 from mien.app.studio import Studio
 from mien.app.theme import ACCENT, CHOSEN, SMALL, Box, bar, button, paragraph, type_size
+from mien.face.channels import other_side
 from mien.render.look import TRANSPARENT, parse_background
 from mien.textfile import name_key
 from mien.tracking.settings import MAX_PREDICTION
@@ -41,6 +42,7 @@ class Tabs:
         self._studio = studio
         self._built_in = built_in
         self._filter = ""
+        self._both_sides = True
 
     def draw(self) -> None:
         tabs = {
@@ -79,8 +81,13 @@ class Tabs:
         if changed:
             studio.change(prediction=round(value) / 1000)
         imgui.separator_text("Gain of each channel")
-        imgui.set_next_item_width(-78)
+        imgui.set_next_item_width(-190)
         self._filter = imgui.input_text_with_hint("##filter", "Find a channel", self._filter)[1]
+        imgui.same_line()
+        if button(
+            "Both sides", "Change left and right together", colour=CHOSEN if self._both_sides else None
+        ):
+            self._both_sides = not self._both_sides
         imgui.same_line()
         if button("Reset", "Set every gain to 1", enabled=bool(settings.gains)):
             studio.change(gains={})
@@ -98,17 +105,11 @@ class Tabs:
         label = _field(spoken(name), 170)
         changed, gain = imgui.slider_float(label, gains.get(name, 1.0), 0, _SLIDER_GAIN, "%.2f", _CLAMPED)
         if imgui.is_item_visible():
-            bar(
-                Box(
-                    imgui.get_item_rect_min()[0],
-                    imgui.get_item_rect_max()[1],
-                    imgui.get_item_rect_size()[0],
-                    2,
-                ),
-                level,
-            )
+            slider = Box(*imgui.get_item_rect_min(), *imgui.get_item_rect_size())
+            bar(Box(*slider.at(0, 1), slider.width, 2), level)
         if changed:
-            self._studio.change(gains={**gains, name: round(gain * 20) / 20})
+            names = (name, other_side(name)) if self._both_sides else (name,)
+            self._studio.change(gains={**gains, **dict.fromkeys(names, round(gain * 20) / 20)})
 
     def _look(self) -> None:
         studio = self._studio

@@ -13,10 +13,11 @@ from mien.app.scene import Scene
 from mien.app.signals import StopRequest
 from mien.app.studio import is_built_in
 from mien.app.theme import ACCENT, CHOSEN, HEADING, MARGIN, RED, SMALL, Box, badge, button, panel
+from mien.capture.live import Playback
 from mien.errors import MienError
 
 _NOTICE_SECONDS = 4.0
-_WELCOME = "Relax your face and press N to set its rest. For the best results, press T to train."
+_WELCOME = "Relax your face and press N. Or press T to train Mien on it."
 _FIGURE_SECONDS = 0.5  # figures that change faster cannot be read
 
 
@@ -47,7 +48,8 @@ class LiveScreen:
     def run(self, stop: StopRequest) -> str:
         """Draw until the source ends or the user stops. Returns a remark on how fast it drew."""
         scene, started = self._scene, time.perf_counter()
-        if self._studio.training_path and not self._studio.profile:
+        untrained = self._studio.training_path and not self._studio.profile
+        if untrained and not isinstance(self._studio.loop.source, Playback):
             self._say(_WELCOME)
         while True:
             for _ in scene.frames(stop, lambda: self._training_asked):

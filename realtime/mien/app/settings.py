@@ -107,7 +107,7 @@ def read_settings(path: Path) -> Settings:
     except (ValueError, RecursionError) as error:
         raise file_error(path, f"is not valid JSON. {advice}", getattr(error, "lineno", None)) from error
     if not isinstance(stored, dict) or type(version := stored.pop("version", None)) is not int:
-        raise file_error(path, f"is not a settings file, as it has no version. {advice}")
+        raise file_error(path, f'is not a settings file, as it lacks "version": {VERSION}. {advice}')
     if version > VERSION:
         cause = f"a newer Mien wrote it (version {version}; this one reads {VERSION})"
         raise file_error(path, f"{cause}. Upgrade, or start afresh with `mien live --reset-settings`.")
