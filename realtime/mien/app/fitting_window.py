@@ -8,7 +8,6 @@ import cv2
 import numpy as np
 from slimgui import imgui
 
-from mien.app.camera_view import Picture
 from mien.app.fitting import ENOUGH_CLICKS, FitEditor, Points
 from mien.app.theme import (
     ACCENT,
@@ -31,6 +30,7 @@ from mien.app.window import Window
 from mien.capture.frame import Image
 from mien.face.layouts import Layout
 from mien.offline.fitting.fit import GUIDE, mesh_layout
+from mien.render.gl import Texture
 
 _PANEL_WIDTH = 290.0
 _DIAGRAM_HEIGHT = 210.0
@@ -51,10 +51,9 @@ _PROMPTS = {
 
 def fit_by_hand(image: Image, editor: FitEditor, title: str) -> Points | None:
     """The nodes that the user saved, or None if they gave up."""
-    with Window(f"Mien: fit {title}") as window, closing(Picture()) as picture:
-        shrink = min(1.0, _LARGEST_TEXTURE / max(image.shape))
-        shown: Any = cv2.resize(image, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
-        picture.write(shown)
+    shrink = min(1.0, _LARGEST_TEXTURE / max(image.shape))
+    shown: Any = cv2.resize(image, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)[..., ::-1]
+    with Window(f"Mien: fit {title}") as window, closing(Texture(shown, mipmaps=True)) as picture:
         canvas = _Canvas(editor, picture, (image.shape[1], image.shape[0]))
         while window.next_frame(lambda: None):
             left, right = window.box.cut_at_x(window.box.width - _PANEL_WIDTH)
@@ -73,7 +72,7 @@ def fit_by_hand(image: Image, editor: FitEditor, title: str) -> Points | None:
 class _Canvas:
     """The picture and its wireframe, with zoom and pan."""
 
-    def __init__(self, editor: FitEditor, picture: Picture, size: tuple[int, int]) -> None:
+    def __init__(self, editor: FitEditor, picture: Texture, size: tuple[int, int]) -> None:
         self._editor, self._picture, self._size = editor, picture, size
         self._zoom = 1.0
         self._pan = np.zeros(2)
@@ -94,8 +93,8 @@ class _Canvas:
         def on_screen(points: Any) -> Any:
             return (np.reshape(points, (-1, 2)) + 0.5) * scale + corner
 
-        self._picture.draw(Box(*corner, *extent))
         lines = imgui.get_background_draw_list()
+        lines.add_image(self._picture.handle, corner.tolist(), (corner + extent).tolist())
         if (nodes := self._editor.nodes) is not None:
             for start, end in on_screen(nodes)[self._editor.mesh.edges].tolist():
                 lines.add_line(start, end, packed((*ACCENT[:3], 0.55)))

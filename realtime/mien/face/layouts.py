@@ -54,6 +54,12 @@ class Layout:
         """The rows that expressions move least: the corners of the eyes and the line of the nose."""
         return self.rows(*(name for name in _STILL if name in self.nodes))
 
+    @property
+    def inner_nodes(self) -> list[str]:
+        """The names of its nodes on the eyes, nose and mouth, where layouts agree best."""
+        rows = self.region("eyes", "nose", "mouth")
+        return [name for name, row in self.nodes.items() if row in rows]
+
     def rows(self, *names: str) -> list[int]:
         return [self.nodes[name] for name in names]
 

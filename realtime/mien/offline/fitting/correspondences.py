@@ -60,7 +60,11 @@ def _table(path: Path) -> list[Row]:
     split = (
         (line, cells[0].split() if len(cells) == 1 else cells) for line, cells in read_rows(path, _MAX_BYTES)
     )
-    return list(itertools.dropwhile(lambda row: sum(map(_is_number, row[1])) < 2, split))
+    return list(itertools.dropwhile(lambda row: _is_title(row[1]), split))
+
+
+def _is_title(cells: list[str]) -> bool:
+    return sum(map(_is_number, cells)) < min(2, max(1, len(cells) - 1))
 
 
 def _is_number(cell: str) -> bool:

@@ -94,19 +94,25 @@ def describe(
 def estimate(
     units: Iterable[tuple[Floats, Floats, Floats]], shape: tuple[int, ...], metric: Metric, locate: Locator
 ) -> Estimates:
-    """From `trimmed_units`. A take's distance to anything is the mean over its kept vectors."""
+    """From `trimmed_units`. A take's distance to anything is the mean over its kept vectors.
+
+    The work is done in the precision of the counts.
+    """
     every = ((column, kept, remoteness) for columns, kept, remoteness in units for column in columns)
     first = next(every)
     every = itertools.chain([first], every)
-    sums = np.zeros((4, *first[1].shape))
+    sums = np.zeros((4, *first[1].shape), first[1].dtype)
     copies = np.zeros_like(first[1])
     medians: list[Floats] = []
     while block := list(itertools.islice(every, max(1, BLOCK // copies.size))):
         columns, weights, remoteness = (np.array(part) for part in zip(*block, strict=True))
-        means = weights @ columns / weights.sum(axis=-1, keepdims=True)
+        columns = columns.astype(weights.dtype, copy=False)
+        totals = weights @ np.concatenate([columns, np.ones_like(columns[..., :1])], axis=-1)
+        means = totals[..., :2] / totals[..., 2:]
         centres = locate(columns, weights, slice(len(medians), len(medians) + len(block)))
+        centres = centres.astype(weights.dtype, copy=False)
         medians.extend(centres)
-        x, y = columns[:, None, :, 0], columns[:, None, :, 1]
+        x, y = np.ascontiguousarray(columns.transpose(2, 0, 1))[:, :, None]
         to_mean, to_median = (norm(x - at[..., :1], y - at[..., 1:], metric) for at in (means, centres))
         sums[0] += weights.sum(axis=0)
         for total, distances in zip(sums[1:], (to_mean, remoteness, to_median), strict=True):

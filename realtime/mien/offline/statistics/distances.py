@@ -39,7 +39,7 @@ def sequence_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "
 def norm(x: NDArray[Any], y: NDArray[Any], metric: Metric) -> NDArray[Any]:
     check_metric(metric)
     if metric == "l2":
-        return np.sqrt(x * x + y * y)
+        return np.sqrt(np.square(x) + np.square(y))
     return np.abs(x) + np.abs(y) if metric == "l1" else np.maximum(np.abs(x), np.abs(y))
 
 

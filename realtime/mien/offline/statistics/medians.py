@@ -72,15 +72,21 @@ def quick_medians(columns: Floats, weights: NDArray[Any], metric: Metric, near: 
     spread = np.median(np.linalg.norm(offsets, axis=-1), axis=1)
     spread = np.maximum(spread, 1e-6 * np.abs(offsets).max(axis=(1, 2)) + 1e-300)[:, None, None]
     sums = np.concatenate([offsets / spread, np.ones_like(offsets[..., :1])], axis=-1).astype(np.float32)
-    x, y = (np.ascontiguousarray(sums[:, None, :, axis]) for axis in (0, 1))
-    centres = np.zeros((*weights.shape[:2], 2), np.float32)
+    # |p - c|^2 is one matrix product: (cx, cy, |c|^2, 1) with (-2 px, -2 py, 1, |p|^2).
+    points = np.concatenate(
+        [sums * np.float32([-2, -2, 1]), np.square(sums[..., :2]).sum(-1, keepdims=True)], -1
+    )
+    points = np.ascontiguousarray(points.swapaxes(1, 2))
+    centres = np.zeros((len(columns), 4, weights.shape[1]), np.float32)
+    centres[:, 3] = 1
+    gaps = np.empty(weights.shape, np.float32)
     for smoothing in _SMOOTHING:
-        gaps = np.square(x - centres[..., :1])
-        gaps += np.square(y - centres[..., 1:])
-        gaps += smoothing**2
-        totals = np.divide(weights, np.sqrt(gaps, out=gaps), out=gaps) @ sums
-        centres += _OVERSHOOT * (totals[..., :2] / totals[..., 2:] - centres)
-    return near[:, None] + centres * spread
+        # The factor keeps a far centre's rounding errors from making a square negative.
+        centres[:, 2] = (centres[:, 0] ** 2 + centres[:, 1] ** 2) * 1.00001 + smoothing**2
+        np.sqrt(np.matmul(centres.swapaxes(1, 2), points, out=gaps), out=gaps)
+        totals = sums.swapaxes(1, 2) @ np.divide(weights, gaps, out=gaps).swapaxes(1, 2)
+        centres[:, :2] += _OVERSHOOT * (totals[:, :2] / totals[:, 2:] - centres[:, :2])
+    return near[:, None] + centres[:, :2].swapaxes(1, 2) * spread
 
 
 def weighted_median(values: NDArray[Any], weights: NDArray[Any]) -> Floats:

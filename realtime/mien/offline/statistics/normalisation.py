@@ -79,7 +79,8 @@ def turned_upright(points: Floats, layout: Layout, *, steady: bool = True) -> Fl
     guides = shapes[:1, :, None] if steady else shapes[..., None]
     up = layout.eye_centres(guides).mean(axis=1) - layout.mouth_centre(guides)
     centres = guides.mean(axis=1)
-    shapes = centres + (shapes - centres) * _ratio(1j * np.abs(up), up)
+    turns = _ratio(1j * np.abs(up), up)
+    shapes = centres * turns[0] + (shapes - centres) * turns
     return np.stack([shapes.real, shapes.imag], axis=-1)
 
 

@@ -135,7 +135,8 @@ def _tracking_errors(
             other = layout if len(true) == layout.size else layout_of(true)
             if not (eyes := float(np.linalg.norm(np.diff(other.eye_centres(true), axis=0)))):
                 raise MienError("both eyes lie in one place")
-            shared = [name for name in other.nodes if name in layout.nodes]
+            akin = layout.rows_for(other) or other.rows_for(layout)
+            shared = [name for name in (other.nodes if akin else other.inner_nodes) if name in layout.nodes]
             ours, theirs = points[frame], true
             if other is not layout:
                 ours, theirs = ours[layout.rows(*shared)], theirs[other.rows(*shared)]

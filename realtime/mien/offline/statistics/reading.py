@@ -90,7 +90,7 @@ def _from_recording(source: Source) -> list[Take]:
 
 
 def _true_points(folder: Path, source: Source, take: Take, notes: Notes) -> dict[int, Floats]:
-    """A file goes with the frame of the same name; in a recording, with the one whose number ends its name."""
+    """A file goes with the frame of the same name; in a recording, with the number that ends its name."""
     if not folder.is_dir():
         return {}
     stems = {path.stem.casefold(): number for number, path in enumerate(source.frames)}

@@ -66,18 +66,18 @@ def bootstrap(
     near = generalized_median(vectors, metric=metric).reshape(-1, 2)
 
     def locate(columns: Floats, weights: NDArray[Any], place: slice) -> Floats:
-        return quick_medians(columns, weights.astype(np.float32), metric, near[place])
+        return quick_medians(columns, weights, metric, near[place])
 
     random = np.random.default_rng(seed)
     draws = random.multinomial(count, np.full(count, 1 / count), resamples).astype(np.int32)
     draws = np.vstack([np.ones(count, np.int32), draws])  # the sample itself comes first
     measures, medians = [], []
     for batch in np.array_split(draws, len(draws) * len(vectors) // _MOST_COUNTS + 1):
-        units = trimmed_units(vectors, batch[:, persons].astype(np.float64), trim, alpha, metric)
+        units = trimmed_units(vectors, batch[:, persons].astype(np.float32, order="C"), trim, alpha, metric)
         found = estimate(units, vectors.shape, metric, locate)
         measures.append(found.measures)
         medians.append(found.medians)
-    sample, *drawn = np.vstack(measures)
+    sample, *drawn = np.vstack(measures).astype(np.float64)
     bounds = _log_t_intervals(sample, np.array(drawn), count).T.tolist()
     named = {measure: (low, high) for measure, (low, high) in zip(MEASURES, bounds, strict=True)}
     return Intervals(**named, medians=np.vstack(medians)[1:], people=count)
@@ -172,7 +172,7 @@ def _log_t_intervals(sample: Floats, drawn: Floats, people: int) -> Floats:
 
 def _median_distances(vectors: Floats, in_second: NDArray[np.bool_], metric: Metric, near: Floats) -> Floats:
     """The distance between the two medians, for each of B x T splits."""
-    weights = np.vstack([~in_second, in_second]).astype(np.float32)
+    weights = np.vstack([~in_second, in_second]).astype(np.float32, order="C")
     columns = as_columns(vectors)
     medians = [
         quick_medians(

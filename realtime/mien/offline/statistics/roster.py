@@ -91,4 +91,4 @@ def _key(name: str) -> str:
     name = name.strip().casefold().replace("\\", "/")
     if PurePosixPath(name).suffix in WHOLE_TAKES:
         name = name.rpartition(".")[0]
-    return name.lstrip("0") or name[:1] if name.isdecimal() else name
+    return "/".join(part.lstrip("0") or "0" if part.isdecimal() else part for part in name.split("/"))

@@ -55,14 +55,14 @@ def trimmed_units(
     check_metric(metric)
     _, steps, nodes, _ = vectors.shape
     units = {"frame": steps, "vector": steps * nodes}.get(trim, 1)
-    quota = trimmed_count(counts.sum(axis=1, keepdims=True), 0 if trim == "none" else alpha)
+    quota = trimmed_count(counts.sum(axis=1, keepdims=True, dtype=np.float64), 0 if trim == "none" else alpha)
     size = max(float(np.abs(vectors).max()), 1e-300)
     for columns in np.split(as_columns(vectors), units):
         distances = pairwise(columns, metric)
         kept = counts
         if quota.any():
             kept = _without_farthest((_remoteness(counts, distances) / size).round(_DIGITS), counts, quota)
-        yield columns, kept, _remoteness(kept, distances)
+        yield columns, kept, _remoteness(kept, distances).astype(counts.dtype, copy=False)
 
 
 def as_mask(kept: list[Floats], shape: tuple[int, ...]) -> NDArray[np.bool_]:

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_SIZE = (320, 380)
+_SIZE = (400, 500)
+_FACE = np.s_[70:405, 55:345, ::-1]  # its part of the picture, in RGB
 _BACKGROUND = "#e9edf2"
 _PICTURES = 9
 _STRIP_STEP = 2
@@ -42,7 +43,7 @@ def write_films(folder: Path, study: Study, stems: Mapping[str, str]) -> tuple[d
     written = {}
     with renderer:
         for number, (name, expression) in enumerate(study.expressions.items()):
-            pictures = [picture[..., ::-1] for picture in _film(renderer, expression, number)]
+            pictures = [picture[_FACE] for picture in _film(renderer, expression, number)]
             animation, strip = folder / f"{stems[name]}-median.webp", folder / f"{stems[name]}-frames.jpg"
             first, *rest = map(Pillow.fromarray, pictures + pictures[-2:0:-1])
             rise = [_STEP_MS] * (_PICTURES - 2)
