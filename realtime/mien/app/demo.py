@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import cv2
 import numpy as np
 
 from mien.app.live import await_source, run_sitting
@@ -28,6 +29,7 @@ _FILM_SIZE = (400, 592)  # what the window's camera takes; the shape of half its
 _VIDEO_SIZE = (960, 540)
 _GIF_SIZE = (560, 320)
 _GIF_FPS = 10.0
+_FULL_INK_HEIGHT = 560  # in a lower picture the wireframe pales, or it would hide the expression
 _STILL_TIME = 2.2  # the smile
 _PERFORMER = Look(skin="#b57f5f", eyes="#5a3a22", hair="#1f1714", light=Light(yaw=24, pitch=18))
 _BACKDROP = "#59636e"
@@ -85,12 +87,14 @@ def write_demo(
     ):
         seconds = seconds or (_STILL_TIME if sink.is_still else DURATION)
         labels = _labels(width, height)
+        ink = min(1.0, height / _FULL_INK_HEIGHT)
         for index in progress(range(max(1, round(seconds * fps))), "Filming and tracking"):
             if stop:
                 raise KeyboardInterrupt
             filmed = actor.render(performance(index / fps))
             state = tracker.process(filmed, index / fps)
-            pair = np.hstack([with_wireframe(filmed, state.landmarks), mimic.render(state)])
+            marked = cv2.addWeighted(with_wireframe(filmed, state.landmarks), ink, filmed, 1 - ink, 0)
+            pair = np.hstack([marked, mimic.render(state)])
             sink.write(pair + ((255 - pair) * labels).astype(np.uint8))
 
 

@@ -1,6 +1,5 @@
 """The demo's scripted performance, as a function of time."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -12,6 +11,7 @@ DURATION = 14.0
 _BLINKS = (0.7, 3.05, 8.9, 13.4)
 _BLINK_SECONDS = 0.32
 _EASE_SECONDS = 0.35
+_TURN_SECONDS = 0.55  # a head is slower than a face
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ _SCRIPT = (
         "Smile",
         1.1,
         2.9,
-        {"mouthSmile": 0.95, "cheekSquint": 0.4, "mouthUpperUp": 0.4, "mouthLowerDown": 0.4, "jawOpen": 0.15},
+        {"mouthSmile": 0.95, "cheekSquint": 0.4, "mouthUpperUp": 0.2, "mouthLowerDown": 0.4, "jawOpen": 0.18},
         (4, 0, 5),
     ),
     _Beat(
@@ -60,8 +60,7 @@ def _strength(time: float, start: float, end: float, ease: float) -> float:
 def performance(time: float) -> FaceState:
     """The performer's true channels and pose at any time, in seconds."""
     moment = time % DURATION
-    sway = math.sin(4 * math.pi * moment / DURATION)
-    angles, gaze = [2 * sway, 0.0, sway], 0.0
+    angles, gaze = [0.0, 0.0, 0.0], 0.0
     blink = max(_strength(moment, start, start + _BLINK_SECONDS, 0.1) for start in _BLINKS)
     channels = {"eyeBlinkLeft": blink, "eyeBlinkRight": blink}
     for beat in _SCRIPT:
@@ -69,7 +68,7 @@ def performance(time: float) -> FaceState:
         for name, amount in beat.channels.items():
             for side in [name] if name in CHANNEL_INDEX else [f"{name}Left", f"{name}Right"]:
                 channels[side] = max(channels.get(side, 0.0), amount * strength)
-        turn = _strength(moment, beat.start, beat.end, 2 * _EASE_SECONDS)  # a head is slower than a face
+        turn = _strength(moment, beat.start, beat.end, _TURN_SECONDS)
         angles = [angle + turn * aim for angle, aim in zip(angles, beat.pose, strict=True)]
         gaze += strength * beat.gaze_yaw
     for side in ("Left", "Right"):
