@@ -62,9 +62,8 @@ def cloning(data: Path) -> None:
                 cloned.append(load(Path(folder, "clone.mp4")))
         for name, channels in CURVES.items():
             before, *after = (np.mean([it.channel(c) for c in channels], axis=0) for it in (wanted, *cloned))
-            found = [np.corrcoef(before, curve)[0, 1] for curve in after]
-            note = " (too still to count)" * bool(np.ptp(before) < LEAST_RANGE)
-            print(f"{clip}, {name}, range {np.ptp(before):.2f}{note}: r", *(f"{r:.3f}" for r in found))
+            if np.ptp(before) >= LEAST_RANGE:
+                print(f"{clip}, {name}: r", *(f"{np.corrcoef(before, curve)[0, 1]:.3f}" for curve in after))
 
 
 def speed(data: Path) -> None:

@@ -82,7 +82,7 @@ def _clear_of_teeth(portrait: Portrait) -> Floats:
 
 
 def _level_sides(pixels: Floats, sides: NDArray[np.bool_]) -> None:
-    """Bring the face's sides forward until none is steep. A steep one would fold or smear as the head turns."""
+    """Bring the face's sides forward until none is steep. A steep one folds as the head turns."""
     distances = np.linalg.norm(pixels[sides, None, :2] - pixels[:, :2], axis=2)
     pixels[sides, 2] = (pixels[:, 2] + _STEEPEST * distances).min(axis=1)
 
