@@ -51,7 +51,7 @@ def memory() -> None:
 
 
 def fit_errors(photos: Path) -> dict[str, Floats]:
-    """For each photo, the mean error at the eye, nose and mouth points in per cent of the pupils' distance."""
+    """Each photo's mean error at the eye, nose and mouth points, in per cent of the pupils' distance."""
     errors: dict[str, list[float]] = {
         "automatic": [],
         "seven points": [],
@@ -87,7 +87,7 @@ def smiles(random: np.random.Generator, people: Sequence[int]) -> Floats:
 def false_positive_rate(
     trials: int, first: Sequence[int], second: Sequence[int], *, named: bool = True
 ) -> float:
-    """How often p is 0.05 or less for two groups drawn from one population. The groups list each take's person."""
+    """How often p is 0.05 or less for two groups from one population. Each lists its takes' people."""
     random = np.random.default_rng(1)
     people = (first, second) if named else None
     p_values = [

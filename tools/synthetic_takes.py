@@ -13,7 +13,7 @@ from mien.face.wireframe import wireframe
 Floats = NDArray[np.float64]
 
 # Centimetres outward and up. A name without a side stands for both.
-EXPRESSIONS = {
+EXPRESSIONS: dict[str, dict[str, tuple[float, float]]] = {
     "anger": {"brow_inner": (-0.35, -0.5), "brow_middle": (-0.2, -0.3), "lip_lower": (0, 0.25)},
     "disgust": {"lip_upper": (0, 0.5), "lip_upper_side": (0, 0.5), "brow_inner": (-0.1, -0.3)},
     "fear": {"brow_inner": (-0.1, 0.5), "mouth_corner": (0.5, -0.3), "lip_lower": (0, -0.6)},
@@ -53,7 +53,7 @@ def movement(expression: str) -> Floats:
 def perform(
     expression: str, levels: Floats, random: np.random.Generator, *, nodes: int = 68, noise: float = 0.3
 ) -> Floats:
-    """A new person's F x `nodes` x 2 pixels, at each level of the expression from 0 to 1. `noise` is pixels."""
+    """A new person's F x `nodes` x 2 pixels at these levels, from 0 to 1. `noise` is pixels."""
     face = wireframe().rest[:nodes, :2] * random.normal(1, 0.04, 2)
     apex = movement(expression)[:nodes] * random.normal(1, 0.2) * random.normal(1, 0.1, (nodes, 2))
     shapes = (face + levels[:, None, None] * apex) @ (1, -1j) * _PIXELS_PER_CENTIMETRE

@@ -8,13 +8,13 @@ import pytest
 
 from mien.app.fitting import FitEditor
 from mien.face.wireframe import wireframe
-from mien.offline.fitting.fit import GUIDE
+from mien.offline.fitting.fit import GUIDE, front_view
 from mien.sessions.landmarks import read_landmarks
 from mien.sessions.pictures import write_image
 from tests.conftest import unavailable
 
 MESH = wireframe()
-FACE = MESH.rest[:, :2] * (10, -10) + (160, 120)
+FACE = front_view(MESH) * 10 + (160, 120)
 
 
 def clicked(count):

@@ -186,7 +186,7 @@ def test_the_median_of_77_real_smiles_is_a_smile_on_the_avatar(cli, shared, tmp_
     # The finder judges the page's own animation.
     (address,) = [one for one in Page(tmp_path / "out/report.html").addresses if "image/webp" in one]
     animation, finder, smiles = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))), Finder(), []
-    for frame in (0, animation.n_frames // 2):
+    for frame in (animation.n_frames // 2, 0):
         animation.seek(frame)
         (face,) = finder.find(np.array(animation.convert("RGB"))[..., ::-1].copy())
         smiles.append(finder.scores(face)[CHANNELS.index("mouthSmileLeft")])

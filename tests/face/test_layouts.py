@@ -24,12 +24,28 @@ def assert_is_a_face(points):
 
 @pytest.mark.parametrize(
     "points",
-    [OWN, OWN[:68], OWN[17:68], np.delete(OWN[:68], [60, 64], 0), np.delete(OWN[17:68], [43, 47], 0)],
+    [
+        OWN,
+        OWN[:68],
+        OWN[np.r_[:68, 72, 73]],
+        OWN[17:68],
+        np.delete(OWN[:68], [60, 64], 0),
+        np.delete(OWN[17:68], [43, 47], 0),
+    ],
     ids=len,
 )
 def test_subsets_of_the_wireframe(points):
     assert_is_a_face(points)
     assert np.array_equal(OWN[own_layout().rows_for(layout_of(points))], points)
+
+
+def test_wflw_has_twice_the_jaw_points_and_thick_brows():
+    jaw = np.insert(OWN[:17], range(1, 17), (OWN[:16] + OWN[1:17]) / 2, axis=0)
+    brows = np.r_[17:22, 21:17:-1, 22:27, 25:21:-1]
+    eyes = [36, 37, 68, 38, 39, 40, 70, 41, 42, 43, 69, 44, 45, 46, 71, 47]
+    points = np.vstack([jaw, OWN[np.r_[brows, 27:36, eyes, 48:68, 72, 73]]])
+    assert_is_a_face(points)
+    assert np.array_equal(points[layout_of(points).rows_for(layout_of(OWN[:68]))], OWN[:68])
 
 
 def test_mediapipe_mesh():
@@ -64,5 +80,5 @@ def test_a_smaller_layout_does_not_hold_a_larger():
 
 
 def test_an_unknown_count_lists_the_known():
-    with pytest.raises(MienError, match=r"has 70 points.*68, 100"):
-        layout_of(OWN[:70])
+    with pytest.raises(MienError, match=r"has 71 points.*68, 70"):
+        layout_of(OWN[:71])

@@ -29,7 +29,7 @@ from mien.app.theme import (
 from mien.app.window import Window
 from mien.capture.frame import Image
 from mien.face.layouts import Layout
-from mien.offline.fitting.fit import GUIDE, mesh_layout
+from mien.offline.fitting.fit import GUIDE, front_view, mesh_layout
 from mien.render.gl import Texture
 
 _PANEL_WIDTH = 290.0
@@ -162,7 +162,7 @@ def _side_panel(editor: FitEditor, box: Box) -> list[str]:
 
 def _diagram(editor: FitEditor, layout: Layout, box: Box) -> None:
     """A small face that shows which point is asked for."""
-    rest = editor.mesh.rest[:, :2] * (1, -1)
+    rest = front_view(editor.mesh)
     drawn = [rest[list(curve)] for curves in layout.curves.values() for curve in curves]
     low, high = np.vstack(drawn).min(axis=0), np.vstack(drawn).max(axis=0)
     scale = 0.8 * box.height / (high - low).max()

@@ -18,6 +18,12 @@ from mien.resources import read_model
 
 REGIONS = ("brows", "eyes", "nose", "mouth", "outline")
 _IMM_SIZE = 58
+_WFLW_ROWS = (
+    *range(0, 33, 2), *range(33, 38), *range(42, 47), *range(51, 60),
+    60, 61, 63, 64, 65, 67, 68, 69, 71, 72, 73, 75, *range(76, 96),
+    62, 66, 70, 74, 96, 97,
+)  # fmt: skip
+"""Of the 68 iBUG points, the middles of the lids, and the pupils."""
 _STILL = (
     "eye_outer_right", "eye_inner_right", "eye_inner_left", "eye_outer_left",
     "nose_root", "nose_bridge", "nose_ridge", "nose_tip", "nose_base", "nose_edge_right", "nose_edge_left",
@@ -126,12 +132,16 @@ def _layouts() -> dict[int, Layout]:
         return of_nodes("MediaPipe", size, rows)
 
     corners = wireframe().nodes("inner_mouth_corner_right", "inner_mouth_corner_left")
+    pupils = wireframe().nodes("pupil_right", "pupil_left")
+    lids = wireframe().nodes("lid_upper_right", "lid_lower_right", "lid_upper_left", "lid_lower_left")
     layouts = [
         subset("Mien", range(len(names))),
         subset("iBUG", range(68)),
         subset("iBUG without the inner mouth corners", (node for node in range(68) if node not in corners)),
         subset("iBUG without the jaw", range(17, 68)),
         subset("iBUG without both", (node for node in range(17, 68) if node not in corners)),
+        subset("OpenPose", [*range(68), *pupils]),
+        of_nodes("WFLW", 98, dict(zip([*range(68), *lids, *pupils], _WFLW_ROWS, strict=True))),
         mesh(468),
         mesh(478),
         *(Layout(**layout) for layout in model["layouts"]),

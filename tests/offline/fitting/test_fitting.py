@@ -9,10 +9,10 @@ from mien.face.layouts import own_layout
 from mien.face.wireframe import wireframe
 from mien.offline.fitting import fit_points, read_wfm
 from mien.offline.fitting.correspondences import read_correspondences
-from mien.offline.fitting.fit import GUIDE, carry
+from mien.offline.fitting.fit import GUIDE, carry, front_view
 
 MESH = wireframe()
-FACE = MESH.rest[:, :2] * (10, -10) + 200
+FACE = front_view(MESH) * 10 + 200
 CLICKS = dict(zip(GUIDE, FACE[MESH.nodes(*GUIDE)], strict=True))
 
 

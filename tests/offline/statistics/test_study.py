@@ -73,7 +73,9 @@ def test_a_frame_named_neutral_comes_first(folder):
     [
         b"expression,take,person,group,onset,apex\nsmile,007,Zo\xc3\xab,a,1,4\n",
         "My study\r\n\r\nApex;TAKE;Subject;Onset;Group;Age\r\n4,0;7;Zo\u00eb;1;a;30\r\n".encode("cp1252"),
-        "take\tperson\tonset\tapex\tgroup\nSmile\\007\tZo\u00eb\t1\t4\n\tzo\u00eb\t\t\ta\n".encode("utf-16"),
+        "take\tperson\tonset\tapex\tgroup\nSmile\\007\tZo\u00eb\t1\t4\n\tzo\u00eb\tNA\t\ta\n".encode(
+            "utf-16"
+        ),
     ],
 )
 def test_the_table_gives_people_groups_and_frames(folder, text):

@@ -25,6 +25,7 @@ GUIDE = (
 )  # fmt: skip
 """The nodes that a user is asked for, in order. The first five are enough."""
 
+_CAMERA_DISTANCE = 7.5  # spans of the eyes' outer corners: about 70 cm
 _STIFFNESS = 0.02  # how far a stretch or shear of the whole mesh is resisted, in shares of the points' spread
 
 Points = NDArray[np.float64]
@@ -100,6 +101,14 @@ def carry(points: NDArray[Any], layout: Layout, mesh: Wireframe) -> Points:
     return _deform(mesh, mesh.nodes(*names), points[..., layout.rows(*names), :])
 
 
+def front_view(mesh: Wireframe) -> Points:
+    """The neutral mesh, y down, as a camera sees it: the jaw, being farther, is narrower."""
+    corners = mesh.rest[mesh.nodes("eye_outer_right", "eye_outer_left")]
+    distance = _CAMERA_DISTANCE * np.linalg.norm(corners[1] - corners[0])
+    depths = 1 - (mesh.rest[:, 2:] - corners[:, 2].mean()) / distance
+    return mesh.rest[:, :2] * (1, -1) / depths.clip(min=0.5)
+
+
 def looks_mirrored(nodes: Points, mesh: Wireframe) -> bool:
     """Whether left and right were swapped, as happens when they are taken for the picture's."""
     layout = mesh_layout(mesh)
@@ -119,7 +128,7 @@ def _influence(mesh: Wireframe, known: tuple[int, ...]) -> NDArray[np.complex128
     The whole mesh is moved, turned, scaled and stretched onto the known nodes; the springs do the rest.
     """
     rows = list(known)
-    rest = mesh.rest[:, :2] @ (1, -1j)
+    rest = front_view(mesh) @ (1, 1j)
     rest = rest - rest[rows].mean()
     rest /= max(np.linalg.norm(rest[rows]), 1e-12)
     basis = np.stack([np.ones_like(rest), rest, rest.conj()], axis=1)

@@ -98,9 +98,9 @@ def estimate(
 
     The work is done in the precision of the counts.
     """
-    every = ((column, kept, remoteness) for columns, kept, remoteness in units for column in columns)
-    first = next(every)
-    every = itertools.chain([first], every)
+    rest = ((column, kept, remoteness) for columns, kept, remoteness in units for column in columns)
+    first = next(rest)
+    every = itertools.chain([first], rest)
     sums = np.zeros((4, *first[1].shape), first[1].dtype)
     copies = np.zeros_like(first[1])
     medians: list[Floats] = []
@@ -130,7 +130,7 @@ def estimate(
 def dispersion_ellipses(vectors: ArrayLike, *, kept: ArrayLike | None = None) -> Ellipses:
     """From T x S x N x 2 vectors. A node with no take left has a centre of NaN; with one, radii of 0."""
     vectors = checked_vectors(vectors)
-    whole = checked_kept(kept, vectors).all(axis=1)[..., None]
+    whole = checked_kept(kept, vectors)[..., None].min(axis=1)
     counts = whole.sum(axis=0)
     ends = vectors.sum(axis=1)
     centres = (ends * whole).sum(axis=0) / np.maximum(counts, 1)

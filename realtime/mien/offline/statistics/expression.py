@@ -18,7 +18,7 @@ from mien.offline.statistics.trimming import TRIMS, Trim, trimmed_count
 
 FAP_RATE = 25
 _USUAL_SECONDS = 1.0  # from onset to apex, where no take has times
-_LONGEST_SECONDS = 10.0
+_SECONDS_RANGE = (0.3, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Expression:
     def faps(self) -> FapSequence:
         """The median from neutral to apex, lasting about as long as the middle take does."""
         known = [take.seconds for take in self.takes if take.seconds]
-        seconds = min(float(np.median(known)), _LONGEST_SECONDS) if known else _USUAL_SECONDS
+        seconds = float(np.clip(np.median(known), *_SECONDS_RANGE)) if known else _USUAL_SECONDS
         steps = self.vectors.shape[1]
         keys = clip_faps(self.fap_values(self.median_frames))
         times = np.linspace(0, steps, steps * max(1, round(seconds * FAP_RATE / steps)) + 1)

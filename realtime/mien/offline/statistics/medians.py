@@ -74,7 +74,7 @@ def quick_medians(columns: Floats, weights: NDArray[Any], metric: Metric, near: 
     sums = np.concatenate([offsets / spread, np.ones_like(offsets[..., :1])], axis=-1).astype(np.float32)
     # |p - c|^2 is one matrix product: (cx, cy, |c|^2, 1) with (-2 px, -2 py, 1, |p|^2).
     points = np.concatenate(
-        [sums * np.float32([-2, -2, 1]), np.square(sums[..., :2]).sum(-1, keepdims=True)], -1
+        [sums * np.array([-2, -2, 1], np.float32), np.square(sums[..., :2]).sum(-1, keepdims=True)], -1
     )
     points = np.ascontiguousarray(points.swapaxes(1, 2))
     centres = np.zeros((len(columns), 4, weights.shape[1]), np.float32)

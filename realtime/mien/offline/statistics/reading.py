@@ -72,7 +72,7 @@ def _from_frames(source: Source, notes: Notes) -> Take:
 def _from_recording(source: Source) -> list[Take]:
     session = load(source.path)
     if session.found.any() and not session.landmarks.shape[1]:
-        raise MienError("it holds no landmarks; `mien track --landmarks` writes them")
+        raise MienError("it holds no landmarks; track the video with --landmarks, or into a session")
 
     def take(expression: str, name: str, part: Session) -> Take:
         person = session.subject or source.person

@@ -1,5 +1,6 @@
 """The user's table of who performed each take, in which group, and from which frame to which."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -37,7 +38,9 @@ class Roster:
         columns = [_COLUMNS.get(name_key(cell)) for cell in header[1]]
         for line, cells in rows:
             given = zip(columns, map(from_spreadsheet_text, cells), strict=False)
-            self._add(line, {column: cell for column, cell in given if column and cell})
+            self._add(
+                line, {column: cell for column, cell in given if column and not _is_blank(column, cell)}
+            )
 
     def apply(self, take: Take) -> Take:
         expression, name = _key(take.expression), _key(take.name)
@@ -86,9 +89,14 @@ def _is_header(keys: list[str]) -> bool:
     return len(columns) > 1 and bool(columns & {"take", "person"})
 
 
+def _is_blank(column: str, cell: str) -> bool:
+    """R and pandas write NA or NaN for what is not known. A group may really be called NA."""
+    return not cell or (column in ("person", "onset", "apex") and name_key(cell) in ("na", "nan"))
+
+
 def _key(name: str) -> str:
     """Without letter case, a recording's suffix, or the leading zeros that a spreadsheet drops."""
-    name = name.strip().casefold().replace("\\", "/")
+    name = unicodedata.normalize("NFC", name).strip().casefold().replace("\\", "/")
     if PurePosixPath(name).suffix in WHOLE_TAKES:
         name = name.rpartition(".")[0]
     return "/".join(part.lstrip("0") or "0" if part.isdecimal() else part for part in name.split("/"))

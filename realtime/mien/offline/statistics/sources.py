@@ -41,7 +41,7 @@ def find_sources(root: Path, notes: Notes, ignored: set[Path]) -> list[Source]:
     entries = [
         entry for entry in list_folder(root) if entry.resolve() not in ignored and not _is_report(entry)
     ]
-    sources = []
+    sources: list[Source] = []
     for entry in _without_twins(entries):
         if entry.is_dir():
             sources += _Walk(entry.name, notes, ignored).takes(entry, ())

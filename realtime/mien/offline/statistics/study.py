@@ -112,7 +112,8 @@ def _check_sizes(sizes: Mapping[str, int]) -> None:
 
 def _in_shared_layouts(classes: Classes, notes: Notes) -> Classes:
     """One layout for the study, or for an expression one of its own where that keeps more of its takes."""
-    common = _best_layout([take for takes in classes.values() for take in takes])
+    every = [take for takes in classes.values() for take in takes]
+    common = _best_layout(every)
     shared: Classes = {}
     for label, takes in classes.items():
         layout = _best_layout(takes, common)
@@ -130,7 +131,11 @@ def _in_shared_layouts(classes: Classes, notes: Notes) -> Classes:
                 shared[label].append(cut)
         if larger := [take for take in takes if take.layout.size > layout.size and take.in_layout(layout)]:
             names = f"{counted(len(larger), 'take')} ({listed([take.name for take in larger])})"
-            notes.add(label, f"mixed point layouts: {names} cut from {larger[0].layout} to {layout}")
+            smaller = listed([take.title for take in every if str(take.layout) == str(layout)], 3)
+            notes.add(
+                label,
+                f"mixed point layouts: {names} cut from {larger[0].layout} to {layout}, as in {smaller}",
+            )
     return shared
 
 

@@ -64,7 +64,10 @@ def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[
 
 def _drawn_points(expression: Expression) -> Floats:
     rows = expression.layout.region(*REGIONS)
-    return (expression.neutral + expression.median_frames[[0, -1]])[:, rows].reshape(-1, 2)
+    found, moves = expression.ellipses, expression.median_frames
+    centres, reach = np.nan_to_num(found.centres), found.radii[:, :1]
+    extremes = np.array([moves[0], moves[-1], centres - 0.7 * reach, centres + 0.7 * reach])
+    return (expression.neutral + extremes)[:, rows].reshape(-1, 2)
 
 
 def _face(expression: Expression, bounds: Floats) -> Figure:
@@ -87,7 +90,8 @@ def _face(expression: Expression, bounds: Floats) -> Figure:
     spread = shown[found.counts[shown] > 1]
     axes.add_collection(
         EllipseCollection(
-            *(2 * found.radii[spread].T),
+            2 * found.radii[spread, 0],
+            2 * found.radii[spread, 1],
             found.angles[spread],
             units="xy",
             offsets=(neutral + found.centres)[spread],

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _SIZE = (400, 500)
-_FACE = np.s_[70:405, 55:345, ::-1]  # its part of the picture, in RGB
+_FACE = np.s_[55:390, 55:345, ::-1]  # its part of the picture, in RGB
 _BACKGROUND = "#e9edf2"
 _PICTURES = 9
 _STRIP_STEP = 2
@@ -40,15 +40,16 @@ def write_films(folder: Path, study: Study, stems: Mapping[str, str]) -> tuple[d
     except (MienError, ImportError, OSError) as error:
         log.warning("the report has no avatar: %s", error)
         return {}, f"it needs OpenGL, which was not available ({str(error).rstrip('.')})"
-    written = {}
+    written: dict[str, Path] = {}
     with renderer:
         for number, (name, expression) in enumerate(study.expressions.items()):
             pictures = [picture[_FACE] for picture in _film(renderer, expression, number)]
             animation, strip = folder / f"{stems[name]}-median.webp", folder / f"{stems[name]}-frames.jpg"
-            first, *rest = map(Pillow.fromarray, pictures + pictures[-2:0:-1])
+            # The loop starts at the apex, which is then what a printed page shows.
+            first, *rest = map(Pillow.fromarray, pictures[::-1] + pictures[1:-1])
             rise = [_STEP_MS] * (_PICTURES - 2)
             with replacing(animation) as scratch:
-                durations = [_REST_MS, *rise, _HOLD_MS, *rise]
+                durations = [_HOLD_MS, *rise, _REST_MS, *rise]
                 first.save(
                     scratch, save_all=True, append_images=rest, duration=durations, quality=85, method=1
                 )

@@ -91,6 +91,6 @@ def _trimmed(expression: Expression) -> list[dict[str, Any]]:
             "steps": (np.flatnonzero(lost[number].any(axis=1)) + 1).tolist(),
             "to_others": remoteness[number],
         }
-        for number in np.flatnonzero(lost.any(axis=(1, 2)))
+        for number in np.flatnonzero(lost.any(axis=(1, 2))).tolist()
     ]
     return sorted(rows, key=lambda row: (-row["share"], -row["to_others"]))

@@ -37,7 +37,7 @@ def write_summary(path: Path, study: Study, stems: Mapping[str, str]) -> None:
 
 def _about(expression: Expression, stem: str) -> dict[str, Any]:
     chosen, intervals = expression.description, expression.intervals
-    touched = ~chosen.kept.all(axis=(1, 2))
+    touched = ~chosen.kept.min(axis=(1, 2))
     return {
         "takes": len(expression.takes),
         **_measures(chosen),
