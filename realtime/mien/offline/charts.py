@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mien.errors import file_error
 from mien.files import PathLike, replacing
@@ -27,7 +27,12 @@ def chart(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]:
     from matplotlib.figure import Figure
 
     check_chart_name(path)
-    style = {"text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
+    style: Any = {
+        "text.parse_math": False,
+        "font.size": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+    }
     with rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(inches, 120, layout="constrained")

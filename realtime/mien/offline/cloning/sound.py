@@ -45,7 +45,7 @@ def _join(silent: Path, sound: Iterator[av.AudioFrame], start: float, codec: str
     with (
         silent.open("rb") as reading,
         joined.open("wb") as writing,
-        av.open(reading) as seen,
+        av.open(reading, "r") as seen,
         av.open(writing, "w") as output,
     ):
         video = output.add_stream_from_template(seen.streams.video[0], opaque=True)

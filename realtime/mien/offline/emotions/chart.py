@@ -22,6 +22,7 @@ _RIM, _RING, _FACE_RADIUS = 4.6, 6.3, 1.15  # in the wheel's units
 _STEP = 24.0  # degrees between faces, about
 _BETWEEN_RADIUS = 3.0
 _HEAD_CROP = (0.5, 0.47, 0.3)  # the built-in head's face: x, y and radius, as shares of the picture
+_PHOTO_REACH = 12.0  # centimetres
 _INK, _FAINT, _ACCENT = "#22262e", "#c9ced6", "#c8481c"
 
 
@@ -41,7 +42,9 @@ def write_wheel_chart(
     with chart(path, (11, 11)) as figure:
         axes = figure.subplots()
         _draw_words(axes, wheel, marked)
-        with OffscreenRenderer(_FACE_SIZE, avatar, read_portrait=read_portrait) as renderer:
+        with OffscreenRenderer(
+            _FACE_SIZE, avatar, read_portrait=lambda photo: read_portrait(photo).cropped(reach=_PHOTO_REACH)
+        ) as renderer:
             stops = _stops(wheel)
             # Faces stand at even steps, as near to their own angles as that allows.
             angles = np.linspace(0, 2 * np.pi, len(stops), endpoint=False)
@@ -113,7 +116,9 @@ def _draw_words(axes: "Axes", wheel: Wheel, marked: Emotion | None) -> None:
         axes.text(-0.06, tick, str(tick), ha="right", va="center", color="#8a919c", size=7)
     # The first word at a place names it, and an adjective stands for its archetype.
     labels = {
-        word.place: word.name for word in reversed(wheel.words.values()) if word.name not in wheel.archetypes
+        word.place: word.name
+        for word in list(wheel.words.values())[::-1]
+        if word.name not in wheel.archetypes
     }
     labels = {archetype.place: name for name, archetype in wheel.archetypes.items()} | labels
     if marked:

@@ -26,7 +26,7 @@ def write_fit_plots(path: PathLike, fit: MappingFit) -> None:
         figure.suptitle(
             f"{mapping.name[:60]}: {len(fit.neutral)} pairs of {mapping.point_count} points", size=13
         )
-        top, bottom = figure.subfigures(2)
+        top, bottom = figure.subfigures(2, squeeze=False)[:, 0]
         variance, errors, space = top.subplots(1, 3, width_ratios=(1, 1, 1.5))
         _draw_variance(variance, fit)
         _draw_errors(errors, fit)

@@ -22,6 +22,7 @@ _JAW = [index for name, index in CHANNEL_INDEX.items() if name.startswith(("jaw"
 _CHEEK_PUFF = CHANNEL_INDEX["cheekPuff"]
 _PUFF = {"ear_bottom": 0.35, "jaw_upper": 0.5, "jaw_corner": 0.42, "jaw_lower": 0.2}  # of the outline
 _JAW_DROP = 3.3  # centimetres, of the lower lip
+_JAW_NARROWING = 0.13  # of the mouth
 _JAW_SHARE = 0.92  # of the lower lip's drop with the jaw, that its teeth make
 _SMILE_PULL = np.array([0.78, 0.85, -0.5])  # centimetres out, up and forward: toward the cheekbone
 _SMILE_REACH = (3.5, 7.0)  # below the mouth, and above it
@@ -59,12 +60,13 @@ def _source_face() -> tuple[Floats, Floats]:
     shapes = np.array(head.node_displacements, np.float64)
     shapes[_SMILES] = _smile(1), _smile(-1)
     shapes[_FROWNS] *= 0.75
-    jaw, corners = shapes[_JAW_OPEN], ["mouth_corner" in name for name in names]
+    jaw, corners = shapes[_JAW_OPEN], np.array(["mouth_corner" in name for name in names])
     jaw *= _JAW_DROP / -jaw[names.index("inner_lip_lower"), 1]
     jaw[["lip_upper" in name for name in names], 1] *= 0.2
-    jaw[corners, 1] *= 0.7
+    jaw[corners, 1] = -0.42 * _JAW_DROP
     jaw[[name.startswith("chin") for name in names], 1] *= 1.12
-    lips = ["lip_" in name for name in names]
+    lips = np.array(["lip_" in name for name in names])
+    jaw[lips | corners, 0] = -_JAW_NARROWING * wireframe().rest[lips | corners, 0]
     shapes[_MOUTH_CLOSE] = 0
     shapes[_MOUTH_CLOSE, lips, 1] = jaw[corners, 1].mean() - jaw[lips, 1]
     shapes[_MOUTH_CLOSE, names.index("chin"), 1] = -0.3 * jaw[names.index("chin"), 1]
@@ -106,6 +108,7 @@ class ChannelMotion:
         # Trackers read a grin from the upper lip alone, though it draws the lower one down as far.
         values[_LOWER_DOWN] = np.maximum(values[_LOWER_DOWN], 1.1 * values[_SMILES] * values[_UPPER_UP])
         values[_UPPER_UP] *= 1 - 0.4 * values[_SMILES]  # which the smile has lifted already
+        values[_SMILES] *= 1 + 0.45 * values[_JAW_OPEN]  # a laugh holds its corners up against the jaw
         change = values * (1 - self._own) if self._keep else values - self._own
         angles = np.nan_to_num([state.pose.yaw, state.pose.pitch, state.pose.roll])
         return Motion(

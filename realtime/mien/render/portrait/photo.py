@@ -72,10 +72,10 @@ class Portrait:
         scales = (*np.divide(size, self.size), factor)
         return replace(self, image=image, points=(self.points + 0.5) * scales - 0.5)
 
-    def cropped(self) -> "Portrait":
-        """No more than the head and shoulders."""
+    def cropped(self, *, reach: float = _FRAME_REACH) -> "Portrait":
+        """No more than `reach` centimetres to each side of the face: by default, the head and shoulders."""
         centre = self.to_pixels(np.array(_FRAME_CENTRE))[:2]
-        side = np.minimum(round(2 * _FRAME_REACH * self.pixels_per_cm), self.size)
+        side = np.minimum(round(2 * reach * self.pixels_per_cm), self.size)
         left, top = np.clip(centre - side / 2, 0, self.size - side).astype(int)
         image = self.image[top : top + side[1], left : left + side[0]].copy()
         return replace(self, image=image, points=self.points - (left, top, 0))
