@@ -78,7 +78,9 @@ def command(
         from mien.app.training import guided_training
 
         size = parse_size(camera_size) if camera_size else None
-        result = guided_training(source, trainer, expression or (), camera_size=size, camera_fps=camera_fps)
+        result = guided_training(
+            source, trainer, expression or (), camera_size=size, camera_fps=camera_fps, face=face
+        )
     if result is None:
         print("The training was cancelled. Nothing was saved.")
         return

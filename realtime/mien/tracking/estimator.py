@@ -1,15 +1,15 @@
 """Turns each frame's noisy observation into steady channels and pose."""
 
-from dataclasses import astuple
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face import Pose
+from mien.face import CHANNELS, Pose
 from mien.face.channels import CHANNEL_INDEX
+from mien.tracking.blinks import BlinkHold
 from mien.tracking.kalman import MuscleFilter
-from mien.tracking.regions import BROWS, CHANNEL_REGIONS
 from mien.tracking.rest import Rest
 from mien.tracking.settings import TrackerSettings
 from mien.tracking.sighting import BLINK, LOOK, LOOK_BACK, SQUINT, WIDE
@@ -18,13 +18,23 @@ from mien.tracking.sighting import BLINK, LOOK, LOOK_BACK, SQUINT, WIDE
 _POSE_UNITS = np.array([25.0, 25.0, 20.0, 0.08, 0.08, 0.3])
 _NOISE = 0.012  # a matched view's standard deviation, in channel units
 _NOISE_PER_NOVELTY = 0.04
+_NEAR_SCALE = 10.0  # pixels per cm under which the picture's coarseness adds noise
 _WANDER = 4e-4  # per second, at middle smoothing
-_HELD = 1e4  # the variance of an observation that is to be ignored
-_GAZE_LOST, _BLINK_ONSET = 0.6, 4.0  # closure, and closure per second, at which the iris is not to be trusted
-_BLINK_SECONDS = 0.35  # lids shut for longer are no blink, and brows move again
-_LOOKS = np.array(LOOK + LOOK_BACK).reshape(-1, 2)  # rows of left, right
-_BROWS = np.flatnonzero(CHANNEL_REGIONS == BROWS)
+_AGILITY, _EYE_AGILITY, _POSE_AGILITY = 0.01, 0.05, 0.3  # how readily a surprise counts as a movement
+_LID_SOFTNESS = 0.7  # the gain on the first of a lid's travel, which is mostly a change of gaze
+_VERGENCE = 0.35  # a difference between the eyes' gazes that is taken for noise
 _JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
+
+
+@dataclass(frozen=True)
+class Observation:
+    time: float
+    channels: NDArray[Any]
+    novelty: NDArray[Any]
+    """That of each channel's region."""
+    pose: Pose
+    scale: float
+    """The face's pixels per cm."""
 
 
 class Estimator:
@@ -33,9 +43,11 @@ class Estimator:
         self._names = names
         self._rest = Rest(len(names), calibrated=rest_pitch is not None)
         self._rest_angles = np.array([0.0, rest_pitch or 0.0, 0.0, 0.0, 0.0, 0.0])
+        self._agility = np.r_[np.full(len(names), _AGILITY), np.full(6, _POSE_AGILITY)]
+        self._agility[[CHANNEL_INDEX[name] for name in CHANNELS if name.startswith("eye")]] = _EYE_AGILITY
         self._filter: MuscleFilter | None = None
-        self._time = self._open_time = 0.0
-        self._closure = [0.0, 0.0]
+        self._blinks = BlinkHold()
+        self._time = 0.0
 
     def interrupt(self, new_person: bool = False) -> None:
         """The next observation starts afresh."""
@@ -51,49 +63,47 @@ class Estimator:
         self._rest_angles[:3] = (values[-6:] * _POSE_UNITS)[:3]
         return True
 
-    def update(
-        self, time: float, reading: NDArray[Any], novelty: NDArray[Any], pose: Pose, settings: TrackerSettings
-    ) -> tuple[dict[str, float], Pose]:
-        """`novelty` is that of each channel's region."""
-        observed = np.concatenate((reading, np.divide(astuple(pose), _POSE_UNITS)))
-        strength = 2 * settings.smoothing
-        variances = np.full(len(observed), _NOISE)
-        variances[:-6] += _NOISE_PER_NOVELTY * novelty
-        variances = (variances * max(strength**2, 0.01)) ** 2
-        seconds = time - self._time
+    def update(self, seen: Observation, settings: TrackerSettings) -> tuple[dict[str, float], Pose]:
+        pose = seen.pose
+        observed = np.concatenate((seen.channels, (pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z)))
+        observed[-6:] /= _POSE_UNITS
+        deviations = np.full(len(observed), _NOISE)
+        deviations[:-6] += _NOISE_PER_NOVELTY * seen.novelty
+        deviations *= max((2 * settings.smoothing) ** 2, 0.01) * max(_NEAR_SCALE / seen.scale, 1.0)
+        variances = deviations * deviations
+        seconds, self._time = seen.time - self._time, seen.time
         if self._filter is None or not 0 <= seconds < 1:
-            self._filter, seconds, self._open_time = MuscleFilter(observed, variances), 0.0, time
+            self._filter, self._blinks, seconds = MuscleFilter(observed, variances), BlinkHold(), 0.0
         else:
-            self._hold_through_blink(time, seconds, self._rest.apply(reading)[BLINK].tolist(), variances)
-            self._filter.step(seconds, observed, variances, _WANDER, agility=1.0)
-        self._time = time
+            self._blinks.mend(seen.time, seconds, self._rest.apply(seen.channels), observed, variances)
+            self._filter.step(seconds, observed, variances, _WANDER, self._agility)
         values = self._filter.values(settings.prediction)
         self._rest.watch(values[:-6], seconds)
-        pose = Pose(*(values[-6:] * _POSE_UNITS - self._rest_angles).tolist())
-        return self._channels(self._rest.apply(values[:-6]), settings), pose
-
-    def _hold_through_blink(
-        self, time: float, seconds: float, closure: list[float], variances: NDArray[Any]
-    ) -> None:
-        hidden = [
-            now > _GAZE_LOST
-            or (abs(now - before) > _BLINK_ONSET * max(seconds, 0.03) and max(now, before) > 0.25)
-            for now, before in zip(closure, self._closure, strict=True)
-        ]
-        self._closure = closure
-        if any(hidden):
-            variances[_LOOKS[:, hidden]] = _HELD
-        if not all(hidden):
-            self._open_time = time
-        elif time - self._open_time < _BLINK_SECONDS:
-            variances[_BROWS] = _HELD
-
-    def _channels(self, values: NDArray[Any], settings: TrackerSettings) -> dict[str, float]:
-        for blink, squint, wide in zip(BLINK, SQUINT, WIDE, strict=True):  # a shut eye is only shut
-            openness = min(max(1 - values[blink], 0), 1)
-            values[squint] *= openness
-            values[wide] *= openness
-        values[_MOUTH_CLOSE] = min(values[_MOUTH_CLOSE], values[_JAW_OPEN])
+        channels = self._rest.apply(values[:-6]).tolist()
+        _reconcile(channels)
         if settings.gains:
-            values *= [settings.gains.get(name, 1.0) for name in self._names]
-        return dict(zip(self._names, (values.clip(0, 1) + 0.0).tolist(), strict=True))
+            channels = [
+                value * settings.gains.get(name, 1.0)
+                for name, value in zip(self._names, channels, strict=True)
+            ]
+        clipped = [0.0 if value <= 0 else 1.0 if value > 1 else value for value in channels]
+        pose = Pose(*(values[-6:] * _POSE_UNITS - self._rest_angles).tolist())
+        return dict(zip(self._names, clipped, strict=True)), pose
+
+
+def _reconcile(channels: list[float]) -> None:
+    """A shut eye is only shut, lips close no more than the jaw opens, and the eyes look the same way."""
+    for blink, squint, wide in zip(BLINK, SQUINT, WIDE, strict=True):
+        openness = min(max(1 - channels[blink], 0), 1)
+        channels[blink] *= min(_LID_SOFTNESS + abs(channels[blink]), 1)
+        channels[squint] *= openness
+        channels[wide] *= openness
+    channels[_MOUTH_CLOSE] = min(channels[_MOUTH_CLOSE], channels[_JAW_OPEN])
+    out_left, out_right, down_left, down_right = (
+        max(channels[way], 0) - max(channels[back], 0) for way, back in zip(LOOK, LOOK_BACK, strict=True)
+    )
+    crossing, down = (out_left + out_right) / 2, (down_left + down_right) / 2
+    crossing = min(max(crossing, -_VERGENCE), _VERGENCE)
+    gazes = (out_left - crossing, out_right - crossing, down, down)
+    for way, back, gaze in zip(LOOK, LOOK_BACK, gazes, strict=True):
+        channels[way], channels[back] = gaze, -gaze

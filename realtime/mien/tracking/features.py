@@ -1,4 +1,7 @@
-"""What a sighting says of each part of the face, as one vector in units of its usual noise."""
+"""What a sighting says of each part of the face, as one vector in units of its usual noise.
+
+The 52 readings come first, then the nodes' x and y, then the patches.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,13 +10,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.channels import CHANNEL_INDEX, CHANNELS, other_side
 from mien.face.wireframe import wireframe
-from mien.tracking.regions import BROWS, CHANNEL_REGIONS, CHEEKS, LEFT_EYE, MOUTH, PATCH_SIZE, RIGHT_EYE
+from mien.tracking.placement import Placement
+from mien.tracking.regions import (
+    BROWS, CHANNEL_REGIONS, CHEEKS, LEFT_EYE, MOUTH, PATCH_SIZE, PATCH_WIDTH, REGIONS, RIGHT_EYE,
+    Region, normalise, rectify,
+)  # fmt: skip
 from mien.tracking.sighting import Sighting
+from mien.tracking.square import View
 
 READING_NOISE = 0.1
-_PATCH_NOISE = 0.03
-_SHAPE_NOISE = 0.08  # cm
+_PATCH_NOISE = 0.024
+_SHAPE_NOISE = 0.1  # cm
+_NOSE = len(REGIONS)
+_PICTURED = (
+    *REGIONS,
+    Region("nose", (-2.6, 2.6, 3.4, -2.4)),
+)  # a sneer's wrinkles are too fine for the cheeks'
 
 
 @dataclass(frozen=True)
@@ -22,40 +36,78 @@ class Part:
 
     regions: tuple[int, ...]
     node_starts: tuple[str, ...]
-    node_end: str = ""
-    pictured: bool = True
+    origin: tuple[str, ...]
+    """The nodes from whose middle the others are measured, so that an error in the pose matters less."""
+    side: str = ""
 
 
-# The eyes go by their readings and lids alone: in a turn they stay on the screen, so their pictures at rest
-# are not known for each pose.
 PARTS = (
-    Part((BROWS,), ("brow", "glabella")),
-    Part((RIGHT_EYE,), ("lid",), "right", pictured=False),
-    Part((LEFT_EYE,), ("lid",), "left", pictured=False),
-    Part((MOUTH, CHEEKS), ("lip", "inner", "mouth", "chin", "cheek", "nose_wing", "nostril")),
+    Part((BROWS,), ("brow", "glabella"), ("eye_inner", "eye_outer")),
+    Part((RIGHT_EYE,), ("lid", "pupil"), ("eye_inner", "eye_outer"), "right"),
+    Part((LEFT_EYE,), ("lid", "pupil"), ("eye_inner", "eye_outer"), "left"),
+    Part(
+        (MOUTH, CHEEKS, _NOSE),
+        ("lip", "inner", "mouth", "chin", "cheek", "nose_wing", "nostril"),
+        ("nose_tip", "nose_ridge", "nose_edge"),
+    ),
 )
-CHANNEL_PARTS = np.array(
-    [next(index for index, part in enumerate(PARTS) if region in part.regions) for region in CHANNEL_REGIONS]
+_REGION_PARTS = np.array(
+    [next(index for index, part in enumerate(PARTS) if region in part.regions) for region in range(_NOSE + 1)]
 )
+CHANNEL_PARTS = _REGION_PARTS[CHANNEL_REGIONS]
+PATCHES = slice(-len(_PICTURED) * PATCH_SIZE, None)
+
+
+def _nodes(starts: tuple[str, ...], side: str) -> NDArray[np.bool_]:
+    return np.array([name.startswith(starts) and name.endswith(side) for name in wireframe().names])
+
+
+@cache
+def _from_origins() -> NDArray[np.float64]:
+    offsets = np.eye(len(wireframe().names))
+    for part in PARTS:
+        origin = _nodes(part.origin, part.side)
+        offsets[_nodes(part.node_starts, part.side)] -= origin / origin.sum()
+    return offsets
 
 
 @cache
 def feature_parts() -> NDArray[np.intp]:
-    """The part of each feature, or -1. The 52 readings come first, then the nodes, then the patches."""
-    names = wireframe().names
-    nodes, regions = np.full(len(names), -1), np.full(CHEEKS + 1, -1)
+    """The part of each feature, or -1."""
+    nodes = np.full(len(wireframe().names), -1)
     for index, part in enumerate(PARTS):
-        nodes[[name.startswith(part.node_starts) and name.endswith(part.node_end) for name in names]] = index
-        regions[list(part.regions)] = index if part.pictured else -1
-    return np.concatenate((CHANNEL_PARTS, np.repeat(nodes, 2), np.repeat(regions, PATCH_SIZE)))
+        nodes[_nodes(part.node_starts, part.side)] = index
+    return np.concatenate((CHANNEL_PARTS, np.repeat(nodes, 2), np.repeat(_REGION_PARTS, PATCH_SIZE)))
 
 
-def features(sighting: Sighting, vectors: NDArray[Any] | None = None) -> NDArray[np.float32]:
-    """`vectors` stands in for the sighting's own patches."""
-    patches = sighting.vectors if vectors is None else vectors
+@cache
+def eye_features() -> NDArray[np.bool_]:
+    return np.isin(feature_parts(), [index for index, part in enumerate(PARTS) if part.side])
+
+
+@cache
+def mirror() -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+    """The order and the signs that give the features of the face's mirror image. The eyes' stay as they are."""
+    rest = wireframe().rest
+    twins = np.linalg.norm(rest[:, None] - rest * [-1, 1, 1], axis=2).argmin(axis=1)
+    order = np.arange(len(feature_parts()))
+    signs = np.ones(len(order), np.float32)
+    order[: len(CHANNELS)] = [CHANNEL_INDEX[other_side(name)] for name in CHANNELS]
+    order[len(CHANNELS) : PATCHES.start] = (len(CHANNELS) + 2 * twins[:, None] + [0, 1]).ravel()
+    signs[len(CHANNELS) : PATCHES.start : 2] = -1
+    order[PATCHES] = order[PATCHES].reshape(-1, PATCH_WIDTH)[:, ::-1].ravel()
+    order[eye_features()], signs[eye_features()] = np.flatnonzero(eye_features()), 1
+    return order, signs
+
+
+def features(sighting: Sighting) -> NDArray[np.float32]:
     blocks = (
         sighting.reading / READING_NOISE,
-        sighting.shape[:, :2].ravel() / _SHAPE_NOISE,
-        patches.ravel() / _PATCH_NOISE,
+        (_from_origins() @ sighting.shape[:, :2]).ravel() / _SHAPE_NOISE,
+        patch_features(sighting.view, sighting.placement),
     )
     return np.concatenate(blocks, dtype=np.float32)
+
+
+def patch_features(view: View, placement: Placement) -> NDArray[Any]:
+    return normalise(rectify(view, placement, _PICTURED)).ravel() / _PATCH_NOISE

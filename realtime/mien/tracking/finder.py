@@ -17,7 +17,7 @@ _DETECTOR_SIZE = 128
 _LANDMARK_SIZE = 256
 _LIKELY_LOGIT, _CONFIRMED_LOGIT, _SURE_LOGIT = -0.3, 1.1, 1.7
 _MIN_SIDE = 24  # pixels
-_MIN_PRESENCE = 0.5
+_SAME_SIZE = 0.92
 _EYE_CORNERS = (33, 263)
 # The blendshape network's input points, and its outputs after `_neutral`.
 _SCORED_POINTS = np.array([
@@ -29,14 +29,15 @@ _SCORED_POINTS = np.array([
     377, 378, 379, 380, 381, 382, 384, 385, 386, 387, 388, 389, 390, 397, 398, 400, 402, 405, 409, 415, 454,
     466, 468, 469, 470, 471, 472, 473, 474, 475, 476, 477,
 ])  # fmt: skip
-_SCORED_CHANNELS = [CHANNEL_INDEX[name] for name in sorted(CHANNELS) if name != "tongueOut"]
+_SCORED_CHANNELS = np.array([CHANNEL_INDEX[name] for name in sorted(CHANNELS) if name != "tongueOut"])
 
 
 @dataclass(frozen=True, eq=False)
 class FoundFace:
     points: NDArray[np.float32]
     """478 x 3, in pixels: x right, y down, z away from the camera."""
-    presence: float
+    certainty: float
+    """The network's logit that this is a face: about 20 for a clear one."""
 
     @property
     def nodes(self) -> NDArray[np.float32]:
@@ -74,10 +75,21 @@ def search_tiles(width: int, height: int, levels: int = 3) -> list[Square]:
     return tiles
 
 
+def largest_first(faces: list[FoundFace]) -> list[FoundFace]:
+    """Faces of much the same size keep their order, in which the one seen most clearly leads."""
+    waiting, ordered = list(faces), []
+    while waiting:
+        large = _SAME_SIZE * max(face.square.side for face in waiting)
+        ordered.append(next(face for face in waiting if face.square.side >= large))
+        waiting.remove(ordered[-1])
+    return ordered
+
+
 class Finder:
     """Pictures are 8-bit BGR. One Finder serves one thread at a time."""
 
     def __init__(self) -> None:
+        cv2.setNumThreads(1)  # on crops this small, OpenCV's other threads would only spin
         self._detector = Network("face_detector.tflite")
         self._landmarks = Network("face_landmarks_detector.tflite")
         self._blendshapes = Network("face_blendshapes.tflite")
@@ -121,14 +133,13 @@ class Finder:
 
     def measure(self, pixels: Image, square: Square) -> FoundFace | None:
         values, logit, *_ = self._landmarks(pixels, 1 / 255)
-        presence = 0.5 + 0.5 * math.tanh(logit.item() / 2)
-        if presence < _MIN_PRESENCE:
+        if not logit.item() > 0:
             return None
         points = values.reshape(-1, 3)
         to_picture = square.to_picture(_LANDMARK_SIZE)
         points[:, :2] = (points[:, :2] - 0.5) @ to_picture[:, :2].T + to_picture[:, 2]
         points[:, 2] *= square.side / _LANDMARK_SIZE
-        return FoundFace(points, presence)
+        return FoundFace(points, logit.item())
 
     def confirm(self, image: Image, square: Square) -> FoundFace | None:
         """The face that the detector saw, measured again in the crop that its own points give."""
@@ -157,4 +168,4 @@ class Finder:
                     faces.append(face)
             if faces and not thorough:
                 break
-        return sorted(faces, key=lambda face: -face.square.side)
+        return largest_first(faces)

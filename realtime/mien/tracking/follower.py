@@ -29,19 +29,23 @@ class Follower:
 
     def anchor(self, sighting: Sighting) -> None:
         self.view, self.placement, self._shape = sighting.view, sighting.placement, sighting.shape
-        self.nodes = self.placement.project(self._shape)
+        self._rigid = self.placement.project(self._shape)  # where the nodes would be in an unchanged face
+        self.nodes, self._square = self._rigid.copy(), self.placement.view_square()
         self.kept = 1.0  # share of the nodes that KLT kept
 
     def advance(self, image: Image) -> NDArray[np.float32]:
         """Follow the face into the next picture, and return its regions' normalised patches."""
-        last = self.placement.view_square()
+        last = self._square
         across, down = self._velocity
         view = View.of(image, Square(last.x + across, last.y + down, last.side, last.angle))
         tracked, good = _node_tracker().klt(self.view, view, self.nodes)
-        placement = self.placement.moved(self._shape, self.nodes, tracked, good)
-        rigid_motion = placement.project(self._shape) - self.placement.project(self._shape)
-        self.nodes = _node_tracker().deform(self.nodes + rigid_motion, tracked, good)
-        now = placement.view_square()
+        placement = self.placement.moved(self._shape, tracked - self.nodes, good)
+        rigid = placement.project(self._shape)
+        self.nodes, self._rigid = (
+            _node_tracker().deform(self.nodes + rigid - self._rigid, tracked, good),
+            rigid,
+        )
+        self._square = now = placement.view_square()
         self._velocity = (_MOMENTUM * (now.x - last.x), _MOMENTUM * (now.y - last.y))
         self.view, self.placement, self.kept = view, placement, np.count_nonzero(good) / len(good)
         return normalise(rectify(view, placement))

@@ -48,7 +48,7 @@ class MuscleFilter:
         self.covariance = variances[:, None, None] * np.outer([1.0, 0.0, 1.0], [1.0, 0.0, 1.0])
 
     def step(
-        self, seconds: float, observed: NDArray[Any], variances: NDArray[Any], wander: float, agility: float
+        self, seconds: float, observed: NDArray[Any], variances: NDArray[Any], wander: float, agility: Any
     ) -> None:
         """Predict, then correct. `wander` is the activation's variance per second in a quiet face.
 

@@ -16,20 +16,24 @@ from mien.tracking.sighting import Sighting
 
 SAME_PERSON = 0.78  # correlation of two skin maps
 _ROWS, _COLUMNS = 32, 24
-_MAX_LOOKS = 24
+_MAX_LOOKS, _COMPARED = 24, 4
 _NEW_TURN = 8.0  # degrees from every stored look at which a view is stored as another
-_TURN_TOLERANCE = 14.0  # degrees of turn that double the mismatch allowed
-_COVERED = 0.42  # mismatch, in units of the face's own contrast
+_TURN_TOLERANCE = 70.0  # degrees of turn that double the mismatch allowed
+# A hand changes the skin and makes the network less certain; a grimace or a lamp seldom does both. These are
+# two falls in certainty, and the mismatch that counts as cover at each.
+_DOUBTS, _COVERED = (1.5, 4.0), (1.0, 0.48)
+_SURELY_CLEAR = 0.75  # share of that mismatch under which a view may be stored, or may end a cover
+_FLAT = 0.6  # energy of a skin map below which a difference counts for less
+_LOST = np.float32(2.2) * (np.arange(_ROWS)[:, None] > 12)  # the weight of lost texture, below the eyes
 _BLURRED = 0.65  # share of the usual sharpness
 _NEW_LOOK_SECONDS = 8.0  # a change that stays this long is glasses or a lamp, not a hand
-_NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
 @cache
 def _skin_grid() -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
     """Each sample's three finder points and their weights, and which samples are skin."""
     vertices, triangles = canonical_face()
-    x, y = np.meshgrid(np.linspace(-5, 5, _COLUMNS), np.linspace(6, -7.5, _ROWS))  # cm
+    x, y = np.meshgrid(np.linspace(-5, 5, _COLUMNS), np.linspace(5.4, -7.5, _ROWS))  # cm
     corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
     weights = (np.c_[x.ravel(), y.ravel(), np.ones(x.size)] @ np.linalg.inv(corners)).astype(np.float32)
     holder = np.minimum(np.minimum(weights[..., 0], weights[..., 1]), weights[..., 2]).argmax(axis=0)
@@ -42,25 +46,26 @@ def _skin_grid() -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
 def skin_map(sighting: Sighting) -> NDArray[np.float32]:
     """The face's texture on the average face's shape, in units of its own contrast."""
     corners, weights, skin = _skin_grid()
-    where = sighting.view.from_picture((weights @ sighting.points[corners, :2]).reshape(_ROWS, _COLUMNS, 2))
+    where = (weights @ sighting.view.from_picture(sighting.points[:, :2]).take(corners, axis=0)).reshape(
+        _ROWS, _COLUMNS, 2
+    )
     soft = cv2.GaussianBlur(sighting.view.texture, (5, 5), 1)
     texture = np.log(cv2.remap(soft, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)) * skin  # type: ignore[call-overload]
-    return texture / np.float32(1.4 * np.abs(texture).sum() / skin.sum() + 0.02)
+    return texture / np.float32(1.4 * cv2.norm(texture, cv2.NORM_L1) / np.count_nonzero(skin) + 0.02)
 
 
-def _mismatch(first: NDArray[Any], second: NDArray[Any]) -> float:
-    """The worst local difference that a slip of one sample does not explain."""
-    excess = np.zeros_like(first)
-    for one, other in ((first, second), (second, first)):
-        np.maximum(excess, cv2.erode(other, _NEIGHBOURS) - one, out=excess)
-        np.maximum(excess, one - cv2.dilate(other, _NEIGHBOURS), out=excess)
-    return float(cv2.blur(np.minimum(excess, 1.5), (9, 9)).max())
+def _mismatch(seen: NDArray[Any], known: NDArray[Any]) -> float:
+    """The worst local difference: 0 for the same skin, about 1 for another texture or for none."""
+    now, before, both = (cv2.blur(each, (9, 9)) for each in (seen * seen, known * known, seen * known))
+    return float(
+        (np.maximum(now + before - 2 * both, _LOST * (before - 4 * now)) / (now + before + _FLAT)).max()
+    )
 
 
 def _sharpness(sighting: Sighting) -> float:
-    middle = sighting.view.texture[30:100, 36:92]
+    middle = sighting.view.pixels[30:100, 36:92].astype(np.float32)
     fine = cv2.norm(middle, cv2.GaussianBlur(middle, (7, 7), 1.5), cv2.NORM_L1)
-    return fine / (float(np.abs(middle - 1).sum()) + 1e-6)
+    return fine / (cv2.norm(middle, cv2.blur(middle, (25, 25)), cv2.NORM_L1) + 1e-6)
 
 
 def _lasting_views(profile: Profile) -> list[Sighting]:
@@ -74,7 +79,7 @@ def _lasting_views(profile: Profile) -> list[Sighting]:
 @dataclass
 class _Look:
     skin: NDArray[np.float32]
-    turn: NDArray[Any]
+    turn: list[float]
     lasting: bool = False
 
 
@@ -84,8 +89,12 @@ class Likeness:
     def __init__(self, profile: Profile | None = None) -> None:
         """The looks that a profile gives are kept for good."""
         lasting = _lasting_views(profile) if profile else []
-        self._looks = [_Look(skin_map(sighting), sighting.turn, lasting=True) for sighting in lasting]
-        self._sharpness = 0.0
+        self._looks = [
+            _Look(skin_map(sighting), sighting.turn.tolist(), lasting=True) for sighting in lasting
+        ]
+        self._sharpness = self._certainty = 0.0
+        self._covered = False
+        _skin_grid()  # made now, so that the first frame is no slower than the rest
         self._last_clear: float | None = None
 
     def resemblance(self, sighting: Sighting) -> float:
@@ -96,31 +105,37 @@ class Likeness:
 
     def clarity(self, sighting: Sighting, time: float) -> float:
         """1 for a clear view, which is also learnt from; 0.6 or less for a covered or blurred one."""
-        skin, sharpness = skin_map(sighting), _sharpness(sighting)
-        if self._last_clear is None or time - self._last_clear > _NEW_LOOK_SECONDS:
-            self._sharpness, self._last_clear = sharpness, time
-            self._add(_Look(skin, sighting.turn))
+        skin, sharpness, turn = skin_map(sighting), _sharpness(sighting), sighting.turn.tolist()
+        if self._last_clear is None or not 0 <= time - self._last_clear < _NEW_LOOK_SECONDS:
+            self._sharpness, self._certainty, self._last_clear = sharpness, sighting.certainty, time
+            self._add(_Look(skin, turn))
             return 1.0
-        turns = [math.dist(look.turn, sighting.turn) for look in self._looks]
-        mismatch, nearest = math.inf, 0
-        for index in np.argsort(turns):
-            allowance = 1 + turns[index] / _TURN_TOLERANCE
-            if allowance > 1 + (min(turns) + _NEW_TURN) / _TURN_TOLERANCE or mismatch < _COVERED / 3:
-                break
-            mismatch, nearest = min(
-                (mismatch, nearest), (_mismatch(skin, self._looks[index].skin) / allowance, index)
-            )
-        fault = max(mismatch / _COVERED, _BLURRED * self._sharpness / max(sharpness, 1e-6))
-        if fault > 1:
+        mismatch, look = self._nearest(skin, turn)
+        cover = mismatch / float(np.interp(self._certainty - sighting.certainty, _DOUBTS, _COVERED))
+        fault = max(
+            cover / (_SURELY_CLEAR if self._covered else 1), _BLURRED * self._sharpness / (sharpness + 1e-6)
+        )
+        self._covered = fault > 1
+        if self._covered:
             return max(0.2, 0.6 / fault)
         self._last_clear = time
         self._sharpness += 0.1 * (sharpness - self._sharpness)
-        look = self._looks[nearest]
-        if turns[nearest] > _NEW_TURN or (look.lasting and mismatch > _COVERED / 2):
-            self._add(_Look(skin, sighting.turn))
-        elif mismatch < 0.7 * _COVERED and not look.lasting:
-            look.skin += 0.1 * (skin - look.skin)
+        rise = sighting.certainty - self._certainty
+        self._certainty += (0.2 if rise > 0 else 0.02) * rise
+        if cover < _SURELY_CLEAR and (math.dist(look.turn, turn) > _NEW_TURN or mismatch > _COVERED[1] / 2):
+            self._add(_Look(skin, turn))
         return 1.0
+
+    def _nearest(self, skin: NDArray[Any], turn: list[float]) -> tuple[float, _Look]:
+        """The least mismatch among the looks at the nearest turns, with an allowance for the turn."""
+        best = (math.inf, self._looks[0])
+        for look in sorted(self._looks, key=lambda each: math.dist(each.turn, turn))[:_COMPARED]:
+            mismatch = _mismatch(skin, look.skin) / (1 + math.dist(look.turn, turn) / _TURN_TOLERANCE)
+            if mismatch < best[0]:
+                best = (mismatch, look)
+            if mismatch < _COVERED[1] / 2:
+                break
+        return best
 
     def interrupt(self, seconds: float) -> None:
         """Time without a face does not count toward a new look."""
@@ -130,5 +145,5 @@ class Likeness:
     def _add(self, look: _Look) -> None:
         passing = [index for index, old in enumerate(self._looks) if not old.lasting]
         if len(passing) >= _MAX_LOOKS:
-            del self._looks[passing[0]]
+            del self._looks[passing[1]]  # the first stays, so that looks cannot drift to someone else
         self._looks.append(look)

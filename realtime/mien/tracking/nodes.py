@@ -12,7 +12,7 @@ from mien.face.wireframe import Wireframe
 from mien.tracking.square import Image, Square, View
 
 _KLT: dict[str, Any] = {
-    "winSize": (9, 9),
+    "winSize": (8, 8),
     "maxLevel": 2,
     "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 6, 0.05),
 }

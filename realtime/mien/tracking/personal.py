@@ -1,33 +1,39 @@
 """The personal model: what a profile's views say of this user's rest, range and taught expressions."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.face import CHANNELS, Pose
 from mien.face.channels import CHANNEL_INDEX
+from mien.tracking import nuisance
 from mien.tracking.expressions import NEUTRAL, TURN, Expression
-from mien.tracking.features import CHANNEL_PARTS, PARTS, READING_NOISE, feature_parts, features
+from mien.tracking.features import CHANNEL_PARTS, PARTS, READING_NOISE, eye_features, feature_parts, features
+from mien.tracking.forms import held_forms, part_way_forms
 from mien.tracking.profile import Profile
-from mien.tracking.regions import CHANNEL_REGIONS, MOUTH, normalise, rectify
+from mien.tracking.regions import CHANNEL_REGIONS, MOUTH
 from mien.tracking.resting_face import RestingFace
 from mien.tracking.sighting import LOOK, LOOK_BACK, Sighting
-from mien.tracking.square import View
+from mien.tracking.sitting import Sitting
 from mien.tracking.unmixing import Unmixer, Whitening
 
 _COUNT = len(CHANNELS)
 _LEAST_RANGE = 0.3  # of a reading; less would turn the network's noise into an expression
 _DEAD_ZONE, _MOST_DEAD_ZONE = 0.03, 0.12
-_IDLE_AMOUNT, _FULL_AMOUNT = 0.05, 0.92  # nobody repeats an expression as strongly as they taught it
+# Nobody repeats an expression as strongly as they taught it, least of all one that they strain to make.
+_EFFORT, _STRAINED_EFFORT = 0.94, 0.7
+_STRAINED = ("cheekPuff", "tongueOut", "noseSneer")
+_EVEN = 0.28  # a difference between the sides that is taken for the network's noise
 _LEAST_SHARE = 0.12  # of a new expression's change, for a part of the face to count in it
-_NUISANCE_VIEWS = 120
+_MOST_JAW = 0.45  # that a smile or a tongue brings with it
 _JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 _OPEN_MOUTHED = {"tongueOut", "mouthSmileLeft", "mouthSmileRight", "mouthFunnel"}
 _MOUTH_CHANNELS = np.flatnonzero(CHANNEL_REGIONS == MOUTH)
+
+_Changes = dict[Expression, NDArray[Any]]
+_Forms = list[tuple[Expression, NDArray[Any]]]
 
 
 class PersonalModel:
@@ -44,31 +50,55 @@ class PersonalModel:
             if take.expression.channels:
                 views.setdefault(take.expression, []).extend(take.sightings)
         at_rest = self._changes([*still, *turning])
+        at_rest[len(still) :, eye_features()] = 0  # in a turn, the eyes roam
         changes = {expression: self._changes(sightings) for expression, sightings in views.items()}
-        self._whitening = Whitening(_nuisance(at_rest, list(changes.values()), still or turning))
+        forms = {expression: held_forms(rows) for expression, rows in changes.items()}
         means = {expression: rows.mean(axis=0) for expression, rows in changes.items()}
+        known = {expression: mean for expression, mean in means.items() if not expression.is_new}
+        nuisances = [
+            nuisance.scatter(at_rest, [form for each in forms.values() for form in each]),
+            nuisance.made_up_faults((still or turning)[len(still or turning) // 2]),
+            *(nuisance.side_effect(mean, set(_pieces(each))) for each, mean in known.items()),
+        ]
+        centres = [(expression, form.mean(axis=0)) for expression in forms for form in forms[expression]]
+        for expression, mean in means.items():
+            if passing := [
+                view for take in profile.takes if take.expression == expression for view in take.part_way
+            ]:
+                centres += [
+                    (expression, form)
+                    for form in part_way_forms(self._changes(passing), _own(expression, mean))
+                ]
+        self._whitening = Whitening(np.vstack(nuisances))
+        self._sitting = Sitting(self._whitening)
         self.directions = {expression: self._whitening(mean) for expression, mean in means.items()}
         """Each expression's change from rest, in units of noise."""
-        self._fit_ranges(at_rest[:, :_COUNT], {each: mean for each, mean in means.items() if not each.is_new})
-        self._fit_unmixers(means)
+        self._fit_ranges(at_rest[:, :_COUNT], known)
+        rivals = self._fit_known([pair for pair in centres if not pair[0].is_new], changes)
+        self._fit_new([pair for pair in centres if pair[0].is_new], changes, rivals)
 
-    def read(self, sighting: Sighting) -> NDArray[np.float64]:
-        """The 52 channels and then the new ones, not yet clipped."""
+    def read(self, sighting: Sighting, *, adapt: bool = False) -> NDArray[np.float64]:
+        """The 52 channels and then the new ones, not yet clipped. Today's clear views may `adapt` the model."""
         change = features(sighting) - self._resting.at(sighting.turn)
         channels, white = self._calibrated(change), self._whitening(change)
+        if unmixer := self._new or self._known:
+            if adapt:
+                self._sitting.watch(white, unmixer)
+            white -= self._sitting.offset
         if self._known:
             amounts, trust = self._known(white)
-            amounts = _stretched(amounts)
-            taught = self._targets @ amounts
-            # Both sides move to the taught amount together, and keep the difference that the network sees.
-            channels += (trust * (taught - self._averages @ np.maximum(channels, 0))) @ self._drives
+            # Both sides go to the taught amount, and keep any clear difference that the network sees.
+            seen = np.maximum(channels, 0)
+            lopsided = seen - self._averages @ seen @ self._drives
+            taught = self._targets @ amounts @ self._drives + lopsided - lopsided.clip(-_EVEN, _EVEN)
+            channels += trust @ self._drives * (taught - seen)
             channels -= (trust * amounts) @ self._misreadings
             channels[LOOK] = np.maximum(channels[LOOK], 0) - np.maximum(channels[LOOK_BACK], 0)
             channels[LOOK_BACK] = -channels[LOOK]
-        if not self._all:
+        if not self._new:
             return channels
-        amounts, trust = self._all(white)
-        return np.concatenate((channels, (trust * _stretched(amounts))[_COUNT - len(self.names) :]))
+        amounts, trust = self._new(white)
+        return np.concatenate((channels, trust * amounts))
 
     def _changes(self, sightings: Sequence[Sighting]) -> NDArray[np.float32]:
         return np.array([features(each) - self._resting.at(each.turn) for each in sightings])
@@ -76,7 +106,7 @@ class PersonalModel:
     def _calibrated(self, change: NDArray[Any]) -> NDArray[np.float64]:
         return (change[:_COUNT] * READING_NOISE - self._dead_zone) / self._range
 
-    def _fit_ranges(self, at_rest: NDArray[Any], means: dict[Expression, NDArray[Any]]) -> None:
+    def _fit_ranges(self, at_rest: NDArray[Any], means: _Changes) -> None:
         """An offset needs a gain with it: up to the taught strength, or else to the network's full scale."""
         self._dead_zone = np.minimum(_DEAD_ZONE + 2 * READING_NOISE * at_rest.std(axis=0), _MOST_DEAD_ZONE)
         self._dead_zone[LOOK + LOOK_BACK] = 0
@@ -84,82 +114,70 @@ class PersonalModel:
         reached: dict[int, list[float]] = {}
         for expression, mean in means.items():
             for channel in map(CHANNEL_INDEX.__getitem__, expression.channels):
-                reached.setdefault(channel, []).append(_FULL_AMOUNT * READING_NOISE * mean[channel])
+                reached.setdefault(channel, []).append(_EFFORT * READING_NOISE * mean[channel])
         for channel, strengths in reached.items():
             self._range[channel] = max(min(strengths) - self._dead_zone[channel], _LEAST_RANGE)
 
-    def _fit_unmixers(self, means: dict[Expression, NDArray[Any]]) -> None:
-        pieces = _pieces(means)
-        white = [self._whitening(mean) for mean in pieces.values()]
-        self._known = Unmixer(np.array(white), self._whitening) if pieces else None
-        self._drives = np.array([np.isin(np.arange(_COUNT), piece) for piece in pieces], float)
+    def _fit_known(self, centres: _Forms, changes: _Changes) -> list[NDArray[Any]]:
+        """Returns the directions, which new expressions must compete with."""
+        self._known = None
+        if not centres:
+            return []
+        cut = [
+            (piece, centre * (feature_parts() == part))
+            for expression, centre in centres
+            for part, piece in _pieces(expression).items()
+        ]
+        pieces = list(dict.fromkeys(piece for piece, _ in cut))
+        directions = [self._whitening(change) for _, change in cut]
+        self._known = Unmixer(directions, [pieces.index(piece) for piece, _ in cut], self._whitening)
+        drives = np.array([np.isin(np.arange(_COUNT), piece) for piece in pieces], float)
+        self._averages = drives / drives.sum(axis=1, keepdims=True)
+        self._drives = drives / np.maximum(drives.sum(axis=0), 1)
         self._targets, self._misreadings = np.eye(len(pieces)), np.zeros((len(pieces), _COUNT))
-        for index, (piece, mean) in enumerate(pieces.items()):
-            names, seen = {CHANNELS[channel] for channel in piece}, np.maximum(self._calibrated(mean), 0)
+        untaught = _MOUTH_CHANNELS[~drives[:, _MOUTH_CHANNELS].any(axis=0)]
+        for index, piece in enumerate(pieces):
+            names = {CHANNELS[channel] for channel in piece}
+            views = [
+                rows for each, rows in changes.items() if not each.is_new and piece in _pieces(each).values()
+            ]
+            effort = _STRAINED_EFFORT if CHANNELS[piece[0]].startswith(_STRAINED) else _EFFORT
+            self._known.set_full(index, self._whitening(np.vstack(views)), effort)
+            seen = self._calibrated(np.mean([change for each, change in cut if each == piece], axis=0))
             if names & _OPEN_MOUTHED and (_JAW_OPEN,) in pieces:
-                self._targets[list(pieces).index((_JAW_OPEN,)), index] = seen[_JAW_OPEN]
+                self._targets[pieces.index((_JAW_OPEN,)), index] = np.clip(seen[_JAW_OPEN], 0, _MOST_JAW)
             if "cheekPuff" in names:  # the network takes it for a pucker or a press
-                untaught = _MOUTH_CHANNELS[~self._drives[:, _MOUTH_CHANNELS].any(axis=0)]
-                self._misreadings[index, untaught] = seen[untaught]
-        if pieces:
-            self._averages = self._drives / self._drives.sum(axis=1, keepdims=True)
-            self._drives /= np.maximum(self._drives.sum(axis=0), 1)
-        # A new expression competes with the known ones, so that half of its movements do not set it off.
-        new = [expression for expression in means if expression.is_new]
-        regions = []
-        for expression in new:
-            energies = self._whitening.energies(self.directions[expression])
-            counted = energies >= _LEAST_SHARE * energies.sum()
-            white.append(self.directions[expression] * counted[self._whitening.parts])
-            regions.append(PARTS[energies.argmax()].regions[0])
-        self._all = Unmixer(np.array(white), self._whitening) if new else None
-        self.names = (*CHANNELS, *(expression.name for expression in new))
+                self._misreadings[index, untaught] = np.maximum(seen[untaught], 0)
+        return directions
+
+    def _fit_new(self, centres: _Forms, changes: _Changes, rivals: list[NDArray[Any]]) -> None:
+        """A new expression competes with the known ones, so that half of its movements do not set it off."""
+        energies = {each: self._whitening.energies(self.directions[each]) for each, _ in centres}
+        names = [expression.name for expression in energies]
+        self.names = (*CHANNELS, *names)
+        regions = [PARTS[energy.argmax()].regions[0] for energy in energies.values()]
         self.channel_regions = np.array([*CHANNEL_REGIONS, *regions])
+        directions = [
+            self._whitening(centre)
+            * (energies[each] >= _LEAST_SHARE * energies[each].sum())[self._whitening.parts]
+            for each, centre in centres
+        ]
+        owners = [names.index(expression.name) for expression, _ in centres]
+        self._new = Unmixer(directions + rivals, owners, self._whitening) if centres else None
+        for index, expression in enumerate(energies):
+            assert self._new
+            self._new.set_full(index, self._whitening(changes[expression]), _STRAINED_EFFORT)
 
 
-def _stretched(amounts: NDArray[Any]) -> NDArray[Any]:
-    return np.maximum(amounts - _IDLE_AMOUNT, 0) / (_FULL_AMOUNT - _IDLE_AMOUNT)
+def _own(expression: Expression, change: NDArray[Any]) -> NDArray[Any]:
+    """The change in the parts that the expression drives."""
+    return change if expression.is_new else change * np.isin(feature_parts(), list(_pieces(expression)))
 
 
-def _pieces(means: dict[Expression, NDArray[Any]]) -> dict[tuple[int, ...], NDArray[Any]]:
-    """The known expressions cut into the parts that they drive, by channels: a blink is two winks."""
-    found: dict[tuple[int, ...], list[NDArray[Any]]] = {}
-    for expression, mean in means.items():
-        channels = [] if expression.is_new else [CHANNEL_INDEX[name] for name in expression.channels]
-        for part in set(CHANNEL_PARTS[channels]):
-            piece = tuple(channel for channel in channels if CHANNEL_PARTS[channel] == part)
-            found.setdefault(piece, []).append(mean * (feature_parts() == part))
-    return {piece: np.mean(rows, axis=0) for piece, rows in found.items()}
-
-
-def _nuisance(at_rest: NDArray[Any], held: list[NDArray[Any]], resting: Sequence[Sighting]) -> NDArray[Any]:
-    """Changes that are no expression: the scatter within each take, and made-up faults of a resting view."""
-    scatter = [at_rest]
-    for rows in held:
-        mean = rows.mean(axis=0)
-        scatter.append(rows - np.outer(rows @ mean / (mean @ mean + 1e-6), mean))  # its strength aside
-    seen = np.vstack(scatter)
-    seen = seen[:: 1 + len(seen) // _NUISANCE_VIEWS]
-    view = resting[len(resting) // 2]
-    made_up = [features(view, vectors) - features(view) for vectors in _faulty_patches(view)]
-    return np.vstack([2 * seen / np.sqrt(len(seen)), made_up])
-
-
-def _faulty_patches(sighting: Sighting) -> Iterator[NDArray[Any]]:
-    """The patches with the head misplaced a little, and with the picture soft, dark or lit from one side."""
-    view, placement = sighting.view, sighting.placement
-    for axis in np.eye(3):
-        turned = cv2.Rodrigues(np.radians(3) * axis)[0] @ placement.rotation
-        yield normalise(rectify(view, replace(placement, rotation=turned)))
-        shifted = placement.origin + 0.15 * placement.scale * axis
-        yield normalise(rectify(view, replace(placement, origin=shifted)))
-    yield normalise(rectify(view, replace(placement, scale=1.03 * placement.scale)))
-    side = np.tanh(np.linspace(-8, 8, View.SIZE))
-    grey = view.pixels.astype(np.float32)
-    for pixels in (
-        cv2.GaussianBlur(grey, (0, 0), 1.2),
-        grey**2 / grey.mean(),
-        grey * (1 + 0.25 * side),
-        grey * (1 - 0.25 * side),
-    ):
-        yield normalise(rectify(View(pixels, view.square), placement))
+def _pieces(expression: Expression) -> dict[int, tuple[int, ...]]:
+    """A known expression's channels by the part that shows them: a blink is two winks."""
+    channels = [CHANNEL_INDEX[name] for name in expression.channels]
+    return {
+        part: tuple(channel for channel in channels if CHANNEL_PARTS[channel] == part)
+        for part in sorted(set(CHANNEL_PARTS[channels].tolist()))
+    }

@@ -15,10 +15,10 @@ from mien.tracking.square import Square
 
 _FLIP = np.array([1.0, -1.0, -1.0])  # between the picture's axes (y down, z away) and the camera's
 # The finder's points that expressions move least: nose, eye corners, temples, upper forehead, ears.
-_RIGID_POINTS = [
+_RIGID_POINTS = np.array([
     1, 4, 5, 6, 168, 195, 197, 122, 351, 188, 412, 174, 399, 33, 133, 263, 362, 243, 463, 130, 359,
     10, 109, 338, 67, 297, 54, 284, 21, 251, 162, 389, 127, 356, 234, 454, 143, 372, 116, 345,
-]  # fmt: skip
+])  # fmt: skip
 # How far each node's motion is the skull's, by the start of its name.
 _RIGIDITY = {
     "nose_root": 1.0, "nose_bridge": 1.0, "nose_ridge": 1.0, "nose_tip": 1.0, "nose_edge": 1.0,
@@ -31,6 +31,27 @@ _VIEW_SIDE = 23.0  # cm
 _OUTLIER = 0.06  # cm of misfit at which a rigid node's weight halves
 _FOCAL_LENGTH = 0.85  # in picture widths: a webcam's usual 60 degrees
 _TURN_PRIOR = np.diag([1e-3, 1e-3, 1e-3, 1e-3, 0.3, 0.3])  # damps the two turns that a flat view shows least
+# The motion in x and y of a point (x, y, z, 1) for each unknown: shifts in x and y, growth, and small turns
+# about z, y and x.
+_MOTIONS = np.zeros((6, 2, 4))
+_MOTIONS[[0, 1, 2, 2, 3, 3, 4, 5], [0, 1, 0, 1, 0, 1, 0, 1], [3, 3, 0, 1, 1, 0, 2, 2]] = (
+    1,
+    1,
+    1,
+    1,
+    -1,
+    1,
+    1,
+    -1,
+)
+
+
+@cache
+def _rigid_model() -> tuple[NDArray[Any], NDArray[Any], float]:
+    """The average face's rigid points about their centre, that centre, and their sum of squares."""
+    points = canonical_face()[0][_RIGID_POINTS]
+    centre = points.mean(axis=0)
+    return points - centre, centre, float(((points - centre) ** 2).sum())
 
 
 @cache
@@ -54,12 +75,13 @@ class Placement:
     @classmethod
     def of_points(cls, points: NDArray[Any]) -> "Placement":
         """Procrustes fit of the average face to the finder's 478 x 3 points."""
-        model, seen = canonical_face()[0][_RIGID_POINTS], points[_RIGID_POINTS] * _FLIP
-        model_centre, seen_centre = model.mean(axis=0), seen.mean(axis=0)
-        model = model - model_centre
-        left, spread, right = np.linalg.svd((seen - seen_centre).T @ model)
-        left[:, 2] *= np.sign(np.linalg.det(left @ right))
-        rotation, scale = left @ right, max(float(spread.sum() / (model**2).sum()), 1e-3)
+        model, model_centre, model_size = _rigid_model()
+        seen = points[_RIGID_POINTS] * _FLIP
+        seen_centre = seen.sum(axis=0) / len(seen)
+        spread, left, right = cv2.SVDecomp(seen.T @ model)
+        if cv2.determinant(left @ right) < 0:
+            left[:, 2] *= -1
+        rotation, scale = left @ right, max(float(spread.sum()) / model_size, 1e-3)
         return cls(rotation, scale, (seen_centre - scale * rotation @ model_centre) * _FLIP)
 
     @cached_property
@@ -78,17 +100,12 @@ class Placement:
         x, y = self.project(_FACE_CENTRE).tolist()
         return Square(x, y, _VIEW_SIDE * self.scale, math.atan2(self.axes[1, 0], -self.axes[1, 1]))
 
-    def moved(
-        self, shape: NDArray[Any], before: NDArray[Any], after: NDArray[Any], good: NDArray[Any]
-    ) -> "Placement":
-        """The placement after the good rigid nodes of `shape` went from `before` to `after` in the picture."""
+    def moved(self, shape: NDArray[Any], steps: NDArray[Any], good: NDArray[Any]) -> "Placement":
+        """The placement after the good rigid nodes of `shape` took these steps in the picture."""
         nodes, rigidity = _rigid_nodes()
         weights = rigidity * good[nodes]
-        x, y, z = self.rotation @ shape[nodes].T
-        motion = ((after[nodes] - before[nodes]) * (_FLIP[:2] / self.scale)).T.ravel()
-        # Unknowns: shift in x and y, growth, and small turns about z, y and x.
-        one, zero = np.ones(len(nodes)), np.zeros(len(nodes))
-        design = np.array([one, zero, zero, one, x, y, -y, x, z, zero, zero, -z]).reshape(6, -1)
+        motion = (steps[nodes] * (_FLIP[:2] / self.scale)).T.ravel()
+        design = (_MOTIONS[..., :3] @ self.rotation @ shape[nodes].T + _MOTIONS[..., 3:]).reshape(6, -1)
         trust = weights
         for attempt in range(2):
             weighted = design * np.concatenate((trust, trust))

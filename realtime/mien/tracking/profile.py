@@ -7,6 +7,7 @@ import json
 import zipfile
 import zlib
 from dataclasses import astuple, dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,8 @@ class Take:
 
     expression: Expression
     sightings: tuple[Sighting, ...]
+    part_way: tuple[Sighting, ...] = ()
+    """Views on the way into it and out of it."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Profile:
         return [each for take in self.takes if take.expression.name == expression for each in take.sightings]
 
     def save(self, path: PathLike) -> None:
-        if (views := sum(len(take.sightings) for take in self.takes)) > MAX_VIEWS:
+        if (views := sum(len(take.sightings + take.part_way) for take in self.takes)) > MAX_VIEWS:
             raise file_error(
                 path, f"would hold {views} views; the limit is {MAX_VIEWS}. Teach fewer expressions."
             )
@@ -71,6 +74,7 @@ class Profile:
                     "expression": take.expression.name,
                     "channels": take.expression.channels,
                     "views": len(take.sightings),
+                    "part_way": len(take.part_way),
                 }
                 for take in self.takes
             ],
@@ -78,7 +82,7 @@ class Profile:
         rows = [
             (each.view.pixels, astuple(each.view.square), each.points, each.scores)
             for take in self.takes
-            for each in take.sightings
+            for each in take.sightings + take.part_way
         ]
         with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("profile.json", json.dumps(header, indent=1))
@@ -106,10 +110,12 @@ def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
     if header["version"] > VERSION:
         cause = f"is a version {header['version']} profile, and this Mien reads up to {VERSION}. Update Mien."
         raise file_error(path, cause)
-    counts = [take["views"] for take in header["takes"]]
+    if any(take["views"] < 1 or take["part_way"] < 0 for take in header["takes"]):
+        raise ValueError("a take has no views")
+    counts = [take["views"] + take["part_way"] for take in header["takes"]]
     if len(counts) > MAX_TAKES:
         raise ValueError(f"it declares {len(counts)} takes; {MAX_TAKES} are allowed")
-    if not counts or min(counts) < 1 or sum(counts) > MAX_VIEWS:
+    if not counts or sum(counts) > MAX_VIEWS:
         raise ValueError(f"it declares {sum(counts)} views; 1 to {MAX_VIEWS} are allowed")
     pixels, squares, points, scores = (_read_array(archive, name, sum(counts)) for name in _ARRAYS)
     if (squares[:, 2] < 1).any() or (np.ptp(points, axis=1) < 0.1).any():
@@ -119,7 +125,7 @@ def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
         for picture, square, *measured in zip(pixels, squares.tolist(), points, scores, strict=True)
     )
     takes = tuple(
-        Take(_read_expression(take), tuple(next(sightings) for _ in range(take["views"])))
+        Take(_read_expression(take), *(tuple(islice(sightings, take[key])) for key in ("views", "part_way")))
         for take in header["takes"]
     )
     if not any(take.expression.name in (NEUTRAL, TURN) for take in takes):

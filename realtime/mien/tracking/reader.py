@@ -13,7 +13,7 @@ from mien.face.wireframe import wireframe
 from mien.tracking.personal import PersonalModel
 from mien.tracking.picking import most_typical, most_varied
 from mien.tracking.profile import Profile
-from mien.tracking.regions import BROWS, CHANNEL_REGIONS, LEFT_EYE, MOUTH, RIGHT_EYE
+from mien.tracking.regions import BROWS, CHANNEL_REGIONS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE, surface_points
 from mien.tracking.sighting import Sighting
 from mien.tracking.templates import TemplateStore
 
@@ -49,6 +49,7 @@ class Reader:
         self.nodes, node_regions = _moving_nodes()
         value_regions = np.concatenate((self.channel_regions, np.repeat(node_regions, 3)))
         self._own_values = value_regions * len(value_regions) + np.arange(len(value_regions))
+        surface_points(REGIONS)  # made now, so that the first frame is no slower than the rest
         self.store = TemplateStore(len(value_regions), self._taught(profile) if profile else None)
 
     def _taught(self, profile: Profile) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -69,12 +70,12 @@ class Reader:
             np.array([[values[index] for index in indices] for indices in picks]),
         )
 
-    def _values(self, sighting: Sighting) -> NDArray[Any]:
-        channels = self.model.read(sighting) if self.model else sighting.reading
+    def _values(self, sighting: Sighting, adapt: bool = False) -> NDArray[Any]:
+        channels = self.model.read(sighting, adapt=adapt) if self.model else sighting.reading
         return np.concatenate((channels, sighting.shape[self.nodes].ravel()))
 
     def learn(self, sighting: Sighting, clear: bool) -> None:
-        self.store.add(sighting.vectors, self._values(sighting), clear)
+        self.store.add(sighting.vectors, self._values(sighting, adapt=clear), clear)
 
     def read(self, vectors: NDArray[Any]) -> Reading:
         match = self.store.match(vectors)

@@ -19,7 +19,7 @@ _SUPERSAMPLING = 2
 _BLUR = 0.7  # patch pixels
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Region:
     name: str
     box: tuple[float, float, float, float]
@@ -48,18 +48,18 @@ CHANNEL_REGIONS = np.array([region_of(channel) for channel in CHANNELS])
 
 
 @cache
-def _surface_points() -> NDArray[np.float32]:
-    """The patches' sample points on the average face, stacked as one picture of x, y, z."""
+def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
+    """The patches' sample points on the average face, stacked as rows of x, y, z, 1."""
     vertices, _ = canonical_face()
     grids = []
-    for region in REGIONS:
+    for region in regions:
         left, right, top, bottom = region.box
         across = np.linspace(left, right, PATCH_WIDTH, dtype=np.float32)
         x, y = np.meshgrid(across, np.linspace(top, bottom, PATCH_HEIGHT, dtype=np.float32))
         nearness = np.exp(-((x[..., None] - vertices[:, 0]) ** 2 + (y[..., None] - vertices[:, 1]) ** 2))
-        grid = np.dstack([x, y, nearness @ vertices[:, 2] / nearness.sum(axis=2)])
+        grid = np.dstack([x, y, nearness @ vertices[:, 2] / nearness.sum(axis=2), np.ones_like(x)])
         grids.append(cv2.resize(grid, None, fx=_SUPERSAMPLING, fy=_SUPERSAMPLING))
-    return np.vstack(grids).astype(np.float32)
+    return np.vstack(grids).reshape(-1, 4).astype(np.float32)
 
 
 def _blur_matrix(size: int) -> NDArray[np.float32]:
@@ -76,12 +76,16 @@ _WINDOW = np.sqrt(np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_
 )
 
 
-def rectify(view: View, placement: Placement) -> NDArray[np.float32]:
+def rectify(view: View, placement: Placement, regions: tuple[Region, ...] = REGIONS) -> NDArray[np.float32]:
     """Regions x height x width: each region as seen from the front, without its shading."""
-    to_view = np.vstack([placement.axes[:, :2] @ view.inverse_axes, view.from_picture(placement.origin[:2])])
-    where: Any = cv2.transform(_surface_points(), to_view.T)
+    to_view = np.empty((4, 2), np.float32)
+    to_view[:3], to_view[3] = (
+        placement.axes[:, :2] @ view.inverse_axes,
+        view.from_picture(placement.origin[:2]),
+    )
+    where = (surface_points(regions) @ to_view).reshape(-1, PATCH_WIDTH * _SUPERSAMPLING, 2)
     fine = cv2.remap(view.texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
-    return _DOWN @ (fine @ _ACROSS).reshape(len(REGIONS), -1, PATCH_WIDTH)
+    return _DOWN @ (fine @ _ACROSS).reshape(len(regions), -1, PATCH_WIDTH)
 
 
 def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:

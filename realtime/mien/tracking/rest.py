@@ -15,7 +15,7 @@ _CEILINGS = {
     "mouthPress": 0.35, "mouthRoll": 0.2, "mouth": 0.08,
 }  # fmt: skip
 _BAND = 0.1  # a reading further above rest than this is an expression, and moves rest not at all
-_FALL_SECONDS, _RISE_SECONDS = 4.0, 8.0
+_FALL_SECONDS, _RISE_SECONDS = 3.0, 25.0
 _FIRST_SECONDS = 0.5  # how much the first reading weighs
 _DEAD_ZONE = 0.01
 _DOUBT = 0.2  # an estimated rest may be an expression, so this share of the plain reading stays
@@ -54,7 +54,7 @@ class Rest:
             self._offset, self._watched = target, _FIRST_SECONDS
             return
         self._watched += seconds
-        fall, rise = (min(seconds / min(self._watched, span), 1) for span in (_FALL_SECONDS, _RISE_SECONDS))
+        fall, rise = min(seconds / min(self._watched, _FALL_SECONDS), 1), seconds / _RISE_SECONDS
         change = target - self._offset
         self._offset += change * np.where(change < 0, fall, rise * (reading < self._offset + _BAND))
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.features import features
-from mien.tracking.sighting import LOOK, LOOK_BACK, Sighting
+from mien.tracking.features import eye_features, features
+from mien.tracking.sighting import BLINK, SQUINT, WIDE, Sighting
 
-_REACH = 18.0  # degrees over which the looks of a face stay alike
+_REACH = 28.0  # degrees over which the looks of a face stay alike
 _TREND_REACH = 30.0
 _NUGGET = 0.02
 
@@ -28,7 +28,9 @@ class RestingFace:
         self.mean = np.mean([features(each) for each in still or turning], axis=0)
         self._turns = np.array([each.turn for each in views]) - self._ahead
         changes = np.array([features(each) for each in views]) - self.mean
-        changes[:, LOOK + LOOK_BACK] = 0  # eyes that stay on the screen in a turn do move in the head
+        gazing = eye_features().copy()  # eyes that stay on the screen in a turn do move in the head
+        gazing[BLINK + SQUINT + WIDE] = False
+        changes[:, gazing] = 0
         # Without a turn, the head's small sway would explain chance changes and carry them far outward.
         nugget = _NUGGET if turning else 10 * _NUGGET * len(views)
         system = _kernel(self._turns, self._turns) + nugget * np.eye(len(views))

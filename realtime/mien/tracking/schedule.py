@@ -2,21 +2,16 @@
 
 import enum
 import math
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-# Novelty at which a region needs the finder, in the order of REGIONS. Brows change their channels most for
+# Novelty at which a region needs the finder, in the order of REGIONS. Brows and lips change their channels most for
 # the least change in the picture.
-_TOLERANCE = np.array([0.19, 0.30, 0.30, 0.34, 0.65])
+_TOLERANCE = (0.2, 0.33, 0.33, 0.14, 0.28)
 _STALE_SECONDS = 1.0
 _MIN_KEPT = 0.45  # share of the nodes
 _RATE_SECONDS = 2.0  # over which the finder's rate is taken
-_IDLE_FACTOR, _FACTOR_PER_RUN = (
-    0.75,
-    0.055,
-)  # on the tolerance: with the finder idle, and for each run a second
+# Factors on the tolerance: with the finder idle, and more for each run a second, and for the region's own.
+_IDLE_FACTOR, _FACTOR_PER_RUN, _FACTOR_PER_OWN_RUN = 0.45, 0.02, 0.38
+_EAGER_FACTOR, _EAGER_TEMPLATES = 0.5, 50  # with no templates; it rises to 1 at this many
 _URGENT = 1.8  # times the tolerance
 
 
@@ -27,22 +22,33 @@ class Need(enum.Enum):
 
 
 class Schedule:
-    """The busier the finder has been, the more novelty it takes, so a noisy camera cannot keep it running."""
+    """The more runs a region has called for, the more novelty it takes: noise cannot keep the finder busy."""
 
     def __init__(self) -> None:
-        self._rate = 0.0  # runs a second, at the last anchor
+        self._rates = [0.0] * len(_TOLERANCE)  # runs a second that each region called for, at the last anchor
+        self._excess = [0.0] * len(_TOLERANCE)
         self._anchored = -math.inf
 
-    def _rate_at(self, time: float) -> float:
-        return self._rate * math.exp(-abs(time - self._anchored) / _RATE_SECONDS)
+    def _fading(self, time: float) -> float:
+        return math.exp(-abs(time - self._anchored) / _RATE_SECONDS)
 
-    def need(self, time: float, novelty: NDArray[Any], kept: float) -> Need:
-        factor = _IDLE_FACTOR + _FACTOR_PER_RUN * min(self._rate_at(time), 60)
-        excess = float((novelty / _TOLERANCE).max()) / factor
-        age = time - self._anchored
+    def need(self, time: float, novelty: list[float], kept: float, templates: int) -> Need:
+        fading = self._fading(time)
+        eagerness = _EAGER_FACTOR + (1 - _EAGER_FACTOR) * min(templates / _EAGER_TEMPLATES, 1)
+        shared = _IDLE_FACTOR + _FACTOR_PER_RUN * fading * sum(self._rates)
+        self._excess = [
+            amount / (tolerance * eagerness * (shared + _FACTOR_PER_OWN_RUN * fading * rate))
+            for amount, tolerance, rate in zip(novelty, _TOLERANCE, self._rates, strict=True)
+        ]
+        excess, age = max(self._excess), time - self._anchored
         if excess > _URGENT or kept < _MIN_KEPT or not 0 <= age < 2 * _STALE_SECONDS:
             return Need.NOW
         return Need.SOON if excess > 1 or age > _STALE_SECONDS else Need.NONE
 
     def anchored(self, time: float) -> None:
-        self._rate, self._anchored = self._rate_at(time) + 1 / _RATE_SECONDS, time
+        fading, callers = self._fading(time), [excess > 1 for excess in self._excess]
+        share = 1 / (_RATE_SECONDS * max(sum(callers), 1))
+        self._rates = [
+            min(fading * rate + share * called, 60) for rate, called in zip(self._rates, callers, strict=True)
+        ]
+        self._anchored = time

@@ -3,17 +3,17 @@
 import itertools
 from collections.abc import Iterator
 
-from mien.tracking.finder import Finder, FoundFace, search_tiles
+from mien.tracking.finder import Finder, FoundFace, largest_first, search_tiles
 from mien.tracking.sighting import Sighting
 from mien.tracking.square import Image, Square
 
-_TILES_PER_FRAME = 1
+_KEEN_FRAMES = 12
 
 
 class Search:
     def __init__(self, finder: Finder) -> None:
         self._finder = finder
-        self._size = (0, 0)
+        self._size, self._misses = (0, 0), 0
         self._tiles: list[Square] = []
         self._far_tiles: Iterator[Square] = iter(())
 
@@ -25,7 +25,11 @@ class Search:
         if self._size != (width, height):
             self._size, self._tiles = (width, height), search_tiles(width, height)
             self._far_tiles = itertools.cycle(self._tiles[1:])
-        tiles = [self._tiles[0], *itertools.islice(self._far_tiles, _TILES_PER_FRAME)]
+        self._misses += 1
+        keen = self._misses <= _KEEN_FRAMES  # after that, an empty chair costs one pass a frame
+        tiles = self._tiles[:1] if keen or self._misses % 2 else []
+        if keen or not tiles:
+            tiles += itertools.islice(self._far_tiles, 1)
         if near and 4 * near.side < max(width, height):  # too far for the whole picture's pass
             tiles.insert(0, Square(near.x, near.y, 2.5 * near.side))
         squares = [besides] if besides else []
@@ -35,7 +39,8 @@ class Search:
                 if not any(square.holds(other) for other in squares):
                     squares.append(square)
                     faces.append(self._finder.confirm(image, square))
-        return self._sightings(image, sorted(filter(None, faces), key=lambda face: -face.square.side))
+        self._misses *= not any(faces)
+        return self._sightings(image, largest_first(list(filter(None, faces))))
 
     def all_faces(self, image: Image, thorough: bool = True) -> list[Sighting]:
         """The whole search at once."""

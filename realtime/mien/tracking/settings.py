@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from mien.errors import MienError
 
@@ -18,9 +19,13 @@ class TrackerSettings:
     """Factors for channels, by name. Names that the tracker does not have are passed over."""
     prediction: float = 0.0
     """Seconds by which the filter looks ahead, to hide latency."""
+    finder: Literal["auto", "always", "off"] = "auto"
+    """When the landmark network runs on a face that is being followed. `always` costs several times more."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gains", dict(self.gains))
+        if self.finder not in ("auto", "always", "off"):
+            raise MienError(f"finder must be auto, always or off, not {self.finder!r}")
         limits = [("smoothing", self.smoothing, 1.0), ("prediction", self.prediction, MAX_PREDICTION)]
         limits += [(f"the gain of {name}", gain, MAX_GAIN) for name, gain in self.gains.items()]
         for name, value, most in limits:

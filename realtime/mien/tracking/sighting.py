@@ -22,6 +22,7 @@ _MOUTH_CORNERS, _LIP_MIDDLES = [291, 61], [13, 14]
 _NARROW_GAP, _SHUT_GAP, _SHUT_SCORE = 0.27, 0.085, 0.7
 _WIDE_GAP, _WIDE_SPAN = 0.32, 0.12
 _LEVEL_DROOP, _FROWN_DROOP = 0.1, 0.4  # cm by which the mouth's corners lie under its middle
+_EVENING = 0.7  # the corners' difference is mostly an error in the head's roll
 _IDLE_OUTWARD, _IDLE_DOWNWARD = 0.12, 0.08  # what the network reads for eyes that look ahead
 
 
@@ -42,11 +43,16 @@ class Sighting:
     """The finder's 478 x 3 points, in pixels."""
     scores: NDArray[np.float32]
     """The network's own 52 scores."""
+    certainty: float = 0.0
+    """As FoundFace has it. A profile does not keep it."""
 
     @classmethod
     def of(cls, image: Image, face: FoundFace, finder: Finder) -> "Sighting":
-        view = View.of(image, Placement.of_points(face.points).view_square())
-        return cls(view, face.points, finder.scores(face))
+        return cls.in_view(View.of(image, Placement.of_points(face.points).view_square()), face, finder)
+
+    @classmethod
+    def in_view(cls, view: View, face: FoundFace, finder: Finder) -> "Sighting":
+        return cls(view, face.points, finder.scores(face), face.certainty)
 
     @cached_property
     def placement(self) -> Placement:
@@ -88,6 +94,7 @@ class Sighting:
         reading[WIDE] = (gap - _WIDE_GAP) / _WIDE_SPAN
         heights = self.placement.to_head(self.points[_MOUTH_CORNERS + _LIP_MIDDLES])[:, 1]
         droop = heights[2:].mean() - heights[:2] - (heights[2] - heights[3]) / 2  # parted lips are no frown
+        droop += _EVENING * (droop.mean() - droop)
         reading[FROWN] = np.maximum((droop - _LEVEL_DROOP) / _FROWN_DROOP, -0.5)
         reading[LOOK] -= reading[LOOK_BACK] + np.repeat([_IDLE_OUTWARD, _IDLE_DOWNWARD], 2)
         reading[LOOK_BACK] = -reading[LOOK]

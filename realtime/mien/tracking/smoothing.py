@@ -49,7 +49,7 @@ def _smooth_block(block: list[FaceState]) -> list[FaceState]:
 
 def smooth_states(states: Iterable[FaceState]) -> Iterator[FaceState]:
     """Smooth each unbroken run of frames with a face, both ways in time, in bounded memory."""
-    for found, run in itertools.groupby(states, lambda state: state.found):
+    for (found, *_), run in itertools.groupby(states, lambda s: (s.found, len(s.channels), len(s.landmarks))):
         if not found:
             yield from run
             continue

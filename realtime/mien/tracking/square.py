@@ -39,7 +39,8 @@ class Square:
     @classmethod
     def around(cls, points: NDArray[Any], right_eye: NDArray[Any], left_eye: NDArray[Any]) -> "Square":
         """The landmark network's crop for a face with these points."""
-        (left, top), (right, bottom) = points[:, :2].min(axis=0).tolist(), points[:, :2].max(axis=0).tolist()
+        xs, ys = points[:, 0], points[:, 1]
+        left, top, right, bottom = float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max())
         angle = math.atan2(left_eye[1] - right_eye[1], left_eye[0] - right_eye[0])
         side = CROP_MARGIN * max(right - left, bottom - top, 1.0)
         return cls((left + right) / 2, (top + bottom) / 2, side, angle)
@@ -52,16 +53,23 @@ class Square:
             [[cos, -sin, self.x - (cos - sin) * middle], [sin, cos, self.y - (sin + cos) * middle]]
         )
 
-    def sample(self, image: Image, size: int, border: int = cv2.BORDER_REPLICATE) -> Any:
-        """Bilinear samples of the square. The cost depends on `size`, not on the picture's resolution."""
-        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    def sample(
+        self,
+        image: Image,
+        size: int,
+        border: int = cv2.BORDER_REPLICATE,
+        interpolation: int = cv2.INTER_LINEAR,
+    ) -> Any:
+        """Samples of the square. The cost depends on `size`, not on the picture's resolution."""
+        flags = interpolation | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(image, self.to_picture(size), (size, size), flags=flags, borderMode=border)
 
     def crop(self, image: Image, size: int, border: int = cv2.BORDER_REPLICATE) -> Any:
         """The square as a picture, supersampled where it shrinks enough to alias."""
-        if self.side <= 2.5 * size:
+        if self.side <= 4 * size:
             return self.sample(image, size, border)
-        return cv2.resize(self.sample(image, 2 * size, border), (size, size), interpolation=cv2.INTER_AREA)
+        fine = self.sample(image, 2 * size, border, cv2.INTER_NEAREST)
+        return cv2.resize(fine, (size, size), interpolation=cv2.INTER_AREA)
 
     def scaled(self, factor: float) -> "Square":
         """The same square in a picture resized by a factor."""
@@ -93,8 +101,10 @@ class View:
 
     @classmethod
     def of(cls, image_bgr: Image, square: Square) -> "View":
-        size = cls.SIZE if square.side < 1.5 * cls.SIZE else 2 * cls.SIZE  # supersample a near face
-        grey = cv2.cvtColor(square.sample(image_bgr, size), cv2.COLOR_BGR2GRAY)
+        if square.side < 2 * cls.SIZE:
+            return cls(cv2.cvtColor(square.sample(image_bgr, cls.SIZE), cv2.COLOR_BGR2GRAY), square)
+        fine = square.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)  # four to a pixel
+        grey = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
         return cls(cv2.resize(grey, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), square)
 
     def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
@@ -106,5 +116,5 @@ class View:
     @property
     def texture(self) -> Any:
         """The pixels over their local mean, which leaves out exposure and shading."""
-        grey = self.pixels.astype(np.float32) + 8
-        return grey / cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN))
+        grey = np.add(self.pixels, 8, dtype=np.float32)
+        return np.divide(grey, cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN)), out=grey)

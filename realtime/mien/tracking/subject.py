@@ -13,6 +13,7 @@ from mien.tracking.square import Image, Square
 
 _RETURN_SECONDS = 0.5  # between looks for the chosen person while a stand-in is tracked
 _PATIENCE = 3.0  # seconds before a bystander may stand in
+_SCENE_SECONDS = 0.7
 _SCENE_SIZE = 256  # pixels along the longer side
 
 
@@ -24,12 +25,16 @@ class Subject:
         self._chosen = self.likeness = known
         self._searched = False
         self._square: Square | None = None
-        self._scene: Any = None  # a small copy of the last picture with the subject in it
+        self._scene: Any = None  # a small copy of a late picture with the subject in it
         self._scene_scale = 1.0
-        self._seen = self._looked = -math.inf
+        self._scene_square = Square(0, 0, 1)
+        self._seen = self._looked = self._scene_time = -math.inf
 
     def seen(self, image: Image, square: Square, time: float) -> None:
         self._square, self._seen = square, time
+        if abs(time - self._scene_time) < _SCENE_SECONDS:
+            return
+        self._scene_time, self._scene_square = time, square
         height, width = image.shape[:2]
         self._scene_scale = _SCENE_SIZE / max(height, width)
         size = (math.ceil(width * self._scene_scale), math.ceil(height * self._scene_scale))
@@ -56,8 +61,7 @@ class Subject:
 
     def _was_bystander(self, square: Square) -> bool:
         """Whether a face was in this place while the subject was in another."""
-        assert self._square is not None
-        subject, place = self._square.scaled(self._scene_scale), square.scaled(self._scene_scale)
+        subject, place = self._scene_square.scaled(self._scene_scale), square.scaled(self._scene_scale)
         faces = self._finder.detect(self._scene, Square(place.x, place.y, 2.5 * place.side))
         return any(not face.holds(subject) for face in faces)
 

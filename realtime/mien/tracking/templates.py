@@ -12,6 +12,7 @@ from mien.tracking.regions import PATCH_SIZE, REGIONS, with_slopes
 SELF_TAUGHT = 128  # templates for each region
 _PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
 _NEAREST = 12
+_MAX_REACH = 2.2  # the weights' absolute sum
 _SHIFT_COST = 0.02  # squared distance that a shift of one patch pixel is charged
 _REGIONS = np.arange(len(REGIONS))
 _ROWS = _REGIONS[:, None]
@@ -90,4 +91,8 @@ class TemplateStore:
         apart = shifts[:, :, None] - shifts[:, None]
         scores = self._scores[_ROWS[..., None], best[:, :, None], best[:, None]]
         weights, novelty = rbf_weights(2 - 2 * scores - np.vecdot(apart, apart), to_view[_ROWS, best])
+        # The further the weights reach outside the templates, the more they amplify the teacher's noise.
+        reach = np.maximum(np.abs(weights).sum(axis=1, keepdims=True) / _MAX_REACH, 1)
+        weights /= reach
+        weights[:, :1] += 1 - 1 / reach
         return Match((weights[:, None].astype(np.float32) @ self._values[_ROWS, best])[:, 0], novelty)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mien.errors import MienError
 from mien.face import FaceState
 from mien.files import PathLike
-from mien.tracking.estimator import Estimator
+from mien.tracking.estimator import Estimator, Observation
 from mien.tracking.finder import Finder
 from mien.tracking.follower import Follower
 from mien.tracking.likeness import Likeness
@@ -95,7 +95,8 @@ class Tracker:
             return FaceState(time, found=False)
         novelty = reading.novelty[self._reader.channel_regions]
         pose = self._follower.placement.pose(image.shape[1], image.shape[0])
-        channels, pose = self._estimator.update(time, reading.channels, novelty, pose, self.settings)
+        seen = Observation(time, reading.channels, novelty, pose, self._follower.placement.scale)
+        channels, pose = self._estimator.update(seen, self.settings)
         confidence = (
             self._clarity / (1 + float(reading.novelty.mean()) ** 2) * (0.5 + 0.5 * self._follower.kept)
         )
@@ -103,7 +104,7 @@ class Tracker:
 
     def _track(self, image: Image, time: float) -> Reading | None:
         self._collect(image, time, wait=self._switch_asked or self._follower is None)
-        sighting = None
+        sighting, novelty = None, math.inf
         if self._switch_asked:
             self._switch_asked, sighting = False, self._subject.switch(image)
         elif self._follower and not self._pending:
@@ -111,15 +112,19 @@ class Tracker:
         if self._follower and not sighting:
             reading = self._reader.read(self._follower.advance(image))
             self._follower.pull(self._reader.nodes, reading.shape)
-            need = self._schedule.need(time, reading.novelty, self._follower.kept)
+            need = self._schedule.need(
+                time, reading.novelty.tolist(), self._follower.kept, len(self._reader.store)
+            )
+            need = {"always": Need.NOW, "off": Need.NONE}.get(self.settings.finder, need)
             if need is Need.NONE or (need is Need.SOON and self._ask_worker(image, self._follower)):
                 return reading
-            sighting = self._sight_again(image, self._follower)
-        sighting = sighting or self._subject.find(image, time)
+            sighting, novelty = self._sight_again(image, self._follower), reading.novelty.min()
+        if sighting is None:
+            sighting, novelty = self._subject.find(image, time), math.inf
         if sighting is None:
             self._follower = None
             return None
-        self._anchor(image, sighting, time)
+        self._anchor(image, sighting, time, suspect=novelty > _ABRUPT)
         return self._reader.read(sighting.vectors)
 
     def _sight_again(self, image: Image, follower: Follower) -> Sighting | None:
@@ -130,10 +135,11 @@ class Tracker:
         face = self._finder.follow(image, square)
         if face is None or not face.square.holds(square):
             return None
-        return Sighting(follower.view, face.points, self._finder.scores(face))
+        return Sighting.in_view(follower.view, face, self._finder)
 
-    def _anchor(self, image: Image, sighting: Sighting, time: float) -> None:
-        abrupt = len(self._reader.store) > 0 and self._reader.read(sighting.vectors).novelty.min() > _ABRUPT
+    def _anchor(self, image: Image, sighting: Sighting, time: float, suspect: bool = False) -> None:
+        suspect &= self._clarity == 1 and len(self._reader.store) > 0
+        abrupt = suspect and self._reader.read(sighting.vectors).novelty.min() > _ABRUPT
         self._subject.review(sighting, abrupt)
         self._subject.seen(image, sighting.square, time)
         if self._subject.likeness is not self._person:
@@ -153,7 +159,7 @@ class Tracker:
 
     def _sight(self, pixels: Image, square: Square, view: View) -> Sighting | None:
         face = self._finder.measure(pixels, square)
-        return face and Sighting(view, face.points, self._finder.scores(face))
+        return face and Sighting.in_view(view, face, self._finder)
 
     def _collect(self, image: Image, time: float, wait: bool) -> None:
         """Anchor on the worker's sighting of an earlier picture; KLT carries it on to this one."""

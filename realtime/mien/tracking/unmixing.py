@@ -5,13 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.features import PARTS, feature_parts
+from mien.tracking.features import PARTS, feature_parts, mirror
 
-_NUISANCE_RANK = 24
+_NUISANCE_RANK = 40
+_LOPSIDED = 0.2  # the weight of what differs between the two sides, as light from one side and turns do
 _RIDGE = 0.01  # shares an amount between expressions that look the same
+_IDLE = 0.07  # an amount that reads as none
 _PIVOTS = 8
 # A part's unexplained change over its explained change: where trust starts to fall, and where it is gone.
 _FITS, _MISFITS = 1.1, 1.9
+_SLACK = 6.0  # units of noise that another sitting leaves unexplained
+
+
+def _evened(changes: NDArray[Any]) -> NDArray[Any]:
+    order, signs = mirror()
+    return changes + (1 - _LOPSIDED) / 2 * (changes[..., order] * signs - changes)
 
 
 class Whitening:
@@ -22,6 +30,7 @@ class Whitening:
         self.used = np.concatenate([np.flatnonzero(feature_parts() == part) for part in range(len(PARTS))])
         self.parts = feature_parts()[self.used]
         self._blocks = []
+        nuisance = _evened(nuisance)
         for part in range(len(PARTS)):
             rows = nuisance[:, feature_parts() == part].astype(np.float64)
             variances, mixes = (each[..., -_NUISANCE_RANK:] for each in np.linalg.eigh(rows @ rows.T))
@@ -31,7 +40,7 @@ class Whitening:
             self._blocks.append((slice(start, start + rows.shape[1]), (rows.T @ mixes * shrink).astype("f4")))
 
     def __call__(self, changes: NDArray[Any]) -> NDArray[np.float32]:
-        white = changes[..., self.used]
+        white = _evened(changes)[..., self.used]
         for block, axes in self._blocks:
             white[..., block] -= white[..., block] @ axes @ axes.T
         return white
@@ -56,17 +65,32 @@ def nonnegative_fit(gram: NDArray[Any], products: NDArray[Any]) -> NDArray[np.fl
 
 
 class Unmixer:
-    def __init__(self, directions: NDArray[Any], whitening: Whitening) -> None:
-        """Each row is the whitened change from rest of one expression in full."""
-        self._directions, self._energies = directions, whitening.energies
-        gram = (directions @ directions.T).astype(np.float64)
+    def __init__(self, directions: list[NDArray[Any]], owners: list[int], whitening: Whitening) -> None:
+        """Each direction is the whitened change from rest of one form of an expression, in full.
+
+        `owners` numbers the expression of each; directions past its end compete, and are not reported.
+        """
+        self._directions, self._energies = np.array(directions), whitening.energies
+        gram = (self._directions @ self._directions.T).astype(np.float64)
         self._gram = gram + np.diag(_RIDGE * gram.diagonal() + 0.1)
-        energies = np.array([self._energies(direction) for direction in directions]) + 1e-9
+        self._sums = np.zeros((max(owners) + 1, len(directions)))
+        self._sums[owners, range(len(owners))] = 1
+        self._full = np.ones(len(self._sums))
+        energies = self._sums @ [self._energies(direction) for direction in directions] + 1e-9
         self._shares = energies / energies.sum(axis=1, keepdims=True)
+
+    def set_full(self, owner: int, views: NDArray[Any], effort: float) -> None:
+        """An expression reads in full at `effort` times the strength of its weaker whitened views."""
+        amounts = [self._sums[owner] @ nonnegative_fit(self._gram, self._directions @ view) for view in views]
+        self._full[owner] = effort * np.clip(np.quantile(amounts, 0.15), 0.6, 1)
+
+    def explained(self, white: NDArray[Any]) -> NDArray[np.float32]:
+        return nonnegative_fit(self._gram, self._directions @ white).astype(np.float32) @ self._directions
 
     def __call__(self, white: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Each expression's amount, and how far to trust it: not at all where the view is something else."""
         amounts = nonnegative_fit(self._gram, self._directions @ white)
         explained = amounts.astype(np.float32) @ self._directions
-        misfit = np.sqrt(self._energies(white - explained) / (self._energies(explained) + 1e-6))
-        return amounts, self._shares @ np.clip((_MISFITS - misfit) / (_MISFITS - _FITS), 0, 1)
+        misfit = np.sqrt(self._energies(white - explained) / (self._energies(explained) + _SLACK**2))
+        strengths = np.maximum(self._sums @ amounts - _IDLE, 0) / (self._full - _IDLE)
+        return strengths, self._shares @ np.clip((_MISFITS - misfit) / (_MISFITS - _FITS), 0, 1)

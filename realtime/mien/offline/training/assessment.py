@@ -50,7 +50,7 @@ def assess(profile: Profile) -> tuple[dict[str, float], list[str]]:
         else:
             counted = [not name.startswith("eyeLook") for name in model.names]
             scores[expression.name] = float(1 - mean[counted].max())
-    advice += _look_alikes(model)
+    advice += _look_alikes(model, scores)
     advice += [
         f"{name} has one frame only, too few to score. Give it half a second or more."
         for name in profile.expressions
@@ -90,11 +90,12 @@ def _rivals(expression: Expression, other: Expression, model: PersonalModel) -> 
     return not hidden_gaze and bool(_parts(expression, model) & _parts(other, model))
 
 
-def _look_alikes(model: PersonalModel) -> list[str]:
+def _look_alikes(model: PersonalModel, scores: dict[str, float]) -> list[str]:
     return [
         _confusion(first, second)
         for (first, one), (second, other) in itertools.combinations(model.directions.items(), 2)
         if not set(first.channels) & set(second.channels)
+        and min(scores.get(first.name, 0), scores.get(second.name, 0)) < _GOOD
         and one @ other > _ALIKE * np.linalg.norm(one) * np.linalg.norm(other)
     ]
 

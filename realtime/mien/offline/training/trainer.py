@@ -101,15 +101,7 @@ class Trainer:
     def finish(self) -> TrainingResult:
         takes = self._select()
         counts = Counter(take.expression.name for take in takes)
-        profile = Profile(
-            tuple(
-                Take(
-                    take.expression,
-                    thinned(take.sightings, take.expression.name, counts[take.expression.name]),
-                )
-                for take in takes
-            )
-        )
+        profile = Profile(tuple(thinned(take, counts[take.expression.name]) for take in takes))
         scores, advice = assess(profile)
         if self._looks_different():
             advice.append("This face looks unlike the profile's. If it is someone else, give them their own.")
@@ -146,11 +138,9 @@ class Trainer:
             raise MienError(f"training needs a take of the face at rest, named {NEUTRAL}")
         resting = RestingFace(rests.views_of(NEUTRAL), rests.views_of(TURN))
         takes += [
-            Take(each.expression, tuple(plateau(each.sightings, each.expression, resting)))
-            for each in filmings
-            if each.expression.channels
+            plateau(each.sightings, each.expression, resting) for each in filmings if each.expression.channels
         ]
-        # What is left, such as the way into each expression, still makes good templates.
+        # Any other clear view still makes a good template.
         used = {view for take in takes for view in take.sightings}
         others = Profile(tuple(self._existing)).views_of(FREE)
         others += [

@@ -1,0 +1,225 @@
+"""Run Mien and MediaPipe side by side on a folder of clips, and print every measure in docs/performance.md."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import cv2
+import measures
+import numpy as np
+import truth
+from peer_link import Peer
+from runs import Frames, Run, side_by_side
+
+from mien import MienError, Tracker
+from mien.capture import open_frames
+from mien.files import list_folder
+from mien.offline.training import Trainer
+from mien.tracking import TrackerSettings
+
+_ALWAYS = TrackerSettings(finder="always")
+_STILLS = 5
+_RESOLUTION_FRAMES = 300
+_MEMORY_PROBE = """
+import sys, psutil, mien, mien.capture
+tracker, most = mien.Tracker(), 0
+for frame in mien.capture.open_frames(sys.argv[1]):
+    tracker.process(frame.image, frame.time)
+    most = max(most, psutil.Process().memory_info().rss)
+print(most)
+"""
+
+
+def frames_of(clip: Path) -> Frames:
+    return ((frame.image, frame.time) for frame in open_frames(clip))
+
+
+def length_of(clip: Path) -> int:
+    with open_frames(clip) as source:
+        return source.frame_count
+
+
+def row(label: str, *cells: object) -> None:
+    print(
+        "\n" * label.count("\n")
+        + f"{label.lstrip(chr(10)):<36}"
+        + "".join(f"{cell:>15.3f}" if isinstance(cell, float) else f"{cell!s:>15}" for cell in cells),
+        flush=True,
+    )
+
+
+def agreements(ours: Iterable[Run], peers: Iterable[Run]) -> list[float]:
+    return [
+        r
+        for run, peer in zip(ours, peers, strict=True)
+        for r in measures.agreement(run.curves, peer.curves).values()
+    ]
+
+
+def report_clips(clips: list[Path], peer: Peer) -> None:
+    row("Clip", "found", "peer found", "finder share", "CPU ratio", "median r", "least r")
+    results = []
+    for clip in clips:
+        ours, _, theirs = runs = side_by_side(
+            frames_of(clip), Tracker(), Tracker(settings=_ALWAYS), peer.restart()
+        )
+        found = [float(np.mean([state.found for state in run.states])) for run in (ours, theirs)]
+        fits = agreements([ours], [theirs]) or [np.nan]
+        share = ours.finder_frames / len(ours.cpu)
+        row(clip.name, *found, share, sum(theirs.cpu) / sum(ours.cpu), float(np.median(fits)), min(fits))
+        if found[1]:
+            results.append(runs)
+    if results:
+        report_totals(*zip(*results, strict=True))
+
+
+def report_totals(ours: tuple[Run, ...], always: tuple[Run, ...], peers: tuple[Run, ...]) -> None:
+    def each(label: str, measure: Callable[[tuple[Run, ...]], Any], with_peer: bool = False) -> None:
+        row(label, *(float(measure(runs)) for runs in (ours, always, peers)[: 2 + with_peer]))
+
+    def cpu(runs: tuple[Run, ...]) -> float:
+        return sum(sum(run.cpu) for run in runs)
+
+    def lag(runs: tuple[Run, ...]) -> Any:
+        pairs = zip(runs, peers, strict=True)
+        return np.median(
+            [shift for run, peer in pairs for shift in measures.lags(run.curves, peer.curves)] or [np.nan]
+        )
+
+    frames = sum(len(run.cpu) for run in ours)
+    row(f"\n{frames} frames of clips with a face", "Mien", "finder always", "peer")
+    each("CPU, ms a frame", lambda runs: 1000 * cpu(runs) / frames, with_peer=True)
+    each("CPU ratio", lambda runs: cpu(peers) / cpu(runs))
+    each(
+        "99th-percentile frame, ms",
+        lambda runs: 1000 * np.percentile([t for run in runs for t in run.wall], 99),
+        True,
+    )
+    each("Agreement, median", lambda runs: np.median(agreements(runs, peers) or [np.nan]))
+    each("Agreement, 10th percentile", lambda runs: np.percentile(agreements(runs, peers) or [np.nan], 10))
+    each("Lag, frames (median)", lag)
+    each("Finder's share of frames", lambda runs: sum(run.finder_frames for run in runs) / frames)
+    for stage in ours[0].stages.seconds:
+        row(
+            f"  {stage}, ms",
+            *(1000 * sum(run.stages.seconds[stage] for run in runs) / frames for runs in (ours, always)),
+        )
+
+
+def report_jitter(clips: list[Path], peer: Peer) -> None:
+    """Each still is a clip's first frame."""
+    jitters = []
+    for clip in clips:
+        photo = next(iter(frames_of(clip)))[0]
+        if len(jitters) < _STILLS and peer.restart().process(photo, 0).found:
+            runs = side_by_side(
+                measures.noisy_still(photo), Tracker(), Tracker(settings=_ALWAYS), peer.restart()
+            )
+            jitters.append([measures.jitter(run.curves) for run in runs])
+    if jitters:
+        ours, always, theirs = np.array(jitters).T
+        row(f"\nJitter on {len(jitters)} stills", "Mien", "finder always", "peer")
+        row("Standard deviation x 1000", *(1000 * each.mean() for each in (ours, always, theirs)))
+        row("Share of the peer's", ours.mean() / theirs.mean(), always.mean() / theirs.mean())
+        row("  on the worst still", (ours / theirs).max(), (always / theirs).max())
+
+
+def report_profile(clips: list[Path], peer: Peer) -> None:
+    """The longest clip's second half, with a profile from its first: two seconds as neutral, the rest as talk."""
+    clip = max(clips, key=length_of)
+    frames, trainer, name = iter(frames_of(clip)), Trainer(), ""
+    for _, (image, time) in zip(range(length_of(clip) // 2), frames, strict=False):
+        if name != (name := "neutral" if time < 2 else "talk"):
+            trainer.begin(name)
+        trainer.add(image, time)
+    *runs, theirs = side_by_side(frames, Tracker(trainer.finish().profile), Tracker(), peer.restart())
+    row(f"\nSecond half of {clip.name}", "with profile", "cold")
+    row("CPU ratio", *(sum(theirs.cpu) / sum(run.cpu) for run in runs))
+    row("Finder's share of frames", *(run.finder_frames / len(run.cpu) for run in runs))
+    row("Agreement, median", *(float(np.median(agreements([run], [theirs]) or [np.nan])) for run in runs))
+
+
+def report_resolution(clips: list[Path], _: Peer) -> None:
+    print()
+    for clip in sorted(clips, key=length_of)[-2:]:
+        runs = {480: Run(Tracker()), 1080: Run(Tracker())}
+        for _index, (image, time) in zip(range(_RESOLUTION_FRAMES), frames_of(clip), strict=False):
+            for height, run in runs.items():
+                scale = height / image.shape[0]
+                run.take([(cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC), time)])
+        row(f"1080p over 480p, {clip.name}", sum(runs[1080].cpu) / sum(runs[480].cpu))
+
+
+def report_memory(clips: list[Path], _: Peer) -> None:
+    probe = subprocess.run(
+        [sys.executable, "-c", _MEMORY_PROBE, max(clips, key=length_of)], capture_output=True, check=True
+    )
+    row("\nMemory of a tracking process, MB", int(probe.stdout) >> 20)
+
+
+def report_truth(_: list[Path], peer: Peer) -> None:
+    profile = truth.train(truth.guided_takes())
+    performance, sweep = (
+        truth.film(states, truth.OTHER_LIGHT) for states in (truth.performance(), truth.sweep())
+    )
+    makers = (lambda: Tracker(profile), Tracker, lambda: peer.restart(with_pose=True))
+    known = [state for _image, state in performance]
+    results = [
+        truth.fidelity(known, truth.follow(make(), performance), truth.follow(make(), sweep))
+        for make in makers
+    ]
+    row("\nThe built-in head: r with truth", "with profile", "no profile", "peer")
+    for name in truth.GUIDED:
+        row(name, *(result.correlations[name] for result in results))
+    row("Pose error, degrees", *(result.pose_error for result in results))
+    row("Brow or mouth moved by a sweep", *(result.leak for result in results))
+
+
+_REPORTS = {
+    "clips": report_clips,
+    "jitter": report_jitter,
+    "profile": report_profile,
+    "resolution": report_resolution,
+    "memory": report_memory,
+    "truth": report_truth,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="A folder of videos.")
+    parser.add_argument(
+        "--only", nargs="+", choices=_REPORTS, default=list(_REPORTS), help="Some of the measures."
+    )
+    parser.add_argument("--peer-python", type=Path, help="A Python that has the peer; else one is set up.")
+    arguments = parser.parse_args()
+    try:
+        clips = [clip for clip in list_folder(arguments.folder) if _is_video(clip)]
+        if not clips:
+            raise MienError(f"{arguments.folder}: holds no videos")
+        with closing(Peer(arguments.peer_python)) as peer:
+            for name in arguments.only:
+                _REPORTS[name](clips, peer)
+    except MienError as error:
+        raise SystemExit(str(error)) from None
+
+
+def _is_video(path: Path) -> bool:
+    try:
+        open_frames(path).close()
+    except MienError as error:
+        print(f"Skipped {error}", file=sys.stderr)
+        return False
+    return True
+
+
+if __name__ == "__main__":
+    main()
