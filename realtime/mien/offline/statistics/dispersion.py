@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mien.offline.statistics.distances import Floats, Metric, checked_vectors, norm
+from mien.offline.statistics.distances import Floats, Metric, checked_vectors, norm, progress_if_many
 from mien.offline.statistics.medians import checked_kept, exact_medians, first_least, weighted_median
 from mien.offline.statistics.trimming import Trim, as_mask, trimmed_units
 
@@ -100,7 +100,7 @@ def estimate(
     """
     rest = ((column, kept, remoteness) for columns, kept, remoteness in units for column in columns)
     first = next(rest)
-    every = itertools.chain([first], rest)
+    every = progress_if_many(itertools.chain([first], rest), "Finding medians", shape[0], shape[1] * shape[2])
     sums = np.zeros((4, *first[1].shape), first[1].dtype)
     copies = np.zeros_like(first[1])
     medians: list[Floats] = []

@@ -1,15 +1,18 @@
 """Displacement vectors and the distances between them (Krinidis and Pitas, equations 2 to 5)."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mien.errors import MienError
+from mien.progress import Item, progress
 
 Metric = Literal["l2", "l1", "chessboard"]
 Floats = NDArray[np.float64]
 
+_MANY_TAKES = 1000
 _SCIPY_NAMES = {"l2": "euclidean", "l1": "cityblock", "chessboard": "chebyshev"}
 
 
@@ -47,10 +50,15 @@ def pairwise(columns: Floats, metric: Metric) -> Floats:
     """C x T x 2 vectors to T x T: the mean distance between two takes over those C nodes and steps."""
     from scipy.spatial.distance import pdist, squareform
 
-    total = pdist(columns[0], _SCIPY_NAMES[metric])
-    for column in columns[1:]:
-        total += pdist(column, _SCIPY_NAMES[metric])
+    takes = columns.shape[1]
+    total, part = np.zeros((2, takes * (takes - 1) // 2))
+    for column in progress_if_many(columns, "Measuring distances", takes, len(columns)):
+        total += pdist(column, _SCIPY_NAMES[metric], out=part)
     return squareform(total / len(columns), checks=False)
+
+
+def progress_if_many(columns: Iterable[Item], label: str, takes: int, count: int) -> Iterator[Item]:
+    return progress(columns, label, count) if takes >= _MANY_TAKES and count > 1 else iter(columns)
 
 
 def as_columns(vectors: Floats) -> Floats:

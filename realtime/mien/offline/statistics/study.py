@@ -95,10 +95,9 @@ def _analyse(takes: Iterable[Take], settings: Settings, name: str, notes: Notes)
     _check_sizes({label: len(members) for label, members in classes.items()})
     classes = _in_shared_layouts(classes, notes)
     comparisons = run_comparisons(classes, settings, notes)
-    expressions = {
-        label: analyse_expression(label, members, settings, notes)
-        for label, members in progress(classes.items(), "Analysing expressions")
-    }
+    # A lone class shows the progress of its own steps.
+    labels = progress(classes, "Analysing expressions") if len(classes) > 1 else classes
+    expressions = {label: analyse_expression(label, classes[label], settings, notes) for label in labels}
     return Study(name, settings, expressions, comparisons, notes)
 
 

@@ -14,6 +14,7 @@ from mien.offline.statistics.distances import (
     check_metric,
     checked_vectors,
     pairwise,
+    progress_if_many,
 )
 
 Trim = Literal["none", "sequence", "frame", "vector"]
@@ -57,7 +58,7 @@ def trimmed_units(
     units = {"frame": steps, "vector": steps * nodes}.get(trim, 1)
     quota = trimmed_count(counts.sum(axis=1, keepdims=True, dtype=np.float64), 0 if trim == "none" else alpha)
     size = max(float(np.abs(vectors).max()), 1e-300)
-    for columns in np.split(as_columns(vectors), units):
+    for columns in progress_if_many(np.split(as_columns(vectors), units), "Trimming", len(vectors), units):
         distances = pairwise(columns, metric)
         kept = counts
         if quota.any():

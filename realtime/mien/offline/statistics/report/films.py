@@ -39,7 +39,7 @@ def write_films(folder: Path, study: Study, stems: Mapping[str, str]) -> tuple[d
         renderer = OffscreenRenderer(_SIZE, background=_BACKGROUND)
     except (MienError, ImportError, OSError) as error:
         log.warning("the report has no avatar: %s", error)
-        return {}, f"it needs OpenGL, which was not available ({str(error).rstrip('.')})"
+        return {}, "it needs OpenGL, which was not available where this report was made"
     written: dict[str, Path] = {}
     with renderer:
         for number, (name, expression) in enumerate(study.expressions.items()):
