@@ -83,8 +83,8 @@ def _read(path: Path) -> _Table:
         entries = tomllib.loads(read_text(path, MEGABYTE).translate(_PLAIN_QUOTES))
     except (ValueError, RecursionError) as error:
         raise file_error(path, f"is not valid TOML: {error}") from error
-    if (version := entries.get("version", _VERSION)) != _VERSION:
-        raise file_error(path, f"is version {version!r}; this Mien reads version {_VERSION}. Update Mien.")
+    if (version := _Table(path, "", entries).number("version", 1, 999, _VERSION)) != _VERSION:
+        raise file_error(path, f"is version {version:g}; this Mien reads version {_VERSION}. Update Mien.")
     return _Table(path, "", entries, ("version", "archetypes", "words"))
 
 

@@ -109,8 +109,8 @@ def _draw_words(axes: "Axes", wheel: Wheel, marked: Emotion | None) -> None:
         axes.add_patch(Circle((0, 0), radius, fill=False, color=_FAINT, ls="-" if radius == _RIM else ":"))
     for name, x, y in (("pleasant", 1, 0), ("unpleasant", -1, 0), ("active", 0, 1), ("passive", 0, -1)):
         axes.plot((0, _RIM * x), (0, _RIM * y), color="#8a919c", linewidth=0.8)
-        place = ((_RIM + 0.2) * x, (_RIM + 0.2) * y)
-        axes.text(*place, name, ha="center", va="center", rotation=-90 * x, color="#6a717c", size=10)
+        end = ((_RIM + 0.2) * x, (_RIM + 0.2) * y)
+        axes.text(*end, name, ha="center", va="center", rotation=-90 * x, color="#6a717c", size=10)
     for tick in (-3, -2, -1, 1, 2, 3):
         axes.text(tick, -0.06, str(tick), ha="center", va="top", color="#8a919c", size=7)
         axes.text(-0.06, tick, str(tick), ha="right", va="center", color="#8a919c", size=7)

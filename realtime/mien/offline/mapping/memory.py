@@ -17,6 +17,7 @@ _STRONG_RIDGE = 512.0
 _RIDGES = tuple(2.0**power for power in range(-6, 9))
 _CLEARLY_BETTER = 0.9
 _PAIRS_TO_A_MODE = 3
+_FEWEST_TO_JUDGE = 12  # pairs
 
 
 class Rule(StrEnum):
@@ -107,7 +108,7 @@ def _ridge_regression(keys: Vectors, displacements: Vectors) -> Memory:
         return mean_distance((targets - (left * kept) @ projected) / (1 - leverages[:, None]))
 
     ridge = min(_RIDGES, key=left_out_error)
-    if left_out_error(ridge) > _CLEARLY_BETTER * left_out_error(_STRONG_RIDGE):
+    if count < _FEWEST_TO_JUDGE or left_out_error(ridge) > _CLEARLY_BETTER * left_out_error(_STRONG_RIDGE):
         ridge = _STRONG_RIDGE
     weights[:used] = (right.T * (singular / (singular**2 + ridge))) @ projected / scales[:, None]
     return Memory(weights, mean - mean_key @ weights)
