@@ -11,8 +11,10 @@ from mien.tracking.nodes import NodeTracker
 from mien.tracking.regions import normalise, rectify
 from mien.tracking.sighting import Sighting
 from mien.tracking.square import Image, Square, View
+from mien.tracking.stillness import unchanged
 
 _MOMENTUM = 0.7  # share of the last frame's motion by which the next view is placed ahead
+_VIEW_SLACK = 0.02
 _TEMPLATE_PULL = 0.5
 
 
@@ -33,11 +35,15 @@ class Follower:
         self.nodes, self._square = self._rigid.copy(), self.placement.view_square()
         self.kept = 1.0  # share of the nodes that KLT kept
 
-    def advance(self, image: Image) -> NDArray[np.float32]:
-        """Follow the face into the next picture, and return its regions' normalised patches."""
+    def advance(self, image: Image) -> NDArray[np.float32] | None:
+        """Follow the face into the next picture. Returns its regions' normalised patches; None if nothing moved."""
         last = self._square
         across, down = self._velocity
-        view = View.of(image, Square(last.x + across, last.y + down, last.side, last.angle))
+        square = Square(last.x + across, last.y + down, last.side, last.angle)
+        in_place = square.fits(self.view.square, _VIEW_SLACK)
+        view = View.of(image, self.view.square if in_place else square)
+        if in_place and unchanged(self.view, view):
+            return None
         tracked, good = _node_tracker().klt(self.view, view, self.nodes)
         placement = self.placement.moved(self._shape, tracked - self.nodes, good)
         rigid = placement.project(self._shape)

@@ -97,17 +97,3 @@ def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:
 
 
 _MEAN = (_WINDOW / _WINDOW.sum()).ravel()
-
-
-def with_slopes(vectors: NDArray[Any]) -> NDArray[np.float32]:
-    """Regions x 3 x pixels: each vector, and how it changes for a shift of one pixel across and down."""
-    result = np.zeros((len(vectors), 3, PATCH_SIZE), np.float32)
-    result[:, 0] = vectors
-    np.subtract(vectors[:, 2:], vectors[:, :-2], out=result[:, 1, 1:-1])
-    np.subtract(
-        vectors[:, 2 * PATCH_WIDTH :],
-        vectors[:, : -2 * PATCH_WIDTH],
-        out=result[:, 2, PATCH_WIDTH:-PATCH_WIDTH],
-    )
-    result[:, 1:] *= 0.5
-    return result

@@ -27,7 +27,8 @@ class Schedule:
     def __init__(self) -> None:
         self._rates = [0.0] * len(_TOLERANCE)  # runs a second that each region called for, at the last anchor
         self._excess = [0.0] * len(_TOLERANCE)
-        self._anchored = -math.inf
+        self._anchored = self._time = -math.inf
+        self._age = 0.0  # seconds of movement since the last anchor: KLT drifts only then
 
     def _fading(self, time: float) -> float:
         return math.exp(-abs(time - self._anchored) / _RATE_SECONDS)
@@ -40,10 +41,15 @@ class Schedule:
             amount / (tolerance * eagerness * (shared + _FACTOR_PER_OWN_RUN * fading * rate))
             for amount, tolerance, rate in zip(novelty, _TOLERANCE, self._rates, strict=True)
         ]
-        excess, age = max(self._excess), time - self._anchored
-        if excess > _URGENT or kept < _MIN_KEPT or not 0 <= age < 2 * _STALE_SECONDS:
+        self._age, self._time = self._age + abs(time - self._time), time
+        excess, age = max(self._excess), self._age
+        if excess > _URGENT or kept < _MIN_KEPT or age > 2 * _STALE_SECONDS:
             return Need.NOW
         return Need.SOON if excess > 1 or age > _STALE_SECONDS else Need.NONE
+
+    def rested(self, time: float) -> None:
+        """For a frame in which nothing moved."""
+        self._time = time
 
     def anchored(self, time: float) -> None:
         fading, callers = self._fading(time), [excess > 1 for excess in self._excess]
@@ -51,4 +57,4 @@ class Schedule:
         self._rates = [
             min(fading * rate + share * called, 60) for rate, called in zip(self._rates, callers, strict=True)
         ]
-        self._anchored = time
+        self._anchored, self._time, self._age = time, time, 0.0

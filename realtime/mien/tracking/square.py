@@ -79,12 +79,12 @@ class Square:
         """Whether the two are crops of one face."""
         return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
 
-    def fits(self, other: "Square") -> bool:
-        """Whether the landmark network would see much the same in both."""
+    def fits(self, other: "Square", slack: float = 0.06) -> bool:
+        """Whether the two show much the same. `slack` is the share of a side by which the centres may differ."""
         return (
-            math.hypot(self.x - other.x, self.y - other.y) < 0.06 * self.side
-            and abs(self.side - other.side) < 0.1 * self.side
-            and abs(math.remainder(self.angle - other.angle, math.tau)) < 0.15
+            math.hypot(self.x - other.x, self.y - other.y) < slack * self.side
+            and abs(self.side - other.side) < 1.7 * slack * self.side
+            and abs(math.remainder(self.angle - other.angle, math.tau)) < 2.5 * slack
         )
 
 

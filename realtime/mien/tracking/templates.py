@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.tracking.rbf import rbf_weights
-from mien.tracking.regions import PATCH_SIZE, REGIONS, with_slopes
+from mien.tracking.regions import REGIONS
+from mien.tracking.spectra import SPECTRUM_SIZE, spectra
 
 SELF_TAUGHT = 128  # templates for each region
 _PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
@@ -33,15 +34,16 @@ class TemplateStore:
         """`taught` is regions x templates x pixels, and regions x templates x values. Those are never evicted."""
         self._taught = 0 if taught is None else taught[0].shape[1]
         capacity = self._taught + SELF_TAUGHT + _PASSING
-        self._vectors = np.zeros((len(REGIONS), capacity, PATCH_SIZE), np.float32)
+        self._vectors = np.zeros((len(REGIONS), capacity, SPECTRUM_SIZE), np.float32)
         self._values = np.zeros((len(REGIONS), capacity, value_count), np.float32)
         self._scores = np.zeros((len(REGIONS), capacity, capacity), np.float32)  # between the templates
         self._born = np.zeros((len(REGIONS), capacity), np.int64)
         self._added = self._passing = 0
         self._kept = self._taught
         if taught is not None:
-            self._vectors[:, : self._taught], self._values[:, : self._taught] = taught
-            self._scores[:, : self._taught, : self._taught] = taught[0] @ taught[0].mT
+            vectors = spectra(taught[0])[:, :, 0]
+            self._vectors[:, : self._taught], self._values[:, : self._taught] = vectors, taught[1]
+            self._scores[:, : self._taught, : self._taught] = vectors @ vectors.mT
 
     def __len__(self) -> int:
         return self._kept + min(self._passing, _PASSING)
@@ -56,7 +58,7 @@ class TemplateStore:
         else:
             slots = np.full(len(REGIONS), self._kept + self._passing % _PASSING)
             self._passing += 1
-        used = len(self)
+        used, vectors = len(self), spectra(vectors)[:, 0]
         self._vectors[_REGIONS, slots], self._values[_REGIONS, slots] = vectors, values
         self._born[_REGIONS, slots] = self._added
         scores = (self._vectors[:, :used] @ vectors[..., None])[..., 0]
@@ -80,19 +82,21 @@ class TemplateStore:
         Scores are taken at their peak over small shifts. To first order that is a projection on the patch's
         two slopes, so it needs two more columns in the product, and no search.
         """
-        probes = with_slopes(vectors)
+        probes = spectra(vectors)
         slopes = probes[:, 1:]
         slopes /= np.sqrt(np.vecdot(slopes, slopes) + np.float32(_SHIFT_COST))[..., None]
         products = self._vectors[:, : len(self)] @ probes.mT
-        shifts = products[..., 1:] - (slopes @ vectors[..., None]).mT
-        to_view = 2 - 2 * products[..., 0] - np.vecdot(shifts, shifts)
-        best = np.argsort(to_view, axis=1)[:, :_NEAREST]
-        shifts = shifts[_ROWS, best]
-        apart = shifts[:, :, None] - shifts[:, None]
-        scores = self._scores[_ROWS[..., None], best[:, :, None], best[:, None]]
-        weights, novelty = rbf_weights(2 - 2 * scores - np.vecdot(apart, apart), to_view[_ROWS, best])
+        shifts = (products[..., 1:] - probes[:, :1] @ slopes.mT).view(np.complex64)[..., 0]  # across + i down
+        to_view = 2 - 2 * products[..., 0] - np.abs(shifts) ** 2
+        best = to_view.argsort(axis=1)[:, :_NEAREST]
+        capacity = self._scores.shape[1]
+        stored, scored = best + _ROWS * capacity, best + _ROWS * len(self)  # among all the regions' rows
+        shifts = shifts.take(scored)
+        between = 2 - 2 * self._scores.take(stored[:, :, None] * capacity + best[:, None])
+        weights, novelty = rbf_weights(between - np.abs(shifts[:, :, None] - shifts[:, None]) ** 2, to_view.take(scored))
         # The further the weights reach outside the templates, the more they amplify the teacher's noise.
         reach = np.maximum(np.abs(weights).sum(axis=1, keepdims=True) / _MAX_REACH, 1)
         weights /= reach
         weights[:, :1] += 1 - 1 / reach
-        return Match((weights[:, None].astype(np.float32) @ self._values[_ROWS, best])[:, 0], novelty)
+        values = self._values.reshape(-1, self._values.shape[2]).take(stored, axis=0)
+        return Match((weights[:, None].astype(np.float32) @ values)[:, 0], novelty)

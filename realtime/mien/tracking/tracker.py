@@ -22,6 +22,7 @@ from mien.tracking.square import Image, Square, View, as_bgr
 from mien.tracking.subject import Subject
 
 _ABRUPT = 0.9  # novelty in every region at once, which no expression, turn or hand gives
+_FORCED = {"always": Need.NOW, "off": Need.NONE}
 
 
 class Tracker:
@@ -52,6 +53,7 @@ class Tracker:
         self._estimator = Estimator(self._reader.names, model.rest_pitch if model else None)
         self._schedule = Schedule()
         self._follower: Follower | None = None
+        self._reading: Reading | None = None
         self._clarity = 1.0
         self._size: tuple[int, ...] = ()
         self._switch_asked = False
@@ -89,7 +91,7 @@ class Tracker:
             raise MienError(f"a frame's time must be a finite number of seconds, not {time}")
         if image.shape != self._size:
             self._size, self._follower = image.shape, None
-        reading = self._track(image, time)
+        reading = self._reading = self._track(image, time)
         if reading is None or self._follower is None:
             self._estimator.interrupt()
             return FaceState(time, found=False)
@@ -109,23 +111,30 @@ class Tracker:
             self._switch_asked, sighting = False, self._subject.switch(image)
         elif self._follower and not self._pending:
             sighting = self._subject.returned(image, time)
-        if self._follower and not sighting:
-            reading = self._reader.read(self._follower.advance(image))
-            self._follower.pull(self._reader.nodes, reading.shape)
-            need = self._schedule.need(
-                time, reading.novelty.tolist(), self._follower.kept, len(self._reader.store)
-            )
-            need = {"always": Need.NOW, "off": Need.NONE}.get(self.settings.finder, need)
+        if self._follower and self._reading and not sighting:
+            reading, need = self._follow(image, time, self._follower, self._reading)
             if need is Need.NONE or (need is Need.SOON and self._ask_worker(image, self._follower)):
                 return reading
-            sighting, novelty = self._sight_again(image, self._follower), reading.novelty.min()
-        if sighting is None:
-            sighting, novelty = self._subject.find(image, time), math.inf
+            if sighting := self._sight_again(image, self._follower):
+                novelty = reading.novelty.min()
+        sighting = sighting or self._subject.find(image, time)
         if sighting is None:
             self._follower = None
             return None
         self._anchor(image, sighting, time, suspect=novelty > _ABRUPT)
         return self._reader.read(sighting.vectors)
+
+    def _follow(self, image: Image, time: float, follower: Follower, last: Reading) -> tuple[Reading, Need]:
+        """KLT and the templates: all the work of most frames."""
+        vectors = follower.advance(image)
+        if vectors is None:
+            self._schedule.rested(time)
+            reading, need = last, Need.NONE
+        else:
+            reading = self._reader.read(vectors)
+            follower.pull(self._reader.nodes, reading.shape)
+            need = self._schedule.need(time, reading.novelty.tolist(), follower.kept, len(self._reader.store))
+        return reading, _FORCED.get(self.settings.finder, need)
 
     def _sight_again(self, image: Image, follower: Follower) -> Sighting | None:
         if self._pending:  # a newer picture supersedes it, but the finder serves one thread at a time
@@ -138,6 +147,7 @@ class Tracker:
         return Sighting.in_view(follower.view, face, self._finder)
 
     def _anchor(self, image: Image, sighting: Sighting, time: float, suspect: bool = False) -> None:
+        """A `suspect` sighting may be of someone else, as after a cut."""
         suspect &= self._clarity == 1 and len(self._reader.store) > 0
         abrupt = suspect and self._reader.read(sighting.vectors).novelty.min() > _ABRUPT
         self._subject.review(sighting, abrupt)
@@ -167,5 +177,6 @@ class Tracker:
             sighting, self._pending = self._pending.result(), None
             if sighting and self._follower:
                 self._anchor(image, sighting, time)
+                self._reading = self._reader.read(sighting.vectors)
             else:
                 self._follower = None
