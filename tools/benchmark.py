@@ -1,4 +1,4 @@
-"""Run Mien and MediaPipe side by side on a folder of clips, and print every measure in docs/performance.md."""
+"""Run Mien and MediaPipe side by side on a folder of clips, and print docs/performance.md's measures."""
 
 import os
 
@@ -116,7 +116,7 @@ def report_totals(ours: tuple[Run, ...], always: tuple[Run, ...], peers: tuple[R
 
 def report_jitter(clips: list[Path], peer: Peer) -> None:
     """Each still is a clip's first frame."""
-    jitters = []
+    jitters: list[list[float]] = []
     for clip in clips:
         photo = next(iter(frames_of(clip)))[0]
         if len(jitters) < _STILLS and peer.restart().process(photo, 0).found:
@@ -133,7 +133,7 @@ def report_jitter(clips: list[Path], peer: Peer) -> None:
 
 
 def report_profile(clips: list[Path], peer: Peer) -> None:
-    """The longest clip's second half, with a profile from its first: two seconds as neutral, the rest as talk."""
+    """The longest clip's second half, with a profile from its first: 2 s as neutral, the rest as talk."""
     clip = max(clips, key=length_of)
     frames, trainer, name = iter(frames_of(clip)), Trainer(), ""
     for _, (image, time) in zip(range(length_of(clip) // 2), frames, strict=False):

@@ -20,7 +20,7 @@ BROWS_AND_MOUTH = tuple(name for name in CHANNELS if name.startswith(("brow", "m
 OTHER_LIGHT = Look(light=Light(yaw=20, pitch=10, strength=0.75))
 _SIZE = (480, 480)
 _CAMERA_NOISE = 2.0  # of 255
-_TRAINING_FPS, _FPS = 10, 20
+_FPS = 20
 _SECONDS, _SWEEP_SECONDS = 26, 8
 _RAMP_SECONDS = 0.25
 # The three run at once, each at its own pace, so that expressions meet in mixes that were never taught.
@@ -47,7 +47,7 @@ def _noisy(picture: NDArray[Any], random: np.random.Generator) -> NDArray[np.uin
 def guided_takes() -> Iterator[tuple[str, Film]]:
     """The head follows the guide, in the usual light."""
     for step in GUIDE:
-        yield step.expression, film(map(step.shown, np.arange(0, step.seconds, 1 / _TRAINING_FPS).tolist()))
+        yield step.expression, film(map(step.shown, np.arange(0, step.seconds, 1 / _FPS).tolist()))
 
 
 def train(takes: Iterable[tuple[str, Film]]) -> Profile:
@@ -69,7 +69,7 @@ def performance(seed: int = 0) -> Iterator[FaceState]:
             ramp = min(1.0, max(0.0, min(moment - 0.35 * period, period - moment) / _RAMP_SECONDS))
             name = names[int(beat) % len(names)]
             amount = ramp * (1.0 if "ink" in name else strength[int(beat)])
-            shown = custom_step(name).shown(1.0).channels
+            shown = custom_step(name).shown(2.0).channels
             channels |= {channel: amount * value for channel, value in shown.items() if value}
         pose = Pose(12 * math.sin(0.7 * time), 7 * math.sin(1.1 * time), 6 * math.sin(0.5 * time))
         yield FaceState(time, channels=channels, pose=pose)

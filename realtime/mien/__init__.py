@@ -4,21 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mien.capture import Camera, open_frames
     from mien.errors import MienError
     from mien.face import CHANNELS, FaceState, Gaze, Pose
-    from mien.tracking import Tracker
+    from mien.sessions import Recorder, load
+    from mien.tracking import Tracker, TrackerSettings
 
 __version__ = "0.1.0"
-__all__ = ["CHANNELS", "FaceState", "Gaze", "MienError", "Pose", "Tracker"]
+__all__ = [
+    "CHANNELS", "Camera", "FaceState", "Gaze", "MienError", "Pose", "Recorder", "Tracker", "TrackerSettings",
+    "load", "open_frames",
+]  # fmt: skip
 
 # Names load on first use, so that `import mien` and `mien --help` pay for no heavy library.
 _HOMES = {
-    "CHANNELS": "face",
-    "FaceState": "face",
-    "Gaze": "face",
+    **dict.fromkeys(("Camera", "open_frames"), "capture"),
+    **dict.fromkeys(("CHANNELS", "FaceState", "Gaze", "Pose"), "face"),
+    **dict.fromkeys(("Recorder", "load"), "sessions"),
+    **dict.fromkeys(("Tracker", "TrackerSettings"), "tracking"),
     "MienError": "errors",
-    "Pose": "face",
-    "Tracker": "tracking",
 }
 
 

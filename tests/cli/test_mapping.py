@@ -32,7 +32,13 @@ def test_fit_reports_plots_and_warns_of_what_it_leaves_out(cli):
         shutil.copy("wall.png", folder)
     outcome = cli("mapping", "fit", "neutral", "smile", "-o", "m", "--name", "$\\bad{$ 笑")
     assert outcome.code == 0
-    for part in ("4 pairs of 68 points", "Variance explained", "no change", "mean displacement", "paper's rule"):
+    for part in (
+        "4 pairs of 68 points",
+        "Variance explained",
+        "no change",
+        "mean displacement",
+        "paper's rule",
+    ):
         assert part in outcome.out
     assert "alone.txt" in outcome.err
     assert "wall.png: no face" in outcome.err
@@ -41,7 +47,9 @@ def test_fit_reports_plots_and_warns_of_what_it_leaves_out(cli):
 
 
 def test_apply_writes_points_or_a_plot(cli):
-    assert cli("mapping", "apply", "smile.mapping", "neutral/a.txt", "-o", "a.pts", "--intensity", 0.5).code == 0
+    assert (
+        cli("mapping", "apply", "smile.mapping", "neutral/a.txt", "-o", "a.pts", "--intensity", 0.5).code == 0
+    )
     expected = load_mapping("smile.mapping").apply(read_landmarks("neutral/a.txt"), intensity=0.5)
     assert read_landmarks("a.pts") == pytest.approx(expected, abs=1e-3)
     assert cli("mapping", "apply", "smile.mapping", "neutral/a.txt", "-o", "a.svg").code == 0

@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -44,8 +43,6 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in _COMMANDS:
-        if not find_spec(f"mien.cli.{name}"):
-            continue
         command = import_module(f"mien.cli.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)

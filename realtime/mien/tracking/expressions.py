@@ -28,8 +28,10 @@ _COMMON = {
 }
 # A two-sided channel's name without its side teaches both sides.
 _BOTH_SIDES = {
-    name[:-4]: (name, name[:-4] + "Right") for name in CHANNELS if name.endswith("Left") and name[:-4] not in ("jaw", "mouth")
-}  # fmt: skip
+    stem: (stem + "Left", stem + "Right")
+    for stem in (name.removesuffix("Left") for name in CHANNELS if name.endswith("Left"))
+    if stem not in ("jaw", "mouth")
+}
 _OTHER_WORDS = {
     NEUTRAL: ("rest", "resting", "relaxed"),
     TURN: ("head turn", "turn head"),
@@ -80,7 +82,7 @@ def expression_named(word: str) -> Expression:
         return Expression(name, channels)
     if not name_key(word) or len(word) > MAX_NAME_LENGTH or not word.isprintable():
         raise MienError(
-            f"an expression's name needs 1 to {MAX_NAME_LENGTH} characters, with a letter or digit: {word[:60]!r}"
+            f"a name needs 1 to {MAX_NAME_LENGTH} characters, with a letter or digit: {word[:60]!r}"
         )
     if name_key(word) in _COLUMNS:
         raise MienError(f"{word!r} is a column in Mien's tables; give the expression another name")

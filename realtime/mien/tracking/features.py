@@ -14,8 +14,18 @@ from mien.face.channels import CHANNEL_INDEX, CHANNELS, other_side
 from mien.face.wireframe import wireframe
 from mien.tracking.placement import Placement
 from mien.tracking.regions import (
-    BROWS, CHANNEL_REGIONS, CHEEKS, LEFT_EYE, MOUTH, PATCH_SIZE, PATCH_WIDTH, REGIONS, RIGHT_EYE,
-    Region, normalise, rectify,
+    BROWS,
+    CHANNEL_REGIONS,
+    CHEEKS,
+    LEFT_EYE,
+    MOUTH,
+    PATCH_SIZE,
+    PATCH_WIDTH,
+    REGIONS,
+    RIGHT_EYE,
+    Region,
+    normalise,
+    rectify,
 )  # fmt: skip
 from mien.tracking.sighting import Sighting
 from mien.tracking.square import View
@@ -87,7 +97,7 @@ def eye_features() -> NDArray[np.bool_]:
 
 @cache
 def mirror() -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-    """The order and the signs that give the features of the face's mirror image. The eyes' stay as they are."""
+    """The order and signs that give the features of the face's mirror image. The eyes' stay as they are."""
     rest = wireframe().rest
     twins = np.linalg.norm(rest[:, None] - rest * [-1, 1, 1], axis=2).argmin(axis=1)
     order = np.arange(len(feature_parts()))

@@ -129,7 +129,7 @@ class Finder:
     @staticmethod
     def cut(image: Image, square: Square) -> Image:
         """The pixels that `measure` needs, as a copy."""
-        return cv2.cvtColor(square.crop(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)  # type: ignore[return-value]
+        return cv2.cvtColor(square.crop(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
 
     def measure(self, pixels: Image, square: Square) -> FoundFace | None:
         values, logit, *_ = self._landmarks(pixels, 1 / 255)

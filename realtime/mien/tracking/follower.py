@@ -36,7 +36,7 @@ class Follower:
         self.kept = 1.0  # share of the nodes that KLT kept
 
     def advance(self, image: Image) -> NDArray[np.float32] | None:
-        """Follow the face into the next picture. Returns its regions' normalised patches; None if nothing moved."""
+        """Follow the face into the next picture. Returns its normalised patches; None if nothing moved."""
         last = self._square
         across, down = self._velocity
         square = Square(last.x + across, last.y + down, last.side, last.angle)

@@ -10,7 +10,7 @@ from mien.tracking.picking import most_varied
 
 _MOST_FORMS = 3
 _SAME_FORM = 0.85  # the cosine above which two forms are one
-_PART_WAY = ((0.2, 0.5), (0.5, 0.8))  # spans of strength
+_PART_WAY = ((0.2, 0.4), (0.4, 0.6), (0.6, 0.8))  # spans of strength
 
 
 def held_forms(changes: NDArray[Any]) -> list[NDArray[Any]]:
@@ -29,7 +29,7 @@ def held_forms(changes: NDArray[Any]) -> list[NDArray[Any]]:
 
 
 def part_way_forms(changes: NDArray[Any], full: NDArray[Any]) -> list[NDArray[Any]]:
-    """Views on the way to an expression, scaled up to its strength. Half a blink is not half of each picture."""
+    """Views on the way to an expression, scaled to its strength: half a smile is no blend of pictures."""
     strengths = changes @ full / (full @ full + 1e-6)
     groups = [(low <= strengths) & (strengths < high) for low, high in _PART_WAY]
     return [changes[group].sum(axis=0) / strengths[group].sum() for group in groups if group.any()]

@@ -50,7 +50,7 @@ def skin_map(sighting: Sighting) -> NDArray[np.float32]:
         _ROWS, _COLUMNS, 2
     )
     soft = cv2.GaussianBlur(sighting.view.texture, (5, 5), 1)
-    texture = np.log(cv2.remap(soft, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)) * skin  # type: ignore[call-overload]
+    texture = np.log(cv2.remap(soft, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)) * skin
     return texture / np.float32(1.4 * cv2.norm(texture, cv2.NORM_L1) / np.count_nonzero(skin) + 0.02)
 
 

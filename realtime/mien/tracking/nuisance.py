@@ -31,7 +31,7 @@ def scatter(at_rest: NDArray[Any], held: Sequence[NDArray[Any]]) -> NDArray[Any]
 
 
 def side_effect(change: NDArray[Any], driven: set[int]) -> NDArray[Any]:
-    """What an expression does to the other parts: a blink pulls at the brows' points, a smile at the lids'."""
+    """What an expression does to the other parts: a blink pulls at the brows, a smile at the lids."""
     effect = np.zeros_like(change)
     for part in set(range(len(PARTS))) - driven:
         own = change * (feature_parts() == part)
@@ -40,7 +40,7 @@ def side_effect(change: NDArray[Any], driven: set[int]) -> NDArray[Any]:
 
 
 def made_up_faults(resting: Sighting) -> NDArray[Any]:
-    """The changes when the head is misplaced a little, and when the picture is soft, dark or lit otherwise."""
+    """The changes when the head is misplaced a little, or the picture is soft, dark or lit otherwise."""
     patches = np.array(list(_faulty_patches(resting)))
     faults = np.zeros((len(patches), len(feature_parts())), np.float32)
     faults[:, PATCHES] = patches - patch_features(resting.view, resting.placement)

@@ -4,6 +4,7 @@ It keeps the views, not what was fitted to them, so that a later release can fit
 """
 
 import json
+import tokenize
 import zipfile
 import zlib
 from dataclasses import astuple, dataclass
@@ -26,6 +27,10 @@ FORMAT = "mien-profile"
 VERSION = 1
 MAX_TAKES, MAX_VIEWS = 400, 4000
 _MAX_BYTES = 128 * MEGABYTE
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, TypeError, ValueError, RuntimeError,
+    SyntaxError, tokenize.TokenError,
+)  # fmt: skip
 _ARRAYS = {
     "pixels": ((View.SIZE, View.SIZE), "u1"),
     "squares": ((4,), "<f8"),
@@ -98,7 +103,7 @@ class Profile:
                 return cls(_read_takes(archive, path))
         except MienError:
             raise
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError, SyntaxError) as error:  # fmt: skip
+        except _DAMAGE as error:
             raise file_error(path, f"is not a Mien profile, or is damaged ({error})") from error
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 # A squared distance is linear in the correlation scores, so this term gives the interpolant a linear trend:
 # it carries on a little past the outermost template, where the bare linear basis would stop.
 _TREND = 3.0
-_NUGGET = 0.05  # how far two views of one expression lie apart; templates that close are averaged
+_NUGGET = 0.035  # how far two views of one expression lie apart; templates that close are averaged
 
 
 def _basis(squared_distances: NDArray[Any]) -> NDArray[Any]:

@@ -84,7 +84,7 @@ def rectify(view: View, placement: Placement, regions: tuple[Region, ...] = REGI
         view.from_picture(placement.origin[:2]),
     )
     where = (surface_points(regions) @ to_view).reshape(-1, PATCH_WIDTH * _SUPERSAMPLING, 2)
-    fine = cv2.remap(view.texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+    fine = cv2.remap(view.texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     return _DOWN @ (fine @ _ACROSS).reshape(len(regions), -1, PATCH_WIDTH)
 
 

@@ -15,10 +15,10 @@ _CEILINGS = {
     "mouthPress": 0.35, "mouthRoll": 0.2, "mouth": 0.08,
 }  # fmt: skip
 _BAND = 0.1  # a reading further above rest than this is an expression, and moves rest not at all
-_FALL_SECONDS, _RISE_SECONDS = 3.0, 25.0
+_FALL_SECONDS, _RISE_SECONDS = 1.5, 25.0
 _FIRST_SECONDS = 0.5  # how much the first reading weighs
 _DEAD_ZONE = 0.01
-_DOUBT = 0.2  # an estimated rest may be an expression, so this share of the plain reading stays
+_DOUBT = 0.25  # an estimated rest may be an expression, so this share of the plain reading stays
 _MAX_OFFSET = 0.75  # keeps the gain finite where rest was set on a strong expression
 
 

@@ -3,8 +3,8 @@
 import enum
 import math
 
-# Novelty at which a region needs the finder, in the order of REGIONS. Brows and lips change their channels most for
-# the least change in the picture.
+# Novelty at which a region needs the finder, in the order of REGIONS. Brows and lips change their channels
+# most for the least change in the picture.
 _TOLERANCE = (0.2, 0.33, 0.33, 0.14, 0.28)
 _STALE_SECONDS = 1.0
 _MIN_KEPT = 0.45  # share of the nodes

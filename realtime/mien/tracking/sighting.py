@@ -22,6 +22,8 @@ _MOUTH_CORNERS, _LIP_MIDDLES = [291, 61], [13, 14]
 _NARROW_GAP, _SHUT_GAP, _SHUT_SCORE = 0.27, 0.085, 0.7
 _WIDE_GAP, _WIDE_SPAN = 0.32, 0.12
 _LEVEL_DROOP, _FROWN_DROOP = 0.1, 0.4  # cm by which the mouth's corners lie under its middle
+_CHEEK_PER_SQUINT = 1.2  # the network sees no raised cheeks, so they follow a smile that narrows the eyes
+_SMILE_LIFT = 0.5  # the share of a lifted upper lip that a full smile already accounts for
 _EVENING = 0.7  # the corners' difference is mostly an error in the head's roll
 _IDLE_OUTWARD, _IDLE_DOWNWARD = 0.12, 0.08  # what the network reads for eyes that look ahead
 
@@ -32,6 +34,7 @@ def sides(name: str) -> list[int]:
 
 
 BLINK, SQUINT, WIDE, FROWN = map(sides, ("eyeBlink", "eyeSquint", "eyeWide", "mouthFrown"))
+_SMILE, _CHEEK_SQUINT, _UPPER_UP = map(sides, ("mouthSmile", "cheekSquint", "mouthUpperUp"))
 # Opposite ways of looking, in matching order.
 LOOK, LOOK_BACK = sides("eyeLookOut") + sides("eyeLookDown"), sides("eyeLookIn") + sides("eyeLookUp")
 
@@ -96,6 +99,9 @@ class Sighting:
         droop = heights[2:].mean() - heights[:2] - (heights[2] - heights[3]) / 2  # parted lips are no frown
         droop += _EVENING * (droop.mean() - droop)
         reading[FROWN] = np.maximum((droop - _LEVEL_DROOP) / _FROWN_DROOP, -0.5)
+        smile = reading[_SMILE]
+        reading[_CHEEK_SQUINT] = smile * np.minimum(_CHEEK_PER_SQUINT * reading[SQUINT], 1)
+        reading[_UPPER_UP] *= 1 - _SMILE_LIFT * smile
         reading[LOOK] -= reading[LOOK_BACK] + np.repeat([_IDLE_OUTWARD, _IDLE_DOWNWARD], 2)
         reading[LOOK_BACK] = -reading[LOOK]
         return reading

@@ -80,7 +80,7 @@ class Square:
         return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
 
     def fits(self, other: "Square", slack: float = 0.06) -> bool:
-        """Whether the two show much the same. `slack` is the share of a side by which the centres may differ."""
+        """Whether the two show much the same. The centres may differ by `slack` of a side."""
         return (
             math.hypot(self.x - other.x, self.y - other.y) < slack * self.side
             and abs(self.side - other.side) < 1.7 * slack * self.side

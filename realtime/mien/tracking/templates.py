@@ -14,7 +14,7 @@ SELF_TAUGHT = 128  # templates for each region
 _PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
 _NEAREST = 12
 _MAX_REACH = 2.2  # the weights' absolute sum
-_SHIFT_COST = 0.02  # squared distance that a shift of one patch pixel is charged
+_SHIFT_COST = 0.1  # squared distance that a shift of one patch pixel is charged
 _REGIONS = np.arange(len(REGIONS))
 _ROWS = _REGIONS[:, None]
 
@@ -31,7 +31,7 @@ class TemplateStore:
     """Each template is a region's normalised patch and the values (channels, node places) that go with it."""
 
     def __init__(self, value_count: int, taught: tuple[NDArray[Any], NDArray[Any]] | None = None) -> None:
-        """`taught` is regions x templates x pixels, and regions x templates x values. Those are never evicted."""
+        """`taught` is regions x templates x pixels, and their values. Those are never evicted."""
         self._taught = 0 if taught is None else taught[0].shape[1]
         capacity = self._taught + SELF_TAUGHT + _PASSING
         self._vectors = np.zeros((len(REGIONS), capacity, SPECTRUM_SIZE), np.float32)
@@ -93,7 +93,9 @@ class TemplateStore:
         stored, scored = best + _ROWS * capacity, best + _ROWS * len(self)  # among all the regions' rows
         shifts = shifts.take(scored)
         between = 2 - 2 * self._scores.take(stored[:, :, None] * capacity + best[:, None])
-        weights, novelty = rbf_weights(between - np.abs(shifts[:, :, None] - shifts[:, None]) ** 2, to_view.take(scored))
+        weights, novelty = rbf_weights(
+            between - np.abs(shifts[:, :, None] - shifts[:, None]) ** 2, to_view.take(scored)
+        )
         # The further the weights reach outside the templates, the more they amplify the teacher's noise.
         reach = np.maximum(np.abs(weights).sum(axis=1, keepdims=True) / _MAX_REACH, 1)
         weights /= reach

@@ -102,7 +102,7 @@ class Tracker:
         confidence = (
             self._clarity / (1 + float(reading.novelty.mean()) ** 2) * (0.5 + 0.5 * self._follower.kept)
         )
-        return FaceState(time, True, confidence, channels, pose, self._follower.nodes)  # type: ignore[arg-type]
+        return FaceState(time, True, confidence, channels, pose, self._follower.nodes)
 
     def _track(self, image: Image, time: float) -> Reading | None:
         self._collect(image, time, wait=self._switch_asked or self._follower is None)
@@ -169,7 +169,7 @@ class Tracker:
 
     def _sight(self, pixels: Image, square: Square, view: View) -> Sighting | None:
         face = self._finder.measure(pixels, square)
-        return face and Sighting.in_view(view, face, self._finder)
+        return Sighting.in_view(view, face, self._finder) if face else None
 
     def _collect(self, image: Image, time: float, wait: bool) -> None:
         """Anchor on the worker's sighting of an earlier picture; KLT carries it on to this one."""

@@ -10,7 +10,7 @@ from mien.tracking.features import PARTS, feature_parts, mirror
 _NUISANCE_RANK = 40
 _LOPSIDED = 0.2  # the weight of what differs between the two sides, as light from one side and turns do
 _RIDGE = 0.01  # shares an amount between expressions that look the same
-_IDLE = 0.07  # an amount that reads as none
+_CHANCE = 0.25
 _PIVOTS = 8
 # A part's unexplained change over its explained change: where trust starts to fall, and where it is gone.
 _FITS, _MISFITS = 1.1, 1.9
@@ -45,7 +45,7 @@ class Whitening:
             white[..., block] -= white[..., block] @ axes @ axes.T
         return white
 
-    def energies(self, white: NDArray[Any]) -> NDArray[np.float64]:
+    def energies(self, white: NDArray[Any]) -> NDArray[Any]:
         """The squared length in each part."""
         return np.bincount(self.parts, white * white, len(PARTS))
 
@@ -75,14 +75,15 @@ class Unmixer:
         self._gram = gram + np.diag(_RIDGE * gram.diagonal() + 0.1)
         self._sums = np.zeros((max(owners) + 1, len(directions)))
         self._sums[owners, range(len(owners))] = 1
-        self._full = np.ones(len(self._sums))
+        self._idle, self._full = np.zeros(len(self._sums)), np.ones(len(self._sums))
         energies = self._sums @ [self._energies(direction) for direction in directions] + 1e-9
+        self._lengths = np.sqrt(energies.sum(axis=1) / self._sums.sum(axis=1))
         self._shares = energies / energies.sum(axis=1, keepdims=True)
 
-    def set_full(self, owner: int, views: NDArray[Any], effort: float) -> None:
-        """An expression reads in full at `effort` times the strength of its weaker whitened views."""
+    def set_span(self, owner: int, views: NDArray[Any], span: tuple[float, float]) -> None:
+        """An expression goes from 0 to 1 over a `span` of the strength of its weaker whitened views."""
         amounts = [self._sums[owner] @ nonnegative_fit(self._gram, self._directions @ view) for view in views]
-        self._full[owner] = effort * np.clip(np.quantile(amounts, 0.15), 0.6, 1)
+        self._idle[owner], self._full[owner] = np.multiply(span, np.clip(np.quantile(amounts, 0.15), 0.6, 1))
 
     def explained(self, white: NDArray[Any]) -> NDArray[np.float32]:
         return nonnegative_fit(self._gram, self._directions @ white).astype(np.float32) @ self._directions
@@ -91,6 +92,12 @@ class Unmixer:
         """Each expression's amount, and how far to trust it: not at all where the view is something else."""
         amounts = nonnegative_fit(self._gram, self._directions @ white)
         explained = amounts.astype(np.float32) @ self._directions
-        misfit = np.sqrt(self._energies(white - explained) / (self._energies(explained) + _SLACK**2))
-        strengths = np.maximum(self._sums @ amounts - _IDLE, 0) / (self._full - _IDLE)
+        left, taken = self._energies(white - explained), self._energies(explained)
+        misfit = np.sqrt(left / (taken + _SLACK**2))
+        # What a strong expression leaves unexplained can pass for a faint one.
+        others = np.maximum(self._shares @ taken - (self._sums @ amounts * self._lengths) ** 2, 0)
+        chance = _CHANCE * np.sqrt(np.minimum(self._shares @ left, others)) / self._lengths
+        strengths = np.maximum(self._sums @ amounts - np.maximum(chance, self._idle), 0) / (
+            self._full - self._idle
+        )
         return strengths, self._shares @ np.clip((_MISFITS - misfit) / (_MISFITS - _FITS), 0, 1)

@@ -41,7 +41,8 @@ def _write_talkie(path, picture, beep_at):
 @pytest.mark.parametrize("suffix", [".mp4", ".webm"])
 def test_sound_stays_in_step(tmp_path, suffix):
     _write_talkie(source := tmp_path / "talk.mkv", head_portrait().image, beep_at=0.6)
-    assert clone(source, head_portrait(), output := tmp_path / f"out{suffix}", size=(64, 64), sound=source) == 10
+    output = tmp_path / f"out{suffix}"
+    assert clone(source, head_portrait(), output, size=(64, 64), sound=source) == 10
     with av.open(str(output)) as movie:
         onsets = [
             frame.time + loud[0] / frame.sample_rate
@@ -60,6 +61,8 @@ def test_a_wide_photo_is_cut_to_the_head():
 
 
 def test_either_of_two_faces_can_be_chosen(shared):
-    left, right = (read_portrait(shared / f"photos/neutral/{n}.jpg").image[:, 130:550] for n in ("001", "042"))
+    left, right = (
+        read_portrait(shared / f"photos/neutral/{n}.jpg").image[:, 130:550] for n in ("001", "042")
+    )
     both = np.hstack([left, right])
     assert {find_portrait(both, crop=False, face=n).nodes[0, 0] > 420 for n in (0, 1)} == {True, False}

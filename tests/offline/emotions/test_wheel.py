@@ -39,13 +39,18 @@ def profile(rows):
 
 def test_the_rules_and_the_stored_profiles_give_table_2(wheel):
     fear, sadness = scale_profile(profile(AFRAID), 4.0 / 4.9), scale_profile(profile(SAD), 4.0 / 3.8)
-    for ranges in (merge_profiles(fear, sadness, 0.162), make_emotion("depressed", variant=3, wheel=wheel).ranges):
+    for ranges in (
+        merge_profiles(fear, sadness, 0.162),
+        make_emotion("depressed", variant=3, wheel=wheel).ranges,
+    ):
         assert tuple(ranges) == FAPS
         assert np.abs(np.subtract(list(ranges.values()), list(profile(DEPRESSED).values()))).max() <= 8
 
 
 def test_opposite_movements_keep_their_overlap_or_cancel():
-    merged = merge_profiles({3: Range(-10, 50), 4: Range(10, 20)}, {3: Range(-60, 5), 4: Range(-20, -10)}, 0.3)
+    merged = merge_profiles(
+        {3: Range(-10, 50), 4: Range(10, 20)}, {3: Range(-60, 5), 4: Range(-20, -10)}, 0.3
+    )
     assert merged == {3: Range(-10, 5)}
 
 
@@ -58,10 +63,14 @@ def test_table_1_by_word_and_by_place(wheel, word):
 
 
 def test_a_category_keeps_its_faps_and_scales_them(wheel):
-    worried, afraid, terrified = (make_emotion(word, wheel=wheel) for word in ("worried", "afraid", "terrified"))
+    worried, afraid, terrified = (
+        make_emotion(word, wheel=wheel) for word in ("worried", "afraid", "terrified")
+    )
     assert worried.ranges.keys() == afraid.ranges.keys() == terrified.ranges.keys()
     assert 0 < worried.values[30] < afraid.values[30] < terrified.values[30]
-    assert make_emotion("afraid", intensity=0.5, wheel=wheel).values == pytest.approx(afraid.values / 2, abs=1)
+    assert make_emotion("afraid", intensity=0.5, wheel=wheel).values == pytest.approx(
+        afraid.values / 2, abs=1
+    )
 
 
 AXIS = st.floats(-5, 5) | st.sampled_from([0.0, -0.0, 5.0, -5.0, 1e-300])
@@ -69,7 +78,9 @@ AXIS = st.floats(-5, 5) | st.sampled_from([0.0, -0.0, 5.0, -5.0, 1e-300])
 
 @given(activation=AXIS, evaluation=AXIS, intensity=st.floats(0, 3), seed=st.integers(0, 99))
 def test_any_request_is_finite_and_in_range(wheel, activation, evaluation, intensity, seed):
-    made = make_emotion(activation=activation, evaluation=evaluation, intensity=intensity, seed=seed, wheel=wheel)
+    made = make_emotion(
+        activation=activation, evaluation=evaluation, intensity=intensity, seed=seed, wheel=wheel
+    )
     assert np.array_equal(clip_faps(made.values), made.values)
     assert not made.values[~made.mask].any()
     for number, span in made.ranges.items():

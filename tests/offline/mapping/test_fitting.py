@@ -120,6 +120,8 @@ def test_real_smiles_are_told_from_neutral_faces(people):
 def test_a_smile_is_recognised_on_another_camera_and_other_expressions_are_not(people, shared):
     neutral, others, smile = 28, (40, 58, 240), 330
     frames = enumerate(VideoFile(shared / "clips/glasses-puff.mp4"))
-    faces = {n: find_portrait(it.image, crop=False).nodes for n, it in frames if n in (neutral, *others, smile)}
+    faces = {
+        n: find_portrait(it.image, crop=False).nodes for n, it in frames if n in (neutral, *others, smile)
+    }
     mappings = [fit_mapping(*people).mapping]
     assert [n for n in faces if classify(mappings, faces[neutral], faces[n])] == [smile]

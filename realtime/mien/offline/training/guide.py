@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from mien.face import FaceState, Pose
 from mien.tracking.expressions import NEUTRAL, TURN, expression_named
 
-_ONSET_SECONDS = 0.3
 _TURN_YAW, _TURN_PITCH = 32.0, 20.0
 _JAW_FOR_TONGUE = 0.35
 
@@ -16,13 +15,15 @@ class Step:
     expression: str
     prompt: str
     seconds: float = 1.4
+    onset: float = 0.4
+    """Seconds that the avatar takes to make the expression."""
 
     def shown(self, time: float) -> FaceState:
         """The face to copy, some seconds into the step."""
         if self.expression == TURN:
             return FaceState(time, pose=_circling(time / self.seconds))
         expression = expression_named(self.expression)
-        ramp = min(max(time / _ONSET_SECONDS, 0.0), 1.0)
+        ramp = min(max(time / self.onset, 0.0), 1.0)
         strength = ramp * ramp * (3 - 2 * ramp)
         channels = {} if expression.is_new else dict.fromkeys(expression.channels, strength)
         if "tongueOut" in channels:
@@ -51,7 +52,7 @@ GUIDE = (
     Step("lookDown", "Keep your head still and look down"),
     Step("smile", "Smile broadly"),
     Step("frown", "Pull the corners of your mouth down"),
-    Step("jawOpen", "Open your mouth wide"),
+    Step("jawOpen", "Slowly open your mouth wide", 2.2, 1.1),
     Step("mouthPucker", "Pucker your lips, as for a kiss"),
     Step("sneer", "Wrinkle your nose"),
     Step("cheekPuff", "Puff out your cheeks"),

@@ -17,7 +17,7 @@ from mien.tracking.sighting import BLINK, Sighting
 _LET_GO = 0.4  # of the take's peak
 _RISEN = 0.85  # of its usual strength: until then, the expression is still coming
 _FALLEN, _STIRRING = 0.7, 0.2
-_MOST_PART_WAY = 7
+_MOST_PART_WAY = 10
 _BLINKING = 0.2  # above the take's usual closure
 _STRAYING = 1.5  # times a neutral take's median distance from its middle
 _MOST_VIEWS = {NEUTRAL: 40, TURN: 72, FREE: 240}  # for an expression, over all its takes

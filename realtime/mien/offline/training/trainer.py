@@ -64,7 +64,7 @@ class Trainer:
         if self._count() >= MAX_TAKES - 1:
             raise MienError(f"a profile holds fewer than {MAX_TAKES} takes. Start a new one.")
         meant = expression_named(expression)
-        taught = [take.expression for take in (*self._existing, *self._filmings)]
+        taught = [take.expression for take in self._existing] + [take.expression for take in self._filmings]
         same = (known for known in taught if name_key(known.name) == name_key(meant.name))
         self._filmings.append(_Filming(next(same, meant)))
         self._square = None
