@@ -112,8 +112,12 @@ def test_training_in_the_window_gives_the_next_start_its_profile(desktop, tmp_pa
         live.until(desktop.window)
         desktop.press("t")
         reaches("Training$")
-        desktop.press("space")
-        reaches("Training: 2 of")
+        desktop.press("s")
+        reaches("Your own")
+        desktop.click(350, 125)  # the name's field
+        desktop.press(*"rest", "Return")  # R, S and T are text here, not commands
+        reaches("Training: [0-9]+ of")
+        reaches("Your own")
         desktop.press("Return")
         reaches("Results")
         desktop.press("Return")

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from mien.app.loop import Moment
-from mien.app.sheet import Region, Sheet
+from mien.app.sheet import Sheet
 from mien.app.theme import ACCENT, Box
 from mien.capture.frame import Image
 from mien.sessions.overlay import with_wireframe
@@ -46,9 +46,10 @@ class CameraView(Sheet):
 
     _painted: object = None
 
-    def show(self, moment: Moment, region: Region, *, camera: bool, lines: bool, mirror: bool) -> None:
-        if self._painted != (wanted := (moment, region.size, camera, lines, mirror)):
+    def paint(
+        self, moment: Moment, size: tuple[int, int], *, camera: bool, lines: bool, mirror: bool
+    ) -> None:
+        if self._painted != (wanted := (moment, size, camera, lines, mirror)):
             self._painted = wanted
-            picture = camera_picture(moment, region.size, camera=camera, lines=lines)
+            picture = camera_picture(moment, size, camera=camera, lines=lines)
             self.write(picture, flip=1 if mirror else None)
-        self.paste(region)

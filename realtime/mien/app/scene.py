@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 
 import cv2
 
@@ -37,7 +38,7 @@ class Scene:
         self.latency = Pace()
         """Its delay runs from a frame's capture until the first picture of it is handed to the screen."""
         self._moment = self._presented = studio.loop.latest
-        self._stage_region: Region | None = None
+        self._pastes: list[Callable[[], None]] = []
         with ExitStack() as stack:
             self.window = stack.enter_context(Window(_TITLE, size, fps))
             self.stage = stack.enter_context(closing(Stage(make_avatar())))
@@ -51,7 +52,8 @@ class Scene:
             if stop or not self.studio.loop.running:
                 return
             yield
-            self._paste_avatar()
+            while self._pastes:  # last of all, so that OpenGL draws the avatar while the widgets are laid out
+                self._pastes.pop()()
 
     def retitle(self, subject: str = "") -> None:
         self.window.retitle(f"{_TITLE} - {subject}" if subject else _TITLE)
@@ -71,16 +73,17 @@ class Scene:
             self.stage.background = BACKGROUND
         self._moment = self.studio.loop.latest
         self.stage.update(replace(example or self._moment.state, time=time.perf_counter()))
-        self._stage_region = self.window.region(box)
-        if self._stage_region:
-            self.stage.draw(*self._stage_region.size)
+        if region := self.window.region(box):
+            self.stage.draw(*region.size)
+            self._pastes.append(partial(self._paste_avatar, region))
 
     def show_camera(self, box: Box) -> None:
         """After `show_avatar`: the same moment, mirrored if the avatar is."""
         settings = self.studio.store.current
         if region := self.window.region(box):
             shown = {"camera": settings.show_camera, "lines": settings.show_wireframe}
-            self._camera.show(self._moment, region, mirror=self.stage.mirror, **shown)
+            self._camera.paint(self._moment, region.size, mirror=self.stage.mirror, **shown)
+            self._pastes.append(partial(self._camera.paste, region))
 
     def show_camera_atop(self, sidebar: Box) -> Box:
         """Returns what is left of the sidebar."""
@@ -102,11 +105,7 @@ class Scene:
             return badge("Face partly hidden", at, dot=AMBER, size=SMALL)
         return badge("Tracking" if loop.tracker else "Replay", at, dot=ACCENT, size=SMALL)
 
-    def _paste_avatar(self) -> None:
-        """Last of all, so that OpenGL draws the avatar while the widgets are laid out."""
-        region, self._stage_region = self._stage_region, None
-        if region is None:
-            return
+    def _paste_avatar(self, region: Region) -> None:
         if (pixels := self.stage.pixels()) is None:
             self.stage.show(region.left, region.bottom)
         else:
