@@ -22,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a bad value and no comment.
+_COMMENT = re.compile(r"(?i:sep=)|#(?!N/A$|[A-Z/0]+[!?]$)")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Row = tuple[int, list[str]]  # line number from 1, cells
@@ -38,11 +40,9 @@ def _encoding(path: Path) -> str:
         if max(even, odd) > len(start) / 4 > 8 * min(even, odd):
             return "utf-16-le" if odd > even else "utf-16-be"
         raise file_error(path, "is not a text file")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    faults, wide = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return "cp1252" if faults and 2 * faults >= wide else "utf-8"  # a stray byte leaves UTF-8 what it is
 
 
 def read_lines(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[str]:
@@ -76,7 +76,7 @@ def read_rows(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[Row]:
             cells = [cell.strip(" \t\x1a") for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not cells[0].lower().startswith(("#", "sep=")):
+            if cells and not _COMMENT.match(cells[0]):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise file_error(path, f"is not a table ({error})", reader.line_num) from error

@@ -43,14 +43,14 @@ class BlinkHold:
         """Replace or discount what a blink spoils in this frame. `channels` are the calibrated `observed`."""
         speeds = [self._lid_speed(side, channels, time, seconds) for side in (0, 1)]
         hidden = [time - shut < _OPENING_SECONDS for shut in self._shut_times]
+        if max(speeds) > _SLIDING and not all(hidden):
+            variances[_LOOKS if max(speeds) > _BLINKING else _VERTICAL] = _HELD
         if all(hidden) and self._gazes:
             observed[_LOOKS] = self._gazes[0][1]  # as it was before the lids began to fall
         elif any(hidden):
             side = hidden.index(True)
             observed[_OF_EYE[side]] = observed[_FROM_OTHER_EYE[side]]
         else:
-            if max(speeds) > _SLIDING:
-                variances[_VERTICAL] = _HELD
             self._gazes.append((time, observed[_LOOKS]))
             while len(self._gazes) > 1 and self._gazes[1][0] <= time - _FALL_SECONDS:
                 self._gazes.popleft()

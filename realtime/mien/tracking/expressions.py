@@ -1,5 +1,6 @@
 """The expressions that a user can teach, and the names that they go by."""
 
+import unicodedata
 from dataclasses import dataclass
 
 from mien.errors import MienError
@@ -74,13 +75,17 @@ class Expression:
 
 def expression_named(word: str) -> Expression:
     """What a label means. Letter case, spaces and punctuation do not matter in the known names."""
-    word = " ".join(word.split())
+    word = unicodedata.normalize("NFC", " ".join(word.split()))
     if name := _KNOWN.get(name_key(word)) or channel_named(word):
         channels = (
             () if name in (NEUTRAL, TURN, FREE) else _COMMON.get(name) or _BOTH_SIDES.get(name) or (name,)
         )
         return Expression(name, channels)
-    if not name_key(word) or len(word) > MAX_NAME_LENGTH or not word.isprintable():
+    if (
+        not name_key(word)
+        or len(word) > MAX_NAME_LENGTH
+        or any(unicodedata.category(letter) == "Cc" for letter in word)
+    ):
         raise MienError(
             f"a name needs 1 to {MAX_NAME_LENGTH} characters, with a letter or digit: {word[:60]!r}"
         )

@@ -14,7 +14,7 @@ from mien.tracking.picking import most_varied
 from mien.tracking.profile import Profile
 from mien.tracking.sighting import Sighting
 
-SAME_PERSON = 0.78  # correlation of two skin maps
+SAME_PERSON = 0.84  # correlation of two skin maps. Some strangers reach it, so place counts too
 _ROWS, _COLUMNS = 32, 24
 _MAX_LOOKS, _COMPARED = 24, 4
 _NEW_TURN = 8.0  # degrees from every stored look at which a view is stored as another

@@ -13,6 +13,7 @@ from mien.tracking.square import Image, Square
 
 _RETURN_SECONDS = 0.5  # between looks for the chosen person while a stand-in is tracked
 _PATIENCE = 3.0  # seconds before a bystander may stand in
+_UNMISTAKABLE = 0.94  # resemblance
 _SCENE_SECONDS = 0.7
 _SCENE_SIZE = 256  # pixels along the longer side
 
@@ -23,6 +24,7 @@ class Subject:
     def __init__(self, finder: Finder, rank: int, known: Likeness) -> None:
         self._finder, self._search, self._rank = finder, Search(finder), rank
         self._chosen = self.likeness = known
+        self._stranger: Likeness | None = None  # a stand-in who was seen beside the chosen person
         self._searched = False
         self._square: Square | None = None
         self._scene: Any = None  # a small copy of a late picture with the subject in it
@@ -46,28 +48,33 @@ class Subject:
             return self._choose(image)
         away = abs(time - self._seen)
         sightings = self._search.faces(image, near=self._square)
+        bystanders = [each for each in sightings if self._was_bystander(each)]
+        others = [each for each in sightings if each not in bystanders]
         for likeness in (self._chosen, self.likeness):
-            if sighting := _recognise(likeness, sightings):
+            if sighting := _recognise(likeness, others):
                 self.likeness = likeness
                 likeness.interrupt(away)
                 return sighting
-        for sighting in sorted(sightings, key=self._chosen.resemblance, reverse=True):
-            if away < _PATIENCE and sighting.square.holds(self._square):
-                return sighting  # turned or covered, but where the subject was
-            if away > _PATIENCE or not self._was_bystander(sighting.square):
+        for sighting in sorted(others, key=self._chosen.resemblance, reverse=True):
+            if away > _PATIENCE or not sighting.square.holds(self._square):  # else it is turned or covered
                 self.likeness = Likeness()
-                return sighting
+            return sighting
+        if bystanders and away > _PATIENCE:
+            self.likeness = self._stranger = Likeness()
+            return bystanders[0]
         return None
 
-    def _was_bystander(self, square: Square) -> bool:
+    def _was_bystander(self, sighting: Sighting) -> bool:
         """Whether a face was in this place while the subject was in another."""
-        subject, place = self._scene_square.scaled(self._scene_scale), square.scaled(self._scene_scale)
+        subject, place = (each.scaled(self._scene_scale) for each in (self._scene_square, sighting.square))
+        if place.holds(subject) or self._chosen.resemblance(sighting) > _UNMISTAKABLE:
+            return False
         faces = self._finder.detect(self._scene, Square(place.x, place.y, 2.5 * place.side))
         return any(not face.holds(subject) for face in faces)
 
     def review(self, sighting: Sighting, abrupt: bool) -> None:
         """A stand-in may prove to be the chosen person, and a face that changed all at once someone else."""
-        if self.likeness is not self._chosen and _recognise(self._chosen, [sighting]):
+        if self.likeness not in (self._chosen, self._stranger) and _recognise(self._chosen, [sighting]):
             self.likeness = self._chosen
         elif abrupt and not _recognise(self.likeness, [sighting]):
             self.likeness = Likeness()

@@ -114,6 +114,7 @@ class Tracker:
         if self._follower and self._reading and not sighting:
             reading, need = self._follow(image, time, self._follower, self._reading)
             if need is Need.NONE or (need is Need.SOON and self._ask_worker(image, self._follower)):
+                self._subject.seen(image, self._follower.finder_square(), time)
                 return reading
             if sighting := self._sight_again(image, self._follower):
                 novelty = reading.novelty.min()

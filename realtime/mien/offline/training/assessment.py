@@ -15,7 +15,7 @@ from mien.tracking.sighting import Sighting
 _GOOD = 0.7
 _CONFUSED = 0.35  # how strongly one expression may read in another's take
 _ALIKE = 0.93  # cosine of two expressions' changes from rest
-_FAINT = 3.0  # an expression's change from rest, in units of noise
+_FAINT = 6.0  # an expression's change from rest, in units of noise
 
 
 def assess(profile: Profile) -> tuple[dict[str, float], list[str]]:

@@ -15,6 +15,7 @@ _HEADINGS = (
     ("end", "stop", "to", "offset"),
     ("expression", "label", "name"),
 )
+_UNITS = {"", "-", "s", "sec", "secs", "second", "seconds", "text", "name"}
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d{1,2}(?:[.,]\d+)?)")
 
 
@@ -33,6 +34,8 @@ def read_labels(path: PathLike) -> list[Label]:
     for index, (_, cells) in enumerate(rows):
         if columns := _columns(cells):
             rows = rows[index + 1 :]
+            if rows and all(cell.strip("([])").casefold() in _UNITS for cell in rows[0][1]):
+                del rows[0]
             break
     else:  # title rows hold no times
         rows = list(itertools.dropwhile(lambda row: not any(map(_is_time, row[1][:2])), rows))

@@ -15,13 +15,14 @@ from mien.offline.training.selection import at_rest, plateau, thinned
 from mien.textfile import name_key
 from mien.tracking.expressions import FREE, NEUTRAL, TURN, Expression, expression_named
 from mien.tracking.finder import Finder
-from mien.tracking.likeness import SAME_PERSON, Likeness
+from mien.tracking.likeness import Likeness
 from mien.tracking.profile import MAX_TAKES, Profile, Take
 from mien.tracking.resting_face import RestingFace
 from mien.tracking.sighting import Sighting
 from mien.tracking.square import Square, as_bgr
 from mien.tracking.subject import Subject
 
+_UNLIKE = 0.75  # resemblance that another light seldom brings a face down to
 _MAX_FRAMES = 400  # held for one take; a longer one is sampled
 
 
@@ -114,7 +115,7 @@ class Trainer:
         views = [each.sightings[len(each.sightings) // 2] for each in self._filmings if each.sightings]
         if not (views and self._existing):
             return False
-        return max(map(Likeness(Profile(tuple(self._existing))).resemblance, views)) < SAME_PERSON
+        return max(map(Likeness(Profile(tuple(self._existing))).resemblance, views)) < _UNLIKE
 
     def _sight(self, image: NDArray[Any], time: float) -> Sighting | None:
         face = self._square and self._finder.follow(image, self._square)

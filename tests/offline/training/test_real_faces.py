@@ -1,0 +1,65 @@
+import cv2
+import numpy as np
+import pytest
+
+from mien import CHANNELS, Tracker
+from mien.offline.training import Trainer
+from tests.tracking.filming import channel, frames, track
+
+
+def teach(clip, *spans, trainer=None):
+    trainer = trainer or Trainer()
+    for expression, first, last in spans:
+        trainer.begin(expression)
+        for image, time in clip[first : last + 1]:
+            trainer.add(image, time)
+    return trainer.finish()
+
+
+@pytest.fixture(scope="module")
+def puffing(shared):
+    clip = frames(shared / "clips/glasses-puff.mp4", 353)
+    return clip, teach(clip, ("neutral", 22, 34), ("cheekPuff", 209, 231)).profile
+
+
+@pytest.mark.parametrize(("light", "scale", "shift"), [(1, 1, 0), (0.75, 0.75, 120), (0.5, 1.25, -60)])
+def test_puffed_cheeks_are_seen_and_rest_reads_as_rest(puffing, light, scale, shift):
+    clip, profile = puffing
+    move = np.array([[scale, 0, shift], [0, scale, shift / 2]], float)
+    altered = (
+        (cv2.convertScaleAbs(cv2.warpAffine(image, move, (480, 480)), alpha=light), time)
+        for image, time in clip
+    )
+    states = track(altered, Tracker(profile))
+    assert channel(states, "cheekPuff", (253, 275)).min() >= 0.7
+    assert channel(states, "cheekPuff", (52, 63), (308, 352)).max() <= 0.15
+    for name in CHANNELS:
+        if not name.startswith(("eyeBlink", "eyeLook")):
+            assert channel(states, name, (52, 63)).max() <= 0.1, name
+
+
+def test_a_new_name_is_a_channel_that_an_open_jaw_does_not_set_off(shared):
+    clip = frames(shared / "clips/posed.mp4")
+    first = teach(clip, ("neutral", 48, 56), ("jawOpen", 72, 79), ("frown", 184, 187))
+    result = teach(clip, ("shout", 128, 135), trainer=Trainer(first.profile))
+    assert min(result.scores[name] for name in ("neutral", "jawOpen", "frown", "shout")) > 0.8
+    states = track(clip, Tracker(result.profile))
+    assert channel(states, "shout", (137, 144)).min() > 0.8
+    assert channel(states, "shout", (48, 56), (72, 88), (184, 200)).max() < 0.15
+    assert channel(states, "jawOpen", (81, 88)).min() > 0.8
+    assert channel(states, "mouthFrownLeft", (188, 192)).min() > 0.8
+
+
+def test_advice_names_what_cannot_be_told_apart(shared):
+    spans = [("neutral", 48, 56), ("yawn", 72, 79), ("gape", 81, 88), ("hmm", 51, 55)]
+    result = teach(frames(shared / "clips/posed.mp4"), *spans)
+    assert "gape and yawn cannot be told apart" in result.summary()
+    assert "hmm looks like rest" in result.summary()
+    assert max(result.scores["yawn"], result.scores["gape"]) < 0.7
+
+
+def test_adding_someone_else_is_pointed_out(shared, puffing):
+    clip, profile = puffing
+    stranger = teach(frames(shared / "clips/posed.mp4"), ("jawOpen", 72, 79), trainer=Trainer(profile))
+    assert "someone else" in stranger.summary()
+    assert "someone else" not in teach(clip, ("smile", 320, 330), trainer=Trainer(profile)).summary()

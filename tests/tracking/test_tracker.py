@@ -1,0 +1,129 @@
+import cv2
+import measures
+import numpy as np
+import pytest
+
+from mien import CHANNELS, MienError, Tracker, TrackerSettings
+from mien.tracking.finder import Finder
+from tests.tracking.filming import channel, frames, timed, track, tracked
+
+
+def peer_curves(path):
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    return table["frame"].astype(int), np.array([table[name] for name in measures.COMPARED]).T
+
+
+def test_agreement_and_lag_against_mediapipe(shared):
+    fits, lags = [], []
+    for table in sorted((shared / "mediapipe").glob("*.csv")):
+        rows, peer = peer_curves(table)
+        ours = measures.curves(tracked(next((shared / "clips").glob(f"{table.stem}.*"))))[rows]
+        fits += measures.agreement(ours, peer).values()
+        lags += measures.lags(ours, peer)
+    assert len(fits) > 50
+    assert np.median(fits) >= 0.93
+    assert np.percentile(fits, 10) >= 0.8
+    assert np.median(lags) <= 0.25
+
+
+@pytest.mark.parametrize("name", ["eyeBlinkLeft", "eyeBlinkRight"])
+def test_eyes_really_shut_and_really_open(shared, name):
+    states = tracked(shared / "clips/glasses-puff.mp4")
+    assert channel(states, name, (12, 15), (38, 42)).min() >= 0.9
+    assert channel(states, name, (22, 34), (52, 63)).max() <= 0.15
+
+
+def test_a_real_blink_moves_neither_gaze_nor_brows(shared):
+    states = tracked(shared / "clips/glasses-puff.mp4")
+    for name in CHANNELS:
+        if name.startswith(("brow", "eyeLook")):
+            assert np.ptp(channel(states, name, (34, 48))) < 0.1, name
+
+
+def test_a_wink_is_one_eye(shared):
+    states = tracked(shared / "clips/wink-frown-turn.mp4")
+    assert channel(states, "eyeBlinkRight", (36, 46)).min() >= 0.75
+    assert channel(states, "eyeBlinkLeft", (36, 46)).max() <= 0.35
+
+
+def test_posed_expressions_read_on_both_sides(shared):
+    states = tracked(shared / "clips/posed.mp4")
+    assert (
+        channel(states, "jawOpen", (72, 88)).min() > 0.6 > 0.05 > channel(states, "jawOpen", (48, 56)).max()
+    )
+    for name in ("mouthFrownLeft", "mouthFrownRight"):
+        assert channel(states, name, (184, 192)).min() > 0.3 > 0.2 > channel(states, name, (48, 56)).max()
+
+
+def test_no_face_is_never_a_face(shared):
+    assert not any(state.found for state in tracked(shared / "clips/no-face.mp4"))
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+def test_a_face_is_found_within_three_frames_of_a_cut_and_lost_at_once(shared, delay):
+    states = track(frames(shared / "clips/none-then-face.mov")[delay:])
+    assert 96 - delay <= [state.found for state in states].index(True) <= 98 - delay
+    assert [state.found for state in tracked(shared / "clips/face-then-none.mov")] == [True] * 72 + [
+        False
+    ] * 97
+
+
+def test_templates_and_klt_alone_follow_what_they_have_seen(shared, monkeypatch):
+    tracker, clip = Tracker(), frames(shared / "clips/posed.mp4")
+    taught = measures.curves(track(clip, tracker))
+    tracker.settings = TrackerSettings(finder="off")
+    monkeypatch.setattr(Finder, "measure", lambda *_: pytest.fail("the finder ran"))
+    alone = measures.curves(track(timed([image for image, _ in clip[::-1]], clip[-1][1] + 1 / 30), tracker))
+    fits = measures.agreement(alone[::-1], taught)
+    assert fits["jawOpen"] > 0.95
+    assert np.median(list(fits.values())) > 0.9
+
+
+def test_the_finder_runs_less_as_the_templates_grow(shared, monkeypatch):
+    runs, measure = [], Finder.measure
+    monkeypatch.setattr(Finder, "measure", lambda *given: runs.append(1) or measure(*given))
+    tracker, images = Tracker(), [image for image, _ in frames(shared / "clips/posed.mp4")]
+    track(timed(images), tracker)
+    cold = len(runs)
+    track(timed(images[::-1], len(images) / 30), tracker)
+    assert len(runs) - cold < 0.6 * cold < 0.6 * len(images) / 3
+
+
+@pytest.mark.parametrize("photo", ["neutral/005.jpg", "smile/034.jpg"])
+def test_a_still_face_is_steadier_than_the_finder_on_every_frame(shared, photo):
+    still = list(measures.noisy_still(cv2.resize(cv2.imread(str(shared / "photos" / photo)), (400, 400))))[
+        :70
+    ]
+    ours, network = (
+        measures.jitter(measures.curves(track(still, Tracker(settings=TrackerSettings(finder=finder)))))
+        for finder in ("auto", "always")
+    )
+    assert ours < network / 3
+
+
+def test_the_background_finder_reads_as_the_plain_one_does(shared, monkeypatch):
+    collect = Tracker._collect  # waiting for the worker makes its result come one frame late, every time
+    monkeypatch.setattr(Tracker, "_collect", lambda self, image, time, wait: collect(self, image, time, True))
+    with Tracker(background=True) as tracker:
+        states = track(frames(shared / "clips/posed.mp4"), tracker)
+    fits = measures.agreement(measures.curves(states), measures.curves(tracked(shared / "clips/posed.mp4")))
+    assert np.median(list(fits.values())) > 0.97
+
+
+def test_odd_pictures_and_times_do_no_harm(shared):
+    tracker, (image, _) = Tracker(), frames(shared / "clips/posed.mp4")[0]
+    grey, wide = image[..., 1], np.dstack([image, image[..., :1]])
+    for picture, time in [(image, 5), (image, 5), (grey, 1), (wide[::2, ::2], 1e9), (image[:, ::-1], -3)]:
+        state = tracker.process(picture, time)
+        assert state.found
+        assert all(0 <= value <= 1 for value in state.channels.values())
+    for blank in (np.zeros((1, 1, 3), np.uint8), np.zeros((3, 900, 3), np.uint8), np.zeros_like(image)):
+        assert not tracker.process(blank, 0).found
+
+
+@pytest.mark.parametrize(
+    "picture", [None, np.zeros((9, 9, 3)), np.zeros((0, 9, 3), np.uint8), np.zeros(9, np.uint8)]
+)
+def test_what_is_no_picture_is_refused(picture):
+    with pytest.raises(MienError, match="uint8 array"):
+        Tracker().process(picture, 0)
