@@ -24,7 +24,7 @@ def test_a_binary_file_is_no_table(tmp_path):
 
 @pytest.mark.parametrize("cell", ["inf", "nan", "", "1e999", "one"])
 def test_numbers_must_be_finite(cell):
-    with pytest.raises(MienError, match="f.csv, line 4"):
+    with pytest.raises(MienError, match=r"f\.csv, line 4"):
         parse_number(cell, "f.csv", 4)
 
 

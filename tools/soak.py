@@ -38,7 +38,7 @@ def main() -> None:
     tracker, span = mien.Tracker(arguments.profile), 60 * arguments.minutes / _REPORTS
     costs: list[float] = []
     rows: list[tuple[float, float]] = []
-    print("minute      MB   mean ms    p99 ms")
+    print("    minute        MB   mean ms    p99 ms")
     with tempfile.TemporaryDirectory() as folder, mien.Recorder(Path(folder) / "soak.mien") as recorder:
         for frame in looped(arguments.clip):
             start = time.thread_time()
@@ -46,10 +46,8 @@ def main() -> None:
             costs.append(1000 * (time.thread_time() - start))
             if frame.time >= span * (len(rows) + 1):
                 rows.append((psutil.Process().memory_info().rss / 2**20, float(np.mean(costs))))
-                print(
-                    f"{frame.time / 60:6.1f}{rows[-1][0]:8.1f}{rows[-1][1]:10.2f}{np.percentile(costs, 99):10.2f}",
-                    flush=True,
-                )
+                figures = (frame.time / 60, *rows[-1], np.percentile(costs, 99))
+                print("".join(f"{figure:10.2f}" for figure in figures), flush=True)
                 costs = []
                 if len(rows) == _REPORTS:
                     break

@@ -94,8 +94,8 @@ def test_a_recording_is_kept_but_a_tracking_can_be_redone(cli, tmp_path):
     Recorder(session, source="a.mp4").close()
     assert "already exists" in cli("track", video, "-o", session).err
     assert cli("track", video, "-o", session, "--overwrite").code == 0
-    assert cli("track", video, "-o", session, "--subject", "Ann").code == 0
-    assert load(session).subject == "Ann"
+    assert cli("track", video, "-o", session, "--subject", "S001").code == 0
+    assert load(session).subject == "S001"
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ except MienError as error:
 def test_frames_takes_and_an_expression_taught_midway(tmp_path):
     states = [replace(state, time=state.time + 5000) for state in performance(9, fps=4, faceless=[1])]
     states[8] = replace(states[8], channels={"smirk": 0.5})
-    with Recorder(tmp_path / "a.mien", subject="Ann", source="camera 0") as recorder:
+    with Recorder(tmp_path / "a.mien", subject="S001", source="camera 0") as recorder:
         for number, state in enumerate(states):
             recorder.write(state)
             if number in (2, 6):
@@ -48,7 +48,7 @@ def test_frames_takes_and_an_expression_taught_midway(tmp_path):
     assert session.markers == (Marker("take 2", 0.5, 1), Marker("take 6", 1.5, 2))
     assert session.channel("smirk").tolist() == [0] * 8 + [0.5]
     assert np.array_equal(session.landmarks[2], states[2].landmarks)
-    assert (session.subject, session.source, session.found[1]) == ("Ann", "camera 0", False)
+    assert (session.subject, session.source, session.found[1]) == ("S001", "camera 0", False)
     assert [path.name for path in tmp_path.iterdir()] == ["a.mien"]
 
 

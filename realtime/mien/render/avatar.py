@@ -44,7 +44,7 @@ def load_avatar(
     """
     suffix = "" if path is None else check_readable(path).suffix.lower()
     if path is not None and suffix in MODEL_SUFFIXES:
-        from mien.render.gltf import GltfAvatar
+        from mien.render.gltf.avatar import GltfAvatar
 
         return GltfAvatar(Path(path), **options)
     if given := [name.replace("_", " ") for name, value in options.items() if value is not None]:

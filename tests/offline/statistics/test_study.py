@@ -32,7 +32,7 @@ def folder(tmp_path):
 
 
 def test_labelled_takes_of_sessions_count_wherever_they_lie(folder):
-    with Recorder(folder / "monday.mien", subject="Ada") as recorder:
+    with Recorder(folder / "monday.mien", subject="S001") as recorder:
         for number, label in enumerate(["Smile", "surprise", "surprise"]):
             for frame, face in enumerate(points(UP_AND_DOWN, label.lower(), nodes=100, noise=0)):
                 recorder.write(FaceState(number + frame / 10, landmarks=face))
@@ -45,7 +45,7 @@ def test_labelled_takes_of_sessions_count_wherever_they_lie(folder):
         "surprise": 2,
     }
     take = named(study, "surprise")["monday#2"]
-    assert (take.person, take.onset, take.apex, take.seconds) == ("Ada", 2, 5, pytest.approx(0.3))
+    assert (take.person, take.onset, take.apex, take.seconds) == ("S001", 2, 5, pytest.approx(0.3))
     assert take.layout.size == 68  # cut to what the landmark files have
     assert len(analyse_folder(folder / "monday.mien", QUICK).expressions) == 2
 

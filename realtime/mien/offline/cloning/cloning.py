@@ -7,7 +7,7 @@ from mien.errors import MienError, file_error
 from mien.face import FaceState, Pose
 from mien.files import PathLike
 from mien.offline.cloning.photos import read_portrait
-from mien.render.portrait import Portrait
+from mien.render.portrait.photo import Portrait
 
 if TYPE_CHECKING:
     from mien.render import OffscreenRenderer

@@ -10,7 +10,7 @@ from mien.capture.images import read_image
 from mien.errors import MienError
 from mien.face.channels import CHANNEL_INDEX
 from mien.files import PathLike
-from mien.render.portrait import Portrait
+from mien.render.portrait.photo import Portrait
 from mien.tracking.finder import Finder
 
 log = logging.getLogger(__name__)

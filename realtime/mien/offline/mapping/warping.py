@@ -13,7 +13,7 @@ from mien.face.wireframe import wireframe
 from mien.offline.cloning import find_portrait
 from mien.offline.mapping.anatomy import known_layout
 from mien.offline.mapping.model import checked_points
-from mien.render.portrait import Portrait
+from mien.render.portrait.photo import Portrait
 
 # In centimetres, on the face.
 _MOST_OFF = 4.0  # between the points' middle and the face's
