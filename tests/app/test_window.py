@@ -63,7 +63,7 @@ def test_a_sitting_from_start_to_end(desktop, tmp_path, user_folder):
         return share(desktop.look()[y, x : x + across], np.multiply(CHOSEN[:3], 255)) > 0
 
     clip = film(tmp_path / "clip.mp4", rest=10, open=10)
-    with running("live", clip, "--loop", "--label", "gasp", "--subject", "Ann", *LIGHTLY) as live:
+    with running("live", clip, "--loop", "--label", "gasp", "--subject", "S001", *LIGHTLY) as live:
         live.until(desktop.window)
         sees_the_jaw_move(live, desktop)
 
@@ -86,7 +86,7 @@ def test_a_sitting_from_start_to_end(desktop, tmp_path, user_folder):
 
     (path,) = tmp_path.glob("*.mien")
     recorded = mien.sessions.open_states(path)
-    assert (recorded.subject, [marker.label for marker in recorded.markers]) == ("Ann", ["gasp"])
+    assert (recorded.subject, [marker.label for marker in recorded.markers]) == ("S001", ["gasp"])
     assert all(state.found for state in recorded)
     assert remembered(user_folder).items() >= {"show_camera": False, "background": "#00ff00"}.items()
 
