@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,15 @@ import numpy as np
 import truth
 from peer_link import Peer
 from runs import Frames, Run, side_by_side
+from stages import Stages
 
 from mien import MienError, Tracker
 from mien.capture import open_frames
 from mien.files import list_folder
 from mien.offline.training import Trainer
 from mien.tracking import TrackerSettings
+
+Runs = tuple[Run, ...]
 
 _ALWAYS = TrackerSettings(finder="always")
 _STILLS = 5
@@ -48,12 +52,13 @@ def length_of(clip: Path) -> int:
 
 
 def row(label: str, *cells: object) -> None:
-    print(
-        "\n" * label.count("\n")
-        + f"{label.lstrip(chr(10)):<36}"
-        + "".join(f"{cell:>15.3f}" if isinstance(cell, float) else f"{cell!s:>15}" for cell in cells),
-        flush=True,
-    )
+    texts = [f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells]
+    print(f"{label:<38}" + "".join(f"{text:>15}" for text in texts), flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
 
 
 def agreements(ours: Iterable[Run], peers: Iterable[Run]) -> list[float]:
@@ -66,52 +71,51 @@ def agreements(ours: Iterable[Run], peers: Iterable[Run]) -> list[float]:
 
 def report_clips(clips: list[Path], peer: Peer) -> None:
     row("Clip", "found", "peer found", "finder share", "CPU ratio", "median r", "least r")
-    results = []
+    results, stages = [], (Stages(), Stages())
     for clip in clips:
-        ours, _, theirs = runs = side_by_side(
-            frames_of(clip), Tracker(), Tracker(settings=_ALWAYS), peer.restart()
-        )
+        ours, theirs, timed = Run(Tracker()), Run(peer.restart()), Run(Tracker(), stages=Stages())
+        side_by_side(frames_of(clip), ours, theirs, timed)
         found = [float(np.mean([state.found for state in run.states])) for run in (ours, theirs)]
         fits = agreements([ours], [theirs]) or [np.nan]
-        share = ours.finder_frames / len(ours.cpu)
-        row(clip.name, *found, share, sum(theirs.cpu) / sum(ours.cpu), float(np.median(fits)), min(fits))
-        if found[1]:
-            results.append(runs)
+        ratio = sum(theirs.cpu) / sum(ours.cpu)
+        row(clip.name, *found, timed.finder_share, ratio, float(np.median(fits)), min(fits))
+        if found[1] and timed.stages:
+            stages[0].add(timed.stages)
+            always = Run(Tracker(settings=_ALWAYS), stages=stages[1])
+            always.take(frames_of(clip))
+            results.append((ours, always, theirs))
     if results:
         report_totals(*zip(*results, strict=True))
+        row("Finder's share of frames", *(each.finder_share for each in stages))
+        for name in stages[0].seconds:
+            row(f"  {name}, ms", *(1000 * each.seconds[name] / each.frames for each in stages))
 
 
-def report_totals(ours: tuple[Run, ...], always: tuple[Run, ...], peers: tuple[Run, ...]) -> None:
-    def each(label: str, measure: Callable[[tuple[Run, ...]], Any], with_peer: bool = False) -> None:
-        row(label, *(float(measure(runs)) for runs in (ours, always, peers)[: 2 + with_peer]))
+def report_totals(ours: Runs, always: Runs, peers: Runs) -> None:
+    def each(label: str, measure: Callable[[Runs], Any], *columns: Runs) -> None:
+        row(label, *(float(measure(runs)) for runs in (ours, always, *columns)))
 
-    def cpu(runs: tuple[Run, ...]) -> float:
-        return sum(sum(run.cpu) for run in runs)
+    def cpu(runs: Runs) -> Any:
+        return 1000 * np.mean([seconds for run in runs for seconds in run.cpu])
 
-    def lag(runs: tuple[Run, ...]) -> Any:
+    def slow_frame(runs: Runs) -> Any:
+        return 1000 * np.percentile([seconds for run in runs for seconds in run.wall], 99)
+
+    def lag(runs: Runs) -> Any:
         pairs = zip(runs, peers, strict=True)
         return np.median(
-            [shift for run, peer in pairs for shift in measures.lags(run.curves, peer.curves)] or [np.nan]
+            [lag for run, peer in pairs for lag in measures.lags(run.curves, peer.curves)] or [np.nan]
         )
 
-    frames = sum(len(run.cpu) for run in ours)
-    row(f"\n{frames} frames of clips with a face", "Mien", "finder always", "peer")
-    each("CPU, ms a frame", lambda runs: 1000 * cpu(runs) / frames, with_peer=True)
-    each("CPU ratio", lambda runs: cpu(peers) / cpu(runs))
-    each(
-        "99th-percentile frame, ms",
-        lambda runs: 1000 * np.percentile([t for run in runs for t in run.wall], 99),
-        True,
+    heading(
+        f"{sum(len(run.cpu) for run in ours)} frames of clips with a face", "Mien", "finder always", "peer"
     )
+    each("CPU, ms a frame", cpu, peers)
+    each("CPU ratio", lambda runs: cpu(peers) / cpu(runs))
+    each("99th-percentile frame, ms", slow_frame, peers)
     each("Agreement, median", lambda runs: np.median(agreements(runs, peers) or [np.nan]))
     each("Agreement, 10th percentile", lambda runs: np.percentile(agreements(runs, peers) or [np.nan], 10))
     each("Lag, frames (median)", lag)
-    each("Finder's share of frames", lambda runs: sum(run.finder_frames for run in runs) / frames)
-    for stage in ours[0].stages.seconds:
-        row(
-            f"  {stage}, ms",
-            *(1000 * sum(run.stages.seconds[stage] for run in runs) / frames for runs in (ours, always)),
-        )
 
 
 def report_jitter(clips: list[Path], peer: Peer) -> None:
@@ -120,30 +124,31 @@ def report_jitter(clips: list[Path], peer: Peer) -> None:
     for clip in clips:
         photo = next(iter(frames_of(clip)))[0]
         if len(jitters) < _STILLS and peer.restart().process(photo, 0).found:
-            runs = side_by_side(
-                measures.noisy_still(photo), Tracker(), Tracker(settings=_ALWAYS), peer.restart()
-            )
+            runs = (Run(Tracker()), Run(Tracker(settings=_ALWAYS)), Run(peer.restart()))
+            side_by_side(measures.noisy_still(photo), *runs)
             jitters.append([measures.jitter(run.curves) for run in runs])
     if jitters:
         ours, always, theirs = np.array(jitters).T
-        row(f"\nJitter on {len(jitters)} stills", "Mien", "finder always", "peer")
+        heading(f"Jitter on {len(jitters)} stills", "Mien", "finder always", "peer")
         row("Standard deviation x 1000", *(1000 * each.mean() for each in (ours, always, theirs)))
         row("Share of the peer's", ours.mean() / theirs.mean(), always.mean() / theirs.mean())
-        row("  on the worst still", (ours / theirs).max(), (always / theirs).max())
 
 
 def report_profile(clips: list[Path], peer: Peer) -> None:
     """The longest clip's second half, with a profile from its first: 2 s as neutral, the rest as talk."""
     clip = max(clips, key=length_of)
     frames, trainer, name = iter(frames_of(clip)), Trainer(), ""
-    for _, (image, time) in zip(range(length_of(clip) // 2), frames, strict=False):
+    for image, time in islice(frames, length_of(clip) // 2):
         if name != (name := "neutral" if time < 2 else "talk"):
             trainer.begin(name)
         trainer.add(image, time)
-    *runs, theirs = side_by_side(frames, Tracker(trainer.finish().profile), Tracker(), peer.restart())
-    row(f"\nSecond half of {clip.name}", "with profile", "cold")
+    profile = trainer.finish().profile
+    runs, theirs = [Run(Tracker(each)) for each in (profile, None)], Run(peer.restart())
+    timed = [Run(Tracker(each), stages=Stages()) for each in (profile, None)]
+    side_by_side(frames, *runs, theirs, *timed)
+    heading(f"Second half of {clip.name}", "with profile", "cold")
     row("CPU ratio", *(sum(theirs.cpu) / sum(run.cpu) for run in runs))
-    row("Finder's share of frames", *(run.finder_frames / len(run.cpu) for run in runs))
+    row("Finder's share of frames", *(run.finder_share for run in timed))
     row("Agreement, median", *(float(np.median(agreements([run], [theirs]) or [np.nan])) for run in runs))
 
 
@@ -151,7 +156,7 @@ def report_resolution(clips: list[Path], _: Peer) -> None:
     print()
     for clip in sorted(clips, key=length_of)[-2:]:
         runs = {480: Run(Tracker()), 1080: Run(Tracker())}
-        for _index, (image, time) in zip(range(_RESOLUTION_FRAMES), frames_of(clip), strict=False):
+        for image, time in islice(frames_of(clip), _RESOLUTION_FRAMES):
             for height, run in runs.items():
                 scale = height / image.shape[0]
                 run.take([(cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC), time)])
@@ -162,7 +167,7 @@ def report_memory(clips: list[Path], _: Peer) -> None:
     probe = subprocess.run(
         [sys.executable, "-c", _MEMORY_PROBE, max(clips, key=length_of)], capture_output=True, check=True
     )
-    row("\nMemory of a tracking process, MB", int(probe.stdout) >> 20)
+    row("Memory of a tracking process, MB", int(probe.stdout) >> 20)
 
 
 def report_truth(_: list[Path], peer: Peer) -> None:
@@ -176,7 +181,7 @@ def report_truth(_: list[Path], peer: Peer) -> None:
         truth.fidelity(known, truth.follow(make(), performance), truth.follow(make(), sweep))
         for make in makers
     ]
-    row("\nThe built-in head: r with truth", "with profile", "no profile", "peer")
+    heading("The built-in head: r with truth", "with profile", "no profile", "peer")
     for name in truth.GUIDED:
         row(name, *(result.correlations[name] for result in results))
     row("Pose error, degrees", *(result.pose_error for result in results))

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
+from itertools import islice
 
 from measures import curves
 from numpy.typing import NDArray
 from peer_link import Peer
-from stages import LANDMARKS, Stages
+from stages import Stages
 
 from mien import FaceState, Tracker
 
@@ -23,30 +25,35 @@ class Run:
     cpu: list[float] = field(default_factory=list)
     wall: list[float] = field(default_factory=list)
     """Seconds for each frame."""
-    stages: Stages = field(default_factory=Stages)
-    finder_frames: int = 0
+    stages: Stages | None = None
+    """Timing the stages costs a little, so the runs that are compared go without."""
 
     @property
     def curves(self) -> NDArray:
         return curves(self.states)
 
+    @property
+    def finder_share(self) -> float:
+        assert self.stages
+        return self.stages.finder_share
+
     def take(self, frames: Frames) -> None:
-        with self.stages.watching():
+        with self.stages.watching() if self.stages else nullcontext():
             for image, moment in frames:
-                calls, cpu, wall = self.stages.calls[LANDMARKS], time.process_time(), time.perf_counter()
+                cpu, wall = time.process_time(), time.perf_counter()
                 self.states.append(self.tracker.process(image, moment))
                 cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
                 if isinstance(self.tracker, Peer):
                     cpu, wall = self.tracker.cpu, self.tracker.wall
                 self.cpu.append(cpu)
                 self.wall.append(wall)
-                self.finder_frames += self.stages.calls[LANDMARKS] > calls
+                if self.stages:
+                    self.stages.end_frame()
 
 
-def side_by_side(frames: Frames, *trackers: Tracker | Peer) -> list[Run]:
+def side_by_side(frames: Frames, *runs: Run) -> None:
     """The trackers take turns on the same decoded frames, so that a change in the machine's load hits all."""
-    runs, source = [Run(tracker) for tracker in trackers], iter(frames)
-    while block := [frame for _, frame in zip(range(_BLOCK), source, strict=False)]:
+    source = iter(frames)
+    while block := list(islice(source, _BLOCK)):
         for run in runs:
             run.take(block)
-    return runs

@@ -20,9 +20,9 @@ _NOISE = 0.012  # a matched view's standard deviation, in channel units
 _NOISE_PER_NOVELTY = 0.04
 _NEAR_SCALE = 10.0  # pixels per cm under which the picture's coarseness adds noise
 _WANDER = 4e-4  # per second, at middle smoothing
-_AGILITY, _EYE_AGILITY, _POSE_AGILITY = 0.01, 0.05, 0.3  # how readily a surprise counts as a movement
-# The first of a lid's travel is mostly a change of gaze: the gain there, and its rise with closure.
-_LID_SOFTNESS, _LID_STIFFENING = 0.35, 1.4
+_AGILITY, _EYE_AGILITY, _POSE_AGILITY = 0.01, 0.12, 0.3  # how readily a surprise counts as a movement
+# The first of a lid's travel is mostly a change of gaze, so it counts for less than the last.
+_LID_SLOPE, _SHUT_SLOPE, _SHUT = 0.48, 1.12, 0.99
 _VERGENCE = 0.35  # a difference between the eyes' gazes that is taken for noise
 _JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
 
@@ -96,7 +96,7 @@ def _reconcile(channels: list[float]) -> None:
     """A shut eye is only shut, lips close no more than the jaw opens, and the eyes look the same way."""
     for blink, squint, wide in zip(BLINK, SQUINT, WIDE, strict=True):
         openness = min(max(1 - channels[blink], 0), 1)
-        channels[blink] *= min(_LID_SOFTNESS + _LID_STIFFENING * abs(channels[blink]), 1)
+        channels[blink] = max(_LID_SLOPE * channels[blink], 1 - _SHUT_SLOPE * (_SHUT - channels[blink]))
         channels[squint] *= openness
         channels[wide] *= openness
     channels[_MOUTH_CLOSE] = min(channels[_MOUTH_CLOSE], channels[_JAW_OPEN])

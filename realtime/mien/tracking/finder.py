@@ -144,7 +144,7 @@ class Finder:
     def confirm(self, image: Image, square: Square) -> FoundFace | None:
         """The face that the detector saw, measured again in the crop that its own points give."""
         face = self.landmarks(image, square)
-        return face and self.landmarks(image, face.square)
+        return face and self.follow(image, face.square)
 
     def follow(self, image: Image, square: Square) -> FoundFace | None:
         """The face that KLT has in this crop, measured again only if the crop was off."""

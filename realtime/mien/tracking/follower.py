@@ -32,12 +32,12 @@ class Follower:
     def anchor(self, sighting: Sighting) -> None:
         self.view, self.placement, self._shape = sighting.view, sighting.placement, sighting.shape
         self._rigid = self.placement.project(self._shape)  # where the nodes would be in an unchanged face
-        self.nodes, self._square = self._rigid.copy(), self.placement.view_square()
+        self.nodes, self.square = self._rigid.copy(), self.placement.view_square()
         self.kept = 1.0  # share of the nodes that KLT kept
 
     def advance(self, image: Image) -> NDArray[np.float32] | None:
         """Follow the face into the next picture. Returns its normalised patches; None if nothing moved."""
-        last = self._square
+        last = self.square
         across, down = self._velocity
         square = Square(last.x + across, last.y + down, last.side, last.angle)
         in_place = square.fits(self.view.square, _VIEW_SLACK)
@@ -51,7 +51,7 @@ class Follower:
             _node_tracker().deform(self.nodes + rigid - self._rigid, tracked, good),
             rigid,
         )
-        self._square = now = placement.view_square()
+        self.square = now = placement.view_square()
         self._velocity = (_MOMENTUM * (now.x - last.x), _MOMENTUM * (now.y - last.y))
         self.view, self.placement, self.kept = view, placement, np.count_nonzero(good) / len(good)
         return normalise(rectify(view, placement))

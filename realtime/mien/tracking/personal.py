@@ -48,6 +48,7 @@ class PersonalModel:
         self._ranges = Ranges(self._resting.mean, at_rest, known_means)
         self.directions = {expression: self._whitening(mean) for expression, mean in means.items()}
         """Each expression's change from rest, in units of noise."""
+        self.faintest = float(min(map(np.linalg.norm, self.directions.values()), default=np.inf))
         known: list[Lesson] = []
         new: list[Lesson] = []
         for take, expression in zip(takes, means, strict=True):

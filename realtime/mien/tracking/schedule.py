@@ -5,14 +5,16 @@ import math
 
 # Novelty at which a region needs the finder, in the order of REGIONS. Brows and lips change their channels
 # most for the least change in the picture.
-_TOLERANCE = (0.2, 0.33, 0.33, 0.14, 0.28)
-_STALE_SECONDS = 1.0
-_MIN_KEPT = 0.45  # share of the nodes
-_RATE_SECONDS = 2.0  # over which the finder's rate is taken
+_TOLERANCE = (0.24, 0.36, 0.36, 0.14, 0.3)
 # Factors on the tolerance: with the finder idle, and more for each run a second, and for the region's own.
-_IDLE_FACTOR, _FACTOR_PER_RUN, _FACTOR_PER_OWN_RUN = 0.45, 0.02, 0.38
-_EAGER_FACTOR, _EAGER_TEMPLATES = 0.5, 50  # with no templates; it rises to 1 at this many
+_IDLE_FACTOR, _FACTOR_PER_RUN, _FACTOR_PER_OWN_RUN = 0.5, 0.03, 0.45
+_RATE_SECONDS = 2.0  # over which those rates are taken
+_JUST_RAN, _JUST_RAN_SECONDS = 3.0, 0.06  # in a quick movement, every other frame teaches nearly as much
+_NEAR_SCALE, _FAR_FACTOR = 8.0, 0.5  # pixels per cm: a coarser face shows less of the same change
+_PLAIN_SIZE, _MOST_CARE = 20.0, 0.55  # a fainter expression than this lowers the tolerance, down to that
 _URGENT = 1.8  # times the tolerance
+_STALE_SECONDS = 2.0
+_MIN_KEPT = 0.3  # share of the nodes
 
 
 class Need(enum.Enum):
@@ -24,35 +26,39 @@ class Need(enum.Enum):
 class Schedule:
     """The more runs a region has called for, the more novelty it takes: noise cannot keep the finder busy."""
 
-    def __init__(self) -> None:
+    def __init__(self, faintest: float = math.inf) -> None:
+        """`faintest` is the size of the faintest taught expression, in units of noise."""
+        self._care = min(max(faintest / _PLAIN_SIZE, _MOST_CARE), 1)
         self._rates = [0.0] * len(_TOLERANCE)  # runs a second that each region called for, at the last anchor
         self._excess = [0.0] * len(_TOLERANCE)
         self._anchored = self._time = -math.inf
         self._age = 0.0  # seconds of movement since the last anchor: KLT drifts only then
 
-    def _fading(self, time: float) -> float:
-        return math.exp(-abs(time - self._anchored) / _RATE_SECONDS)
-
-    def need(self, time: float, novelty: list[float], kept: float, templates: int) -> Need:
-        fading = self._fading(time)
-        eagerness = _EAGER_FACTOR + (1 - _EAGER_FACTOR) * min(templates / _EAGER_TEMPLATES, 1)
+    def need(self, time: float, novelty: list[float], kept: float, scale: float) -> Need:
+        """`kept` is the share of the nodes that KLT kept, and `scale` the face's pixels per cm."""
+        since = abs(time - self._anchored)
+        fading = math.exp(-since / _RATE_SECONDS)
         shared = _IDLE_FACTOR + _FACTOR_PER_RUN * fading * sum(self._rates)
+        factor = min(max(scale / _NEAR_SCALE, _FAR_FACTOR), 1) * (
+            1 + _JUST_RAN * math.exp(-since / _JUST_RAN_SECONDS)
+        )
         self._excess = [
-            amount / (tolerance * eagerness * (shared + _FACTOR_PER_OWN_RUN * fading * rate))
+            amount / (tolerance * self._care * factor * (shared + _FACTOR_PER_OWN_RUN * fading * rate))
             for amount, tolerance, rate in zip(novelty, _TOLERANCE, self._rates, strict=True)
         ]
         self._age, self._time = self._age + abs(time - self._time), time
-        excess, age = max(self._excess), self._age
-        if excess > _URGENT or kept < _MIN_KEPT or age > 2 * _STALE_SECONDS:
+        excess = max(*self._excess, self._age / _STALE_SECONDS)
+        if excess > _URGENT or kept < _MIN_KEPT:
             return Need.NOW
-        return Need.SOON if excess > 1 or age > _STALE_SECONDS else Need.NONE
+        return Need.SOON if excess > 1 else Need.NONE
 
     def rested(self, time: float) -> None:
         """For a frame in which nothing moved."""
         self._time = time
 
     def anchored(self, time: float) -> None:
-        fading, callers = self._fading(time), [excess > 1 for excess in self._excess]
+        fading = math.exp(-abs(time - self._anchored) / _RATE_SECONDS)
+        callers = [excess > 1 for excess in self._excess]
         share = 1 / (_RATE_SECONDS * max(sum(callers), 1))
         self._rates = [
             min(fading * rate + share * called, 60) for rate, called in zip(self._rates, callers, strict=True)

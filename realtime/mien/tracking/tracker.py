@@ -51,7 +51,7 @@ class Tracker:
         self._subject = Subject(self._finder, face, Likeness(profile))
         self._person = self._subject.likeness
         self._estimator = Estimator(self._reader.names, model.rest_pitch if model else None)
-        self._schedule = Schedule()
+        self._schedule = Schedule(model.faintest) if model else Schedule()
         self._follower: Follower | None = None
         self._reading: Reading | None = None
         self._clarity = 1.0
@@ -100,7 +100,9 @@ class Tracker:
         seen = Observation(time, reading.channels, novelty, pose, self._follower.placement.scale)
         channels, pose = self._estimator.update(seen, self.settings)
         confidence = (
-            self._clarity / (1 + float(reading.novelty.mean()) ** 2) * (0.5 + 0.5 * self._follower.kept)
+            self._clarity
+            / (1 + (sum(reading.novelty.tolist()) / len(reading.novelty)) ** 2)
+            * (0.5 + 0.5 * self._follower.kept)
         )
         return FaceState(time, True, confidence, channels, pose, self._follower.nodes)
 
@@ -114,7 +116,7 @@ class Tracker:
         if self._follower and self._reading and not sighting:
             reading, need = self._follow(image, time, self._follower, self._reading)
             if need is Need.NONE or (need is Need.SOON and self._ask_worker(image, self._follower)):
-                self._subject.seen(image, self._follower.finder_square(), time)
+                self._subject.seen(image, self._follower.square, time)
                 return reading
             if sighting := self._sight_again(image, self._follower):
                 novelty = reading.novelty.min()
@@ -134,7 +136,9 @@ class Tracker:
         else:
             reading = self._reader.read(vectors)
             follower.pull(self._reader.nodes, reading.shape)
-            need = self._schedule.need(time, reading.novelty.tolist(), follower.kept, len(self._reader.store))
+            need = self._schedule.need(
+                time, reading.novelty.tolist(), follower.kept, follower.placement.scale
+            )
         return reading, _FORCED.get(self.settings.finder, need)
 
     def _sight_again(self, image: Image, follower: Follower) -> Sighting | None:
