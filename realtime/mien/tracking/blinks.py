@@ -13,7 +13,7 @@ from mien.tracking.sighting import BLINK, LOOK, LOOK_BACK, sides
 _HELD = 1e4  # the variance of an observation that is to be ignored
 _IRIS_HIDDEN = 0.6  # closure
 _LID_PER_LOOK = 0.5  # a lid that is half down reads as a full look down
-_TWITCH = 0.04  # how far the network moves a brow with a lid
+_TWITCH = 0.03  # how far the network moves a brow with a lid
 _LOWERED = 0.12
 _SLIDING, _BLINKING = 1.6, 4.0  # a lowered lid's travel a second
 _FALL_SECONDS, _OPENING_SECONDS = 0.2, 0.16

@@ -18,9 +18,9 @@ from mien.tracking.sighting import BLINK, LOOK, LOOK_BACK, SQUINT, WIDE
 _POSE_UNITS = np.array([25.0, 25.0, 20.0, 0.08, 0.08, 0.3])
 _NOISE = 0.012  # a matched view's standard deviation, in channel units
 _NOISE_PER_NOVELTY = 0.04
-_NEAR_SCALE = 10.0  # pixels per cm under which the picture's coarseness adds noise
-_WANDER = 4e-4  # per second, at middle smoothing
-_AGILITY, _EYE_AGILITY, _POSE_AGILITY = 0.01, 0.12, 0.3  # how readily a surprise counts as a movement
+_NEAR_SCALE = 8.0  # pixels per cm under which the picture's coarseness adds noise
+_WANDER = 5e-3  # per second, at middle smoothing
+_AGILITY, _EYE_AGILITY, _POSE_AGILITY = 0.004, 0.08, 0.3  # how readily a surprise counts as a movement
 # The first of a lid's travel is mostly a change of gaze, so it counts for less than the last.
 _LID_SLOPE, _SHUT_SLOPE, _SHUT = 0.48, 1.12, 0.99
 _VERGENCE = 0.35  # a difference between the eyes' gazes that is taken for noise

@@ -14,7 +14,7 @@ from mien.tracking.square import Image, Square, View
 from mien.tracking.stillness import unchanged
 
 _MOMENTUM = 0.7  # share of the last frame's motion by which the next view is placed ahead
-_VIEW_SLACK = 0.02
+_VIEW_SLACK = 0.035
 _TEMPLATE_PULL = 0.5
 
 

@@ -1,6 +1,7 @@
 """Pyramidal KLT on the wireframe's nodes, with mesh deformation (Krinidis and Pitas, section 3)."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import cv2
@@ -14,7 +15,7 @@ from mien.tracking.square import Image, Square, View
 _KLT: dict[str, Any] = {
     "winSize": (8, 8),
     "maxLevel": 2,
-    "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 6, 0.05),
+    "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03),
 }
 _BRIGHTNESS = 110.0  # views are brought to this mean grey, so that KLT survives a change of exposure
 _MAX_ERROR = 14.0  # mean grey levels by which a node's window may differ
@@ -22,6 +23,7 @@ _MAX_STRAY = 1.5  # view pixels by which a node's motion may differ from its nei
 _FOLLOW_MARGIN = 0.85  # of the landmark network's crop
 
 
+@lru_cache(maxsize=2)  # each view serves two steps
 def _exposed(view: View) -> Any:
     quarter = View.SIZE // 4
     mean = cv2.mean(view.pixels[quarter:-quarter, quarter:-quarter])[0]

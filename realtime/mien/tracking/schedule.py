@@ -5,13 +5,13 @@ import math
 
 # Novelty at which a region needs the finder, in the order of REGIONS. Brows and lips change their channels
 # most for the least change in the picture.
-_TOLERANCE = (0.24, 0.36, 0.36, 0.14, 0.3)
+_TOLERANCE = (0.3, 0.41, 0.41, 0.16, 0.5)
 # Factors on the tolerance: with the finder idle, and more for each run a second, and for the region's own.
-_IDLE_FACTOR, _FACTOR_PER_RUN, _FACTOR_PER_OWN_RUN = 0.5, 0.03, 0.45
+_IDLE_FACTOR, _FACTOR_PER_RUN, _FACTOR_PER_OWN_RUN = 0.5, 0.055, 0.45
 _RATE_SECONDS = 2.0  # over which those rates are taken
 _JUST_RAN, _JUST_RAN_SECONDS = 3.0, 0.06  # in a quick movement, every other frame teaches nearly as much
-_NEAR_SCALE, _FAR_FACTOR = 8.0, 0.5  # pixels per cm: a coarser face shows less of the same change
-_PLAIN_SIZE, _MOST_CARE = 20.0, 0.55  # a fainter expression than this lowers the tolerance, down to that
+_FAR_SCALE, _FAR_FACTOR = 5.5, 0.42  # pixels per cm: a coarser face shows too little of a change
+_PLAIN_SIZE, _MOST_CARE = 24.0, 0.4  # a fainter expression than this lowers the tolerance, down to that
 _URGENT = 1.8  # times the tolerance
 _STALE_SECONDS = 2.0
 _MIN_KEPT = 0.3  # share of the nodes
@@ -39,9 +39,10 @@ class Schedule:
         since = abs(time - self._anchored)
         fading = math.exp(-since / _RATE_SECONDS)
         shared = _IDLE_FACTOR + _FACTOR_PER_RUN * fading * sum(self._rates)
-        factor = min(max(scale / _NEAR_SCALE, _FAR_FACTOR), 1) * (
-            1 + _JUST_RAN * math.exp(-since / _JUST_RAN_SECONDS)
-        )
+        if scale < _FAR_SCALE:
+            factor = _FAR_FACTOR
+        else:
+            factor = 1 + _JUST_RAN * math.exp(-since / _JUST_RAN_SECONDS)
         self._excess = [
             amount / (tolerance * self._care * factor * (shared + _FACTOR_PER_OWN_RUN * fading * rate))
             for amount, tolerance, rate in zip(novelty, _TOLERANCE, self._rates, strict=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import cv2
@@ -116,5 +117,10 @@ class View:
     @property
     def texture(self) -> Any:
         """The pixels over their local mean, which leaves out exposure and shading."""
-        grey = np.add(self.pixels, 8, dtype=np.float32)
-        return np.divide(grey, cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN)), out=grey)
+        return _texture(self)
+
+
+@lru_cache(maxsize=1)  # only the latest view's: a training holds thousands of views
+def _texture(view: View) -> Any:
+    grey = np.add(view.pixels, 8, dtype=np.float32)
+    return np.divide(grey, cv2.blur(grey, (_SHADING_SPAN, _SHADING_SPAN)), out=grey)

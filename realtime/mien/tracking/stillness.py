@@ -8,7 +8,7 @@ _FACE = (slice(20, 116), slice(24, 104))
 _MIDDLE = (slice(30, 100), slice(36, 92))
 _BLOCKS = (20, 24)  # across and down: each is 7 mm of face
 # The most that a block may change: a share of the face's contrast, and a multiple of one pixel's noise.
-_PER_CONTRAST, _PER_NOISE = 0.16, 1.2
+_PER_CONTRAST, _PER_NOISE = 0.21, 1.2
 _MOST_NOISE = 0.3  # of the contrast; more than that is movement
 
 

@@ -18,6 +18,7 @@ from mien.tracking.unmixing import Unmixer, Whitening
 # as they taught it, least of all one that they strain to make; and a tongue shown by mistake is ugly.
 _USUAL_SPAN, _STRAINED_SPAN = (0.07, 0.94), (0.1, 0.7)
 _SPANS = {"cheekPuff": _STRAINED_SPAN, "noseSneerLeft": (0.14, 0.75), "tongueOut": (0.25, 0.8)}
+_SPANS |= dict.fromkeys(("eyeLookDownLeft", "eyeLookDownRight"), (0.18, 0.9))  # a heavy lid passes for it
 _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 _EVEN = 0.28  # a difference between the sides that is taken for the network's noise
 _LEAST_SHARE = 0.12  # of a new expression's change, for a part of the face to count in it

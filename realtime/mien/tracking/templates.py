@@ -12,8 +12,8 @@ from mien.tracking.spectra import SPECTRUM_SIZE, spectra
 
 SELF_TAUGHT = 128  # templates for each region
 _PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
-_NEAREST = 12
-_MAX_REACH = 2.2  # the weights' absolute sum
+_NEAREST = 8
+_MAX_REACH = 1.7  # the weights' absolute sum
 _SHIFT_COST = 0.1  # squared distance that a shift of one patch pixel is charged
 _REGIONS = np.arange(len(REGIONS))
 _ROWS = _REGIONS[:, None]
