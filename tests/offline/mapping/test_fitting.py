@@ -125,3 +125,10 @@ def test_a_smile_is_recognised_on_another_camera_and_other_expressions_are_not(p
     }
     mappings = [fit_mapping(*people).mapping]
     assert [n for n in faces if classify(mappings, faces[neutral], faces[n])] == [smile]
+
+
+def test_a_shout_and_an_open_jaw_are_not_smiles(people, shared):
+    frames = enumerate(VideoFile(shared / "clips/posed.mp4"))
+    neutral, *others = (find_portrait(it.image, crop=False).nodes for n, it in frames if n in (52, 64, 136))
+    mappings = [fit_mapping(*people).mapping]
+    assert [classify(mappings, neutral, face) for face in others] == [None, None]

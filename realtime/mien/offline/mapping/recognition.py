@@ -14,6 +14,7 @@ _FEWEST_FOR_TURNS = 12  # points; with fewer, a turn could pass for any expressi
 _MOST_VARIATIONS = 20
 _SHRINKAGE = 0.02  # of the total variance, as faces are few and points many
 _FAIR_MATCH, _CLOSE_MATCH = 1 / 3, 0.8
+_MOST_ASIDE = 2.0  # times the mapping's own movement
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Reading:
     match: float
     """The share of the pair's movement that lies along the mapping's, from 0 to 1."""
     plausible: bool
-    """The match is close; or it is fair, and what is left over is less than the mapping's own movement."""
+    """The match is close; or it is fair, and what is left over is less than the mapping's own movement.
+    Either way, the face has not strayed far in the ways that the match discounts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +50,21 @@ class Recogniser:
         return cls(displacements.mean(axis=0), np.r_[turns, (whitening[:, None] * axes)[:_MOST_VARIATIONS]])
 
     def read(self, name: str, displacement: Vectors) -> Reading:
-        seen, usual = (it - self.discounted @ it @ self.discounted for it in (displacement, self.movement))
+        intensity, left_over = self._split(displacement, self.discounted)
+        energy = intensity**2 + left_over**2
+        match = intensity**2 / energy if energy > 1e-12 else 0.0
+        matches = match >= _CLOSE_MATCH or (match >= _FAIR_MATCH and left_over <= 1)
+        # Smiles differ in how far the mouth opens, but a shout is not therefore a smile.
+        turns = self.discounted[np.linalg.norm(self.discounted, axis=1) > 0.99]
+        along, aside = self._split(displacement, turns)
+        return Reading(name, intensity, match, matches and aside <= max(_MOST_ASIDE, along))
+
+    def _split(self, displacement: Vectors, discounted: Vectors) -> tuple[float, float]:
+        """The movement along the mapping's and across it, in lengths of the mapping's own."""
+        seen, usual = (it - discounted @ it @ discounted for it in (displacement, self.movement))
         unit = max(float(usual @ usual), _TINY)
-        intensity, energy = float(seen @ usual) / unit, float(seen @ seen) / unit
-        match = min(1.0, intensity**2 / energy) if energy > 1e-12 else 0.0
-        plausible = match >= _CLOSE_MATCH or (match >= _FAIR_MATCH and energy * (1 - match) <= 1)
-        return Reading(name, intensity, match, plausible)
+        along = float(seen @ usual) / unit
+        return along, float(np.linalg.norm(seen - along * usual) / np.sqrt(unit))
 
 
 def _turns(reference: Shapes) -> Vectors:
