@@ -101,6 +101,20 @@ def layout_of(points: NDArray[Any]) -> Layout:
     return layout
 
 
+def steadied(shapes: NDArray[Any], layout: Layout) -> tuple[NDArray[Any], NDArray[Any]]:
+    """F x N points as x + iy, each frame's still points laid on the first frame's, about their centre.
+
+    Also gives each frame's turn and scale from the first, as one complex factor.
+    """
+    shapes = shapes - shapes[:, layout.still].mean(axis=1, keepdims=True)
+    still = shapes[:, layout.still]
+    products = still @ still[0].conj()
+    if not products.all():
+        raise MienError("in one of its frames the eyes and nose lie in one place")
+    moves = products / products[0]
+    return shapes / moves[:, None], moves
+
+
 def own_layout() -> Layout:
     """The layout of Mien's wireframe, and so of `FaceState.landmarks`."""
     return _layouts()[len(wireframe().names)]

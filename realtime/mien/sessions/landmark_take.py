@@ -64,23 +64,19 @@ def read_landmark_take(path: Path, files: list[Path]) -> StateStream:
 
 def _faps(points: Points) -> FapSequence:
     """Of T x N x 2 pixels. The head's roll, size and place are taken out; its yaw and pitch are unknown."""
-    from mien.face.layouts import layout_of
+    from mien.face.layouts import layout_of, steadied
 
     if len(points) == 1:
         raise MienError("one face has no neutral to be measured from. Give a folder that starts with one")
     layout = layout_of(points[0])
-    faces = points @ (1, -1j)  # complex, with y up
-    faces -= faces[:, layout.still].mean(axis=1, keepdims=True)
+    faces, moves = steadied(points @ (1, -1j), layout)  # with y up
     right, left = layout.eye_centres(faces[0, :, None])[:, 0]
-    spread = (np.abs(faces[:, layout.still]) ** 2).sum(axis=1)
-    if left == right or not spread.all():
+    if left == right:
         raise MienError("the points do not form a face")
-    neutral = faces[0] / (left - right)
-    gains = (neutral[layout.still] * faces[:, layout.still].conj()).sum(axis=1) / spread
-    level = gains[:, None] * faces
+    level = faces / (left - right)
     upright = np.stack([level.real, level.imag], axis=-1)
     meter = FapMeter(upright[0], layout.feature_points)
     values, mask = meter.values(upright - upright[0]), meter.mask.copy()
     roll = fap_named("head_roll").index
-    values[:, roll], mask[roll] = -np.angle(gains, deg=True) * ANGLE_UNITS_PER_DEGREE, True
+    values[:, roll], mask[roll] = np.angle(moves * (left - right), deg=True) * ANGLE_UNITS_PER_DEGREE, True
     return FapSequence(clip_faps(values), USUAL_FPS, mask=mask)

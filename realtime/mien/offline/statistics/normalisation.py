@@ -4,13 +4,11 @@ Pixels have y down. Normalised points are millimetres on a reference face: +x th
 midway between the eyes.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mien.errors import MienError
-from mien.face.layouts import Layout, layout_of
+from mien.face.layouts import Layout, layout_of, steadied
 from mien.face.mpeg4 import FeaturePoints, fap_units
 from mien.offline.statistics.distances import Floats, checked_array
 
@@ -73,13 +71,13 @@ def turned_upright(points: Floats, layout: Layout, *, steady: bool = True) -> Fl
     """
     shapes = points @ (1, -1j)
     if steady:
-        shapes = shapes - shapes[:, layout.still].mean(axis=1, keepdims=True)
-        still = shapes[:, layout.still]
-        shapes = shapes * _ratio((np.abs(still[0]) ** 2).sum(), still @ still[0].conj())[:, None]
+        shapes, _ = steadied(shapes, layout)
     guides = shapes[:1, :, None] if steady else shapes[..., None]
     up = layout.eye_centres(guides).mean(axis=1) - layout.mouth_centre(guides)
     centres = guides.mean(axis=1)
-    turns = _ratio(1j * np.abs(up), up)
+    if not up.all():
+        raise MienError("in one of its frames the eyes and mouth lie in one place")
+    turns = 1j * np.abs(up) / up
     shapes = centres * turns[0] + (shapes - centres) * turns
     return np.stack([shapes.real, shapes.imag], axis=-1)
 
@@ -117,9 +115,3 @@ def with_lids(points: Floats, layout: Layout) -> tuple[Floats, FeaturePoints]:
             pair = layout.rows(f"lid_{lid}_inner_{side}", f"lid_{lid}_outer_{side}")
             parts.append(points[..., pair, :].mean(axis=-2, keepdims=True))
     return np.concatenate(parts, axis=-2), features
-
-
-def _ratio(above: Any, below: NDArray[Any]) -> NDArray[Any]:
-    if not np.abs(below).all():
-        raise MienError("in one of its frames the eyes, nose and mouth lie in one place")
-    return above / below
