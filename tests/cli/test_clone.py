@@ -8,6 +8,7 @@ from mien.offline.emotions import make_emotion
 from mien.sessions.fap import write_fap
 from mien.sessions.pictures import write_image
 from tests.render.portrait.sitter import head_portrait
+from tests.sessions.takes import greys, write_video
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +24,14 @@ def test_a_fap_file_becomes_a_movie(cli):
     frames = [frame.image.astype(int) for frame in VideoFile("out.mp4")]
     assert (len(frames), frames[0].shape) == (6, (64, 96, 3))
     assert np.abs(frames[3] - frames[0]).max() > 40
+
+
+def test_a_takes_own_video_is_replaced_only_when_asked(cli, tmp_path):
+    footage = write_video(tmp_path / "joy.mp4", greys(2)).read_bytes()
+    command = ("clone", "joy.fap", "--onto", "me.png", "-o", "joy.mp4", "--size", 32)
+    assert "own video" in cli(*command).err
+    assert (tmp_path / "joy.mp4").read_bytes() == footage
+    assert cli(*command, "--overwrite").code == 0
 
 
 def test_one_picture_shows_the_peak_and_intensity_scales_it(cli):

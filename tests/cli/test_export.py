@@ -42,6 +42,21 @@ def test_mirror_swaps_sides(cli, take):
     assert np.array_equal(mirrored.poses[:, 0], -take.poses[:, 0])
 
 
+def test_an_interrupted_take_leaves_no_points(take, tmp_path):
+    def interrupted(states):
+        yield next(iter(states))
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        save("points", take.stream().through(interrupted), file_format="pts")
+    assert not list((tmp_path / "points").iterdir())
+
+
+def test_a_take_with_no_face_gets_one_warning(cli, take):
+    save("empty.mien", take[4:5])
+    assert cli("export", "empty.mien", "-o", "out.fap").err.count("no face was found") == 1
+
+
 def test_points_go_into_a_folder(cli, take, tmp_path):
     assert cli("export", "take.mien", "-o", "points", "--format", "pts").code == 0
     assert len(list((tmp_path / "points").iterdir())) == 11

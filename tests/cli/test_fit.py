@@ -62,7 +62,8 @@ def test_swapped_sides_get_a_warning(cli, drawing):
         (["drawing.png", "--points", "points.csv", "-o", "points.csv"], "also an input"),
         (["drawing.png", "--points", "far.csv", "-o", "out"], "far outside the 200 x 200 picture"),
         (["drawing.png", "-o", "out.doc"], "give a .pts"),
-        (["clip.mp4", "-o", "out.pts"], "name of a folder"),
+        ([".", "-o", "out.pts"], "name of a folder"),
+        (["absent", "-o", "out.pts"], "absent: no such file"),
     ],
 )
 def test_refusals(cli, drawing, arguments, words):

@@ -46,6 +46,17 @@ def test_fit_reports_plots_and_warns_of_what_it_leaves_out(cli):
     assert read_image("m.png").std() > 10
 
 
+def test_fit_replaces_a_mapping_and_no_other_file(cli):
+    Path("take.mien").write_text("a recording")
+    shutil.copy("wall.png", "smile")
+    assert "is not a mapping" in cli("mapping", "fit", "neutral", "smile", "-o", "take.mien").err
+    outcome = cli("mapping", "fit", "neutral", "smile", "-o", "m", "--plots", "smile/wall.png")
+    assert "among the faces" in outcome.err
+    assert Path("take.mien").read_text() == "a recording"
+    assert cli("mapping", "fit", "neutral", "smile", "-o", "smile.mapping", "--rule", "Paper").code == 0
+    assert load_mapping("smile.mapping").rule == "paper"
+
+
 def test_apply_writes_points_or_a_plot(cli):
     assert (
         cli("mapping", "apply", "smile.mapping", "neutral/a.txt", "-o", "a.pts", "--intensity", 0.5).code == 0
@@ -80,6 +91,7 @@ def test_classify_takes_folders_and_several_mappings(cli):
         ("fit neutral short -o m", "a.txt: has 40 points, but"),
         ("fit neutral nowhere -o m", "nowhere: no such folder"),
         ("fit neutral smile -o neutral/a.txt", "call the mapping"),
+        ("fit neutral smile -o wall.png/m", "cannot be written"),
         ("fit neutral smile -o m --plots m.doc", "m.doc: a chart's name"),
         ("apply smile.mapping wall.png -o x.png", "wall.png: no face was found"),
         ("apply smile.mapping short/a.txt -o x.pts", "a.txt: has 40 points, but the mapping 'smile' has 68"),

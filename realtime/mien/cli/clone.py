@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from mien.cli.options import ProfileOption
-from mien.cli.take_options import FaceOption, RateOption, SmoothOption, TakeOption, open_take
+from mien.cli.take_options import (
+    FaceOption,
+    RateOption,
+    ReplaceVideoOption,
+    SmoothOption,
+    TakeOption,
+    check_not_footage,
+    open_take,
+)
 from mien.cli.view_options import SizeOption, parse_size
 
 
@@ -48,14 +56,19 @@ def command(
     smooth: SmoothOption = False,
     profile: ProfileOption = None,
     face: FaceOption = 0,
+    overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Put one person's expression on another's photo."""
-    from mien.files import check_not_input
+    from mien.files import check_not_input, check_writable
     from mien.offline.cloning import clone, read_portrait
 
     check_not_input(output, source, onto, profile)
+    check_writable(output)
+    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    if not overwrite:
+        check_not_footage(output, source, stream)
     count = clone(
-        open_take(source, profile=profile, face=face, take=take, smooth=smooth),
+        stream,
         read_portrait(onto, crop=crop, face=onto_face),
         output,
         size=parse_size(size) if size else None,

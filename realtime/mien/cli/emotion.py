@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    word: Annotated[str | None, typer.Argument(metavar="[WORD]", help="Such as afraid or delighted.")] = None,
+    word: Annotated[str | None, typer.Argument(metavar="WORD", help="Such as afraid or delighted.")] = None,
     outputs: Annotated[
         list[Path] | None,
         typer.Option("-o", "--output", metavar="OUT", help="A .fap, a picture or a video. May be repeated."),
@@ -36,7 +36,7 @@ def command(
     onset: Annotated[float, typer.Option("--onset", metavar="SECONDS", help="From rest to full.")] = 0.5,
     hold: Annotated[float, typer.Option("--hold", metavar="SECONDS", help="At full.")] = 1.0,
     release: Annotated[float, typer.Option("--release", metavar="SECONDS", help="Back to rest.")] = 0.7,
-    fps: Annotated[int, typer.Option("--fps", metavar="RATE", help="Frames a second.")] = 25,
+    fps: Annotated[int, typer.Option("--fps", metavar="RATE", help="Whole frames a second.")] = 25,
     avatar: AvatarOption = None,
     size: SizeOption = "512x512",
     chart: Annotated[
@@ -55,10 +55,10 @@ def command(
 ) -> None:
     """Make the expression of an emotion, from its word or its place on Whissell's wheel."""
     from mien.files import check_not_input
-    from mien.offline.charts import check_chart_name
     from mien.offline.emotions import load_wheel, make_emotion, write_wheel_chart
     from mien.offline.emotions.catalogue import FILE_NAME
     from mien.resources import model_path
+    from mien.sessions.charts import check_chart_name
 
     if show_file:
         print(model_path(FILE_NAME).read_text(encoding="utf-8"), end="")

@@ -78,10 +78,10 @@ def command(
             # A whole fit may be adjusted in place.
             is_whole = given is not None and len(given[1]) == len(mesh.names)
             check_not_input(path, source, adjust, None if is_whole else points)
-    else:
-        outputs.check_take_folder(output)
 
     with open_frames(source) as frames:
+        if not still:
+            outputs.check_take_folder(output)
         image = next(iter(frames)).image
         nodes = _from_points(*given, image, mesh) if given else _automatic(source, image, mesh, face, window)
         for node, place in moved.items():

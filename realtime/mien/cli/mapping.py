@@ -1,5 +1,6 @@
 """mien mapping fit, apply and classify"""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +17,11 @@ command = typer.Typer(
 )
 
 
+class Rule(StrEnum):
+    LEAST_SQUARES = "least-squares"
+    PAPER = "paper"
+
+
 @command.command()
 def fit(
     neutral: Annotated[
@@ -29,8 +35,8 @@ def fit(
         str | None, typer.Option("--name", metavar="TEXT", help="The expression's name; else its folder's.")
     ] = None,
     rule: Annotated[
-        str, typer.Option("--rule", metavar="RULE", help="least-squares, or paper for the outer products.")
-    ] = "least-squares",
+        Rule, typer.Option("--rule", case_sensitive=False, help="The paper's rule sums outer products.")
+    ] = Rule.LEAST_SQUARES,
     modes: Annotated[
         int | None,
         typer.Option("--modes", min=1, metavar="N", help="Modes of the shape model: 20, or the paper's 3."),
@@ -48,8 +54,10 @@ def fit(
 ) -> None:
     """Learn a mapping from pairs of faces, and measure it on people left out."""
     from mien.capture.images import IMAGE_SUFFIXES
-    from mien.offline.charts import check_chart_name
+    from mien.files import check_writable
     from mien.offline.mapping import fit_mapping, read_pairs, save_mapping, write_fit_plots
+    from mien.offline.mapping.store import check_only_mapping
+    from mien.sessions.charts import check_chart_name
     from mien.sessions.landmarks import LANDMARK_SUFFIXES
 
     if output.suffix.lower() in IMAGE_SUFFIXES | LANDMARK_SUFFIXES or output == plots:
@@ -58,12 +66,17 @@ def fit(
         )
     plots = plots or Path(f"{output}.png")
     check_chart_name(plots)
+    for path in (output, plots):
+        check_writable(path)
+    check_only_mapping(output)
+    if plots.exists() and plots.resolve().parent in (neutral.resolve(), expressive.resolve()):
+        raise file_error(plots, "is among the faces; choose another name with --plots")
     pairs = read_pairs(neutral, expressive)
     fitted = fit_mapping(
         pairs.neutral,
         pairs.expressive,
         name=name or expressive.resolve().name,
-        rule=rule,
+        rule=rule.value,
         modes=modes,
         action_units=action_units,
     )
@@ -124,7 +137,7 @@ def apply(
 
 @command.command()
 def classify(
-    mappings: Annotated[list[Path], typer.Argument(metavar="MAPPING...", help="One for each expression.")],
+    mappings: Annotated[list[Path], typer.Argument(metavar="MAPPING", help="One for each expression.")],
     neutral: Annotated[Path, typer.Argument(metavar="NEUTRAL", help="A neutral face, or a folder of them.")],
     face: Annotated[Path, typer.Argument(metavar="FACE", help="The same person, or a folder of them.")],
     threshold: Annotated[

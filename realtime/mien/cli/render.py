@@ -6,7 +6,16 @@ from typing import Annotated, Any
 import typer
 
 from mien.cli.options import AvatarOption, ProfileOption
-from mien.cli.take_options import FaceOption, InputArgument, RateOption, SmoothOption, TakeOption, open_take
+from mien.cli.take_options import (
+    FaceOption,
+    InputArgument,
+    RateOption,
+    ReplaceVideoOption,
+    SmoothOption,
+    TakeOption,
+    check_not_footage,
+    open_take,
+)
 from mien.cli.view_options import (
     BackgroundOption,
     EyesOption,
@@ -53,16 +62,14 @@ def command(
     smooth: SmoothOption = False,
     profile: ProfileOption = None,
     face: FaceOption = 0,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace even the video that the take was made from.")
-    ] = False,
+    overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
-    from mien.files import check_not_input
+    from mien.files import check_not_input, check_writable
     from mien.render import BACKGROUND, OffscreenRenderer
     from mien.render.look import parse_background
     from mien.sessions.filming import film, photograph
-    from mien.sessions.pictures import ALPHA_SUFFIXES, is_footage, is_still
+    from mien.sessions.pictures import ALPHA_SUFFIXES, is_still
 
     if avatar and (muscles or skin or eyes or hair):
         raise MienError("--muscles, --skin, --eyes and --hair are for the built-in head, not for --avatar")
@@ -76,10 +83,10 @@ def command(
     if parse_background(background or BACKGROUND)[3] < 1 and output.suffix.lower() not in ALPHA_SUFFIXES:
         raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
     check_not_input(output, source, avatar, profile, shape_map)
+    check_writable(output)
     stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
-    its_own = output.stem == source.stem or output.name == Path(stream.source).name
-    if (its_own or output.with_suffix(".mien").exists()) and not overwrite and is_footage(output):
-        raise file_error(output, "is a take's own video. Choose another name, or replace it with --overwrite")
+    if not overwrite:
+        check_not_footage(output, source, stream)
     options: dict[str, Any] = {"shape_map": shape_map} if shape_map else {}
     if avatar:
         from mien.offline.cloning import read_portrait

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mien.errors import file_error
+
 if TYPE_CHECKING:
     from mien.sessions import StateStream
 
@@ -32,6 +34,9 @@ LandmarksOption = Annotated[
     bool, typer.Option("--landmarks", help="Add the head's position and the landmarks to Mien's CSV.")
 ]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a session that exists.")]
+ReplaceVideoOption = Annotated[
+    bool, typer.Option("--overwrite", help="Replace even the video that the take was made from.")
+]
 RateOption = Annotated[
     float | None, typer.Option("--fps", metavar="RATE", callback=check_rate, help="Resample to this rate.")
 ]
@@ -56,3 +61,12 @@ def open_take(
 
         stream = stream.through(smooth_states)
     return stream
+
+
+def check_not_footage(output: Path, source: Path, stream: "StateStream") -> None:
+    """Refuse to draw over the camera's video of this take or of another, which cannot be made again."""
+    from mien.sessions.pictures import is_footage
+
+    its_own = output.stem == source.stem or output.name == Path(stream.source).name
+    if (its_own or output.with_suffix(".mien").exists()) and is_footage(output):
+        raise file_error(output, "is a take's own video. Choose another name, or replace it with --overwrite")

@@ -11,6 +11,7 @@ import typer
 from mien.cli.options import ProfileOption
 from mien.cli.take_options import FaceOption, LandmarksOption, OverwriteOption, SmoothOption, check_rate
 from mien.errors import MienError, file_error
+from mien.files import check_writable
 
 if TYPE_CHECKING:
     from mien.offline.bulk.job import Job, Result
@@ -25,7 +26,7 @@ class Format(StrEnum):
 
 def command(
     inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="Videos, folders of pictures, or whole trees.")
+        list[Path], typer.Argument(metavar="INPUT", help="Videos, folders of pictures, or whole trees.")
     ],
     output: Annotated[
         Path,
@@ -86,6 +87,8 @@ def command(
         summary.suffix.lower() != ".csv" or summary.resolve() in {j.output.resolve() for j in work}
     ):
         raise file_error(summary, "the summary must be a .csv file other than the results")
+    if summary:
+        check_writable(summary)
 
     results = {}
     for job, result in run_batch(work, None if single else output, processes=jobs, scheduler=scheduler):

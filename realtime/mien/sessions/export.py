@@ -8,12 +8,13 @@ from typing import Any
 from mien.errors import MienError, did_you_mean, file_error
 from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
-from mien.files import PathLike
-from mien.sessions.landmarks import write_pts
+from mien.files import PathLike, check_writable
+from mien.sessions.charts import CHART_SUFFIXES
+from mien.sessions.landmarks import filling, write_pts
 from mien.sessions.livelink_csv import write_livelink
 from mien.sessions.mien_csv import write_csv
 from mien.sessions.openface_csv import write_openface
-from mien.sessions.plot import PLOT_SUFFIXES, write_plot
+from mien.sessions.plot import write_plot
 from mien.sessions.session import Session
 from mien.sessions.store import check_replaceable, write_session
 from mien.sessions.stream import StateStream
@@ -28,7 +29,7 @@ FORMATS = {
     "fap": (".fap",),
     "glb": (".glb",),
     "pts": (".pts", ""),
-    "plot": PLOT_SUFFIXES,
+    "plot": CHART_SUFFIXES,
 }
 """Each format's suffixes. A suffix picks the first format that has it."""
 _FIXED_COLUMNS = ("livelink", "openface", "fap")
@@ -67,6 +68,8 @@ def save(
     for glb. A session, or a folder of .pts files, is replaced only with `overwrite`.
     """
     name = choose_format(path, file_format)
+    if Path(path).suffix:
+        check_writable(path)
     stream = (take.stream() if isinstance(take, Session) else take).with_frames()
     if stream.caveat and name != "pts":
         log.warning("%s", stream.caveat)
@@ -123,8 +126,9 @@ def _write_points(path: PathLike, stream: StateStream, *, overwrite: bool) -> No
     earlier = set(path.glob("[0-9]" * 6 + ".pts"))
     if earlier and not overwrite:
         raise file_error(path, "already holds a take. Choose another name, or replace it with --overwrite")
-    for number, points in itertools.chain([first], faces):
-        write_pts(file := path / f"{number:06}.pts", points)
-        earlier.discard(file)
+    with filling(path) as scratch:
+        for number, points in itertools.chain([first], faces):
+            write_pts(scratch / (name := f"{number:06}.pts"), points)
+            earlier.discard(path / name)
     for file in earlier:
         file.unlink()

@@ -69,11 +69,4 @@ def _expressiveness(state: FaceState) -> float:
 def _with_warnings(stream: StateStream) -> Iterator[FaceState]:
     if stream.caveat:
         log.warning("%s", stream.caveat)
-    seen = False
-    for state in stream.with_frames():
-        seen |= state.found
-        yield state
-    if not seen:
-        log.warning(
-            "%s: no face was found in any frame, so the avatar is at rest", stream.source or "the take"
-        )
+    return iter(stream.with_frames())

@@ -64,6 +64,8 @@ def track(
     from mien.capture.video import open_frames
     from mien.tracking import Tracker
 
+    if Path(path).suffix.lower() in TAKE_SUFFIXES and Path(path).is_file():
+        raise file_error(path, "holds no pictures to track; `mien export` converts takes")
     frames = open_frames(path, fps=fps)
     names = CHANNELS
     if profile:

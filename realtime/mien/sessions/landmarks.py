@@ -2,7 +2,9 @@
 
 import itertools
 import re
+import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +43,19 @@ def read_landmarks(path: PathLike) -> Points:
 def write_pts(path: PathLike, points: NDArray[Any]) -> None:
     rows = "".join(f"{x:.3f} {y:.3f}\n" for x, y in np.asarray(points, np.float64) + _PTS_ORIGIN)
     write_text(path, f"version: 1\nn_points: {len(points)}\n{{\n{rows}}}\n")
+
+
+@contextmanager
+def filling(folder: Path) -> Iterator[Path]:
+    """Yield a scratch folder whose files go into `folder` if the block ends well. Half a take looks whole."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".mien-", dir=folder) as scratch:
+            yield Path(scratch)
+            for file in list(Path(scratch).iterdir()):
+                file.replace(folder / file.name)
+    except OSError as error:
+        raise file_error(folder, f"cannot be written: {error.strerror or error}") from error
 
 
 def _read_clean(path: Path) -> Points | None:

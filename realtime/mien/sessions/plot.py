@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,14 +9,14 @@ from numpy.typing import NDArray
 
 from mien.errors import MienError, did_you_mean
 from mien.face.channels import CHANNEL_INDEX
-from mien.files import PathLike, replacing
+from mien.files import PathLike
+from mien.sessions.charts import chart
 from mien.sessions.session import POSE_COLUMNS, Session
 from mien.textfile import name_key
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _COLOURS = ("#1f6fb2", "#d9711a", "#2e8b57")
 _MOST_ROWS = 14
 _STILL = 0.05  # a channel whose range is less does not move
@@ -26,17 +25,10 @@ _MOST_POINTS = 4000  # on a curve
 
 def write_plot(path: PathLike, session: Session, *, channels: Sequence[str] = ()) -> None:
     """A row for each of `channels`, left and right together; by default, the liveliest and the taught."""
-    import warnings
-
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
     rows = _chosen(session, channels) if channels else _liveliest(session)
     has_pose = bool(session.poses[:, :3].any())
     heights = [1.0] * len(rows) + [1.8] * has_pose
-    # Names are users' text: a dollar sign is no formula, and a letter that the font lacks is no fault.
-    with rc_context({"text.parse_math": False, "font.size": 9}), warnings.catch_warnings(action="ignore"):
-        figure = Figure((12, 1.2 + 0.58 * sum(heights)), 120, layout="constrained")
+    with chart(path, (12, 1.2 + 0.58 * sum(heights))) as figure:
         axes = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
         for axis, (title, names) in zip(axes, rows.items(), strict=False):
             _draw_row(axis, session, title, [session.channel(name) for name in names], names)
@@ -48,8 +40,6 @@ def write_plot(path: PathLike, session: Session, *, channels: Sequence[str] = ()
             axes[0].text(*place, marker.label[:30], ha="center", transform=axes[0].get_xaxis_transform())
         axes[-1].set_xlabel("seconds" + ("" if session.found.all() else " (grey: no face)"))
         figure.suptitle(", ".join(filter(None, (session.subject, session.source)))[:120], fontsize=11)
-        with replacing(path) as scratch:
-            figure.savefig(scratch, format=Path(path).suffix.lower().lstrip("."))
 
 
 def _groups(session: Session) -> dict[str, list[str]]:
@@ -101,7 +91,6 @@ def _draw_row(axis: "Axes", session: Session, title: str, curves: list[Any], nam
     if session.times[-1] > session.times[0]:
         axis.set_xlim(session.times[0], session.times[-1])
     axis.set_ylabel(title[:30], rotation=0, ha="right", va="center")
-    axis.spines[["top", "right"]].set_visible(False)
 
 
 def _thinned(times: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -1,6 +1,7 @@
 """StateStream: FaceStates from any source, read as they are needed, with what is known about them."""
 
 import itertools
+import logging
 import math
 import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +12,8 @@ import numpy as np
 from mien.errors import MienError, file_error
 from mien.face import CHANNELS, FaceState, Pose
 from mien.face.mpeg4 import FapSequence
+
+log = logging.getLogger(__name__)
 
 USUAL_FPS = 30.0
 LONGEST_GAP = 7 * 24 * 3600.0
@@ -54,14 +57,17 @@ class StateStream:
         return replace(self, read=lambda: change(self), faps=None)
 
     def with_frames(self) -> "StateStream":
-        """The same, but an error if it turns out to hold no frame."""
+        """The same, but an error if it turns out to hold no frame, and a warning if it holds no face."""
 
         def read() -> Iterator[FaceState]:
-            states = iter(self)
-            if (first := next(states, None)) is None:
+            seen = set()
+            for state in self:
+                seen.add(state.found)
+                yield state
+            if not seen:
                 raise MienError("the take has no frames, so nothing was written")
-            yield first
-            yield from states
+            if not any(seen):
+                log.warning("%s: no face was found in any frame", self.source or "the take")
 
         return replace(self, read=read)
 

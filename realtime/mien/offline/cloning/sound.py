@@ -48,6 +48,7 @@ def _join(silent: Path, sound: Iterator[av.AudioFrame], start: float, codec: str
         av.open(reading, "r") as seen,
         av.open(writing, "w") as output,
     ):
+        output.metadata.update(seen.metadata)
         video = output.add_stream_from_template(seen.streams.video[0], opaque=True)
         audio: Any = output.add_stream(codec, _RATE, layout="stereo")
 

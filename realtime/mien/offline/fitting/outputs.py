@@ -13,7 +13,7 @@ from mien.face.wireframe import Wireframe
 from mien.offline.fitting.correspondences import write_correspondences
 from mien.offline.fitting.fit import Points, follow_fit
 from mien.progress import progress
-from mien.sessions.landmarks import write_pts
+from mien.sessions.landmarks import filling, write_pts
 from mien.sessions.overlay import with_wireframe
 from mien.sessions.pictures import STILL_SUFFIXES, PictureSink, write_image
 
@@ -59,10 +59,10 @@ def write_followed(
             waiting.append(frame)
             yield frame.image
 
-    with PictureSink(folder / _MOVIE, source.fps) as movie:
+    with filling(folder) as scratch, PictureSink(scratch / _MOVIE, source.fps) as movie:
         for nodes in follow_fit(images(), start, wireframe=mesh, deform=deform):
             frame = waiting.popleft()
-            write_pts(_frame_path(folder, frame.index), nodes)
+            write_pts(_frame_path(scratch, frame.index), nodes)
             movie.write(with_wireframe(frame.image, nodes, mesh=mesh), frame.time)
     if (stale := _frame_path(folder, movie.count)).exists():
         log.warning("%s and the files after it are from an earlier, longer fit; remove them", stale)

@@ -1,6 +1,7 @@
 """The mapping file: one versioned JSON document."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,15 @@ def save_mapping(path: PathLike, mapping: ExpressionMapping) -> None:
         "recogniser": vars(mapping.recogniser),
     }
     write_text(path, json.dumps(document, default=np.ndarray.tolist, separators=(",", ":")) + "\n")
+
+
+def check_only_mapping(path: Path) -> None:
+    """A mapping may have any name, so only what a file holds tells whether it may be replaced."""
+    if path.is_file():
+        with path.open("rb") as file:
+            start = file.read(100)
+        if start and _FORMAT.encode() not in start:
+            raise file_error(path, "already exists, and is not a mapping. Choose another name")
 
 
 def load_mapping(path: PathLike) -> ExpressionMapping:

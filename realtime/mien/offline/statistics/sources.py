@@ -14,6 +14,7 @@ from mien.sessions.landmarks import LANDMARK_SUFFIXES
 from mien.sessions.store import SESSION_SUFFIX
 
 WHOLE_TAKES = VIDEO_SUFFIXES | {".csv", ".tsv", SESSION_SUFFIX}
+_KNOWN = WHOLE_TAKES | IMAGE_SUFFIXES | LANDMARK_SUFFIXES
 _DEEPEST = 3  # folders below an expression's
 
 
@@ -97,6 +98,10 @@ class _Walk:
             )
         elif not whole and not folders:
             self.notes.skip(title, "the folder holds no take" if entries else "the folder is empty")
+        used = {entry.stem for entry in whole}
+        others = [file.name for file in files if file.suffix.lower() not in _KNOWN and file.stem not in used]
+        if others and (whole or folders):
+            self.notes.skip(title, f"{counted(len(others), 'file')} ({listed(others, 3)}): not read as takes")
         stems = Counter(entry.stem for entry in whole) + Counter(entry.name for entry in folders)
         for file in whole:
             yield self._source((*trail, file.stem if stems[file.stem] == 1 else file.name), file)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from mien.errors import file_error
-from mien.files import PathLike
+from mien.files import PathLike, check_writable
 from mien.offline.statistics.study import Study
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)  # on Windows
@@ -36,6 +36,7 @@ def check_output(folder: PathLike) -> Path:
     folder = Path(folder)
     if blocking := [path for path in (folder, *folder.parents) if path.exists() and not path.is_dir()]:
         raise file_error(blocking[0], "is a file; the report needs a folder")
+    check_writable(folder / "report.html")
     return folder
 
 

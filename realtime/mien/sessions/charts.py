@@ -12,12 +12,12 @@ from mien.files import PathLike, replacing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SUFFIXES = (".png", ".svg", ".pdf")
+CHART_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_chart_name(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise file_error(path, f"a chart's name must end in one of {', '.join(_SUFFIXES)}")
+    if Path(path).suffix.lower() not in CHART_SUFFIXES:
+        raise file_error(path, f"a chart's name must end in one of {', '.join(CHART_SUFFIXES)}")
 
 
 @contextmanager
