@@ -3,6 +3,7 @@
 import sqlite3
 from contextlib import contextmanager
 
+import cv2
 import numpy as np
 import pytest
 
@@ -14,6 +15,7 @@ from mien.app.recording import RecordingDesk
 from mien.app.settings import SettingsStore
 from mien.app.sources import open_source
 from mien.app.studio import Studio
+from mien.offline.training import Trainer
 from mien.sessions import open_states
 from tests.app.footage import pictures, session
 from tests.capture.doubles import Device, eventually, plug_in
@@ -68,6 +70,31 @@ def test_a_key_moves_to_the_other_face(devices):
         first = on_the_left()
         press(studio, "f")
         eventually(lambda: on_the_left() != first)
+
+
+def test_training_and_the_new_tracker_keep_to_the_face_chosen_with_f(devices, tmp_path):
+    large = cv2.resize(pictures()["smile"], (360, 360))
+    devices[0].picture = np.hstack([np.pad(pictures()["rest"], ((60, 60), (0, 0), (0, 0)), "edge"), large])
+
+    def on_the_small_face():
+        return (state := studio.loop.latest.state).found and state.landmarks[:, 0].mean() < 240
+
+    with sitting() as studio:
+        assert not on_the_small_face()
+        press(studio, "f")
+        eventually(on_the_small_face)
+        trainer = Trainer()
+        trainer.begin("neutral")
+        trainer.add(studio.loop.latest.face_alone().image, 0)
+        for index in range(1, 6):
+            trainer.add(devices[0].picture, index / 10)
+        profile = trainer.finish().profile
+        assert all(view.square.x < 240 for view in profile.views_of("neutral"))
+        profile.save(tmp_path / "me.profile")
+        studio.use_profile(tmp_path / "me.profile")
+        frames_pass(studio, 3)
+        assert on_the_small_face()
+        studio.loop.tracker.close()
 
 
 def test_an_unplugged_camera_reads_as_no_face_until_it_is_back(devices):

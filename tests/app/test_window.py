@@ -12,6 +12,7 @@ from mien.app.theme import CHOSEN
 from mien.tracking import Profile
 from tests.app.footage import film, session
 from tests.app.running import running, xvfb
+from tests.render.gltf.puppet import Puppet
 
 LIGHTLY = ("--size", "960x560", "--fps", 6)
 VIEW = np.s_[:512, :588]
@@ -108,10 +109,12 @@ def test_training_in_the_window_gives_the_next_start_its_profile(desktop, tmp_pa
     def reaches(title):
         live.until(lambda: desktop.window(title))
 
-    with running("live", clip, "--loop", "--size", "480x280", "--fps", 6) as live:
+    avatar = Puppet().save(tmp_path / "avatar.glb")
+    with running("live", clip, "--loop", "--avatar", avatar, "--size", "480x280", "--fps", 6) as live:
         live.until(desktop.window)
         desktop.press("t")
         reaches("Training$")
+        live.until(lambda: jaw_on_screen(desktop, np.s_[:256, :294]) is not None)  # the built-in head
         desktop.press("s")
         reaches("Your own")
         desktop.click(350, 125)  # the name's field
@@ -123,6 +126,7 @@ def test_training_in_the_window_gives_the_next_start_its_profile(desktop, tmp_pa
         desktop.press("Return")
         reaches("^Mien$")
         live.says("default.profile")
+        live.until(lambda: share(desktop.look()[:256, :294], GREEN) > 0)  # the avatar's right eye is back
         desktop.press("Escape")
         live.ends()
 

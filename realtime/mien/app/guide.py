@@ -45,6 +45,8 @@ class Guide:
         self.result: TrainingResult | None = None
         self.problem = ""
         """Why the last name or the learning was refused."""
+        self.has_met_face = False
+        """Whether the trainer has found a face, to which it now keeps."""
         self._passed: set[int] = set()  # the steps that the user chose to leave out
         self._trainer = trainer
         self._worker = ThreadPoolExecutor(1, "mien-training")
@@ -76,7 +78,7 @@ class Guide:
             sightings = self._sightings
             busy = len(sightings) >= _MAX_BACKLOG and not sightings[-_MAX_BACKLOG].done()
             if self.phase is Phase.HOLD and not busy:
-                sightings.append(self._worker.submit(self._trainer.add, frame.image, frame.time))
+                sightings.append(self._worker.submit(self._add_frame, frame))
 
     def advance(self, time: float) -> None:
         self._now = time
@@ -149,6 +151,11 @@ class Guide:
     def close(self) -> None:
         self._enter(Phase.INTRO)
         self._worker.shutdown(cancel_futures=True)
+
+    def _add_frame(self, frame: Frame) -> bool:
+        seen = self._trainer.add(frame.image, frame.time)
+        self.has_met_face |= seen
+        return seen
 
     def _judge_take(self) -> None:
         for job in self._jobs:

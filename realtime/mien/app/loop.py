@@ -4,8 +4,10 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
+
+import numpy as np
 
 from mien.capture.frame import Frame
 from mien.capture.live import LiveSource
@@ -15,6 +17,7 @@ from mien.tracking import Tracker
 _POLL_SECONDS = 0.05
 _STALLED_SECONDS = 1.0
 _RATE_SECONDS = 1.5
+_FACE_REACH = 0.8  # from a face's centre, over its longer side: just past the finder's crop
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,17 @@ class Moment:
     """None in a replay, and in a gap."""
     gap: bool = False
     """The source is silent, and `state` only says that there is no face."""
+
+    def face_alone(self) -> Frame:
+        """The frame, black but for the face being followed: whatever starts on it takes the same person."""
+        assert self.frame
+        image = np.zeros_like(self.frame.image)
+        if self.state.found:
+            low, high = self.state.landmarks.min(axis=0), self.state.landmarks.max(axis=0)
+            centre, reach = (low + high) / 2, _FACE_REACH * (high - low).max()
+            left, top, right, bottom = (max(0, int(edge)) for edge in (*(centre - reach), *(centre + reach)))
+            image[top:bottom, left:right] = self.frame.image[top:bottom, left:right]
+        return replace(self.frame, image=image)
 
 
 class Pace:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -12,11 +12,11 @@ from mien.app.camera_view import CameraView
 from mien.app.loop import Pace
 from mien.app.sheet import Region, Sheet
 from mien.app.signals import StopRequest
-from mien.app.studio import Studio
+from mien.app.studio import Studio, is_built_in
 from mien.app.theme import ACCENT, AMBER, MARGIN, RED, SMALL, Box, badge
 from mien.app.window import Window
 from mien.face.state import FaceState
-from mien.render import BACKGROUND, TRANSPARENT, Avatar, Stage
+from mien.render import BACKGROUND, TRANSPARENT, Avatar, Stage, load_avatar
 
 _TITLE = "Mien"
 _SIDEBAR_WIDTH = 372
@@ -54,6 +54,16 @@ class Scene:
             yield
             while self._pastes:  # last of all, so that OpenGL draws the avatar while the widgets are laid out
                 self._pastes.pop()()
+
+    @contextmanager
+    def built_in_head(self) -> Iterator[None]:
+        """Show it through the block, whatever the avatar."""
+        usual = self.stage
+        with ExitStack() as stack:
+            if not is_built_in(usual):
+                self.stage = stack.enter_context(closing(Stage(load_avatar())))
+                stack.callback(setattr, self, "stage", usual)
+            yield
 
     def retitle(self, subject: str = "") -> None:
         self.window.retitle(f"{_TITLE} - {subject}" if subject else _TITLE)

@@ -59,12 +59,15 @@ class Studio:
         self.loop.call(lambda: self.loop.tracker and job(self.loop.tracker))
 
     def use_profile(self, path: Path) -> None:
-        """Go on with a new tracker."""
+        """Go on with a new tracker, on the same face."""
         tracker = Tracker(path, background=True)
         self.tune(tracker)
         self.profile = path
 
         def swap(old: Tracker) -> None:
+            if self.loop.latest.state.found:
+                frame = self.loop.latest.face_alone()
+                tracker.process(frame.image, frame.time)
             self.loop.tracker = tracker
             old.close()
 

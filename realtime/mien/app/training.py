@@ -13,6 +13,7 @@ from mien.app.signals import StopRequest
 from mien.app.sources import is_replay, open_source
 from mien.app.studio import Studio
 from mien.errors import MienError
+from mien.files import check_writable
 from mien.offline.training import GUIDE, Step, Trainer, TrainingResult, custom_step
 from mien.render import load_avatar
 from mien.tracking import Profile, Tracker
@@ -60,7 +61,10 @@ def train_in_window(scene: "Scene", stop: StopRequest) -> str:
     """Add to the profile in use, and go on with it. Returns what to tell the user."""
     path = scene.studio.training_path
     assert path
-    result = _guide(scene, Trainer(Profile.load(path) if path.exists() else None), GUIDE, stop)
+    check_writable(path)
+    trainer = Trainer(Profile.load(path) if path.exists() else None)
+    with scene.built_in_head():  # the user's own avatar may lack the shapes to be copied
+        result = _guide(scene, trainer, GUIDE, stop, followed_face=True)
     if result is None:
         return "The training was cancelled."
     result.profile.save(path)
@@ -70,8 +74,9 @@ def train_in_window(scene: "Scene", stop: StopRequest) -> str:
 
 
 def _guide(
-    scene: "Scene", trainer: Trainer, steps: Iterable[Step], stop: StopRequest
+    scene: "Scene", trainer: Trainer, steps: Iterable[Step], stop: StopRequest, *, followed_face: bool = False
 ) -> TrainingResult | None:
+    """With `followed_face`, the trainer starts on the tracker's face instead of choosing one."""
     from mien.app.training_screen import TrainingScreen
 
     loop = scene.studio.loop
@@ -79,7 +84,7 @@ def _guide(
 
         def listener(moment: Moment) -> None:
             if moment.frame:
-                guide.see(moment.frame)
+                guide.see(moment.face_alone() if followed_face and not guide.has_met_face else moment.frame)
 
         loop.call(lambda: loop.listeners.append(listener))
         try:

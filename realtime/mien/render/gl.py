@@ -112,6 +112,7 @@ class Program:
         GL.glActiveTexture(GL.GL_TEXTURE0)
 
     def close(self) -> None:
+        GL.glUseProgram(0)  # ImGui restores the program in use, which must not be a deleted one
         GL.glDeleteProgram(self.handle)
 
 
