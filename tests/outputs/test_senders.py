@@ -142,7 +142,7 @@ def test_livelink_fits_the_smallest_receiver_and_names_its_subject():
         (data,) = receiver.datagrams()
     assert data[0] == 6
     assert len(data) <= 312
-    assert sent("livelink?subject=Zo%C3%AB", showing())[0].parts["subject"] == "Zoë"
+    assert sent("livelink?subject=Caf%C3%A9", showing())[0].parts["subject"] == "Café"
 
 
 def test_vmc_presets_are_one_family():
@@ -172,6 +172,7 @@ def test_vmc_keeps_the_rest_rotation_of_a_vrm_1_bone(tmp_path):
     ("address", "name"),
     [
         ("vmc", "big grr"),
+        ("ifacialmocap", "big_grr"),
         ("vmc?trigger=Big%20Grr:Angry", "Angry"),
         ("vmc?names=vrm0&trigger=big grr:Angry", "Angry"),
         ("livelink?trigger=big grr:tongueOut", "TongueOut"),
@@ -181,6 +182,19 @@ def test_vmc_keeps_the_rest_rotation_of_a_vrm_1_bone(tmp_path):
 def test_a_taught_expression_triggers_a_named_one(address, name):
     frames = sent(address, showing(**{"big grr": 0.75}), FaceState(0.1, channels={"big grr": 0}))
     assert [frame.values[name] for frame in frames] == [0.75, 0]
+
+
+def test_ifacialmocap_spells_any_taught_name_in_ascii():
+    (frame,) = sent("ifacialmocap", showing(**{"Böse Blick": 0.25, "笑顔": 0.5, "怒り": 0.75}))
+    assert [frame.values[name] for name in ("Bose_Blick", "u7b11u9854", "u6012u308a")] == [0.25, 0.5, 0.75]
+
+
+def test_livelink_says_once_that_it_drops_taught_expressions(caplog):
+    sent("livelink", showing())
+    sent("livelink?trigger=grr:cheekPuff", showing(grr=1))
+    assert not caplog.text
+    sent("livelink", showing(grr=1), showing(grr=1))
+    assert caplog.text.count("?trigger=grr:tongueOut") == 1
 
 
 def test_triggers_that_cannot_work_say_so(caplog):

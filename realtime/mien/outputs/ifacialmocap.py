@@ -1,6 +1,7 @@
 """iFacialMocap: one ASCII datagram a frame. The app's sides are a mirror image of the performer's."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from mien.face.channels import CHANNEL_INDEX
@@ -33,8 +34,14 @@ class IFacialMocapEncoder:
 @lru_cache(maxsize=1024)
 def _spelt(name: str) -> str:
     if name not in CHANNEL_INDEX:
-        return re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")
+        return re.sub(r"\W+", "_", "".join(map(_in_ascii, name)), flags=re.ASCII).strip("_")
     return name if name in _UNSIDED else name.replace("Left", "_L").replace("Right", "_R")
+
+
+def _in_ascii(letter: str) -> str:
+    """A Latin letter without its accent, and any other letter as its code point."""
+    base = unicodedata.normalize("NFD", letter)[0]
+    return base if base.isascii() or not base.isalnum() else f"u{ord(letter):04x}"
 
 
 def _numbers(label: str, *values: float) -> str:

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any, Protocol, Self
 
 from mien.errors import MienError, did_you_mean
-from mien.face.channels import channel_named
+from mien.face.channels import CHANNEL_INDEX, channel_named
 from mien.face.easing import RestEaser
 from mien.face.state import FaceState, Pose
 from mien.outputs.destination import Destination, parse_destination
@@ -55,6 +55,8 @@ class Sender:
         self._last_time = state.time
         datagrams = self._encoder.encode(self._prepared(state), self._frame)
         self._frame += 1
+        if isinstance(self._encoder, LiveLinkEncoder):
+            self._warn_of_uncarried(state)
         try:
             for datagram in datagrams:
                 self._socket.sendto(datagram, self._address)
@@ -96,6 +98,14 @@ class Sender:
                 self._warn_once(f"{self.url}: no expression called {source!r} was taught.{advice}")
             result[target] = max(weight or 0.0, result.get(target, 0.0))
         return result
+
+    def _warn_of_uncarried(self, state: FaceState) -> None:
+        if len(state.channels) > len(CHANNEL_INDEX) and not self._triggers:
+            name = next(name for name in state.channels if name not in CHANNEL_INDEX)
+            self._warn_once(
+                f"{self.url}: Live Link Face carries no taught expressions. "
+                f"To send one as a channel, add ?trigger={name}:tongueOut to the URL."
+            )
 
     def _warn_once(self, message: str) -> None:
         if message not in self._warnings:

@@ -238,6 +238,15 @@ def test_a_map_covers_an_unknown_rig(tmp_path, caplog):
     assert "'grr'" not in caplog.text
 
 
+def test_a_map_row_that_names_an_empty_shape_says_so(tmp_path, caplog):
+    puppet = Puppet(NAMELESS)
+    for primitive in puppet.tree["meshes"][0]["primitives"]:
+        primitive["targets"][3] = {"POSITION": puppet.accessor(np.zeros((4, 3)))}
+    (tmp_path / "map.csv").write_text("jawOpen,Key 3\ngrr,Key 4\n")
+    load_model(puppet.save(tmp_path / "a.glb"), tmp_path / "map.csv")
+    assert "line 2: the avatar's 'Key 4' is empty" in caplog.text and "line 1" not in caplog.text
+
+
 @pytest.mark.parametrize(
     ("name", "saved"),
     [

@@ -41,6 +41,7 @@ class Targets:
         self, slots: Sequence[Slot], expressions: Sequence[Expression], useful: Sequence[bool]
     ) -> None:
         self.names = [item.name for item in slots] + [item.name for item in expressions]
+        self.useful = useful
         self._slot_count = len(slots)
         self._expressions: dict[str, int] = {}
         self._presets: dict[str, int] = {}

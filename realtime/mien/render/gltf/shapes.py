@@ -167,6 +167,8 @@ class Shapes:
                 listed = f" It has {', '.join(self.names[:200])}." if self.names else " It has none."
                 advice = did_you_mean(row.target, self.names) or listed
                 raise row.error(f"the avatar has no shape or expression called {row.target!r}.{advice}")
+            if targets and not any(self._targets.useful[target] for target in targets):
+                _log.warning("%s", row.error(f"the avatar's {row.target!r} is empty, and moves nothing."))
             channels = _channels_named(row.source)
             self.covered.update(channels)
             owners = [self._links.setdefault(channel, {}) for channel in channels]
