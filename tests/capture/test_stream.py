@@ -94,6 +94,12 @@ def test_a_refusal_is_explained_without_the_password(server, tmp_path, page, mes
     assert "hunter2" not in str(refusal.value)
 
 
+def test_a_url_with_no_host_is_refused_before_any_connection(monkeypatch):
+    monkeypatch.delattr("av.open")
+    with pytest.raises(MienError, match="names no machine"):
+        Stream("http:///video")
+
+
 def test_only_stream_protocols_are_opened(tmp_path):
     with pytest.raises(MienError, match="starts with one of http"):
         Stream((tmp_path / "clip.mp4").as_uri())

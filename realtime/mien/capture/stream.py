@@ -18,6 +18,7 @@ from mien.errors import MienError
 log = logging.getLogger(__name__)
 
 SCHEMES = ("http", "https", "rtsp", "rtsps", "rtmp", "rtmps", "srt", "tcp", "udp")
+_LISTENING_SCHEMES = ("srt", "tcp", "udp")  # these can wait for a sender, at a port alone
 _TIMEOUT_SECONDS = 5.0
 # No `file`: a playlist from the network cannot open anything on this machine.
 _OPTIONS = {
@@ -39,6 +40,8 @@ class Stream(LiveSource[Frame]):
         name = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
         if parts.scheme not in SCHEMES:
             raise MienError(f"{name}: a stream's URL starts with one of {', '.join(SCHEMES)}.")
+        if not parts.hostname and parts.scheme not in _LISTENING_SCHEMES:
+            raise MienError(f"{name}: names no machine, as in {parts.scheme}://192.168.1.20/video.")
         self._url = parts.scheme + url[len(parts.scheme) :]
         self._indices = itertools.count()
         super().__init__(name, DEFAULT_FPS)

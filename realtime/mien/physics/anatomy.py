@@ -18,7 +18,7 @@ EYEBALL_RADIUS = 1.5
 
 # Rings of vertices run from the face inward, past an opening's margin, into the socket or the mouth.
 LASH_RING, LID_MARGIN_RING = 9, 10
-LIP_BORDER_RING, LIP_MARGIN_RING = 3, 9
+LIP_MARGIN_RING = 9
 # Their columns: the lids' from the nose outward, the lips' from the performer's right to their left.
 UPPER_LID, LOWER_LID = np.arange(21, 8, -1), np.arange(22, 37) % 28
 UPPER_LIP, LOWER_LIP = np.arange(30, 7, -1), np.arange(31, 46) % 38
