@@ -146,6 +146,7 @@ def test_names_stay_text(tmp_path, no_opengl):
         (["absent", "-o", "out"], "absent: no such folder"),
         (["empty", "-o", "out"], "empty: holds no takes"),
         (["takes", "-o", "takes"], "also the folder of takes"),
+        (["takes", "-o", "takes/smile"], "among the takes"),
         (["takes", "-o", "takes/smile/p0000/000.pts"], "is a file"),
         (["takes", "-o", "out", "--alpha", "80"], "0 to 50"),
         (["takes", "-o", "out", "--frames", "1"], "2 to 50"),

@@ -10,6 +10,7 @@ import typer
 from mien.cli.fit import WireframeOption
 from mien.cli.options import SeedOption
 from mien.errors import file_error
+from mien.files import list_folder
 
 if TYPE_CHECKING:
     from mien.offline.statistics import Study
@@ -99,6 +100,8 @@ def command(
     )
     if check_output(output).resolve() == folder.resolve():
         raise file_error(output, "is also the folder of takes; choose another for the report")
+    if output.resolve().is_relative_to(folder.resolve()) and _holds_more_than_a_report(output):
+        raise file_error(output, "is among the takes, and its own would be left out; choose another folder")
     if table and table.resolve().parent == (output / "tables").resolve():
         raise file_error(table, "the new report would replace it; move it out of the report's folder")
     study = analyse_folder(
@@ -107,6 +110,14 @@ def command(
     report = write_report(study, output)
     _print_summary(study)
     print(f"Wrote {report}")
+
+
+def _holds_more_than_a_report(output: Path) -> bool:
+    own = ("report.html", "summary.json", "tables", "figures")
+    entries = list_folder(output) if output.is_dir() else []
+    return not all((output / name).exists() for name in own[:2]) and any(
+        entry.name not in own and entry.suffix != ".fap" for entry in entries
+    )
 
 
 def _print_summary(study: "Study") -> None:
