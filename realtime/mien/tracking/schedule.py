@@ -39,10 +39,7 @@ class Schedule:
         since = abs(time - self._anchored)
         fading = math.exp(-since / _RATE_SECONDS)
         shared = _IDLE_FACTOR + _FACTOR_PER_RUN * fading * sum(self._rates)
-        if scale < _FAR_SCALE:
-            factor = _FAR_FACTOR
-        else:
-            factor = 1 + _JUST_RAN * math.exp(-since / _JUST_RAN_SECONDS)
+        factor = _FAR_FACTOR if scale < _FAR_SCALE else 1 + _JUST_RAN * math.exp(-since / _JUST_RAN_SECONDS)
         self._excess = [
             amount / (tolerance * self._care * factor * (shared + _FACTOR_PER_OWN_RUN * fading * rate))
             for amount, tolerance, rate in zip(novelty, _TOLERANCE, self._rates, strict=True)
