@@ -9,7 +9,7 @@ from mien.textfile import as_spreadsheet_text, from_spreadsheet_text, parse_numb
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize(("separator", "ending"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), (" ", "\n")])
 def test_tables_read_alike_however_they_were_saved(tmp_path, encoding, separator, ending):
-    rows = [["name", "value"], ["Zoë", "1.5"]]
+    rows = [["name", "value"], ["café", "1.5"]]
     (path := tmp_path / "table.csv").write_bytes(
         (2 * ending).join(map(separator.join, rows)).encode(encoding)
     )

@@ -13,7 +13,7 @@ def command(
     source: Annotated[
         str | None,
         typer.Argument(
-            metavar="[SOURCE]",
+            metavar="SOURCE",
             help="A camera's number or name, a stream's URL, a video, or a session, CSV or FAP file. "
             "A file plays in real time and ends the run. The default is the first camera.",
         ),

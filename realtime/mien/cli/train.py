@@ -14,7 +14,7 @@ def command(
     source: Annotated[
         str | None,
         typer.Argument(
-            metavar="[SOURCE]",
+            metavar="SOURCE",
             help="A camera's number or name, or a stream's URL; with --labels, a video or a folder of "
             "pictures. The default is the first camera.",
         ),

@@ -13,11 +13,10 @@ from mien.tracking.sighting import BLINK, LOOK, LOOK_BACK, sides
 _HELD = 1e4  # the variance of an observation that is to be ignored
 _IRIS_HIDDEN = 0.6  # closure
 _LID_PER_LOOK = 0.5  # a lid that is half down reads as a full look down
-_TWITCH = 0.03  # how far the network moves a brow with a lid
 _LOWERED = 0.12
 _SLIDING, _BLINKING = 1.6, 4.0  # a lowered lid's travel a second
 _FALL_SECONDS, _OPENING_SECONDS = 0.2, 0.16
-_BLINK_SECONDS = 0.3  # lids shut for longer are no blink, and brows move again
+_BLINK_SECONDS = 0.25  # lids shut for longer are no blink, and brows move again
 _LOOKS = np.array(LOOK + LOOK_BACK)  # out, down, in, up: each left, then right
 _OF_EYE = (_LOOKS[::2], _LOOKS[1::2])
 _FROM_OTHER_EYE = (_OF_EYE[1][[2, 1, 0, 3]], _OF_EYE[0][[2, 1, 0, 3]])
@@ -59,7 +58,7 @@ class BlinkHold:
         ):
             self._open_time = time
         elif time - self._open_time < _BLINK_SECONDS:
-            variances[_BROWS] += _TWITCH**2
+            variances[_BROWS] = _HELD
 
     def _lid_speed(self, side: int, channels: NDArray[Any], time: float, seconds: float) -> float:
         before = self._lids[side]
