@@ -7,6 +7,7 @@ Without a display, run it under `xvfb-run -s "-screen 0 1280x720x24"`.
 import argparse
 import os
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -15,6 +16,8 @@ import time
 from dataclasses import dataclass
 
 import psutil
+
+from mien.tracking.profile import default_profile_path
 
 _MEGABYTE = 1e6
 
@@ -88,11 +91,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clip")
     parser.add_argument("--runs", type=int, default=5, help="for each start-up time; the median counts")
+    parser.add_argument("--profile", help="to use as the default profile")
     parser.add_argument("--no-window", action="store_true", help="leave out what needs a display")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         # As installed: no settings or profile, every core for software OpenGL, and bytecode compiled already.
         os.environ |= {"MIEN_HOME": folder, "PYTHONPYCACHEPREFIX": folder}
+        if options.profile:
+            shutil.copy(options.profile, default_profile_path())
         for variable in ("LP_NUM_THREADS", "PYTHONDONTWRITEBYTECODE"):
             os.environ.pop(variable, None)
         run("live", options.clip, *["--no-window"] * options.no_window, brief=True)

@@ -15,8 +15,10 @@ import psutil
 
 import mien
 from mien.capture import Frame
+from mien.tracking.finder import Finder
+from mien.tracking.square import Square
 
-_REPORTS = 12
+_REPORTS, _CONTROL_FRAMES = 12, 20
 _MOST_GROWTH_MB, _MOST_SLOWING = 10, 1.25
 
 
@@ -36,26 +38,32 @@ def main() -> None:
     parser.add_argument("--profile", type=Path)
     arguments = parser.parse_args()
     tracker, span = mien.Tracker(arguments.profile), 60 * arguments.minutes / _REPORTS
+    control = Finder()  # the same work each time, so it shows how the machine's own speed drifts
     costs: list[float] = []
+    control_costs: list[float] = []
     rows: list[tuple[float, float]] = []
-    print("    minute        MB   mean ms    p99 ms")
+    print("    minute        MB   mean ms    p99 ms   control")
     with tempfile.TemporaryDirectory() as folder, mien.Recorder(Path(folder) / "soak.mien") as recorder:
         for frame in looped(arguments.clip):
             start = time.thread_time()
             recorder.write(tracker.process(frame.image, frame.time))
-            costs.append(1000 * (time.thread_time() - start))
+            costs.append(time.thread_time() - start)
+            if len(costs) % _CONTROL_FRAMES == 1:
+                start = time.thread_time()
+                control.landmarks(frame.image, Square(0, 0, 256))
+                control_costs.append(time.thread_time() - start)
             if frame.time >= span * (len(rows) + 1):
-                rows.append((psutil.Process().memory_info().rss / 2**20, float(np.mean(costs))))
-                figures = (frame.time / 60, *rows[-1], np.percentile(costs, 99))
+                own, controls = 1000 * np.array(costs), 1000 * np.array(control_costs)
+                rows.append((psutil.Process().memory_info().rss / 2**20, own.mean() / controls.mean()))
+                figures = (frame.time / 60, rows[-1][0], own.mean(), np.percentile(own, 99), controls.mean())
                 print("".join(f"{figure:10.2f}" for figure in figures), flush=True)
-                costs = []
+                costs, control_costs = [], []
                 if len(rows) == _REPORTS:
                     break
     early, late = np.median(rows[1:4], axis=0), np.median(rows[-3:], axis=0)  # the first span fills the store
-    print(
-        f"Memory grew by {late[0] - early[0]:.1f} MB; a frame takes {late[1] / early[1]:.2f} times as long."
-    )
-    if late[0] - early[0] > _MOST_GROWTH_MB or late[1] > _MOST_SLOWING * early[1]:
+    growth, slowing = late[0] - early[0], late[1] / early[1]
+    print(f"Memory grew by {growth:.1f} MB. Against the control, a frame takes {slowing:.2f} times as long.")
+    if growth > _MOST_GROWTH_MB or slowing > _MOST_SLOWING:
         raise SystemExit("That is not flat.")
 
 
