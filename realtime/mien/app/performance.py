@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mien.face.channels import CHANNEL_INDEX
+from mien.face.easing import ramp
 from mien.face.state import FaceState, Gaze, Pose
 
 DURATION = 14.0
@@ -53,8 +54,7 @@ _SCRIPT = (
 
 def _strength(time: float, start: float, end: float, ease: float) -> float:
     """0 outside the span, 1 within it, with smooth ends."""
-    ramp = min(1.0, max(0.0, min(time - start, end - time) / ease))
-    return ramp * ramp * (3 - 2 * ramp)
+    return float(ramp(min(time - start, end - time), 0, ease))
 
 
 def performance(time: float) -> FaceState:

@@ -1,12 +1,22 @@
-"""What an avatar shows while there is no face."""
+"""The smooth step, and what an avatar shows with it while there is no face."""
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from mien.face.state import FaceState, Pose
 
 HOLD_SECONDS = 0.4
 EASE_SECONDS = 0.8
 RETURN_SECONDS = 0.2
+
+
+def ramp(values: ArrayLike, start: Any = 0.0, end: Any = 1.0) -> Any:
+    """A smooth step from 0 at `start` to 1 at `end`, which may be the lower of the two."""
+    share = np.clip((np.asarray(values) - start) / (end - start), 0, 1)
+    return share * share * (3 - 2 * share)
 
 
 class RestEaser:
@@ -44,8 +54,7 @@ class RestEaser:
 
 
 def _between(start: FaceState, end: FaceState, progress: float) -> FaceState:
-    progress = min(1.0, max(0.0, progress))
-    share = progress * progress * (3 - 2 * progress)
+    share = float(ramp(progress))
 
     def mix(first: float, second: float) -> float:
         return first * (1 - share) + second * share

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mien.face.easing import ramp
 from mien.resources import asset_path
 
 Floats = NDArray[np.floating[Any]]
@@ -22,12 +23,6 @@ LIP_MARGIN_RING = 9
 # Their columns: the lids' from the nose outward, the lips' from the performer's right to their left.
 UPPER_LID, LOWER_LID = np.arange(21, 8, -1), np.arange(22, 37) % 28
 UPPER_LIP, LOWER_LIP = np.arange(30, 7, -1), np.arange(31, 46) % 38
-
-
-def ramp(values: ArrayLike, start: float, end: float) -> Floats:
-    """A smooth step from 0 at `start` to 1 at `end`, which may be the lower of the two."""
-    share = np.clip((np.asarray(values) - start) / (end - start), 0, 1)
-    return share * share * (3 - 2 * share)
 
 
 def unit(vectors: ArrayLike) -> Floats:

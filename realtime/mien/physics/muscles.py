@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mien.physics.anatomy import Floats, blob, ramp, unit
+from mien.face.easing import ramp
+from mien.physics.anatomy import Floats, blob, unit
 
 # Flesh that swells moves away from this vertical line through the head, at x = 0.
 _AXIS_DEPTH = -2.5

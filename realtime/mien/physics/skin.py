@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from mien.physics.anatomy import LID_MARGIN_RING, MIRROR, Anatomy, Floats, Indices, blob, ramp, unit
+from mien.face.easing import ramp
+from mien.physics.anatomy import LID_MARGIN_RING, MIRROR, Anatomy, Floats, Indices, blob, unit
 from mien.physics.muscles import Muscle, Tissue
 from mien.physics.oscillators import NATURAL_FREQUENCY
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
+from mien.face.easing import ramp
 from mien.face.mpeg4 import FAP_COUNT, FapSequence, fap_table
 from mien.face.state import FaceState
 from mien.offline.emotions.catalogue import load_wheel
@@ -45,7 +46,7 @@ class Emotion:
             raise MienError(f"the frame rate must be from 1 to {MAX_FPS}")
         rise, fall = (np.linspace(0, 1, round(seconds * fps), endpoint=False) for seconds in (onset, release))
         course = np.r_[rise, np.ones(round(hold * fps) + 1), fall[::-1]]
-        eased = course**2 * (3 - 2 * course)
+        eased = ramp(course)
         return FapSequence(np.outer(eased, self.values), fps, mask=self.mask, name=self.name or "emotion")
 
     def state(self) -> FaceState:

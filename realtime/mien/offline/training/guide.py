@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from mien.face import FaceState, Pose
+from mien.face.easing import ramp
 from mien.tracking.expressions import NEUTRAL, TURN, expression_named
 
 _TURN_YAW, _TURN_PITCH = 32.0, 20.0
@@ -23,8 +24,7 @@ class Step:
         if self.expression == TURN:
             return FaceState(time, pose=_circling(time / self.seconds))
         expression = expression_named(self.expression)
-        ramp = min(max(time / self.onset, 0.0), 1.0)
-        strength = ramp * ramp * (3 - 2 * ramp)
+        strength = float(ramp(time, 0, self.onset))
         channels = {} if expression.is_new else dict.fromkeys(expression.channels, strength)
         if "tongueOut" in channels:
             channels["jawOpen"] = _JAW_FOR_TONGUE * strength

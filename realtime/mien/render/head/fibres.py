@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mien.physics.anatomy import MIRROR, Anatomy, Floats, blob, ramp, unit
+from mien.face.easing import ramp
+from mien.physics.anatomy import MIRROR, Anatomy, Floats, blob, unit
 from mien.physics.muscles import LinearMuscle, Muscle, Sphincter
 from mien.render.head.parts import (
     grey_texture,

@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.physics.anatomy import Floats, anatomy, ramp, unit
+from mien.face.easing import ramp
+from mien.physics.anatomy import Floats, anatomy, unit
 from mien.render.head.parts import Part, grey_texture, grid_uv, joined, rgb, sheet, spline, squared_distances
 from mien.render.look import Look
 

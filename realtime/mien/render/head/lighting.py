@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from mien.physics.anatomy import LIP_MARGIN_RING, Floats, anatomy, blob, ramp
+from mien.face.easing import ramp
+from mien.physics.anatomy import LIP_MARGIN_RING, Floats, anatomy, blob
 from mien.render.head.hair import hair_cover
 from mien.render.head.mouth import mouth_shade
 from mien.render.head.parts import smoothed, vertex_normals

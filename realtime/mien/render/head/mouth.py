@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, MIRROR, UPPER_LIP, Anatomy, Floats, ramp, unit
+from mien.face.easing import ramp
+from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, MIRROR, UPPER_LIP, Anatomy, Floats, unit
 from mien.render.head.parts import Part, joined, mix, rgb, sheet, spline
 
 _ENAMEL, _ENAMEL_NECK, _GUM, _TONGUE = "#f7f3ea", "#eadfc8", "#cf7078", "#d06a72"

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mien.physics.anatomy import Floats, Indices, ramp
+from mien.face.easing import ramp
+from mien.physics.anatomy import Floats, Indices
 from mien.render.look import parse_colour
 
 NECK_PIVOT = np.array([0.0, -6.5, -6.5])

@@ -8,8 +8,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.easing import ramp
 from mien.face.wireframe import wireframe
-from mien.render.portrait.photo import Floats, as_texture, smoothstep
+from mien.render.portrait.photo import Floats, as_texture
 
 REACH = 10.0
 """The picture covers x from 0 to REACH, and y from -REACH to REACH."""
@@ -27,13 +28,13 @@ def crease_picture() -> NDArray[np.uint8]:
 
     beyond = x - (3.22 - 0.118 * (y + 4.2) ** 2)
     cheek = 0.45 * furrow(beyond, 0.13) + 0.55 * furrow(beyond - 0.12, 0.42)
-    cheek *= smoothstep(-0.6, -1.6, y) * smoothstep(-6.0, -3.6, y)
+    cheek *= ramp(y, -0.6, -1.6) * ramp(y, -6.0, -3.6)
     cheek -= 0.3 * furrow(np.hypot(x - 4.0, y + 0.7), 1.3)
     wave = y + 0.018 * (x - 2.2) ** 2 + 0.04 * np.sin(2.3 * x + y)
     lines = sum(furrow(wave - at, 0.13) - 0.45 * furrow(wave - at + 0.27, 0.2) for at in (6.3, 7.05, 7.75))
-    forehead = 0.45 * lines * smoothstep(5.0, 1.8, x)
+    forehead = 0.45 * lines * ramp(x, 5.0, 1.8)
     beside = x - 0.5 - 0.1 * (y - 4.4) ** 2
-    frown = (0.6 * furrow(beside, 0.13) + 0.3 * furrow(beside, 0.4)) * smoothstep(1.4, 0.2, np.abs(y - 4.5))
+    frown = (0.6 * furrow(beside, 0.13) + 0.3 * furrow(beside, 0.4)) * ramp(np.abs(y - 4.5), 1.4, 0.2)
     return as_texture(128 / 255 + 0.5 * np.dstack([cheek, forehead, frown]))
 
 

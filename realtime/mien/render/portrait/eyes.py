@@ -10,9 +10,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.easing import ramp
 from mien.face.wireframe import finder_points
 from mien.render.portrait.motion import Motion
-from mien.render.portrait.photo import Floats, Portrait, as_texture, smoothstep
+from mien.render.portrait.photo import Floats, Portrait, as_texture
 from mien.render.portrait.topology import EyePoints
 
 REACH = 1.5
@@ -47,9 +48,9 @@ class Eye:
         centre, *rim = self.local(pixels[points.iris])
         across, up = np.abs(np.array(rim) - centre).max(axis=0).clip(0.1)
         radii = np.hypot((x - centre[0]) / across, (y - centre[1]) / up)
-        seen = smoothstep(0.04, 0.14, upper - y) * smoothstep(0.02, 0.08, y - lower)
+        seen = ramp(upper - y, 0.04, 0.14) * ramp(y - lower, 0.02, 0.08)
         self.pictures = {
-            "white": as_texture(_white(colours, seen * smoothstep(1.08, 1.25, radii), x)),
+            "white": as_texture(_white(colours, seen * ramp(radii, 1.08, 1.25), x)),
             "iris": as_texture(_iris(colours, seen, radii)),
             "lid": as_texture(_lid(colours, y - upper)),
         }
@@ -104,8 +105,8 @@ def _white(colours: NDArray[Any], known: Floats, x: Floats) -> Floats:
         return _filled(colours, known, np.multiply(_USUAL_WHITE, np.quantile(colours.max(axis=2), 0.9)))
     typical = np.quantile(samples, 0.65, axis=0)
     # Lashes and the iris's rim are darker than the white, and must not be spread over it.
-    bright = smoothstep(0.55, 0.8, colours.sum(axis=2) / max(typical.sum(), 1e-3))
-    return _filled(colours, known * np.maximum(bright, smoothstep(0.6, 0.8, np.abs(x))), typical)
+    bright = ramp(colours.sum(axis=2) / max(typical.sum(), 1e-3), 0.55, 0.8)
+    return _filled(colours, known * np.maximum(bright, ramp(np.abs(x), 0.6, 0.8)), typical)
 
 
 def _iris(colours: NDArray[Any], seen: Floats, radii: Floats) -> Floats:
@@ -114,8 +115,8 @@ def _iris(colours: NDArray[Any], seen: Floats, radii: Floats) -> Floats:
     medians = [np.median(colours[(seen > 0.5) & (np.abs(radii - ring) < 0.07)], axis=0) for ring in rings]
     profile = np.array(medians) if rings else np.array([_USUAL_IRIS])
     rebuilt = np.dstack([np.interp(radii, rings or [0], column) for column in profile.T])
-    inside = seen[..., None] * smoothstep(1.0, 0.85, radii)[..., None]
-    return np.dstack([rebuilt + inside * (colours - rebuilt), smoothstep(1.1, 0.93, radii)])
+    inside = seen[..., None] * ramp(radii, 1.0, 0.85)[..., None]
+    return np.dstack([rebuilt + inside * (colours - rebuilt), ramp(radii, 1.1, 0.93)])
 
 
 def _lid(colours: NDArray[Any], above: Floats) -> Floats:

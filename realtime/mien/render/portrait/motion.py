@@ -6,11 +6,12 @@ from functools import cache
 import numpy as np
 
 from mien.face.channels import CHANNEL_INDEX, channel_vector
+from mien.face.easing import ramp
 from mien.face.mpeg4 import fap_units
 from mien.face.state import FaceState, Gaze, Pose
 from mien.face.wireframe import finder_points, wireframe
 from mien.physics import MuscleHead
-from mien.render.portrait.photo import Floats, Portrait, smoothstep
+from mien.render.portrait.photo import Floats, Portrait
 from mien.render.portrait.topology import EYES
 
 _BLINKS, _SMILES, _FROWNS, _UPPER_UP, _LOWER_DOWN = (
@@ -135,7 +136,7 @@ def _fapu_scales(target: Floats, source: Floats) -> Floats:
     frame = wireframe()
     target_units, source_units = (fap_units(face, frame.feature_points) for face in (target, source))
     ratio = {unit: np.clip(target_units[unit] / source_units[unit], *_FAPU_RATIOS) for unit in source_units}
-    mouth = smoothstep(0.0, frame.rest[frame.feature_points["9.15"], 1], frame.rest[:, 1])[:, None]
+    mouth = ramp(frame.rest[:, 1], 0.0, frame.rest[frame.feature_points["9.15"], 1])[:, None]
     scales = mouth * (ratio["MW"], ratio["MNS"], ratio["MNS"])
     scales += (1 - mouth) * (ratio["ES"], ratio["ENS"], ratio["ENS"])
     scales[[frame.feature_points[lid] for lid in ("3.1", "3.2", "3.3", "3.4")]] = min(ratio["IRISD"], 1.0)

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.easing import ramp
 from mien.render.portrait import teeth
 from mien.render.portrait.motion import Motion
-from mien.render.portrait.photo import Floats, Portrait, as_texture, smoothstep
+from mien.render.portrait.photo import Floats, Portrait, as_texture
 from mien.render.portrait.skin import Skin, turned
 from mien.render.portrait.topology import LOWER_LIP, UPPER_LIP
 
@@ -104,7 +105,7 @@ class Mouth:
             "softness": self._softness,
             "tongue": motion.tongue,
             "lip_shadow": 0.2 if self._own_teeth else 0.5,
-            "seal": 0.0 if self._still_at_rest else smoothstep(0.1, 0.4, self._photo_gaps.max()),
+            "seal": 0.0 if self._still_at_rest else ramp(self._photo_gaps.max(), 0.1, 0.4),
             # Until the lips move, what the photo shows between them is better than any painting.
-            "opacity": smoothstep(0.02, 0.12, change) if self._still_at_rest else 1.0,
+            "opacity": ramp(change, 0.02, 0.12) if self._still_at_rest else 1.0,
         }

@@ -89,11 +89,5 @@ class Portrait:
         return colours[..., ::-1].astype(np.float32) / 255
 
 
-def smoothstep(start: Any, end: Any, value: Any) -> Any:
-    """0 at `start` and 1 at `end`, as in GLSL, but either may be the larger."""
-    share = np.clip((value - start) / (end - start), 0, 1)
-    return share * share * (3 - 2 * share)
-
-
 def as_texture(colours: NDArray[Any]) -> NDArray[np.uint8]:
     return np.rint(np.clip(colours, 0, 1) * 255).astype(np.uint8)

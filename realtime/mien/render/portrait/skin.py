@@ -6,9 +6,10 @@ Vertices are in centimetres in the head's frame. The rings share the face's outl
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.easing import ramp
 from mien.face.state import Pose
 from mien.face.wireframe import canonical_face
-from mien.render.portrait.photo import Floats, Portrait, smoothstep
+from mien.render.portrait.photo import Floats, Portrait
 from mien.render.portrait.topology import LOWER_LIP, OUTLINE, UPPER_LIP, lip_rounding, lip_spread, node_spread
 
 _SKULL_CENTRE = np.array([0.0, -0.5, -2.5])
@@ -38,7 +39,7 @@ class Skin:
         distances = margin_shares * margin + fade_shares * _FADE  # rings x outline
         rings = outline + distances[..., None] * outward
         behind = portrait.to_pixels(_SKULL_CENTRE)[2] - rings[..., 2]
-        rings[..., 2] += behind * smoothstep(-1.5, 7.0, distances)
+        rings[..., 2] += behind * ramp(distances, -1.5, 7.0)
 
         self.pixels = np.r_[_clear_of_teeth(portrait)[: self.face_count], rings.reshape(-1, 3)]
         """Where each vertex lies in the photo."""
@@ -47,7 +48,7 @@ class Skin:
         self.triangles = np.r_[triangles, _ring_triangles(self.face_count)]
         self.depths = np.r_[np.zeros(self.face_count), 2 * distances.ravel()]
         """How far behind its place each vertex is drawn, so that the face covers its surroundings."""
-        fading = np.broadcast_to(smoothstep(1, 0, fade_shares), distances.shape)
+        fading = np.broadcast_to(ramp(fade_shares, 1, 0), distances.shape)
         self._turning = np.r_[np.ones(self.face_count), fading.ravel()][:, None]
         reach = np.interp(height, (-0.8, 0, 0.85), _SKIN_REACH)
         self._following = (1 - distances / reach).clip(0)[..., None] ** 1.3
@@ -75,7 +76,7 @@ def _clear_of_teeth(portrait: Portrait) -> Floats:
     """The points, with parted lips' edges set back a little, so that no sliver of tooth moves with a lip."""
     points = portrait.points.copy()
     gaps = (points[UPPER_LIP] - points[LOWER_LIP]) @ np.linalg.inv(portrait.axes)[:, 1]
-    setback = np.outer(_LIP_SETBACK * smoothstep(0.1, 0.5, gaps), portrait.axes[1])
+    setback = np.outer(_LIP_SETBACK * ramp(gaps, 0.1, 0.5), portrait.axes[1])
     points[UPPER_LIP] += setback
     points[LOWER_LIP] -= setback
     return points

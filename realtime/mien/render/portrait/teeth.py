@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.render.portrait.photo import Floats, smoothstep
+from mien.face.easing import ramp
+from mien.render.portrait.photo import Floats
 
 REACH = (4.0, 2.0)
 """The pictures cover this far to each side, and above and below."""
@@ -53,20 +54,20 @@ def _row(
     from_neighbour = (1 - off_centre) * width / 2
     pointed = np.where(tooth >= 2, 0.11 * off_centre**1.7, 0.085 * off_centre**6)
     height = rootward - np.array(shorter)[tooth] - pointed
-    covered = smoothstep(-softness, softness, height) * smoothstep(ends[-1], ends[-1] - 0.3, across)
+    covered = ramp(height, -softness, softness) * ramp(across, ends[-1], ends[-1] - 0.3)
 
     light = 1 - 0.08 * off_centre**2
     light *= 1 - 0.17 * min(1.0, 0.05 / softness) * np.exp(
         -((from_neighbour / (0.015 + softness * 0.7)) ** 2)
     )
-    light *= 1 - 0.1 * smoothstep(0.16, 0.0, height)  # the thin edge lets the dark through
+    light *= 1 - 0.1 * ramp(height, 0.16, 0.0)  # the thin edge lets the dark through
     light *= 1 + 0.06 * np.exp(-((off_centre / 0.5) ** 2) - ((height - 0.42) / 0.22) ** 2)
-    warmth = smoothstep(0.3, 1.1, height) + 0.5 * smoothstep(1.0, 2.2, across)
+    warmth = ramp(height, 0.3, 1.1) + 0.5 * ramp(across, 1.0, 2.2)
     colour = enamel * (1 - warmth[..., None] * (0.02, 0.05, 0.11)) * light[..., None]
     gum_line = 1.04 - 0.08 * across - 0.3 * off_centre**3
-    gum = smoothstep(-0.03 - softness, 0.03 + softness, rootward - gum_line)[..., None]
+    gum = ramp(rootward - gum_line, -0.03 - softness, 0.03 + softness)[..., None]
     colour += gum * (enamel * _GUM - colour)
-    depth = 1 - 0.82 * smoothstep(0.5, ends[-1], across)
+    depth = 1 - 0.82 * ramp(across, 0.5, ends[-1])
     return np.dstack([colour * depth[..., None] ** (0.9, 1.05, 1.1), covered])
 
 
@@ -93,4 +94,4 @@ def own_upper_row(colours: NDArray[Any], top: Floats, bottom: Floats) -> Floats 
     bite = np.maximum(edge - 0.04 + _ARCH * x[0] ** 2, bottom + 0.1)
     rows = np.minimum(np.arange(len(heights))[:, None], np.searchsorted(heights, top - 0.14))
     continued = colours[rows.clip(max=len(heights) - 1), np.arange(colours.shape[1])]
-    return np.dstack([continued, smoothstep(-0.03, 0.05, y - bite) * smoothstep(0.1, 0.4, top - bite)])
+    return np.dstack([continued, ramp(y - bite, -0.03, 0.05) * ramp(top - bite, 0.1, 0.4)])

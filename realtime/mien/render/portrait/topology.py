@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mien.face.easing import ramp
 from mien.face.wireframe import canonical_face, finder_points
-from mien.render.portrait.photo import Floats, smoothstep
+from mien.render.portrait.photo import Floats
 
 
 class EyePoints(NamedTuple):
@@ -76,7 +77,7 @@ def node_spread() -> Floats:
     vertices, nodes = canonical_face()[0], finder_points().tolist()
     x, y, z = vertices.T
     across = np.maximum(1 - (x / (1.04 * x[UPPER_LIP[-1]])) ** 2, 0) ** 0.75
-    parted = _PARTING / 2 * _mouth_sides() * across * smoothstep(4.0, 0.0, _from_own_lip())
+    parted = _PARTING / 2 * _mouth_sides() * across * ramp(_from_own_lip(), 4.0, 0.0)
     places = np.c_[x, y, z / 2, parted]
 
     identity = np.eye(len(nodes))
@@ -114,6 +115,6 @@ def lip_spread() -> tuple[Floats, Floats]:
         distance = _from_own_lip()
         widened = x / (1 + 0.25 * distance)
         columns = np.array([np.interp(widened, x[lip], row) for row in np.eye(len(lip))]).T
-        following = smoothstep(reach, 0.3, distance) * (_mouth_sides() == side)
+        following = ramp(distance, reach, 0.3) * (_mouth_sides() == side)
         spreads.append(columns * following[:, None])
     return spreads[0], spreads[1]
