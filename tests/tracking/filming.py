@@ -1,6 +1,6 @@
 """Clips as lists of frames, and what the tracker makes of them. Each is made once."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,3 +31,29 @@ def channel(states, name, *spans):
 
 def timed(images, start=0.0):
     return [(image, start + index / 30) for index, image in enumerate(images)]
+
+
+class LateWorker:
+    """Stands in for the tracker's second thread: a job is done after so many polls, or when awaited."""
+
+    def __init__(self, monkeypatch, polls):
+        self._polls, self.working, self.jobs = polls, False, 0
+        monkeypatch.setattr("mien.tracking.tracker.ThreadPoolExecutor", lambda *_: self)
+
+    def submit(self, job, *arguments):
+        self._job, self._left = partial(job, *arguments), self._polls
+        self.jobs += 1
+        return self
+
+    def done(self):
+        self._left -= 1
+        return self._left < 0
+
+    def result(self):
+        self.working = True
+        result = self._job()
+        self.working = False
+        return result
+
+    def shutdown(self):
+        pass

@@ -12,7 +12,11 @@ class Face:
     """Shows readings to an estimator at 30 frames a second."""
 
     def __init__(self, **settings):
-        self.estimator, self.settings, self.time = Estimator(CHANNELS, None), TrackerSettings(**settings), 0
+        self.estimator, self.settings, self.time = (
+            Estimator(CHANNELS, None, self),
+            TrackerSettings(**settings),
+            0,
+        )
 
     def show(self, seconds, pose=None, **reading):
         frames = []

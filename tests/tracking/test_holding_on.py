@@ -4,8 +4,10 @@ import pytest
 
 from mien import FaceState, Pose, Tracker
 from mien.render import OffscreenRenderer
+from mien.tracking.finder import Finder
+from mien.tracking.follower import Follower
 from mien.tracking.templates import TemplateStore
-from tests.tracking.filming import frames, timed, track, tracked
+from tests.tracking.filming import LateWorker, frames, timed, track, tracked
 
 
 @pytest.fixture
@@ -111,3 +113,35 @@ def test_spoilt_views_are_not_learnt_and_light_spoils_none(shared, monkeypatch, 
     assert set(learnt) == {not harms}
     assert (np.median([state.confidence for state in states]) < 0.6) == harms
     assert track(clip[45:], tracker)[-1].confidence > 0.9
+
+
+def test_the_next_face_does_not_inherit_a_rest(shared):
+    pair = np.hstack([cv2.imread(str(shared / "photos/smile" / name)) for name in ("002.jpg", "034.jpg")])
+    smiles = []
+    for set_rest in (False, True):
+        tracker = Tracker()
+        track(timed([pair] * 5), tracker)
+        assert not set_rest or tracker.set_rest()
+        tracker.next_face()
+        smiles.append(track(timed([pair] * 5, 0.2), tracker)[-1].channels["mouthSmileLeft"])
+    assert smiles[1] == pytest.approx(smiles[0]) and smiles[0] > 0.3
+
+
+def test_a_neighbour_that_the_worker_settles_on_is_not_followed(shared, monkeypatch):
+    clip, measure, strayed = frames(shared / "clips/posed.mp4")[:90], Finder.measure, []
+    worker = LateWorker(monkeypatch, polls=0)
+
+    def astray(finder, pixels, square):
+        face = measure(finder, pixels, square)
+        if worker.working and not strayed:
+            strayed.append(face)
+            face.points[:, 0] += 0.6 * square.side
+        return face
+
+    monkeypatch.setattr(Finder, "measure", astray)
+    anchor, anchored = Follower.anchor, []
+    monkeypatch.setattr(
+        Follower, "anchor", lambda *given: anchored.append(given[1].square.x) or anchor(*given)
+    )
+    track(clip, Tracker(background=True))
+    assert strayed and np.ptp(anchored) < 60

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,22 +40,28 @@ class Observation:
 
 
 class Estimator:
-    def __init__(self, names: tuple[str, ...], rest_pitch: float | None) -> None:
+    def __init__(self, names: tuple[str, ...], rest_pitch: float | None, person: object) -> None:
         """A profile gives `rest_pitch`, in degrees, and its readings come calibrated."""
         self._names = names
-        self._rest = Rest(len(names), calibrated=rest_pitch is not None)
-        self._rest_angles = np.array([0.0, rest_pitch or 0.0, 0.0, 0.0, 0.0, 0.0])
+        self._rest_pitch = rest_pitch
+        self._rests: WeakKeyDictionary[object, tuple[Rest, NDArray[Any]]] = WeakKeyDictionary()
+        self.change_person(person)
         self._agility = np.r_[np.full(len(names), _AGILITY), np.full(6, _POSE_AGILITY)]
         self._agility[[CHANNEL_INDEX[name] for name in CHANNELS if name.startswith("eye")]] = _EYE_AGILITY
         self._filter: MuscleFilter | None = None
         self._blinks = BlinkHold()
         self._time = 0.0
 
-    def interrupt(self, new_person: bool = False) -> None:
+    def interrupt(self) -> None:
         """The next observation starts afresh."""
         self._filter = None
-        if new_person:
-            self._rest.restart()
+
+    def change_person(self, person: object) -> None:
+        """Each person has a rest of their own, which is still there when they come back."""
+        self.interrupt()
+        rest = Rest(len(self._names), calibrated=self._rest_pitch is not None)
+        angles = np.array([0.0, self._rest_pitch or 0.0, 0.0, 0.0, 0.0, 0.0])
+        self._rest, self._rest_angles = self._rests.setdefault(person, (rest, angles))
 
     def set_rest(self) -> bool:
         if self._filter is None:

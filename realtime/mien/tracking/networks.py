@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.resources import asset_path
+
+_STDERR_LOCK = threading.Lock()  # a second thread would save the null device as the stream to restore
 
 
 @contextmanager
@@ -35,7 +38,7 @@ class Network:
     def __init__(self, name: str) -> None:
         from ai_edge_litert.interpreter import Interpreter
 
-        with _native_stderr_hidden():
+        with _STDERR_LOCK, _native_stderr_hidden():
             self._interpreter = Interpreter(model_content=asset_path(name).read_bytes(), num_threads=1)
             self._interpreter.allocate_tensors()
         self._input = self._interpreter.tensor(self._interpreter.get_input_details()[0]["index"])

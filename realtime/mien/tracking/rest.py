@@ -42,10 +42,6 @@ class Rest:
         self._offset[LOOK] = np.clip(reading[LOOK], -0.4, 0.4)
         self._offset[LOOK_BACK] = -self._offset[LOOK]
 
-    def restart(self) -> None:
-        """Another person: estimate again."""
-        self._watched = 0.0
-
     def watch(self, reading: NDArray[Any], seconds: float) -> None:
         if not self._adapting:
             return

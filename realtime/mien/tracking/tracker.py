@@ -10,7 +10,7 @@ from mien.errors import MienError
 from mien.face import FaceState
 from mien.files import PathLike
 from mien.tracking.estimator import Estimator, Observation
-from mien.tracking.finder import Finder
+from mien.tracking.finder import Finder, FoundFace
 from mien.tracking.follower import Follower
 from mien.tracking.likeness import Likeness
 from mien.tracking.profile import Profile
@@ -50,7 +50,7 @@ class Tracker:
         model = self._reader.model
         self._subject = Subject(self._finder, face, Likeness(profile))
         self._person = self._subject.likeness
-        self._estimator = Estimator(self._reader.names, model.rest_pitch if model else None)
+        self._estimator = Estimator(self._reader.names, model.rest_pitch if model else None, self._person)
         self._schedule = Schedule(model.faintest) if model else Schedule()
         self._follower: Follower | None = None
         self._reading: Reading | None = None
@@ -146,10 +146,11 @@ class Tracker:
             self._pending.result()
             self._pending = None
         square = follower.finder_square()
-        face = self._finder.follow(image, square)
-        if face is None or not face.square.holds(square):
-            return None
-        return Sighting.in_view(follower.view, face, self._finder)
+        return self._same_face(self._finder.follow(image, square), square, follower.view)
+
+    def _same_face(self, face: FoundFace | None, square: Square, view: View) -> Sighting | None:
+        """The network may settle on a neighbour's face at the crop's edge."""
+        return Sighting.in_view(view, face, self._finder) if face and face.square.holds(square) else None
 
     def _anchor(self, image: Image, sighting: Sighting, time: float, suspect: bool = False) -> None:
         """A `suspect` sighting may be of someone else, as after a cut."""
@@ -159,7 +160,7 @@ class Tracker:
         self._subject.seen(image, sighting.square, time)
         if self._subject.likeness is not self._person:
             self._person, self._follower = self._subject.likeness, None
-            self._estimator.interrupt(new_person=True)
+            self._estimator.change_person(self._person)
         self._clarity = self._person.clarity(sighting, time)
         self._reader.learn(sighting, clear=self._clarity == 1)
         self._schedule.anchored(time)
@@ -173,8 +174,7 @@ class Tracker:
         return self._worker is not None
 
     def _sight(self, pixels: Image, square: Square, view: View) -> Sighting | None:
-        face = self._finder.measure(pixels, square)
-        return Sighting.in_view(view, face, self._finder) if face else None
+        return self._same_face(self._finder.measure(pixels, square), square, view)
 
     def _collect(self, image: Image, time: float, wait: bool) -> None:
         """Anchor on the worker's sighting of an earlier picture; KLT carries it on to this one."""
