@@ -123,3 +123,15 @@ def test_a_real_variable_rate_clip(shared, caplog):
     assert len(times) == 95  # its edit list hides three of the 98 that it declares
     assert np.diff(times).min() > 0
     assert not caplog.records
+
+
+@pytest.mark.parametrize("name", ["clip.mp4", "clip.mkv", "clip.avi"])
+def test_tags_that_are_not_utf_8_do_no_harm(tmp_path, name):
+    def tag(stream):
+        stream.container.metadata["comment"] = stream.metadata["title"] = "Caf# take"
+
+    path = write_video(tmp_path / name, greys(5), set_up=tag)
+    path.write_bytes(path.read_bytes().replace(b"Caf#", "Café".encode("latin-1")))
+    with VideoFile(path) as video:
+        assert len(list(video)) == 5
+        assert video.comment.startswith("Caf") and video.comment.endswith(" take")

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import av
 from av.video.reformatter import VideoReformatter
 
+from mien.capture.containers import open_container
 from mien.capture.frame import MAX_PIXELS, Frame
 from mien.capture.images import DEFAULT_FPS
 from mien.capture.live import LiveSource
@@ -51,7 +52,7 @@ class Stream(LiveSource[Frame]):
 
     def _frames(self) -> Iterator[Frame]:
         try:
-            with av.open(self._url, "r", container_options=_OPTIONS, timeout=_TIMEOUT_SECONDS) as container:
+            with open_container(self._url, _OPTIONS, _TIMEOUT_SECONDS) as container:
                 if not container.streams.video:
                     raise MienError(f"{self.name}: the stream holds no video.")
                 if container.duration and container.format.name != "mpjpeg":

@@ -13,6 +13,7 @@ import numpy as np
 from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
+from mien.capture.containers import open_container
 from mien.capture.frame import MAX_PIXELS, Frame, Image
 from mien.capture.images import DEFAULT_FPS, IMAGE_SUFFIXES, ImageFolder
 from mien.errors import file_error
@@ -65,7 +66,7 @@ class VideoFile:
         """The container and its picture stream, opened so that it can reach no other file or address."""
         with self.path.open("rb") as file:
             try:
-                container = av.open(file, "r", container_options=_LOCAL_ONLY, metadata_errors="replace")
+                container = open_container(file, _LOCAL_ONLY)
             except (av.FFmpegError, OSError, ValueError) as error:
                 file.seek(4)
                 cause = _NO_INDEX if file.read(4) == b"ftyp" else "is not a video that Mien reads"
