@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from mien.face.wireframe import Wireframe
 
 if TYPE_CHECKING:
     from mien.capture.frame import Image
-    from mien.tracking.finder import Finder
 
 FEWEST_POINTS = 3
 GUIDE = (
@@ -33,7 +32,10 @@ Points = NDArray[np.float64]
 
 def fit_picture(image: "Image", *, wireframe: Wireframe | None = None, face: int = 0) -> Points:
     """N x 2 nodes on the largest face of a BGR picture, or the nth largest."""
-    faces = _finder().find(image, thorough=face > 0)
+    from mien.offline.finders import borrowed_finder
+
+    with borrowed_finder() as finder:
+        faces = finder.find(image, thorough=face > 0)
     if not faces:
         raise MienError("no face was found")
     if not 0 <= face < len(faces):
@@ -143,10 +145,3 @@ def _influence(mesh: Wireframe, known: tuple[int, ...]) -> NDArray[np.complex128
     nearness = 1 / (gaps**4 + 1e-24)
     pulls[loose] = nearness / nearness.sum(axis=1, keepdims=True) @ pulls[~loose]
     return placing + pulls @ (np.eye(len(rows)) - placing[rows])
-
-
-@cache
-def _finder() -> "Finder":
-    from mien.tracking.finder import Finder
-
-    return Finder()
