@@ -1,3 +1,4 @@
+import math
 import sqlite3
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mien import MienError
+from mien import MienError, Pose
 from mien.capture.video import VideoFile
 from mien.sessions import Marker, Recorder, load
 from mien.sessions.pictures import MovieEncoder
@@ -57,6 +58,73 @@ def test_time_goes_on_when_the_source_starts_again(tmp_path):
         for state in performance(3) * 2:
             recorder.write(state)
     assert load(recorder.path).times == pytest.approx(np.arange(6) / 30)
+
+
+def test_time_goes_on_when_the_clock_is_set_years_ahead(tmp_path):
+    with Recorder(tmp_path / "a.mien") as recorder:
+        for time, state in zip((0, 0.5, 2e9, 2e9 + 0.5), performance(4), strict=True):
+            recorder.write(replace(state, time=time))
+    assert np.diff(load(recorder.path).times) == pytest.approx([0.5, 1 / 30, 0.5], abs=1e-6)
+
+
+@pytest.mark.parametrize("time", [math.nan, math.inf, -math.inf])
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_frame_with_no_time_costs_only_itself(tmp_path, caplog, time, place):
+    states = performance(4, fps=4)
+    states[place:place] = [replace(states[0], time=time)] * 2
+    with Recorder(tmp_path / "a.mien", video=True) as recorder:
+        for state, image in zip(states, greys(6), strict=True):
+            recorder.write(state, image)
+    assert load(recorder.path).times.tolist() == [0, 0.25, 0.5, 0.75]
+    assert len(list(VideoFile(recorder.video_path))) == 4
+    assert caplog.text.count(f"a.mien: frame {place} has a time that is not finite") == 1
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"confidence": math.nan},
+        {"pose": Pose(yaw=math.inf)},
+        {"channels": {"jawOpen": math.nan}},
+        {"channels": {"jawOpen": 1e39}},
+        {"landmarks": np.full((100, 2), math.nan)},
+    ],
+)
+def test_a_face_that_is_not_finite_is_stored_as_no_face(tmp_path, caplog, fault):
+    first, second, third = performance(3)
+    with Recorder(tmp_path / "a.mien") as recorder:
+        for state in (first, replace(second, **fault), third):
+            recorder.write(state)
+    assert load(recorder.path).found.tolist() == [True, False, True]
+    assert "a.mien: frame 1 has a value that is not finite" in caplog.text
+
+
+UNCLOSED = """
+import sys, threading, numpy
+from mien import FaceState, Recorder
+recorder = Recorder(sys.argv[1], video=True)
+recorder.start_take("joy")
+def record():
+    for number in range(5):
+        recorder.write(FaceState(number / 4), numpy.zeros((48, 64, 3), numpy.uint8))
+"""
+
+
+@pytest.mark.parametrize(
+    ("ending", "code"),
+    [
+        ("record()", 0),
+        ("record(); 1 / 0", 1),
+        ("threading.Thread(target=lambda: (threading.main_thread().join(), record())).start()", 0),
+    ],
+)
+def test_a_script_that_never_closes_its_recorder_keeps_everything(tmp_path, ending, code):
+    command = [sys.executable, "-c", UNCLOSED + ending, tmp_path / "a.mien"]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (ended.returncode, ended.stderr.count("Traceback")) == (code, code), ended.stderr
+    session = load(tmp_path / "a.mien")
+    assert (len(session), session.markers) == (5, (Marker("joy", 0, 1),))
+    assert len(list(VideoFile(tmp_path / "a.mp4"))) == 5
 
 
 @pytest.mark.parametrize("existing", ["a.mien", "a.mp4"])

@@ -1,6 +1,8 @@
 """Recorder: writes a live session from threads of its own, so that a slow disk never stalls tracking."""
 
+import atexit
 import logging
+import math
 import queue
 import sqlite3
 import threading
@@ -9,23 +11,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from mien.capture.frame import Image
 from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.files import PathLike
+from mien.sessions.session import pose_values
 from mien.sessions.store import SESSION_SUFFIX, MarkerRow, SessionWriter, check_replaceable, new_session
-from mien.sessions.stream import USUAL_FPS
+from mien.sessions.stream import LONGEST_GAP, USUAL_FPS
 
 log = logging.getLogger(__name__)
 
 _COMMIT_INTERVAL = 0.4  # seconds; with the commit's own time, a kill loses under one
 _WAITING_BYTES = 64 << 20  # of pictures that the encoder has yet to take
+_LARGEST_VALUE = float(np.finfo(np.float32).max)  # channels and landmarks are stored in 32 bits
 
 
 class Recorder:
     """Records FaceStates to a .mien file. Times are stored from the first frame.
 
     With `video=True`, the pictures given to `write` are saved beside it as an .mp4 with the same times.
+    A recorder that is still open when the program ends is closed then.
     """
 
     def __init__(
@@ -58,29 +65,46 @@ class Recorder:
         self._markers: list[MarkerRow] = []
         self._error: MienError | None = None
         self._error_raised = False
+        self._warned: set[str] = set()
         self._lock = threading.Lock()  # guards the two lists, and is never held during a write to disk
         self._closing = threading.Event()
         self._video = _VideoThread(self.video_path) if self.video_path else None
         self._thread = threading.Thread(target=self._run, name="mien-recorder", daemon=True)
         self._thread.start()
+        atexit.register(self._close_at_exit)
 
     def write(self, state: FaceState, image: Image | None = None) -> None:
-        """Queue a frame and return at once. Raises MienError once the file can no longer be written."""
+        """Queue a frame and return at once. Raises MienError once the file can no longer be written.
+
+        A frame whose time is not finite is left out. One with any other such value is stored as no face.
+        """
         if self._closing.is_set():
             raise ValueError("the recorder is closed")
         if self._error:
             self._error_raised = True
             raise self._error
+        time = float(state.time)
+        if not math.isfinite(time):
+            self._warn_once("has a time that is not finite; such frames are left out")
+            return
+        if state.found and not _is_finite(state):
+            self._warn_once("has a value that is not finite; such frames are stored as no face")
+            state = FaceState(time, found=False, channels=dict.fromkeys(state.channels, 0.0))
         if self._origin is None:
-            self._origin = state.time
-        elif state.time - self._origin < self.duration:  # the source started again
-            self._origin = state.time - self.duration - 1 / USUAL_FPS
-        self.duration = state.time - self._origin
+            self._origin = time
+        elif not 0 <= time - self._origin - self.duration < LONGEST_GAP:  # the source's clock started again
+            self._origin = time - self.duration - 1 / USUAL_FPS
+        self.duration = max(self.duration, time - self._origin)
         with self._lock:
             self._waiting.append(replace(state, time=self.duration))
         self.frame_count += 1
         if self._video and image is not None:
             self._video.offer(image, self.duration)
+
+    def _warn_once(self, fault: str) -> None:
+        if fault not in self._warned:
+            self._warned.add(fault)
+            log.warning("%s: frame %d %s", self.path, self.frame_count, fault)
 
     @property
     def current_take(self) -> str | None:
@@ -91,7 +115,7 @@ class Recorder:
         """Start a labelled take at the latest frame, and end any other."""
         self.end_take()
         with self._lock:
-            self._markers.append((label, self.duration, None))
+            self._markers.append((str(label), self.duration, None))
 
     def end_take(self) -> None:
         with self._lock:
@@ -127,15 +151,28 @@ class Recorder:
         if self._video:
             self._video.close()
             self._video = None
+        atexit.unregister(self._close_at_exit)
         if self._error and not self._error_raised:
             self._error_raised = True
             raise self._error
+
+    def _close_at_exit(self) -> None:
+        try:
+            self.close()
+        except MienError as error:  # no caller is left to catch it
+            log.error("%s", error)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _is_finite(state: FaceState) -> bool:
+    """Whether a session can hold it. One frame that is not would make the reader refuse the file."""
+    values = np.array([state.confidence, *pose_values(state.pose), *state.channels.values()], np.float64)
+    return bool(np.abs(values).max() <= _LARGEST_VALUE and np.isfinite(state.landmarks).all())
 
 
 class _VideoThread:
