@@ -1,16 +1,20 @@
 """Safe file handling that every reader and writer shares."""
 
+import logging
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from mien.errors import file_error
 
+log = logging.getLogger(__name__)
+
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1 << 20
+_MOST_NAMED = 20  # in one warning
 
 
 @contextmanager
@@ -77,6 +81,21 @@ def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:
 def is_clutter(path: Path) -> bool:
     """Hidden files and what operating systems leave in folders."""
     return path.name.startswith(".") or path.name.lower() in {"thumbs.db", "desktop.ini", "__macosx"}
+
+
+def name_passed_over(path: PathLike, what: str, names: Iterable[str]) -> None:
+    """Warn of the columns, rows or files that were not read. A numbered run is its first and last name."""
+    runs: dict[str, list[str]] = {}
+    for name in names:
+        runs.setdefault(re.sub("[0-9]+", "0", name), []).append(name)
+    shown = [
+        name
+        for run in runs.values()
+        for name in (run if len(run) < 10 else [f"{run[0]} to {run[-1]} ({len(run)})"])
+    ]
+    if shown:
+        more = " and more" * (len(shown) > _MOST_NAMED)
+        log.warning("%s: passed over %s: %s%s", path, what, ", ".join(shown[:_MOST_NAMED]), more)
 
 
 def natural_key(path: Path) -> list[str | int]:

@@ -3,13 +3,18 @@
 import codecs
 import csv
 import itertools
+import locale
+import logging
 import math
 import re
-from collections.abc import Callable, Iterator
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from mien.errors import file_error
 from mien.files import MEGABYTE, PathLike, check_readable
+
+log = logging.getLogger(__name__)
 
 MAX_TEXT_BYTES = 64 * MEGABYTE
 _SNIFFED_BYTES = MEGABYTE
@@ -22,34 +27,106 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = {
+    "cp1252": "Windows-1252", "cp932": "Shift-JIS", "gb18030": "GBK", "cp949": "cp949", "big5hkscs": "Big5",
+    "cp1250": "Windows-1250", "cp1251": "Windows-1251", "cp1253": "Windows-1253", "cp1254": "Windows-1254",
+    "cp1255": "Windows-1255", "cp1256": "Windows-1256", "cp1257": "Windows-1257", "cp874": "Windows-874",
+    "mac-roman": "Mac Roman",
+}  # fmt: skip
+_SUPERSETS = {"gbk": "gb18030", "cp950": "big5hkscs"}  # of Windows' own code pages
+_HOME_ODDS = 2.0  # how much likelier the system's own code page is taken to be than another
+# One or two accents in a Latin word, or one on its own. Other scripts seldom give that when misread.
+_ACCENT = r"(?:(?![\xd0\xd7\xdd\xde\xf0\xf7\xfd\xfe])[\xc0-\xff\xa0\xb0\xb5\u2013\u2019\u201c\u201d\u20ac])"
+_WESTERN = re.compile(
+    rf"(?:[ -~]|(?<=[A-Za-z]){_ACCENT}{{2}}(?=[ -~])|{_ACCENT}{{2}}(?=[a-z])|{_ACCENT}(?=[ -~]))*+"
+)
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a bad value and no comment.
-_COMMENT = re.compile(r"(?i:sep=)|#(?!N/A$|[A-Z/0]+[!?]$)")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# The semicolons of a drop-frame timecode separate nothing.
+_DROP_FRAME = re.compile(r"\d:\d\d:\d\d;\d\d|^[0-2]\d(;[0-5]\d){3}(?=[.,][^;]*$)")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d{1,2}(?:[.,]\d+)?)")
+
+TIME_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "\u03bcs", "usec", "micros", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+}
+"""Seconds in each unit that may end a heading, as `name_key` spells it."""
 
 Row = tuple[int, list[str]]  # line number from 1, cells
 
 
-def _encoding(path: Path) -> str:
+def _encoding(path: Path, least_confidence: float) -> tuple[str, str]:
+    """The encoding, and a warning if it is a guess."""
     with path.open("rb") as file:
         start = file.read(_SNIFFED_BYTES)
     for mark, encoding in _MARKS:
         if start.startswith(mark):
-            return encoding
+            return encoding, ""
     if b"\0" in start:
         even, odd = start[0::2].count(0), start[1::2].count(0)
         if max(even, odd) > len(start) / 4 > 8 * min(even, odd):
-            return "utf-16-le" if odd > even else "utf-16-be"
+            return "utf-16-le" if odd > even else "utf-16-be", ""
         raise file_error(path, "is not a text file")
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
-    faults, wide = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
-    return "cp1252" if faults and 2 * faults >= wide else "utf-8"  # a stray byte leaves UTF-8 what it is
+    wide = re.sub(r"[\0-\x7f]+", "", codecs.getincrementaldecoder("utf-8")("replace").decode(start))
+    # Two bytes of a legacy encoding may pass for UTF-8, but then often for a letter that does not exist.
+    faults = sum(
+        each == "\ufffd" or (each < "\u0800" and unicodedata.category(each) == "Cn") for each in wide
+    )
+    if not faults or 2 * faults < len(wide):  # a stray byte leaves UTF-8 what it is
+        return "utf-8", ""
+    return _code_page(start, least_confidence)
 
 
-def read_lines(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[str]:
-    """Stream a file's lines, each ending in LF. Text that is not Unicode is read as Windows-1252."""
+def _code_page(start: bytes, least_confidence: float) -> tuple[str, str]:
+    """Judged on the words beyond ASCII alone, as headings and numbers would drown them."""
+    import chardet
+
+    words = [word for word in dict.fromkeys(re.split(rb"[\0-/:-?]+", start)) if not word.isascii()][:1000]
+    sample = b" ".join(words)
+    home = codecs.lookup(locale.getencoding()).name
+    home = _SUPERSETS.get(home, home if home in _CODE_PAGES else "cp1252")
+    scores = {"cp1252": 0.0}
+    for guess in chardet.detect_all(sample, True, compat_names=False, include_encodings=_CODE_PAGES):
+        if guess["encoding"] and (page := codecs.lookup(guess["encoding"]).name) in _CODE_PAGES:
+            scores[page] = max(scores.get(page, 0.0), guess["confidence"])
+    western = _WESTERN.fullmatch(sample.decode("cp1252", "replace") + " ")
+    if home in scores and (western or home != "cp1252"):
+        scores[home] *= _HOME_ODDS
+    ranked = sorted(scores, key=lambda page: -scores[page])
+    if western and ranked[0] == "cp1252":
+        return "cp1252", ""
+    chosen = "cp1252" if (western and home == "cp1252") or scores[ranked[0]] < least_confidence else ranked[0]
+    rivals = [page for page in ranked[:3] if page != chosen and scores[page] > scores[ranked[0]] / 2]
+    example = b" ".join(words[:3]).decode(chosen, "replace")[:40]
+    perhaps = " or ".join(_CODE_PAGES[page] for page in rivals)
+    return chosen, (
+        f"is not Unicode; read as {_CODE_PAGES[chosen]}, it has {example!r}. "
+        f"If that is wrong{f' (it may be {perhaps})' if rivals else ''}, save it as UTF-8"
+    )
+
+
+def read_lines(
+    path: PathLike, max_bytes: int = MAX_TEXT_BYTES, *, quiet: bool = False, least_confidence: float = 0.0
+) -> Iterator[str]:
+    """Stream a file's lines, each ending in LF.
+
+    A legacy encoding is guessed, with a warning unless `quiet`. A guess under `least_confidence`, from 0 to
+    1, gives way to Windows-1252.
+    """
     path = check_readable(path, max_bytes)
-    with path.open(encoding=_encoding(path), errors="replace") as file:
-        for line in file:
+    encoding, doubt = _encoding(path, least_confidence)
+    if doubt and not quiet:
+        log.warning("%s: %s", path, doubt)
+    warned = quiet or bool(doubt)
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(file, 1):
+            if not warned and "\ufffd" in line:
+                warned = True
+                log.warning("%s, line %d: a letter is not %s, and is lost", path, number, encoding.upper())
             yield line if line.isascii() else line.replace("\ufeff", "").replace("\xa0", " ")
 
 
@@ -61,25 +138,68 @@ def _separator(lines: list[str]) -> str:
     """The separator found on the most lines. A tie goes against the comma, which may be a decimal mark."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         return declared[1]
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if not line.startswith("#")]
+    lines = [line for line in lines if line.strip() and not line.startswith("#")] or lines
+    unquoted = [_DROP_FRAME.sub("", re.sub(r'"[^"]*"', "", line)) for line in lines]
     best = max(_SEPARATORS, key=lambda mark: sum(mark in line for line in unquoted))
     return best if any(best in line for line in unquoted) else " "
 
 
-def read_rows(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[Row]:
-    """Stream a table's rows with trimmed cells. Empty rows, `#` comments and trailing empty cells go."""
-    lines = read_lines(path, max_bytes)
+def is_spaced(path: PathLike) -> bool:
+    """Whether only spaces separate the table's cells, so that a name of two words falls into two."""
+    return _separator(list(itertools.islice(read_lines(path, quiet=True), _SNIFFED_LINES))) == " "
+
+
+def split_rows(path: PathLike, lines: Iterator[str]) -> Iterator[Row]:
+    """The rows that are not empty, with trimmed cells. Comments and trailing empty cells stay."""
     start = list(itertools.islice(lines, _SNIFFED_LINES))
-    reader = csv.reader(itertools.chain(start, lines), delimiter=_separator(start), skipinitialspace=True)
+    separator = _separator(start)
+    reader = csv.reader(itertools.chain(start, lines), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
             cells = [cell.strip(" \t\x1a") for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not _COMMENT.match(cells[0]):
+            if separator == " " and cells[:1] == ["#"]:
+                cells[:2] = [" ".join(cells[:2])]
+            if any(cells) and cells[0][:4].lower() != "sep=":
                 yield reader.line_num, cells
     except csv.Error as error:
         raise file_error(path, f"is not a table ({error})", reader.line_num) from error
+
+
+def trimmed(cells: list[str], width: int = 0) -> list[str]:
+    """Without the empty cells at the end, but for the first `width`."""
+    end = len(cells)
+    while end > width and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def is_comment(cells: list[str], *, first_is_text: bool = False) -> bool:
+    """Under a first column of free text, `#1` is a value; `# note`, and a lone cell, are still comments."""
+    if not _COMMENT.match(cells[0]):
+        return False
+    return not (first_is_text and cells[0][1:2].strip() and any(cells[1:]))
+
+
+def read_rows(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[Row]:
+    """Stream a table's rows with trimmed cells. Empty rows, `#` comments and trailing empty cells go."""
+    rows = split_rows(path, read_lines(path, max_bytes))
+    return ((line, trimmed(cells)) for line, cells in rows if not is_comment(cells))
+
+
+def best_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
+    """Among the rows of `split_rows`. One that starts with `#` serves only if there is no other."""
+    headers = (
+        (line, trimmed(cells))
+        for line, cells in itertools.islice(rows, _SNIFFED_LINES)
+        if is_header([name_key(cell) for cell in cells])
+    )
+    return min(headers, key=lambda row: is_comment(row[1]), default=None)
+
+
+def unread_headings(headings: list[str], read: Iterable[int | None]) -> list[str]:
+    """The other columns' names. A first column with no name, or `#`, only numbers the rows."""
+    known = {*read, *([] if name_key(headings[0]) else [0])}
+    return [name or f"column {at + 1}" for at, name in enumerate(headings) if at not in known]
 
 
 def find_header(rows: Iterator[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
@@ -98,12 +218,21 @@ def name_key(name: str) -> str:
 def parse_number(cell: str, path: PathLike, line: int | None = None, what: str = "a value") -> float:
     """A finite number, with a decimal point or comma."""
     try:
-        number = float(cell.replace(",", ".").replace("\u2212", "-"))
+        number = float(unicodedata.normalize("NFKC", cell).replace(",", ".").replace("\u2212", "-"))
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
         raise file_error(path, f"{what} must be a finite number, not {cell[:40]!r}", line)
     return number
+
+
+def parse_seconds(cell: str, path: PathLike, line: int, what: str, unit: float = 1.0) -> float:
+    """From `h:mm:ss.s`, `m:ss.s`, `1.5 s`, or a bare number of `unit` seconds."""
+    if clock := _CLOCK.fullmatch(cell):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    if (spelt := re.fullmatch(r"(.*\d)\s*([a-z]+)", cell)) and spelt[2] in TIME_UNITS:
+        cell, unit = spelt[1], TIME_UNITS[spelt[2]]
+    return parse_number(cell, path, line, what) * unit
 
 
 def as_spreadsheet_text(text: str) -> str:

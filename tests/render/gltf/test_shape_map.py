@@ -62,3 +62,13 @@ def test_bad_maps(tmp_path, text, cause):
     (tmp_path / "map.csv").write_text(text)
     with pytest.raises(MienError, match=f"map.csv.*{cause}"):
         read_shape_map(tmp_path / "map.csv")
+
+
+def test_a_map_in_shift_jis(shared):
+    assert [row.target for row in read_shape_map(shared / "odd-files/map-sjis.csv")] == ["まばたき", "あ"]
+
+
+def test_a_numbered_map_with_a_column_of_notes(tmp_path, caplog):
+    (path := tmp_path / "map.csv").write_text("#,channel,shape,note\n1,jawOpen,Ah,wide\n")
+    assert [(row.source, row.target) for row in read_shape_map(path)] == [("jawOpen", "Ah")]
+    assert "passed over columns: note" in caplog.text

@@ -1,21 +1,36 @@
 """The user's table of who performed each take, in which group, and from which frame to which."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from mien.errors import file_error
-from mien.files import PathLike
+from mien.files import PathLike, name_passed_over
 from mien.offline.statistics.sources import WHOLE_TAKES
 from mien.offline.statistics.takes import Notes, Take, counted, listed
-from mien.textfile import find_header, from_spreadsheet_text, name_key, parse_number, read_rows
+from mien.textfile import (
+    best_header,
+    from_spreadsheet_text,
+    is_comment,
+    name_key,
+    parse_number,
+    read_lines,
+    split_rows,
+    trimmed,
+    unread_headings,
+)
 
-_COLUMNS = {
-    **{name: name for name in ("expression", "take", "person", "group", "onset", "apex")},
-    "subject": "person",
-    "participant": "person",
+_HEADINGS = {
+    "expression": ("expression",),
+    "take": ("take", "file", "video", "clip"),
+    "person": ("person", "subject", "participant", "patient", "actor"),
+    "group": ("group",),
+    "onset": ("onset",),
+    "apex": ("apex",),
 }
+_ENDING = "(?:id|name|code|no|nr|number|label|frame)"
 
 
 @dataclass(frozen=True)
@@ -31,16 +46,20 @@ class Roster:
         self._path = Path(path)
         self._rows: dict[tuple[str, str, str], _Row] = {}
         self._used: set[int] = set()
-        rows = read_rows(path)
-        header = find_header(rows, _is_header)
+        rows = list(split_rows(path, read_lines(path)))
+        header = best_header(rows, _is_header)
         if header is None:
             raise file_error(path, "needs a header with `take` or `person`, and person, group, onset or apex")
-        columns = [_COLUMNS.get(name_key(cell)) for cell in header[1]]
+        header_line, headings = header
+        columns = _columns([name_key(cell) for cell in headings])
+        name_passed_over(path, "columns", unread_headings(headings, columns.values()))
         for line, cells in rows:
-            given = zip(columns, map(from_spreadsheet_text, cells), strict=False)
-            self._add(
-                line, {column: cell for column, cell in given if column and not _is_blank(column, cell)}
-            )
+            if line <= header_line or is_comment(cells, first_is_text=True):
+                continue
+            if (count := len(trimmed(cells))) > len(headings):
+                raise file_error(path, f"has {count} values for {len(headings)} columns", line)
+            given = {name: from_spreadsheet_text(cells[at]) for name, at in columns.items() if at < count}
+            self._add(line, {name: cell for name, cell in given.items() if not _is_blank(name, cell)})
 
     def apply(self, take: Take) -> Take:
         expression, name = _key(take.expression), _key(take.name)
@@ -84,8 +103,19 @@ class Roster:
             raise file_error(self._path, f"the row contradicts line {earlier.line}", line)
 
 
+def _columns(keys: list[str]) -> dict[str, int]:
+    """Where each column is. `person` wins over `person_id`, and both over `subject`."""
+    columns = {}
+    for name, words in _HEADINGS.items():
+        patterns = [word + ending for word in words for ending in ("", _ENDING)]
+        found = (at for pattern in patterns for at, key in enumerate(keys) if re.fullmatch(pattern, key))
+        if (column := next(found, None)) is not None:
+            columns[name] = column
+    return columns
+
+
 def _is_header(keys: list[str]) -> bool:
-    columns = {_COLUMNS.get(key) for key in keys} - {None, "expression"}
+    columns = _columns(keys).keys() - {"expression"}
     return len(columns) > 1 and bool(columns & {"take", "person"})
 
 

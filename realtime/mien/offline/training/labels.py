@@ -5,18 +5,39 @@ import re
 from dataclasses import dataclass
 
 from mien.errors import MienError, file_error
-from mien.files import MEGABYTE, PathLike
-from mien.textfile import from_spreadsheet_text, name_key, parse_number, read_rows
+from mien.files import MEGABYTE, PathLike, name_passed_over
+from mien.textfile import (
+    TIME_UNITS,
+    Row,
+    best_header,
+    from_spreadsheet_text,
+    is_comment,
+    is_spaced,
+    name_key,
+    parse_seconds,
+    read_lines,
+    split_rows,
+    trimmed,
+    unread_headings,
+)
 from mien.tracking.expressions import expression_named
 
 MAX_LABELS = 200
-_HEADINGS = (
-    ("start", "begin", "from", "onset"),
-    ("end", "stop", "to", "offset"),
-    ("expression", "label", "name"),
-)
+_STARTS = ("start", "begin", "from", "onset")
+_ENDS = ("end", "stop", "to", "offset", "finish")
+_LENGTHS = ("duration", "length")
+_NAMES = ("expression", "label", "emotion", "annotation", "name")
+_PLAIN_ENDING = re.compile(f"(?:time|name|label|text)?(?:in)?({'|'.join(TIME_UNITS)})?")
 _UNITS = {"", "-", "s", "sec", "secs", "second", "seconds", "text", "name"}
-_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d{1,2}(?:[.,]\d+)?)")
+
+
+@dataclass(frozen=True)
+class _Columns:
+    start: int = 0
+    end: int = 1
+    name: int = 2
+    units: tuple[float, float] = (1.0, 1.0)  # seconds, of the start and the end
+    end_is_length: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,52 +50,83 @@ class Label:
 
 def read_labels(path: PathLike) -> list[Label]:
     """In order of time. The header may be absent; with one, the columns may come in any order."""
-    rows = list(read_rows(path, MEGABYTE))
-    columns = None
-    for index, (_, cells) in enumerate(rows):
-        if columns := _columns(cells):
-            rows = rows[index + 1 :]
-            if rows and all(cell.strip("([])").casefold() in _UNITS for cell in rows[0][1]):
-                del rows[0]
-            break
-    else:  # title rows hold no times
-        rows = list(itertools.dropwhile(lambda row: not any(map(_is_time, row[1][:2])), rows))
+    rows = [(line, trimmed(cells)) for line, cells in split_rows(path, read_lines(path, MEGABYTE))]
+    header = best_header(rows, lambda keys: _columns(keys) is not None)
+    header_line, headings = header or (0, ["start", "end", "expression"])
+    columns = _columns([name_key(cell) for cell in headings]) or _Columns()
+    read = (columns.start, columns.end, columns.name)
+    if any("frame" in name_key(headings[column]) for column in read[:2]):
+        raise file_error(path, "the spans must be in seconds, not in frames", header_line)
+    rows = _spans(path, [row for row in rows if row[0] > header_line], columns, titled=not header)
+    if is_spaced(path):
+        rows = [_rejoined(path, row, len(headings), columns) for row in rows]
+    headings += [""] * (max((len(cells) for _, cells in rows), default=0) - len(headings))
+    name_passed_over(path, "columns", unread_headings(headings, read))
     if not rows:
         raise file_error(path, "holds no labels. Write rows of start,end,expression, in seconds.")
     if len(rows) > MAX_LABELS:
         raise file_error(path, f"holds {len(rows)} labels; the limit is {MAX_LABELS}")
-    labels = sorted(
-        (_label(path, line, cells, columns or (0, 1, 2)) for line, cells in rows), key=lambda each: each.start
-    )
+    labels = sorted((_label(path, line, cells, columns) for line, cells in rows), key=lambda each: each.start)
     for earlier, later in itertools.pairwise(labels):
         if later.start < earlier.end:
             raise file_error(path, f"this span overlaps the one on line {earlier.line}", later.line)
     return labels
 
 
-def _columns(cells: list[str]) -> tuple[int, ...] | None:
-    keys = [name_key(cell) for cell in cells]
-    found = [
-        next((index for index, key in enumerate(keys) if key.startswith(words)), -1) for words in _HEADINGS
-    ]
-    return tuple(found) if min(found) >= 0 else None
+def _columns(keys: list[str]) -> _Columns | None:
+    start, end, length, name = (_heading(keys, words) for words in (_STARTS, _ENDS, _LENGTHS, _NAMES))
+    last = end or length
+    if not (start and last and name):
+        return None
+    return _Columns(start[0], last[0], name[0], (start[1], last[1]), end is None)
+
+
+def _heading(keys: list[str], words: tuple[str, ...]) -> tuple[int, float] | None:
+    """A column and its unit. An exact heading, such as `End (s)`, wins over one that only starts alike."""
+    found = []
+    for (rank, word), (column, key) in itertools.product(enumerate(words), enumerate(keys)):
+        exact = _PLAIN_ENDING.fullmatch(key.removeprefix(word))
+        if key.startswith(word) and (exact or word != "to"):
+            found.append((not exact, rank, column, TIME_UNITS[exact[1]] if exact and exact[1] else 1.0))
+    return min(found)[2:] if found else None
+
+
+def _spans(path: PathLike, rows: list[Row], columns: _Columns, *, titled: bool) -> list[Row]:
+    """Without comments, a row of units, or the title rows that a `titled` file may start with."""
+    first_is_text = min(columns.start, columns.end, columns.name) > 0
+    comments = {line: cells for line, cells in rows if is_comment(cells, first_is_text=first_is_text)}
+    spans = [line for line, cells in comments.items() if len(cells) > 2 and any(map(_is_time, cells))]
+    name_passed_over(path, "rows that start with #", (f"line {line}" for line in spans))
+    rows = [row for row in rows if row[0] not in comments]
+    if titled:
+        return list(itertools.dropwhile(lambda row: not any(map(_is_time, row[1][:2])), rows))
+    return rows[1:] if rows and all(cell.strip("([])").casefold() in _UNITS for cell in rows[0][1]) else rows
+
+
+def _rejoined(path: PathLike, row: Row, width: int, columns: _Columns) -> Row:
+    """Where spaces separate the cells, the words that are left over belong to the name."""
+    line, cells = row
+    cells = list(itertools.takewhile(lambda cell: cell != "#", cells))  # a comment may end the row
+    if len(cells) <= width:
+        return line, cells
+    if width > 3 and not columns.name == width - 1 == max(columns.start, columns.end) + 1:
+        raise file_error(path, f"has {len(cells)} words for {width} columns; separate them by commas", line)
+    end = columns.name + len(cells) - width + 1
+    return line, [*cells[: columns.name], " ".join(cells[columns.name : end]), *cells[end:]]
 
 
 def _is_time(cell: str) -> bool:
-    return bool(re.fullmatch(r"-?[\d:.,]*\d\s*s?", cell))
+    return bool(re.fullmatch(r"-?[\d:.,]*\d\s*(m?s)?", cell))
 
 
-def _seconds(cell: str, path: PathLike, line: int, what: str) -> float:
-    if clock := _CLOCK.fullmatch(cell):
-        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    return parse_number(cell.removesuffix("s") if _is_time(cell) else cell, path, line, what)
-
-
-def _label(path: PathLike, line: int, cells: list[str], columns: tuple[int, ...]) -> Label:
-    if len(cells) <= max(columns):
+def _label(path: PathLike, line: int, cells: list[str], columns: _Columns) -> Label:
+    if len(cells) <= max(columns.start, columns.end, columns.name):
         raise file_error(path, "a row needs a start, an end and an expression", line)
-    first, last, word = (cells[column] for column in columns)
-    start, end = _seconds(first, path, line, "the start"), _seconds(last, path, line, "the end")
+    first, last, word = cells[columns.start], cells[columns.end], cells[columns.name]
+    start = parse_seconds(first, path, line, "the start", columns.units[0])
+    end = parse_seconds(last, path, line, "the end", columns.units[1])
+    if columns.end_is_length:
+        end = round(start + end, 9)
     if not 0 <= start < end:
         raise file_error(
             path, f"a span must start at 0 or later and end after its start, not {first} to {last}", line

@@ -6,12 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mien.errors import MienError, file_error
-from mien.files import MEGABYTE, PathLike
-from mien.textfile import from_spreadsheet_text, name_key, parse_number, read_rows
+from mien.files import MEGABYTE, PathLike, name_passed_over
+from mien.textfile import (
+    from_spreadsheet_text,
+    is_comment,
+    name_key,
+    parse_number,
+    read_lines,
+    split_rows,
+    trimmed,
+    unread_headings,
+)
 
 VERSION = 1
 MAX_WEIGHT = 10.0
 _COLUMNS = ("channel", "shape", "weight")
+_SURE = 0.2  # of a guessed encoding; below it, `names.as_meant` finds it from the avatar's own names
 _ARROW = re.compile(r"\s*(?:=>?|->|:(?:\s|$))\s*")
 
 
@@ -30,7 +40,12 @@ class MapRow:
 
 
 def read_shape_map(path: PathLike) -> list[MapRow]:
-    table = [(line, _split_at_arrow(cells)) for line, cells in read_rows(path, MEGABYTE)]
+    lines = read_lines(path, MEGABYTE, least_confidence=_SURE)
+    table = [
+        (line, _split_at_arrow(trimmed(cells)))
+        for line, cells in split_rows(path, lines)
+        if not is_comment(cells) or (cells[0] == "#" and _header(cells))
+    ]
     first = next((line for line, cells in table if _header(cells)), 0)  # what is above it is a title
     columns: Sequence[str] = _COLUMNS
     rows = []
@@ -40,6 +55,8 @@ def read_shape_map(path: PathLike) -> list[MapRow]:
             _check_version(path, line, filled[1])
         elif header := _header(cells):
             columns = header
+            read = [at for at, column in enumerate(columns) if column in _COLUMNS]
+            name_passed_over(path, "columns", unread_headings(cells, read))
         elif filled and line > first:
             rows.append(_row(Path(path), line, cells if first else cells[cells.index(filled[0]) :], columns))
     if not rows:
