@@ -81,13 +81,13 @@ def test_a_data_frame_saved_by_pandas_reads_back(tmp_path, take):
         ("time,jawOpen\n0,0\n1,inf", "line 3: jawOpen must be a finite number"),
         ("time,jawOpen,smirk\n0,0,0\n1,0,inf", "line 3: smirk must be a finite number"),
         ("time,jawOpen\n0,0\n1,55", "line 3: jawOpen must be from 0 to 1"),
-        ("time,jawOpen,yaw\n0,0,0\n1,0", "line 3: has 2 values for 3 columns"),
+        ("time,jawOpen,yaw\n0,0,0\n1,0\n2,0,0", "line 3: has 2 values for 3 columns"),
         ("time,jawOpen\n0,0,0", "line 2: has 3 values for 2 columns"),
         ("time,jawOpen\n1,0\n0,0", "line 3: the time 0 s cannot follow 1 s"),
         ("time,jawOpen\n0,0\n1e9,0", "line 3: the time"),
         ("time,found,jawOpen\n0,2,0", "line 2: found must be 0 or 1"),
         ("Timecode,JawOpen\n12:00:00:00.000,0\nnoon,0", "line 3: a timecode is"),
-        ("frame, timestamp, AU01_r\n1, 0, 0\n2, 0.1, nan", "line 3: AU01_r must be a finite"),
+        ("frame, timestamp, AU01_r\n1, 0, 0\n2, 0.1, inf", "line 3: AU01_r must be a finite"),
     ],
 )
 def test_malformed_tables_are_refused_with_the_line(tmp_path, text, message):

@@ -13,6 +13,7 @@ from mien.sessions.landmark_take import landmark_files, read_landmark_take
 from mien.sessions.livelink_csv import read_livelink
 from mien.sessions.mien_csv import read_csv
 from mien.sessions.openface_csv import read_openface
+from mien.sessions.pyfeat_csv import is_pyfeat, read_pyfeat
 from mien.sessions.session import Session
 from mien.sessions.store import SESSION_SUFFIX, read_session
 from mien.sessions.stream import USUAL_FPS, StateStream
@@ -33,12 +34,16 @@ def open_states(path: PathLike, *, profile: PathLike | None = None, face: int = 
     if profile:
         raise file_error(path, "is tracked already; a profile applies only to videos and pictures")
     table = Table(path) if suffix in TABLE_SUFFIXES and not points else None
+    if table and is_pyfeat(table):
+        return read_pyfeat(table, face)
     if table and not table.channels:
         return read_openface(table, face)
+    if table and "timecode" not in table.columns:
+        return read_csv(table, face)
     if face:
         raise file_error(path, f"holds one face only, so there is no face {face}")
     if table:
-        return read_livelink(table) if "timecode" in table.columns else read_csv(table)
+        return read_livelink(table)
     if points:
         return read_landmark_take(path, points)
     if suffix == SESSION_SUFFIX:

@@ -13,13 +13,14 @@ from mien.face.easing import RestEaser
 from mien.files import PathLike
 from mien.sessions.stream import StateStream, usual_rate
 from mien.sessions.table import Table, decimals, write_table
-from mien.textfile import Row
+from mien.textfile import Row, name_key
 
 CLOCK = 60
 """Timecode frames in a second, and the usual rate of a take."""
 _CLOCKS = (CLOCK, 30, 25, 24, 50, 100, 120)
+_DROP_FRAME_CLOCKS = (30, 60)
 _DAY = 24 * 60 * 60
-_TIMECODE = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])[:;]([0-9]{1,3}(?:[.,][0-9]+)?)")
+_TIMECODE = re.compile(r"([0-9]{1,2})[:;]([0-5][0-9])[:;]([0-5][0-9])[:;]([0-9]{1,3}(?:[.,][0-9]+)?)")
 _ANGLES = [part + axis for part in ("Head", "LeftEye", "RightEye") for axis in ("Yaw", "Pitch", "Roll")]
 _NAMES = [name[0].upper() + name[1:] for name in CHANNELS] + _ANGLES
 # The app heads these two pairs right first, unlike its packets.
@@ -48,21 +49,27 @@ def write_livelink(path: PathLike, stream: StateStream, *, fps: float | None = N
 
 def read_livelink(table: Table) -> StateStream:
     """Times count from the first row. The eyes' angles repeat the eyeLook shapes, and are not read."""
-    clock = _clock(table)
+    drops = ";" in _stamp(table, next(table.rows()))
+    clock = _clock(table, _DROP_FRAME_CLOCKS if drops else _CLOCKS)
     head = [table.columns.get(f"head{axis}") for axis in ("yaw", "pitch", "roll")]
-    first_shape = min(table.channels.values())
+    known = map(table.columns.get, ("timecode", "blendshapecount", *map(name_key, _ANGLES)))
+    table.name_unread([*known, *table.channels.values()])
+
+    def count(seconds: int) -> int:
+        """Frames since midnight. Drop-frame timecode skips 2 numbers in 30 at each minute but every tenth."""
+        return seconds * clock - drops * (clock // 15) * (seconds // 60 - seconds // 600)
 
     def timed() -> Iterator[tuple[float, Row]]:
-        start = None
+        start, rate = None, clock / 1.001 if drops else clock
         for row in table.rows():
             seconds, frames = _timecode(table, row)
             start = start or (seconds, frames)
-            time = (seconds - start[0]) % _DAY + (frames - start[1]) / clock  # a take may pass midnight
-            yield time, row
+            whole = (count(seconds) - count(start[0])) % count(_DAY)  # a take may pass midnight
+            yield (whole + frames - start[1]) / rate, row
 
     def read() -> Iterator[FaceState]:
         for time, row in table.in_order(timed()):
-            if len(row[1]) <= first_shape:
+            if not table.shows_face(row):
                 yield FaceState(time, found=False)
             else:
                 pose = Pose(*map(math.degrees, table.numbers(row, head)))
@@ -72,20 +79,23 @@ def read_livelink(table: Table) -> StateStream:
     return StateStream(read, fps, table.estimated_rows(), source=table.path.name)
 
 
+def _stamp(table: Table, row: Row) -> str:
+    return "".join(row[1][table.columns["timecode"] :][:1])
+
+
 def _timecode(table: Table, row: Row) -> tuple[int, float]:
     """Seconds since midnight, and frames into that second."""
-    line, cells = row
-    text = "".join(cells[table.columns["timecode"] :][:1])
+    text = _stamp(table, row)
     parts = _TIMECODE.fullmatch(text)
     if not parts or (frames := float(parts[4].replace(",", "."))) >= max(_CLOCKS):
-        raise file_error(table.path, f"a timecode is HH:MM:SS:FF.fff, not {text[:30]!r}", line)
+        raise file_error(table.path, f"a timecode is HH:MM:SS:FF.fff, not {text[:30]!r}", row[0])
     return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3]), frames
 
 
-def _clock(table: Table) -> int:
-    """The file does not name its timecode's rate. Take the usual one, unless another spaces rows evenly."""
+def _clock(table: Table, clocks: tuple[int, ...]) -> int:
+    """The file does not name its clock. Take the first that fits, unless another spaces rows evenly."""
     seconds, frames = np.array([_timecode(table, row) for row in itertools.islice(table.rows(), 300)]).T
-    possible = [clock for clock in _CLOCKS if clock > frames.max()]
+    possible = [clock for clock in clocks if clock > frames.max()] or [max(_CLOCKS)]
     seconds = (seconds - seconds[0]) % _DAY
     turns = np.diff(seconds) == 1
     if not turns.any() or turns.all():

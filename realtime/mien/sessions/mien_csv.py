@@ -1,6 +1,5 @@
-"""Mien's own CSV: a row for each frame."""
+"""Mien's own CSV: a row for each frame. Other programs' tables of the same channels read alike."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator
@@ -9,16 +8,16 @@ from mien.face import CHANNELS, FaceState, Pose
 from mien.face.channels import CHANNEL_INDEX, channel_named
 from mien.files import PathLike
 from mien.sessions.session import POSE_COLUMNS, pose_values
-from mien.sessions.stream import USUAL_FPS, StateStream, usual_rate
-from mien.sessions.table import Table, decimals, write_table
-from mien.textfile import Row, as_spreadsheet_text, from_spreadsheet_text, name_key
-
-log = logging.getLogger(__name__)
+from mien.sessions.stream import StateStream
+from mien.sessions.table import FRAME_HEADING, TIME_HEADING, Table, decimals, write_table
+from mien.sessions.timeline import Timeline
+from mien.textfile import as_spreadsheet_text, from_spreadsheet_text, name_key
 
 _LEADING = ("frame", "time", "found", "confidence", *POSE_COLUMNS[:3])
 _RESERVED = re.compile(
     "|".join([*map(name_key, _LEADING + POSE_COLUMNS), r"[xy]\d+", "timecode", "timestamp", "take", ""])
 )
+_FOUND = ("found", "success", "detected", "facedetected", "facefound", "hasface")
 _TAUGHT = "expression:"  # marks a taught expression whose name would be read as another column
 
 
@@ -49,54 +48,51 @@ def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -
     write_table(path, header, (line(*numbered) for numbered in enumerate(stream)))
 
 
-def read_csv(table: Table) -> StateStream:
-    """Needs `time` or `frame`, and a channel. Whatever else is absent is 0, or found and confident."""
-    channels = {**table.channels, **_taught_columns(table)}
-    names = (*CHANNELS, *(name for name in channels if name not in CHANNEL_INDEX))
+def read_csv(table: Table, face: int = 0) -> StateStream:
+    """Needs a time or a frame, and a channel. Whatever else is absent is 0, or found and confident."""
+    timeline = Timeline(table, face)
+    found = next((key for key in _FOUND if key in table.columns), "found")
     pose = [table.columns.get(name_key(name)) for name in POSE_COLUMNS]
     points = table.landmark_columns()
-    clock, tick = ("time", 1.0) if "time" in table.columns else ("frame", 1 / USUAL_FPS)
-
-    def timed() -> Iterator[tuple[float, Row]]:
-        return table.in_order(
-            (table.numbers(row, [table.columns[clock]])[0] * tick, row) for row in table.rows()
-        )
+    known = {*timeline.columns, *map(table.columns.get, (found, "confidence")), *pose, *points}
+    candidates = [
+        at for at, name in enumerate(table.names) if at not in known and _may_be_taught(table, name)
+    ]
+    channels = {**table.channels, **_taught_columns(table, candidates, found)}
+    names = (*CHANNELS, *(name for name in channels if name not in CHANNEL_INDEX))
+    table.name_unread([*known, *channels.values()])
 
     def read() -> Iterator[FaceState]:
-        for time, row in timed():
-            if not table.truth(row, "found"):
+        for time, row in timeline:
+            if not (row and table.shows_face(row) and table.truth(row, found)):
                 yield FaceState(time, found=False, channels=dict.fromkeys(names, 0.0))
                 continue
-            has_points = any(row[1][column] for column in points[:2] if column < len(row[1]))
-            yield FaceState(
-                time,
-                True,
-                table.confidence(row),
-                table.shares(row, channels),
-                Pose(*table.numbers(row, pose)),
-                table.points(row, points if has_points else []),
-            )
+            shares, head = table.shares(row, channels), Pose(*table.numbers(row, pose))
+            yield FaceState(time, True, table.confidence(row), shares, head, table.points(row, points))
 
-    fps = usual_rate(time for time, _ in timed())
-    return StateStream(read, fps, table.estimated_rows(), names, len(points) // 2, source=table.path.name)
+    count = table.estimated_rows()
+    return StateStream(read, timeline.fps, count, names, len(points) // 2, source=table.path.name)
 
 
-def _taught_columns(table: Table) -> dict[str, int]:
-    """Other columns that hold nothing but numbers from 0 to 1. Those that a user added are passed over."""
-    candidates = {
-        column: from_spreadsheet_text(heading).removeprefix(_TAUGHT)
-        for column, heading in enumerate(table.names)
-        if not (_RESERVED.fullmatch(name_key(heading)) or channel_named(heading))
-    }
-    for row in table.rows() if candidates else ():
-        for column in list(candidates) if table.truth(row, "found") else ():
-            cell = row[1][column] if column < len(row[1]) else ""
-            if not _is_share(cell):
-                message = "%s, line %d: the column %r is left out, as %r is not a number from 0 to 1"
-                log.warning(message, table.path, row[0], candidates.pop(column), cell[:20])
-        if not candidates:
+def _may_be_taught(table: Table, heading: str) -> bool:
+    """In another program's table, MediaPipe's `_neutral` and a second clock are no expressions."""
+    key = name_key(heading)
+    if _RESERVED.fullmatch(key) or channel_named(key):
+        return False
+    foreign = (
+        key in ("neutral", "index", "unnamed0") or TIME_HEADING.fullmatch(key) or FRAME_HEADING.fullmatch(key)
+    )
+    return table.is_miens or not foreign
+
+
+def _taught_columns(table: Table, columns: list[int], found: str) -> dict[str, int]:
+    """Those of the columns that hold nothing but numbers from 0 to 1."""
+    for row in table.rows() if columns else ():
+        if table.shows_face(row) and table.truth(row, found):
+            columns = [at for at in columns if at < len(row[1]) and _is_share(row[1][at])]
+        if not columns:
             break
-    return {name: column for column, name in candidates.items()}
+    return {from_spreadsheet_text(table.names[at]).removeprefix(_TAUGHT): at for at in columns}
 
 
 def _is_share(cell: str) -> bool:
@@ -104,4 +100,4 @@ def _is_share(cell: str) -> bool:
         number = float(cell.replace(",", "."))
     except ValueError:
         return False
-    return 0 <= number <= 1 or not math.isfinite(number)  # reading it says what is wrong with that
+    return 0 <= number <= 1 or math.isinf(number)  # reading it says what is wrong with that

@@ -12,13 +12,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.errors import file_error
 from mien.face import FaceState, Gaze, Pose
 from mien.files import PathLike
 from mien.sessions.action_units import ACTION_UNITS, channels_from_action_units, estimate_action_units
-from mien.sessions.stream import USUAL_FPS, StateStream, usual_rate
+from mien.sessions.stream import StateStream
 from mien.sessions.table import Table, decimals, write_table
-from mien.textfile import Row, name_key
+from mien.sessions.timeline import Timeline
+from mien.textfile import name_key
 
 log = logging.getLogger(__name__)
 
@@ -99,47 +99,33 @@ def read_openface(table: Table, face: int = 0) -> StateStream:
         unit: at for unit in ACTION_UNITS if unit not in rated and (at := column(f"au{unit:02}c")) is not None
     }
     points = table.landmark_columns()
-
-    def own_rows() -> Iterator[Row]:
-        return (row for row in table.rows() if table.numbers(row, [column("faceid")]) == [face])
-
-    stamps = [table.numbers(row, [column("timestamp")])[0] for row in itertools.islice(own_rows(), 2)]
-    if not stamps:
-        raise file_error(table.path, f"has no rows with face_id {face}; choose another with --face")
-
-    def timed() -> Iterator[tuple[float, Row]]:
-        for number, row in enumerate(own_rows()):
-            # For a folder of pictures, OpenFace stamps every row 0.
-            yield table.numbers(row, [column("timestamp")])[0] if any(stamps) else number / USUAL_FPS, row
+    angles = [column("gazeanglex"), column("gazeangley")]
+    timeline = Timeline(table, face, counts_from=1, face_key="face")
+    plain = map(column, ("timestamp", "success", "confidence", *(f"au{unit:02}c" for unit in ACTION_UNITS)))
+    table.name_unread([*timeline.columns, *plain, *gaze, *angles, *pose, *rated.values(), *points])
 
     def read() -> Iterator[FaceState]:
-        for time, row in table.in_order(timed()):
-            if not table.truth(row, "success"):
+        for time, row in timeline:
+            if not (row and table.shows_face(row) and table.truth(row, "success")):
                 yield FaceState(time, found=False)
                 continue
-            head = _pose(table.numbers(row, pose))
+            head = camera_pose(table.numbers(row, pose))
             units = table.shares(row, rated, _STRONGEST)
             units |= {unit: _SHOWN_WHEN_PRESENT * on for unit, on in table.shares(row, present).items()}
             channels = channels_from_action_units(units)
-            for side, vector in zip(_EYES, np.reshape(table.numbers(row, gaze), (2, 3)), strict=True):
+            vectors = np.reshape(table.numbers(row, gaze), (2, 3))
+            if not vectors.any() and any(turns := table.numbers(row, angles)):
+                vectors[:] = (*np.tan(turns), -1.0)
+            for side, vector in zip(_EYES, vectors, strict=True):
                 channels |= _gaze(vector, head).channels(side)
-            landmarks = table.points(row, points)
-            yield FaceState(
-                time,
-                True,
-                table.confidence(row),
-                channels,
-                head,
-                landmarks[: len(landmarks) * landmarks.any()],
-            )
+            yield FaceState(time, True, table.confidence(row), channels, head, table.points(row, points))
 
-    fps = usual_rate(time for time, _ in timed())
-    return StateStream(
-        read, fps, table.estimated_rows(), landmark_count=len(points) // 2, source=table.path.name
-    )
+    count = table.estimated_rows()
+    return StateStream(read, timeline.fps, count, landmark_count=len(points) // 2, source=table.path.name)
 
 
-def _pose(values: list[float]) -> Pose:
+def camera_pose(values: list[float]) -> Pose:
+    """From millimetres along, then radians about, the camera's x, y and z."""
     about_x, about_y, about_z = map(math.degrees, values[3:])
     rotation = (
         Pose(pitch=-about_x).rotation() @ Pose(yaw=-about_y).rotation() @ Pose(roll=-about_z).rotation()

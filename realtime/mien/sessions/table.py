@@ -1,7 +1,8 @@
-"""What the three CSV dialects share: finding the header, and reading rows of numbers."""
+"""What the CSV dialects share: finding the header, and reading rows of numbers."""
 
 import csv
 import itertools
+import logging
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,26 +14,59 @@ from numpy.typing import NDArray
 
 from mien.errors import file_error
 from mien.face.channels import channel_named
-from mien.files import MEGABYTE, PathLike, replacing
+from mien.files import MEGABYTE, PathLike, name_passed_over, replacing
 from mien.sessions.stream import LONGEST_GAP
-from mien.textfile import Row, find_header, name_key, parse_number, read_rows
+from mien.textfile import (
+    TIME_UNITS,
+    Row,
+    best_header,
+    is_comment,
+    name_key,
+    parse_number,
+    read_lines,
+    split_rows,
+    trimmed,
+    unread_headings,
+)
+
+log = logging.getLogger(__name__)
 
 Key = TypeVar("Key")
+TIME_HEADING = re.compile(
+    f"(?:(?:frame|elapsed|video)?time(?:stamp)?|elapsed|t|(?=sec|milli|ms$))(?:in)?({'|'.join(TIME_UNITS)})?"
+)
+FRAME_HEADING = re.compile("frame(?:s|id|idx|index|no|nr|num|number)?")
+_BLANKS = frozenset(
+    {"", "nan", "NaN", "NAN", "-nan", "-nan(ind)", "NA", "N/A", "#N/A", "None", "null", "NULL"}
+)
 _MAX_BYTES = 16_384 * MEGABYTE
 _MAX_NUMBER = 1e10
 _CHANNEL_SLACK = 0.5  # other programs overshoot 0 and 1 a little
-_OPENFACE_COLUMN = re.compile(r"poserx|gaze0x|x0|au\d\d[rc]")
+_ANALYSED = re.compile(r"pose[rt][xyz]|gaze(?:[01]|angle)[xyz]|au\d\d[rc]?")  # by OpenFace or py-feat
+_ANGLE = re.compile("(?:head)?(?:yaw|pitch|roll)")
 _TRUTHS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
 def _is_header(keys: list[str]) -> bool:
-    if {"timestamp", "frame"} & set(keys) and any(map(_OPENFACE_COLUMN.fullmatch, keys)):
-        return True
-    return bool({"time", "timecode", "frame"} & set(keys) and any(map(channel_named, keys)))
+    timed = any(
+        key == "timecode" or TIME_HEADING.fullmatch(key) or FRAME_HEADING.fullmatch(key) for key in keys
+    )
+    if any(key == "x0" or _ANALYSED.fullmatch(key) for key in keys):
+        return timed or bool({"face", "faceid", "facescore"} & set(keys))
+    return timed and any(map(channel_named, keys))
+
+
+def _header(path: PathLike, *, quiet: bool) -> Row | None:
+    return best_header(split_rows(path, read_lines(path, _MAX_BYTES, quiet=quiet)), _is_header)
 
 
 def has_header(path: PathLike) -> bool:
-    return find_header(read_rows(path, _MAX_BYTES), _is_header) is not None
+    return _header(path, quiet=True) is not None
+
+
+def is_blank(cells: list[str], column: int) -> bool:
+    """Empty, or one of the ways in which programs write that a value is missing."""
+    return column >= len(cells) or cells[column] in _BLANKS
 
 
 class Table:
@@ -40,26 +74,88 @@ class Table:
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
-        header = find_header(read_rows(path, _MAX_BYTES), _is_header)
+        header = _header(path, quiet=False)
         if header is None:
-            raise file_error(path, "has no header row of a Mien, Live Link Face or OpenFace CSV")
+            raise file_error(path, "has no header row of a Mien, Live Link Face, OpenFace or py-feat CSV")
         self.header_line, self.names = header
+        self._warned: set[str] = set()
         self.columns: dict[str, int] = {}
         """Each name's key, as `name_key` gives it, to its first column."""
         for column, name in enumerate(self.names):
             self.columns.setdefault(name_key(name), column)
+        if next(self.rows(), None) is None:
+            raise file_error(path, "has a header but no frames", self.header_line)
+        self._measures = self._filled_measures()
         self.channels = {
             channel: column for key, column in self.columns.items() if (channel := channel_named(key))
         }
-        if next(self.rows(), None) is None:
-            raise file_error(path, "has a header but no frames", self.header_line)
+        self.is_miens = {"frame", "time", "found", "confidence"} <= self.columns.keys()
+        """Whether Mien wrote it, so that nothing in it needs a guess."""
+
+    def _filled_measures(self) -> list[int]:
+        """The columns that describe the face. One that is blank in every row is dropped from `columns`."""
+        measures = {
+            key: column
+            for key, column in self.columns.items()
+            if channel_named(key) or _ANALYSED.fullmatch(key) or _ANGLE.fullmatch(key)
+        }
+        blank = list(measures)
+        for _, cells in self.rows():
+            blank = [key for key in blank if is_blank(cells, measures[key])]
+            if not blank:
+                break
+        for key in blank if len(blank) < len(measures) else ():
+            del self.columns[key], measures[key]
+        return list(measures.values())
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        """Once for each cause, however often the rows are read."""
+        if cause not in self._warned:
+            self._warned.add(cause)
+            log.warning("%s", file_error(self.path, cause, line))
+
+    def name_unread(self, read: Iterable[int | None]) -> None:
+        name_passed_over(self.path, "columns", unread_headings(self.names, read))
+
+    def heading(self, pattern: re.Pattern[str]) -> list[str]:
+        """The keys that match, the shortest first."""
+        return sorted(filter(pattern.fullmatch, self.columns), key=len)
 
     def rows(self) -> Iterator[Row]:
-        rows = read_rows(self.path, _MAX_BYTES)
-        for line, cells in itertools.dropwhile(lambda row: row[0] <= self.header_line, rows):
-            if len(cells) > len(self.names):
+        """A last row that stops short was cut off, and is left out."""
+        width, count = len(self.names), self.columns.get("blendshapecount")
+        held = previous = None
+        for line, cells in split_rows(self.path, read_lines(self.path, _MAX_BYTES, quiet=True)):
+            if line <= self.header_line:
+                continue
+            if is_comment(cells, first_is_text=not name_key(self.names[0])):
+                if len(cells) == width:
+                    self.warn("rows that start with # are passed over, from this one on", line)
+                continue
+            if len(cells) > width and len(cells := trimmed(cells, width)) > width:
+                raise file_error(self.path, f"has {len(cells)} values for {width} columns", line)
+            if held:
+                yield held
+            held, previous = (line, cells), held
+        if held is None:
+            return
+        faceless = count is not None and held[1][count:] == ["0"]  # as Live Link Face writes it
+        if previous and len(held[1]) < (width if count else len(previous[1])) and not faceless:
+            self.warn("the last row is cut off, and is passed over", held[0])
+        else:
+            yield held
+
+    def shows_face(self, row: Row) -> bool:
+        """Whether the row has all its measures. Blank ones are how most programs say "no face"."""
+        line, cells = row
+        if len(cells) == len(self.names) and _BLANKS.isdisjoint([cells[at] for at in self._measures]):
+            return True
+        blank = [column for column in self._measures if is_blank(cells, column)]
+        if blank and len(blank) < len(self._measures):
+            if blank[-1] >= len(cells):
                 raise file_error(self.path, f"has {len(cells)} values for {len(self.names)} columns", line)
-            yield line, cells
+            self.warn(f"{self.names[blank[0]]} is blank, so this row and any like it have no face", line)
+        return not blank
 
     def estimated_rows(self) -> int:
         """From the file's size and the first rows' length."""
@@ -102,8 +198,8 @@ class Table:
             shares[name] = value / full
         return shares
 
-    def confidence(self, row: Row) -> float:
-        column = self.columns.get("confidence")
+    def confidence(self, row: Row, key: str = "confidence") -> float:
+        column = self.columns.get(key)
         return 1.0 if column is None else self.shares(row, {0: column})[0]
 
     def truth(self, row: Row, key: str) -> bool:
@@ -128,7 +224,10 @@ class Table:
         return [lower_case.get(key, self.columns[key]) for key in keys]
 
     def points(self, row: Row, columns: Sequence[int]) -> NDArray[np.float32]:
-        return np.array(self.numbers(row, columns), np.float32).reshape(-1, 2)
+        """N x 2 pixels; none where they are blank or all 0."""
+        known = columns and not is_blank(row[1], columns[0])
+        points = np.array(self.numbers(row, columns) if known else [], np.float32).reshape(-1, 2)
+        return points if points.any() else points[:0]
 
     def in_order(self, timed: Iterable[tuple[float, Row]]) -> Iterator[tuple[float, Row]]:
         previous = None
