@@ -57,3 +57,35 @@ def test_a_huge_declared_size_is_refused_before_decoding(tmp_path):
 def test_an_empty_folder_is_refused(tmp_path):
     with pytest.raises(MienError, match="no pictures"):
         open_frames(tmp_path)
+
+
+@pytest.mark.parametrize("suffix", [".webp", ".png", ".avif", ".tif"])
+def test_an_animation_or_a_stack_gives_every_frame(tmp_path, caplog, suffix):
+    first, *rest = (Image.new("RGB", (32, 16), (grey,) * 3) for grey in (40, 120, 200))
+    first.save(path := tmp_path / f"a{suffix}", save_all=True, append_images=rest, duration=[40, 80, 40])
+    frames = open_frames(path, fps=10)
+    assert (frames.frame_count, frames.size, frames.fps) == (3, (32, 16), 10 if suffix == ".tif" else 25)
+    assert [frame.time for frame in frames] == pytest.approx(
+        [0, 0.1, 0.2] if suffix == ".tif" else [0, 0.04, 0.12]
+    )
+    assert [frame.image.mean() for frame in frames] == pytest.approx([40, 120, 200], abs=3)
+    assert not caplog.text
+    assert read_image(path).mean() == pytest.approx(40, abs=3)
+    assert "only one of its 3 pictures" in caplog.text
+
+
+def test_a_phones_photos_are_read_and_a_broken_one_named(shared, tmp_path):
+    folder = shared / "odd-files" / "phone" / "mixed"
+    jpeg, heic, _ = (frame.image.astype(int) for frame in open_frames(folder))
+    assert np.abs(jpeg - heic).mean() < 5
+    (tmp_path / "cut.heic").write_bytes((folder / "IMG_2.HEIC").read_bytes()[:3000])
+    with pytest.raises(MienError, match=r"cut\.heic: "):
+        read_image(tmp_path / "cut.heic")
+
+
+def test_what_is_no_picture_in_a_folder_is_named(tmp_path, caplog):
+    Image.new("L", (8, 6)).save(tmp_path / "1.png")
+    for name in ("2.CR2", ".DS_Store"):
+        (tmp_path / name).touch()
+    assert len(list(open_frames(tmp_path))) == 1
+    assert caplog.messages[0].endswith("not pictures: 2.CR2")

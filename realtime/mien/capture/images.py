@@ -1,51 +1,113 @@
-"""Photos, and folders of numbered pictures read as a video."""
+"""Photos; and folders of numbered pictures, animated pictures and stacks, read as a video."""
 
+import itertools
 import logging
+import statistics
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from mien.capture.frame import MAX_PIXELS, Frame, Image
 from mien.errors import MienError, file_error
-from mien.files import PathLike, check_readable, list_folder
+from mien.files import PathLike, check_readable, list_folder, name_passed_over
 
 log = logging.getLogger(__name__)
 
-IMAGE_SUFFIXES = frozenset(
-    {".jpg", ".jpeg", ".jfif", ".png", ".bmp", ".tif", ".tiff", ".webp", ".avif", ".ppm", ".pgm"}
-)
+_STACK_SUFFIXES = frozenset({".png", ".apng", ".tif", ".tiff", ".webp", ".avif", ".avifs"})
+IMAGE_SUFFIXES = _STACK_SUFFIXES | {
+    ".jpg", ".jpeg", ".jpe", ".jfif", ".heic", ".heif", ".hif", ".bmp", ".ppm", ".pgm"
+}  # fmt: skip
 DEFAULT_FPS = 30.0
 _DECODERS = ("JPEG", "PNG", "BMP", "TIFF", "WEBP", "AVIF", "PPM", "GIF")
+_RATE_SAMPLE = 15  # frames of an animation
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """Pillow's image, not yet decoded. Whatever goes wrong with it within the block is one message."""
+    from PIL import Image as Pillow
+
+    decoders: tuple[str, ...] = _DECODERS
+    try:
+        with check_readable(path).open("rb") as file:
+            if file.read(8)[4:] == b"ftyp":
+                from pi_heif import register_heif_opener
+
+                register_heif_opener()
+                decoders += ("HEIF",)
+        with warnings.catch_warnings(action="ignore"):
+            stored = Pillow.open(path, formats=decoders)
+        with stored:
+            yield stored
+    except Pillow.DecompressionBombError as error:
+        raise _too_large(path) from error
+    except Pillow.UnidentifiedImageError as error:
+        cause = "is not a picture that Mien reads (JPEG, PNG, HEIC, BMP, TIFF, WebP, AVIF)"
+        raise file_error(path, cause) from error
+    except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, TypeError) as error:
+        raise file_error(path, f"the picture is damaged ({str(error).strip()})") from error
+
+
+def _too_large(path: Path) -> MienError:
+    return file_error(path, f"is too large; the limit is {MAX_PIXELS // 1_000_000} megapixels")
+
+
+def _pages(stored: Any) -> range:
+    """The frames' numbers. A JPEG's further pictures are previews, and an APNG may start with a poster."""
+    if stored.format == "MPO":
+        return range(1)
+    with warnings.catch_warnings(action="ignore"):
+        return range(bool(stored.info.get("default_image")), getattr(stored, "n_frames", 1))
+
+
+def _decoded(path: Path, stored: Any) -> Image:
+    from PIL import Image as Pillow
+    from PIL import ImageOps
+
+    if stored.width * stored.height > MAX_PIXELS:
+        raise _too_large(path)
+    with warnings.catch_warnings(action="ignore"):
+        picture = ImageOps.exif_transpose(stored)
+        if picture.mode.startswith(("I", "F")):
+            picture = Pillow.fromarray(_to_eight_bits(np.asarray(picture)))
+        if picture.has_transparency_data:
+            white = Pillow.new("RGBA", picture.size, "white")
+            picture = Pillow.alpha_composite(white, picture.convert("RGBA"))
+        pixels = bytearray(picture.convert("RGB").tobytes("raw", "BGR"))
+    return np.frombuffer(pixels, np.uint8).reshape(picture.height, picture.width, 3)
 
 
 def read_image(path: PathLike) -> Image:
     """A picture in 8-bit BGR, turned upright by its EXIF tag. What is transparent becomes white."""
-    from PIL import Image as Pillow
-    from PIL import ImageOps
+    with _opened(Path(path)) as stored:
+        if (count := len(_pages(stored))) > 1:
+            log.warning("%s: only one of its %d pictures is read", path, count)
+        return _decoded(Path(path), stored)
 
-    path = check_readable(path)
-    too_large = file_error(path, f"is too large; the limit is {MAX_PIXELS // 1_000_000} megapixels")
+
+def is_stack(path: Path) -> bool:
+    """Whether this is an animated picture or a TIFF of several pages, and so a video in all but name."""
+    return path.suffix.lower() in _STACK_SUFFIXES and _page_count(path) > 1
+
+
+def _page_count(path: Path) -> int:
     try:
-        with warnings.catch_warnings(action="ignore"), Pillow.open(path, formats=_DECODERS) as stored:
-            if stored.width * stored.height > MAX_PIXELS:
-                raise too_large
-            picture = ImageOps.exif_transpose(stored)
-            if picture.mode.startswith(("I", "F")):
-                picture = Pillow.fromarray(_to_eight_bits(np.asarray(picture)))
-            if picture.has_transparency_data:
-                white = Pillow.new("RGBA", picture.size, "white")
-                picture = Pillow.alpha_composite(white, picture.convert("RGBA"))
-            pixels = bytearray(picture.convert("RGB").tobytes("raw", "BGR"))
-            return np.frombuffer(pixels, np.uint8).reshape(picture.height, picture.width, 3)
-    except Pillow.DecompressionBombError as error:
-        raise too_large from error
-    except Pillow.UnidentifiedImageError as error:
-        raise file_error(path, "is not a picture that Mien reads (JPEG, PNG, BMP, TIFF, WebP)") from error
-    except (OSError, ValueError, SyntaxError, EOFError) as error:
-        raise file_error(path, f"the picture is damaged ({error})") from error
+        with _opened(path) as stored:
+            return len(_pages(stored))
+    except MienError:
+        return 1  # reading it says what is wrong
+
+
+def _stack(path: Path) -> Generator[tuple[Image, float], None, None]:
+    """Each picture, and the seconds for which it shows; 0 where the file does not say."""
+    with _opened(path) as stored:
+        for page in _pages(stored):
+            stored.seek(page)
+            yield _decoded(path, stored), stored.info.get("duration", 0) / 1000
 
 
 def _to_eight_bits(grey: np.ndarray) -> Image:
@@ -60,7 +122,7 @@ def list_images(folder: PathLike) -> list[Path]:
 
 
 class ImageFolder:
-    """A folder's pictures, or a single picture, as frames at a fixed rate."""
+    """A folder's or a file's pictures as frames at a fixed rate. An animation has its own times."""
 
     def __init__(self, path: PathLike, *, fps: float = DEFAULT_FPS) -> None:
         self.path = Path(path)
@@ -68,8 +130,18 @@ class ImageFolder:
         if not self.paths:
             raise file_error(path, "the folder holds no pictures")
         self.fps = fps
-        self.frame_count = len(self.paths)
-        self.size = self._first_size()
+        self.frame_count = _page_count(self.path) if self.path.is_file() else len(self.paths)
+        self._is_stack = self.frame_count > len(self.paths)
+        self.size, self.fps = self._stack_size_and_rate() if self._is_stack else (self._first_size(), fps)
+
+    def _stack_size_and_rate(self) -> tuple[tuple[int, int], float]:
+        with closing(_stack(self.path)) as pictures:
+            image, seconds = next(pictures)
+            durations = [seconds]
+            with suppress(MienError):  # the loop over the frames warns of it
+                durations += (shown for _, shown in itertools.islice(pictures, _RATE_SAMPLE * (seconds > 0)))
+        usual = statistics.median(durations)
+        return (image.shape[1], image.shape[0]), 1 / usual if usual else self.fps
 
     def _first_size(self) -> tuple[int, int]:
         errors = []
@@ -83,7 +155,23 @@ class ImageFolder:
         raise errors[0]
 
     def __iter__(self) -> Iterator[Frame]:
+        return self._stack_frames() if self._is_stack else self._file_frames()
+
+    def _stack_frames(self) -> Iterator[Frame]:
+        time, count = 0.0, 0
+        try:
+            for image, seconds in _stack(self.path):
+                yield Frame(image, time, count)
+                time, count = time + (seconds or 1 / self.fps), count + 1
+        except MienError as error:
+            log.warning("%s; read %d of %d frames", error, count, self.frame_count)
+
+    def _file_frames(self) -> Iterator[Frame]:
         """A picture that cannot be read is a black frame, so that the later ones keep their numbers."""
+        if self.path.is_dir():
+            pictures = set(self.paths)
+            others = (file.name for file in list_folder(self.path) if file not in pictures and file.is_file())
+            name_passed_over(self.path, "as frames, since they are not pictures", others)
         for index, path in enumerate(self.paths):
             try:
                 image = read_image(path)

@@ -23,7 +23,9 @@ log = logging.getLogger(__name__)
 
 VIDEO_SUFFIXES = frozenset(
     {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".wmv", ".flv",
-     ".ogv", ".3gp", ".mxf", ".dv", ".vob", ".y4m", ".gif"}
+     ".ogv", ".3gp", ".mxf", ".dv", ".vob", ".y4m", ".gif", ".mod", ".tod", ".vro", ".m1v", ".m2v", ".m2t",
+     ".mpe", ".3g2", ".f4v", ".qt", ".divx", ".ogm", ".nut", ".ivf", ".h264", ".264", ".h265", ".hevc",
+     ".mjpeg", ".mjpg"}
 )  # fmt: skip
 # Only containers that hold their own pictures, and no protocol: a playlist renamed to .mp4 opens nothing.
 _LOCAL_ONLY = {
@@ -35,7 +37,7 @@ _THREADED_PIXELS = 1920 * 1080  # above this, decoding costs more than tracking
 _LONGEST_PAUSE = 3600.0  # seconds
 _MAX_FPS = 1000.0
 _MISSING_END = 0.5  # seconds short of the declared length that count as cut off
-_SAVE_AS = {".xlsx": "CSV", ".xls": "CSV", ".ods": "CSV", ".heic": "JPEG", ".heif": "JPEG"}
+_SAVE_AS = {".xlsx": "CSV", ".xls": "CSV", ".ods": "CSV"}
 _NO_INDEX = "is not a video that Mien reads: it is cut off or damaged, and has lost the index of its frames"
 
 

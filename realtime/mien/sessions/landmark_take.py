@@ -11,7 +11,7 @@ from mien.capture.images import list_images
 from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.face.mpeg4 import ANGLE_UNITS_PER_DEGREE, FapMeter, FapSequence, clip_faps, fap_named
-from mien.files import list_folder
+from mien.files import list_folder, name_passed_over
 from mien.progress import progress
 from mien.sessions.landmarks import LANDMARK_SUFFIXES, Points, read_landmarks
 from mien.sessions.stream import USUAL_FPS, StateStream
@@ -33,6 +33,8 @@ def landmark_files(path: Path) -> list[Path]:
 
 def read_landmark_take(path: Path, files: list[Path]) -> StateStream:
     """The channels are those that move the head's feature points as the files' have moved since the first."""
+    if path.is_dir():
+        name_passed_over(path, "files", sorted(entry.name for entry in set(list_folder(path)) - set(files)))
     faces = [read_landmarks(file) for file in progress(files, path.name)]
     for file, face in zip(files, faces, strict=True):
         if len(face) != len(faces[0]):

@@ -1,9 +1,11 @@
+import shutil
 from pathlib import Path
 
 import pytest
 
 from mien import MienError
 from mien.offline.bulk.plan import plan
+from mien.sessions import load
 
 
 def planned(root, files, inputs, output="out"):
@@ -62,3 +64,22 @@ def test_earlier_results_are_not_taken_for_inputs(tmp_path):
 def test_an_unfit_output_is_refused(output, message):
     with pytest.raises(MienError, match=message):
         plan([Path("a.mp4"), Path("b.mp4")], Path(output), ".csv")
+
+
+def test_what_is_passed_over_is_named(tmp_path, caplog):
+    raw = [f"t/raw/{number}.CR2" for number in range(12)]
+    assert list(planned(tmp_path, ["t/a.MOD", "t/cover.jpg", "t/b.r3d", "t/.DS_Store", *raw], ["t"])) == [
+        "t/a.MOD"
+    ]
+    named = [message.partition("passed over files: ")[2] for message in caplog.messages]
+    assert named == ["b.r3d, cover.jpg", "0.CR2 to 11.CR2 (12)"]
+
+
+def test_a_phones_folder_and_an_animation_are_tracked(shared, tmp_path, cli):
+    (tmp_path / "in").mkdir()
+    for name in ("anim.webp", "phone/MOV001.MOD"):
+        shutil.copy(shared / "odd-files" / name, tmp_path / "in")
+    shutil.copytree(shared / "odd-files/phone/heic", tmp_path / "in/heic", copy_function=shutil.copyfile)
+    assert cli("track", tmp_path / "in", "-o", tmp_path / "out").code == 0
+    found = {path.stem: load(path).found.tolist() for path in (tmp_path / "out").glob("*.csv")}
+    assert (found["anim"], found["heic"], all(found["MOV001"])) == ([True] * 12, [True] * 2, True)

@@ -125,7 +125,7 @@ def _collecting(warnings: list[str]) -> Iterator[None]:
             warnings.append(record.getMessage())
         return record.thread != thread
 
-    loggers = [logging.getLogger(f"mien.capture.{name}") for name in ("video", "images")]
+    loggers = [logging.getLogger(f"mien.{name}") for name in ("capture.video", "capture.images", "files")]
     for logger in loggers:
         logger.addFilter(hold)
     try:

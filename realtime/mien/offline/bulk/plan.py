@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from mien.capture.images import IMAGE_SUFFIXES
+from mien.capture.images import IMAGE_SUFFIXES, is_stack
 from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError, file_error
-from mien.files import list_folder
+from mien.files import list_folder, name_passed_over, natural_key
 from mien.sessions.store import SESSION_SUFFIX
 
 OUTPUT_SUFFIXES = (".csv", SESSION_SUFFIX)
@@ -55,10 +55,12 @@ def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
         return
     folders = [entry for entry in entries if entry.is_dir()]
     files = [entry for entry in entries if not entry.is_dir() and not entry.name.endswith(OVERLAY_ENDING)]
-    videos = [file for file in files if file.suffix.lower() in VIDEO_SUFFIXES]
-    pictures = sum(file.suffix.lower() in IMAGE_SUFFIXES for file in files)
-    if pictures > (1 if videos or folders else 0):
-        yield folder
+    videos = [file for file in files if file.suffix.lower() in VIDEO_SUFFIXES or is_stack(file)]
+    others = sorted(set(files) - set(videos), key=natural_key)
+    if sum(file.suffix.lower() in IMAGE_SUFFIXES for file in others) > (1 if videos or folders else 0):
+        yield folder  # reading it names what is not a picture
+    else:
+        name_passed_over(folder, "files", (file.name for file in others))
     yield from videos
     for inner in folders:
         if inner.resolve() not in visited and inner.resolve() != output:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from mien.capture.images import IMAGE_SUFFIXES
+from mien.capture.images import IMAGE_SUFFIXES, is_stack
 from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError
 from mien.files import list_folder
@@ -14,7 +14,6 @@ from mien.sessions.landmarks import LANDMARK_SUFFIXES
 from mien.sessions.store import SESSION_SUFFIX
 
 WHOLE_TAKES = VIDEO_SUFFIXES | {".csv", ".tsv", SESSION_SUFFIX}
-_KNOWN = WHOLE_TAKES | IMAGE_SUFFIXES | LANDMARK_SUFFIXES
 _DEEPEST = 3  # folders below an expression's
 
 
@@ -43,6 +42,7 @@ def find_sources(root: Path, notes: Notes, ignored: set[Path]) -> list[Source]:
         entry for entry in list_folder(root) if entry.resolve() not in ignored and not _is_report(entry)
     ]
     sources: list[Source] = []
+    others = []
     for entry in _without_twins(entries):
         if entry.is_dir():
             sources += _Walk(entry.name, notes, ignored).takes(entry, ())
@@ -50,7 +50,15 @@ def find_sources(root: Path, notes: Notes, ignored: set[Path]) -> list[Source]:
             sources.append(Source("", entry.stem, entry))
         elif entry.suffix.lower() in VIDEO_SUFFIXES:
             notes.skip(entry.name, "it is in no expression's folder")
+        elif entry.name.lower() != "takes.csv":
+            others.append(entry.name)
+    if others:
+        notes.add(root.resolve().name, f"{_files(others)}: in no expression's folder, so not read")
     return sources
+
+
+def _files(names: list[str]) -> str:
+    return f"{counted(len(names), 'file')} ({listed(names, 3)})"
 
 
 def frame_files(entries: list[Path]) -> list[Path]:
@@ -86,22 +94,25 @@ class _Walk:
             return
         folders = [entry for entry in entries if entry.is_dir()]
         files = [entry for entry in entries if entry not in folders] if folders else entries
-        frames = frame_files(files)
-        whole = [file for file in _without_twins(files) if file.suffix.lower() in WHOLE_TAKES]
+        whole = [
+            file for file in _without_twins(files) if file.suffix.lower() in WHOLE_TAKES or is_stack(file)
+        ]
+        frames = frame_files([file for file in files if file not in whole])
         if trail and (len(frames) > 1 or (frames and not whole and not folders)):
+            if others := _unread(entries, frames):
+                self.notes.add(title, f"{_files(others)}: not read as frames")
             yield self._source(trail, folder, tuple(frames))
             return
-        if frames and not trail and any(frame.suffix.lower() != ".txt" or not folders for frame in frames):
+        loose = not trail and any(frame.suffix.lower() != ".txt" or not folders for frame in frames)
+        if loose:
             names = listed([frame.name for frame in frames], 3)
             self.notes.skip(
                 title, f"{counted(len(frames), 'loose file')} ({names}): each take needs a folder"
             )
         elif not whole and not folders:
             self.notes.skip(title, "the folder holds no take" if entries else "the folder is empty")
-        used = {entry.stem for entry in whole}
-        others = [file.name for file in files if file.suffix.lower() not in _KNOWN and file.stem not in used]
-        if others and (whole or folders):
-            self.notes.skip(title, f"{counted(len(others), 'file')} ({listed(others, 3)}): not read as takes")
+        if (others := _unread(files, whole + frames * loose)) and (whole or folders):
+            self.notes.skip(title, f"{_files(others)}: not read as takes")
         stems = Counter(entry.stem for entry in whole) + Counter(entry.name for entry in folders)
         for file in whole:
             yield self._source((*trail, file.stem if stems[file.stem] == 1 else file.name), file)
@@ -118,6 +129,13 @@ class _Walk:
         if entry.name.endswith(".wireframe.mp4"):
             return True
         return any(entry.name == path.name and entry.resolve() == path for path in self.ignored)
+
+
+def _unread(entries: list[Path], read: list[Path]) -> list[str]:
+    """The entries' names, but for a readme, those that are read, and namesakes such as a .pts's picture."""
+    stems = {stem for file in read for stem in (file.stem, file.stem.removesuffix("_landmarks"))}
+    stems |= {"readme", "README"}
+    return [entry.name for entry in entries if entry.stem.removesuffix(".wireframe") not in stems]
 
 
 def _is_report(folder: Path) -> bool:
