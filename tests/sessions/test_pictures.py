@@ -67,3 +67,11 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path):
     with pytest.raises(MienError, match="no pictures"), PictureSink(tmp_path / "out.mp4", 25):
         pass
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_prores_takes_the_fixed_quantiser(tmp_path):
+    """Left to itself the encoder errs by 0.06 grey levels here, for a third more bytes."""
+    grey = np.random.default_rng(0).integers(0, 256, (256, 256, 1), np.uint8).repeat(3, axis=2)
+    with PictureSink(tmp_path / "out.mov", 25) as sink:
+        sink.write(np.dstack([grey, np.full((256, 256), 255, np.uint8)]))
+    assert 0.4 < np.std(next(iter(VideoFile(sink.path))).image.astype(int) - grey) < 1.2

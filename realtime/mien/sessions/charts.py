@@ -1,5 +1,7 @@
 """A Matplotlib figure that ends up in a file."""
 
+import io
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +14,8 @@ from mien.files import PathLike, replacing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+log = logging.getLogger(__name__)
+
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -22,7 +26,7 @@ def check_chart_name(path: PathLike) -> None:
 
 @contextmanager
 def chart(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]:
-    """Users' names stay text in it: a dollar sign is no formula, and a missing letter is no fault."""
+    """Users' names stay text in it: a dollar sign is no formula, and any script finds a font."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -37,5 +41,54 @@ def chart(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]:
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(inches, 120, layout="constrained")
         yield figure
-        with replacing(path) as scratch:
-            figure.savefig(scratch, format=scratch.suffix.lower().lstrip("."))
+        _add_fonts(path, figure)
+        drawn = io.BytesIO()  # Matplotlib's PDF writer does not survive a failed write
+        figure.savefig(drawn, format=Path(path).suffix.lower().lstrip("."))
+    with replacing(path) as scratch:
+        scratch.write_bytes(drawn.getvalue())
+
+
+def _add_fonts(path: PathLike, figure: "Figure") -> None:
+    """Let the figure's text fall back on the system's fonts, for the letters that its own lacks."""
+    from matplotlib import font_manager, rcParams
+    from matplotlib.text import Text
+
+    texts = figure.findobj(Text)
+    own = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    letters = {letter for text in texts for letter in text.get_text() if letter.isprintable()}
+    missing = {letter for letter in letters if not own.get_char_index(ord(letter))}
+    if not missing:
+        return
+    families = list(rcParams["font.family"])
+    for file, family, covered in _fonts_with(missing):
+        if covered & missing:
+            font_manager.fontManager.addfont(file)  # its cached list lacks fonts that were installed later
+            families.append(family)
+            missing -= covered
+    rcParams["font.family"] = families
+    for text in texts:
+        text.set_fontfamily(families)
+    if missing:
+        log.warning(
+            "%s: no installed font has %s, so boxes stand for them", path, "".join(sorted(missing))[:20]
+        )
+
+
+def _fonts_with(letters: set[str]) -> list[tuple[str, str, set[str]]]:
+    """Each font's file, family and share of the letters: the fullest first, then upright ones."""
+    from matplotlib import font_manager
+    from matplotlib.ft2font import FT2Font
+
+    found = []
+    for file in font_manager.findSystemFonts():
+        try:
+            font = FT2Font(file)
+            entry = font_manager.ttfFontProperty(font)  # it refuses bitmap fonts, such as colour emoji
+        except (OSError, RuntimeError, ValueError):
+            continue
+        covered = {letter for letter in letters if font.get_char_index(ord(letter))}
+        if covered and "lastresort" not in entry.name.lower().replace(" ", ""):  # that one draws the boxes
+            found.append(
+                ((-len(covered), entry.style != "normal", entry.weight != 400, file), entry.name, covered)
+            )
+    return [(rank[-1], family, covered) for rank, family, covered in sorted(found, key=lambda each: each[0])]

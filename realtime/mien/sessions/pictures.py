@@ -1,8 +1,9 @@
 """Writing pictures: a still, numbered stills, a GIF or a video."""
 
+import io
 import math
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from fractions import Fraction
 from pathlib import Path
 from types import TracebackType
@@ -25,8 +26,10 @@ _NUMBER = re.compile(r"%(0[1-9])?d")
 _TICK = Fraction(1, 60_000)  # seconds; whole for every common frame rate
 _GIF_TICK = Fraction(1, 100)
 _GIF_SHORTEST_TICKS = 2  # browsers slow down anything shorter
-_ROUNDED = Interpolation.BILINEAR | Interpolation.ACCURATE_RND  # else greys come out dark and green
+_ACCURATE_RND = 0x40000  # FFmpeg's flag, which PyAV 17.0 does not name
+_ROUNDED = Interpolation.BILINEAR | _ACCURATE_RND  # else greys come out dark and green
 _DRAWN = "Drawn by Mien"  # a movie's comment, unless it holds a camera's pictures
+_PRORES_QUALITY = 4 * 118  # a fixed quantiser of 4, in FFmpeg's lambda units; more is smaller and coarser
 _BT601 = 6  # FFmpeg's number for the matrix that its converter uses
 
 
@@ -66,6 +69,25 @@ def _has_alpha(image: Image) -> bool:
     return image.ndim == 3 and image.shape[2] == 4
 
 
+class _MovieFile(io.FileIO):
+    """Keeps a failed write for `check`: PyAV prints a traceback for an error raised within FFmpeg."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data)
+        try:
+            while left and not self._failure:
+                left = left[super().write(left) :]  # a disk that is nearly full takes only a part
+        except OSError as error:
+            self._failure = error
+        return len(data)
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+
 class MovieEncoder:
     """Encodes BGR(A) pictures straight into `path`. The first one sets the size.
 
@@ -74,7 +96,7 @@ class MovieEncoder:
 
     def __init__(self, path: Path, fps: float, first: Image, *, live: bool = False) -> None:
         suffix = path.suffix.lower()
-        self._file = path.open("wb", buffering=0)
+        self._file = _MovieFile(str(path), "w")
         self._gif = suffix == ".gif"
         self._fixed_rate = suffix == ".avi"
         rate = Fraction(fps).limit_denominator(1001)
@@ -90,11 +112,12 @@ class MovieEncoder:
         stream = self._container.add_stream(codec, rate, options, time_base=self._tick)
         self._stream = cast(av.VideoStream, stream)
         self._even = "420" in pixels
-        self._stream.height, self._stream.width = self._padded(first).shape[:2]
-        self._stream.pix_fmt = pixels
-        self._stream.codec_context.thread_count = 1 if live else 2
+        self._codec = self._stream.codec_context
+        self._codec.height, self._codec.width = self._padded(first).shape[:2]
+        self._codec.pix_fmt = pixels
+        self._codec.thread_count = 1 if live else 2
         if not self._gif:
-            self._stream.codec_context.colorspace = _BT601
+            self._codec.colorspace = _BT601
 
     def _padded(self, image: Image) -> Image:
         """Players need even sizes for 4:2:0 video: repeat the last row or column."""
@@ -112,12 +135,12 @@ class MovieEncoder:
         self._last_tick = tick
         image = self._padded(image)
         frame = av.VideoFrame.from_ndarray(image, "bgra" if _has_alpha(image) else "bgr24")
-        size = self._stream.width, self._stream.height
+        size = self._codec.width, self._codec.height
         if self._gif:
             frame = self._palette.apply(self._converter.reformat(frame, *size, "rgba", threads=1))
         else:
             frame = self._converter.reformat(
-                frame, *size, self._stream.pix_fmt, interpolation=_ROUNDED, threads=1
+                frame, *size, self._codec.pix_fmt, interpolation=_ROUNDED, threads=1
             )
         frame.pts, frame.time_base = tick, self._tick
         self._mux(frame)
@@ -126,10 +149,12 @@ class MovieEncoder:
         for packet in self._stream.encode(frame):
             packet.duration = packet.duration or self._frame_ticks
             self._container.mux(packet)
+            self._file.check()
 
     def close(self) -> None:
         with self._file, self._container:
             self._mux(None)
+        self._file.check()
 
 
 def _container_options(suffix: str, live: bool) -> dict[str, str]:
@@ -146,7 +171,7 @@ def _codec(suffix: str, alpha: bool, live: bool) -> tuple[str, str, dict[str, st
         options = {"crf": "28", "b": "0", "deadline": "realtime", "cpu-used": "6"}
         return "libvpx-vp9", "yuva420p" if alpha else "yuv420p", options
     if suffix == ".mov" and alpha:
-        return "prores_ks", "yuva444p10le", {"profile": "4444", "qscale": "4"}
+        return "prores_ks", "yuva444p10le", {"profile": "4444", "global_quality": str(_PRORES_QUALITY)}
     if live:
         return "libx264", "yuv420p", {"crf": "21", "preset": "ultrafast", "tune": "zerolatency"}
     return "libx264", "yuv420p", {"crf": "18", "preset": "veryfast", "bf": "0"}
@@ -208,10 +233,9 @@ class PictureSink:
             try:
                 if self._encoder is None:
                     self._encoder = MovieEncoder(self._scratch, self._fps, image)
-                    self._cleanup.callback(self._encoder.close)
                 self._encoder.write(image, self.count / self._fps if time is None else time)
-            except av.FFmpegError as error:
-                raise file_error(self.path, f"cannot be written: {error.strerror}") from error
+            except (av.FFmpegError, OSError) as error:
+                raise self._unwritten(error) from error
         elif not self.is_still:
             name = _NUMBER.sub(lambda pattern: pattern[0] % self.count, self.path.name, count=1)
             write_image(self.path.with_name(name), image)
@@ -219,8 +243,20 @@ class PictureSink:
             self._still = image.copy()
         self.count += 1
 
+    def _unwritten(self, error: av.FFmpegError | OSError) -> MienError:
+        return file_error(self.path, f"cannot be written: {error.strerror}")
+
+    def _end_movie(self) -> None:
+        encoder, self._encoder = self._encoder, None
+        try:
+            if encoder:
+                encoder.close()
+        except (av.FFmpegError, OSError) as error:
+            raise self._unwritten(error) from error
+
     def close(self) -> None:
         with self._cleanup:
+            self._end_movie()
             if not self.count:
                 raise file_error(self.path, "was not written, as there were no pictures")
             if self._still is not None:
@@ -236,4 +272,6 @@ class PictureSink:
         if error is None:
             self.close()
         else:
+            with suppress(MienError):  # the first error is the one to tell
+                self._end_movie()
             self._cleanup.__exit__(kind, error, trace)
