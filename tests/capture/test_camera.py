@@ -7,11 +7,16 @@ import pytest
 
 from mien import MienError
 from mien.capture import Camera
-from tests.capture.doubles import Device, eventually, plug_in
+from tests.capture.doubles import Consent, Device, eventually, plug_in
 
 
-@pytest.fixture
-def devices(monkeypatch):
+def use(monkeypatch, backend):
+    monkeypatch.setattr("mien.capture.camera._BACKEND", getattr(cv2, f"CAP_{backend}"))
+
+
+@pytest.fixture(params=["V4L2", "DSHOW", "AVFOUNDATION"])
+def devices(monkeypatch, request):
+    use(monkeypatch, request.param)
     return plug_in(monkeypatch, {2: Device("Integrated Webcam"), 4: Device("Logi C920 Webcam")})
 
 
@@ -74,14 +79,14 @@ def test_a_slow_reader_gets_the_newest_frame_with_its_capture_time(devices):
         assert asked > 0.09
 
 
-def test_the_drivers_own_stamp_is_used_when_it_is_on_our_clock(devices, monkeypatch):
+def test_the_drivers_own_stamp_is_used_when_it_is_on_our_clock(monkeypatch):
     class Stamps(dict):
         def get(self, setting, default):
             early = 1000 * (time.perf_counter() - 0.2)
             return early if setting == cv2.CAP_PROP_POS_MSEC else default
 
-    monkeypatch.setattr("mien.capture.camera._BACKEND", cv2.CAP_V4L2)
-    devices[2].asked = Stamps()
+    use(monkeypatch, "V4L2")
+    plug_in(monkeypatch, {2: Device("Webcam", asked=Stamps())})
     with Camera(2) as camera:
         frame = camera.read(30)
         assert camera.now() - frame.time > 0.15
@@ -110,3 +115,67 @@ def test_an_unplugged_camera_is_picked_up_again_under_a_new_index(devices, caplo
         "was disconnected; waiting for it",
         "is back",
     ]
+
+
+@pytest.mark.parametrize("virtual", ["OBS Virtual Camera", "OBS-Camera", "Dummy video device (0x0000)"])
+def test_the_default_is_a_real_camera_wherever_it_is_listed(devices, virtual):
+    devices[0] = Device(virtual)
+    with Camera() as default, Camera(0) as chosen:
+        assert (default.info.name, chosen.info.name) == ("Integrated Webcam", virtual)
+    del devices[2], devices[4]
+    with Camera() as only:
+        assert only.info.name == virtual
+
+
+def test_a_frame_is_never_stamped_before_it_arrives(devices):
+    devices[2].fps = 20
+    with Camera(2) as camera:
+        for frame in itertools.islice(camera, 3):
+            age = camera.now() - frame.time
+            assert time.perf_counter() - age >= devices[2].sent[frame.index]
+
+
+@pytest.mark.parametrize(
+    ("size", "fps", "starts"), [((640, 480), 30, 1), ((1280, 720), 30, 1), ((640, 480), 60, 3)]
+)
+def test_directshow_restarts_the_camera_only_for_another_rate(monkeypatch, size, fps, starts):
+    use(monkeypatch, "DSHOW")
+    (device,) = plug_in(monkeypatch, {0: Device("Webcam")}).values()
+    with Camera(size=size, fps=fps) as camera:
+        assert (camera.pixel_format, camera.fps, device.starts) == ("MJPG", fps, starts)
+    assert (device.asked[cv2.CAP_PROP_FRAME_WIDTH], device.asked[cv2.CAP_PROP_FRAME_HEIGHT]) == size
+
+
+def test_the_first_start_on_macos_waits_for_the_users_consent(monkeypatch, caplog):
+    use(monkeypatch, "AVFOUNDATION")
+    consent = Consent(Consent.UNASKED, answer=True)
+    plug_in(monkeypatch, {0: Device("FaceTime HD Camera")}, consent)
+    for _ in range(2):
+        with Camera() as camera:
+            assert camera.read(30)
+    assert consent.dialogs == caplog.text.count("waiting for your answer") == 1
+
+
+@pytest.mark.parametrize(
+    ("status", "answer", "message"),
+    [
+        (Consent.UNASKED, False, "denies.*Privacy & Security"),
+        (Consent.DENIED, None, "denies.*Privacy & Security"),
+        (Consent.RESTRICTED, None, "denies.*Privacy & Security"),
+        (Consent.UNASKED, None, "no answer"),
+    ],
+)
+def test_a_refusal_on_macos_is_not_called_a_busy_camera(monkeypatch, status, answer, message):
+    use(monkeypatch, "AVFOUNDATION")
+    monkeypatch.setattr("mien.capture.permission._ANSWER_SECONDS", 0.05 if answer is None else 30)
+    plug_in(monkeypatch, {0: Device("FaceTime HD Camera")}, Consent(status, answer))
+    with pytest.raises(MienError, match=message):
+        Camera()
+
+
+def test_an_opencv_without_utils_logging_is_silenced_too(devices, monkeypatch):
+    levels = []
+    monkeypatch.delattr(cv2.utils, "logging", raising=False)
+    monkeypatch.setattr(cv2, "setLogLevel", lambda level: levels.append(level) or 3, raising=False)
+    with Camera():
+        assert levels == [0, 3]

@@ -36,7 +36,7 @@ def open_source(
     fps: float | None = None,
     loop: bool = False,
 ) -> LiveSource[Any]:
-    """A camera (None is the first), a stream, or a file in real time. `size` and `fps` are for cameras."""
+    """A camera (the default for None), a stream, or a file in real time. `size` and `fps` suit cameras."""
     kind = _kind(source)
     if kind != "camera" and (size or fps):
         raise MienError("--camera-size and --camera-fps apply only to cameras.")

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import sys
 import time
 from collections.abc import Generator, Iterator
@@ -14,6 +15,7 @@ import cv2
 
 from mien.capture.frame import Frame
 from mien.capture.live import LiveSource
+from mien.capture.permission import MACOS_SETTING, require_camera_permission
 from mien.errors import MienError
 
 DEFAULT_SIZE = (640, 480)
@@ -21,8 +23,13 @@ DEFAULT_FPS = 30.0
 _BACKEND = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION}.get(sys.platform, cv2.CAP_V4L2)
 _PRIVACY = {
     "win32": ", and let desktop apps use the camera in Settings > Privacy & security > Camera",
-    "darwin": ", and let your terminal use the camera in System Settings > Privacy & Security > Camera",
+    "darwin": f", and {MACOS_SETTING}",
 }.get(sys.platform, "")
+# Other programs' outputs, Mien's own among them, and macOS's view of the desk. They may be listed first.
+_VIRTUAL = re.compile(
+    r"virtual|\bobs\b|loopback|dummy video|unity video capture|vseeface|vtubestudio|warudo|desk view", re.I
+)
+_MJPG = int.from_bytes(b"MJPG", "little")
 _MAX_INDEX = 99  # OpenCV reads the hundreds of an index as a backend
 _WAKING_SECONDS = 2.0  # cameras fail some reads while they start
 _GLITCH_SECONDS = 0.3
@@ -48,18 +55,20 @@ def list_cameras() -> list[CameraInfo]:
 
 
 def find_camera(device: int | str | None) -> CameraInfo:
-    """The camera with this index, device path or part of a name; with None, the first."""
+    """The camera with this index, device path or part of a name; with None, the first that is not virtual."""
     cameras = list_cameras()
+    if device is None and cameras:
+        return min(cameras, key=lambda camera: bool(_VIRTUAL.search(camera.name)))
     wanted = "" if device is None else str(device).strip()
     if wanted.isdecimal():
         matches = [camera for camera in cameras if camera.index == int(wanted)]
         if not cameras and sys.platform != "linux" and int(wanted) <= _MAX_INDEX:
-            return CameraInfo(int(wanted))  # macOS may list nothing until the user has given leave
+            return CameraInfo(int(wanted))  # OpenCV may open a camera that the system does not list
     else:
         key, path = wanted.casefold(), str(Path(wanted).resolve())
         matches = [camera for camera in cameras if key == camera.name.casefold() or path == camera.path]
         matches = matches or [camera for camera in cameras if key in camera.name.casefold()]
-    if matches and (device is None or len({camera.name for camera in matches}) == 1):
+    if len({camera.name for camera in matches}) == 1:
         return matches[0]
     if matches:
         raise MienError(f"{wanted!r} could be {' or '.join(map(str, matches))}; give its number.")
@@ -82,12 +91,14 @@ class Camera(LiveSource[Frame]):
         size: tuple[int, int] = DEFAULT_SIZE,
         fps: float = DEFAULT_FPS,
     ) -> None:
+        if _BACKEND == cv2.CAP_AVFOUNDATION:
+            require_camera_permission()
         self.info = find_camera(device)
         self.pixel_format = ""
         """What the camera agreed to send, such as MJPG."""
         self._asked = size, fps
         self._indices = itertools.count()
-        self._capture: Any = self._open()  # here, since macOS asks for leave on the main thread only
+        self._capture: Any = self._open()
         rate = self._capture.get(cv2.CAP_PROP_FPS)
         super().__init__(str(self.info), rate if 1 <= rate <= 1000 else fps)
 
@@ -95,22 +106,12 @@ class Camera(LiveSource[Frame]):
         yield from self._reconnecting(self._frames)
 
     def _open(self) -> Any:
-        (width, height), fps = self._asked
+        start = _start_directshow if _BACKEND == cv2.CAP_DSHOW else _start
         with _opencv_quiet():
-            capture = cv2.VideoCapture(self.info.index, _BACKEND)
+            capture = start(self.info.index, *self._asked)
             if not capture.isOpened():
                 capture.release()
                 raise self._refusal("cannot be opened")
-            settings = [
-                (cv2.CAP_PROP_FRAME_WIDTH, width),
-                (cv2.CAP_PROP_FRAME_HEIGHT, height),
-                (cv2.CAP_PROP_FPS, fps),
-            ]
-            # V4L2 chooses a size within the current format; DirectShow forgets the format at each change.
-            position = len(settings) if _BACKEND == cv2.CAP_DSHOW else 0
-            settings.insert(position, (cv2.CAP_PROP_FOURCC, int.from_bytes(b"MJPG", "little")))
-            for setting, value in settings:
-                capture.set(setting, value)
         code = (int(capture.get(cv2.CAP_PROP_FOURCC)) & 0xFFFFFFFF).to_bytes(4, "little")
         self.pixel_format = code.decode() if code.isalnum() else ""
         return capture
@@ -140,6 +141,8 @@ class Camera(LiveSource[Frame]):
             return None
         if not decoded or image is None:
             return None
+        if _BACKEND == cv2.CAP_DSHOW:  # its grab returns at once, and retrieve waits for the frame
+            moment = time.perf_counter()
         # V4L2 stamps a frame on the same clock when it arrives, which is steadier and earlier than ours.
         stamped = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
         if _BACKEND == cv2.CAP_V4L2 and 0 <= moment - stamped < _MAX_DRIVER_DELAY:
@@ -165,11 +168,41 @@ class Camera(LiveSource[Frame]):
         return MienError(f"{self.info} {what}: it may be busy. Close other programs that use it{_PRIVACY}.")
 
 
+def _start(index: int, size: tuple[int, int], fps: float) -> Any:
+    capture = cv2.VideoCapture(index, _BACKEND)
+    if capture.isOpened():
+        capture.set(cv2.CAP_PROP_FOURCC, _MJPG)  # first, since V4L2 chooses a size within the current format
+        _set_size(capture, size)
+        capture.set(cv2.CAP_PROP_FPS, fps)
+    return capture
+
+
+def _start_directshow(index: int, size: tuple[int, int], fps: float) -> Any:
+    """Every setting restarts the camera, so size and format go to the constructor, which takes no rate."""
+    mode = [cv2.CAP_PROP_FRAME_WIDTH, size[0], cv2.CAP_PROP_FRAME_HEIGHT, size[1], cv2.CAP_PROP_FOURCC, _MJPG]
+    capture = cv2.VideoCapture(index, cv2.CAP_DSHOW, mode)
+    if not capture.isOpened():
+        return capture
+    rate = capture.get(cv2.CAP_PROP_FPS)  # may be 0 until one is set; the driver then runs at its usual rate
+    if round(fps) != round(rate if rate >= 1 else DEFAULT_FPS):
+        capture.set(cv2.CAP_PROP_FPS, fps)  # forgets the size and the format
+        if (capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)) != tuple(size):
+            _set_size(capture, size)  # forgets the format
+        capture.set(cv2.CAP_PROP_FOURCC, _MJPG)
+    return capture
+
+
+def _set_size(capture: Any, size: tuple[int, int]) -> None:
+    capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
+    capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
+
+
 @contextmanager
 def _opencv_quiet() -> Iterator[None]:
     """OpenCV logs its own account of a failed open, which only muddles ours."""
-    level = cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    logger: Any = getattr(cv2.utils, "logging", cv2)  # up to 4.12, setLogLevel is in cv2 itself
+    level = logger.setLogLevel(0)  # LOG_LEVEL_SILENT
     try:
         yield
     finally:
-        cv2.utils.logging.setLogLevel(level)
+        logger.setLogLevel(level)
