@@ -16,6 +16,7 @@ from slimgui.integrations.glfw import GlfwRenderer
 from mien.app.display import glfw_cause
 from mien.app.sheet import Region
 from mien.app.theme import ACCENT, PANEL, Box, apply_theme
+from mien.app.work_area import fit_to_work_area
 from mien.errors import MienError
 from mien.render.glcontext import core_profile_hints
 
@@ -166,6 +167,7 @@ def _create(title: str, size: tuple[int, int] | None) -> Any:
     glfw.default_window_hints()
     if not handle:
         raise MienError(f"The window needs OpenGL 3.3 ({glfw_cause(faults)}). `mien doctor` may tell more.")
+    fit_to_work_area(handle, may_shrink=size is None)
     glfw.set_window_icon(handle, 1, _icon())
     return handle
 
