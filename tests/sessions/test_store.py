@@ -1,8 +1,9 @@
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -87,3 +88,21 @@ def test_resampling_interpolates_but_never_into_a_gap():
     again = Session.from_states(Session.from_states(states).stream().resampled(4))
     assert again.channel("jawOpen").tolist() == [0, 0.25, 0.5, 0.75, 1, 1, 0, 0, 0]
     assert again.found.tolist() == [True] * 6 + [False] * 3
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for a share is a POSIX path")
+def test_a_session_on_a_windows_share_opens(tmp_path, monkeypatch):
+    path = tmp_path / "Zo\u00eb #1?.mien"
+    save(path, Session.from_states(performance()))
+    share = PureWindowsPath(f"/{path}")  # //tmp/..., whose first folder Windows takes for a server
+    assert share.drive.startswith("\\\\")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "resolve", lambda _: share)
+        assert len(load(path)) == 12
+
+
+def test_sqlite_gets_its_options_by_keyword_as_python_3_15_demands(tmp_path, monkeypatch):
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda database, **options: connect(database, **options))
+    save(tmp_path / "a.mien", Session.from_states(performance()))
+    assert len(load(tmp_path / "a.mien")) == 12

@@ -3,12 +3,14 @@
 import itertools
 import logging
 import math
+import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
@@ -48,6 +50,11 @@ def _journal(path: Path) -> Path:
     return path.with_name(f"{path.name}-journal")
 
 
+def _uri(path: Path) -> str:
+    """SQLite refuses a URI with a host, so a share's server goes in the path: `file:////nas/share`."""
+    return "file:///" + quote(os.fsencode(path.resolve().as_posix().removeprefix("/")), safe="/:")
+
+
 def _storable(text: str) -> str:
     """File names that are not valid Unicode hold surrogates, which SQLite refuses."""
     return text.encode(errors="backslashreplace").decode()
@@ -57,7 +64,7 @@ class SessionWriter:
     """Appends to a session file, one transaction at a time."""
 
     def __init__(self, path: Path, *, durable: bool) -> None:
-        self._database = sqlite3.connect(path, _LOCK_WAIT, check_same_thread=False)
+        self._database = sqlite3.connect(path, timeout=_LOCK_WAIT, check_same_thread=False)
         self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
         if not durable:
             self._database.execute("PRAGMA journal_mode = OFF")
@@ -141,7 +148,7 @@ def _reading(path: Path) -> Iterator[sqlite3.Connection]:
     # Undoing the half-written second of a killed recorder needs write access.
     mode = "rw" if _journal(path).exists() else "ro"
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True)) as database:
+        with closing(sqlite3.connect(f"{_uri(path)}?mode={mode}", uri=True)) as database:
             database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MAX_VALUE_BYTES)
             # With this, SQLite reads a file that is shorter than its header says; query_only guards it.
             database.executescript("PRAGMA query_only = ON; PRAGMA writable_schema = ON")
