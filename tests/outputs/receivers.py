@@ -11,6 +11,7 @@ from pythonosc.osc_packet import OscPacket
 PROTOCOLS = ("vmc", "livelink", "ifacialmocap")
 _NUMBER = r"-?\d+\.\d+"
 _IFACIALMOCAP = re.compile(
+    r"trackingStatus-[01]\|"
     rf"((?:\w+-\d+\|)+)=head#((?:{_NUMBER},?){{6}})\|rightEye#((?:{_NUMBER},?){{3}})\|leftEye#((?:{_NUMBER},?){{3}})\|"
 )
 

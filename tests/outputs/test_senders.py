@@ -184,6 +184,17 @@ def test_a_taught_expression_triggers_a_named_one(address, name):
     assert [frame.values[name] for frame in frames] == [0.75, 0]
 
 
+def test_ifacialmocap_starts_with_the_status_so_that_no_shape_is_dropped():
+    with Receiver("ifacialmocap") as receiver, open_sender(receiver.url) as sender:
+        sender.write(showing())
+        sender.write(FaceState(0.1, found=False))
+        packets = [data.decode().partition("=")[0].split("|")[:-1] for data in receiver.datagrams()]
+    assert [(fields[0], len(fields[1:])) for fields in packets] == [
+        ("trackingStatus-1", 52),
+        ("trackingStatus-0", 52),
+    ]
+
+
 def test_ifacialmocap_spells_any_taught_name_in_ascii():
     (frame,) = sent("ifacialmocap", showing(**{"Böse Blick": 0.25, "笑顔": 0.5, "怒り": 0.75}))
     assert [frame.values[name] for name in ("Bose_Blick", "u7b11u9854", "u6012u308a")] == [0.25, 0.5, 0.75]

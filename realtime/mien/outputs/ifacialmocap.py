@@ -28,7 +28,9 @@ class IFacialMocapEncoder:
             gaze = wire.eye_gaze(side)
             down, across = -gaze.pitch / GAZE_PITCH_RANGE * _EYE_PITCH, gaze.yaw / GAZE_YAW_RANGE * _EYE_YAW
             parts.append(_numbers(f"{side.lower()}Eye", down, across, 0.0))
-        return ["".join([*shapes, "=", *parts]).encode("ascii")]
+        # The app's packets start with this field, and VRCFaceTracking drops whichever comes first.
+        status = f"trackingStatus-{int(state.found)}|"
+        return ["".join([status, *shapes, "=", *parts]).encode("ascii")]
 
 
 @lru_cache(maxsize=1024)
