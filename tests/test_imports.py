@@ -10,8 +10,8 @@ import mien
 
 PACKAGE = Path(mien.__file__).parent
 LAYERS = [
-    "errors", "files", "textfile", "progress", "resources", "face", "capture", "tracking", "physics",
-    "render", "outputs", "sessions", "offline", "app", "cli", "__init__", "__main__",
+    "errors", "native", "files", "textfile", "progress", "resources", "face", "capture", "tracking",
+    "physics", "render", "outputs", "sessions", "offline", "app", "cli", "__init__", "__main__",
 ]  # fmt: skip
 FORBIDDEN = {(user, "tracking") for user in ("physics", "render", "outputs")}
 

@@ -1,5 +1,6 @@
 """Mien: a real-time expression tracker and avatar driver. docs/api.md lists the public names."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,11 @@ if TYPE_CHECKING:
     from mien.face import CHANNELS, FaceState, Gaze, Pose
     from mien.sessions import Recorder, load
     from mien.tracking import Tracker, TrackerSettings
+
+if sys.platform == "darwin":
+    from mien.native import QuietFFmpegFinder
+
+    sys.meta_path.insert(0, QuietFFmpegFinder())
 
 __version__ = "0.1.0"
 __all__ = [

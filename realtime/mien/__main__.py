@@ -1,5 +1,7 @@
 import sys
 
+from mien.native import missing_library
+
 
 def main() -> None:
     """Ctrl-C ends cleanly even while the command line is still loading."""
@@ -9,6 +11,10 @@ def main() -> None:
         cli.main()
     except KeyboardInterrupt:
         sys.exit(130)
+    except ImportError as error:
+        if not (message := missing_library(error)):
+            raise
+        sys.exit(f"mien: {message}")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.capture.doubles import Device, plug_in
+from tests.test_native import without_runtime
 
 
 @pytest.fixture(autouse=True)
@@ -22,6 +23,7 @@ def test_limits_of_the_machine_are_notes_not_faults(cli, monkeypatch):
     assert outcome.code == 0 and outcome.out.endswith("No faults.\n")
     for line in (
         r"ok +Assets",
+        r"ok +Video",
         r"ok +Tracking",
         r"note +Window .*--no-window",
         r"note +Camera +No camera",
@@ -46,3 +48,23 @@ def test_each_fault_comes_with_what_to_do(cli, monkeypatch, user_folder):
         r"fault +Settings .*--reset-settings",
     ):
         assert re.search(line, outcome.out)
+
+
+def test_a_decoder_that_opens_nothing_is_a_fault(cli, monkeypatch):
+    def refuse(*_):
+        raise TypeError("open() got an unexpected keyword argument")
+
+    plug_in(monkeypatch, {})
+    monkeypatch.setattr("mien.capture.video.open_container", refuse)
+    outcome = cli("doctor")
+    assert outcome.code == 1
+    assert re.findall(r"fault +(\w+) .*unexpected keyword", outcome.out) == ["Video", "Tracking"]
+
+
+def test_a_missing_visual_cpp_runtime_is_named(cli, monkeypatch):
+    plug_in(monkeypatch, {})
+    monkeypatch.setattr("mien.app.doctor.display_fault", lambda: "")
+    without_runtime(monkeypatch, "ai_edge_litert.interpreter", "mien.app.window")
+    outcome = cli("doctor")
+    assert re.findall(r"fault +(\w+) .*Visual C\+\+", outcome.out) == ["Assets", "Tracking", "Window"]
+    assert "Reinstall" not in outcome.out

@@ -2,19 +2,25 @@
 
 import os
 import platform
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, Literal
+
+import numpy as np
 
 import mien
 from mien.app.display import display_fault
 from mien.app.performance import performance
 from mien.app.settings import read_settings, settings_path
 from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, CameraInfo, find_camera, list_cameras
+from mien.capture.frame import Frame, Image
 from mien.errors import MienError
+from mien.native import missing_library
 from mien.resources import user_folder
 
 _SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
@@ -23,7 +29,10 @@ _MEASURING_SECONDS = 1.5
 _WAKING_SECONDS = 5.0
 _SLOW_SHARE = 0.8
 _BLACK_LEVEL = 12  # of 255
-_TRIAL_TIMES = [index / 10 for index in range(22)]  # from rest into the smile
+_TRIAL_FPS = 10
+_TRIAL_TIMES = [index / _TRIAL_FPS for index in range(22)]  # from rest into the smile
+_CODEC_ERROR = 8  # levels of 255 that a flat colour may lose in a video
+_REINSTALL = "Reinstall Mien in a fresh environment."
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,7 @@ def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> It
     yield Finding("ok", "Mien", f"{mien.__version__}, {system}, {os.cpu_count()} cores")
     yield _tried("Assets", _assets)
     yield _tried("OpenGL", _drawing)
+    yield _tried("Video", _video)
     yield _tried("Tracking", _tracking)
     yield _tried("Window", _window)
     try:
@@ -59,7 +69,7 @@ def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -
     except MienError as error:
         level, text = "fault", str(error)
     except Exception as error:  # a broken installation is what the doctor is for
-        level, text = "fault", f"{type(error).__name__}: {error}. Reinstall Mien in a fresh environment."
+        level, text = "fault", missing_library(error) or f"{type(error).__name__}: {error}. {_REINSTALL}"
     return Finding(level, topic, text)
 
 
@@ -100,6 +110,28 @@ def _drawing() -> tuple[str, str]:
     return verdicts[0]
 
 
+def _through_a_video(pictures: list[Image]) -> list[Frame]:
+    """Write the pictures to an MP4 file, and read it as `mien track` would."""
+    from mien.capture.video import open_frames
+    from mien.sessions.pictures import PictureSink
+
+    with tempfile.TemporaryDirectory() as folder:
+        with PictureSink(Path(folder, "trial.mp4"), _TRIAL_FPS) as sink:
+            for picture in pictures:
+                sink.write(picture)
+        return list(open_frames(sink.path))
+
+
+def _video() -> tuple[str, str]:
+    import av
+
+    pictures: list[Image] = [np.full((64, 64, 3), (40, 120, red), np.uint8) for red in range(40, 240, 40)]
+    decoded = np.array([frame.image for frame in _through_a_video(pictures)], int)
+    if decoded.shape != np.shape(pictures) or np.abs(decoded - pictures).max() > _CODEC_ERROR:
+        return "fault", f"a video does not read back as it was written. {_REINSTALL}"
+    return "ok", f"PyAV {av.__version__} writes an H.264 video and reads it back"
+
+
 def _tracking() -> tuple[str, str]:
     from mien.render import OffscreenRenderer
     from mien.tracking import Tracker
@@ -110,10 +142,10 @@ def _tracking() -> tuple[str, str]:
     except MienError:
         return "note", "not tried, as the trial needs to draw the head"
     with closing(Tracker()) as tracker:
-        states = [tracker.process(*pair) for pair in zip(pictures, _TRIAL_TIMES, strict=True)]
+        states = [tracker.process(frame.image, frame.time) for frame in _through_a_video(pictures)]
     if not states[-1].found or states[-1].channels["mouthSmileLeft"] <= states[0].channels["mouthSmileLeft"]:
-        return "fault", "the tracker misses the built-in head's smile. Reinstall Mien in a fresh environment."
-    return "ok", "the tracker finds the built-in head and follows its smile"
+        return "fault", f"the tracker misses the built-in head's smile. {_REINSTALL}"
+    return "ok", "the tracker finds the built-in head in a video and follows its smile"
 
 
 def _window() -> tuple[str, str]:

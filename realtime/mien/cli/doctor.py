@@ -11,7 +11,7 @@ _INDENT = 23
 
 
 def command(camera_size: CameraSizeOption = None, camera_fps: CameraRateOption = None) -> None:
-    """Check the cameras and their real rates, OpenGL and the assets, and say what to do about each fault.
+    """Check the cameras and their real rates, OpenGL, video and tracking, and say how to mend each fault.
 
     A note is a limit of this machine. Only a fault makes the exit status 1.
     """

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.errors import MienError
+from mien.native import missing_library
 from mien.resources import asset_path
 
 _STDERR_LOCK = threading.Lock()  # a second thread would save the null device as the stream to restore
@@ -36,7 +38,10 @@ class Network:
     """One network on one thread."""
 
     def __init__(self, name: str) -> None:
-        from ai_edge_litert.interpreter import Interpreter
+        try:
+            from ai_edge_litert.interpreter import Interpreter
+        except ImportError as error:
+            raise MienError(missing_library(error) or f"LiteRT does not load: {error}") from error
 
         with _STDERR_LOCK, _native_stderr_hidden():
             self._interpreter = Interpreter(model_content=asset_path(name).read_bytes(), num_threads=1)

@@ -1,0 +1,61 @@
+"""Loading compiled libraries: what they print, and what to do when they do not load."""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
+from types import ModuleType
+
+_STDERR_LOCK = threading.RLock()  # a second thread would save the null device as the stream to restore
+_CURES = {
+    "DLL load failed": "Install Microsoft's Visual C++ Redistributable, which Python does not bring: "
+    "https://aka.ms/vs/17/release/vc_redist.x64.exe",
+    "cannot open shared object file": "Install that system library. On Debian or Ubuntu: "
+    "apt-get install libgl1 libegl1 libglib2.0-0",
+}
+
+
+def missing_library(error: BaseException) -> str:
+    """The fault and its cure, if an import failed for want of a system library; otherwise nothing."""
+    cures = (cure for sign, cure in _CURES.items() if isinstance(error, ImportError) and sign in str(error))
+    return next((f"{str(error).rstrip('. ')}. {cure}" for cure in cures), "")
+
+
+@contextmanager
+def stderr_hidden() -> Iterator[None]:
+    """Discard what is written to the C library's stderr, by any thread."""
+    if sys.stderr is None:  # a Windows program without a console
+        yield
+        return
+    with _STDERR_LOCK, open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        sys.stderr.flush()
+        saved = os.dup(2)
+        try:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+
+
+class QuietFFmpegFinder:
+    """For `sys.meta_path` on macOS: loads the compiled modules of OpenCV and PyAV with stderr hidden.
+
+    Each wheel bundles libavdevice, and the Objective-C runtime warns of duplicate classes when the second
+    one loads. Those classes serve FFmpeg's own camera input, which Mien never opens.
+    """
+
+    def find_spec(self, name: str, path: Sequence[str] | None, _target: object = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name.partition(".")[0] in ("av", "cv2") else None
+        if spec is None or not isinstance(spec.loader, ExtensionFileLoader):
+            return None
+        spec.loader = _QuietLoader(name, spec.loader.path)
+        return spec
+
+
+class _QuietLoader(ExtensionFileLoader):
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        with stderr_hidden():
+            return super().create_module(spec)
