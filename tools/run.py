@@ -1,13 +1,19 @@
 """Set Mien up in .venv, then run it: `run.py demo`, any other `mien` command, or `run.py test`."""
 
+# Any Python from 3.7 must be able to parse this file, so as to be told that it is too old.
+from __future__ import annotations
+
 import ctypes.util
 import hashlib
 import os
+import platform
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
@@ -20,6 +26,53 @@ _LIBRARIES = {
     "gthread-2.0": ["libglib2.0-0"],
 }
 _BUILD_INPUTS = ("pyproject.toml", "models/assets.json", "models/muscles.json", "tools/pack_*.py")
+_TRIALS = ("demo", "test", "setup")  # these may take Google's bundle from a third party's copy
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)  # LiteRT has no wheel for 3.15
+_OLDEST_MACOS = (14,)  # PyAV's wheels
+_OLDEST_GLIBC = (2, 28)
+
+
+class System(NamedTuple):
+    python: tuple[int, ...]
+    build: str
+    """`CPython`, or what else this Python is, such as `32-bit CPython`."""
+    name: str
+    """As sys.platform."""
+    processor: str
+    """The one that this Python was built for, which under emulation is not the machine's."""
+    release: tuple[int, ...]
+    """Of macOS, or on Linux of glibc; empty with another C library."""
+
+
+def this_system() -> System:
+    build = platform.python_implementation()
+    if sysconfig.get_config_var("Py_GIL_DISABLED"):
+        build = f"free-threaded {build}"
+    if sys.maxsize < 2**32:
+        build = f"32-bit {build}"
+    processor = sysconfig.get_platform().rpartition("-")[2] if os.name == "nt" else platform.machine()
+    library, release = platform.libc_ver()
+    release = platform.mac_ver()[0] or (release if library == "glibc" else "")
+    numbers = tuple(int(part) for part in release.split(".") if part.isdecimal())
+    return System(sys.version_info[:2], build, sys.platform, processor, numbers)
+
+
+def unsupported(system: System) -> str:
+    """Why Mien's dependencies have no wheels for this system; empty if they have."""
+    if not OLDEST_PYTHON <= system.python <= NEWEST_PYTHON or system.build != "CPython":
+        wanted = "64-bit CPython {}.{} to {}.{}".format(*OLDEST_PYTHON, *NEWEST_PYTHON)
+        return "Mien needs {}, and this is {} {}.{}.".format(wanted, system.build, *system.python)
+    if system.name == "win32":
+        fits = system.processor == "amd64"
+        needs = "an x64 Python on Windows. On ARM, Windows can emulate that one"
+    elif system.name == "darwin":
+        fits = system.processor == "arm64" and system.release >= _OLDEST_MACOS
+        needs = "macOS {} or later on Apple silicon, and a Python built for it".format(*_OLDEST_MACOS)
+    else:
+        fits = system.name == "linux" and system.processor in ("x86_64", "aarch64")
+        fits = fits and system.release >= _OLDEST_GLIBC
+        needs = "Windows, macOS, or Linux on x86-64 or ARM64 with glibc {}.{} or later".format(*_OLDEST_GLIBC)
+    return "" if fits else f"Mien needs {needs}."
 
 
 def install_system_libraries() -> None:
@@ -40,8 +93,33 @@ def install_system_libraries() -> None:
     )
 
 
-def install_mien(for_tests: bool) -> None:
+def provide_bundle(command: str) -> None:
+    """Have Google's bundle ready for the build, before pip spends minutes on anything else."""
+    from fetch_assets import PINS, BundleUnavailable, cache_bundle_from_copy, fetch_bundle
+
+    try:
+        fetch_bundle()
+    except BundleUnavailable as error:
+        if command not in _TRIALS:
+            raise
+        print(
+            f"Google's {PINS['bundle']['file']} cannot be had: {error.cause}.\n"
+            f"Filling the cache from the copy in {PINS['bundle_copy']['requirement']}, a third party's "
+            "wheel. It must have the same SHA-256, and none of that wheel's code is run.",
+            flush=True,
+        )
+        cache_bundle_from_copy(PYTHON)
+
+
+def link_sources_relatively(environment: Path, sources: Path) -> None:
+    """Keep the clone's path out of the .pth file, which is UTF-8 but is read in the locale's encoding."""
+    for link in environment.glob("**/site-packages/_*mien.pth"):
+        link.write_text(os.path.relpath(sources, link.parent.resolve()) + "\n", encoding="utf-8")
+
+
+def install_mien(command: str) -> None:
     """Does nothing if the last install was of the same files."""
+    for_tests = command in ("test", "setup")
     inputs = [path for pattern in _BUILD_INPUTS for path in sorted(ROOT.glob(pattern))]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).hexdigest()
     stamp = ENVIRONMENT / "installed"
@@ -54,20 +132,23 @@ def install_mien(for_tests: bool) -> None:
             venv.create(ENVIRONMENT, with_pip=True)
         except (subprocess.CalledProcessError, SystemExit):
             raise SystemExit("Python could not make a virtual environment. Install python3-venv.") from None
-    if subprocess.call(
-        [PYTHON, "-m", "pip", "install", "-q", "-e", ".[dev]" if for_tests else "."], cwd=ROOT
-    ):
+    provide_bundle(command)
+    # Without --prefer-binary, pip silently compiles a new release where only an older one has a wheel.
+    install = ["install", "-q", "--prefer-binary", "-e", ".[dev]" if for_tests else "."]
+    if subprocess.call([PYTHON, "-m", "pip", *install], cwd=ROOT):
         raise SystemExit("The installation failed; pip's message is above.")
+    link_sources_relatively(ENVIRONMENT, ROOT / "realtime")
     stamp.write_text(enough[-1])
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        raise SystemExit("Mien needs Python 3.11 or later.")
+    fault = unsupported(this_system())
+    if fault:
+        raise SystemExit(fault)
     if not arguments:
         raise SystemExit(__doc__)
     install_system_libraries()
-    install_mien(for_tests=arguments[0] in ("test", "setup"))
+    install_mien(arguments[0])
     if arguments[0] == "setup":
         return 0
     if arguments[0] == "test":
