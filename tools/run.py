@@ -127,9 +127,9 @@ def install_mien(command: str) -> None:
     if stamp.exists() and stamp.read_text() in enough and (ROOT / "realtime/mien/assets").is_dir():
         return
     print(f"Installing Mien in {ENVIRONMENT}. That takes a minute or two, once.", flush=True)
-    if not stamp.exists():
+    if not shutil.which("pip", path=PYTHON.parent):
         try:
-            venv.create(ENVIRONMENT, with_pip=True)
+            venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")  # as `python -m venv` does
         except (subprocess.CalledProcessError, SystemExit):
             raise SystemExit("Python could not make a virtual environment. Install python3-venv.") from None
     provide_bundle(command)
