@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from importlib import import_module
 from pathlib import Path
 
@@ -11,9 +12,10 @@ import mien
 PACKAGE = Path(mien.__file__).parent
 LAYERS = [
     "errors", "native", "files", "textfile", "progress", "resources", "face", "capture", "tracking",
-    "physics", "render", "outputs", "sessions", "offline", "app", "cli", "__init__", "__main__",
+    "physics", "gltf", "outputs", "render", "media", "sessions", "offline", "app", "cli", "__init__",
+    "__main__",
 ]  # fmt: skip
-FORBIDDEN = {(user, "tracking") for user in ("physics", "render", "outputs")}
+FORBIDDEN = {(user, "tracking") for user in ("physics", "gltf", "outputs", "render", "media")}
 
 
 def parts_imported(source):
@@ -48,13 +50,50 @@ def test_imports_run_one_way():
     ("user", "source"),
     [
         ("face", "import mien.tracking"),
-        ("render", "def late():\n    from mien.tracking.finder import Finder"),
+        ("render", "def late():\n    from mien.tracking.landmarker.landmarker import Landmarker"),
         ("tracking", "from mien import app"),
         ("sessions", "from mien import Tracker"),
     ],
 )
 def test_the_check_sees_a_wrong_import(user, source):
     assert wrong_way(user, source)
+
+
+def circle(sources, depth=None):
+    """A circle of imports among {module: source}, lazy ones too; or among their rooms, cut to a depth."""
+    graph = {}
+    for module, source in sources.items():
+        used = set()
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.ImportFrom):
+                names = {f"{node.module}.{alias.name}" for alias in node.names} - {"mien.__version__"}
+                used |= {name if name in sources else node.module for name in names}
+            elif isinstance(node, ast.Import):
+                used |= {alias.name for alias in node.names}
+        user, *rooms = (".".join(name.split(".")[:depth]) for name in (module, *used & sources.keys()))
+        graph.setdefault(user, set()).update(set(rooms) - {user})
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+@pytest.mark.parametrize("depth", [None, 3], ids=["modules", "rooms"])
+def test_there_is_no_circle(depth):
+    sources = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): path.read_text("utf-8")
+        for path in PACKAGE.rglob("*.py")
+    }
+    assert circle(sources, depth) is None
+
+
+def test_the_check_sees_a_lazy_circle_and_one_between_rooms():
+    assert circle({"m.a": "from m import b", "m.b": "def late():\n    from m.a import x"})
+    rooms = {"m.a.x": "import m.b.x", "m.b.x": "", "m.b.y": "import m.a.x"}
+    assert circle(rooms, 2) and not circle(rooms)
 
 
 def test_help_loads_no_heavy_library():

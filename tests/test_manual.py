@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pytest
 import typer.main
-from synthetic_takes import write_study
 
 from mien import FaceState, Pose
 from mien.cli import build_app
+from mien.media.pictures import MovieEncoder, write_image
 from mien.offline.emotions import make_emotion
 from mien.render import Look, OffscreenRenderer
 from mien.sessions import Session, save
-from mien.sessions.pictures import MovieEncoder, write_image
+from tools.synthetic.takes import write_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

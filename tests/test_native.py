@@ -45,7 +45,7 @@ def without_runtime(monkeypatch, *modules, message=WINDOWS):
 
 @pytest.mark.parametrize(("message", "cure"), [(WINDOWS, r"Visual C\+\+"), (LINUX, "apt-get install libgl1")])
 def test_a_missing_system_library_ends_in_its_cure(monkeypatch, message, cure):
-    without_runtime(monkeypatch, "mien.app.live", message=message)
+    without_runtime(monkeypatch, "mien.app.live.command", message=message)
     monkeypatch.setattr(sys, "argv", ["mien", "live"])
     with pytest.raises(SystemExit, match=f"^mien: {message[:10]}.*{cure}"):
         main()

@@ -25,7 +25,7 @@ _LIBRARIES = {
     "OpenGL": ["libopengl0"],
     "gthread-2.0": ["libglib2.0-0"],
 }
-_BUILD_INPUTS = ("pyproject.toml", "models/assets.json", "models/muscles.json", "tools/pack_*.py")
+_BUILD_INPUTS = ("pyproject.toml", "models/assets.json", "models/muscles.json", "tools/packaging/*.py")
 _TRIALS = ("demo", "test", "setup")  # these may take Google's bundle from a third party's copy
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)  # LiteRT has no wheel for 3.15
 _OLDEST_MACOS = (14,)  # PyAV's wheels
@@ -95,7 +95,8 @@ def install_system_libraries() -> None:
 
 def provide_bundle(command: str) -> None:
     """Have Google's bundle ready for the build, before pip spends minutes on anything else."""
-    from fetch_assets import PINS, BundleUnavailable, cache_bundle_from_copy, fetch_bundle
+    sys.path.insert(0, str(ROOT))
+    from tools.packaging.fetch_assets import PINS, BundleUnavailable, cache_bundle_from_copy, fetch_bundle
 
     try:
         fetch_bundle()

@@ -3,9 +3,9 @@
 from functools import cache
 
 from mien import FaceState
+from mien.media.pictures import PictureSink
 from mien.render import OffscreenRenderer
 from mien.sessions import Recorder
-from mien.sessions.pictures import PictureSink
 
 FPS = 10
 FACES = {

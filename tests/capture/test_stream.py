@@ -12,7 +12,7 @@ import pytest
 
 from mien import MienError
 from mien.capture import Stream
-from mien.sessions.pictures import PictureSink
+from mien.media.pictures import PictureSink
 from tests.capture.doubles import eventually
 
 

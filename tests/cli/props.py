@@ -5,11 +5,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from mien.media.pictures import PictureSink
 from mien.offline.training import Trainer, train_from_labels
-from mien.sessions.pictures import PictureSink
 from tests.app.footage import FPS, film, pictures
 
-SHAPE_MAP = Path(__file__).parents[1] / "render/gltf/samples/shape-map-1.csv"
+SHAPE_MAP = Path(__file__).parents[1] / "gltf/samples/shape-map-1.csv"
 GREEN, BLUE = (0, 255, 0), (255, 0, 0)  # BGR
 """Also the puppet's right eye and its left."""
 

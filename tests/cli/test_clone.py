@@ -3,10 +3,10 @@ import pytest
 
 from mien.capture.images import read_image
 from mien.capture.video import VideoFile
+from mien.media.pictures import write_image
 from mien.offline.cloning import read_portrait
 from mien.offline.emotions import make_emotion
-from mien.sessions.fap import write_fap
-from mien.sessions.pictures import write_image
+from mien.sessions.formats.fap import write_fap
 from tests.render.portrait.sitter import head_portrait
 from tests.sessions.takes import greys, write_video
 

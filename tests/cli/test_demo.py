@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from mien import Tracker
-from mien.app.performance import DURATION, performance
+from mien.app.demo.command import performer
+from mien.app.demo.performance import DURATION, performance
 from mien.capture import open_frames
 from tests.app.running import running
 
@@ -14,7 +15,7 @@ from tests.app.running import running
 @pytest.fixture(autouse=True)
 def no_display(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("mien.app.display.display_fault", lambda: "there is no display")
+    monkeypatch.setattr("mien.app.runtime.display.display_fault", lambda: "there is no display")
 
 
 def test_without_a_display_it_writes_a_video_whose_mimic_follows_the_script(cli):
@@ -28,6 +29,33 @@ def test_without_a_display_it_writes_a_video_whose_mimic_follows_the_script(cli)
     for name in ("mouthSmileLeft", "jawOpen"):
         curves = [(state.channels[name], performance(state.time).channels[name]) for state in seen]
         assert np.corrcoef(np.transpose(curves))[0, 1] > 0.8
+
+
+@pytest.fixture(scope="module")
+def mimicked():
+    """The whole performance: what was acted, and what was tracked."""
+    acted = [performance(index / 10) for index in range(round(10 * DURATION))]
+    with performer((400, 540)) as actor, Tracker() as tracker:
+        return [(state, tracker.process(actor.render(state), state.time)) for state in acted]
+
+
+@pytest.mark.parametrize(
+    ("time", "shown", "absent"),
+    [
+        (2.2, "mouthSmileLeft", "browInnerUp"),
+        (4.3, "browInnerUp", "mouthSmileLeft"),
+        pytest.param(6.2, "browDownLeft", "mouthPucker", marks=pytest.mark.xfail(strict=True, reason="weak")),
+        (8.0, "eyeBlinkRight", "eyeBlinkLeft"),
+        (9.9, "mouthPucker", "mouthSmileLeft"),
+    ],
+)
+def test_each_beat_of_the_performance_is_tracked(mimicked, time, shown, absent):
+    channels = mimicked[round(10 * time)][1].channels
+    assert channels[shown] >= 0.7 and channels[absent] < 0.15
+
+
+def test_the_performances_turns_are_tracked(mimicked):
+    assert max(abs(acted.pose.yaw - seen.pose.yaw) for acted, seen in mimicked) < 6
 
 
 def test_the_performance_loops_without_a_jump():

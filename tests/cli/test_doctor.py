@@ -64,7 +64,7 @@ def test_a_decoder_that_opens_nothing_is_a_fault(cli, monkeypatch):
 def test_a_missing_visual_cpp_runtime_is_named(cli, monkeypatch):
     plug_in(monkeypatch, {})
     monkeypatch.setattr("mien.app.doctor.display_fault", lambda: "")
-    without_runtime(monkeypatch, "ai_edge_litert.interpreter", "mien.app.window")
+    without_runtime(monkeypatch, "ai_edge_litert.interpreter", "mien.app.gui.window")
     outcome = cli("doctor")
     assert re.findall(r"fault +(\w+) .*Visual C\+\+", outcome.out) == ["Assets", "Tracking", "Window"]
     assert "Reinstall" not in outcome.out

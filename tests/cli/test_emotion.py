@@ -7,7 +7,7 @@ from mien.capture.images import read_image
 from mien.capture.video import VideoFile
 from mien.offline.cloning import read_portrait
 from mien.offline.emotions import make_emotion
-from mien.sessions.fap import read_fap
+from mien.sessions.formats.fap import read_fap
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from mien.sessions import Marker, Recorder, Session, load, save
-from mien.sessions.landmarks import read_landmarks
+from mien.sessions.formats.landmarks import read_landmarks
 from tests.sessions.takes import performance
 
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from mien.capture import read_image
+from mien.media.pictures import write_image
 from mien.offline.fitting import fit_picture
-from mien.sessions.landmarks import read_landmarks
-from mien.sessions.pictures import write_image
+from mien.sessions.formats.landmarks import read_landmarks
 
 POINTS = (
     "node,x,y\neye_outer_right,60,70\neye_outer_left,140,70\nnose_base,100,110\n"

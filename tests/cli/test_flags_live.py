@@ -21,7 +21,7 @@ from tests.cli.props import (
     odd_profile,
     open_eyes,
 )
-from tests.render.gltf.puppet import NAMELESS, Puppet
+from tests.gltf.puppet import NAMELESS, Puppet
 
 CAMERA_MODE = ("--camera-size", "320x200", "--camera-fps", 15)
 
@@ -40,7 +40,7 @@ def mode_asked(camera):
 
 
 def test_live_asks_the_camera_for_a_mode(cli, camera, monkeypatch):
-    monkeypatch.setattr("mien.app.live.run_console", lambda *_: None)
+    monkeypatch.setattr("mien.app.live.command.run_console", lambda *_: None)
     assert cli("live", "--no-window", *CAMERA_MODE).code == 0
     assert mode_asked(camera) == [320, 200, 15]
 
@@ -56,10 +56,10 @@ def test_doctor_asks_the_camera_for_a_mode(cli, camera, monkeypatch):
 
 def test_train_asks_the_camera_for_a_mode_and_the_user_for_more_expressions(cli, camera, monkeypatch):
     asked = []
-    monkeypatch.setattr("mien.app.training.display_fault", lambda: None)
-    monkeypatch.setattr("mien.app.scene.Scene", lambda *_: SimpleNamespace(close=list))
+    monkeypatch.setattr("mien.app.training.command.display_fault", lambda: None)
+    monkeypatch.setattr("mien.app.gui.scene.Scene", lambda *_: SimpleNamespace(close=list))
     monkeypatch.setattr(
-        "mien.app.training._guide", lambda _scene, _trainer, steps, _stop: asked.extend(steps)
+        "mien.app.training.command._guide", lambda _scene, _trainer, steps, _stop: asked.extend(steps)
     )
     assert cli("train", *CAMERA_MODE, "--expression", "smirk", "--expression", "gasp").code == 0
     assert mode_asked(camera) == [320, 200, 15]
@@ -95,7 +95,7 @@ def test_live_uses_the_named_profile(recorded, tmp_path):
 @pytest.mark.parametrize(("flag", "slow", "quick"), [("--smoothing", 1, 0), ("--prediction", 0, 0.2)])
 def test_live_answers_sooner_with_less_smoothing_or_more_prediction(recorded, monkeypatch, flag, slow, quick):
     # In the foreground, the readings do not depend on timing.
-    monkeypatch.setattr("mien.app.live._load_tracker", lambda *_: Tracker())
+    monkeypatch.setattr("mien.app.live.command._load_tracker", lambda *_: Tracker())
     video = film(Path("clip.mp4"), rest=3, open=1)
     jaws = [recorded(video, flag, value).channel("jawOpen")[3] for value in (slow, quick)]
     assert 0 < jaws[0] < jaws[1]
@@ -112,12 +112,12 @@ def shown(cli, monkeypatch):
     )
     monkeypatch.setitem(sys.modules, "pyvirtualcam", library)
 
-    def until_it_is_drawn(studio, _stop):
-        eventually(lambda: studio.loop.pace.count)
+    def until_it_is_drawn(controller, _stop):
+        eventually(lambda: controller.loop.pace.count)
         sent.clear()
         eventually(lambda: len(sent) > 2)
 
-    monkeypatch.setattr("mien.app.live.run_console", until_it_is_drawn)
+    monkeypatch.setattr("mien.app.live.command.run_console", until_it_is_drawn)
     take = session(Path("wink.mien"), wink=2)
 
     def run(*flags):

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from synthetic_takes import perform, rise, write_study, write_take
 
 from mien.capture import read_image
+from mien.media.pictures import write_image
 from mien.offline.mapping import fit_mapping, load_mapping, save_mapping
 from mien.sessions import read_landmarks
-from mien.sessions.fap import read_fap
-from mien.sessions.pictures import write_image
+from mien.sessions.formats.fap import read_fap
 from tests.app.footage import pictures
 from tests.cli.props import GREEN, couple, tinted
+from tests.gltf.puppet import Puppet
 from tests.offline.mapping.faces import MOUTH, pairs
-from tests.render.gltf.puppet import Puppet
+from tools.synthetic.takes import perform, rise, write_study, write_take
 
 
 @pytest.fixture(autouse=True)
@@ -87,8 +87,8 @@ def test_fit_takes_the_chosen_face(cli, face):
 
 
 def test_fit_saves_what_is_done_in_the_window(cli, monkeypatch):
-    monkeypatch.setattr("mien.app.display.display_fault", lambda: None)
-    monkeypatch.setattr("mien.app.fitting_window.fit_by_hand", lambda _image, editor, _name: editor.nodes + 5)
+    monkeypatch.setattr("mien.app.runtime.display.display_fault", lambda: None)
+    monkeypatch.setattr("mien.app.fitting.window.fit_by_hand", lambda _image, editor, _name: editor.nodes + 5)
     write_image("face.png", pictures()["rest"])
     cli("fit", "face.png", "-o", "automatic.pts")
     cli("fit", "face.png", "--window", "-o", "moved.pts")

@@ -6,13 +6,13 @@ import pytest
 
 from mien import FaceState, Pose
 from mien.capture import open_frames, read_image
+from mien.media.pictures import write_image
 from mien.offline.bulk import batch
 from mien.sessions import Session, load, save
-from mien.sessions.pictures import write_image
 from tests.app.footage import pictures, session
 from tests.cli.props import SHAPE_MAP, assert_coloured, couple, film_couple, gap, odd_profile, open_eyes
+from tests.gltf.puppet import NAMELESS, Puppet
 from tests.offline.cloning.test_cloning import _write_talkie
-from tests.render.gltf.puppet import NAMELESS, Puppet
 from tests.sessions.takes import greys, performance, write_video
 
 

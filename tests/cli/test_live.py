@@ -1,4 +1,4 @@
-"""`mien live` without a window; tests/app/test_window.py has the rest."""
+"""`mien live` without a window; tests/app/live/test_window.py has the rest."""
 
 import os
 import signal
@@ -23,7 +23,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 @pytest.fixture(autouse=True)
 def bare_machine(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("mien.app.live.display_fault", lambda: "there is no display")
+    monkeypatch.setattr("mien.app.live.command.display_fault", lambda: "there is no display")
     monkeypatch.setattr("mien.capture.live._MAX_LATENESS", 60)  # a busy machine drops no frames
     plug_in(monkeypatch, {})
 

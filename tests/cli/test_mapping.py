@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from mien.capture.images import read_image
+from mien.media.pictures import write_image
 from mien.offline.cloning import read_portrait
 from mien.offline.mapping import fit_mapping, load_mapping, save_mapping
-from mien.sessions.landmarks import read_landmarks, write_pts
-from mien.sessions.pictures import write_image
+from mien.sessions.formats.landmarks import read_landmarks, write_pts
 from tests.offline.mapping.faces import pairs
 from tests.render.portrait.sitter import head_portrait
 

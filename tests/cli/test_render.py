@@ -5,7 +5,7 @@ from PIL import Image
 from mien import CHANNELS
 from mien.capture.images import read_image
 from mien.capture.video import VideoFile
-from mien.tracking.finder import Finder
+from mien.tracking.landmarker.landmarker import Landmarker
 from tests.sessions.takes import greys, write_video
 
 SMALL = ("--size", "96x64")
@@ -20,7 +20,7 @@ def take(tmp_path, monkeypatch):
 
 
 def test_joy_from_another_program_is_a_smile_to_the_finder(cli, shared, tmp_path):
-    finder, smiles = Finder(), []
+    finder, smiles = Landmarker(), []
     for name, moment in (("xface_joy", 0), ("xface_joy", 1.4), ("vreng_S100_joy_commented", 1)):
         cli(
             "render",
@@ -57,7 +57,7 @@ def test_a_takes_own_video_is_replaced_only_when_asked(cli, take, tmp_path):
 
 @pytest.mark.parametrize("avatar", ["avatars/talkinghead_brunette-t.glb", "photos/neutral/001.jpg"])
 def test_other_avatars_open_their_mouths(cli, shared, take, avatar):
-    finder, gapes = Finder(), []
+    finder, gapes = Landmarker(), []
     cli("render", take, "-o", "%d.png", "--avatar", shared / avatar, "--size", 256, "--fps", 12.5)
     for name in ("0.png", "1.png"):
         (face,) = finder.find(read_image(name))

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from synthetic_takes import perform, rise, write_study, write_take
 
 from mien.errors import MienError
 from mien.face import CHANNELS
+from mien.media.pictures import write_image
 from mien.sessions import load
-from mien.sessions.pictures import write_image
-from mien.tracking.finder import Finder
+from mien.tracking.landmarker.landmarker import Landmarker
 from tests.conftest import unavailable
+from tools.synthetic.takes import perform, rise, write_study, write_take
 
 SAMPLE = Path(__file__).parent / "samples/summary-1.json"
 
@@ -186,7 +186,11 @@ def test_the_median_of_77_real_smiles_is_a_smile_on_the_avatar(cli, shared, tmp_
 
     # The finder judges the page's own animation.
     (address,) = [one for one in Page(tmp_path / "out/report.html").addresses if "image/webp" in one]
-    animation, finder, smiles = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))), Finder(), []
+    animation, finder, smiles = (
+        Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))),
+        Landmarker(),
+        [],
+    )
     for frame in (animation.n_frames // 2, 0):
         animation.seek(frame)
         (face,) = finder.find(np.array(animation.convert("RGB"))[..., ::-1].copy())

@@ -8,9 +8,9 @@ import pytest
 
 from mien import CHANNELS
 from mien.capture.video import VideoFile
+from mien.media.pictures import write_image
 from mien.sessions import Recorder, load
-from mien.sessions.pictures import write_image
-from mien.tracking.profile import default_profile_path
+from mien.tracking.personal.profile import default_profile_path
 from tests.sessions.takes import greys, write_video
 
 
@@ -118,8 +118,10 @@ def test_bad_input_gets_a_message_and_writes_nothing(cli, tmp_path, monkeypatch,
 
 
 def test_memory_does_not_grow_with_a_videos_length(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("mien.tracking.finder.Finder.find", lambda *_, **__: [])  # it would only cost time
-    monkeypatch.setattr("mien.sessions.store._BATCH", 16)
+    monkeypatch.setattr(
+        "mien.tracking.landmarker.landmarker.Finder.find", lambda *_, **__: []
+    )  # it would only cost time
+    monkeypatch.setattr("mien.sessions.formats.store._BATCH", 16)
     peaks = []
     for count in (2, 100, 400):
         video = write_video(tmp_path / f"{count}.mp4", greys(count))

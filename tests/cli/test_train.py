@@ -2,7 +2,7 @@ import pytest
 
 from mien.capture import read_image
 from mien.tracking import Profile
-from tests.tracking.test_profile import SAMPLE
+from tests.tracking.personal.test_profile import SAMPLE
 
 
 @pytest.fixture

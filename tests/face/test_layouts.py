@@ -5,7 +5,7 @@ from mien.errors import MienError
 from mien.face.layouts import REGIONS, layout_of, own_layout
 from mien.face.wireframe import canonical_face, wireframe
 from mien.offline.fitting import read_wfm
-from mien.sessions.landmarks import read_landmarks
+from mien.sessions.formats.landmarks import read_landmarks
 
 OWN = wireframe().rest[:, :2] * (1, -1)
 

@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 from mien import CHANNELS, FaceState, Gaze, MienError, Pose, Tracker
 from mien.outputs import open_sender
 from mien.sessions import Session, save
+from tests.gltf.puppet import NODE, Puppet, both, vrm0, vrm1
 from tests.outputs.receivers import PROTOCOLS, Receiver
-from tests.render.gltf.puppet import NODE, Puppet, both, vrm0, vrm1
 
 # The names that carry the performer's right eye and left eye. iFacialMocap's own sides are mirrored.
 BLINKS = {

@@ -4,7 +4,7 @@ import pytest
 from mien import FaceState, Gaze, Pose
 from mien.face.mpeg4 import FapSequence, fap_named, fap_table
 from mien.physics.fap import fap_states, state_faps
-from mien.sessions.fap import read_fap
+from mien.sessions.formats.fap import read_fap
 
 
 def shown(mask=None, **faps):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from mien.face import CHANNELS, FaceState
 from mien.face.channels import other_side
-from mien.face.wireframe import finder_points, wireframe
+from mien.face.wireframe import landmark_indices, wireframe
 from mien.physics import MuscleHead
 from mien.physics.anatomy import LIP_MARGIN_RING, LOWER_LIP, MIRROR, UPPER_LIP, anatomy
 from mien.resources import read_model
-from tools.measure_head import EXPRESSIONS, cosine
+from tools.bench.measure_head import EXPRESSIONS, cosine
 
 LEFTWARD, UP, FORWARD = np.eye(3)
 # The finder's points, on the performer's left where there are two.
@@ -99,7 +99,7 @@ def test_the_wireframe_lies_on_the_same_features_as_on_the_finders_face(head):
     errors = np.linalg.norm(ours - theirs * np.linalg.norm(ours) / np.linalg.norm(theirs), axis=1)
     assert np.median(errors) < 0.7
     assert errors.max() < 2.5
-    assert head.node_displacements.shape == (52, len(finder_points()), 3)
+    assert head.node_displacements.shape == (52, len(landmark_indices()), 3)
 
 
 @given(st.lists(st.tuples(mixes, st.floats(-9, 4).map(math.exp)), min_size=2, max_size=8))

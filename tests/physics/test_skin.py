@@ -34,7 +34,9 @@ def loads(skin, entry):
 def test_the_packed_modes_balance_every_muscle_on_the_full_springs(skin, solution):
     pulls = np.vstack([loads(skin, entry) for entry in MUSCLES]).T
     settled = solution.shapes.T @ solution.settled[:, : pulls.shape[1]]
-    assert np.abs(settled - skin.settle(pulls)).max() < 1e-3, "out of date? Run tools/pack_assets.py"
+    assert np.abs(settled - skin.settle(pulls)).max() < 1e-3, (
+        "out of date? Run tools/packaging/pack_assets.py"
+    )
 
 
 def test_the_modes_move_as_the_full_system_does(skin, solution):

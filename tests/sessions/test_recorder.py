@@ -11,9 +11,9 @@ import pytest
 
 from mien import MienError, Pose
 from mien.capture.video import VideoFile
+from mien.media.pictures import MovieEncoder
 from mien.sessions import Marker, Recorder, load
-from mien.sessions.pictures import MovieEncoder
-from mien.sessions.store import SessionWriter
+from mien.sessions.formats.store import SessionWriter
 from tests.sessions.takes import greys, performance
 
 # Records for ever at 100 frames a second, and prints each frame's number once it is handed over.
@@ -203,7 +203,7 @@ def test_the_video_has_the_sessions_times(tmp_path):
 
 
 def test_frames_wait_while_another_program_holds_the_file(tmp_path, monkeypatch):
-    monkeypatch.setattr("mien.sessions.store._LOCK_WAIT", 0)
+    monkeypatch.setattr("mien.sessions.formats.store._LOCK_WAIT", 0)
     monkeypatch.setattr("mien.sessions.recorder._COMMIT_INTERVAL", 0.01)
     with Recorder(tmp_path / "a.mien") as recorder, closing(sqlite3.connect(recorder.path)) as other:
         other.execute("BEGIN EXCLUSIVE")

@@ -3,8 +3,9 @@ import tomllib
 from pathlib import Path
 
 import pytest
-import run
-from run import System, unsupported
+
+from tools import run
+from tools.run import System, unsupported
 
 LINUX = System((3, 13), "CPython", "linux", "x86_64", (2, 36))
 MAC = LINUX._replace(name="darwin", processor="arm64", release=(14, 6, 1))

@@ -38,7 +38,7 @@ class LateWorker:
 
     def __init__(self, monkeypatch, polls):
         self._polls, self.working, self.jobs = polls, False, 0
-        monkeypatch.setattr("mien.tracking.tracker.ThreadPoolExecutor", lambda *_: self)
+        monkeypatch.setattr("mien.tracking.keyframes.ThreadPoolExecutor", lambda *_: self)
 
     def submit(self, job, *arguments):
         self._job, self._left = partial(job, *arguments), self._polls

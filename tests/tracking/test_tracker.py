@@ -1,11 +1,14 @@
+from threading import Event, current_thread, main_thread
+
 import cv2
-import measures
 import numpy as np
 import pytest
 
 from mien import CHANNELS, MienError, Tracker, TrackerSettings
-from mien.tracking.finder import Finder
-from tests.tracking.filming import channel, frames, timed, track, tracked
+from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.schedule import Need, Schedule
+from tests.tracking.filming import LateWorker, channel, frames, timed, track, tracked
+from tools.bench import measures
 
 
 def peer_curves(path):
@@ -72,16 +75,16 @@ def test_templates_and_klt_alone_follow_what_they_have_seen(shared, monkeypatch)
     tracker, clip = Tracker(), frames(shared / "clips/posed.mp4")
     taught = measures.curves(track(clip, tracker))
     tracker.settings = TrackerSettings(finder="off")
-    monkeypatch.setattr(Finder, "measure", lambda *_: pytest.fail("the finder ran"))
+    monkeypatch.setattr(Landmarker, "measure", lambda *_: pytest.fail("the landmarker ran"))
     alone = measures.curves(track(timed([image for image, _ in clip[::-1]], clip[-1][1] + 1 / 30), tracker))
     fits = measures.agreement(alone[::-1], taught)
     assert fits["jawOpen"] > 0.95
     assert np.median(list(fits.values())) > 0.9
 
 
-def test_the_finder_runs_less_as_the_templates_grow(shared, monkeypatch):
-    runs, measure = [], Finder.measure
-    monkeypatch.setattr(Finder, "measure", lambda *given: runs.append(1) or measure(*given))
+def test_the_landmarker_runs_less_as_the_templates_grow(shared, monkeypatch):
+    runs, measure = [], Landmarker.measure
+    monkeypatch.setattr(Landmarker, "measure", lambda *given: runs.append(1) or measure(*given))
     tracker, images = Tracker(), [image for image, _ in frames(shared / "clips/posed.mp4")]
     track(timed(images), tracker)
     cold = len(runs)
@@ -90,24 +93,42 @@ def test_the_finder_runs_less_as_the_templates_grow(shared, monkeypatch):
 
 
 @pytest.mark.parametrize("photo", ["neutral/005.jpg", "smile/034.jpg"])
-def test_a_still_face_is_steadier_than_the_finder_on_every_frame(shared, photo):
-    still = list(measures.noisy_still(cv2.resize(cv2.imread(str(shared / "photos" / photo)), (400, 400))))[
-        :70
-    ]
-    ours, network = (
-        measures.jitter(measures.curves(track(still, Tracker(settings=TrackerSettings(finder=finder)))))
-        for finder in ("auto", "always")
+def test_the_kalman_filter_steadies_the_network_on_a_noisy_still(shared, photo):
+    still = list(measures.noisy_still(cv2.resize(cv2.imread(str(shared / "photos" / photo)), (400, 400))))
+    raw, filtered = (
+        np.std([state.pose.pitch for state in track(still[:70], Tracker(settings=settings))[30:]])
+        for settings in (TrackerSettings(finder="always", smoothing=each) for each in (0, 0.5))
     )
-    assert ours < network / 3
+    assert filtered < 0.8 * raw
 
 
-def test_the_background_finder_reads_as_the_plain_one_does(shared, monkeypatch):
-    collect = Tracker._collect  # waiting for the worker makes its result come one frame late, every time
-    monkeypatch.setattr(Tracker, "_collect", lambda self, image, time, wait: collect(self, image, time, True))
+@pytest.mark.parametrize("polls", [0, 3])
+def test_keyframes_that_come_late_read_as_the_plain_ones_do(shared, monkeypatch, polls):
+    plain, worker = tracked(shared / "clips/posed.mp4"), LateWorker(monkeypatch, polls)
+    states = track(frames(shared / "clips/posed.mp4"), Tracker(background=True))
+    assert worker.jobs > 10
+    assert (
+        np.median(list(measures.agreement(measures.curves(states), measures.curves(plain)).values())) > 0.95
+    )
+
+
+def test_frames_do_not_wait_for_the_worker(shared, monkeypatch):
+    release, started, measure = Event(), Event(), Landmarker.measure
+
+    def held(*given):
+        if current_thread() is not main_thread():
+            started.set()
+            assert release.wait(20), "a frame waited for the worker"
+        return measure(*given)
+
+    monkeypatch.setattr(Landmarker, "measure", held)
+    monkeypatch.setattr(Schedule, "need", lambda *_: Need.SOON)
+    clip = frames(shared / "clips/posed.mp4")
     with Tracker(background=True) as tracker:
-        states = track(frames(shared / "clips/posed.mp4"), tracker)
-    fits = measures.agreement(measures.curves(states), measures.curves(tracked(shared / "clips/posed.mp4")))
-    assert np.median(list(fits.values())) > 0.97
+        during = track(clip[:20], tracker)
+        assert started.wait(20)
+        release.set()
+        assert all(state.found for state in during + track(clip[20:30], tracker))
 
 
 def test_odd_pictures_and_times_do_no_harm(shared):

@@ -14,9 +14,9 @@ from typing import Any, Literal
 import numpy as np
 
 import mien
-from mien.app.display import display_fault
-from mien.app.performance import performance
-from mien.app.settings import read_settings, settings_path
+from mien.app.demo.performance import performance
+from mien.app.runtime.display import display_fault
+from mien.app.runtime.settings import read_settings, settings_path
 from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, CameraInfo, find_camera, list_cameras
 from mien.capture.frame import Frame, Image
 from mien.errors import MienError
@@ -76,9 +76,9 @@ def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -
 def _assets() -> tuple[str, str]:
     from mien.face.wireframe import wireframe
     from mien.physics import MuscleHead
-    from mien.tracking.finder import Finder
+    from mien.tracking.landmarker.landmarker import Landmarker
 
-    Finder(), wireframe(), MuscleHead()
+    Landmarker(), wireframe(), MuscleHead()
     return "ok", "the finder's networks, the wireframe and the head all load"
 
 
@@ -113,7 +113,7 @@ def _drawing() -> tuple[str, str]:
 def _through_a_video(pictures: list[Image]) -> list[Frame]:
     """Write the pictures to an MP4 file, and read it as `mien track` would."""
     from mien.capture.video import open_frames
-    from mien.sessions.pictures import PictureSink
+    from mien.media.pictures import PictureSink
 
     with tempfile.TemporaryDirectory() as folder:
         with PictureSink(Path(folder, "trial.mp4"), _TRIAL_FPS) as sink:
@@ -151,7 +151,7 @@ def _tracking() -> tuple[str, str]:
 def _window() -> tuple[str, str]:
     if fault := display_fault():
         return "note", f"{fault}. `mien live` needs --no-window here, and `mien demo` writes a video."
-    from mien.app.window import Window
+    from mien.app.gui.window import Window
 
     with Window("Mien"):
         return _graphics()
@@ -194,7 +194,7 @@ def _virtual_camera() -> tuple[str, str]:
 
 def _profile() -> tuple[str, str]:
     from mien.tracking import Tracker
-    from mien.tracking.profile import default_profile_path
+    from mien.tracking.personal.profile import default_profile_path
 
     if not (path := default_profile_path()).exists():
         return "ok", "none yet; `mien train` teaches Mien your face"

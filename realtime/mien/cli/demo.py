@@ -34,7 +34,7 @@ def command(
     The built-in head performs, the tracker follows its pictures, and a second head mimics it: in a window,
     or in a video where there is no display.
     """
-    from mien.app.signals import StopRequest
+    from mien.app.runtime.signals import StopRequest
 
     if seconds is not None and not 0 < seconds <= _LONGEST:
         raise MienError(f"--seconds must be above 0 and at most {_LONGEST}.")
@@ -42,8 +42,8 @@ def command(
         raise MienError("--loop is for the window. For a longer file, give --seconds.")
     pixels = parse_size(size) if size else None
     with StopRequest() as stop:
-        from mien.app.demo import DURATION, show_demo, write_demo
-        from mien.app.display import display_fault
+        from mien.app.demo.command import DURATION, show_demo, write_demo
+        from mien.app.runtime.display import display_fault
 
         if output is None and not (fault := display_fault()):
             show_demo(stop, seconds=seconds or (math.inf if loop else DURATION), size=pixels)

@@ -55,10 +55,10 @@ def command(
 ) -> None:
     """Make the expression of an emotion, from its word or its place on Whissell's wheel."""
     from mien.files import check_not_input
+    from mien.media.charts import check_chart_name
     from mien.offline.emotions import load_wheel, make_emotion, write_wheel_chart
     from mien.offline.emotions.catalogue import FILE_NAME
     from mien.resources import model_path
-    from mien.sessions.charts import check_chart_name
 
     if show_file:
         print(model_path(FILE_NAME).read_text(encoding="utf-8"), end="")
@@ -101,7 +101,7 @@ def _is_fap(output: Path) -> bool:
 def _check_output(output: Path) -> None:
     if _is_fap(output):
         return
-    from mien.sessions.pictures import is_still
+    from mien.media.pictures import is_still
 
     try:
         is_still(output)
@@ -112,13 +112,13 @@ def _check_output(output: Path) -> None:
 def _write(
     output: Path, emotion: "Emotion", sequence: "FapSequence", avatar: Path | None, size: tuple[int, int]
 ) -> None:
+    from mien.media.pictures import is_still, write_image
     from mien.offline.cloning import read_portrait
     from mien.physics.fap import play_faps
     from mien.render import OffscreenRenderer
     from mien.sessions import StateStream
-    from mien.sessions.fap import write_fap
     from mien.sessions.filming import film
-    from mien.sessions.pictures import is_still, write_image
+    from mien.sessions.formats.fap import write_fap
 
     if _is_fap(output):
         write_fap(output, sequence)

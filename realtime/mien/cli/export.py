@@ -61,8 +61,8 @@ def command(
     """
     from mien.files import check_not_input
     from mien.sessions.export import choose_format, save
+    from mien.sessions.formats.landmark_take import landmark_files
     from mien.sessions.inputs import with_progress
-    from mien.sessions.landmark_take import landmark_files
 
     name = choose_format(output, file_format)
     plotted = [channel.strip() for channel in (channels or "").split(",") if channel.strip()]

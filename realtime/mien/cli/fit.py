@@ -128,12 +128,12 @@ def _from_points(path: Path, placed: "Correspondences", image: "Image", mesh: "W
 
 
 def _by_hand(source: Path, image: "Image", mesh: "Wireframe", start: "Points | None") -> "Points":
-    from mien.app.display import display_fault
+    from mien.app.runtime.display import display_fault
 
     if fault := display_fault():
         raise MienError(f"the window cannot open: {fault}. List the points in a file and give --points.")
-    from mien.app.fitting import FitEditor
-    from mien.app.fitting_window import fit_by_hand
+    from mien.app.fitting.editor import FitEditor
+    from mien.app.fitting.window import fit_by_hand
 
     nodes = fit_by_hand(image, FitEditor(mesh, start), source.name)
     if nodes is None:

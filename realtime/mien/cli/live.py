@@ -88,10 +88,10 @@ def command(
 
     The default profile from `mien train` is used if there is one. The window's Keys tab lists its keys.
     """
-    from mien.app.signals import StopRequest
+    from mien.app.runtime.signals import StopRequest
 
     with StopRequest() as stop:
-        from mien.app.live import LiveOptions, run_live
+        from mien.app.live.command import LiveOptions, run_live
 
         options = LiveOptions(
             source=source,

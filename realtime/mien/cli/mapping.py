@@ -55,10 +55,10 @@ def fit(
     """Learn a mapping from pairs of faces, and measure it on people left out."""
     from mien.capture.images import IMAGE_SUFFIXES
     from mien.files import check_writable
+    from mien.media.charts import check_chart_name
     from mien.offline.mapping import fit_mapping, read_pairs, save_mapping, write_fit_plots
     from mien.offline.mapping.store import check_only_mapping
-    from mien.sessions.charts import check_chart_name
-    from mien.sessions.landmarks import LANDMARK_SUFFIXES
+    from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES
 
     if output.suffix.lower() in IMAGE_SUFFIXES | LANDMARK_SUFFIXES or output == plots:
         raise file_error(
@@ -106,11 +106,11 @@ def apply(
     """Predict a face's expression, as points or as a warped photo."""
     from mien.capture.images import read_image
     from mien.files import check_not_input
+    from mien.media.pictures import write_image
     from mien.offline.mapping import load_mapping, read_face, warp_photo
     from mien.offline.mapping.pairs import is_photo
     from mien.offline.mapping.plots import write_prediction_plot
-    from mien.sessions.landmarks import write_pts
-    from mien.sessions.pictures import write_image
+    from mien.sessions.formats.landmarks import write_pts
 
     check_not_input(output, mapping, face, photo)
     if photo and is_photo(face):

@@ -66,10 +66,10 @@ def command(
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
     from mien.files import check_not_input, check_writable
+    from mien.media.pictures import ALPHA_SUFFIXES, is_still
     from mien.render import BACKGROUND, OffscreenRenderer
     from mien.render.look import parse_background
     from mien.sessions.filming import film, photograph
-    from mien.sessions.pictures import ALPHA_SUFFIXES, is_still
 
     if avatar and (muscles or skin or eyes or hair):
         raise MienError("--muscles, --skin, --eyes and --hair are for the built-in head, not for --avatar")

@@ -57,7 +57,7 @@ def open_take(
     if take is not None:
         stream = stream.take(take)
     if smooth:
-        from mien.tracking.smoothing import smooth_states
+        from mien.tracking.filtering.smoothing import smooth_states
 
         stream = stream.through(smooth_states)
     return stream
@@ -65,7 +65,7 @@ def open_take(
 
 def check_not_footage(output: Path, source: Path, stream: "StateStream") -> None:
     """Refuse to draw over the camera's video of this take or of another, which cannot be made again."""
-    from mien.sessions.pictures import is_footage
+    from mien.media.pictures import is_footage
 
     its_own = output.stem == source.stem or output.name == Path(stream.source).name
     if (its_own or output.with_suffix(".mien").exists()) and is_footage(output):

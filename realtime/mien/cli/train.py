@@ -50,9 +50,9 @@ def command(
 
     The profile holds small grey pictures of your face.
     """
+    from mien.media.pictures import write_image
     from mien.offline.training import Trainer, TrainingResult, train_from_labels
-    from mien.sessions.pictures import write_image
-    from mien.tracking.profile import Profile, default_profile_path
+    from mien.tracking.personal.profile import Profile, default_profile_path
 
     if labels and (source is None or expression):
         raise MienError(
@@ -75,7 +75,7 @@ def command(
     if labels and source:
         result = train_from_labels(source, labels, trainer)
     else:
-        from mien.app.training import guided_training
+        from mien.app.training.command import guided_training
 
         size = parse_size(camera_size) if camera_size else None
         result = guided_training(

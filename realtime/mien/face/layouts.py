@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
-from mien.face.wireframe import finder_points, wireframe
+from mien.face.similarity import similarity_2d
+from mien.face.wireframe import landmark_indices, wireframe
 from mien.resources import read_model
 
 REGIONS = ("brows", "eyes", "nose", "mouth", "outline")
@@ -108,11 +109,10 @@ def steadied(shapes: NDArray[Any], layout: Layout) -> tuple[NDArray[Any], NDArra
     """
     shapes = shapes - shapes[:, layout.still].mean(axis=1, keepdims=True)
     still = shapes[:, layout.still]
-    products = still @ still[0].conj()
-    if not products.all():
+    moves, _ = similarity_2d(still[0], still)
+    if not moves.all():
         raise MienError("in one of its frames the eyes and nose lie in one place")
-    moves = products / products[0]
-    return shapes / moves[:, None], moves
+    return shapes / moves, moves[:, 0]
 
 
 def own_layout() -> Layout:
@@ -142,7 +142,7 @@ def _layouts() -> dict[int, Layout]:
         return of_nodes(name, len(rows), rows)
 
     def mesh(size: int) -> Layout:
-        rows = {node: row for node, row in enumerate(finder_points().tolist()) if row < size}
+        rows = {node: row for node, row in enumerate(landmark_indices().tolist()) if row < size}
         return of_nodes("MediaPipe", size, rows)
 
     corners = wireframe().nodes("inner_mouth_corner_right", "inner_mouth_corner_left")

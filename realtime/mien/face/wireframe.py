@@ -39,7 +39,7 @@ def canonical_face() -> tuple[NDArray[np.float64], NDArray[np.int32]]:
 
 
 @cache
-def finder_points() -> NDArray[np.intp]:
+def landmark_indices() -> NDArray[np.intp]:
     """For each node of Mien's wireframe, its index among the finder's 478 points."""
     return np.array([node["finder"] for node in read_model("wireframe.json")["nodes"]], np.intp)
 
@@ -49,7 +49,7 @@ def wireframe() -> Wireframe:
     """Mien's own wireframe, in centimetres. Its first 68 nodes are the iBUG 68 points, in their order."""
     model = read_model("wireframe.json")
     vertices, _ = canonical_face()
-    rest = [vertices[list(_IRIS_RIMS.get(point, (point,)))].mean(axis=0) for point in finder_points()]
+    rest = [vertices[list(_IRIS_RIMS.get(point, (point,)))].mean(axis=0) for point in landmark_indices()]
     return Wireframe(
         tuple(node["name"] for node in model["nodes"]),
         np.array(rest),

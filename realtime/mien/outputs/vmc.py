@@ -11,9 +11,9 @@ from typing import Literal
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.state import FaceState, Pose
+from mien.gltf.presets import VRM0_NAMES, preset_named, preset_weights
+from mien.gltf.rotations import quaternion_of
 from mien.outputs.vmc_bones import TYPICAL_BONES, RestBone
-from mien.render.gltf.presets import VRM0_NAMES, preset_named, preset_weights
-from mien.render.gltf.rotations import quaternion_of
 
 PORT = 39539
 MAX_DATAGRAM = 1400  # bytes: one Ethernet frame

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mien.errors import file_error
-from mien.render.gltf.rotations import Matrix, rotation_of
+from mien.gltf.rotations import Matrix, rotation_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +29,9 @@ TYPICAL_BONES: Mapping[str, RestBone] = {
 
 def rest_bones(path: str) -> dict[str, RestBone]:
     """Those of the three bones that a VRM file has."""
-    from mien.render.gltf.document import interpreting, numbers, read_document
-    from mien.render.gltf.scene import Scene
-    from mien.render.gltf.vrm import read_vrm
+    from mien.gltf.document import interpreting, numbers, read_document
+    from mien.gltf.scene import Scene
+    from mien.gltf.vrm import read_vrm
 
     document = read_document(Path(path).expanduser())
     with interpreting(path):

@@ -8,7 +8,7 @@ import numpy as np
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_vector, other_side
 from mien.face.state import FaceState, Pose
-from mien.face.wireframe import finder_points
+from mien.face.wireframe import landmark_indices
 from mien.physics.anatomy import EYEBALL_RADIUS, SIDES, Floats, anatomy
 from mien.physics.jaw import jaw_levers, jaw_motion
 from mien.physics.lids import Lids
@@ -90,7 +90,7 @@ class MuscleHead:
         state = FaceState(0.0, channels=channels)
         for side, point, centre in zip(SIDES, _IRIS_POINTS, anatomy().eye_centres, strict=True):
             points[point] = centre + EYEBALL_RADIUS * eye_rotation(state, side)[:, 2]
-        return points[finder_points()]
+        return points[landmark_indices()]
 
     @cached_property
     def node_rest(self) -> Floats:

@@ -9,14 +9,14 @@ from mien.errors import MienError, did_you_mean, file_error
 from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
 from mien.files import PathLike, check_writable
-from mien.sessions.charts import CHART_SUFFIXES
-from mien.sessions.landmarks import filling, write_pts
-from mien.sessions.livelink_csv import write_livelink
-from mien.sessions.mien_csv import write_csv
-from mien.sessions.openface_csv import write_openface
+from mien.media.charts import CHART_SUFFIXES
+from mien.sessions.formats.landmarks import filling, write_pts
+from mien.sessions.formats.livelink_csv import write_livelink
+from mien.sessions.formats.mien_csv import write_csv
+from mien.sessions.formats.openface_csv import write_openface
+from mien.sessions.formats.store import check_replaceable, write_session
 from mien.sessions.plot import write_plot
 from mien.sessions.session import Session
-from mien.sessions.store import check_replaceable, write_session
 from mien.sessions.stream import StateStream
 
 log = logging.getLogger(__name__)
@@ -79,7 +79,7 @@ def save(
         write_livelink(path, stream, fps=fps, **options)
         return
     if name == "fap":
-        from mien.sessions.fap_take import write_fap_take
+        from mien.sessions.formats.fap_take import write_fap_take
 
         write_fap_take(path, stream, fps=fps, **options)
         return
@@ -101,7 +101,7 @@ def save(
 
 
 def _write_glb(path: PathLike, stream: StateStream, **options: Any) -> None:
-    from mien.sessions.glb import write_glb
+    from mien.sessions.formats.glb import write_glb
 
     write_glb(path, stream, **options)
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from mien.errors import file_error
 from mien.face import FaceState
 from mien.files import PathLike
+from mien.media.pictures import PictureSink, write_image
 from mien.sessions.inputs import with_progress
-from mien.sessions.pictures import PictureSink, write_image
 from mien.sessions.stream import USUAL_FPS, StateStream
 
 if TYPE_CHECKING:

@@ -9,15 +9,15 @@ from mien.face import CHANNELS, FaceState
 from mien.face.wireframe import wireframe
 from mien.files import PathLike
 from mien.progress import progress
-from mien.sessions.landmark_take import landmark_files, read_landmark_take
-from mien.sessions.livelink_csv import read_livelink
-from mien.sessions.mien_csv import read_csv
-from mien.sessions.openface_csv import read_openface
-from mien.sessions.pyfeat_csv import is_pyfeat, read_pyfeat
+from mien.sessions.formats.landmark_take import landmark_files, read_landmark_take
+from mien.sessions.formats.livelink_csv import read_livelink
+from mien.sessions.formats.mien_csv import read_csv
+from mien.sessions.formats.openface_csv import read_openface
+from mien.sessions.formats.pyfeat_csv import is_pyfeat, read_pyfeat
+from mien.sessions.formats.store import SESSION_SUFFIX, read_session
+from mien.sessions.formats.table import Table
 from mien.sessions.session import Session
-from mien.sessions.store import SESSION_SUFFIX, read_session
 from mien.sessions.stream import USUAL_FPS, StateStream
-from mien.sessions.table import Table
 
 TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt"})
 TAKE_SUFFIXES = TABLE_SUFFIXES | {SESSION_SUFFIX, ".fap"}
@@ -48,7 +48,7 @@ def open_states(path: PathLike, *, profile: PathLike | None = None, face: int = 
         return read_landmark_take(path, points)
     if suffix == SESSION_SUFFIX:
         return read_session(path)
-    from mien.sessions.fap_take import read_fap_take
+    from mien.sessions.formats.fap_take import read_fap_take
 
     return read_fap_take(path)
 

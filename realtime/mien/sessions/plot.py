@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mien.errors import MienError, did_you_mean
 from mien.face.channels import CHANNEL_INDEX
 from mien.files import PathLike
-from mien.sessions.charts import chart
+from mien.media.charts import chart
 from mien.sessions.session import POSE_COLUMNS, Session
 from mien.textfile import name_key
 

@@ -17,8 +17,14 @@ from mien.capture.frame import Image
 from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.files import PathLike
+from mien.sessions.formats.store import (
+    SESSION_SUFFIX,
+    MarkerRow,
+    SessionWriter,
+    check_replaceable,
+    new_session,
+)
 from mien.sessions.session import pose_values
-from mien.sessions.store import SESSION_SUFFIX, MarkerRow, SessionWriter, check_replaceable, new_session
 from mien.sessions.stream import LONGEST_GAP, USUAL_FPS
 
 log = logging.getLogger(__name__)
@@ -192,7 +198,7 @@ class _VideoThread:
             self._dropped += 1
 
     def _run(self) -> None:
-        from mien.sessions.pictures import MovieEncoder
+        from mien.media.pictures import MovieEncoder
 
         encoder = None
         try:

@@ -1,6 +1,6 @@
 """Pictures in, FaceState out."""
 
-from mien.tracking.profile import Profile
+from mien.tracking.personal.profile import Profile
 from mien.tracking.settings import TrackerSettings
 from mien.tracking.tracker import Tracker
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from measure_stats import fit_errors
 
 from mien.errors import MienError
 from mien.face.layouts import own_layout
@@ -10,6 +9,7 @@ from mien.face.wireframe import wireframe
 from mien.offline.fitting import fit_points, read_wfm
 from mien.offline.fitting.correspondences import read_correspondences
 from mien.offline.fitting.fit import GUIDE, carry, front_view
+from tools.bench.measure_stats import fit_errors
 
 MESH = wireframe()
 FACE = front_view(MESH) * 10 + 200

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from synthetic_takes import perform, rise
 
 from mien.errors import MienError
 from mien.face.layouts import layout_of
 from mien.offline import statistics as stats
+from tools.synthetic.takes import perform, rise
 
 similarities = st.tuples(
     st.floats(-np.pi, np.pi), st.floats(0.01, 100), st.complex_numbers(max_magnitude=1e4)

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from measure_stats import coverage, false_positive_rate, smiles
 
 from mien.errors import MienError
 from mien.offline.statistics import bootstrap, compare_groups, describe
 from mien.offline.statistics.dispersion import MEASURES
 from mien.offline.statistics.resampling import holm_adjusted
+from tools.bench.measure_stats import coverage, false_positive_rate, smiles
 
 THRICE = [person for person in range(16) for _ in range(3)]
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from synthetic_takes import perform, rise, write_study, write_take
 
 from mien.errors import MienError
 from mien.face import FaceState
 from mien.offline.statistics import Settings, Take, analyse, analyse_folder
 from mien.offline.statistics.report import tables
 from mien.sessions import Recorder
+from tools.synthetic.takes import perform, rise, write_study, write_take
 
 QUICK = Settings(frames=3, resamples=0)
 UP_AND_DOWN = np.array([0, 0, 0, 0.3, 0.7, 1, 0.6, 0.2, 0])

@@ -1,6 +1,5 @@
-import truth
-
 from mien import Tracker
+from tools.synthetic import truth
 
 
 def test_the_trained_head_is_followed_in_another_performance_and_light():

@@ -8,7 +8,7 @@ from PIL import Image
 
 from mien import FaceState, MienError, Pose, Tracker
 from mien.render import OffscreenRenderer
-from tests.render.gltf.puppet import PARTS, Puppet, both, vrm0, vrm1
+from tests.gltf.puppet import PARTS, Puppet, both, vrm0, vrm1
 
 RED, WHITE = (255, 0, 0), (255, 255, 255)
 

@@ -6,11 +6,11 @@ import pytest
 
 from mien import CHANNELS, FaceState, MienError, Pose
 from mien.face.wireframe import wireframe
+from mien.media.pictures import write_image
 from mien.offline.cloning import find_portrait, portrait_renderer, read_portrait
 from mien.render import OffscreenRenderer
 from mien.render.portrait.motion import ChannelMotion
 from mien.render.portrait.topology import OUTLINE
-from mien.sessions.pictures import write_image
 from tests.render.portrait.sitter import head_portrait, state
 
 

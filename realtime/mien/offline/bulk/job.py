@@ -12,9 +12,9 @@ from mien.errors import MienError
 from mien.face import FaceState
 from mien.files import check_not_input
 from mien.offline.bulk.plan import OVERLAY_ENDING
+from mien.sessions.formats.mien_csv import write_csv
+from mien.sessions.formats.store import SESSION_SUFFIX, check_replaceable, write_session
 from mien.sessions.inputs import track, with_progress
-from mien.sessions.mien_csv import write_csv
-from mien.sessions.store import SESSION_SUFFIX, check_replaceable, write_session
 from mien.sessions.stream import USUAL_FPS
 
 
@@ -82,7 +82,7 @@ def _track(job: Job, result: Result) -> None:
         check_not_input(output, job.source, options.profile)
     stream = with_progress(replace(stream, subject=options.subject), job.source.name)
     if options.smooth:
-        from mien.tracking.smoothing import smooth_states
+        from mien.tracking.filtering.smoothing import smooth_states
 
         stream = stream.through(smooth_states)
     if job.overlay:
@@ -105,8 +105,8 @@ def _counted(states: Iterable[FaceState], result: Result) -> Iterator[FaceState]
 
 def _drawn(states: Iterable[FaceState], job: Job) -> Iterator[FaceState]:
     """Pass the states on, and draw each on its frame. Decoding again spares holding frames for smoothing."""
-    from mien.sessions.overlay import with_wireframe
-    from mien.sessions.pictures import PictureSink
+    from mien.media.overlay import with_wireframe
+    from mien.media.pictures import PictureSink
 
     assert job.overlay
     with open_frames(job.source, fps=job.options.fps) as frames, PictureSink(job.overlay, frames.fps) as sink:

@@ -10,7 +10,7 @@ from mien.capture.images import IMAGE_SUFFIXES, is_stack
 from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError, file_error
 from mien.files import list_folder, name_passed_over, natural_key
-from mien.sessions.store import SESSION_SUFFIX
+from mien.sessions.formats.store import SESSION_SUFFIX
 
 OUTPUT_SUFFIXES = (".csv", SESSION_SUFFIX)
 OVERLAY_ENDING = ".wireframe.mp4"

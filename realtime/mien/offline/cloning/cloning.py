@@ -52,10 +52,10 @@ def clone(
     One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from.
     """
     from mien.files import check_not_input
+    from mien.media.pictures import is_still
     from mien.offline.cloning.sound import adding_sound
     from mien.sessions import StateStream, open_states
     from mien.sessions.filming import film, photograph
-    from mien.sessions.pictures import is_still
 
     still = is_still(output)
     if at is not None and not still:

@@ -9,12 +9,12 @@ from mien.capture.images import read_image
 from mien.errors import MienError
 from mien.face.channels import CHANNEL_INDEX
 from mien.files import PathLike
-from mien.offline.finders import borrowed_finder
+from mien.offline.landmarkers import borrowed_landmarker
 from mien.render.portrait.photo import Portrait
 
 log = logging.getLogger(__name__)
 
-# The channels that are undone in a photo, and the score up to which the finder may be seeing a resting face.
+# The channels that are undone in a photo, and the score below which the network may be seeing a resting face.
 _OWN_CHANNELS = {"mouthSmileLeft": 0.1, "mouthSmileRight": 0.1, "jawOpen": 0.1}
 
 
@@ -29,13 +29,13 @@ def read_portrait(path: PathLike, *, crop: bool = True, face: int = 0) -> Portra
 
 def find_portrait(image: Image, *, crop: bool = True, face: int = 0) -> Portrait:
     """The same for a BGR picture."""
-    with borrowed_finder() as finder:
-        faces = finder.find(image, thorough=face > 0)
+    with borrowed_landmarker() as landmarker:
+        faces = landmarker.find(image, thorough=face > 0)
         if not faces:
             raise MienError("no face was found in the photo")
         if not 0 <= face < len(faces):
             raise MienError(f"there is no face {face} in the photo: it has {len(faces)}, counted from 0")
-        scores = finder.scores(faces[face])
+        scores = landmarker.scores(faces[face])
     expression = {
         name: max(0.0, float(scores[CHANNEL_INDEX[name]]) - rest) / (1 - rest)
         for name, rest in _OWN_CHANNELS.items()

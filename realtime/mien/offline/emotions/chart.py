@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mien.files import PathLike
+from mien.media.charts import chart
 from mien.offline.emotions.catalogue import load_wheel
 from mien.offline.emotions.expression import Emotion, make_emotion
 from mien.offline.emotions.wheel import Place, Wheel
 from mien.progress import progress
-from mien.sessions.charts import chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

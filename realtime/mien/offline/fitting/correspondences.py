@@ -11,7 +11,7 @@ from mien.errors import MienError, file_error
 from mien.face.wireframe import Wireframe
 from mien.files import MEGABYTE, PathLike, write_text
 from mien.offline.fitting.fit import GUIDE, node_number, shared_points
-from mien.sessions.landmarks import LANDMARK_SUFFIXES, read_landmarks
+from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES, read_landmarks
 from mien.textfile import Row, find_header, name_key, parse_number, read_rows
 
 _MAX_BYTES = 4 * MEGABYTE

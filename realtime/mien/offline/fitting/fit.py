@@ -32,10 +32,10 @@ Points = NDArray[np.float64]
 
 def fit_picture(image: "Image", *, wireframe: Wireframe | None = None, face: int = 0) -> Points:
     """N x 2 nodes on the largest face of a BGR picture, or the nth largest."""
-    from mien.offline.finders import borrowed_finder
+    from mien.offline.landmarkers import borrowed_landmarker
 
-    with borrowed_finder() as finder:
-        faces = finder.find(image, thorough=face > 0)
+    with borrowed_landmarker() as landmarker:
+        faces = landmarker.find(image, thorough=face > 0)
     if not faces:
         raise MienError("no face was found")
     if not 0 <= face < len(faces):
@@ -62,7 +62,7 @@ def follow_fit(
     images: Iterable["Image"], nodes: ArrayLike, *, wireframe: Wireframe | None = None, deform: bool = True
 ) -> Iterator[Points]:
     """Each BGR picture's nodes by KLT, from a fit to the first. `deform` lets the mesh place lost nodes."""
-    from mien.tracking.nodes import follow_nodes
+    from mien.tracking.flow.klt import follow_nodes
 
     mesh = wireframe or wireframes.wireframe()
     return follow_nodes(images, np.asarray(nodes, np.float64), mesh, deform=deform)

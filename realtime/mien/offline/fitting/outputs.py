@@ -10,12 +10,12 @@ from mien.capture.images import ImageFolder
 from mien.capture.video import VideoFile
 from mien.errors import file_error
 from mien.face.wireframe import Wireframe
+from mien.media.overlay import with_wireframe
+from mien.media.pictures import STILL_SUFFIXES, PictureSink, write_image
 from mien.offline.fitting.correspondences import write_correspondences
 from mien.offline.fitting.fit import Points, follow_fit
 from mien.progress import progress
-from mien.sessions.landmarks import filling, write_pts
-from mien.sessions.overlay import with_wireframe
-from mien.sessions.pictures import STILL_SUFFIXES, PictureSink, write_image
+from mien.sessions.formats.landmarks import filling, write_pts
 
 log = logging.getLogger(__name__)
 

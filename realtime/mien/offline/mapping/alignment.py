@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.similarity import similarity_2d
+
 Shapes = NDArray[np.complex128]
 
 _ROUNDS = 20
@@ -36,17 +38,10 @@ def centred(shapes: Shapes, weights: NDArray[Any] | None = None) -> Shapes:
     return shapes - np.average(shapes, axis=-1, weights=weights, keepdims=True)
 
 
-def turn_onto(shapes: Shapes, targets: Shapes, weights: NDArray[Any]) -> Shapes:
-    """... x 1: the rotation and scale that minimise the weighted squared distance (equation 2)."""
-    moving, fixed = centred(shapes, weights), centred(targets, weights)
-    spread = (weights * np.abs(moving) ** 2).sum(axis=-1, keepdims=True)
-    return (weights * moving.conj() * fixed).sum(axis=-1, keepdims=True) / np.maximum(spread, 1e-300)
-
-
 def align(shapes: Shapes, targets: Shapes, weights: NDArray[Any]) -> Shapes:
-    """Each shape moved, turned and scaled onto its target."""
-    centre = np.average(targets, axis=-1, weights=weights, keepdims=True)
-    return turn_onto(shapes, targets, weights) * centred(shapes, weights) + centre
+    """Each shape moved, turned and scaled onto its target (equation 2)."""
+    factor, shift = similarity_2d(shapes, targets, weights)
+    return factor * shapes + shift
 
 
 def mean_shape(shapes: Shapes, weights: NDArray[Any]) -> Shapes:
@@ -56,7 +51,7 @@ def mean_shape(shapes: Shapes, weights: NDArray[Any]) -> Shapes:
     for _ in range(_ROUNDS):
         mean = centred(align(shapes, mean, weights).mean(axis=0))
         mean *= size / np.linalg.norm(mean)
-    turns = turn_onto(mean, shapes, weights)
+    turns, _ = similarity_2d(mean, shapes, weights)
     return mean * np.exp(1j * np.angle(np.exp(1j * np.angle(turns)).sum()))
 
 

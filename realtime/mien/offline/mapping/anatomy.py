@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from mien.errors import MienError
 from mien.face.layouts import Layout, layout_of, own_layout
+from mien.face.similarity import similarity_2d
 from mien.face.wireframe import wireframe
-from mien.offline.mapping.alignment import Shapes, as_points, as_shapes, turn_onto
+from mien.offline.mapping.alignment import Shapes, as_points, as_shapes
 
 # How the names of the wireframe's nodes begin.
 _BROWS = ("brow", "glabella", "forehead", "lid_fold")
@@ -56,8 +57,8 @@ def nearest_nodes(shape: Shapes) -> NDArray[np.intp] | None:
         return None
     nodes = as_shapes(wireframe().rest * (1, -1, 1))
     own, theirs = own_layout().rows(*layout.nodes), list(layout.nodes.values())
-    turn = turn_onto(nodes[own], shape[theirs], np.ones(len(own)))
-    placed = turn * (nodes - nodes[own].mean()) + shape[theirs].mean()
+    turn, shift = similarity_2d(nodes[own], shape[theirs])
+    placed = turn * nodes + shift
     nearest = np.abs(shape[:, None] - placed).argmin(axis=1)
     nearest[theirs] = own
     return nearest

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mien.errors import MienError
+from mien.face.similarity import similarity_2d
 from mien.offline.mapping.alignment import (
     Shapes,
     align,
@@ -15,7 +16,6 @@ from mien.offline.mapping.alignment import (
     as_shapes,
     as_vectors,
     from_vectors,
-    turn_onto,
 )
 from mien.offline.mapping.memory import Memory, Rule, ShapeModel, Vectors
 from mien.offline.mapping.recognition import Reading, Recogniser
@@ -62,7 +62,8 @@ class ExpressionMapping:
             raise MienError(f"the intensity must be from {-MAX_INTENSITY:g} to {MAX_INTENSITY:g}")
         shape = self._shape(neutral)
         keys = self.model.parameters(as_vectors(align(shape, self.reference, self.weights)))
-        displacement = from_vectors(self.memory.recall(keys)) / turn_onto(shape, self.reference, self.weights)
+        turn, _ = similarity_2d(shape, self.reference, self.weights)
+        displacement = from_vectors(self.memory.recall(keys)) / turn
         return as_points(shape + intensity * displacement)
 
     def read(self, neutral: ArrayLike, expressive: ArrayLike) -> Reading:

@@ -18,7 +18,7 @@ from mien.offline.mapping.anatomy import known_layout
 from mien.offline.mapping.model import ExpressionMapping, checked_points
 from mien.progress import progress
 from mien.render.portrait.photo import Portrait
-from mien.sessions.landmarks import LANDMARK_SUFFIXES, read_landmarks
+from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES, read_landmarks
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.files import PathLike
+from mien.media.charts import chart
 from mien.offline.mapping.alignment import as_points, from_vectors
 from mien.offline.mapping.anatomy import known_layout
 from mien.offline.mapping.fitting import MappingFit, method_label
-from mien.sessions.charts import chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

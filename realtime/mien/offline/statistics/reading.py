@@ -16,7 +16,7 @@ from mien.offline.statistics.distances import Floats
 from mien.offline.statistics.sources import Source, frame_files
 from mien.offline.statistics.takes import Notes, Take, counted, listed
 from mien.sessions import Session, load
-from mien.sessions.landmarks import LANDMARK_SUFFIXES, read_landmarks
+from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES, read_landmarks
 
 
 def read_takes(source: Source, notes: Notes, truth: Path | None = None) -> Iterator[Take]:

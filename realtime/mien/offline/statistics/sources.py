@@ -10,8 +10,8 @@ from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError
 from mien.files import list_folder
 from mien.offline.statistics.takes import Notes, counted, listed
-from mien.sessions.landmarks import LANDMARK_SUFFIXES
-from mien.sessions.store import SESSION_SUFFIX
+from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES
+from mien.sessions.formats.store import SESSION_SUFFIX
 
 WHOLE_TAKES = VIDEO_SUFFIXES | {".csv", ".tsv", SESSION_SUFFIX}
 _DEEPEST = 3  # folders below an expression's

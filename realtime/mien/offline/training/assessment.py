@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.expressions import FREE, NEUTRAL, TURN, Expression
-from mien.tracking.features import CHANNEL_PARTS
-from mien.tracking.personal import PersonalModel
-from mien.tracking.profile import Profile, Take
-from mien.tracking.sighting import Sighting
+from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.personal.expressions import FREE, NEUTRAL, TURN, Expression
+from mien.tracking.personal.features import CHANNEL_PARTS
+from mien.tracking.personal.model import PersonalModel
+from mien.tracking.personal.profile import Profile, Take
 
 _GOOD = 0.7
 _CONFUSED = 0.35  # how strongly one expression may read in another's take
@@ -29,7 +29,7 @@ def assess(profile: Profile) -> tuple[dict[str, float], list[str]]:
     for fold in (0, 1):
         model = PersonalModel(Profile(tuple(Take(take.expression, _half(take, fold)) for take in takes)))
         for take in takes:
-            if len(take.sightings) > 1:
+            if len(take.keyframes) > 1:
                 readings.setdefault(take.expression, []).extend(map(model.read, _half(take, 1 - fold)))
     means = {expression: np.clip(rows, 0, 1).mean(axis=0) for expression, rows in readings.items()}
     scores, advice = {}, []
@@ -63,13 +63,13 @@ def assess(profile: Profile) -> tuple[dict[str, float], list[str]]:
     return scores, list(dict.fromkeys(advice))
 
 
-def _half(take: Take, which: int) -> tuple[Sighting, ...]:
-    if len(take.sightings) == 1:
-        return take.sightings
+def _half(take: Take, which: int) -> tuple[Keyframe, ...]:
+    if len(take.keyframes) == 1:
+        return take.keyframes
     if take.expression.name == TURN:  # each half needs the whole range of poses
-        return take.sightings[which::2]
-    middle = len(take.sightings) // 2
-    return take.sightings[middle:] if which else take.sightings[:middle]
+        return take.keyframes[which::2]
+    middle = len(take.keyframes) // 2
+    return take.keyframes[middle:] if which else take.keyframes[:middle]
 
 
 def _parts(expression: Expression, model: PersonalModel) -> set[int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mien.face import FaceState, Pose
 from mien.face.easing import ramp
-from mien.tracking.expressions import NEUTRAL, TURN, expression_named
+from mien.tracking.personal.expressions import NEUTRAL, TURN, expression_named
 
 _TURN_YAW, _TURN_PITCH = 32.0, 20.0
 _JAW_FOR_TONGUE = 0.35

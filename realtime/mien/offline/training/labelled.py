@@ -9,7 +9,7 @@ from mien.files import PathLike
 from mien.offline.training.labels import Label, read_labels
 from mien.offline.training.trainer import Trainer, TrainingResult
 from mien.progress import progress
-from mien.tracking.expressions import KNOWN_NAMES, expression_named
+from mien.tracking.personal.expressions import KNOWN_NAMES, expression_named
 
 _ROUNDING = 0.006  # seconds: a time written to two decimals still takes in its frame
 _OVERRUN = 0.5  # seconds by which a span may end after the last frame

@@ -20,7 +20,7 @@ from mien.textfile import (
     trimmed,
     unread_headings,
 )
-from mien.tracking.expressions import expression_named
+from mien.tracking.personal.expressions import expression_named
 
 MAX_LABELS = 200
 _STARTS = ("start", "begin", "from", "onset")

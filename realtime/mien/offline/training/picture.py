@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.expressions import FREE
-from mien.tracking.profile import Profile
-from mien.tracking.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, RIGHT_EYE, rectify
-from mien.tracking.sighting import Sighting
+from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, RIGHT_EYE, rectify
+from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.personal.expressions import FREE
+from mien.tracking.personal.profile import Profile
 
 _FACE, _GAP, _CAPTION = 150, 12, 26  # pixels
 _WIDTH, _HEIGHT = 250 + _GAP, _FACE + _CAPTION + _GAP
@@ -40,10 +40,10 @@ def template_picture(profile: Profile) -> NDArray[np.uint8]:
     return np.dstack([np.asarray(sheet)] * 3)
 
 
-def _card(sighting: Sighting) -> NDArray[np.uint8]:
+def _card(keyframe: Keyframe) -> NDArray[np.uint8]:
     card = np.full((_FACE, _WIDTH - _GAP), _BACKGROUND, np.uint8)
-    card[:, :_FACE] = cv2.resize(sighting.view.pixels, (_FACE, _FACE), interpolation=cv2.INTER_CUBIC)
-    patches = rectify(sighting.view, sighting.placement)
+    card[:, :_FACE] = cv2.resize(keyframe.crop.pixels, (_FACE, _FACE), interpolation=cv2.INTER_CUBIC)
+    patches = rectify(keyframe.crop, keyframe.pose)
     for region, (left, top, width, height) in _PLACES.items():
         patch = cv2.resize(patches[region], (width, height), interpolation=cv2.INTER_CUBIC)
         card[top : top + height, left : left + width] = np.clip(140 + 220 * (patch - 1), 0, 255)

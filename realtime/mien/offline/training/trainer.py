@@ -13,14 +13,14 @@ from mien.offline.training.assessment import assess
 from mien.offline.training.picture import template_picture
 from mien.offline.training.selection import at_rest, plateau, thinned
 from mien.textfile import name_key
-from mien.tracking.expressions import FREE, NEUTRAL, TURN, Expression, expression_named
-from mien.tracking.finder import Finder
-from mien.tracking.likeness import Likeness
-from mien.tracking.profile import MAX_TAKES, Profile, Take
-from mien.tracking.resting_face import RestingFace
-from mien.tracking.sighting import Sighting
-from mien.tracking.square import Square, as_bgr
-from mien.tracking.subject import Subject
+from mien.tracking.geometry.roi import Roi, as_bgr
+from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.identity.selector import TargetSelector
+from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.personal.expressions import FREE, NEUTRAL, TURN, Expression, expression_named
+from mien.tracking.personal.profile import MAX_TAKES, Profile, Take
+from mien.tracking.personal.resting_face import RestingFace
 
 _UNLIKE = 0.75  # resemblance that another light seldom brings a face down to
 _MAX_FRAMES = 400  # held for one take; a longer one is sampled
@@ -44,8 +44,8 @@ class TrainingResult:
 @dataclass
 class _Filming:
     expression: Expression
-    sightings: list[Sighting] = field(default_factory=list)
-    clear: set[Sighting] = field(default_factory=set)
+    keyframes: list[Keyframe] = field(default_factory=list)
+    clear: set[Keyframe] = field(default_factory=set)
     frames: int = 0
     stride: int = 1
 
@@ -57,9 +57,9 @@ class Trainer:
         """The takes are added to those of `existing`. `face` picks the nth largest face, from 0."""
         self._existing = list(existing.takes) if existing else []
         self._filmings: list[_Filming] = []
-        self._finder = Finder()
-        self._subject = Subject(self._finder, face, Likeness(existing))
-        self._square: Square | None = None
+        self._landmarker = Landmarker()
+        self._selector = TargetSelector(self._landmarker, face, AppearanceModel(existing))
+        self._roi: Roi | None = None
 
     def begin(self, expression: str) -> None:
         if self._count() >= MAX_TAKES - 1:
@@ -68,24 +68,24 @@ class Trainer:
         taught = [take.expression for take in self._existing] + [take.expression for take in self._filmings]
         same = (known for known in taught if name_key(known.name) == name_key(meant.name))
         self._filmings.append(_Filming(next(same, meant)))
-        self._square = None
+        self._roi = None
 
     def add(self, image_bgr: NDArray[Any], time: float) -> bool:
         """Add a frame to the take in hand. Returns whether it holds a face."""
         if not self._filmings:
             raise MienError("begin a take before adding frames to it")
-        sighting = self._sight(as_bgr(image_bgr), time)
-        if sighting is None:
+        keyframe = self._sight(as_bgr(image_bgr), time)
+        if keyframe is None:
             return False
         take = self._filmings[-1]
-        clear = self._subject.likeness.clarity(sighting, time) == 1
+        clear = self._selector.appearance.visibility(keyframe, time) == 1
         if take.frames % take.stride == 0:
-            take.sightings.append(sighting)
-            take.clear.update([sighting] if clear else [])
+            take.keyframes.append(keyframe)
+            take.clear.update([keyframe] if clear else [])
         take.frames += 1
-        if len(take.sightings) > _MAX_FRAMES:
-            take.sightings, take.stride = take.sightings[::2], 2 * take.stride
-            take.clear &= set(take.sightings)
+        if len(take.keyframes) > _MAX_FRAMES:
+            take.keyframes, take.stride = take.keyframes[::2], 2 * take.stride
+            take.clear &= set(take.keyframes)
         return True
 
     def discard(self) -> None:
@@ -112,39 +112,39 @@ class Trainer:
         return len(self._existing) + len(self._filmings)
 
     def _looks_different(self) -> bool:
-        views = [each.sightings[len(each.sightings) // 2] for each in self._filmings if each.sightings]
+        views = [each.keyframes[len(each.keyframes) // 2] for each in self._filmings if each.keyframes]
         if not (views and self._existing):
             return False
-        return max(map(Likeness(Profile(tuple(self._existing))).resemblance, views)) < _UNLIKE
+        return max(map(AppearanceModel(Profile(tuple(self._existing))).resemblance, views)) < _UNLIKE
 
-    def _sight(self, image: NDArray[Any], time: float) -> Sighting | None:
-        face = self._square and self._finder.follow(image, self._square)
-        sighting = Sighting.of(image, face, self._finder) if face else self._subject.find(image, time)
-        self._square = sighting.square if sighting else None
-        if sighting:
-            self._subject.seen(image, sighting.square, time)
-        return sighting
+    def _sight(self, image: NDArray[Any], time: float) -> Keyframe | None:
+        face = self._roi and self._landmarker.follow(image, self._roi)
+        keyframe = Keyframe.of(image, face, self._landmarker) if face else self._selector.find(image, time)
+        self._roi = keyframe.roi if keyframe else None
+        if keyframe:
+            self._selector.seen(image, keyframe.roi, time)
+        return keyframe
 
     def _select(self) -> list[Take]:
-        filmings = [each for each in self._filmings if each.sightings]
+        filmings = [each for each in self._filmings if each.keyframes]
         takes = [take for take in self._existing if take.expression.name != FREE]
         for each in filmings:
             if each.expression.name in (NEUTRAL, TURN):
                 # A neutral face that is mostly "covered" shows a new look, which the label vouches for.
-                clear = [view for view in each.sightings if view in each.clear]
-                views = clear if 2 * len(clear) > len(each.sightings) else each.sightings
+                clear = [view for view in each.keyframes if view in each.clear]
+                views = clear if 2 * len(clear) > len(each.keyframes) else each.keyframes
                 takes.append(Take(each.expression, tuple(at_rest(views, each.expression.name == TURN))))
         rests = Profile(tuple(takes))
         if not (rests.views_of(NEUTRAL) or rests.views_of(TURN)):
             raise MienError(f"training needs a take of the face at rest, named {NEUTRAL}")
         resting = RestingFace(rests.views_of(NEUTRAL), rests.views_of(TURN))
         takes += [
-            plateau(each.sightings, each.expression, resting) for each in filmings if each.expression.channels
+            plateau(each.keyframes, each.expression, resting) for each in filmings if each.expression.channels
         ]
         # Any other clear view still makes a good template.
-        used = {view for take in takes for view in take.sightings}
+        used = {view for take in takes for view in take.keyframes}
         others = Profile(tuple(self._existing)).views_of(FREE)
         others += [
-            view for each in filmings for view in each.sightings if view in each.clear and view not in used
+            view for each in filmings for view in each.keyframes if view in each.clear and view not in used
         ]
         return [*takes, Take(expression_named(FREE), tuple(others))] if others else takes

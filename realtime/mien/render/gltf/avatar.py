@@ -7,12 +7,12 @@ from OpenGL import GL
 
 from mien.face.state import FaceState
 from mien.files import PathLike
+from mien.gltf.colours import to_srgb
+from mien.gltf.document import interpreting
+from mien.gltf.materials import Material
+from mien.gltf.model import load_model
 from mien.render.gl import Program, blend_over, portrait_camera
-from mien.render.gltf.colours import to_srgb
-from mien.render.gltf.document import interpreting
 from mien.render.gltf.framing import frame_head
-from mien.render.gltf.materials import Material
-from mien.render.gltf.model import load_model
 from mien.render.gltf.surfaces import Surface, Textures
 from mien.render.look import Light
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.channels import CHANNELS
-from mien.render.gltf.builder import INDICES, VERTICES, Builder, png_bytes, unit_vectors
-from mien.render.gltf.colours import to_linear
-from mien.render.gltf.document import Document, Json
-from mien.render.gltf.geometry import smooth_normals
+from mien.gltf.builder import INDICES, VERTICES, Builder, png_bytes, unit_vectors
+from mien.gltf.colours import to_linear
+from mien.gltf.document import Document, Json
+from mien.gltf.geometry import smooth_normals
 from mien.render.head.export import NECK_PIVOT, HeadPart, head_parts
 from mien.render.look import Look
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.render.gltf.model import Model
+from mien.gltf.model import Model
 
 _DISTANCE = 3.0  # in spans: a portrait lens
 _HEAD_SPAN = 1.85  # in heights from the head's joint to its crown

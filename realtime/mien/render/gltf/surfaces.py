@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from OpenGL import GL
 
+from mien.gltf.colours import to_srgb
+from mien.gltf.document import Document
+from mien.gltf.geometry import Geometry
+from mien.gltf.materials import Material, Picture, read_pixels
 from mien.render.gl import Mesh, Program, Texture
-from mien.render.gltf.colours import to_srgb
-from mien.render.gltf.document import Document
-from mien.render.gltf.geometry import Geometry
-from mien.render.gltf.materials import Material, Picture, read_pixels
 
 _RUN = 64  # triangles
 _WRAPS = (GL.GL_REPEAT, GL.GL_CLAMP_TO_EDGE, GL.GL_MIRRORED_REPEAT)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.easing import ramp
-from mien.face.wireframe import finder_points
+from mien.face.wireframe import landmark_indices
 from mien.render.portrait.motion import Motion
 from mien.render.portrait.photo import Floats, Portrait, as_texture
 from mien.render.portrait.topology import EyePoints
@@ -36,7 +36,7 @@ class Eye:
         to_photo = np.array([[*along, 0], [*upward, 0], [*(first + last) / 2, 1]])
         self._from_photo = np.linalg.inv(to_photo)
         self._cm = portrait.pixels_per_cm / float(np.linalg.norm(upward))
-        nodes = finder_points().tolist()
+        nodes = landmark_indices().tolist()
         self._lid_nodes = [nodes.index(lid[len(lid) // 2]) for lid in (points.upper, points.lower)]
         self._corner_nodes = [nodes.index(points.upper[0]), nodes.index(points.upper[-1])]
         self._upper, self._lower = (_fit_lid(self.local(pixels[lid])) for lid in (points.upper, points.lower))

@@ -9,7 +9,7 @@ from mien.face.channels import CHANNEL_INDEX, channel_vector
 from mien.face.easing import ramp
 from mien.face.mpeg4 import fap_units
 from mien.face.state import FaceState, Gaze, Pose
-from mien.face.wireframe import finder_points, wireframe
+from mien.face.wireframe import landmark_indices, wireframe
 from mien.physics import MuscleHead
 from mien.render.portrait.photo import Floats, Portrait
 from mien.render.portrait.topology import EYES
@@ -96,7 +96,7 @@ class ChannelMotion:
         if not keep_expression:
             self._own[_SMILES] *= _UNDONE_SHARE
         self._keep = keep_expression
-        relaxed = portrait.to_head(portrait.points[finder_points()]) - np.tensordot(self._own, shapes, 1)
+        relaxed = portrait.to_head(portrait.points[landmark_indices()]) - np.tensordot(self._own, shapes, 1)
         self._shapes = shapes * _fapu_scales(relaxed, source)
         self._shapes[_SMILES, :, 1] += _thinning(relaxed) / 2
         self._jaw_shapes = self._shapes[_JAW, wireframe().nodes("lip_lower")[0]]

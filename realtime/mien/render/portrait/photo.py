@@ -9,7 +9,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.wireframe import canonical_face, finder_points
+from mien.face.similarity import similarity_3d
+from mien.face.wireframe import canonical_face, landmark_indices
 
 Floats = NDArray[np.floating[Any]]
 
@@ -35,17 +36,15 @@ class Portrait:
     @property
     def nodes(self) -> Floats:
         """The wireframe's nodes, N x 2 pixels."""
-        return self.points[finder_points(), :2]
+        return self.points[landmark_indices(), :2]
 
     @cached_property
     def _placement(self) -> tuple[Floats, Floats]:
         """The 3 x 3 matrix and the offset that take the average face nearest to this one."""
         average = canonical_face()[0]
-        seen = self.points[: len(average)]
-        linear = np.linalg.lstsq(average - average.mean(axis=0), seen - seen.mean(axis=0))[0]
-        left, scales, right = np.linalg.svd(linear)
-        axes = scales.mean() * left @ right
-        return axes, seen.mean(axis=0) - average.mean(axis=0) @ axes
+        flip = np.array([1.0, -1.0, -1.0])  # between the picture's axes and the head's
+        rotation, scale, shift = similarity_3d(average, self.points[: len(average)] * flip)
+        return scale * rotation.T * flip, shift * flip
 
     @property
     def axes(self) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mien.face.easing import ramp
-from mien.face.wireframe import canonical_face, finder_points
+from mien.face.wireframe import canonical_face, landmark_indices
 from mien.render.portrait.photo import Floats
 
 
@@ -74,7 +74,7 @@ def node_spread() -> Floats:
 
     Each eye's opening moves as one piece, with its corners: the lids are moved in the picture instead.
     """
-    vertices, nodes = canonical_face()[0], finder_points().tolist()
+    vertices, nodes = canonical_face()[0], landmark_indices().tolist()
     x, y, z = vertices.T
     across = np.maximum(1 - (x / (1.04 * x[UPPER_LIP[-1]])) ** 2, 0) ** 0.75
     parted = _PARTING / 2 * _mouth_sides() * across * ramp(_from_own_lip(), 4.0, 0.0)

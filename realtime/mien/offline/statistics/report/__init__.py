@@ -16,7 +16,7 @@ _LONGEST_STEM = 60
 def write_report(study: Study, folder: PathLike, *, avatar: bool = True) -> Path:
     """Write summary.json, EXPRESSION.fap, tables/, figures/ and report.html, whose path is returned."""
     from mien.offline.statistics.report import figures, films, page, summary, tables
-    from mien.sessions.fap import write_fap
+    from mien.sessions.formats.fap import write_fap
 
     folder = check_output(folder)
     stems = _file_stems(study.expressions)

@@ -1,0 +1,111 @@
+"""`mien demo`: the built-in head performs, the real tracker watches, and a second head mimics."""
+
+import itertools
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from mien.app.demo.performance import DURATION, caption, performance
+from mien.app.runtime.controller import LiveController
+from mien.app.runtime.loop import LiveLoop
+from mien.app.runtime.recording import RecordingDesk
+from mien.app.runtime.session import await_source, run_session
+from mien.app.runtime.settings import SettingsStore
+from mien.app.runtime.signals import StopRequest
+from mien.capture.frame import Frame
+from mien.capture.live import LiveSource
+from mien.media.overlay import with_wireframe
+from mien.progress import progress
+from mien.render import Light, Look, OffscreenRenderer, load_avatar
+from mien.tracking import Tracker
+
+FPS = 30.0
+_FILM_SIZE = (400, 592)  # what the window's camera takes; the shape of half its view
+_VIDEO_SIZE = (960, 540)
+_GIF_SIZE = (560, 320)
+_GIF_FPS = 10.0
+_FULL_INK_HEIGHT = 560  # in a lower picture the wireframe pales, or it would hide the expression
+_STILL_TIME = 2.2  # the smile
+_PERFORMER = Look(skin="#b57f5f", eyes="#5a3a22", hair="#1f1714", light=Light(yaw=24, pitch=18))
+_BACKDROP = "#59636e"
+
+
+def performer(size: tuple[int, int]) -> OffscreenRenderer:
+    return OffscreenRenderer(size, look=_PERFORMER, background=_BACKDROP)
+
+
+class FilmedPerformance(LiveSource[Frame]):
+    """A camera that points at the performer."""
+
+    def __init__(self, renderer: OffscreenRenderer, seconds: float) -> None:
+        self._renderer = renderer
+        self._seconds = seconds
+        super().__init__("the built-in performer", FPS)
+
+    def _produce(self) -> Generator[Frame, None, None]:
+        yield from self._paced([Frame(self._renderer.still(performance(0)), 0.0, 0)])
+        for index in itertools.count(1):
+            moment = (int(self.now() * FPS) + 1) / FPS  # a slow machine leaves frames out
+            if moment >= self._seconds or self._closing.wait(moment - self.now()):
+                return
+            yield Frame(self._renderer.render(performance(moment)), moment, index)
+
+
+def show_demo(stop: StopRequest, *, seconds: float, size: tuple[int, int] | None) -> None:
+    """In a window. It neither reads nor changes the user's settings and profile."""
+    from mien.app.gui.scene import Scene
+    from mien.app.live.screen import LiveScreen
+
+    with ExitStack() as stack:
+        source = stack.enter_context(FilmedPerformance(stack.enter_context(performer(_FILM_SIZE)), seconds))
+        tracker = stack.enter_context(closing(Tracker(background=True)))
+        controller = LiveController(
+            LiveLoop(source, tracker), SettingsStore(None), RecordingDesk(source=source.name)
+        )
+        scene = stack.enter_context(closing(Scene(controller, load_avatar, size)))
+        if await_source(source, stop):
+            run_session(controller, partial(LiveScreen(scene, caption=caption).run, stop))
+
+
+def write_demo(
+    path: Path, stop: StopRequest, *, seconds: float | None, size: tuple[int, int] | None, fps: float | None
+) -> None:
+    """Into a video, a GIF or a picture. A stop leaves no file."""
+    from mien.media.pictures import PictureSink
+
+    gif = path.suffix.lower() == ".gif"
+    width, height = size or (_GIF_SIZE if gif else _VIDEO_SIZE)
+    fps = fps or (_GIF_FPS if gif else FPS)
+    with (
+        PictureSink(path, fps) as sink,
+        performer((width // 2, height)) as actor,
+        OffscreenRenderer((width - width // 2, height)) as mimic,
+        closing(Tracker()) as tracker,
+    ):
+        seconds = seconds or (_STILL_TIME if sink.is_still else DURATION)
+        labels = _labels(width, height)
+        ink = min(1.0, height / _FULL_INK_HEIGHT)
+        for index in progress(range(max(1, round(seconds * fps))), "Filming and tracking"):
+            if stop:
+                raise KeyboardInterrupt
+            filmed = actor.render(performance(index / fps))
+            state = tracker.process(filmed, index / fps)
+            marked = cv2.addWeighted(with_wireframe(filmed, state.landmarks), ink, filmed, 1 - ink, 0)
+            pair = np.hstack([marked, mimic.render(state)])
+            sink.write(pair + ((255 - pair) * labels).astype(np.uint8))
+
+
+def _labels(width: int, height: int) -> Any:
+    """The opacity of white words in each half's top left corner."""
+    from PIL import Image as Pillow
+    from PIL import ImageDraw
+
+    mask, size = Pillow.new("L", (width, height)), max(12, height // 26)
+    for left, words in ((0, "Camera"), (width // 2, "Mimic")):
+        ImageDraw.Draw(mask).text((left + size, 0.7 * size), words, 235, font_size=size)
+    return np.asarray(mask, np.float32)[..., None] / 255

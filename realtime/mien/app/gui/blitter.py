@@ -1,0 +1,67 @@
+"""Pictures made in memory, pasted into the window pixel for pixel."""
+
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+from OpenGL import GL
+
+from mien.capture.frame import Image
+
+
+class Region(NamedTuple):
+    """Pixels of the window, from its lower left corner."""
+
+    left: int
+    bottom: int
+    width: int
+    height: int
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.width, self.height
+
+
+class Blitter:
+    """Holds BGRA with the top row first: the one layout that software OpenGL pastes with a plain copy."""
+
+    def __init__(self) -> None:
+        self._pixels: Any = np.zeros((0, 0, 4), np.uint8)
+        self._texture = int(GL.glGenTextures(1))
+        self._framebuffer = int(GL.glGenFramebuffers(1))
+
+    def write(self, image: Image, conversion: int = cv2.COLOR_BGR2BGRA, flip: int | None = None) -> None:
+        """`conversion` and `flip` are OpenCV's codes for what brings the image to that layout."""
+        height, width = image.shape[:2]
+        GL.glBindTexture(GL.GL_TEXTURE_2D, self._texture)
+        if (height, width) != self._pixels.shape[:2]:
+            self._resize(width, height)
+        cv2.cvtColor(image, conversion, self._pixels)
+        if flip is not None:
+            cv2.flip(self._pixels, flip, self._pixels)
+        GL.glTexSubImage2D(
+            GL.GL_TEXTURE_2D, 0, 0, 0, width, height, GL.GL_BGRA, GL.GL_UNSIGNED_BYTE, self._pixels
+        )
+
+    def paste(self, region: Region) -> None:
+        """Under all widgets."""
+        height, width = self._pixels.shape[:2]
+        target = region.left, region.bottom + region.height, region.left + region.width, region.bottom
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self._framebuffer)
+        GL.glBlitFramebuffer(0, 0, width, height, *target, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, 0)
+
+    def close(self) -> None:
+        GL.glDeleteFramebuffers(1, [self._framebuffer])
+        GL.glDeleteTextures([self._texture])
+
+    def _resize(self, width: int, height: int) -> None:
+        self._pixels = np.zeros((height, width, 4), np.uint8)
+        GL.glTexImage2D(
+            GL.GL_TEXTURE_2D, 0, GL.GL_RGBA, width, height, 0, GL.GL_BGRA, GL.GL_UNSIGNED_BYTE, self._pixels
+        )
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self._framebuffer)
+        GL.glFramebufferTexture2D(
+            GL.GL_READ_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, self._texture, 0
+        )
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, 0)

@@ -1,0 +1,183 @@
+"""A GLFW window with Dear ImGui in it. Its users lay out in points, whatever the display's scale."""
+
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, Self
+
+import cv2
+import glfw
+import numpy as np
+from OpenGL import GL
+from slimgui import imgui
+from slimgui.integrations.glfw import GlfwRenderer
+
+from mien.app.gui.blitter import Region
+from mien.app.gui.theme import ACCENT, PANEL, Box, apply_theme
+from mien.app.gui.work_area import fit_to_work_area
+from mien.app.runtime.display import glfw_cause
+from mien.errors import MienError
+from mien.render.glcontext import core_profile_hints
+
+DEFAULT_SIZE = (1280, 720)
+DEFAULT_FPS = 60.0
+_HIDDEN_FPS = 10.0
+_NOWHERE = -3.4e38  # ImGui's mouse position for "outside the window"
+_SMALLEST_LAYOUT = (960, 560)  # points; in a smaller window everything shrinks
+_LARGEST_LAYOUT = (1536, 864)  # and in a larger one it grows
+_NAMED_KEYS = {
+    glfw.KEY_SPACE: "space",
+    glfw.KEY_ESCAPE: "escape",
+    glfw.KEY_ENTER: "enter",
+    glfw.KEY_KP_ENTER: "enter",
+    **{first + digit: str(digit) for first in (glfw.KEY_0, glfw.KEY_KP_0) for digit in range(10)},
+}
+
+
+class Window:
+    """Main thread only, once `display_fault()` has found nothing. `size` is in pixels."""
+
+    def __init__(self, title: str, size: tuple[int, int] | None = None, fps: float | None = None) -> None:
+        self.box = Box(0, 0, *DEFAULT_SIZE)
+        self.scale = 1.0
+        """Pixels to a point."""
+        self.keys: list[str] = []
+        """Pressed since the last frame, outside any text field: `r`, `1`, `space`, `escape`, `enter`."""
+        self._title = title
+        self._fps = fps or DEFAULT_FPS
+        self._due: float | None = None
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings())
+            warnings.simplefilter("ignore", glfw.GLFWError)  # such as a cursor shape that a desktop lacks
+            self._handle = _create(title, size)
+            stack.callback(glfw.destroy_window, self._handle)
+            glfw.make_context_current(self._handle)
+            glfw.swap_interval(1)
+            stack.callback(imgui.destroy_context, imgui.create_context())
+            imgui.get_io().ini_filename = None
+            apply_theme()
+            self._gui = GlfwRenderer(self._handle, prev_key_callback=self._key)
+            stack.callback(self._gui.shutdown)
+            glfw.set_cursor_pos_callback(self._handle, self._pointer)
+            glfw.set_cursor_enter_callback(self._handle, self._crossed)
+            self._cleanup = stack.pop_all()
+
+    def next_frame(self, presented: Callable[[], None]) -> bool:
+        """Present the frame that was drawn, say so, and begin the next. False once a close is asked for."""
+        if self._due is None:
+            glfw.show_window(self._handle)
+        else:
+            self._present()
+            presented()
+            time.sleep(max(0.0, self._due - time.perf_counter()))  # where there is no vertical sync
+        interval = 1 / (_HIDDEN_FPS if self.hidden else self._fps)
+        self._due = max((self._due or 0) + interval, time.perf_counter() + interval / 2)
+        self.keys.clear()
+        glfw.poll_events()
+        self._begin()
+        if "escape" in self.keys and imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP):
+            self.keys.remove("escape")
+            imgui.set_next_window_focus()  # which closes the popup
+        return not glfw.window_should_close(self._handle)
+
+    @property
+    def hidden(self) -> bool:
+        minimised = glfw.get_window_attrib(self._handle, glfw.ICONIFIED)
+        return bool(minimised) or 0 in glfw.get_framebuffer_size(self._handle)
+
+    def region(self, box: Box) -> Region | None:
+        """The pixels that a box covers; None if there are none to draw."""
+        left, top, right, bottom = (round(edge * self.scale) for edge in (*box.start, *box.end))
+        if right <= left or bottom <= top or self.hidden:
+            return None
+        return Region(left, round(self.box.height * self.scale) - bottom, right - left, bottom - top)
+
+    def retitle(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            glfw.set_window_title(self._handle, title)
+
+    def request_close(self) -> None:
+        glfw.set_window_should_close(self._handle, True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _begin(self) -> None:
+        width, height = (max(1, side) for side in glfw.get_framebuffer_size(self._handle))
+        least, most = (
+            max(2, int(16 * min(width / across, height / down))) / 16  # few sizes, as each has its own glyphs
+            for across, down in (_LARGEST_LAYOUT, _SMALLEST_LAYOUT)
+        )
+        self.scale = min(most, max(least, glfw.get_window_content_scale(self._handle)[0] or 1.0))
+        self.box = Box(0, 0, width / self.scale, height / self.scale)
+        self._gui.new_frame()
+        io = imgui.get_io()
+        io.display_size, io.display_framebuffer_scale = self.box.end, (self.scale, self.scale)
+        imgui.new_frame()
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+        GL.glClearColor(*PANEL)
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+
+    def _present(self) -> None:
+        imgui.render()
+        if not self.hidden:
+            GL.glColorMask(True, True, True, False)  # ImGui's blending would make holes in the window
+            self._gui.render(imgui.get_draw_data())
+            GL.glColorMask(True, True, True, True)
+            glfw.swap_buffers(self._handle)
+
+    def _key(self, window: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
+        held = modifiers & (glfw.MOD_CONTROL | glfw.MOD_ALT | glfw.MOD_SUPER)
+        if held and key == glfw.KEY_V:  # these bindings do not connect ImGui to the clipboard
+            copied: Any = glfw.get_clipboard_string(window) or b""
+            imgui.set_clipboard_text(copied.decode(errors="replace"))
+        if action == glfw.PRESS and not held and not imgui.get_io().want_text_input:
+            printed = (glfw.get_key_name(key, scancode) or "").lower()  # follows the keyboard's layout
+            if glfw.KEY_A <= key <= glfw.KEY_Z and not printed.isascii():
+                printed = chr(key).lower()
+            self.keys.append(_NAMED_KEYS.get(key, printed))
+
+    def _pointer(self, _window: Any, x: float, y: float) -> None:
+        points = self.box.width / max(1, glfw.get_window_size(self._handle)[0])
+        imgui.get_io().add_mouse_pos_event(x * points, y * points)
+
+    def _crossed(self, window: Any, entered: int) -> None:
+        if entered:
+            self._pointer(window, *glfw.get_cursor_pos(window))
+        elif not imgui.is_mouse_down(imgui.MouseButton.LEFT):
+            imgui.get_io().add_mouse_pos_event(_NOWHERE, _NOWHERE)
+
+
+def _create(title: str, size: tuple[int, int] | None) -> Any:
+    core_profile_hints()
+    glfw.window_hint(glfw.VISIBLE, False)
+    glfw.window_hint(glfw.DEPTH_BITS, 0)
+    glfw.window_hint(glfw.STENCIL_BITS, 0)
+    glfw.window_hint(glfw.SCALE_TO_MONITOR, size is None)
+    glfw.window_hint(glfw.TRANSPARENT_FRAMEBUFFER, True)
+    glfw.window_hint_string(glfw.X11_CLASS_NAME, "Mien")
+    with warnings.catch_warnings(record=True) as faults:
+        warnings.simplefilter("always")
+        handle = glfw.create_window(*(size or DEFAULT_SIZE), title, None, None)
+    glfw.default_window_hints()
+    if not handle:
+        raise MienError(f"The window needs OpenGL 3.3 ({glfw_cause(faults)}). `mien doctor` may tell more.")
+    fit_to_work_area(handle, may_shrink=size is None)
+    glfw.set_window_icon(handle, 1, _icon())
+    return handle
+
+
+def _icon() -> Any:
+    """A smiling face, as GLFW takes it: width, height and rows of RGBA."""
+    face, ink = ([round(255 * part) for part in colour] for colour in (ACCENT, PANEL))
+    pixels = np.full((64, 64, 4), (*face[:3], 0), np.uint8)
+    cv2.circle(pixels, (32, 32), 30, face, cv2.FILLED, cv2.LINE_AA)
+    for x in (22, 42):
+        cv2.ellipse(pixels, (x, 25), (3, 5), 0, 0, 360, ink, cv2.FILLED, cv2.LINE_AA)
+    cv2.ellipse(pixels, (32, 35), (16, 13), 0, 25, 155, ink, 3, cv2.LINE_AA)
+    return 64, 64, pixels.tolist()

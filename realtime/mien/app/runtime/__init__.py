@@ -1,0 +1,1 @@
+"""What runs in a live session, with or without a window."""

@@ -1,0 +1,42 @@
+"""The keys that work in the window and in the terminal alike."""
+
+from mien.app.runtime.controller import LiveController
+from mien.errors import MienError
+
+SUMMARY = "R records, 1-9 mark takes, N sets rest, F follows the next face, Q quits."
+
+
+def press(controller: LiveController, key: str) -> str:
+    """Act on a key, if it is one of these. Returns what to tell the user, or nothing."""
+    takes = {"space": None} | {str(index + 1): index for index in range(len(controller.desk.labels))}
+    if key in takes:
+        if not controller.desk.recorder:
+            return "Takes are marked in a recording. Press R to start one."
+        controller.desk.press(takes[key])
+    action = {"r": _toggle_recording, "n": _set_rest, "f": _next_face}.get(key)
+    return action(controller) if action else ""
+
+
+def _toggle_recording(controller: LiveController) -> str:
+    desk = controller.desk
+    if desk.recorder:
+        desk.stop()
+        return str(desk.failure or desk.reports[-1])
+    try:
+        return f"Recording to {desk.start()}. The number keys mark takes."
+    except MienError as error:
+        return str(error)
+
+
+def _set_rest(controller: LiveController) -> str:
+    if not (controller.loop.tracker and controller.loop.latest.state.found):
+        return "Rest can be set only while a face is being tracked."
+    controller.with_tracker(lambda tracker: tracker.set_rest())
+    return "This is now your face at rest."
+
+
+def _next_face(controller: LiveController) -> str:
+    if not controller.loop.tracker:
+        return "A replay holds only one face."
+    controller.with_tracker(lambda tracker: tracker.next_face())
+    return "Following the next face, if there is another."

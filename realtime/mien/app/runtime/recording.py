@@ -1,0 +1,110 @@
+"""Starting and stopping recordings, and marking takes, while the loop runs."""
+
+import itertools
+import logging
+import threading
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from mien.app.runtime.loop import Moment
+from mien.errors import MienError
+from mien.sessions import Recorder
+
+log = logging.getLogger(__name__)
+
+USUAL_LABELS = ("joy", "sadness", "anger", "fear", "disgust", "surprise")
+MAX_LABELS = 9  # one for each digit key
+
+
+class RecordingDesk:
+    """`hear` is the loop's listener. The rest is for the main thread, which alone waits for the disk."""
+
+    def __init__(
+        self,
+        path: Path | None = None,
+        *,
+        source: str = "",
+        subject: str = "",
+        video: bool = False,
+        labels: Sequence[str] = (),
+    ) -> None:
+        self.labels = [label.strip() for label in labels] or list(USUAL_LABELS)
+        if len(self.labels) > MAX_LABELS or not all(self.labels):
+            raise MienError(
+                f"--label takes up to {MAX_LABELS} names, for the keys 1 to 9, and none may be empty."
+            )
+        self.subject = subject
+        self.video = video
+        self.recorder: Recorder | None = None
+        self.takes: Counter[str] = Counter()
+        """Of the recording in hand."""
+        self.reports: list[str] = []
+        """A line on each finished recording."""
+        self.failure: MienError | None = None
+        """What cut the latest recording short."""
+        self._pressed = 0
+        self._path = path
+        self._source = source
+        self._lock = threading.Lock()
+
+    def start(self, path: Path | None = None, *, overwrite: bool = False) -> Path:
+        """Record to `path`, or else to a new file: take-2.mien after take.mien, or one named by the time."""
+        about = {"subject": self.subject.strip(), "source": self._source}
+        recorder = Recorder(path or self._unused_path(), overwrite=overwrite, video=self.video, **about)
+        self.takes, self.failure = Counter(), None
+        self.recorder = recorder
+        return recorder.path
+
+    def hear(self, moment: Moment) -> None:
+        with self._lock:
+            if self.recorder and not self.failure and not moment.gap:
+                try:
+                    self.recorder.write(moment.state, moment.frame.image if moment.frame else None)
+                except MienError as error:
+                    self.failure = error
+
+    def press(self, index: int | None = None) -> None:
+        """Start the take with that label, or end it if it is running. None means the last one pressed."""
+        with self._lock:
+            if not self.recorder:
+                return
+            again = index in (None, self._pressed)
+            self._pressed = self._pressed if index is None else index
+            if again and self.recorder.current_take is not None:
+                self.recorder.end_take()
+            else:
+                label = self.labels[self._pressed].strip() or f"take {self._pressed + 1}"
+                self.recorder.start_take(label)
+                self.takes[label] += 1
+
+    def stop(self) -> None:
+        with self._lock:
+            recorder, self.recorder = self.recorder, None
+        if recorder is None:
+            return
+        try:
+            recorder.close()
+        except MienError as error:
+            self.failure = error
+        if not self.failure:
+            files = " and ".join(str(path) for path in (recorder.path, recorder.video_path) if path)
+            count = self.takes.total()
+            takes = f", {count} take{'s' * (count != 1)}" if count else ""
+            self.reports.append(
+                f"Wrote {files}: {recorder.frame_count} frames, {recorder.duration:.1f} s{takes}"
+            )
+
+    def stop_if_failed(self) -> bool:
+        """Close a recording that can no longer be written. Tracking and sending go on."""
+        if not (self.failure and self.recorder):
+            return False
+        self.stop()
+        log.warning("%s", self.failure)
+        return True
+
+    def _unused_path(self) -> Path:
+        first = self._path or Path(f"mien-{datetime.now():%Y%m%d-%H%M%S}.mien")
+        names = itertools.chain([first], (first.with_stem(f"{first.stem}-{n}") for n in itertools.count(2)))
+        return next(path for path in names if not path.exists() and not path.with_suffix(".mp4").exists())

@@ -1,0 +1,93 @@
+"""Guided training in the window: for `mien train`, and for the live window's Train button."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
+
+from mien.app.runtime.controller import LiveController
+from mien.app.runtime.display import display_fault
+from mien.app.runtime.loop import LiveLoop, Moment
+from mien.app.runtime.session import await_source
+from mien.app.runtime.settings import SettingsStore, settings_path
+from mien.app.runtime.signals import StopRequest
+from mien.app.runtime.sources import is_replay, open_source
+from mien.app.training.guide import Guide
+from mien.errors import MienError
+from mien.files import check_writable
+from mien.offline.training import GUIDE, Step, Trainer, TrainingResult, custom_step
+from mien.render import load_avatar
+from mien.tracking import Profile, Tracker
+
+if TYPE_CHECKING:
+    from mien.app.gui.scene import Scene
+
+
+def guided_training(
+    source: str | None,
+    trainer: Trainer,
+    names: Iterable[str] = (),
+    *,
+    face: int = 0,
+    camera_size: tuple[int, int] | None = None,
+    camera_fps: float | None = None,
+) -> TrainingResult | None:
+    """Take the user through the guide, then their own `names`. None if they cancel. Nothing is saved."""
+    steps = [*GUIDE, *map(custom_step, names)]
+    if is_replay(source):
+        raise MienError(f"{source}: holds no pictures to train on. Give a camera or a video.")
+    with StopRequest() as stop, ExitStack() as stack:
+        frames = stack.enter_context(open_source(source, size=camera_size, fps=camera_fps))
+        if fault := display_fault():
+            raise MienError(
+                f"Guided training needs a window, and {fault}. Train from a video, with --labels."
+            )
+        from mien.app.gui.scene import Scene
+
+        loop = LiveLoop(frames, stack.enter_context(Tracker(face=face, background=True)))
+        store = SettingsStore(settings_path())
+        scene = stack.enter_context(
+            closing(Scene(LiveController(loop, store), lambda: load_avatar(None, store.current.look)))
+        )
+        if not await_source(frames, stop):
+            return None
+        with loop:
+            result = _guide(scene, trainer, steps, stop)
+            if result is None and frames.ended:
+                raise MienError(f"{frames.name}: ended before the training did. For a video, give --labels.")
+            return result
+
+
+def train_in_window(scene: "Scene", stop: StopRequest) -> str:
+    """Add to the profile in use, and go on with it. Returns what to tell the user."""
+    path = scene.controller.training_path
+    assert path
+    check_writable(path)
+    trainer = Trainer(Profile.load(path) if path.exists() else None)
+    with scene.built_in_head():  # the user's own avatar may lack the shapes to be copied
+        result = _guide(scene, trainer, GUIDE, stop, followed_face=True)
+    if result is None:
+        return "The training was cancelled."
+    result.profile.save(path)
+    print(f"Wrote {path}", flush=True)
+    scene.controller.use_profile(path)
+    return "Your profile is saved, and in use."
+
+
+def _guide(
+    scene: "Scene", trainer: Trainer, steps: Iterable[Step], stop: StopRequest, *, followed_face: bool = False
+) -> TrainingResult | None:
+    """With `followed_face`, the trainer starts on the tracker's face instead of choosing one."""
+    from mien.app.training.screen import TrainingScreen
+
+    loop = scene.controller.loop
+    with closing(Guide(trainer, steps)) as guide:
+
+        def listener(moment: Moment) -> None:
+            if moment.frame:
+                guide.see(moment.face_alone() if followed_face and not guide.has_met_face else moment.frame)
+
+        loop.call(lambda: loop.listeners.append(listener))
+        try:
+            return TrainingScreen(scene, guide).run(stop)
+        finally:
+            loop.call(lambda: loop.listeners.remove(listener))

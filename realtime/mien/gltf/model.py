@@ -1,0 +1,220 @@
+"""A user's avatar, ready to be drawn or exported: it faces +z with its arms down, and follows a FaceState."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import did_you_mean
+from mien.face.channels import CHANNELS, other_side
+from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState, Pose
+from mien.files import PathLike
+from mien.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms
+from mien.gltf.document import Document, interpreting, read_document
+from mien.gltf.geometry import read_geometry, read_slots
+from mien.gltf.materials import TOON_RELIEF, Material, read_material
+from mien.gltf.names import as_meant
+from mien.gltf.rotations import Matrix, turn_about
+from mien.gltf.scene import Scene
+from mien.gltf.shape_map import MapRow, read_shape_map
+from mien.gltf.shapes import Shapes
+from mien.gltf.vrm import LookAt, Vrm, read_vrm
+from mien.textfile import name_key
+
+_log = logging.getLogger(__name__)
+MOVING = ("neck", "head", "leftEye", "rightEye", "jaw")  # parents first
+_NECK_SHARE = 0.4  # of the head's turn
+_JAW_DEGREES = 16.0
+_HUMAN_EYES = LookAt(((90, 0.8 * GAZE_YAW_RANGE),) * 2 + ((90, 0.7 * GAZE_PITCH_RANGE),) * 2)
+_ANIME_EYES = LookAt(((90, 8), (90, 12), (90, 10), (90, 10)))  # their bones lie far behind the iris
+_ROLE_KEYS = {name_key(role): role for role in ROLES}
+
+
+class Model:
+    """`bones` has the nodes of those MOVING bones that it turns."""
+
+    def __init__(self, document: Document, rows: Sequence[MapRow] = ()) -> None:
+        self.document = document
+        self.scene = scene = Scene(document)
+        self.vrm = vrm = read_vrm(document)
+        self.materials = {
+            index: read_material(document, index)
+            for index in (None, *range(len(document.items("materials"))))
+        }
+        chosen = {
+            _ROLE_KEYS[key]: self._node(row) for row in rows if (key := name_key(row.source)) in _ROLE_KEYS
+        }
+        bones = {**(_vrm_bones(vrm, scene) if vrm else bones_by_name(document, scene)), **chosen}
+        face_forward(scene, bones, vrm.version if vrm else None)
+        lower_arms(scene, bones)
+        self.slots = read_slots(document, scene)
+        self.geometry = read_geometry(document, scene, self.slots, self.materials)
+
+        self.has_head = "head" in bones and self._is_head(
+            bones["head"], certain=bool(vrm) or "head" in chosen
+        )
+        self.bones = self._attached(bones if self.has_head else {**bones, "head": self._pivot()})
+        shape_rows = [row for row in rows if name_key(row.source) not in _ROLE_KEYS]
+        self.shapes = Shapes(
+            self.slots, self.geometry.moving_slots(), vrm, shape_rows, "leftEye" in self.bones
+        )
+        self._look_at = vrm.look_at if vrm else _HUMAN_EYES
+        if not vrm and self.shapes.has_morph("Fcl_EYE_Close"):
+            # A VRoid model that left its VRM settings behind. Its shading is painted into its textures.
+            self._look_at = _ANIME_EYES
+            self.materials = {
+                index: replace(item, relief=min(item.relief, TOON_RELIEF))
+                for index, item in self.materials.items()
+            }
+        for side in ("Left", "Right"):
+            if self._look_at.by_expression or self._shapes_turn_eye(side):
+                self.bones.pop(f"{side.lower()}Eye", None)
+        if "jawOpen" in self.shapes.covered and "jaw" not in chosen:
+            self.bones.pop("jaw", None)
+
+    @property
+    def unmatched(self) -> list[str]:
+        """The channels that move nothing."""
+        by_bone = {"jawOpen"} if "jaw" in self.bones else set()
+        for side in ("Left", "Right"):
+            if f"{side.lower()}Eye" in self.bones:
+                by_bone.update(f"eyeLook{way}{side}" for way in ("Up", "Down", "In", "Out"))
+        return [name for name in CHANNELS if name not in self.shapes.covered | by_bone]
+
+    def turns(self, state: FaceState) -> dict[str, Matrix]:
+        """Each bone's own turn from rest, in the scene's axes."""
+        pose, share = state.pose, _NECK_SHARE if "neck" in self.bones else 0.0
+        neck = Pose(pose.yaw * share, pose.pitch * share, pose.roll * share).rotation()
+        turns = {"neck": neck, "head": neck.T @ pose.rotation()}
+        turns["jaw"] = Pose(pitch=-_JAW_DEGREES * state.channels["jawOpen"]).rotation()
+        for side in ("Left", "Right"):
+            look = self._look_at.mapped(state.gaze, side)
+            turns[f"{side.lower()}Eye"] = Pose(look.yaw, look.pitch).rotation()
+        return {role: turns[role] for role in self.bones}
+
+    def motions(self, state: FaceState) -> NDArray[np.float64]:
+        """For each of MOVING, the 4 x 4 transform of all that follows it."""
+        turns = self.turns(state)
+        neck, head, *others = (
+            turn_about(self.scene.position(self.bones[role]), turns[role]) if role in turns else np.eye(4)
+            for role in MOVING
+        )
+        return np.array([neck, neck @ head, *(neck @ head @ other for other in others)])
+
+    def shares(self) -> NDArray[np.float32]:
+        """N x 5: how far each vertex follows each of MOVING. The remainder stays still."""
+        owners: dict[int, str] = {}
+        for role, node in self.bones.items():
+            owners.update(dict.fromkeys(self.scene.subtree(node), role))
+        return np.stack([self.geometry.share(n for n in owners if owners[n] == role) for role in MOVING], 1)
+
+    def tinted(self, expressions: NDArray[np.float64]) -> dict[int | None, Material]:
+        """The materials under these weights of the VRM expressions."""
+        materials = dict(self.materials)
+        for expression, weight in zip(self.vrm.expressions if self.vrm else [], expressions, strict=True):
+            for bind in expression.materials if weight else []:
+                if bind.material in materials:
+                    now = materials[bind.material]
+                    change = weight * (bind.value - getattr(self.materials[bind.material], bind.setting))
+                    materials[bind.material] = replace(
+                        now, **{bind.setting: getattr(now, bind.setting) + change}
+                    )
+        return materials
+
+    def _node(self, row: MapRow) -> int:
+        names = {self.scene.name(node): node for node in reversed(self.scene.order)}
+        for name in (
+            as_meant(row.target, list(names)),
+            *(name for name in names if name_key(name) == name_key(row.target)),
+        ):
+            if name in names:
+                return names[name]
+        raise row.error(f"the avatar has no bone called {row.target!r}.{did_you_mean(row.target, names)}")
+
+    def _is_head(self, node: int, *, certain: bool) -> bool:
+        """In a file with no joints, `Head` may be only a face, with its eyes and teeth on other nodes."""
+        inside = self.geometry.share(self.scene.subtree(node)) > 0.5
+        if certain or self.document.items("skins"):
+            return bool(inside.any())
+        if inside.all() or not inside.any():
+            return False
+        positions = self.geometry.positions
+        low, high = positions[inside].min(0), positions[inside].max(0)
+        low[1] += (high[1] - low[1]) / 4  # a neck may reach into the head
+        return not ((positions[~inside] > low) & (positions[~inside] < high)).all(1).any()
+
+    def _pivot(self) -> int:
+        """A new bone that turns the whole model, from low in its middle."""
+        low, high = self.geometry.positions.min(0), self.geometry.positions.max(0)
+        pivot = low + (high - low) * (0.5, 0.3, 0.45)
+        self.scene.wrap("Model", -pivot)
+        return self.scene.wrap("Head pivot", pivot)
+
+    def _attached(self, bones: dict[str, int]) -> dict[str, int]:
+        """The head, with a neck above it in the tree, and eyes and a jaw below it."""
+        head = bones["head"]
+        below = self.scene.subtree(head)[1:]
+
+        def is_attached(role: str) -> bool:
+            if role == "neck":
+                return head in self.scene.subtree(bones[role])[1:]
+            return role == "head" or bool(
+                bones[role] in below and self.geometry.share(self.scene.subtree(bones[role])).any()
+            )
+
+        return {role: bones[role] for role in MOVING if role in bones and is_attached(role)}
+
+    def _shapes_turn_eye(self, side: str) -> bool:
+        """Some rigs' eyeLook shapes turn the eyeball; others' only move the lids around it."""
+        if (node := self.bones.get(f"{side.lower()}Eye")) is None:
+            return False
+        looking, ahead = (FaceState(0, channels={f"eyeLookOut{side}": value}) for value in (1.0, 0.0))
+        change = self.shapes.weights(looking)[0] - self.shapes.weights(ahead)[0]
+        moves = np.linalg.norm((self.geometry.morphs @ change).reshape(-1, 6)[:, :3], axis=1)
+        eye = self.geometry.share(self.scene.subtree(node)) > 0.5
+        return bool(
+            eye.any() and moves[eye].mean() > 0.02 * np.ptp(self.geometry.positions[eye], axis=0).max()
+        )
+
+
+def _vrm_bones(vrm: Vrm, scene: Scene) -> dict[str, int]:
+    """Unity often fills an avatar's empty jaw with a lock of hair, so a jaw must be called one."""
+    return {
+        role: node
+        for role, node in vrm.bones.items()
+        if role != "jaw"
+        or any(word in scene.name(node).casefold() for word in ("jaw", "chin", "mouth", "顎"))
+    }
+
+
+def load_model(path: PathLike, shape_map: PathLike | None = None) -> Model:
+    """Read a model, and say what in it will not move."""
+    rows = read_shape_map(shape_map) if shape_map is not None else []
+    document = read_document(path)
+    with interpreting(path):
+        model = Model(document, rows)
+        ignored = document.ignored_extensions()
+    if ignored:
+        _log.warning("%s: ignoring %s, which Mien does not support.", path, ", ".join(ignored))
+    if not model.has_head and document.items("skins"):
+        _log.warning("%s: found no head bone, so the whole model turns. A --shape-map can name one.", path)
+    if unmatched := model.unmatched:
+        _log.warning("%s: %s", path, _report(unmatched, model.shapes))
+    return model
+
+
+def _report(unmatched: list[str], shapes: Shapes) -> str:
+    if not shapes.names:
+        return "has no shapes, so only its bones follow the face."
+    if not shapes.covered:
+        listed = ", ".join(shapes.names[:12]) + (", ..." if len(shapes.names) > 12 else "")
+        return (
+            f"no channel found a shape among its {len(shapes.names)} ({listed}). A --shape-map can name them."
+        )
+    pairs = [name for name in unmatched if name.endswith("Left") and other_side(name) in unmatched]
+    text = ", ".join(name + "/Right" * (name in pairs) for name in unmatched if other_side(name) not in pairs)
+    return (
+        f"{len(unmatched)} of {len(CHANNELS)} channels found no shape: {text}. A --shape-map can name them."
+    )

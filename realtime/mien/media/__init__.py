@@ -1,0 +1,1 @@
+"""Writers of pictures, videos and charts."""

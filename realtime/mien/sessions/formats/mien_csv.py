@@ -1,0 +1,103 @@
+"""Mien's own CSV: a row for each frame. Other programs' tables of the same channels read alike."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from mien.face import CHANNELS, FaceState, Pose
+from mien.face.channels import CHANNEL_INDEX, channel_named
+from mien.files import PathLike
+from mien.sessions.formats.table import FRAME_HEADING, TIME_HEADING, Table, decimals, write_table
+from mien.sessions.formats.timeline import Timeline
+from mien.sessions.session import POSE_COLUMNS, pose_values
+from mien.sessions.stream import StateStream
+from mien.textfile import as_spreadsheet_text, from_spreadsheet_text, name_key
+
+_LEADING = ("frame", "time", "found", "confidence", *POSE_COLUMNS[:3])
+_RESERVED = re.compile(
+    "|".join([*map(name_key, _LEADING + POSE_COLUMNS), r"[xy]\d+", "timecode", "timestamp", "take", ""])
+)
+_FOUND = ("found", "success", "detected", "facedetected", "facefound", "hasface")
+_TAUGHT = "expression:"  # marks a taught expression whose name would be read as another column
+
+
+def _heading(name: str) -> str:
+    if name in CHANNEL_INDEX:
+        return name
+    ambiguous = _RESERVED.fullmatch(name_key(name)) or channel_named(name) or name.startswith((_TAUGHT, "'"))
+    return _TAUGHT + name if ambiguous else as_spreadsheet_text(name)
+
+
+def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -> None:
+    """`landmarks` adds the head's position and each node's pixels, which are empty where there is no face."""
+    count = stream.landmark_count if landmarks else 0
+    header = [*_LEADING, *map(_heading, stream.channel_names), *(POSE_COLUMNS[3:] if landmarks else ())]
+    header += [f"{axis}_{node}" for node in range(count) for axis in "xy"]
+
+    def line(number: int, state: FaceState) -> str:
+        pose = pose_values(state.pose)
+        cells = [f"{number},{state.time:z.6f},{state.found:d},{state.confidence:.4f}", decimals(pose[:3], 3)]
+        cells.append(decimals([state.channels.get(name, 0.0) for name in stream.channel_names], 4))
+        if landmarks:
+            cells.append(decimals(pose[3:], 4))
+        if count:
+            known = len(state.landmarks) == count
+            cells.append(decimals(state.landmarks.ravel().tolist(), 2) if known else "," * (2 * count - 1))
+        return ",".join(cells)
+
+    write_table(path, header, (line(*numbered) for numbered in enumerate(stream)))
+
+
+def read_csv(table: Table, face: int = 0) -> StateStream:
+    """Needs a time or a frame, and a channel. Whatever else is absent is 0, or found and confident."""
+    timeline = Timeline(table, face)
+    found = next((key for key in _FOUND if key in table.columns), "found")
+    pose = [table.columns.get(name_key(name)) for name in POSE_COLUMNS]
+    points = table.landmark_columns()
+    known = {*timeline.columns, *map(table.columns.get, (found, "confidence")), *pose, *points}
+    candidates = [
+        at for at, name in enumerate(table.names) if at not in known and _may_be_taught(table, name)
+    ]
+    channels = {**table.channels, **_taught_columns(table, candidates, found)}
+    names = (*CHANNELS, *(name for name in channels if name not in CHANNEL_INDEX))
+    table.name_unread([*known, *channels.values()])
+
+    def read() -> Iterator[FaceState]:
+        for time, row in timeline:
+            if not (row and table.shows_face(row) and table.truth(row, found)):
+                yield FaceState(time, found=False, channels=dict.fromkeys(names, 0.0))
+                continue
+            shares, head = table.shares(row, channels), Pose(*table.numbers(row, pose))
+            yield FaceState(time, True, table.confidence(row), shares, head, table.points(row, points))
+
+    count = table.estimated_rows()
+    return StateStream(read, timeline.fps, count, names, len(points) // 2, source=table.path.name)
+
+
+def _may_be_taught(table: Table, heading: str) -> bool:
+    """In another program's table, MediaPipe's `_neutral` and a second clock are no expressions."""
+    key = name_key(heading)
+    if _RESERVED.fullmatch(key) or channel_named(key):
+        return False
+    foreign = (
+        key in ("neutral", "index", "unnamed0") or TIME_HEADING.fullmatch(key) or FRAME_HEADING.fullmatch(key)
+    )
+    return table.is_miens or not foreign
+
+
+def _taught_columns(table: Table, columns: list[int], found: str) -> dict[str, int]:
+    """Those of the columns that hold nothing but numbers from 0 to 1."""
+    for row in table.rows() if columns else ():
+        if table.shows_face(row) and table.truth(row, found):
+            columns = [at for at in columns if at < len(row[1]) and _is_share(row[1][at])]
+        if not columns:
+            break
+    return {from_spreadsheet_text(table.names[at]).removeprefix(_TAUGHT): at for at in columns}
+
+
+def _is_share(cell: str) -> bool:
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return 0 <= number <= 1 or math.isinf(number)  # reading it says what is wrong with that

@@ -1,0 +1,142 @@
+"""OpenFace's CSV: gaze, pose, 68 points and action units.
+
+Its camera frame has +x picture right, +y down and +z away, in millimetres. The head's rotation is
+Rx Ry Rz, in radians. Eye 0 is the one on the picture's left: the performer's right.
+"""
+
+import itertools
+import logging
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import FaceState, Gaze, Pose
+from mien.files import PathLike
+from mien.sessions.formats.action_units import ACTION_UNITS, channels_from_action_units, estimate_action_units
+from mien.sessions.formats.table import Table, decimals, write_table
+from mien.sessions.formats.timeline import Timeline
+from mien.sessions.stream import StateStream
+from mien.textfile import name_key
+
+log = logging.getLogger(__name__)
+
+_POINTS = 68
+_STRONGEST = 5.0  # of an action unit's intensity
+_PRESENT = 0.2  # share of that from which a unit counts as present
+_PRESENT_ONLY = 28  # OpenFace gives this unit no intensity
+_SHOWN_WHEN_PRESENT = 0.5
+_RATED = [unit for unit in ACTION_UNITS if unit != _PRESENT_ONLY]
+_EYES = ("Right", "Left")
+_FLIP = np.array([1.0, -1.0, -1.0])  # between Mien's axes and OpenFace's
+_GAZE = [f"gaze_{eye}_{axis}" for eye in "01" for axis in "xyz"]
+_POSE = [f"pose_{kind}{axis}" for kind in "TR" for axis in "xyz"]
+_HEADER = [
+    *(
+        "frame",
+        "face_id",
+        "timestamp",
+        "confidence",
+        "success",
+        *_GAZE,
+        "gaze_angle_x",
+        "gaze_angle_y",
+        *_POSE,
+    ),
+    *(f"{axis}_{point}" for axis in "xy" for point in range(_POINTS)),
+    *(f"AU{unit:02}_r" for unit in _RATED),
+    *(f"AU{unit:02}_c" for unit in ACTION_UNITS),
+]
+
+
+def write_openface(path: PathLike, stream: StateStream) -> None:
+    """Frames count from 1, and a space follows each comma, as scripts written for OpenFace expect."""
+    if stream.landmark_count < _POINTS:
+        log.warning("%s: the input has no landmarks, so the 68 points are 0", path)
+
+    def line(number: int, state: FaceState) -> str:
+        start = f"{number},0,{state.time:z.6f},{state.confidence:.4f},{state.found:d},"
+        rest = _measures(state) if state.found else decimals([0] * (len(_HEADER) - 5), 2)
+        return (start + rest).replace(",", ", ")
+
+    write_table(path, _HEADER, itertools.starmap(line, enumerate(stream, 1)), ", ")
+
+
+def _measures(state: FaceState) -> str:
+    rotation = state.pose.rotation()
+    eyes = [
+        _FLIP * (rotation @ Pose(gaze.yaw, gaze.pitch).rotation()[:, 2])
+        for gaze in map(state.eye_gaze, _EYES)
+    ]
+    across, down, away = eyes[0] + eyes[1]
+    turned = rotation * np.outer(_FLIP, _FLIP)
+    angles = (
+        math.atan2(-turned[1, 2], turned[2, 2]),
+        math.asin(min(1.0, max(-1.0, turned[0, 2]))),
+        math.atan2(-turned[0, 1], turned[0, 0]),
+    )
+    points = state.landmarks[:_POINTS] if len(state.landmarks) >= _POINTS else np.zeros((_POINTS, 2))
+    units = estimate_action_units(state.channels)
+    return ",".join(
+        [
+            decimals([*eyes[0], *eyes[1], math.atan2(across, -away), math.atan2(down, -away)], 6),
+            decimals(1000 * _FLIP * (state.pose.x, state.pose.y, state.pose.z), 1),
+            decimals(angles, 5),
+            decimals(points.T.ravel().tolist(), 2),
+            decimals([_STRONGEST * units[unit] for unit in _RATED], 3),
+            decimals([units[unit] >= _PRESENT for unit in ACTION_UNITS], 2),
+        ]
+    )
+
+
+def read_openface(table: Table, face: int = 0) -> StateStream:
+    """Any of OpenFace's column groups may be absent. Of several faces, the one whose `face_id` is `face`."""
+    column = table.columns.get
+    gaze, pose = ([column(name_key(name)) for name in names] for names in (_GAZE, _POSE))
+    rated = {unit: at for unit in ACTION_UNITS if (at := column(f"au{unit:02}r")) is not None}
+    present = {
+        unit: at for unit in ACTION_UNITS if unit not in rated and (at := column(f"au{unit:02}c")) is not None
+    }
+    points = table.landmark_columns()
+    angles = [column("gazeanglex"), column("gazeangley")]
+    timeline = Timeline(table, face, counts_from=1, face_key="face")
+    plain = map(column, ("timestamp", "success", "confidence", *(f"au{unit:02}c" for unit in ACTION_UNITS)))
+    table.name_unread([*timeline.columns, *plain, *gaze, *angles, *pose, *rated.values(), *points])
+
+    def read() -> Iterator[FaceState]:
+        for time, row in timeline:
+            if not (row and table.shows_face(row) and table.truth(row, "success")):
+                yield FaceState(time, found=False)
+                continue
+            head = camera_pose(table.numbers(row, pose))
+            units = table.shares(row, rated, _STRONGEST)
+            units |= {unit: _SHOWN_WHEN_PRESENT * on for unit, on in table.shares(row, present).items()}
+            channels = channels_from_action_units(units)
+            vectors = np.reshape(table.numbers(row, gaze), (2, 3))
+            if not vectors.any() and any(turns := table.numbers(row, angles)):
+                vectors[:] = (*np.tan(turns), -1.0)
+            for side, vector in zip(_EYES, vectors, strict=True):
+                channels |= _gaze(vector, head).channels(side)
+            yield FaceState(time, True, table.confidence(row), channels, head, table.points(row, points))
+
+    count = table.estimated_rows()
+    return StateStream(read, timeline.fps, count, landmark_count=len(points) // 2, source=table.path.name)
+
+
+def camera_pose(values: list[float]) -> Pose:
+    """From millimetres along, then radians about, the camera's x, y and z."""
+    about_x, about_y, about_z = map(math.degrees, values[3:])
+    rotation = (
+        Pose(pitch=-about_x).rotation() @ Pose(yaw=-about_y).rotation() @ Pose(roll=-about_z).rotation()
+    )
+    return Pose.from_rotation(rotation, *(_FLIP * values[:3] / 1000).tolist())
+
+
+def _gaze(vector: NDArray[np.float64], head: Pose) -> Gaze:
+    if not vector.any():
+        return Gaze()
+    left, up, forward = head.rotation().T @ (_FLIP * vector)
+    return Gaze(
+        math.degrees(math.atan2(left, forward)), math.degrees(math.atan2(up, math.hypot(left, forward)))
+    )

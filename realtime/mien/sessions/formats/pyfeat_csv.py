@@ -1,0 +1,55 @@
+"""py-feat's CSV: a row for each face, with action units from 0 to 1, 68 points and the head's angles."""
+
+import math
+from collections.abc import Iterator
+
+from mien.face import FaceState
+from mien.sessions.formats.action_units import ACTION_UNITS, channels_from_action_units
+from mien.sessions.formats.openface_csv import camera_pose
+from mien.sessions.formats.table import Table
+from mien.sessions.formats.timeline import Timeline
+from mien.sessions.stream import StateStream
+
+_BLINK, _EYES_CLOSED = 45, 43
+
+
+def is_pyfeat(table: Table) -> bool:
+    if {"facescore", "facerectx"} <= table.columns.keys():
+        return True
+    return not table.channels and any(
+        f"au{unit:02}" in table.columns for unit in (*ACTION_UNITS, _EYES_CLOSED)
+    )
+
+
+def read_pyfeat(table: Table, face: int = 0) -> StateStream:
+    """Of several faces in a frame, `face` counts from the widest."""
+    column = table.columns.get
+    units = {unit: at for unit in ACTION_UNITS if (at := column(f"au{unit:02}")) is not None}
+    if (closed := column(f"au{_EYES_CLOSED}")) is not None:
+        units.setdefault(_BLINK, closed)
+    angles = [column("pitch"), column("yaw"), column("roll")]
+    if {"x", "y", "z"} <= table.columns.keys():
+        table.warn("the head's angles are not read, as py-feat changed their unit and axes in 0.7")
+        angles = [None] * 3
+    points = table.landmark_columns()
+    timeline = Timeline(table, face)
+    read_too = [column("facescore"), *units.values(), *table.channels.values()]
+    table.name_unread([*timeline.columns, *angles, *points, *read_too])
+
+    def read() -> Iterator[FaceState]:
+        for time, row in timeline:
+            if not (row and table.shows_face(row)):
+                yield FaceState(time, found=False)
+                continue
+            channels = channels_from_action_units(table.shares(row, units)) | table.shares(
+                row, table.channels
+            )
+            # In the camera's frame, img2pose's rotation is Rx(-pitch) Ry(yaw) Rz(roll), in degrees.
+            pitch, yaw, roll = map(math.radians, table.numbers(row, angles))
+            head = camera_pose([0, 0, 0, -pitch, yaw, roll])
+            yield FaceState(
+                time, True, table.confidence(row, "facescore"), channels, head, table.points(row, points)
+            )
+
+    count = table.estimated_rows()
+    return StateStream(read, timeline.fps, count, landmark_count=len(points) // 2, source=table.path.name)

@@ -1,0 +1,231 @@
+"""The .mien file: an SQLite database, laid out in docs/recording.md."""
+
+import itertools
+import logging
+import math
+import os
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from mien import __version__
+from mien.errors import MienError, file_error
+from mien.face import CHANNELS, FaceState, Pose
+from mien.files import PathLike, check_readable, replacing
+from mien.sessions.session import pose_values
+from mien.sessions.stream import LONGEST_GAP, Marker, StateStream, usual_rate
+
+log = logging.getLogger(__name__)
+
+SESSION_SUFFIX = ".mien"
+VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"Mien")
+_BATCH = 256  # frames; a reader holds its lock no longer than this takes, so a recorder can go on
+_LOCK_WAIT = 5.0  # seconds
+_MAX_VALUE_BYTES = 1 << 20
+_FLOATS = np.dtype("<f4")
+_SCHEMA = f"""
+PRAGMA page_size = 8192;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE channels (position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
+CREATE TABLE markers (number INTEGER PRIMARY KEY, label TEXT NOT NULL, start REAL NOT NULL, end REAL);
+CREATE TABLE frames (
+    frame INTEGER PRIMARY KEY, time REAL NOT NULL, found INTEGER NOT NULL, confidence REAL,
+    yaw REAL, pitch REAL, roll REAL, x REAL, y REAL, z REAL, channels BLOB, landmarks BLOB
+);
+"""
+
+MarkerRow = tuple[str, float, float | None]  # label, start, and an end once it has one
+
+
+def _journal(path: Path) -> Path:
+    return path.with_name(f"{path.name}-journal")
+
+
+def _uri(path: Path) -> str:
+    """SQLite refuses a URI with a host, so a share's server goes in the path: `file:////nas/share`."""
+    return "file:///" + quote(os.fsencode(path.resolve().as_posix().removeprefix("/")), safe="/:")
+
+
+def _storable(text: str) -> str:
+    """File names that are not valid Unicode hold surrogates, which SQLite refuses."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+class SessionWriter:
+    """Appends to a session file, one transaction at a time."""
+
+    def __init__(self, path: Path, *, durable: bool) -> None:
+        self._database = sqlite3.connect(path, timeout=_LOCK_WAIT, check_same_thread=False)
+        self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
+        if not durable:
+            self._database.execute("PRAGMA journal_mode = OFF")
+        self._names = dict.fromkeys(CHANNELS)
+        self._count = 0
+
+    def lay_out(self, about: Mapping[str, str]) -> None:
+        self._database.executescript(_SCHEMA)
+        created = datetime.now(UTC).isoformat(timespec="seconds")
+        meta = {**about, "created": created, "mien": __version__}
+        with self._database:
+            rows = [(key, _storable(value)) for key, value in meta.items()]
+            self._database.executemany("INSERT INTO meta VALUES (?, ?)", rows)
+
+    def declare(self, channel_names: Sequence[str]) -> None:
+        """Name channels that no frame may show, as when there is never a face."""
+        self._names.update(dict.fromkeys(channel_names))
+
+    def append(self, states: Sequence[FaceState], markers: Sequence[MarkerRow]) -> None:
+        """Add frames, and bring the markers up to date."""
+        frames = [self._row(self._count + offset, state) for offset, state in enumerate(states)]
+        marks = [(number, _storable(label), *span) for number, (label, *span) in enumerate(markers)]
+        with self._database as database:
+            database.executemany(
+                "INSERT OR IGNORE INTO channels VALUES (?, ?)", enumerate(map(_storable, self._names))
+            )
+            database.executemany(f"INSERT INTO frames VALUES (?{', ?' * 11})", frames)
+            database.executemany("INSERT OR REPLACE INTO markers VALUES (?, ?, ?, ?)", marks)
+        self._count += len(frames)
+
+    def _row(self, number: int, state: FaceState) -> tuple[Any, ...]:
+        self._names.update(dict.fromkeys(state.channels))
+        if not state.found:
+            return (number, float(state.time), 0, *[None] * 9)
+        values = np.array([state.channels.get(name, 0.0) for name in self._names], _FLOATS)
+        time, *measures = map(float, (state.time, state.confidence, *pose_values(state.pose)))
+        return number, time, 1, *measures, values.tobytes(), state.landmarks.astype(_FLOATS).tobytes()
+
+    def close(self) -> None:
+        self._database.close()
+
+
+@contextmanager
+def new_session(path: PathLike, about: Mapping[str, str]) -> Iterator[SessionWriter]:
+    """A writer whose file replaces `path` only if the block ends well."""
+    try:
+        with replacing(path) as scratch, closing(SessionWriter(scratch, durable=False)) as writer:
+            writer.lay_out(about)
+            yield writer
+            # A killed recorder's journal belongs to the old file, and would damage the new one.
+            _journal(Path(path)).unlink(missing_ok=True)
+    except sqlite3.Error as error:
+        raise file_error(path, f"cannot be written: {error}") from error
+
+
+def write_session(path: PathLike, stream: StateStream, *, origin: str = "converted") -> None:
+    with new_session(path, {"subject": stream.subject, "source": stream.source, "origin": origin}) as writer:
+        writer.declare(stream.channel_names)
+        states = iter(stream)
+        while batch := list(itertools.islice(states, _BATCH)):
+            writer.append(batch, ())
+        writer.append((), [(marker.label, marker.start, marker.end) for marker in stream.markers])
+
+
+def check_replaceable(path: PathLike, tracked_from: str | None = None) -> None:
+    """Refuse to overwrite a session, unless it is only an earlier tracking of the same source."""
+    path = Path(path)
+    if not (path.is_file() and path.stat().st_size):
+        return
+    try:
+        with _reading(path) as database:
+            meta = dict(database.execute("SELECT key, value FROM meta"))
+    except MienError:
+        meta = {}
+    if not tracked_from or (meta.get("origin"), meta.get("source")) != ("tracked", _storable(tracked_from)):
+        raise file_error(path, "already exists. Choose another name, or replace it with --overwrite")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[sqlite3.Connection]:
+    # Undoing the half-written second of a killed recorder needs write access.
+    mode = "rw" if _journal(path).exists() else "ro"
+    try:
+        with closing(sqlite3.connect(f"{_uri(path)}?mode={mode}", uri=True)) as database:
+            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MAX_VALUE_BYTES)
+            # With this, SQLite reads a file that is shorter than its header says; query_only guards it.
+            database.executescript("PRAGMA query_only = ON; PRAGMA writable_schema = ON")
+            if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+                raise file_error(path, "is not a Mien session")
+            if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+                raise file_error(
+                    path, f"is a version {version} session, and this Mien reads {VERSION}. Upgrade"
+                )
+            tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE rootpage")}
+            if missing := {"meta", "channels", "markers", "frames"} - tables:
+                raise file_error(path, f"the session is damaged: it has no table `{min(missing)}`")
+            yield database
+    except (sqlite3.Error, TypeError, ValueError) as error:
+        foreign = getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB"
+        raise file_error(path, "is not a Mien session" if foreign else f"cannot be read: {error}") from error
+
+
+def read_session(path: PathLike) -> StateStream:
+    path = check_readable(path)
+    with _reading(path) as database:
+        meta = {key: str(value) for key, value in database.execute("SELECT key, value FROM meta")}
+        names = tuple(
+            str(name) for (name,) in database.execute("SELECT name FROM channels ORDER BY position")
+        )
+        marks = database.execute("SELECT label, start, end FROM markers ORDER BY number").fetchall()
+        fps = usual_rate(time for (time,) in database.execute("SELECT time FROM frames ORDER BY frame"))
+        try:
+            last, end = database.execute("SELECT max(frame), time FROM frames").fetchone()
+            sized = "SELECT length(landmarks) FROM frames WHERE length(landmarks) LIMIT 1"
+            landmark_count = (database.execute(sized).fetchone() or [0])[0] // (2 * _FLOATS.itemsize)
+        except sqlite3.DatabaseError:  # the end is damaged: reading the frames says so
+            last, end, landmark_count = None, math.inf, 0
+        markers = tuple(
+            Marker(str(label), float(start), float(max(start, end or 0) if stop is None else stop))
+            for label, start, stop in marks
+        )
+        count = None if last is None else last + 1
+    known = (names or CHANNELS, landmark_count, meta.get("subject", ""), meta.get("source", ""), markers)
+    return StateStream(lambda: _states(path), fps, count, *known)
+
+
+def _states(path: Path) -> Iterator[FaceState]:
+    number, time = -1, None
+    while True:
+        rows: list[tuple[Any, ...]] = []
+        with _reading(path) as database:
+            names = [str(name) for (name,) in database.execute("SELECT name FROM channels ORDER BY position")]
+            try:
+                batch = "SELECT * FROM frames WHERE frame > ? ORDER BY frame LIMIT ?"
+                rows.extend(database.execute(batch, (number, _BATCH)))
+            except sqlite3.DatabaseError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_CORRUPT or (time is None and not rows):
+                    raise
+                log.warning("%s: the session is damaged or cut off; read as far as it goes", path)
+        for number, *row in rows:
+            state = _state(path, number, row, names)
+            if time is not None and not 0 <= state.time - time <= LONGEST_GAP:
+                raise file_error(
+                    path, f"frame {number} is damaged: {state.time:g} s cannot follow {time:g} s"
+                )
+            time = state.time
+            yield state
+        if len(rows) < _BATCH:
+            return
+
+
+def _state(path: Path, number: int, row: list[Any], names: list[str]) -> FaceState:
+    try:
+        time, found, confidence, *pose, values, points = row
+        if not found and math.isfinite(time):
+            return FaceState(time, found=False, channels=dict.fromkeys(names, 0.0))
+        values, points = np.frombuffer(values, _FLOATS).tolist(), np.frombuffer(points or b"", _FLOATS)
+        if not math.isfinite(math.fsum((time, confidence, *pose, *values, points.sum()))):
+            raise ValueError("a value is not finite")
+        # A frame from before an expression was taught is shorter, and that expression is 0.
+        channels = dict(zip(names, values + [0.0] * (len(names) - len(values)), strict=True))
+        return FaceState(time, True, confidence, channels, Pose(*pose), points)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise file_error(path, f"frame {number} is damaged: {error}") from error

@@ -1,0 +1,1 @@
+"""The Kalman filter, live and two-way."""

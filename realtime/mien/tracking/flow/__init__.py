@@ -1,0 +1,1 @@
+"""KLT carries the wireframe from frame to frame."""

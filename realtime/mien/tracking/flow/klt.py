@@ -1,0 +1,71 @@
+"""Pyramidal KLT on the wireframe's nodes, with mesh deformation (Krinidis and Pitas, section 3)."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.deformation import SpringMesh
+from mien.face.wireframe import Wireframe
+from mien.tracking.flow.parameters import FLOW
+from mien.tracking.geometry.roi import FaceCrop, Image, Roi
+
+_KLT: dict[str, Any] = {
+    "winSize": (8, 8),
+    "maxLevel": 2,
+    "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03),
+}
+_BRIGHTNESS = 110.0  # crops are brought to this mean grey, so that KLT survives a change of exposure
+_FOLLOW_MARGIN = 0.85  # of the landmark network's crop
+
+
+@lru_cache(maxsize=2)  # each crop serves two steps
+def _exposed(crop: FaceCrop) -> Any:
+    quarter = FaceCrop.SIZE // 4
+    mean = cv2.mean(crop.pixels[quarter:-quarter, quarter:-quarter])[0]
+    return cv2.convertScaleAbs(crop.pixels, alpha=_BRIGHTNESS / max(mean, 1.0))
+
+
+class NodeTracker:
+    """Carries nodes from one crop to the next. Nodes are N x 2 picture pixels."""
+
+    def __init__(self, frame: Wireframe) -> None:
+        self._mesh = SpringMesh(frame)
+        springs = self._mesh.stiffness
+        self._from_neighbours = (springs / springs.diagonal()[:, None]).astype(np.float32)
+
+    def klt(
+        self, before: FaceCrop, after: FaceCrop, nodes: NDArray[Any]
+    ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        """Where KLT puts each node, and whether it can be trusted: it was neither lost nor wild."""
+        start = before.from_picture(nodes)
+        end, kept, error = cv2.calcOpticalFlowPyrLK(
+            _exposed(before), _exposed(after), start, start.copy(), **_KLT
+        )
+        stray = self._from_neighbours @ (end - start)
+        good = ((kept == 1) & (error < FLOW.max_error)).ravel()
+        good &= np.hypot(stray[:, 0], stray[:, 1]) < FLOW.max_stray
+        return after.to_picture(end), good
+
+    def deform(self, expected: NDArray[Any], tracked: NDArray[Any], good: NDArray[np.bool_]) -> NDArray[Any]:
+        """The good nodes where KLT put them; the others dragged from `expected` by the mesh's springs."""
+        return expected + self._mesh.spread(tracked - expected, good)
+
+
+def follow_nodes(
+    images: Iterable[Image], start_points: NDArray[Any], frame: Wireframe, *, deform: bool = True
+) -> Iterator[NDArray[np.float64]]:
+    """Follow a wireframe fitted to the first BGR picture through all of them, with no landmarker."""
+    tracker = NodeTracker(frame)
+    nodes = np.array(start_points, np.float64)
+    before = None
+    for image in images:
+        if before is not None:
+            tracked, good = tracker.klt(before, FaceCrop.of(image, before.roi), nodes)
+            nodes = tracker.deform(nodes, tracked, good) if deform else tracked
+        box = Roi.around(nodes, np.zeros(2), np.array([1.0, 0.0]))
+        before = FaceCrop.of(image, Roi(box.x, box.y, box.side * _FOLLOW_MARGIN))
+        yield nodes

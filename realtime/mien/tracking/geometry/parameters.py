@@ -1,0 +1,19 @@
+"""Tuned numbers of cropping, pose and rectification."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class GeometryParameters:
+    shading_span: int = 25
+    """Crop pixels over which brightness counts as light. Less removes shadows, and broad folds with
+    them."""
+    outlier_cm: float = 0.06
+    """Misfit that halves a rigid node's weight. Less resists expressions, and follows quick turns worse."""
+    turn_damping: float = 0.3
+    """Ridge on KLT's yaw and pitch steps, in cm squared. More is steadier, and lags in a turn."""
+    patch_blur: float = 0.7
+    """Gaussian sigma in patch pixels. More forgives misplacement and noise, and loses thin gaps."""
+
+
+GEOMETRY = GeometryParameters()

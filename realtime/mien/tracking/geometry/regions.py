@@ -1,0 +1,102 @@
+"""The face's regions, the channels that each shows, and their rectified patches."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import CHANNELS
+from mien.face.wireframe import canonical_face
+from mien.tracking.geometry.parameters import GEOMETRY
+from mien.tracking.geometry.pose import WeakPerspective
+from mien.tracking.geometry.roi import FaceCrop
+
+PATCH_HEIGHT, PATCH_WIDTH = 20, 24
+PATCH_SIZE = PATCH_HEIGHT * PATCH_WIDTH
+_SUPERSAMPLING = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    name: str
+    box: tuple[float, float, float, float]
+    """Least x, greatest x, greatest y, least y: centimetres in the head's frame."""
+
+
+REGIONS = (
+    Region("brows", (-5.8, 5.8, 7.6, 3.7)),
+    Region("right eye", (-5.0, -1.3, 3.9, 1.4)),
+    Region("left eye", (1.3, 5.0, 3.9, 1.4)),
+    Region("mouth", (-3.9, 3.9, -2.2, -8.2)),
+    Region("cheeks", (-6.0, 6.0, 1.6, -6.4)),
+)
+BROWS, RIGHT_EYE, LEFT_EYE, MOUTH, CHEEKS = range(len(REGIONS))
+
+
+def region_of(channel: str) -> int:
+    if channel.startswith("eye"):
+        return LEFT_EYE if channel.endswith("Left") else RIGHT_EYE
+    if channel.startswith("brow"):
+        return BROWS
+    return CHEEKS if channel.startswith(("cheek", "nose")) else MOUTH
+
+
+CHANNEL_REGIONS = np.array([region_of(channel) for channel in CHANNELS])
+
+
+@cache
+def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
+    """The patches' sample points on the average face, stacked as rows of x, y, z, 1."""
+    vertices, _ = canonical_face()
+    grids = []
+    for region in regions:
+        left, right, top, bottom = region.box
+        across = np.linspace(left, right, PATCH_WIDTH, dtype=np.float32)
+        x, y = np.meshgrid(across, np.linspace(top, bottom, PATCH_HEIGHT, dtype=np.float32))
+        nearness = np.exp(-((x[..., None] - vertices[:, 0]) ** 2 + (y[..., None] - vertices[:, 1]) ** 2))
+        grid = np.dstack([x, y, nearness @ vertices[:, 2] / nearness.sum(axis=2), np.ones_like(x)])
+        grids.append(cv2.resize(grid, None, fx=_SUPERSAMPLING, fy=_SUPERSAMPLING))
+    return np.vstack(grids).reshape(-1, 4).astype(np.float32)
+
+
+@cache
+def _blur_matrix(size: int, sigma: float) -> NDArray[np.float32]:
+    """Takes a supersampled row to `size` softened pixels."""
+    fine = (np.arange(size * _SUPERSAMPLING) + 0.5) / _SUPERSAMPLING - 0.5
+    weights = np.exp(-0.5 * ((np.arange(size)[:, None] - fine) / sigma) ** 2)
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+# Fades a patch's rim, where hair and background stray in.
+_WINDOW = np.sqrt(np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_WIDTH + 4)[2:-2])).astype(
+    np.float32
+)
+
+
+def rectify(
+    crop: FaceCrop, pose: WeakPerspective, regions: tuple[Region, ...] = REGIONS
+) -> NDArray[np.float32]:
+    """Regions x height x width: each region as seen from the front, without its shading."""
+    to_crop = np.empty((4, 2), np.float32)
+    to_crop[:3], to_crop[3] = (
+        pose.axes[:, :2] @ crop.inverse_axes,
+        crop.from_picture(pose.origin[:2]),
+    )
+    where = (surface_points(regions) @ to_crop).reshape(-1, PATCH_WIDTH * _SUPERSAMPLING, 2)
+    fine = cv2.remap(crop.texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    down, across = (_blur_matrix(size, GEOMETRY.patch_blur) for size in (PATCH_HEIGHT, PATCH_WIDTH))
+    return down @ (fine @ np.ascontiguousarray(across.T)).reshape(len(regions), -1, PATCH_WIDTH)
+
+
+def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:
+    """Patches as vectors of zero mean and unit length, whose dot product is their normalized correlation."""
+    flat = patches.reshape(*patches.shape[:-2], PATCH_SIZE)
+    window = _WINDOW.ravel()
+    flat = (flat - (flat @ _MEAN)[..., None]) * window
+    return flat / (np.sqrt(np.vecdot(flat, flat))[..., None] + np.float32(1e-6))
+
+
+_MEAN = (_WINDOW / _WINDOW.sum()).ravel()

@@ -1,0 +1,126 @@
+"""Regions of interest (ROIs): turned squares of the picture, and the face crop that is cut from one."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import MienError
+from mien.tracking.geometry.parameters import GEOMETRY
+
+CROP_MARGIN = 1.5  # the landmark network's crop, over the face's longer side
+
+Image = NDArray[np.uint8]
+
+
+def as_bgr(image: NDArray[Any]) -> Any:
+    """Grey and BGRA pictures are converted; anything else that is not 8-bit BGR is refused."""
+    if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:
+        if image.shape[2:] == (3,):
+            return np.ascontiguousarray(image)
+        if image.ndim >= 2 and image.shape[2:] in ((), (1,), (4,)):
+            return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR if image.shape[2:] == (4,) else cv2.COLOR_GRAY2BGR)
+    given = f"{image.dtype} of shape {image.shape}" if isinstance(image, np.ndarray) else type(image).__name__
+    raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")
+
+
+@dataclass(frozen=True)
+class Roi:
+    """A square of the picture: centre and side in pixels, turned clockwise by `angle` radians."""
+
+    x: float
+    y: float
+    side: float
+    angle: float = 0.0
+
+    @classmethod
+    def around(cls, points: NDArray[Any], right_eye: NDArray[Any], left_eye: NDArray[Any]) -> "Roi":
+        """The landmark network's crop for a face with these points."""
+        xs, ys = points[:, 0], points[:, 1]
+        left, top, right, bottom = float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max())
+        angle = math.atan2(left_eye[1] - right_eye[1], left_eye[0] - right_eye[0])
+        side = CROP_MARGIN * max(right - left, bottom - top, 1.0)
+        return cls((left + right) / 2, (top + bottom) / 2, side, angle)
+
+    def to_picture(self, size: int) -> NDArray[np.float64]:
+        """The 2 x 3 map from the pixels of a `size` crop to the picture's. Pixel centres are integers."""
+        scale = self.side / size
+        cos, sin, middle = scale * math.cos(self.angle), scale * math.sin(self.angle), (size - 1) / 2
+        return np.array(
+            [[cos, -sin, self.x - (cos - sin) * middle], [sin, cos, self.y - (sin + cos) * middle]]
+        )
+
+    def sample(
+        self,
+        image: Image,
+        size: int,
+        border: int = cv2.BORDER_REPLICATE,
+        interpolation: int = cv2.INTER_LINEAR,
+    ) -> Any:
+        """Samples of the square. The cost depends on `size`, not on the picture's resolution."""
+        flags = interpolation | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(image, self.to_picture(size), (size, size), flags=flags, borderMode=border)
+
+    def cut(self, image: Image, size: int, border: int = cv2.BORDER_REPLICATE) -> Any:
+        """The square as a picture, supersampled where it shrinks enough to alias."""
+        if self.side <= 4 * size:
+            return self.sample(image, size, border)
+        fine = self.sample(image, 2 * size, border, cv2.INTER_NEAREST)
+        return cv2.resize(fine, (size, size), interpolation=cv2.INTER_AREA)
+
+    def scaled(self, factor: float) -> "Roi":
+        """The same square in a picture resized by a factor."""
+        return Roi(self.x * factor, self.y * factor, self.side * factor, self.angle)
+
+    def holds(self, other: "Roi") -> bool:
+        """Whether the two are crops of one face."""
+        return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
+
+    def fits(self, other: "Roi", slack: float = 0.06) -> bool:
+        """Whether the two show much the same. The centres may differ by `slack` of a side."""
+        return (
+            math.hypot(self.x - other.x, self.y - other.y) < slack * self.side
+            and abs(self.side - other.side) < 1.7 * slack * self.side
+            and abs(math.remainder(self.angle - other.angle, math.tau)) < 2.5 * slack
+        )
+
+
+class FaceCrop:
+    """A small grey crop round the face: all that KLT and the templates see of a frame."""
+
+    SIZE = 128
+
+    def __init__(self, pixels: Any, roi: Roi) -> None:
+        self.pixels, self.roi = pixels, roi
+        to_picture = roi.to_picture(self.SIZE)
+        self._axes, self._origin = to_picture[:, :2].T, to_picture[:, 2]
+        self.inverse_axes = self._axes.T * (self.SIZE / roi.side) ** 2
+
+    @classmethod
+    def of(cls, image_bgr: Image, roi: Roi) -> "FaceCrop":
+        if roi.side < 2 * cls.SIZE:
+            return cls(cv2.cvtColor(roi.sample(image_bgr, cls.SIZE), cv2.COLOR_BGR2GRAY), roi)
+        fine = roi.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)  # four to a pixel
+        grey = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
+        return cls(cv2.resize(grey, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), roi)
+
+    def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
+        return points @ self._axes + self._origin
+
+    def from_picture(self, points: NDArray[Any]) -> NDArray[np.float32]:
+        return ((points - self._origin) @ self.inverse_axes).astype(np.float32)
+
+    @property
+    def texture(self) -> Any:
+        """The pixels over their local mean, which leaves out exposure and shading."""
+        return _texture(self)
+
+
+@lru_cache(maxsize=1)  # only the latest crop's: a training holds thousands
+def _texture(crop: FaceCrop) -> Any:
+    grey = np.add(crop.pixels, 8, dtype=np.float32)
+    return np.divide(grey, cv2.blur(grey, (GEOMETRY.shading_span, GEOMETRY.shading_span)), out=grey)

@@ -1,0 +1,1 @@
+"""Whose face is tracked, and whether it can be seen."""

@@ -1,0 +1,1 @@
+"""The landmark network, and the keyframes that it gives."""

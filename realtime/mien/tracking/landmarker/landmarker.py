@@ -1,0 +1,170 @@
+"""The landmarker: the landmark network that finds faces and teaches the templates."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNEL_INDEX, CHANNELS
+from mien.face.wireframe import landmark_indices
+from mien.tracking.geometry.roi import CROP_MARGIN, Image, Roi
+from mien.tracking.landmarker.networks import Network
+from mien.tracking.landmarker.parameters import DETECTOR
+
+_DETECTOR_SIZE = 128
+_LANDMARK_SIZE = 256
+_EYE_CORNERS = (33, 263)
+# The blendshape network's input points, and its outputs after `_neutral`.
+_SCORED_POINTS = np.array([
+    0, 1, 4, 5, 6, 7, 8, 10, 13, 14, 17, 21, 33, 37, 39, 40, 46, 52, 53, 54, 55, 58, 61, 63, 65, 66, 67, 70,
+    78, 80, 81, 82, 84, 87, 88, 91, 93, 95, 103, 105, 107, 109, 127, 132, 133, 136, 144, 145, 146, 148, 149,
+    150, 152, 153, 154, 155, 157, 158, 159, 160, 161, 162, 163, 168, 172, 173, 176, 178, 181, 185, 191, 195,
+    197, 234, 246, 249, 251, 263, 267, 269, 270, 276, 282, 283, 284, 285, 288, 291, 293, 295, 296, 297, 300,
+    308, 310, 311, 312, 314, 317, 318, 321, 323, 324, 332, 334, 336, 338, 356, 361, 362, 365, 373, 374, 375,
+    377, 378, 379, 380, 381, 382, 384, 385, 386, 387, 388, 389, 390, 397, 398, 400, 402, 405, 409, 415, 454,
+    466, 468, 469, 470, 471, 472, 473, 474, 475, 476, 477,
+])  # fmt: skip
+_SCORED_CHANNELS = np.array([CHANNEL_INDEX[name] for name in sorted(CHANNELS) if name != "tongueOut"])
+
+
+@dataclass(frozen=True, eq=False)
+class FoundFace:
+    points: NDArray[np.float32]
+    """478 x 3, in pixels: x right, y down, z away from the camera."""
+    certainty: float
+    """The network's logit that this is a face: about 20 for a clear one."""
+
+    @property
+    def nodes(self) -> NDArray[np.float32]:
+        """The wireframe's nodes, N x 2 pixels."""
+        return self.points[landmark_indices(), :2]
+
+    @cached_property
+    def roi(self) -> Roi:
+        return Roi.around(self.points, *self.points[list(_EYE_CORNERS)])
+
+
+def _anchors() -> NDArray[np.float32]:
+    grids = []
+    for cells, repeats in ((16, 2), (8, 6)):
+        rows, columns = np.mgrid[:cells, :cells].reshape(2, -1)
+        grids.append(np.repeat((np.c_[columns, rows] + 0.5) * _DETECTOR_SIZE / cells, repeats, axis=0))
+    return np.concatenate(grids).astype(np.float32)
+
+
+def search_tiles(width: int, height: int, levels: int = 3) -> list[Roi]:
+    """The whole picture, then ever smaller overlapping tiles, in which far faces are near."""
+    tiles = [Roi((width - 1) / 2, (height - 1) / 2, max(width, height))]
+    for level in range(1, levels):
+        side = max(width, height) / 1.9**level
+        if side < 0.7 * _DETECTOR_SIZE:
+            break
+        columns, rows = (
+            np.linspace(side / 2, extent - side / 2, math.ceil((extent - side) / (0.7 * side)) + 1)
+            if extent > side
+            else [extent / 2]
+            for extent in (width, height)
+        )
+        level_tiles = [Roi(float(x), float(y), side) for y in rows for x in columns]
+        tiles += sorted(level_tiles, key=lambda tile: math.hypot(tile.x - width / 2, tile.y - height * 0.4))
+    return tiles
+
+
+def largest_first(faces: list[FoundFace]) -> list[FoundFace]:
+    """Faces of much the same size keep their order, in which the one seen most clearly leads."""
+    waiting, ordered = list(faces), []
+    while waiting:
+        large = DETECTOR.same_size * max(face.roi.side for face in waiting)
+        ordered.append(next(face for face in waiting if face.roi.side >= large))
+        waiting.remove(ordered[-1])
+    return ordered
+
+
+class Landmarker:
+    """Pictures are 8-bit BGR. One Landmarker serves one thread at a time."""
+
+    def __init__(self) -> None:
+        cv2.setNumThreads(1)  # on crops this small, OpenCV's other threads would only spin
+        self._detector = Network("face_detector.tflite")
+        self._landmarks = Network("face_landmarks_detector.tflite")
+        self._blendshapes = Network("face_blendshapes.tflite")
+        self._anchors = _anchors()
+
+    def _detect(self, image: Image, tile: Roi) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        pixels = cv2.cvtColor(tile.cut(image, _DETECTOR_SIZE, cv2.BORDER_CONSTANT), cv2.COLOR_BGR2RGB)
+        rows, logits = self._detector(pixels - np.float32(127.5), 1 / 127.5)
+        return rows[0], logits.ravel()
+
+    def detect(self, image: Image, tile: Roi) -> list[Roi]:
+        """Crops of the faces in a tile, best first."""
+        rows, logits = self._detect(image, tile)
+        likely = np.flatnonzero(logits > DETECTOR.likely_logit)
+        to_picture = tile.to_picture(_DETECTOR_SIZE)
+        seen: list[Roi] = []
+        rois = []
+        for index in likely[np.argsort(-logits[likely])]:
+            row = rows[index].reshape(-1, 2)
+            centre, right_eye, left_eye = (row[[0, 2, 3]] + self._anchors[index] - 0.5) @ to_picture[:, :2].T
+            x, y = (centre + to_picture[:, 2]).tolist()
+            side = CROP_MARGIN * float(row[1].max()) * tile.side / _DETECTOR_SIZE
+            roi = Roi(x, y, side, math.atan2(*(left_eye - right_eye)[::-1]))
+            if side < DETECTOR.least_side or any(roi.holds(other) for other in seen):
+                continue
+            seen.append(roi)
+            # Lettering and foliage can pass for a far face, but seldom again when seen close and upright.
+            close = replace(roi, side=1.5 * side)
+            if (
+                logits[index] > DETECTOR.sure_logit
+                or self._detect(image, close)[1].max() > DETECTOR.confirmed_logit
+            ):
+                rois.append(roi)
+        return rois
+
+    def landmarks(self, image: Image, roi: Roi) -> FoundFace | None:
+        """The face in a crop, if there is one."""
+        return self.measure(self.cut(image, roi), roi)
+
+    @staticmethod
+    def cut(image: Image, roi: Roi) -> Image:
+        """The pixels that `measure` needs, as a copy."""
+        return cv2.cvtColor(roi.cut(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
+
+    def measure(self, pixels: Image, roi: Roi) -> FoundFace | None:
+        values, logit, *_ = self._landmarks(pixels, 1 / 255)
+        if not logit.item() > 0:
+            return None
+        points = values.reshape(-1, 3)
+        to_picture = roi.to_picture(_LANDMARK_SIZE)
+        points[:, :2] = (points[:, :2] - 0.5) @ to_picture[:, :2].T + to_picture[:, 2]
+        points[:, 2] *= roi.side / _LANDMARK_SIZE
+        return FoundFace(points, logit.item())
+
+    def confirm(self, image: Image, roi: Roi) -> FoundFace | None:
+        """The face that the detector saw, measured again in the crop that its own points give."""
+        face = self.landmarks(image, roi)
+        return face and self.follow(image, face.roi)
+
+    def follow(self, image: Image, roi: Roi) -> FoundFace | None:
+        """The face that KLT has in this crop, measured again only if the crop was off."""
+        face = self.landmarks(image, roi)
+        return face if face is None or face.roi.fits(roi) else self.landmarks(image, face.roi)
+
+    def scores(self, face: FoundFace) -> NDArray[np.float32]:
+        """The network's own 52 scores in the order of CHANNELS, with all their faults."""
+        scores = np.zeros(len(CHANNELS), np.float32)
+        scores[_SCORED_CHANNELS] = self._blendshapes(face.points[_SCORED_POINTS, :2])[0].ravel()[1:]
+        return scores
+
+    def find(self, image: Image, thorough: bool = False) -> list[FoundFace]:
+        """The faces of a picture, largest first. Tiles are searched if there is no near one, or if asked."""
+        faces: list[FoundFace] = []
+        for tile in search_tiles(image.shape[1], image.shape[0]):
+            for roi in self.detect(image, tile):
+                if not any(roi.holds(face.roi) for face in faces) and (face := self.confirm(image, roi)):
+                    faces.append(face)
+            if faces and not thorough:
+                break
+        return largest_first(faces)

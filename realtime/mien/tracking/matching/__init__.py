@@ -1,0 +1,1 @@
+"""Normalized correlation against templates, and RBF interpolation between them."""

@@ -1,0 +1,25 @@
+"""Tuned numbers of correlation and interpolation. Distances are between unit vectors: sqrt(2 - 2 NCC)."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class MatchingParameters:
+    trend: float = 3.0
+    """Weight of r squared in the basis. More carries on past the outermost template, and amplifies
+    noise."""
+    nugget: float = 0.035
+    """Distance between two crops of one expression. More averages noisy templates, and blunts peaks."""
+    capacity: int = 128
+    """Templates kept for each region, besides a profile's. More saves keyframes, and costs a longer
+    search."""
+    neighbours: int = 8
+    """Templates that are interpolated. More is smoother, and costs a larger solve."""
+    max_reach: float = 1.7
+    """Cap on the weights' absolute sum. More extrapolates further, with the keyframes' noise."""
+    shift_cost: float = 0.1
+    """Squared distance charged for a shift of one patch pixel. Less forgives KLT's drift, and hides a moved
+    brow."""
+
+
+MATCHING = MatchingParameters()

@@ -1,0 +1,101 @@
+"""The bounded store of templates, and normalized correlation against all of them in one product."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.tracking.geometry.regions import REGIONS
+from mien.tracking.matching.dct import DCT_SIZE, dct_features
+from mien.tracking.matching.parameters import MATCHING
+from mien.tracking.matching.rbf import rbf_weights
+
+_PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
+_REGIONS = np.arange(len(REGIONS))
+_ROWS = _REGIONS[:, None]
+
+
+@dataclass(frozen=True)
+class Match:
+    values: NDArray[np.float32]
+    """Regions x values, interpolated."""
+    novelty: NDArray[Any]
+    """For each region, how unlike any mix of its templates the view is."""
+
+
+class TemplateStore:
+    """Each template is a region's normalised patch and the values (channels, node places) that go with it."""
+
+    def __init__(self, value_count: int, taught: tuple[NDArray[Any], NDArray[Any]] | None = None) -> None:
+        """`taught` is regions x templates x pixels, and their values. Those are never evicted."""
+        self._taught = 0 if taught is None else taught[0].shape[1]
+        capacity = self._taught + MATCHING.capacity + _PASSING
+        self._vectors = np.zeros((len(REGIONS), capacity, DCT_SIZE), np.float32)
+        self._values = np.zeros((len(REGIONS), capacity, value_count), np.float32)
+        self._scores = np.zeros((len(REGIONS), capacity, capacity), np.float32)  # between the templates
+        self._born = np.zeros((len(REGIONS), capacity), np.int64)
+        self._added = self._passing = 0
+        self._kept = self._taught
+        if taught is not None:
+            vectors = dct_features(taught[0])[:, :, 0]
+            self._vectors[:, : self._taught], self._values[:, : self._taught] = vectors, taught[1]
+            self._scores[:, : self._taught, : self._taught] = vectors @ vectors.mT
+
+    def __len__(self) -> int:
+        return self._kept + min(self._passing, _PASSING)
+
+    def add(self, vectors: NDArray[Any], values: NDArray[Any], clear: bool = True) -> None:
+        if clear:
+            self._passing = 0
+            self._added += 1
+            full = self._kept == self._taught + MATCHING.capacity
+            slots = self._most_redundant() if full else np.full(len(REGIONS), self._kept)
+            self._kept += not full
+        else:
+            slots = np.full(len(REGIONS), self._kept + self._passing % _PASSING)
+            self._passing += 1
+        used, vectors = len(self), dct_features(vectors)[:, 0]
+        self._vectors[_REGIONS, slots], self._values[_REGIONS, slots] = vectors, values
+        self._born[_REGIONS, slots] = self._added
+        scores = (self._vectors[:, :used] @ vectors[..., None])[..., 0]
+        self._scores[_REGIONS, slots, :used] = self._scores[_REGIONS, :used, slots] = scores
+
+    def _most_redundant(self) -> NDArray[np.intp]:
+        """For each region, the self-taught template that a newer or a taught one stands in for best."""
+        own = slice(self._taught, self._kept)
+        born = self._born[:, own]
+        outranked = born[:, :, None] < born[:, None, :]
+        closeness = (self._scores[:, own, own] * outranked).max(axis=2)
+        if self._taught:
+            closeness = np.maximum(closeness, self._scores[:, own, : self._taught].max(axis=2))
+        # Old templates go a little sooner, so that a past light does not fill the store for ever.
+        age = np.minimum((self._added - born) / (20 * MATCHING.capacity), 1)
+        return self._taught + ((1 - closeness) * (1.02 - age)).argmin(axis=1)
+
+    def match(self, vectors: NDArray[Any]) -> Match:
+        """Score every region against its templates, and interpolate over the best of them.
+
+        Scores are taken at their peak over small shifts. To first order that is a projection on the patch's
+        two slopes, so it needs two more columns in the product, and no search.
+        """
+        probes = dct_features(vectors)
+        slopes = probes[:, 1:]
+        slopes /= np.sqrt(np.vecdot(slopes, slopes) + np.float32(MATCHING.shift_cost))[..., None]
+        products = self._vectors[:, : len(self)] @ probes.mT
+        shifts = (products[..., 1:] - probes[:, :1] @ slopes.mT).view(np.complex64)[..., 0]  # across + i down
+        to_view = 2 - 2 * products[..., 0] - np.abs(shifts) ** 2
+        best = to_view.argsort(axis=1)[:, : MATCHING.neighbours]
+        capacity = self._scores.shape[1]
+        stored, scored = best + _ROWS * capacity, best + _ROWS * len(self)  # among all the regions' rows
+        shifts = shifts.take(scored)
+        between = 2 - 2 * self._scores.take(stored[:, :, None] * capacity + best[:, None])
+        weights, novelty = rbf_weights(
+            between - np.abs(shifts[:, :, None] - shifts[:, None]) ** 2, to_view.take(scored)
+        )
+        # The further the weights reach outside the templates, the more they amplify the teacher's noise.
+        reach = np.maximum(np.abs(weights).sum(axis=1, keepdims=True) / MATCHING.max_reach, 1)
+        weights /= reach
+        weights[:, :1] += 1 - 1 / reach
+        values = self._values.reshape(-1, self._values.shape[2]).take(stored, axis=0)
+        return Match((weights[:, None].astype(np.float32) @ values)[:, 0], novelty)

@@ -1,0 +1,1 @@
+"""Profiles, and the model that is fitted to one."""

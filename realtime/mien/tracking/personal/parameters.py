@@ -1,0 +1,79 @@
+"""Tuned numbers of the model that is fitted to a profile. A "noise unit" is a feature's usual deviation."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PersonalParameters:
+    patch_noise: float = 0.024
+    """A normalised patch pixel's deviation. Less weighs pictures over landmarks, and so light over
+    shape."""
+    shape_noise_cm: float = 0.1
+    """A node's deviation. Less weighs landmarks over pictures, and so misses cheeks and tongue."""
+    pose_scale: float = 28.0
+    """Degrees: the length scale of the Gaussian process. More needs fewer views, and fits a turn
+    loosely."""
+    pose_trend: float = 30.0
+    """Degrees: the scale of its linear term. Less carries on past the taught turns, with their noise."""
+    pose_nugget: float = 0.02
+    """Its noise, over its prior variance. More smooths a twitch in the turn take, and leaves more leak."""
+    least_range: float = 0.3
+    """The smallest reading that is stretched to 1. Less reaches full on a stiff face, and amplifies
+    noise."""
+    dead_zone: float = 0.03
+    """Reading that counts as rest, besides twice its deviation. More is calmer, and hides faint
+    expressions."""
+    most_dead_zone: float = 0.12
+    """The cap on that sum. The same trade, after a fidgety neutral take."""
+    effort: float = 0.94
+    """Share of its taught strength at which a channel is full. Less is easier to reach, and clips
+    sooner."""
+    scatter_gain: float = 1.5
+    """Factor on the scatter within takes. More ignores a day's variety, and some expression with it."""
+    most_side_effect: float = 5.0
+    """Noise units of an expression's pull on other parts that are ignored. More separates parts, and dulls
+    them."""
+    lamp: float = 0.55
+    """Log-brightness of the made-up side lights. More survives other light, and dulls puffed cheeks."""
+    nuisance_rank: int = 40
+    """Directions of nuisance shrunk in each part. More ignores more, at more CPU a keyframe."""
+    asymmetry_weight: float = 0.2
+    """Weight of what differs between the sides. Less ignores side light, and confuses left with right."""
+    ridge: float = 0.01
+    """Share of the Gram diagonal added to it. More splits look-alike expressions evenly, and under-
+    reads."""
+    chance: float = 0.25
+    """Share of the residual taken off each amount. More stops false ones in strong faces, and faint true
+    ones."""
+    trusted_misfit: float = 1.1
+    """Residual over explained length, up to which an amount is trusted. More survives new light."""
+    untrusted_misfit: float = 1.9
+    """The same ratio, at which trust is gone. More lets untaught faces set off taught ones."""
+    slack: float = 6.0
+    """Noise units added to the explained length. More trusts a resting face on another day, and anything
+    else."""
+    same_prototype: float = 0.85
+    """Cosine above which two clusters of a take are one. More keeps variants apart, and fits noise."""
+    overshoot: float = 1.15
+    """Cap on an amount. More lets a mix of templates stay full, and skews the interpolation."""
+    even_sides: float = 0.28
+    """Difference between a channel's sides that is removed as noise. More is symmetric, and hides
+    smirks."""
+    least_share: float = 0.12
+    """Share of a new expression's energy that makes a part count. More ignores accidents, and fires on half
+    of it."""
+    most_jaw: float = 0.3
+    """The jawOpen that a taught smile or tongue may bring. More shows teeth, and gapes."""
+    drift_rate: float = 0.05
+    """Least share of a relaxed keyframe's change that is adopted. More follows new light, and faint
+    expressions."""
+    relaxed: float = 5.0
+    """Noise units within which a part is relaxed. More adapts oftener, and to faint expressions."""
+    light_share: float = 0.35
+    """Explained over residual length that light alone may give. More adapts to a light that mimics an
+    expression."""
+    light_margin: float = 0.5
+    """Noise units added to that. The same trade."""
+
+
+PERSONAL = PersonalParameters()

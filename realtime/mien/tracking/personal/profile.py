@@ -1,0 +1,160 @@
+"""The profile file: the views that a user taught, in one versioned zip of NumPy arrays.
+
+It keeps the views, not what was fitted to them, so that a later release can fit them its own way.
+"""
+
+import json
+import tokenize
+import zipfile
+import zlib
+from dataclasses import astuple, dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.errors import MienError, file_error
+from mien.face import CHANNELS
+from mien.files import MEGABYTE, PathLike, check_readable, replacing
+from mien.resources import user_folder
+from mien.tracking.geometry.roi import FaceCrop, Roi
+from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
+
+FORMAT = "mien-profile"
+VERSION = 1
+MAX_TAKES, MAX_VIEWS = 400, 4000
+_MAX_BYTES = 128 * MEGABYTE
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, TypeError, ValueError, RuntimeError,
+    SyntaxError, tokenize.TokenError,
+)  # fmt: skip
+_ARRAYS = {
+    "pixels": ((FaceCrop.SIZE, FaceCrop.SIZE), "u1"),
+    "squares": ((4,), "<f8"),
+    "points": ((478, 3), "<f4"),
+    "scores": ((len(CHANNELS),), "<f4"),
+}
+
+
+def default_profile_path() -> Path:
+    return user_folder() / "default.profile"
+
+
+@dataclass(frozen=True)
+class Take:
+    """Views of one held expression."""
+
+    expression: Expression
+    keyframes: tuple[Keyframe, ...]
+    part_way: tuple[Keyframe, ...] = ()
+    """Views on the way into it and out of it."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What one user taught. It holds small grey pictures of their face."""
+
+    takes: tuple[Take, ...]
+
+    @property
+    def expressions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(take.expression.name for take in self.takes))
+
+    def views_of(self, expression: str) -> list[Keyframe]:
+        return [each for take in self.takes if take.expression.name == expression for each in take.keyframes]
+
+    def save(self, path: PathLike) -> None:
+        if (views := sum(len(take.keyframes + take.part_way) for take in self.takes)) > MAX_VIEWS:
+            raise file_error(
+                path, f"would hold {views} views; the limit is {MAX_VIEWS}. Teach fewer expressions."
+            )
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "takes": [
+                {
+                    "expression": take.expression.name,
+                    "channels": take.expression.channels,
+                    "views": len(take.keyframes),
+                    "part_way": len(take.part_way),
+                }
+                for take in self.takes
+            ],
+        }
+        rows = [
+            (each.crop.pixels, astuple(each.crop.roi), each.points, each.scores)
+            for take in self.takes
+            for each in take.keyframes + take.part_way
+        ]
+        with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("profile.json", json.dumps(header, indent=1))
+            for (name, (_, kind)), column in zip(_ARRAYS.items(), zip(*rows, strict=True), strict=True):
+                with archive.open(f"{name}.npy", "w") as member:
+                    np.lib.format.write_array(member, np.array(column, kind), (1, 0), allow_pickle=False)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Profile":
+        path = check_readable(path, _MAX_BYTES)
+        try:
+            with zipfile.ZipFile(path) as archive:
+                return cls(_read_takes(archive, path))
+        except MienError:
+            raise
+        except _DAMAGE as error:
+            raise file_error(path, f"is not a Mien profile, or is damaged ({error})") from error
+
+
+def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
+    with archive.open("profile.json") as member:
+        header = json.loads(member.read(MEGABYTE))
+    if header["format"] != FORMAT or header["version"] < 1:
+        raise ValueError("unknown format")
+    if header["version"] > VERSION:
+        cause = f"is a version {header['version']} profile, and this Mien reads up to {VERSION}. Update Mien."
+        raise file_error(path, cause)
+    if any(take["views"] < 1 or take["part_way"] < 0 for take in header["takes"]):
+        raise ValueError("a take has no views")
+    counts = [take["views"] + take["part_way"] for take in header["takes"]]
+    if len(counts) > MAX_TAKES:
+        raise ValueError(f"it declares {len(counts)} takes; {MAX_TAKES} are allowed")
+    if not counts or sum(counts) > MAX_VIEWS:
+        raise ValueError(f"it declares {sum(counts)} views; 1 to {MAX_VIEWS} are allowed")
+    pixels, rois, points, scores = (_read_array(archive, name, sum(counts)) for name in _ARRAYS)
+    if (rois[:, 2] < 1).any() or (np.ptp(points, axis=1) < 0.1).any():
+        raise ValueError("a view has no size")
+    keyframes = (
+        Keyframe(FaceCrop(picture, Roi(*roi)), *measured)
+        for picture, roi, *measured in zip(pixels, rois.tolist(), points, scores, strict=True)
+    )
+    takes = tuple(
+        Take(_read_expression(take), *(tuple(islice(keyframes, take[key])) for key in ("views", "part_way")))
+        for take in header["takes"]
+    )
+    if not any(take.expression.name in (NEUTRAL, TURN) for take in takes):
+        raise ValueError("it has no neutral face")
+    return takes
+
+
+def _read_expression(take: dict[str, Any]) -> Expression:
+    # Channels are stored, so that a name keeps its meaning when a later release knows more names.
+    name, channels = take["expression"], tuple(take["channels"])
+    if not (isinstance(name, str) and name and (channels == (name,) or set(channels) <= set(CHANNELS))):
+        raise ValueError("an expression has unknown channels")
+    return Expression(name, channels)
+
+
+def _read_array(archive: zipfile.ZipFile, name: str, count: int) -> NDArray[Any]:
+    """Checks the declared shape and type before any memory is taken."""
+    shape, kind = _ARRAYS[name]
+    with archive.open(f"{name}.npy") as member:
+        np.lib.format.read_magic(member)
+        if np.lib.format.read_array_header_1_0(member) != ((count, *shape), False, np.dtype(kind)):
+            raise ValueError(f"{name} has the wrong shape")
+        size = count * int(np.prod(shape)) * np.dtype(kind).itemsize
+        values = np.frombuffer(member.read(size + 1), kind).reshape(count, *shape)
+    if name != "pixels" and not (np.abs(values) < 1e6).all():
+        raise ValueError(f"{name} holds impossible numbers")
+    return values

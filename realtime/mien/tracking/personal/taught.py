@@ -1,0 +1,111 @@
+"""Taught expressions drive their channels, and outrank the network where the view is one of them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNEL_INDEX, CHANNELS
+from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH
+from mien.tracking.landmarker.keyframe import LOOK, LOOK_BACK
+from mien.tracking.personal.expressions import Expression
+from mien.tracking.personal.features import CHANNEL_PARTS, PARTS, feature_parts
+from mien.tracking.personal.parameters import PERSONAL
+from mien.tracking.personal.ranges import Ranges
+from mien.tracking.personal.unmixing import Unmixer, Whitening
+
+# The shares of its taught strength over which an expression goes from 0 to 1. Nobody repeats one as strongly
+# as they taught it, least of all one that they strain to make; and a tongue shown by mistake is ugly.
+_USUAL_SPAN, _STRAINED_SPAN = (0.07, 0.94), (0.1, 0.7)
+_SPANS = {"cheekPuff": _STRAINED_SPAN, "noseSneerLeft": (0.14, 0.75), "tongueOut": (0.25, 0.8)}
+_SPANS |= dict.fromkeys(("eyeLookDownLeft", "eyeLookDownRight"), (0.18, 0.9))  # a heavy lid passes for it
+_JAW_OPEN = CHANNEL_INDEX["jawOpen"]
+_OPEN_MOUTHED = {"tongueOut", "mouthSmileLeft", "mouthSmileRight", "mouthFunnel"}
+
+Piece = tuple[int, ...]  # channels that one part of the face moves together
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One expression, as changes of the features from rest."""
+
+    expression: Expression
+    views: NDArray[Any]
+    prototypes: list[NDArray[Any]]
+
+
+def pieces_of(expression: Expression) -> dict[int, Piece]:
+    """A known expression's channels by the part that shows them: a blink is two winks."""
+    channels = [CHANNEL_INDEX[name] for name in expression.channels]
+    return {
+        part: tuple(channel for channel in channels if CHANNEL_PARTS[channel] == part)
+        for part in sorted(set(CHANNEL_PARTS[channels].tolist()))
+    }
+
+
+class KnownExpressions:
+    """Those that drive some of the 52 channels."""
+
+    def __init__(self, lessons: list[Lesson], whitening: Whitening, ranges: Ranges) -> None:
+        prototypes: list[tuple[Piece, NDArray[Any]]] = []
+        views: dict[Piece, list[NDArray[Any]]] = {}
+        for lesson in lessons:
+            for part, piece in pieces_of(lesson.expression).items():
+                prototypes += [
+                    (piece, prototype * (feature_parts() == part)) for prototype in lesson.prototypes
+                ]
+                views.setdefault(piece, []).extend(lesson.views)
+        pieces = list(views)
+        self.directions = [whitening(prototype) for _, prototype in prototypes]
+        self.unmixer = Unmixer(self.directions, [pieces.index(piece) for piece, _ in prototypes], whitening)
+        drives = np.array([np.isin(np.arange(len(CHANNELS)), piece) for piece in pieces], float)
+        self._averages = drives / drives.sum(axis=1, keepdims=True)
+        self._drives = drives / np.maximum(drives.sum(axis=0), 1)
+        self._companions, self._misreadings = np.eye(len(pieces)), np.zeros_like(drives)
+        untaught_mouth = (CHANNEL_REGIONS == MOUTH) & ~drives.any(axis=0)
+        for index, piece in enumerate(pieces):
+            names, changes = [CHANNELS[channel] for channel in piece], np.array(views[piece])
+            self.unmixer.set_span(index, whitening(changes), _SPANS.get(names[0], _USUAL_SPAN))
+            seen = np.maximum(ranges.channels(changes.mean(axis=0)), 0)
+            if _OPEN_MOUTHED.intersection(names) and (_JAW_OPEN,) in views:
+                self._companions[pieces.index((_JAW_OPEN,)), index] = min(seen[_JAW_OPEN], PERSONAL.most_jaw)
+            if "cheekPuff" in names:  # the network takes it for a pucker or a press
+                self._misreadings[index] = seen * untaught_mouth
+
+    def correct(self, channels: NDArray[Any], white: NDArray[Any]) -> None:
+        """Both sides go to the taught amount, and keep any clear difference that the network sees."""
+        amounts, trust = self.unmixer(white)
+        seen = np.maximum(channels, 0)
+        lopsided = seen - self._averages @ seen @ self._drives
+        taught = self._companions @ np.minimum(amounts, PERSONAL.overshoot) @ self._drives
+        channels += (
+            trust
+            @ self._drives
+            * (taught + lopsided - lopsided.clip(-PERSONAL.even_sides, PERSONAL.even_sides) - seen)
+        )
+        channels -= (trust * amounts) @ self._misreadings
+        channels[LOOK] = np.maximum(channels[LOOK], 0) - np.maximum(channels[LOOK_BACK], 0)
+        channels[LOOK_BACK] = -channels[LOOK]
+
+
+class NewExpressions:
+    """Each is a channel of its own. It competes with the known ones, so half of it does not set it off."""
+
+    def __init__(self, lessons: list[Lesson], whitening: Whitening, rivals: list[NDArray[Any]]) -> None:
+        self.regions = []
+        """For each, the region that shows it best."""
+        directions, owners = [], []
+        for index, lesson in enumerate(lessons):
+            energies = whitening.energies(whitening(lesson.views.mean(axis=0)))
+            counted = (energies >= PERSONAL.least_share * energies.sum())[whitening.parts]
+            directions += [whitening(prototype) * counted for prototype in lesson.prototypes]
+            owners += [index] * len(lesson.prototypes)
+            self.regions.append(PARTS[energies.argmax()].regions[0])
+        self.unmixer = Unmixer(directions + rivals, owners, whitening)
+        for index, lesson in enumerate(lessons):
+            self.unmixer.set_span(index, whitening(lesson.views), _STRAINED_SPAN)
+
+    def read(self, white: NDArray[Any]) -> NDArray[np.float64]:
+        amounts, trust = self.unmixer(white)
+        return trust * np.minimum(amounts, PERSONAL.overshoot)

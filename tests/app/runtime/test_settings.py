@@ -1,0 +1,85 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from mien import CHANNELS, MienError
+from mien.app.runtime.settings import Settings, SettingsStore, parse_gains, read_settings
+
+SAMPLE = Path(__file__).parent / "samples" / "settings-1.json"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "settings.json"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_version_1_reads_as_any_editor_saves_it(path, encoding):
+    path.write_text(SAMPLE.read_text(), encoding, newline="\r\n")
+    assert {"version": 1, **read_settings(path).changes()} == json.loads(SAMPLE.read_text())
+
+
+def test_changes_are_remembered_and_overrides_are_not(path):
+    store = SettingsStore(path)
+    store.override(mirror=True)
+    store.change(smoothing=0.9, gains={"jawOpen": 2, "tongueOut": 1})
+    store.save()
+    assert store.current.mirror
+    assert SettingsStore(path).current == Settings(smoothing=0.9, gains={"jawOpen": 2})
+
+
+def test_a_reset_replaces_even_a_damaged_file(path):
+    path.write_text("{")
+    SettingsStore(path, reset=True).save()
+    assert read_settings(path) == Settings()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        ('{\n"version": 1,\n}', "line [23]: is not valid JSON"),
+        ("[]", 'lacks "version"'),
+        ('{"version": 2}', "a newer Mien"),
+        ('{"version": 1, "smoothing": "high"}', "smoothing must be a number"),
+        ('{"version": 1, "smoothing": NaN}', "from 0 to 1"),
+        ('{"version": 1, "gains": {"jawOpen": 11}}', "gain of jawOpen"),
+        ('{"version": 1, "gains": [1]}', "a table"),
+        ('{"version": 1, "skin": "transparent"}', "not a colour"),
+        ('{"version": 1, "mirror": "yes"}', "true or false"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_cause_and_the_way_out(path, text, cause):
+    path.write_text(text)
+    with pytest.raises(MienError, match=rf"settings\.json.*{cause}.*--reset-settings"):
+        read_settings(path)
+
+
+def test_a_misspelt_setting_is_only_a_warning(path, caplog):
+    path.write_text('{"version": 1, "smothing": 1, "mirror": true}')
+    assert read_settings(path) == Settings(mirror=True)
+    assert "Did you mean smoothing" in caplog.text
+
+
+def test_a_folder_that_cannot_be_written_warns_once(tmp_path, caplog):
+    store = SettingsStore(tmp_path / "folder" / "settings.json")
+    (tmp_path / "folder").touch()
+    store.change(mirror=True)
+    store.save()
+    store.save()
+    assert store.current.mirror and caplog.text.count("will not be remembered") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "gains"),
+    [
+        ("jawOpen=1.5", {"jawOpen": 1.5}),
+        ("Jaw Open = 1,5", {"jawOpen": 1.5}),
+        ("eyeBlink_L=2", {"eyeBlinkLeft": 2}),
+        ("mouthSmile=0", {"mouthSmileLeft": 0, "mouthSmileRight": 0}),
+        ("my smirk=2", {"My smirk": 2}),
+    ],
+)
+def test_gains_as_people_type_them(text, gains):
+    assert parse_gains([text], (*CHANNELS, "My smirk")) == gains

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from mien import Pose
+from mien.face.deformation import SpringMesh
+from mien.face.wireframe import canonical_face, wireframe
+from mien.tracking.flow.klt import follow_nodes
+from mien.tracking.geometry.pose import WeakPerspective
+from mien.tracking.landmarker.landmarker import Landmarker
+from tests.tracking.filming import frames
+
+
+def placed(pose, scale=12.0):
+    return WeakPerspective(pose.rotation(), scale, np.array([300.0, 200.0, 0.0]))
+
+
+def test_pose_comes_back_from_the_finders_points():
+    known = placed(Pose(40, -15, 10))
+    pose = WeakPerspective.of_points(canonical_face()[0] @ known.axes + known.origin).head_pose(640, 480)
+    assert (pose.yaw, pose.pitch, pose.roll) == pytest.approx((40, -15, 10))
+
+
+def test_rigid_nodes_give_a_small_turn_despite_a_wild_one():
+    before, after, shape = placed(Pose(10, 0, 0)), placed(Pose(12, 1.5, -1), 12.2), wireframe().rest
+    steps = after.project(shape) - before.project(shape)
+    steps[wireframe().nodes("nose_root")] += 4
+    moved = before.moved(shape, steps, np.ones(len(shape), bool))
+    pose = moved.pose(640, 480)
+    assert (pose.yaw, pose.pitch, pose.roll, moved.scale) == pytest.approx((12, 1.5, -1, 12.2), abs=0.25)
+
+
+def test_lost_nodes_move_with_their_neighbours():
+    known = np.arange(len(wireframe().rest)) % 3 > 0
+    steps = np.where(known[:, None], [3.0, -2.0], 99.0)
+    assert SpringMesh(wireframe()).spread(steps, known) == pytest.approx(
+        np.tile([3, -2], (len(known), 1)), abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("clip", ["posed.mp4", "wink-frown-turn.mp4", "glasses-puff.mp4"])
+def test_klt_with_deformation_drifts_less_than_klt_alone(shared, clip):
+    images, landmarker = [image for image, _ in frames(shared / "clips" / clip, 200)], Landmarker()
+    truth = np.array([landmarker.find(image)[0].nodes for image in images[::20]])
+    drift = {}
+    for deform in (False, True):
+        nodes = np.array(list(follow_nodes(images, truth[0], wireframe(), deform=deform)))
+        drift[deform] = np.linalg.norm(nodes[::20] - truth, axis=2).mean()
+    assert drift[True] < drift[False]

@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import cv2
+import numpy as np
+import pytest
+from scipy.interpolate import RBFInterpolator
+from scipy.optimize import nnls
+from scipy.spatial.distance import cdist
+
+from mien.tracking.geometry.regions import PATCH_HEIGHT, PATCH_WIDTH, REGIONS, normalise
+from mien.tracking.matching import rbf
+from mien.tracking.matching.dct import dct_features
+from mien.tracking.matching.parameters import MATCHING
+from mien.tracking.matching.templates import TemplateStore
+from mien.tracking.personal.unmixing import nonnegative_fit
+
+
+def patches(seed):
+    noise = np.random.default_rng(seed).standard_normal((len(REGIONS), PATCH_HEIGHT, PATCH_WIDTH), np.float32)
+    return np.array([cv2.GaussianBlur(each, (0, 0), 1.5) for each in noise])
+
+
+def test_linear_basis_matches_scipy(monkeypatch):
+    monkeypatch.setattr(rbf, "MATCHING", replace(MATCHING, trend=0.0))
+    random = np.random.default_rng(0)
+    centres, values, view = random.random((9, 4)), random.random(9), random.random((1, 4))
+    weights, _ = rbf.rbf_weights(cdist(centres, centres)[None] ** 2, cdist(view, centres) ** 2)
+    theirs = RBFInterpolator(centres, values, kernel="linear", smoothing=MATCHING.nugget)(view)
+    assert weights @ values == pytest.approx(theirs)
+
+
+def test_scores_ignore_brightness_and_contrast_and_survive_the_dct():
+    first, second = patches(1), patches(1) + patches(2)
+    assert normalise(3 * first + 40) == pytest.approx(normalise(first), abs=1e-4)
+    exact = np.vecdot(normalise(first), normalise(second))
+    assert np.vecdot(
+        dct_features(normalise(first))[:, 0], dct_features(normalise(second))[:, 0]
+    ) == pytest.approx(exact, abs=0.01)
+
+
+@pytest.mark.parametrize("share", [0.0, 0.3, 0.5, 1.0])
+def test_a_mix_of_two_templates_reads_as_a_mix_of_their_values(share):
+    store, rest, smile = TemplateStore(1), patches(1), patches(1) + 0.5 * patches(2)
+    store.add(normalise(rest), np.zeros(1))
+    store.add(normalise(smile), np.ones(1))
+    match = store.match(normalise(rest + share * (smile - rest)))
+    assert match.values == pytest.approx(share, abs=0.07)
+    assert match.novelty.max() < store.match(normalise(patches(3))).novelty.min() / 5
+
+
+def test_the_store_is_bounded_and_never_evicts_what_was_taught():
+    taught = normalise(patches(0))
+    store = TemplateStore(1, (taught[:, None], np.ones((len(REGIONS), 1, 1))))
+    for seed in range(1, 3 * MATCHING.capacity):
+        store.add(normalise(patches(seed)), np.zeros(1))
+    assert len(store) == 1 + MATCHING.capacity
+    assert store.match(taught).values.min() > 0.95
+
+
+def test_covered_views_go_once_the_view_is_clear():
+    store, covered = TemplateStore(1), normalise(patches(2))
+    store.add(normalise(patches(1)), np.zeros(1))
+    store.add(covered, np.ones(1), clear=False)
+    store.add(normalise(patches(3)), np.zeros(1))
+    assert len(store) == 2
+    assert not store.match(covered).values.any()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_nonnegative_fit_matches_scipy(seed):
+    random = np.random.default_rng(seed)
+    directions, view = random.standard_normal((40, 8)) + 0.5, random.standard_normal(40) + 0.5
+    assert nonnegative_fit(directions.T @ directions, directions.T @ view) == pytest.approx(
+        nnls(directions, view)[0]
+    )

@@ -1,0 +1,1 @@
+"""Measures speed and accuracy. Run each as `python -m tools.bench.NAME`."""

@@ -1,0 +1,139 @@
+"""`mien stats` and `mien fit`: python -m tools.bench.measure_stats [speed] [memory] [fits] [calibration]"""
+
+import argparse
+import contextlib
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from mien.capture import read_image
+from mien.face.layouts import layout_of, own_layout
+from mien.offline.fitting import fit_picture, fit_points
+from mien.offline.fitting.fit import GUIDE
+from mien.offline.statistics import bootstrap, compare_groups, describe
+from mien.offline.statistics.dispersion import MEASURES
+from mien.sessions.formats.landmarks import read_landmarks
+from tools.synthetic.takes import EXPRESSIONS, Floats, movement, write_study
+
+PHOTOS = Path(__file__).resolve().parents[3] / "shared" / "data" / "photos"
+
+
+def run_stats(takes: int, expressions: list[str]) -> str:
+    """The whole command in a process of its own, on takes of 10 to 30 frames of 68 points."""
+    with tempfile.TemporaryDirectory() as scratch:
+        write_study(Path(scratch, "takes"), takes, expressions)
+        start, peak = time.perf_counter(), 0
+        command = [sys.executable, "-m", "mien", "stats", "takes", "-o", "report", "--trim", "frame"]
+        process = psutil.Popen(command, cwd=scratch, stdout=subprocess.DEVNULL)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.01)
+        if process.returncode:
+            sys.exit("mien stats failed")
+        seconds = time.perf_counter() - start
+        return f"{takes} takes in {len(expressions)} classes: {seconds:.1f} s, {peak / 2**20:.0f} MB"
+
+
+def speed() -> None:
+    print(run_stats(300, list(EXPRESSIONS)), "(target: 15 s)")
+
+
+def memory() -> None:
+    for expressions in (list(EXPRESSIONS), ["smile"]):
+        print(run_stats(3000, expressions), "(target: 2048 MB)")
+
+
+def fit_errors(photos: Path) -> dict[str, Floats]:
+    """Each photo's mean error at the eye, nose and mouth points, in per cent of the pupils' distance."""
+    errors: dict[str, list[float]] = {
+        "automatic": [],
+        "seven points": [],
+        "seven points, the others alone": [],
+    }
+    for path in sorted((photos / "neutral-points").glob("*.tem")):
+        true = read_landmarks(path)
+        layout = layout_of(true)
+        names = [name for name in layout.inner_nodes if not name.startswith("inner_mouth_corner")]
+        automatic = fit_picture(read_image(photos / "neutral" / f"{path.stem}.jpg"))
+        clicked = fit_points({name: true[layout.nodes[name]] for name in GUIDE[:7]})
+        eyes = np.linalg.norm(np.subtract(*true[layout.rows("pupil_left", "pupil_right")]))
+        cases = ((automatic, names), (clicked, names), (clicked, [n for n in names if n not in GUIDE[:7]]))
+        for found, (nodes, judged) in zip(errors.values(), cases, strict=True):
+            gaps = nodes[own_layout().rows(*judged)] - true[layout.rows(*judged)]
+            found.append(100 * np.linalg.norm(gaps, axis=1).mean() / eyes)
+    return {name: np.array(found) for name, found in errors.items()}
+
+
+def fits() -> None:
+    for name, errors in fit_errors(PHOTOS).items():
+        print(f"{name}: mean {errors.mean():.2f} %, worst {errors.max():.2f} % over {len(errors)} photos")
+
+
+def smiles(random: np.random.Generator, people: Sequence[int]) -> Floats:
+    """T x 1 x 6 x 2 vectors, a take for each entry. One person's takes are much alike."""
+    apex = movement("smile")[48:60:2]
+    count = max(people) + 1
+    habits = apex * random.normal(1, 0.3, (count, 1, 1)) + random.normal(0, 0.1, (count, *apex.shape))
+    return (habits[list(people)] + random.normal(0, 0.03, (len(people), *apex.shape)))[:, None]
+
+
+def false_positive_rate(
+    trials: int, first: Sequence[int], second: Sequence[int], *, named: bool = True
+) -> float:
+    """How often p is 0.05 or less for two groups from one population. Each lists its takes' people."""
+    random = np.random.default_rng(1)
+    people = (first, second) if named else None
+    p_values = [
+        compare_groups(
+            *np.split(smiles(random, [*first, *second]), [len(first)]),
+            people=people,
+            resamples=199,
+            seed=seed,
+        ).p_value
+        for seed in range(trials)
+    ]
+    return float(np.mean(np.array(p_values) <= 0.05))
+
+
+def coverage(trials: int, people: int) -> Floats:
+    """How often each measure's interval holds the value of 4,000 people, with 10 % trimmed."""
+    random = np.random.default_rng(2)
+    population = describe(smiles(random, range(4000)), trim="sequence")
+    held = np.zeros(len(MEASURES))
+    for seed in range(trials):
+        found = bootstrap(smiles(random, range(people)), trim="sequence", resamples=199, seed=seed)
+        held += [getattr(found, m)[0] <= getattr(population, m) <= getattr(found, m)[1] for m in MEASURES]
+    return held / trials
+
+
+def calibration() -> None:
+    thrice = [person for person in range(16) for _ in range(3)]
+    for design, first, second, named in (
+        ("12 and 20 people, a take each", range(12), range(12, 32), True),
+        ("8 and 8 people, three takes each", thrice[:24], thrice[24:], True),
+        ("the same, people not named", thrice[:24], thrice[24:], False),
+        ("12 people in both groups", range(12), range(12), True),
+    ):
+        print(f"false positives, {design}: {false_positive_rate(1000, first, second, named=named):.1%}")
+    for people in (10, 50):
+        shares = (f"{name} {share:.1%}" for name, share in zip(MEASURES, coverage(500, people), strict=True))
+        print(f"coverage, {people} people: {', '.join(shares)}")
+
+
+def main() -> None:
+    measures = {measure.__name__: measure for measure in (speed, memory, fits, calibration)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("measures", nargs="*", help=f"any of {', '.join(measures)}; the default is all")
+    for name in parser.parse_args().measures or measures:
+        measures.get(name, lambda: parser.error("no such measure"))()
+
+
+if __name__ == "__main__":
+    main()

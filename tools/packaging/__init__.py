@@ -1,0 +1,1 @@
+"""Fetches the outside assets, and packs them into the wheel."""

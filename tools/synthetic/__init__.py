@@ -1,0 +1,1 @@
+"""Made-up performances whose truth is known."""
