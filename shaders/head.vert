@@ -18,12 +18,12 @@ layout(location = 4) in float gloss;
 layout(location = 5) in float follow;   // 0 on the shoulders, 1 on the head
 layout(location = 6) in vec2 exposure;  // the shares of the key light and of the room's light that arrive
 layout(location = 7) in vec2 uv;
-layout(location = 8) in vec2 creases;
+layout(location = 8) in vec3 creases;
 
 out vec3 shade;
 out vec3 facing;
 out vec2 place;
-out vec2 depths;
+out vec3 depths;
 out float brightness;
 out float shine;
 out float slant;

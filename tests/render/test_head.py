@@ -10,6 +10,8 @@ import mien
 from mien.face import CHANNELS, FaceState, Pose
 from mien.render import Light, Look, OffscreenRenderer
 from mien.render.head.export import head_parts
+from mien.tracking.landmarker.landmarker import Landmarker
+from tools.bench.measure_head import both_sides, face_measures
 
 SIDE = 360
 BLUE_EYES = Look(eyes="#0000ff")
@@ -116,6 +118,40 @@ def test_a_grin_shows_teeth_and_an_open_mouth_is_dark(picture):
     assert not whites(picture()[mouth]).any()
     assert whites(picture(**grin)[mouth]).sum() > 100
     assert np.mean(picture(jawOpen=1)[mouth].max(axis=2) < 80) > 0.15
+
+
+def test_a_full_channel_is_as_large_as_a_strong_posed_emotion(picture):
+    landmarker = Landmarker()
+
+    def measures(**amounts):
+        return face_measures(landmarker, picture(look=Look(), **both_sides(**amounts)).astype(np.uint8))
+
+    gap, width, brow = range(3)
+    rest = measures()
+    assert rest[gap] < 1.5
+    for name, measure, millimetres in [
+        ("jawOpen", gap, 37), ("mouthLowerDown", gap, 6), ("mouthUpperUp", gap, 5), ("mouthSmile", width, 19),
+        ("mouthStretch", width, 10), ("mouthPucker", width, -10),
+        ("browInnerUp", brow, 8), ("browDown", brow, -4),
+    ]:  # fmt: skip
+        assert (measures(**{name: 1}) - rest)[measure] == pytest.approx(millimetres, rel=0.25), name
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "axis"),
+    [
+        ("browDown", (0.31, 0.37), 1),
+        ("browInnerUp", (0.24, 0.3), 0),
+        ("noseSneer", (0.41, 0.46), 0),
+        ("mouthShrugLower", (0.64, 0.68), 0),
+    ],
+)
+def test_the_skin_creases(picture, name, rows, axis):
+    def furrows(image):
+        middle = image[round(rows[0] * SIDE) : round(rows[1] * SIDE), SIDE // 2 - 5 : SIDE // 2 + 6, 1]
+        return np.abs(np.diff(middle, 2, axis)).mean()
+
+    assert furrows(picture(**both_sides(**{name: 1}))) > 1.7 * furrows(picture())
 
 
 @pytest.mark.parametrize("part", ["skin", "hair", "eyes"])

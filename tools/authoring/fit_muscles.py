@@ -21,7 +21,8 @@ from mien.physics.muscles import muscle_from
 from mien.physics.skin import Skin
 from mien.physics.solution import pack_solution
 from mien.resources import asset_path, model_path, read_model
-from tools.authoring.muscle_anatomy import BORROWED, CHANNEL_MUSCLES, GAINS, LEAST, MUSCLES, RETOUCHES
+from tools.authoring.muscle_anatomy import CHANNEL_MUSCLES, LEAST, MUSCLES
+from tools.authoring.retouches import GAINS, PLACED, TENSIONS
 
 # How far each field may move from its starting value, and the least that it may be.
 FREEDOM = {
@@ -181,32 +182,36 @@ class Fit:
             if name not in self.jaw:  # least squares falls short of the shape's size
                 row *= np.linalg.norm(target) / np.linalg.norm(row @ responses)
             row *= GAINS.get(name, 1)
-        rows = dict(zip(self.targets, tensions, strict=True))
-        names = [entry["name"] for entry in MUSCLES]
-        for name, muscle, added in RETOUCHES:
-            pair = rows[name].reshape(-1, 2)[names.index(muscle)]
-            pair[:] = np.maximum(pair + np.array([added, 0 if name.endswith("Left") else added]), 0)
-        fitted = {name: row.copy() for name, row in rows.items()}
-        for name, other, share in BORROWED:
-            rows[name][::2] += share * fitted[other][::2]
-        pairs = tensions.reshape(len(tensions), -1, 2)
-        strengths = SPARE_STRENGTH * np.maximum(
-            pairs.max(axis=(0, 2)), pairs.sum(axis=2).max(axis=0) / SPARE_STRENGTH
-        )
         parts = enumerate(np.split(parameters.round(3), self.splits))
+        entries = [self.entry(index, values) for index, values in parts] + PLACED
+        names = [entry["name"] for entry in entries]
+        channels = list({**self.targets, **TENSIONS})
+        pairs = np.zeros((len(channels), len(entries), 2))
+        pairs[: len(tensions), : len(MUSCLES)] = tensions.reshape(len(tensions), -1, 2)
+        for name, added in TENSIONS.items():
+            for muscle, tension in added.items():
+                pairs[channels.index(name), names.index(muscle), : 1 if name.endswith("Left") else 2] += (
+                    tension
+                )
+        sums = pairs.sum(axis=2).max(axis=0)
+        for name, row in zip(channels, pairs, strict=True):
+            if "+" in name:  # a combination never comes without its channels
+                together = row + sum(pairs[channels.index(part)] for part in name.split("+"))
+                sums = np.maximum(sums, together[:, 0])
+        strengths = np.maximum(SPARE_STRENGTH * pairs.max(axis=(0, 2)), sums)
         return {
             "muscles": [
-                {**self.entry(index, values), "strength": round(strengths[index], 4)}
-                for index, values in parts
-                if strengths[index]
+                {**entry, "strength": round(strength, 4)}
+                for entry, strength in zip(entries, strengths, strict=True)
+                if strength
             ],
             "channels": {
                 name: {
-                    entry["name"]: (pair / strength).round(3).tolist()
-                    for entry, pair, strength in zip(MUSCLES, row, strengths, strict=True)
-                    if pair.max() > 0.01 * strength
+                    muscle: (pair / strength).round(3).tolist()
+                    for muscle, pair, strength in zip(names, row, strengths, strict=True)
+                    if np.abs(pair).max() > 0.01 * strength
                 }
-                for name, row in zip(self.targets, pairs, strict=True)
+                for name, row in zip(channels, pairs, strict=True)
             },
             "jaw": {
                 name: (GAINS.get(name, 1) * coordinates).round(3).tolist()

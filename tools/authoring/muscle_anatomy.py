@@ -3,8 +3,10 @@
 from typing import Any
 
 
-def linear(name: str, origin: list[float], insertion: list[float], lip: str | None = None) -> dict[str, Any]:
-    shape = {"reach": [1.1, 1.1, 1.5], "width": 1.2, "drag": 0.2, "bulge": 0.05}
+def linear(
+    name: str, origin: list[float], insertion: list[float], lip: str | None = None, **shape: Any
+) -> dict[str, Any]:
+    shape = {"reach": [1.1, 1.1, 1.5], "width": 1.2, "drag": 0.2, "bulge": 0.05, **shape}
     return {"name": name, "kind": "linear", "origin": origin, "insertion": insertion, **shape, "lip": lip}
 
 
@@ -124,38 +126,3 @@ CHANNEL_MUSCLES = {
 }
 # Broad sheets stay broad, whatever the fit would gain, or the brows and cheeks would kink.
 LEAST = {("frontalis,", "reach"): 1.15, ("frontalis,", "drag"): 0.15, ("air", "reach"): 2.1}
-# The sculpted shapes are timid on some channels and grotesque on others.
-GAINS = {
-    "browInnerUp": 1.45,
-    "browOuterUpLeft": 1.15,
-    "browDownLeft": 1.1,
-    "cheekPuff": 0.95,
-    "jawLeft": 1.3,
-    "jawOpen": 0.85,
-    "mouthClose": 0.55,
-    "mouthFrownLeft": 1.2,
-    "mouthLowerDownLeft": 1.45,
-    "mouthUpperUpLeft": 1.25,
-    "mouthPressLeft": 0.6,
-    "mouthSmileLeft": 0.62,
-    "mouthFunnel": 0.85,
-    "noseSneerLeft": 1.1,
-}
-# Tension added to one muscle of a channel, so that a raised brow arches and a lifted lip does not sag.
-RETOUCHES = [
-    ("browInnerUp", "frontalis, intermediate", -0.2),
-    ("browOuterUpLeft", "frontalis, intermediate", 0.45),
-    ("mouthUpperUpLeft", "levator labii superioris", 0.3),
-    ("mouthUpperUpLeft", "levator labii superioris alaeque nasi", -0.3),
-    ("mouthUpperUpLeft", "zygomaticus minor", -0.3),
-]
-# Channels that also take a share of another's left muscles. The sculpted press looks like a smile, and the
-# sculpted smile is narrow and leaves the cheeks still.
-BORROWED = [
-    ("mouthPressLeft", "mouthRollUpper", 0.3),
-    ("mouthPressLeft", "mouthRollLower", 0.25),
-    ("mouthPressLeft", "mouthFrownLeft", 0.15),
-    ("mouthSmileLeft", "mouthDimpleLeft", 0.5),
-    ("mouthSmileLeft", "cheekSquintLeft", 0.35),
-    ("mouthSmileLeft", "mouthLowerDownLeft", 0.17),
-]

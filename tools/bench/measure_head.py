@@ -1,15 +1,17 @@
-"""Measure the built-in head: its likeness to the sculpted shapes, and the cost of a step and of a picture."""
+"""Measure the built-in head: how far its channels move it, its likeness to the sculpted shapes, its cost."""
 
 import argparse
 import time
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mien.face import CHANNELS, FaceState, Pose
 from mien.physics import MuscleHead
 from mien.render import OffscreenRenderer
 from mien.resources import asset_path
+from mien.tracking.landmarker.landmarker import Landmarker
 
 EXPRESSIONS: dict[str, str | tuple[str, ...]] = {
     "smile": "mouthSmile",
@@ -21,6 +23,39 @@ EXPRESSIONS: dict[str, str | tuple[str, ...]] = {
     "pucker": "mouthPucker",
     "jaw open": "jawOpen",
 }
+# Between the landmark network's points: the lip gap, the mouth's width, each inner brow's height, the eyes.
+SPANS = np.array([(13, 14), (61, 291), (107, 133), (336, 362), (33, 263)])
+
+
+def both_sides(**amounts: float) -> dict[str, float]:
+    sides = ("", "Left", "Right")
+    return {
+        name + side: value for name, value in amounts.items() for side in sides if name + side in CHANNELS
+    }
+
+
+def face_measures(landmarker: Landmarker, picture: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """Lip gap, mouth width and inner brow height, in millimetres with the outer eye corners 90 apart."""
+    ends = landmarker.find(picture)[0].points[SPANS, :2]
+    gap, width, *brows, eyes = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    return np.array([gap, width, np.mean(brows)]) * 90 / eyes
+
+
+def report_responses() -> None:
+    landmarker = Landmarker()
+    with OffscreenRenderer((480, 480)) as renderer:
+
+        def measures(**amounts: float) -> NDArray[np.float64]:
+            return face_measures(landmarker, renderer.still(FaceState(0.0, channels=both_sides(**amounts))))
+
+        rest = measures()
+        print("Lip gap, mouth width and inner brow height in mm. At rest:", rest.round(1))
+        print("Change with both sides at 0.5, then at 1:")
+        for name in CHANNELS:
+            if name.startswith(("jaw", "mouth", "brow", "cheek", "nose")) and not name.endswith("Right"):
+                stem = name if name in ("jawLeft", "mouthLeft") else name.removesuffix("Left")
+                changes = np.ravel([measures(**{stem: value}) - rest for value in (0.5, 1.0)])
+                print(f"{stem:16}" + "".join(f"{change:7.1f}" for change in changes))
 
 
 def cosine(prefixes: str | tuple[str, ...]) -> float:
@@ -70,6 +105,7 @@ def main() -> None:
         print(f"OpenGL context, head and first picture: {time.perf_counter() - start:.2f} s")
         report_time("Step, draw and read at 1280x720", renderer.render, frames)
     report_time("Physics step (target: under 2 ms)", MuscleHead().step, frames)
+    report_responses()
     report_likeness()
 
 

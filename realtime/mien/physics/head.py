@@ -24,7 +24,7 @@ _JAW_OPEN, _MOUTH_CLOSE, _FUNNEL, _TONGUE_OUT = (
 _IN_TONGUES_WAY = [
     CHANNEL_INDEX[f"mouth{name}"] for name in ("Close", "Pucker", "RollLower", "RollUpper", "ShrugLower")
 ]
-_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL = 0.28, 0.1  # of jawOpen
+_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL = 0.25, 0.085  # of jawOpen
 _JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
 _CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
 _MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
@@ -44,12 +44,15 @@ class _Model:
         self.contact = LipContact(head, self.skin.contact)
 
         names = [muscle.name for muscle in self.muscles]
-        self.wiring = np.zeros((len(names), len(SIDES), len(CHANNELS)))
+        drives: dict[tuple[str, ...], Floats] = {}
+        for key, activations in model["channels"].items():
+            left = np.array([activations.get(name, (0.0, 0.0)) for name in names])
+            drives[tuple(map(other_side, key.split("+")))] = left[:, ::-1]
+            drives[tuple(key.split("+"))] = left
+        # A drive is the lesser of two channels, which are the same but in a combination.
+        self.drives = np.array([(CHANNEL_INDEX[key[0]], CHANNEL_INDEX[key[-1]]) for key in drives])
+        self.wiring = np.stack(list(drives.values()), axis=2)
         self.jaw_wiring = np.zeros((len(_MIRRORED_JAW), len(CHANNELS)))
-        for channel, activations in model["channels"].items():
-            for name, sides in activations.items():
-                self.wiring[names.index(name), :, CHANNEL_INDEX[other_side(channel)]] = sides[::-1]
-                self.wiring[names.index(name), :, CHANNEL_INDEX[channel]] = sides
         for channel, coordinates in model["jaw"].items():
             self.jaw_wiring[:, CHANNEL_INDEX[other_side(channel)]] = coordinates * _MIRRORED_JAW
             self.jaw_wiring[:, CHANNEL_INDEX[channel]] = coordinates
@@ -110,7 +113,7 @@ class MuscleHead:
         values = np.nan_to_num(channel_vector(channels)).clip(0, 1)
         self.channels = dict(zip(CHANNELS, values.tolist(), strict=True))
         sealing = _reconcile(values)
-        self.activations = np.minimum(model.wiring @ values, 1)
+        self.activations = (model.wiring @ values[model.drives].min(axis=1)).clip(0, 1)
 
         _move(self._jaw_and_tongue, np.append(model.jaw_wiring @ values, values[_TONGUE_OUT]), seconds)
         self.jaw = jaw_motion(self._jaw_and_tongue.positions[:-1])

@@ -9,8 +9,9 @@ from mien.physics.anatomy import EYEBALL_RADIUS, LID_MARGIN_RING, LOWER_LID, SID
 # What each channel does to the upper and the lower lid, as shares of the gap between them; up is positive.
 _LIFTS = {
     "eyeWide": (0.30, -0.03),
-    "eyeSquint": (-0.04, 0.20),
-    "cheekSquint": (0.0, 0.10),
+    "eyeSquint": (-0.04, 0.22),
+    "cheekSquint": (0.0, 0.15),
+    "noseSneer": (0.0, 0.06),
     "mouthSmile": (0.0, 0.06),
     "eyeLookUp": (0.22, 0.22),
     "eyeLookDown": (-0.46, -0.12),

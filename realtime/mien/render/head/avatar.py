@@ -9,12 +9,12 @@ from OpenGL import GL
 from mien.face.state import FaceState
 from mien.physics.anatomy import Floats, anatomy
 from mien.render.gl import Mesh, Program, Texture, blend_over, portrait_camera
-from mien.render.head.complexion import brow_colour, crease_weights, marked, marks
 from mien.render.head.eyes import lid_shade
 from mien.render.head.fibres import Fibres
 from mien.render.head.figure import EYES, MOUTH, Figure
 from mien.render.head.hair import hair_tangents
 from mien.render.head.lighting import skin_exposure
+from mien.render.head.marks import brow_colour, crease_weights, marked, marks
 from mien.render.head.mouth import lip_opening, mouth_shade
 from mien.render.head.parts import NECK_PIVOT, Part, head_weight, joined
 from mien.render.look import Light, Look
@@ -110,7 +110,7 @@ class HeadAvatar:
             "follow": head_weight(part.positions) if name in ("skin", "shirt") else np.ones(count),
             "exposure": np.ones((count, 2)),
             "uv": np.zeros((count, 2)) if part.uv is None else part.uv,
-            "creases": np.zeros((count, 2)),
+            "creases": np.zeros((count, 3)),
             "tangent": hair_tangents() if name == "hair" else normals,
         }
         self._meshes[name] = Mesh(self._programs[_SHADERS[name]], part.triangles, attributes)

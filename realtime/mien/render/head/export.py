@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from mien.face import CHANNELS, FaceState
 from mien.physics.anatomy import Floats, Indices, anatomy
 from mien.render.head import parts
-from mien.render.head.complexion import brow_part
 from mien.render.head.figure import MOUTH, Figure
+from mien.render.head.marks import brow_part
 from mien.render.head.mouth import mouth_shade
 from mien.render.look import Look
 
