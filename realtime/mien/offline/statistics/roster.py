@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -22,7 +23,9 @@ from mien.textfile import (
     unread_headings,
 )
 
-_HEADINGS = {
+Headings = Mapping[str, Sequence[str]]
+"""Each column's name, and the words that may head it."""
+HEADINGS: Headings = {
     "expression": ("expression",),
     "take": ("take", "file", "video", "clip"),
     "person": ("person", "subject", "participant", "patient", "actor"),
@@ -42,16 +45,19 @@ class _Row:
 class Roster:
     """A row names a take (in one expression, or in all), or else a person, whose takes it then describes."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, known: Headings = HEADINGS) -> None:
         self._path = Path(path)
         self._rows: dict[tuple[str, str, str], _Row] = {}
         self._used: set[int] = set()
         rows = list(split_rows(path, read_lines(path)))
-        header = best_header(rows, _is_header)
+        header = best_header(rows, lambda keys: _is_header(keys, known))
         if header is None:
-            raise file_error(path, "needs a header with `take` or `person`, and person, group, onset or apex")
+            *others, last = (name for name in known if name not in ("expression", "take"))
+            raise file_error(
+                path, f"needs a header with `take` or `person`, and {', '.join(others)} or {last}"
+            )
         header_line, headings = header
-        columns = _columns([name_key(cell) for cell in headings])
+        columns = find_columns([name_key(cell) for cell in headings], known)
         name_passed_over(path, "columns", unread_headings(headings, columns.values()))
         for line, cells in rows:
             if line <= header_line or is_comment(cells, first_is_text=True):
@@ -62,13 +68,24 @@ class Roster:
             self._add(line, {name: cell for name, cell in given.items() if not _is_blank(name, cell)})
 
     def apply(self, take: Take) -> Take:
-        expression, name = _key(take.expression), _key(take.name)
+        expression, name = row_key(take.expression), row_key(take.name)
         unnumbered = name.rpartition("#")[0] or name  # a session's row serves all its takes
-        for key in (("", unnumbered), ("", name), ("", f"{expression}/{name}"), (expression, name)):
-            take = self._with_row(take, (*key, ""))
+        names = (unnumbered, name, f"{expression}/{name}")
+        return replace(take, **self.values(names, take.person, expression, name))
+
+    def values(
+        self, names: Sequence[str], person: str, expression: str = "", own: str = ""
+    ) -> dict[str, Any]:
+        """What the rows say of a take that goes by these names, and of its person. Later names win.
+
+        `own` is the take's name within `expression`.
+        """
+        values: dict[str, Any] = {}
+        for key in (*(("", row_key(name)) for name in names), (expression, own)):
+            values |= self._values((*key, ""))
         for key in (("", ""), (expression, "")):
-            take = self._with_row(take, (*key, _key(take.person)))
-        return take
+            values |= self._values((*key, row_key(values.get("person", person))))
+        return values
 
     def note_unused(self, notes: Notes) -> None:
         unused = [
@@ -81,15 +98,15 @@ class Roster:
                 self._path.name, f"no take was read for {counted(len(unused), 'row')}: {listed(unused)}"
             )
 
-    def _with_row(self, take: Take, key: tuple[str, str, str]) -> Take:
+    def _values(self, key: tuple[str, str, str]) -> dict[str, Any]:
         if (row := self._rows.get(key)) is None:
-            return take
+            return {}
         self._used.add(row.line)
-        return replace(take, **row.values)
+        return row.values
 
     def _add(self, line: int, values: dict[str, Any]) -> None:
-        expression, take = _key(values.pop("expression", "")), _key(values.pop("take", ""))
-        key = (expression, take, "" if take else _key(values.get("person", "")))
+        expression, take = row_key(values.pop("expression", "")), row_key(values.pop("take", ""))
+        key = (expression, take, "" if take else row_key(values.get("person", "")))
         if not any(key[1:]):
             raise file_error(self._path, "the row names neither a take nor a person", line)
         for column in ("onset", "apex"):
@@ -103,10 +120,10 @@ class Roster:
             raise file_error(self._path, f"the row contradicts line {earlier.line}", line)
 
 
-def _columns(keys: list[str]) -> dict[str, int]:
+def find_columns(keys: list[str], known: Headings) -> dict[str, int]:
     """Where each column is. `person` wins over `person_id`, and both over `subject`."""
     columns = {}
-    for name, words in _HEADINGS.items():
+    for name, words in known.items():
         patterns = [word + ending for word in words for ending in ("", _ENDING)]
         found = (at for pattern in patterns for at, key in enumerate(keys) if re.fullmatch(pattern, key))
         if (column := next(found, None)) is not None:
@@ -114,8 +131,8 @@ def _columns(keys: list[str]) -> dict[str, int]:
     return columns
 
 
-def _is_header(keys: list[str]) -> bool:
-    columns = _columns(keys).keys() - {"expression"}
+def _is_header(keys: list[str], known: Headings) -> bool:
+    columns = find_columns(keys, known).keys() - {"expression"}
     return len(columns) > 1 and bool(columns & {"take", "person"})
 
 
@@ -124,7 +141,7 @@ def _is_blank(column: str, cell: str) -> bool:
     return not cell or (column in ("person", "onset", "apex") and name_key(cell) in ("na", "nan"))
 
 
-def _key(name: str) -> str:
+def row_key(name: str) -> str:
     """Without letter case, a recording's suffix, or the leading zeros that a spreadsheet drops."""
     name = unicodedata.normalize("NFC", name).strip().casefold().replace("\\", "/")
     if PurePosixPath(name).suffix in WHOLE_TAKES:

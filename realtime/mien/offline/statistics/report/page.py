@@ -30,16 +30,11 @@ def write_page(
     table_files: Mapping[str, str],
     avatar_fault: str,
 ) -> None:
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"number": _number, "counted": counted}
     takes = [take for expression in study.expressions.values() for take in expression.takes]
-    text = templates.get_template("report.html").render(
+    fill_page(
+        path,
+        Path(__file__).with_name("report.html"),
+        pictures,
         study=study,
         settings=study.settings,
         expressions=list(study.expressions.values()),
@@ -47,7 +42,6 @@ def write_page(
         people=count_people(takes) if all(take.person for take in takes) else None,
         layouts=sorted({str(take.layout) for take in takes}),
         stems=stems,
-        pictures={name: _data_address(file) for name, file in pictures.items()},
         avatar_fault=avatar_fault,
         table_files=table_files,
         largest_faps=_largest_faps,
@@ -57,8 +51,24 @@ def write_page(
         tracking=list(tables.tracking_by_expression(study)),
         reference=REFERENCE_FACE,
         fap_rate=FAP_RATE,
+    )
+
+
+def fill_page(path: Path, template: Path, pictures: Mapping[str, Path], **values: Any) -> None:
+    """Write a page from a template that extends base.html."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).parent]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"number": _number, "counted": counted}
+    text = templates.get_template(template.name).render(
+        pictures={name: _data_address(file) for name, file in pictures.items()},
         most_rows=_MOST_ROWS,
         version=mien.__version__,
+        **values,
     )
     write_text(path, text.encode(errors="replace").decode())  # a folder's name may not be Unicode
 

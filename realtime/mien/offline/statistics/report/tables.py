@@ -4,6 +4,7 @@ import csv
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -191,25 +192,29 @@ _TABLES: dict[Callable[[Study], Rows], str] = {
 
 def write_tables(folder: Path, study: Study) -> dict[str, str]:
     """Write the tables that have rows. Returns their names, and what each holds."""
-    written = {}
-    for table, meaning in _TABLES.items():
-        path, rows = folder / f"{table.__name__}.csv", table(study)
-        if (first := next(rows, None)) is None:
-            path.unlink(missing_ok=True)  # an earlier report's
-            continue
-        # Spreadsheets need a byte-order mark for text beyond ASCII; other readers prefer none.
-        plain = all(cell.isascii() for row in table(study) for cell in row.values() if isinstance(cell, str))
-        with (
-            replacing(path) as scratch,
-            scratch.open(
-                "w", encoding="utf-8" if plain else "utf-8-sig", errors="replace", newline=""
-            ) as file,
-        ):
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(first)
-            writer.writerows(map(_cell, row.values()) for row in itertools.chain([first], rows))
-        written[path.name] = meaning
-    return written
+    return {
+        path.name: meaning
+        for table, meaning in _TABLES.items()
+        if write_rows(path := folder / f"{table.__name__}.csv", partial(table, study))
+    }
+
+
+def write_rows(path: Path, table: Callable[[], Rows]) -> bool:
+    """Returns whether there were any. If not, an earlier report's file is removed."""
+    rows = table()
+    if (first := next(rows, None)) is None:
+        path.unlink(missing_ok=True)
+        return False
+    # Spreadsheets need a byte-order mark for text beyond ASCII; other readers prefer none.
+    plain = all(cell.isascii() for row in table() for cell in row.values() if isinstance(cell, str))
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8" if plain else "utf-8-sig", errors="replace", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(first)
+        writer.writerows(map(_cell, row.values()) for row in itertools.chain([first], rows))
+    return True
 
 
 def _spread(values: Any, unit: str) -> dict[str, float]:
