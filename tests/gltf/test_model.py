@@ -52,7 +52,7 @@ def test_every_kind_winks_smiles_and_opens_its_jaw(model):
     assert weights(model) == [0, 0, 0, 0]
     assert weights(model, eyeBlinkLeft=1) == [1, 0, 0, 0]
     assert weights(model, **both("eyeBlink", 0.5)) == [0.5, 0.5, 0, 0]
-    assert weights(model, jawOpen=0.5) == [0, 0, 0.5, 0]
+    assert weights(model, jawOpen=1) == [0, 0, 1, 0]
     assert weights(model, **both("mouthSmile")) == pytest.approx([0, 0, 0, 1])
     shut = corners_of(model, "left eye", FaceState(0, channels={"eyeBlinkLeft": 1}))
     np.testing.assert_allclose(shut.mean(0), (0.04, 1.6, 0.1), atol=1e-6)
@@ -143,7 +143,7 @@ def test_names_match_across_spellings(load, names):
     assert weights(model, eyeBlinkLeft=0.25, eyeBlinkRight=0.5, jawOpen=1) == [0.25, 0.5, 1]
 
 
-def test_it_says_which_channels_found_no_shape(load, caplog):
+def test_it_says_what_works_and_warns_of_nothing(load, caplog):
     model = load(Puppet())
     assert set(CHANNELS) - set(model.unmatched) == {
         *both("eyeBlink"),
@@ -151,7 +151,18 @@ def test_it_says_which_channels_found_no_shape(load, caplog):
         "jawOpen",
         *(name for name in CHANNELS if name.startswith("eyeLook")),
     }
-    assert "39 of 52 channels found no shape: eyeSquintLeft/Right" in caplog.text
+    assert model.abilities == "blinks, gaze, jaw, smile"
+    assert load(vrm0()).abilities == "blinks, gaze, vowels, one emotion"
+    assert not caplog.text
+
+
+def test_a_user_may_switch_on_what_tracking_leaves_alone(load):
+    puppet = vrm1()
+    custom = {"JawOpen": expression(JAW), "Wink": expression(LEFT_BLINK), "Empty": expression()}
+    puppet.tree["extensions"]["VRMC_vrm"]["expressions"]["custom"] = custom
+    model = load(puppet)
+    assert model.shapes.expression_names == ["happy", "Wink"]
+    assert weights(model, Wink=1) == [1, 0, 0, 0]
 
 
 def test_with_no_shapes_the_head_and_jaw_bones_still_turn(load, caplog):
@@ -189,7 +200,7 @@ def test_perfect_sync_outranks_presets(load):
 def test_binary_and_overriding_expressions(load, settings, smile, blink):
     puppet = vrm1()
     puppet.tree["extensions"]["VRMC_vrm"]["expressions"]["preset"]["happy"].update(settings)
-    shown = weights(load(puppet), eyeBlinkLeft=0.5, **both("mouthSmile", 0.6))
+    shown = weights(load(puppet), eyeBlinkLeft=0.5, happy=0.6)
     assert (shown[SMILE], shown[LEFT_BLINK]) == pytest.approx((smile, blink))
 
 

@@ -146,8 +146,8 @@ def test_livelink_fits_the_smallest_receiver_and_names_its_subject():
 
 
 def test_vmc_presets_are_one_family():
-    (frame,) = sent("vmc?names=vrm0", showing(jawOpen=0.5, **both("eyeBlink"), **both("mouthSmile")))
-    assert {name: value for name, value in frame.values.items() if value} == {"A": 0.5, "Blink": 1, "Joy": 1}
+    (frame,) = sent("vmc?names=vrm0", showing(jawOpen=1, **both("eyeBlink")))
+    assert {name: value for name, value in frame.values.items() if value} == {"A": 1, "Blink": 1}
 
 
 def test_vmc_bones_are_typical_or_absent_or_the_avatars_own(tmp_path):

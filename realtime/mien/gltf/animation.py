@@ -35,7 +35,7 @@ def keyframes(model: Model, states: Iterable[FaceState]) -> Keyframes:
         if not times or time > times[-1]:
             model.shapes.check_taught(state)
             times.append(time)
-            weights.append(model.shapes.weights(state)[0].astype(np.float32))
+            weights.append(model.shapes.step(state)[0].astype(np.float32))
             turns.append(np.array(list(model.turns(state).values()), np.float32))
     if not times:
         raise MienError("There are no frames to export.")

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import did_you_mean
-from mien.face.channels import CHANNELS, other_side
+from mien.face.channels import CHANNELS
 from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState, Pose
 from mien.files import PathLike
+from mien.gltf.abilities import describe
 from mien.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms
 from mien.gltf.document import Document, interpreting, read_document
 from mien.gltf.geometry import read_geometry, read_slots
@@ -57,9 +58,7 @@ class Model:
         )
         self.bones = self._attached(bones if self.has_head else {**bones, "head": self._pivot()})
         shape_rows = [row for row in rows if name_key(row.source) not in _ROLE_KEYS]
-        self.shapes = Shapes(
-            self.slots, self.geometry.moving_slots(), vrm, shape_rows, "leftEye" in self.bones
-        )
+        self.shapes = Shapes(self.slots, self.geometry, vrm, shape_rows, "leftEye" in self.bones)
         self._look_at = vrm.look_at if vrm else _HUMAN_EYES
         if not vrm and self.shapes.has_morph("Fcl_EYE_Close"):
             # A VRoid model that left its VRM settings behind. Its shading is painted into its textures.
@@ -82,6 +81,11 @@ class Model:
             if f"{side.lower()}Eye" in self.bones:
                 by_bone.update(f"eyeLook{way}{side}" for way in ("Up", "Down", "In", "Out"))
         return [name for name in CHANNELS if name not in self.shapes.covered | by_bone]
+
+    @property
+    def abilities(self) -> str:
+        """What works on it, such as `blinks, gaze, vowels, four emotions`."""
+        return describe(self.shapes.signals, self.bones)
 
     def turns(self, state: FaceState) -> dict[str, Matrix]:
         """Each bone's own turn from rest, in the scene's axes."""
@@ -190,7 +194,7 @@ def _vrm_bones(vrm: Vrm, scene: Scene) -> dict[str, int]:
 
 
 def load_model(path: PathLike, shape_map: PathLike | None = None) -> Model:
-    """Read a model, and say what in it will not move."""
+    """Read a model, and say what works on it."""
     rows = read_shape_map(shape_map) if shape_map is not None else []
     document = read_document(path)
     with interpreting(path):
@@ -200,21 +204,12 @@ def load_model(path: PathLike, shape_map: PathLike | None = None) -> Model:
         _log.warning("%s: ignoring %s, which Mien does not support.", path, ", ".join(ignored))
     if not model.has_head and document.items("skins"):
         _log.warning("%s: found no head bone, so the whole model turns. A --shape-map can name one.", path)
-    if unmatched := model.unmatched:
-        _log.warning("%s: %s", path, _report(unmatched, model.shapes))
+    if not (names := model.shapes.names):
+        _log.warning("%s: has no shapes, so only its bones follow the face.", path)
+    elif not model.shapes.covered:
+        listed = ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
+        advice = "A --shape-map can name them."
+        _log.warning("%s: no channel found a shape among its %d (%s). %s", path, len(names), listed, advice)
+    else:
+        _log.info("%s: %s.", path, model.abilities)
     return model
-
-
-def _report(unmatched: list[str], shapes: Shapes) -> str:
-    if not shapes.names:
-        return "has no shapes, so only its bones follow the face."
-    if not shapes.covered:
-        listed = ", ".join(shapes.names[:12]) + (", ..." if len(shapes.names) > 12 else "")
-        return (
-            f"no channel found a shape among its {len(shapes.names)} ({listed}). A --shape-map can name them."
-        )
-    pairs = [name for name in unmatched if name.endswith("Left") and other_side(name) in unmatched]
-    text = ", ".join(name + "/Right" * (name in pairs) for name in unmatched if other_side(name) not in pairs)
-    return (
-        f"{len(unmatched)} of {len(CHANNELS)} channels found no shape: {text}. A --shape-map can name them."
-    )

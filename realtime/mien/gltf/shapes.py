@@ -14,23 +14,29 @@ from numpy.typing import NDArray
 from mien.errors import did_you_mean
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_named
 from mien.face.state import FaceState
-from mien.gltf.geometry import Slot
+from mien.gltf.geometry import Geometry, Slot
 from mien.gltf.names import Targets, as_meant
-from mien.gltf.presets import PRESET_CHANNELS, VRM0_NAMES, preset_named, preset_weights
+from mien.gltf.overrides import Overrides
+from mien.gltf.presets import (
+    BLINKS,
+    EMOTIONS,
+    LOOKS,
+    PRESET_CHANNELS,
+    VOWELS,
+    VRM0_NAMES,
+    Presets,
+    preset_named,
+)
 from mien.gltf.shape_map import MapRow
-from mien.gltf.vrm import OVERRIDE_GROUPS, Expression, Vrm
+from mien.gltf.vrm import Expression, Vrm
 from mien.resources import read_model
 from mien.textfile import name_key
 
 _log = logging.getLogger(__name__)
-_BLINKS = ("blink", "blinkLeft", "blinkRight")
-_VOWELS = ("aa", "ih", "ou", "ee", "oh")
-_LOOKS = ("lookUp", "lookDown", "lookLeft", "lookRight")
-_EMOTIONS = ("happy", "relaxed", "angry", "sad", "surprised")
 _GROUP_SIGNALS = {
-    "Blink": (*_BLINKS, "eyeBlinkLeft", "eyeBlinkRight"),
-    "Mouth": (*_VOWELS, *(name for name in CHANNELS if name.startswith(("jaw", "mouth")))),
-    "LookAt": (*_LOOKS, *(name for name in CHANNELS if name.startswith("eyeLook"))),
+    "Blink": (*BLINKS, "eyeBlinkLeft", "eyeBlinkRight"),
+    "Mouth": (*VOWELS, *(name for name in CHANNELS if name.startswith(("jaw", "mouth")))),
+    "LookAt": (*LOOKS, *(name for name in CHANNELS if name.startswith("eyeLook"))),
 }
 _SIDES = ("Left", "Right")
 _DIRECTIONS = ("jaw", "mouth")  # jawLeft and mouthLeft are not halves of a `jaw` or a `mouth`
@@ -44,7 +50,7 @@ class Shapes:
     def __init__(
         self,
         slots: Sequence[Slot],
-        moving: NDArray[np.bool_],
+        geometry: Geometry,
         vrm: Vrm | None,
         rows: Sequence[MapRow],
         eye_bones: bool,
@@ -52,6 +58,7 @@ class Shapes:
         self._expressions = vrm.expressions if vrm else []
         self._look_at = vrm.look_at if vrm and vrm.look_at.by_expression else None
         self._binds = _bind_matrix(slots, self._expressions)
+        moving = geometry.moving_slots()
         tinting = np.array([bool(expression.materials) for expression in self._expressions], bool)
         self._targets = Targets(
             slots, self._expressions, [*moving, *(self._binds[:, moving].any(1) | tinting)]
@@ -67,26 +74,47 @@ class Shapes:
 
         self._link_rows(rows)
         self._link(CHANNELS, self._own_name)
-        self._link(_BLINKS + _VOWELS, self._preset)
+        self._link(BLINKS + VOWELS, self._preset)
         for rig in read_model("rigs.json").values():
             table = _expanded(rig)
             self._link(table, partial(self._listed, table))
-        self._link(_EMOTIONS + (_LOOKS if self._look_at or not eye_bones else ()), self._preset)
+        self._link(EMOTIONS + (LOOKS if self._look_at or not eye_bones else ()), self._preset)
 
         self._binary = np.array([False] * len(slots) + [item.binary for item in self._expressions], bool)
-        self._groups = {group: self._members(_GROUP_SIGNALS[group]) for group in OVERRIDE_GROUPS}
+        self._presets = Presets(self._links, hold_back=False)
+        self._toggles = self._own_expressions()
+        groups = {group: self._members(signals) for group, signals in _GROUP_SIGNALS.items()}
+        moods = {target for name in self._toggles for target in self._taught_links(name)}
+        self._overrides = Overrides(geometry, self._expressions, self._binds, groups, moods)
 
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys(self._targets.names))
 
+    @property
+    def expression_names(self) -> list[str]:
+        """What a user may switch on. A channel of that name drives it."""
+        return list(self._toggles)
+
+    @property
+    def signals(self) -> list[str]:
+        """The channels and presets that move something."""
+        return [signal for signal, links in self._links.items() if links]
+
     def has_morph(self, name: str) -> bool:
         return bool(self._targets.morphs(name))
 
     def weights(self, state: FaceState) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The weight of each morph slot, and of each VRM expression."""
+        """The weight of each morph slot, and of each VRM expression, once this face has been held."""
+        return self._weights(state, Presets(self._links, hold_back=False))
+
+    def step(self, state: FaceState) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The same for the next frame of a performance, in which emotions take time."""
+        return self._weights(state, self._presets)
+
+    def _weights(self, state: FaceState, presets: Presets) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         values = np.zeros(len(self._targets.names))
-        signals = self._signals(state)
+        signals = self._signals(state, presets)
         driven = [(links, signals[signal]) for signal, links in self._links.items()]
         driven += [
             (self._taught_links(name), value)
@@ -99,7 +127,7 @@ class Shapes:
                     values[target] += value * weight
         values = np.minimum(values, 1)
         values[self._binary] = values[self._binary] > 0.5
-        self._override(values)
+        self._overrides.apply(values, self._binary)
         morphs, expressions = values[: self._slot_count], values[self._slot_count :]
         return np.minimum(
             self._rest + morphs + expressions @ self._binds, np.maximum(self._rest, 1)
@@ -121,9 +149,9 @@ class Shapes:
             ):
                 _log.warning("The taught expression %r found no shape. A --shape-map can name one.", name)
 
-    def _signals(self, state: FaceState) -> dict[str, float]:
+    def _signals(self, state: FaceState, presets: Presets) -> dict[str, float]:
         channels = dict(state.channels)
-        signals = {**channels, **preset_weights(state, self._links)}
+        signals = {**channels, **presets.step(state)}
         # Past these limits, lips and lids pass through each other.
         signals["mouthClose"] = min(channels["mouthClose"], channels["jawOpen"])
         for side in _SIDES:
@@ -133,23 +161,26 @@ class Shapes:
             signals.update(lookLeft=look.yaw, lookRight=-look.yaw, lookUp=look.pitch, lookDown=-look.pitch)
         return signals
 
-    def _override(self, values: NDArray[np.float64]) -> None:
-        """VRM 1.0: an expression can block or fade the blinks, the mouth or the gaze."""
-        amounts = dict.fromkeys(OVERRIDE_GROUPS, 0.0)
-        for target, expression in enumerate(self._expressions, self._slot_count):
-            for group, rule in expression.overrides.items():
-                if values[target] > 0 and not self._groups[group][target]:
-                    amounts[group] += 1.0 if rule == "block" else values[target]
-        for group, amount in amounts.items():
-            if amount:
-                values[self._groups[group]] *= max(0.0, 1 - amount)
-                values[self._groups[group] & self._binary] = 0
+    def _own_expressions(self) -> list[str]:
+        """The emotions, and the VRM expressions that tracking leaves alone."""
+        tracked = {target for name, links in self._links.items() if name not in EMOTIONS for target in links}
+        names = [
+            item.name
+            for target, item in enumerate(self._expressions, self._slot_count)
+            if self._targets.useful[target]
+            and (item.preset in EMOTIONS or not (item.preset or target in tracked))
+            and name_key(item.name) != "neutral"
+            and not channel_named(item.name)
+        ]
+        if not self._expressions:
+            names = [VRM0_NAMES[name] for name in EMOTIONS if self.has_morph(f"Fcl_ALL_{VRM0_NAMES[name]}")]
+        return [name for name in dict.fromkeys(names) if name]
 
     def _members(self, signals: Iterable[str]) -> NDArray[np.bool_]:
         """The targets that these signals drive. An emotion is in no group, whatever drives it."""
         members = np.zeros(len(self._targets.names), bool)
         members[[target for signal in signals for target in self._links.get(signal, {})]] = True
-        members[[target for name in _EMOTIONS for target in self._targets.preset(name)]] = False
+        members[[target for name in EMOTIONS for target in self._targets.preset(name)]] = False
         return members
 
     def _link(self, signals: Iterable[str], find: Callable[[str], Links]) -> None:

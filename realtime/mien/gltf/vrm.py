@@ -32,7 +32,7 @@ class Expression:
     morphs: list[tuple[int, int, float]]  # node, morph target, weight from 0 to 1
     materials: list[MaterialBind]
     binary: bool
-    overrides: Mapping[str, str] = field(default_factory=dict)  # by group: `block` or `blend`
+    overrides: Mapping[str, str] = field(default_factory=dict)  # by group, as stated: block, blend, none
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _expression_1(name: str, preset: str | None, entry: Json) -> Expression:
     overrides = {
         group: rule
         for group in OVERRIDE_GROUPS
-        if (rule := entry.get(f"override{group}")) in ("block", "blend")
+        if (rule := entry.get(f"override{group}")) in ("block", "blend", "none")
     }
     return Expression(name, preset, morphs, materials, bool(entry.get("isBinary")), overrides)
 

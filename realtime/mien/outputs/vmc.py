@@ -11,7 +11,7 @@ from typing import Literal
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.state import FaceState, Pose
-from mien.gltf.presets import VRM0_NAMES, preset_named, preset_weights
+from mien.gltf.presets import VRM0_NAMES, Presets, preset_named
 from mien.gltf.rotations import quaternion_of
 from mien.outputs.vmc_bones import TYPICAL_BONES, RestBone
 
@@ -30,6 +30,7 @@ class VmcEncoder:
     bones: Mapping[str, RestBone] = field(default_factory=lambda: TYPICAL_BONES)
     eye_gain: float = 1.0
     verbatim: frozenset[str] = frozenset()  # taught names to send as they are, even if they name a preset
+    presets: Presets = field(default_factory=Presets, compare=False)
 
     def encode(self, state: FaceState, frame: int) -> list[bytes]:
         ready, calibrated, normal_mode = 1, 3, 0
@@ -55,7 +56,7 @@ class VmcEncoder:
         if self.names == "arkit":
             weights = {name[0].upper() + name[1:]: state.channels[name] for name in CHANNELS}
         else:
-            weights = {self._spelt(name): weight for name, weight in preset_weights(state).items()}
+            weights = {self._spelt(name): weight for name, weight in self.presets.step(state).items()}
         for name, weight in state.channels.items():
             if name not in CHANNEL_INDEX:
                 spelling = name if name in self.verbatim else self._spelt(name)

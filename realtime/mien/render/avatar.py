@@ -15,7 +15,12 @@ MODEL_SUFFIXES = (".glb", ".gltf", ".vrm")
 class Avatar(Protocol):
     """An avatar belongs to the OpenGL context that was current when it was made.
 
-    One whose picture has no hard edges to antialias can say so with an attribute `smooth = True`.
+    These attributes are optional, so read them with `getattr`:
+
+    - `smooth = True`: its picture has no hard edges to antialias.
+    - `body`: whether it leans and breathes. It can be assigned at any time.
+    - `expression_names`: its own expressions, each of which a channel of that name shows.
+    - `abilities`: a short phrase for what works on it.
     """
 
     def update(self, state: FaceState) -> None:
@@ -36,12 +41,26 @@ def load_avatar(
     look: Look | None = None,
     *,
     read_portrait: Callable[[PathLike], Any] | None = None,
+    body: bool = True,
     **options: Any,
 ) -> Avatar:
     """The built-in head, a glTF or VRM model, or a portrait photo.
 
     A photo needs `read_portrait`, since `render` cannot find faces. `options` go to a model's GltfAvatar.
+    Without `body`, an avatar that has one neither leans nor breathes.
     """
+    avatar = _of_its_kind(path, look, read_portrait, options)
+    if hasattr(avatar, "body"):
+        avatar.body = body
+    return avatar
+
+
+def _of_its_kind(
+    path: PathLike | None,
+    look: Look | None,
+    read_portrait: Callable[[PathLike], Any] | None,
+    options: dict[str, Any],
+) -> Avatar:
     suffix = "" if path is None else check_readable(path).suffix.lower()
     if path is not None and suffix in MODEL_SUFFIXES:
         from mien.render.gltf.avatar import GltfAvatar

@@ -23,12 +23,20 @@ _FIRST_ASPECTS = 0.85, 2.0  # the pictures that the model is first cut for
 
 
 class GltfAvatar:
-    """`shape_map` is a file of `channel, shape, weight` rows. `unmatched` lists the idle channels."""
+    """`shape_map` is a file of `channel, shape, weight` rows. `body` can be assigned at any time.
+
+    `abilities` says in a phrase what works on it, and `unmatched` lists the idle channels. A channel that has
+    one of the `expression_names` shows that expression of the avatar's own.
+    """
 
     def __init__(self, path: PathLike, *, shape_map: PathLike | None = None) -> None:
         self._model = load_model(path, shape_map)
         self.unmatched = self._model.unmatched
+        self.abilities = self._model.abilities
+        self.expression_names = self._model.shapes.expression_names
+        self.body = True
         self._state = FaceState(0.0, found=False)
+        self._weights = self._model.shapes.weights(self._state)
         self._surfaces: dict[int | None, Surface] = {}
         self._aspects = _FIRST_ASPECTS
         with ExitStack() as stack, interpreting(path):
@@ -46,6 +54,7 @@ class GltfAvatar:
     def update(self, state: FaceState) -> None:
         self._model.shapes.check_taught(state)
         self._state = state
+        self._weights = self._model.shapes.step(state)
 
     def draw(self, width: int, height: int) -> None:
         aspect, (tallest, widest) = width / height, self._aspects
@@ -56,7 +65,7 @@ class GltfAvatar:
         motions = self._model.motions(self._state) - np.eye(4)
         for program in (self._plain, self._glowing):
             program.use(camera=camera, motions=motions, light=Light().direction())
-        morphs, expressions = self._model.shapes.weights(self._state)
+        morphs, expressions = self._weights
         materials = self._model.tinted(expressions)
         blended = []
         for index, surface in self._surfaces.items():

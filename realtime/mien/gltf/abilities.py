@@ -1,0 +1,31 @@
+"""What works on an avatar, in a streamer's words."""
+
+from collections.abc import Collection
+
+from mien.face.channels import CHANNELS
+from mien.gltf.presets import EMOTIONS, VOWELS
+
+_COUNTS = ("", "one emotion", "two emotions", "three emotions", "four emotions", "five emotions")
+_PERFECT_SYNC = 40  # channels, from which a count says more than a list
+
+
+def describe(signals: Collection[str], bones: Collection[str], *, springs: bool = False) -> str:
+    """`signals` are the channels and presets that move a shape, and `bones` the bones that turn."""
+
+    def has(*starts: str) -> bool:
+        return any(signal.startswith(starts) for signal in signals)
+
+    vowels = any(signal in VOWELS for signal in signals)
+    parts = {
+        "blinks": has("blink", "eyeBlink"),
+        "gaze": has("look", "eyeLook") or "leftEye" in bones or "rightEye" in bones,
+        "vowels": vowels,
+        "jaw": not vowels and (has("jawOpen") or "jaw" in bones),
+        "smile": has("mouthSmile"),
+        "brows": has("brow"),
+    }
+    if (count := sum(signal in CHANNELS for signal in signals)) >= _PERFECT_SYNC:
+        parts = {f"{'all' if count == len(CHANNELS) else f'{count} of'} {len(CHANNELS)} blendshapes": True}
+    emotions = sum(signal in EMOTIONS for signal in signals)
+    parts |= {_COUNTS[emotions]: emotions > 0, "spring bones": springs}
+    return ", ".join(name for name, works in parts.items() if works) or "head movement only"

@@ -1,0 +1,83 @@
+"""How an expression holds back blinks, the mouth and the gaze, so that their shapes do not add up.
+
+A VRM 1.0 file may state the rule. Where it is silent, the rule comes from how much the shapes overlap.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.gltf.geometry import Geometry
+from mien.gltf.presets import MOST_VOWEL_HOLD
+from mien.gltf.vrm import Expression
+
+_MOST_UNASKED = {"Blink": 1.0, "Mouth": MOST_VOWEL_HOLD}
+_CLASH = 0.2  # of a shape's moves: a mood that moves its vertices this far another way has redrawn that part
+_STILL = 0.1  # of a shape's largest move: vertices that move less are not its own
+
+
+class Overrides:
+    """Targets are the morph slots, then the expressions, whose weights on the slots are `binds`.
+
+    `groups` marks the targets of `Blink`, `Mouth` and `LookAt`. `moods` may hold them back unasked.
+    """
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        expressions: Sequence[Expression],
+        binds: NDArray[np.float64],
+        groups: Mapping[str, NDArray[np.bool_]],
+        moods: Iterable[int],
+    ) -> None:
+        self._geometry, self._binds, self._groups = geometry, binds, groups
+        self._expressions = dict(enumerate(expressions, binds.shape[1]))
+        self._moods = set(moods)
+        stating = (target for target, item in self._expressions.items() if item.overrides)
+        self._rulers = np.array(sorted(self._moods.union(stating)), np.intp)
+        self._overlaps: dict[tuple[int, int], float] = {}
+
+    def apply(self, values: NDArray[np.float64], binary: NDArray[np.bool_]) -> None:
+        """Lower the targets' weights, in place. A binary target is held back wholly or not at all."""
+        rulers = self._rulers[values[self._rulers] > 0].tolist()
+        held = np.zeros(len(values))
+        for ruler in rulers:
+            rules = self._expressions[ruler].overrides if ruler in self._expressions else {}
+            for group, members in self._groups.items():
+                if members[ruler] or (rule := rules.get(group)) == "none":
+                    continue
+                if rule:
+                    held[members] += np.where(binary[members] | (rule == "block"), 1.0, values[ruler])
+                elif ruler in self._moods and group in _MOST_UNASKED:
+                    for target in np.flatnonzero(members & (values > 0)).tolist():
+                        held[target] += values[ruler] * min(
+                            _MOST_UNASKED[group], self._overlap(ruler, target)
+                        )
+        values *= np.where(binary, held < 0.5, np.maximum(0.0, 1 - held))
+
+    def _overlap(self, mood: int, target: int) -> float:
+        """The share of a target that a mood leaves no room for: 1 or more is all of it."""
+        if (mood, target) not in self._overlaps:
+            theirs, ours = self._moves(mood), self._moves(target)
+            lengths = np.linalg.norm(ours, axis=1)
+            own = lengths > _STILL * lengths.max()
+            theirs, ours = theirs[own].ravel(), ours[own].ravel()
+            share = float(not self._settings(mood).isdisjoint(self._settings(target)))
+            if own.any():
+                along = theirs @ ours / (ours @ ours)
+                across = np.linalg.norm(theirs - along * ours) / np.linalg.norm(ours)
+                share += 1.0 if across > _CLASH else max(0.0, along)
+            self._overlaps[mood, target] = share
+        return self._overlaps[mood, target]
+
+    def _moves(self, target: int) -> NDArray[np.float64]:
+        slots = self._binds.shape[1]
+        weights = self._binds[target - slots] if target >= slots else np.arange(slots) == target
+        used = np.flatnonzero(weights)
+        return (self._geometry.morphs[:, used] @ weights[used].astype(np.float64)).reshape(-1, 6)[:, :3]
+
+    def _settings(self, target: int) -> set[tuple[int, str]]:
+        """Faces that are drawn in a texture change by sliding it, and two slides add up to neither face."""
+        binds = self._expressions[target].materials if target in self._expressions else []
+        return {(bind.material, bind.setting) for bind in binds}
