@@ -11,6 +11,32 @@ const jobs = {
     });
     return report.issues.messages.filter((issue) => issue.severity === 0);
   },
+  // Where three-vrm puts some nodes in each frame of 1/60 s, given the turns of humanoid bones.
+  async swing({ path, frames, nodes, exactLengths }) {
+    const { GLTFLoader } = await import("three/addons/loaders/GLTFLoader.js");
+    const { VRMLoaderPlugin, VRMUtils } = await import("@pixiv/three-vrm");
+    const loader = new GLTFLoader()
+      .register(() => ({ name: "no pictures", loadTexture: async () => new (await import("three")).Texture() }))
+      .register((parser) => new VRMLoaderPlugin(parser));
+    const gltf = await loader.parseAsync(new Uint8Array(fs.readFileSync(path)).buffer, "");
+    const vrm = gltf.userData.vrm;
+    VRMUtils.rotateVRM0(vrm);
+    // It measures a bone to where its child was a frame ago, so bones stretch as they move.
+    for (const joint of exactLengths ? vrm.springBoneManager.joints : []) {
+      const update = joint.update.bind(joint);
+      joint.update = (seconds) => (joint.bone.updateWorldMatrix(false, true, true), update(seconds));
+    }
+    const watched = await Promise.all(nodes.map((node) => gltf.parser.getDependency("node", node)));
+    const flip = vrm.meta.metaVersion === "0" ? -1 : 1;
+    return frames.map((bones) => {
+      for (const [name, [x, y, z, w]] of Object.entries(bones)) {
+        vrm.humanoid.getNormalizedBoneNode(name).quaternion.set(flip * x, y, flip * z, w);
+      }
+      vrm.update(1 / 60);
+      vrm.scene.updateMatrixWorld(true);
+      return watched.map((node) => [...node.matrixWorld.elements]);
+    });
+  },
   async encode({ data, count, stride, mode }) {
     const { MeshoptEncoder } = await import("meshoptimizer");
     await MeshoptEncoder.ready;

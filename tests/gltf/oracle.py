@@ -1,4 +1,4 @@
-"""The Khronos validator and meshoptimizer's own codec, run by Node."""
+"""The Khronos validator, meshoptimizer's own codec and three-vrm, run by Node."""
 
 import json
 import shutil
@@ -16,7 +16,7 @@ def ask(job, inputs):
     script = Path(__file__).with_suffix(".cjs")
     result = subprocess.run([node, script], input=request, capture_output=True, encoding="utf-8")
     if "MODULE_NOT_FOUND" in result.stderr:
-        unavailable("needs `npm install --no-save --no-package-lock gltf-validator meshoptimizer`")
+        unavailable("needs the npm packages that .ci/run installs")
     assert result.returncode == 0, result.stderr
     return json.loads(result.stdout)
 

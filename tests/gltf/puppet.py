@@ -8,6 +8,8 @@ import struct
 import numpy as np
 from PIL import Image
 
+from mien.gltf.skeleton import Skeleton
+
 # Name, parent, and place in metres, facing +z.
 BONES = (
     ("Chest", None, (0, 1.3, 0)),
@@ -215,9 +217,11 @@ def both(stem, value=1.0):
 def posed(model, state):
     """Where a Model's vertices go, by the sum that the vertex shader makes."""
     moved = (model.geometry.morphs @ model.shapes.weights(state)[0]).reshape(-1, 6)[:, :3]
+    skeleton = Skeleton(model, body=False)
+    skeleton.step(state)
+    bones, shares = skeleton.skin()
     points = np.c_[model.geometry.positions + moved, np.ones(len(moved))]
-    change = np.einsum("nb,bij,nj->ni", model.shares(), model.motions(state) - np.eye(4), points)
-    return (points + change)[:, :3]
+    return np.einsum("nb,nbij,nj->ni", shares, skeleton.motions[bones.astype(int), :3], points)
 
 
 def corners_of(model, part, state):

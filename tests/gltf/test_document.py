@@ -90,7 +90,18 @@ def test_unsupported_extensions_are_named(tmp_path, caplog):
     load_model(puppet.save(tmp_path / "a.glb"))
     assert "ignoring KHR_draco_mesh_compression, which" in caplog.text
     puppet.tree["extensionsRequired"] = puppet.tree["extensionsUsed"]
-    assert "needs KHR_draco_mesh_compression, which" in refusal(puppet.save(tmp_path / "a.glb"))
+    assert "needs KHR_draco_mesh_compression and KHR_materials_sheen, which" in refusal(
+        puppet.save(tmp_path / "a.glb")
+    )
+
+
+def test_specular_gloss_is_refused_if_required_and_otherwise_gives_way_to_its_stand_in(tmp_path):
+    puppet, name = Puppet(), "KHR_materials_pbrSpecularGlossiness"
+    puppet.material("mouth")["extensions"][name] = {"diffuseFactor": [0, 0, 0, 1]}
+    puppet.tree["extensionsRequired"] = ["KHR_lights_punctual", "VRMC_springBone", "VRMC_materials_mtoon"]
+    assert load_model(puppet.save(tmp_path / "a.glb")).materials[3].colour.tolist() == [1, 0, 0, 1]
+    puppet.tree["extensionsRequired"].append(name)
+    assert f"needs {name}, which" in refusal(puppet.save(tmp_path / "a.glb"))
 
 
 def positions(puppet):

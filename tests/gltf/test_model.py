@@ -108,13 +108,19 @@ def test_rest_rotations_of_bones_change_nothing(load):
 
 
 @pytest.mark.parametrize(
-    "rule", [{"aim": {"source": NODE["LeftLowerArm"]}}, {"rotation": {"source": NODE["LeftUpperArm"]}}]
+    "rule",
+    [
+        {"aim": {"source": NODE["LeftLowerArm"], "aimAxis": "PositiveX"}},
+        {"rotation": {"source": NODE["LeftUpperArm"]}},
+    ],
 )
 def test_constrained_sleeves_fall_with_the_arm(load, rule):
     puppet = vrm1()
     nodes = puppet.tree["nodes"]
     nodes[0]["children"].append(len(nodes))
-    nodes.append({"extensions": {"VRMC_node_constraint": {"constraint": rule}}})
+    nodes.append(
+        {"translation": [0.15, 0.1, 0], "extensions": {"VRMC_node_constraint": {"constraint": rule}}}
+    )
     world = load(puppet).scene.world
     np.testing.assert_allclose(world[-1, :3, :3], world[NODE["LeftUpperArm"], :3, :3], atol=1e-9)
     assert world[-1, 1, 0] < -0.9

@@ -18,6 +18,7 @@ from mien.cli.take_options import (
 )
 from mien.cli.view_options import (
     BackgroundOption,
+    BodyOption,
     EyesOption,
     HairOption,
     MirrorOption,
@@ -52,6 +53,7 @@ def command(
         ),
     ] = None,
     mirror: MirrorOption = False,
+    body: BodyOption = True,
     background: BackgroundOption = None,
     skin: SkinOption = None,
     eyes: EyesOption = None,
@@ -99,6 +101,7 @@ def command(
         background=background or BACKGROUND,
         mirror=bool(mirror),
         fine=still,
+        body=bool(body),
         **options,
     ) as renderer:
         if muscles:

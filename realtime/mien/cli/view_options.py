@@ -19,6 +19,9 @@ SizeOption = Annotated[
 MirrorOption = Annotated[
     bool | None, typer.Option("--mirror/--no-mirror", help="Move the avatar as a mirror image would.")
 ]
+BodyOption = Annotated[
+    bool | None, typer.Option("--body/--no-body", help="Let the avatar's body lean, sway and breathe.")
+]
 BackgroundOption = Annotated[
     str | None,
     typer.Option(

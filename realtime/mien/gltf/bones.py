@@ -1,4 +1,4 @@
-"""Which nodes are the head, neck, eyes, jaw and arms, and the pose in which an avatar is shown."""
+"""Which nodes are the head, neck, eyes, jaw, spine and arms, and the pose in which an avatar is shown."""
 
 import math
 import re
@@ -7,9 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from mien.face.state import Pose
-from mien.gltf.document import Document, extension
+from mien.gltf.document import Document
 from mien.gltf.rotations import rotation_between
 from mien.gltf.scene import Scene
+from mien.physics.body import SPINE
 
 # By VRM's name for the bone: what rigs call it, without side, numbers or the rig's own prefix.
 _CENTRAL = {
@@ -19,9 +20,11 @@ _CENTRAL = {
 }
 _SIDED = {
     "Eye": ("eye", "faceeye", "eyeball", "facialeye", "目"),
+    "Shoulder": ("shoulder", "clavicle", "collar", "肩"),
     "UpperArm": ("upperarm", "arm", "uparm", "shldr", "shldrbend", "腕"),
     "LowerArm": ("lowerarm", "forearm", "elbow", "forearmbend", "ひじ"),
 }
+_SPINE = ("spine", "waist", "abdomenlower", "abdomenupper", "chest", "chestlower", "upperchest", "上半身")
 _SIDES = {"l": "left", "left": "left", "左": "left", "r": "right", "right": "right", "右": "right"}
 _NOISE = {
     "adj", "b", "base", "bip", "bn", "bone", "c", "cc", "character", "def", "j", "jnt", "joint", "m",
@@ -32,11 +35,16 @@ ROLES = (*_CENTRAL, *(side + part for part in _SIDED for side in ("left", "right
 _ARM_DROP = math.radians(72)  # below the horizontal
 
 
+def _stem(name: str) -> tuple[list[str], str]:
+    """The sides that a name gives, and the rest of it."""
+    words = [word.casefold() for word in _WORDS.findall(re.split("[:|]", name)[-1])]
+    stem = "".join(word for word in words if word not in _SIDES and word not in _NOISE)
+    return [_SIDES[word] for word in words if word in _SIDES], stem
+
+
 def role_of(name: str) -> str | None:
     """The bone that `mixamorig:Head`, `J_Adj_L_FaceEye` or `upper_arm.R` is, if any."""
-    words = [word.casefold() for word in _WORDS.findall(re.split("[:|]", name)[-1])]
-    sides = [_SIDES[word] for word in words if word in _SIDES]
-    stem = "".join(word for word in words if word not in _SIDES and word not in _NOISE)
+    sides, stem = _stem(name)
     for role, stems in (_SIDED if sides else _CENTRAL).items():
         if stem in stems:
             return sides[0] + role if sides else role
@@ -72,18 +80,18 @@ def lower_arms(scene: Scene, bones: Mapping[str, int]) -> None:
         arm = scene.position(lower) - scene.position(upper)
         if arm[0] and math.atan2(-arm[1], abs(arm[0])) < _ARM_DROP:
             hanging = np.array([math.copysign(math.cos(_ARM_DROP), arm[0]), -math.sin(_ARM_DROP), 0])
-            turn = rotation_between(arm * (1, 1, 0), hanging)
-            for node in (upper, *_followers(scene, upper)):
-                scene.turn(node, turn)
+            scene.turn(upper, rotation_between(arm * (1, 1, 0), hanging))
 
 
-def _followers(scene: Scene, upper: int) -> list[int]:
-    """VRM 1.0 hangs sleeves beside the arm, on nodes that copy its turn or aim at its elbow."""
-    arm = scene.subtree(upper)
-    followers: list[int] = []
-    for node in scene.order:
-        rule = extension(scene.nodes[node], "VRMC_node_constraint").get("constraint") or {}
-        copies, aims_at = (rule.get(kind, {}).get("source") for kind in ("rotation", "aim"))
-        if (copies == upper or aims_at in arm[1:]) and node not in scene.subtree(upper, *followers):
-            followers.append(node)
-    return followers
+def trunk(scene: Scene, bones: Mapping[str, int], neck: int) -> dict[str, int]:
+    """The spine below a neck, and the shoulders with their upper arms, by VRM's names."""
+    line = list(scene.ancestors(neck))[::-1]
+    stated = {bones[role] for role in SPINE if role in bones}
+    spine = [node for node in line if node in stated or (not stated and _stem(scene.name(node))[1] in _SPINE)]
+    found = dict(zip(SPINE, spine[:2] + spine[2:][-1:], strict=False))
+    for side in ("left", "right"):
+        if (arm := bones.get(f"{side}UpperArm")) is not None and arm not in line:
+            for node in set(scene.ancestors(arm)).difference(line):
+                if node == bones.get(f"{side}Shoulder"):
+                    found |= {f"{side}Shoulder": node, f"{side}UpperArm": arm}
+    return found

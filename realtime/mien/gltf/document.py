@@ -4,8 +4,6 @@ import base64
 import json
 import re
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -16,6 +14,7 @@ from numpy.typing import NDArray
 from mien.errors import file_error
 from mien.files import MEGABYTE, PathLike, check_readable
 from mien.gltf import meshopt
+from mien.gltf.faults import interpreting
 from mien.textfile import read_text
 
 Json = dict[str, Any]
@@ -29,31 +28,13 @@ COMPONENT_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4"
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _LARGEST_FLOAT = float(np.finfo(np.float32).max)
 _SUPPORTED = {
-    MESHOPT,
-    "EXT_texture_avif",
-    "EXT_texture_webp",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-    "VRM",
-    "VRMC_node_constraint",
-    "VRMC_vrm",
-}
-# These only refine the shading, so an avatar is whole without the ones that Mien does not draw.
-_SHADING = ("KHR_materials_", "VRMC_materials_", "KHR_lights_", "KHR_xmp")
-
-
-@contextmanager
-def interpreting(path: PathLike) -> Iterator[None]:
-    """Turn what a malformed tree does to the code that walks it into one message."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except KeyError as error:
-        raise file_error(path, f"is not valid glTF: the entry {error} is missing or unknown") from error
-    except (ValueError, OverflowError) as error:
-        raise file_error(path, f"is not valid glTF: {error}") from error
-    except (TypeError, AttributeError, IndexError, RecursionError) as error:
-        raise file_error(path, f"is not valid glTF: an entry has the wrong form ({error})") from error
+    MESHOPT, "EXT_texture_avif", "EXT_texture_webp", "KHR_materials_emissive_strength",
+    "KHR_materials_transmission", "KHR_materials_unlit", "KHR_mesh_quantization", "KHR_texture_transform",
+    "VRM", "VRMC_materials_hdr_emissiveMultiplier", "VRMC_materials_mtoon", "VRMC_node_constraint",
+    "VRMC_springBone", "VRMC_springBone_extended_collider", "VRMC_vrm",
+}  # fmt: skip
+_BESIDE = ("KHR_lights_", "KHR_xmp")  # a scene's lamps and labels, which are no part of an avatar
+_SHADING = ("KHR_materials_", "VRMC_materials_")  # unless it requires them, an avatar is whole without these
 
 
 def extension(owner: Json, name: str) -> Json:
@@ -102,7 +83,8 @@ class Document:
         return items[index]
 
     def ignored_extensions(self) -> list[str]:
-        return _unsupported(self.tree.get("extensionsUsed") or [])
+        used = _unsupported(self.tree.get("extensionsUsed") or [])
+        return [name for name in used if not name.startswith(_SHADING)]
 
     def check_count(self, declared: int, limit: int, what: str) -> None:
         if declared > limit:
@@ -243,7 +225,7 @@ def read_document(path: PathLike) -> Document:
 
 
 def _unsupported(extensions: list[str]) -> list[str]:
-    return [name for name in extensions if name not in _SUPPORTED and not name.startswith(_SHADING)]
+    return [name for name in extensions if name not in _SUPPORTED and not name.startswith(_BESIDE)]
 
 
 def _json_text(path: Path) -> str:

@@ -1,6 +1,6 @@
 """All of a scene's triangles, skinned once into the pose in which the avatar stands.
 
-Positions are in the scene's axes and units. Only a few bones move afterwards, so the full skin is not kept.
+Positions are in the scene's axes and units. Bones move them from there, by `influence`.
 """
 
 from collections.abc import Iterable, Mapping
@@ -38,7 +38,7 @@ class Slot:
 @dataclass(frozen=True, eq=False)
 class Geometry:
     vertices: Floats  # N x 6: position, then normal
-    uvs: Floats  # N x 2
+    uvs: Floats  # N x 4: the two sets that its material draws
     colours: Floats  # N x 4, linear
     influence: sparse.csr_array  # N x nodes: how far each vertex follows each node
     morphs: sparse.csc_array  # 6N x slots: what each slot adds to `vertices`
@@ -118,21 +118,21 @@ class _Batch:
     """A node's primitives that share their vertices, as those of most VRM files do."""
 
     node: int
-    uv_set: int
+    uv_sets: tuple[int, int]
     primitives: list[Json]
 
 
 def _batches(document: Document, scene: Scene, materials: Mapping[int | None, Material]) -> list[_Batch]:
-    batches: dict[tuple[int, int, str], _Batch] = {}
+    batches: dict[tuple[int, tuple[int, int], str], _Batch] = {}
     for node in scene.order:
         if "mesh" not in scene.nodes[node]:
             continue
         for primitive in document.item("meshes", scene.nodes[node]["mesh"])["primitives"]:
             document.reserve(10_000)
             if primitive.get("mode", _TRIANGLES) >= _TRIANGLES and "POSITION" in primitive["attributes"]:
-                uv_set = materials[_material_index(document, primitive)].uv_set
-                key = node, uv_set, repr((primitive["attributes"], primitive.get("targets")))
-                batches.setdefault(key, _Batch(node, uv_set, [])).primitives.append(primitive)
+                uv_sets = materials[_material_index(document, primitive)].drawn_uv_sets
+                key = node, uv_sets, repr((primitive["attributes"], primitive.get("targets")))
+                batches.setdefault(key, _Batch(node, uv_sets, [])).primitives.append(primitive)
     return list(batches.values())
 
 
@@ -215,7 +215,7 @@ def _piece(
     order = slice(None, None, -1 if handedness.sum() < 0 else 1)  # a mirrored mesh winds the other way
     return Geometry(
         np.hstack([_applied(linear, positions) + transforms[:, :, 3], _applied(normal_maps, normals)]),
-        floats(attributes, f"TEXCOORD_{batch.uv_set}", (0, 0)),
+        np.hstack([floats(attributes, f"TEXCOORD_{uv_set}", (0, 0)) for uv_set in batch.uv_sets]),
         floats(attributes, "COLOR_0", (1, 1, 1, 1), 3),
         influence,
         _morph_matrix(changes, (6 * len(used), len(columns))),

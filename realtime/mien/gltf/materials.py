@@ -1,8 +1,8 @@
-"""Materials, reduced to what a face needs: colour, glow, alpha, and how much light falls on it."""
+"""Materials, reduced to what a face needs: colour, glow, alpha, and MToon's shade, rim and outline."""
 
 import io
-import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,18 +12,24 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from mien.errors import file_error
-from mien.gltf.colours import to_linear
 from mien.gltf.document import Document, Json, extension, number, numbers
+from mien.gltf.mtoon import DEPTH_WRITING_QUEUE, QUEUES, from_unity
 
 MAX_IMAGE_PIXELS = 8192 * 8192
 REPEAT, LINEAR = 10497, 9729
-TOON_RELIEF = 0.55  # enough to part the chin from the neck, with no outlines
 _DRAWN_SIDE = 2048  # larger textures are reduced to this
 _FORMATS = ("PNG", "JPEG", "WEBP", "AVIF")
 _GLASS_ALPHA = 0.1  # of a material that transmits all light
-# By MToon's _BlendMode. The last is blended and writes depth.
-_VRM0_ALPHA_MODES = ("OPAQUE", "MASK", "BLEND", "BLEND")
-_VRM0_SHADERS = ("VRM/UnlitTexture", "VRM/UnlitCutout", "VRM/UnlitTransparent", "VRM/UnlitTransparentZWrite")
+# What a material's textures are for. Those after the first two are MToon's, by their keys.
+_TOON_LAYERS = {
+    "shade": "shadeMultiplyTexture",
+    "shift": "shadingShiftTexture",
+    "rim": "rimMultiplyTexture",
+    "width": "outlineWidthMultiplyTexture",
+    "flow": "uvAnimationMaskTexture",
+    "matcap": "matcapTexture",
+}
+LAYERS = ("base", "glow", *_TOON_LAYERS)
 
 
 @dataclass(frozen=True)
@@ -36,96 +42,131 @@ class Picture:
     premultiplied: bool = False  # so that filtering does not spread the colour of unseen texels
 
 
+@dataclass(frozen=True, kw_only=True)
+class Toon:
+    """MToon's numbers. Such a material has no vertex colours, and is layered in its author's own order."""
+
+    shift: float  # added to the cosine to the light; at a sum of 0, shade and light are even
+    shift_scale: float  # of the `shift` layer, which adds to it
+    toony: float  # 1 is a hard step between them
+    rim_power: float
+    rim_lift: float
+    outline_width: float  # metres, or a share of half the picture's side if `outline_on_screen`
+    outline_on_screen: bool
+    outline_mix: float  # how far the surface's colour multiplies the outline's
+    flow: tuple[float, float, float]  # the textures' motion in a second: along u, along v, and radians
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Material:
-    """Colours are linear. `placement` is the texture transform's offset u, v and scale u, v."""
+    """Colours are linear. `placement`, `rotations` and `uv_sets` have a row for each of LAYERS."""
 
     colour: NDArray[np.float64]
-    picture: Picture | None
     emission: NDArray[np.float64]
-    emission_picture: Picture | None
-    placement: NDArray[np.float64]
-    rotation: float
-    uv_set: int
+    shade: NDArray[np.float64]
+    rim: NDArray[np.float64]
+    matcap: NDArray[np.float64]
+    outline: NDArray[np.float64]
+    pictures: Mapping[str, Picture]  # by layer
+    placement: NDArray[np.float64]  # the texture transform's offset u, v and scale u, v
+    rotations: tuple[float, ...]
+    uv_sets: tuple[int, ...]
     alpha_mode: str
     cutoff: float
     double_sided: bool
-    relief: float  # how much of the light and shade it shows: 0 is unlit
-    toon: bool = False  # MToon: no vertex colours, and layered in the author's own order
-    queue: float = 0.0
-    writes_depth: bool = False
+    relief: float  # without `toon`, how much of the light and shade it shows: 0 is unlit
+    toon: Toon | None
+    queue: float
+    writes_depth: bool
 
-    def uv_matrix(self) -> NDArray[np.float64]:
-        sine, cosine = math.sin(self.rotation), math.cos(self.rotation)
-        u, v, across, down = self.placement
-        return np.array([[cosine * across, sine * down, u], [-sine * across, cosine * down, v], [0, 0, 1]])
+    @property
+    def drawn_uv_sets(self) -> tuple[int, int]:
+        """The two that a vertex carries. A layer that wants a third takes the first."""
+        used = [uv_set for name, uv_set in zip(LAYERS, self.uv_sets, strict=True) if name in self.pictures]
+        first = used[0] if used else 0
+        return first, next((uv_set for uv_set in used if uv_set != first), first)
+
+    def uv_rows(self) -> NDArray[np.float64]:
+        """Layers x 2 x 4: each layer's transform of (u, v, 1), then 1 if it reads the second UV set."""
+        sine, cosine = np.sin(self.rotations), np.cos(self.rotations)
+        u, v, across, down = self.placement.T
+        first, second = self.drawn_uv_sets
+        other = np.equal(self.uv_sets, second) & (first != second)
+        rows = [[cosine * across, sine * down, u, other], [-sine * across, cosine * down, v, other]]
+        return np.array(rows).transpose(2, 0, 1)
 
 
 def read_material(document: Document, index: int | None) -> Material:
-    material = _as_written(document, index)
-    if material.picture and material.alpha_mode != "OPAQUE":
-        return replace(material, picture=replace(material.picture, premultiplied=True))
+    entry = {} if index is None else document.item("materials", index)
+    unity = extension(document.tree, "VRM").get("materialProperties") or []
+    if index is not None and index < len(unity):
+        entry = from_unity(entry, unity[index])
+    material = _as_written(document, entry)
+    if transmission := number(extension(entry, "KHR_materials_transmission"), "transmissionFactor", 0):
+        clear = material.colour * (1, 1, 1, 1 - (1 - _GLASS_ALPHA) * transmission)
+        material = replace(material, colour=clear, alpha_mode="BLEND", queue=QUEUES["BLEND"])
+    if (base := material.pictures.get("base")) and material.alpha_mode != "OPAQUE":
+        twins = [name for name in ("base", "shade") if material.pictures.get(name) == base]
+        pictures = {**material.pictures, **dict.fromkeys(twins, replace(base, premultiplied=True))}
+        return replace(material, pictures=pictures)
     return material
 
 
-def _as_written(document: Document, index: int | None) -> Material:
-    entry = {} if index is None else document.item("materials", index)
-    glossy = extension(entry, "KHR_materials_pbrSpecularGlossiness")
-    base = glossy or entry.get("pbrMetallicRoughness") or {}
-    stem = "diffuse" if glossy else "baseColor"
-    texture, glow = base.get(f"{stem}Texture") or {}, entry.get("emissiveTexture") or {}
-    transform = extension(texture or glow, "KHR_texture_transform")
+def _as_written(document: Document, entry: Json) -> Material:
+    extensions, base = entry.get("extensions") or {}, entry.get("pbrMetallicRoughness") or {}
+    stem, glossy = "baseColor", extension(entry, "KHR_materials_pbrSpecularGlossiness")
+    if glossy and base.keys().isdisjoint(("baseColorFactor", "baseColorTexture")):  # it has no stand-in
+        stem, base = "diffuse", glossy
+    toon = extension(entry, "VRMC_materials_mtoon")
+    listed = base.get(f"{stem}Texture"), entry.get("emissiveTexture"), *map(toon.get, _TOON_LAYERS.values())
+    textures = [texture or {} for texture in listed]
+    pictures = {
+        name: _picture(document, item.get("index", -1)) for name, item in zip(LAYERS, textures, strict=True)
+    }
+    transforms = [{**texture, **extension(texture, "KHR_texture_transform")} for texture in textures]
+    moves = [extension(texture, "KHR_texture_transform") for texture in textures]
     strength = number(extension(entry, "KHR_materials_emissive_strength"), "emissiveStrength", 1)
-    material = Material(
+    strength *= number(extension(entry, "VRMC_materials_hdr_emissiveMultiplier"), "emissiveMultiplier", 1)
+    alpha_mode = entry["alphaMode"] if entry.get("alphaMode") in ("MASK", "BLEND") else "OPAQUE"
+    writes_depth = alpha_mode == "BLEND" and bool(toon.get("transparentWithZWrite"))
+    queue = DEPTH_WRITING_QUEUE if writes_depth else QUEUES[alpha_mode]
+    return Material(
         colour=numbers(base, f"{stem}Factor", (1, 1, 1, 1)),
-        picture=_picture(document, texture.get("index", -1)),
         emission=numbers(entry, "emissiveFactor", (0, 0, 0)) * strength,
-        emission_picture=_picture(document, glow.get("index", -1)),
-        placement=np.r_[numbers(transform, "offset", (0, 0)), numbers(transform, "scale", (1, 1))],
-        rotation=number(transform, "rotation", 0),
-        uv_set=int(transform.get("texCoord", (texture or glow).get("texCoord", 0))),
-        alpha_mode=entry["alphaMode"] if entry.get("alphaMode") in ("MASK", "BLEND") else "OPAQUE",
+        shade=numbers(toon, "shadeColorFactor", (0, 0, 0)),
+        rim=numbers(toon, "parametricRimColorFactor", (0, 0, 0)),
+        matcap=numbers(toon, "matcapFactor", (1, 1, 1)),
+        outline=numbers(toon, "outlineColorFactor", (0, 0, 0)),
+        pictures={name: picture for name, picture in pictures.items() if picture},
+        placement=np.array([[*numbers(m, "offset", (0, 0)), *numbers(m, "scale", (1, 1))] for m in moves]),
+        rotations=tuple(number(move, "rotation", 0) for move in moves),
+        uv_sets=tuple(int(transform.get("texCoord", 0)) for transform in transforms),
+        alpha_mode=alpha_mode,
         cutoff=number(entry, "alphaCutoff", 0.5),
         double_sided=bool(entry.get("doubleSided")),
-        relief=0.0 if "KHR_materials_unlit" in (entry.get("extensions") or {}) else 1.0,
-    )
-    if transmission := number(extension(entry, "KHR_materials_transmission"), "transmissionFactor", 0):
-        clear = material.colour * (1, 1, 1, 1 - (1 - _GLASS_ALPHA) * transmission)
-        return replace(material, colour=clear, alpha_mode="BLEND")
-    if toon := extension(entry, "VRMC_materials_mtoon"):
-        writes_depth = bool(toon.get("transparentWithZWrite"))
-        queue = (2501 if writes_depth else 3000) + number(toon, "renderQueueOffsetNumber", 0)
-        return replace(material, relief=TOON_RELIEF, toon=True, queue=queue, writes_depth=writes_depth)
-    unity = extension(document.tree, "VRM").get("materialProperties") or []
-    return (
-        _as_unity(document, material, unity[index]) if index is not None and index < len(unity) else material
+        relief=0.0 if "KHR_materials_unlit" in extensions else 1.0,
+        toon=_toon(toon) if "VRMC_materials_mtoon" in extensions else None,
+        queue=queue + number(toon, "renderQueueOffsetNumber", 0),
+        writes_depth=writes_depth,
     )
 
 
-def _as_unity(document: Document, material: Material, unity: Json) -> Material:
-    """VRM 0.x keeps its real materials as Unity shader settings; the glTF ones are rough stand-ins."""
-    shader, floats = unity.get("shader"), unity.get("floatProperties") or {}
-    if shader in _VRM0_SHADERS:
-        mode = _VRM0_SHADERS.index(shader)
-    elif shader == "VRM/MToon":
-        given = _VRM0_ALPHA_MODES.index(material.alpha_mode)
-        mode = min(3, max(0, int(number(floats, "_BlendMode", given))))
-    else:
-        return material
-    vectors, textures = unity.get("vectorProperties") or {}, unity.get("textureProperties") or {}
-    return replace(
-        material,
-        colour=to_linear(numbers(vectors, "_Color", (1, 1, 1, 1)))
-        if "_Color" in vectors
-        else material.colour,
-        picture=material.picture or _picture(document, textures.get("_MainTex", -1)),
-        alpha_mode=_VRM0_ALPHA_MODES[mode],
-        cutoff=number(floats, "_Cutoff", material.cutoff),
-        double_sided=material.double_sided or floats.get("_CullMode") == 0,
-        relief=TOON_RELIEF if shader == "VRM/MToon" else 0.0,
-        toon=True,
-        queue=number(unity, "renderQueue", 3000),
-        writes_depth=mode == 3,
+def _toon(entry: Json) -> Toon:
+    mode = entry.get("outlineWidthMode")
+    u, v, turn = (
+        number(entry, f"uvAnimation{way}SpeedFactor", 0) for way in ("ScrollX", "ScrollY", "Rotation")
+    )
+    return Toon(
+        shift=number(entry, "shadingShiftFactor", 0),
+        shift_scale=number(entry.get("shadingShiftTexture") or {}, "scale", 1),
+        toony=number(entry, "shadingToonyFactor", 0.9),
+        rim_power=number(entry, "parametricRimFresnelPowerFactor", 5),
+        rim_lift=number(entry, "parametricRimLiftFactor", 0),
+        outline_width=number(entry, "outlineWidthFactor", 0)
+        * (mode in ("worldCoordinates", "screenCoordinates")),
+        outline_on_screen=mode == "screenCoordinates",
+        outline_mix=number(entry, "outlineLightingMixFactor", 1),
+        flow=(u, v, turn),
     )
 
 

@@ -12,29 +12,32 @@ from mien.face.channels import CHANNELS
 from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState, Pose
 from mien.files import PathLike
 from mien.gltf.abilities import describe
-from mien.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms
+from mien.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms, trunk
+from mien.gltf.constraints import apply_constraints, read_constraints
 from mien.gltf.document import Document, interpreting, read_document
 from mien.gltf.geometry import read_geometry, read_slots
-from mien.gltf.materials import TOON_RELIEF, Material, read_material
+from mien.gltf.materials import Material, read_material
 from mien.gltf.names import as_meant
-from mien.gltf.rotations import Matrix, turn_about
+from mien.gltf.rotations import Matrix
 from mien.gltf.scene import Scene
 from mien.gltf.shape_map import MapRow, read_shape_map
 from mien.gltf.shapes import Shapes
+from mien.gltf.spring_bones import Joint, read_joints
 from mien.gltf.vrm import LookAt, Vrm, read_vrm
+from mien.physics.body import Posture
 from mien.textfile import name_key
 
 _log = logging.getLogger(__name__)
 MOVING = ("neck", "head", "leftEye", "rightEye", "jaw")  # parents first
-_NECK_SHARE = 0.4  # of the head's turn
 _JAW_DEGREES = 16.0
 _HUMAN_EYES = LookAt(((90, 0.8 * GAZE_YAW_RANGE),) * 2 + ((90, 0.7 * GAZE_PITCH_RANGE),) * 2)
 _ANIME_EYES = LookAt(((90, 8), (90, 12), (90, 10), (90, 10)))  # their bones lie far behind the iris
+_PAINTED_RELIEF = 0.55  # enough to part the chin from the neck, with no outlines
 _ROLE_KEYS = {name_key(role): role for role in ROLES}
 
 
 class Model:
-    """`bones` has the nodes of those MOVING bones that it turns."""
+    """`bones` has the nodes of those MOVING bones that it turns, and `trunk` those that a Posture turns."""
 
     def __init__(self, document: Document, rows: Sequence[MapRow] = ()) -> None:
         self.document = document
@@ -49,7 +52,9 @@ class Model:
         }
         bones = {**(_vrm_bones(vrm, scene) if vrm else bones_by_name(document, scene)), **chosen}
         face_forward(scene, bones, vrm.version if vrm else None)
+        constraints = read_constraints(document, scene)
         lower_arms(scene, bones)
+        apply_constraints(scene, constraints)
         self.slots = read_slots(document, scene)
         self.geometry = read_geometry(document, scene, self.slots, self.materials)
 
@@ -64,7 +69,7 @@ class Model:
             # A VRoid model that left its VRM settings behind. Its shading is painted into its textures.
             self._look_at = _ANIME_EYES
             self.materials = {
-                index: replace(item, relief=min(item.relief, TOON_RELIEF))
+                index: replace(item, relief=min(item.relief, _PAINTED_RELIEF))
                 for index, item in self.materials.items()
             }
         for side in ("Left", "Right"):
@@ -72,6 +77,13 @@ class Model:
                 self.bones.pop(f"{side.lower()}Eye", None)
         if "jawOpen" in self.shapes.covered and "jaw" not in chosen:
             self.bones.pop("jaw", None)
+        self.trunk = trunk(scene, bones, self.bones.get("neck", self.bones["head"]))
+        carriers = self._carriers([item.source for item in constraints])
+        self.constraints = [item for item in constraints if item.node in carriers]
+        self.joints: list[Joint] = []
+        if vrm:
+            taken = {*self.bones.values(), *self.trunk.values(), *scene.ancestors(self.bones["head"])}
+            self.joints = [joint for joint in read_joints(document, scene, taken) if joint.node in carriers]
 
     @property
     def unmatched(self) -> list[str]:
@@ -85,34 +97,17 @@ class Model:
     @property
     def abilities(self) -> str:
         """What works on it, such as `blinks, gaze, vowels, four emotions`."""
-        return describe(self.shapes.signals, self.bones)
+        return describe(self.shapes.signals, self.bones, springs=bool(self.joints))
 
-    def turns(self, state: FaceState) -> dict[str, Matrix]:
-        """Each bone's own turn from rest, in the scene's axes."""
-        pose, share = state.pose, _NECK_SHARE if "neck" in self.bones else 0.0
-        neck = Pose(pose.yaw * share, pose.pitch * share, pose.roll * share).rotation()
-        turns = {"neck": neck, "head": neck.T @ pose.rotation()}
+    def turns(self, state: FaceState, posture: Posture | None = None) -> dict[str, Matrix]:
+        """Each bone's own turn from rest, in the scene's axes. The trunk's come with a posture."""
+        roles = [*self.bones, *(self.trunk if posture else ())]
+        turns = (posture or Posture()).turns(state.pose, roles)
         turns["jaw"] = Pose(pitch=-_JAW_DEGREES * state.channels["jawOpen"]).rotation()
         for side in ("Left", "Right"):
             look = self._look_at.mapped(state.gaze, side)
             turns[f"{side.lower()}Eye"] = Pose(look.yaw, look.pitch).rotation()
-        return {role: turns[role] for role in self.bones}
-
-    def motions(self, state: FaceState) -> NDArray[np.float64]:
-        """For each of MOVING, the 4 x 4 transform of all that follows it."""
-        turns = self.turns(state)
-        neck, head, *others = (
-            turn_about(self.scene.position(self.bones[role]), turns[role]) if role in turns else np.eye(4)
-            for role in MOVING
-        )
-        return np.array([neck, neck @ head, *(neck @ head @ other for other in others)])
-
-    def shares(self) -> NDArray[np.float32]:
-        """N x 5: how far each vertex follows each of MOVING. The remainder stays still."""
-        owners: dict[int, str] = {}
-        for role, node in self.bones.items():
-            owners.update(dict.fromkeys(self.scene.subtree(node), role))
-        return np.stack([self.geometry.share(n for n in owners if owners[n] == role) for role in MOVING], 1)
+        return {role: turns[role] for role in roles}
 
     def tinted(self, expressions: NDArray[np.float64]) -> dict[int | None, Material]:
         """The materials under these weights of the VRM expressions."""
@@ -126,6 +121,14 @@ class Model:
                         now, **{bind.setting: getattr(now, bind.setting) + change}
                     )
         return materials
+
+    def _carriers(self, sources: Sequence[int]) -> set[int]:
+        """The nodes whose turning can be seen: those at or above a vertex or one of these sources."""
+        nodes = {*np.flatnonzero(self.geometry.influence.sum(0)).tolist(), *sources}
+        for node in reversed(self.scene.order):
+            if node in nodes and node in self.scene.parents:
+                nodes.add(self.scene.parents[node])
+        return nodes.intersection(self.scene.order)
 
     def _node(self, row: MapRow) -> int:
         names = {self.scene.name(node): node for node in reversed(self.scene.order)}

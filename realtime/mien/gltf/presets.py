@@ -113,7 +113,7 @@ class Presets:
             self._shown, self._held = best, {}
             self._levels = {name: float(name == best) for name in EMOTIONS}
             return
-        self._held = {name: self._held.get(name, 0.0) + seconds for name in clear or [None]}
+        self._held = {name: self._held.get(name, 0.0) + seconds for name in (*clear, best)}
         if self._held[best] >= (_HOLD_SECONDS if best else _RELEASE_SECONDS):
             self._shown = best
         for name, level in self._levels.items():

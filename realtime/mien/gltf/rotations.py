@@ -1,5 +1,6 @@
 """Rotations in right-handed axes. A quaternion is x, y, z, w."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,27 @@ def rotation_of(quaternion: ArrayLike) -> Matrix:
 
 def rotation_between(start: NDArray[Any], end: NDArray[Any]) -> Matrix:
     """The shortest turn from one direction to another."""
-    return rotation_of([*np.cross(start, end), np.linalg.norm(start) * np.linalg.norm(end) + start @ end])
+    (a, b, c), (x, y, z) = start.tolist(), end.tolist()
+    w = math.hypot(a, b, c) * math.hypot(x, y, z) + a * x + b * y + c * z
+    return rotation_of([b * z - c * y, c * x - a * z, a * y - b * x, w])
+
+
+def partial_turn(rotation: Matrix, share: float) -> Matrix:
+    """The turn about the same axis by a share of the angle."""
+    if share == 1:
+        return rotation
+    *axis, cosine = quaternion_of(rotation).tolist()
+    sine = math.hypot(*axis)
+    half = share * math.atan2(sine, cosine)
+    return rotation_of([*(part * math.sin(half) / (sine or 1) for part in axis), math.cos(half)])
+
+
+def between(start: Matrix, end: Matrix, share: float) -> Matrix:
+    """N x 3 x 3 rotations a share of the way to others, or a little past. Exact for small differences."""
+    mixed = start + share * (end - start)
+    for _ in range(3 if abs(share - 1) > 1e-6 else 0):  # Newton's iteration for the nearest rotation
+        mixed = 1.5 * mixed - 0.5 * mixed @ mixed.transpose(0, 2, 1) @ mixed
+    return mixed
 
 
 def without_scale(transform: NDArray[Any]) -> Matrix:
@@ -40,9 +61,9 @@ def without_scale(transform: NDArray[Any]) -> Matrix:
     return left @ right
 
 
-def turn_about(pivot: NDArray[Any], rotation: NDArray[Any]) -> Matrix:
-    """The 4 x 4 transform that turns about a point."""
-    transform = np.eye(4)
-    transform[:3, :3] = rotation
-    transform[:3, 3] = pivot - rotation @ pivot
-    return transform
+def turns_about(pivots: NDArray[Any], rotations: NDArray[Any]) -> Matrix:
+    """The N x 4 x 4 transforms that turn about N points."""
+    transforms = np.zeros((len(pivots), 4, 4))
+    transforms[:, :3, :3], transforms[:, 3, 3] = rotations, 1
+    transforms[:, :3, 3] = pivots - (rotations @ pivots[..., None])[..., 0]
+    return transforms

@@ -1,5 +1,6 @@
 """The tree of nodes. Edits go into the document itself, so that an export stands as the avatar is drawn."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -39,19 +40,28 @@ class Scene:
             nodes += self.nodes[node].get("children") or []
         return nodes
 
+    def ancestors(self, node: int) -> Iterator[int]:
+        """From its parent up."""
+        while node in self.parents:
+            yield (node := self.parents[node])
+
+    def rotation(self, node: int) -> Matrix:
+        """A node's own rotation, in its parent's frame."""
+        return rotation_of(numbers(self.decomposed(node), "rotation", (0, 0, 0, 1)))
+
     def parent_axes(self, node: int) -> Matrix:
         """The orientation of the frame in which a node's own transform is given."""
         return without_scale(self.world[self.parents[node]]) if node in self.parents else np.eye(3)
 
     def local_rotations(self, node: int, turns: NDArray[Any]) -> NDArray[np.float64]:
         """The node's rotation after each of N x 3 x 3 turns, which are given in the scene's axes."""
-        axes, rest = self.parent_axes(node), rotation_of(self.decomposed(node).get("rotation", (0, 0, 0, 1)))
+        axes, rest = self.parent_axes(node), self.rotation(node)
         return axes.T @ turns @ axes @ rest
 
     def turn(self, node: int, rotation: Matrix) -> None:
         """Turn a node for good, in the scene's axes."""
         self.nodes[node]["rotation"] = quaternion_of(self.local_rotations(node, rotation)).tolist()
-        self._refresh()
+        self._place(self.subtree(node))
 
     def wrap(self, name: str, translation: ArrayLike = (0, 0, 0)) -> int:
         """Put everything under a new node."""
@@ -98,10 +108,13 @@ class Scene:
         if len(everything) < len(self.nodes):
             raise ValueError("its nodes form a loop")
         self.world = np.empty((len(self.nodes), 4, 4))
-        for node in everything:
+        self._place(everything)
+        self.order = self.subtree(*self._scene["nodes"])
+
+    def _place(self, nodes: list[int]) -> None:
+        for node in nodes:
             local = _local(self.nodes[node])
             self.world[node] = self.world[self.parents[node]] @ local if node in self.parents else local
-        self.order = self.subtree(*self._scene["nodes"])
 
 
 def _local(node: Json) -> Matrix:

@@ -13,6 +13,11 @@ from mien.gltf.presets import preset_named
 
 MAX_EXPRESSIONS = 2_000
 OVERRIDE_GROUPS = ("Blink", "Mouth", "LookAt")
+# A Material's fields, by their names in 1.0 and in 0.x.
+_COLOURS = {"color": "colour"} | {
+    f"{name}Color": name for name in ("emission", "shade", "rim", "matcap", "outline")
+}
+_UNITY_COLOURS = {f"_{name[0].upper()}{name[1:]}": setting for name, setting in _COLOURS.items()}
 _RANGE_MAPS = ("HorizontalInner", "HorizontalOuter", "VerticalDown", "VerticalUp")
 
 
@@ -112,10 +117,8 @@ def _expression_1(name: str, preset: str | None, entry: Json) -> Expression:
     ]
     for bind in entry.get("materialColorBinds") or []:
         material, value = int(bind["material"]), numbers(bind, "targetValue", (0, 0, 0, 1))
-        if bind["type"] == "color":
-            materials.append(MaterialBind(material, "colour", value))
-        elif bind["type"] == "emissionColor":
-            materials.append(MaterialBind(material, "emission", value[:3]))
+        if setting := _COLOURS.get(bind["type"]):
+            materials.append(MaterialBind(material, setting, value if setting == "colour" else value[:3]))
     overrides = {
         group: rule
         for group in OVERRIDE_GROUPS
@@ -158,10 +161,10 @@ def _expression_0(document: Document, group: Json) -> Expression:
 
 
 def _unity_change(bind: Json) -> tuple[str, NDArray[np.float64]] | None:
-    if (setting := bind.get("propertyName")) not in ("_Color", "_EmissionColor", "_MainTex_ST"):
+    if (name := bind.get("propertyName")) not in (*_UNITY_COLOURS, "_MainTex_ST"):
         return None
     value = numbers(bind, "targetValue", (1, 1, 1, 1))
-    if setting == "_MainTex_ST":
+    if name == "_MainTex_ST":
         across, down, u, v = value
         return "placement", np.array([u, 1 - v - down, across, down])  # Unity's v runs upward
-    return ("colour", to_linear(value)) if setting == "_Color" else ("emission", value[:3])
+    return _UNITY_COLOURS[name], to_linear(value if name == "_Color" else value[:3])

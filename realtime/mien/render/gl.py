@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ _PIXEL_FORMATS = {1: (GL.GL_R8, GL.GL_RED), 3: (GL.GL_RGB8, GL.GL_RGB), 4: (GL.G
 class Texture:
     """8-bit grey, RGB or RGBA pixels. Row 0 is at v = 0."""
 
-    def __init__(self, pixels: NDArray[np.uint8], *, mipmaps: bool = False, repeat: bool = False) -> None:
+    def __init__(self, pixels: NDArray[Any], *, mipmaps: bool = False, repeat: bool = False) -> None:
         self.handle = int(GL.glGenTextures(1))
         self._mipmaps = mipmaps
         self._shape: tuple[int, ...] = ()
@@ -61,14 +61,28 @@ class Texture:
         GL.glDeleteTextures([self.handle])
 
 
-class Program:
-    """Two files in shaders/. A line `#include "name"` in either stands for that file."""
+class Table(Texture):
+    """Rows x columns x 4 floats for `texelFetch`: more than uniforms can hold."""
 
-    def __init__(self, vertex: str, fragment: str) -> None:
+    def write(self, pixels: NDArray[Any]) -> None:
+        data: Any = np.ascontiguousarray(pixels, np.float32)
+        GL.glBindTexture(GL.GL_TEXTURE_2D, self.handle)
+        rows, columns = data.shape[:2]
+        GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, GL.GL_RGBA32F, columns, rows, 0, GL.GL_RGBA, GL.GL_FLOAT, data)
+
+
+class Program:
+    """Two files in shaders/. A line `#include "name"` in either stands for that file.
+
+    Each of `defines` is a macro in both.
+    """
+
+    def __init__(self, vertex: str, fragment: str, defines: Iterable[str] = ()) -> None:
         self.handle = GL.glCreateProgram()
+        macros = "".join(f"\n#define {name}" for name in defines)
         for name, kind in ((vertex, GL.GL_VERTEX_SHADER), (fragment, GL.GL_FRAGMENT_SHADER)):
             shader = GL.glCreateShader(kind)
-            GL.glShaderSource(shader, _expanded(name))
+            GL.glShaderSource(shader, _expanded(name).replace("\n", macros + "\n", 1))  # after #version
             GL.glCompileShader(shader)
             if not GL.glGetShaderiv(shader, GL.GL_COMPILE_STATUS):
                 raise MienError(f"OpenGL refused the shader {name}: {GL.glGetShaderInfoLog(shader)!r}")

@@ -1,1 +1,1 @@
-"""Users' own avatars: glTF, GLB and VRM. Only `avatar` and `surfaces` need OpenGL."""
+"""Users' own avatars: glTF, GLB and VRM."""

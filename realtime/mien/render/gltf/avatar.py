@@ -1,25 +1,26 @@
 """A glTF or VRM model as an avatar."""
 
-from contextlib import ExitStack
+import math
+from contextlib import ExitStack, closing
 
-import numpy as np
 from OpenGL import GL
 
+from mien.face.clock import Clock
 from mien.face.state import FaceState
 from mien.files import PathLike
-from mien.gltf.colours import to_srgb
-from mien.gltf.document import interpreting
+from mien.gltf.faults import interpreting
 from mien.gltf.materials import Material
 from mien.gltf.model import load_model
-from mien.render.gl import Program, blend_over, portrait_camera
-from mien.render.gltf.framing import frame_head
+from mien.gltf.skeleton import Skeleton
+from mien.render.gl import Table, blend_over, portrait_camera
+from mien.render.gltf.framing import HALF_VIEW, frame_head, rise
+from mien.render.gltf.shading import Programs, Shading
 from mien.render.gltf.surfaces import Surface, Textures
 from mien.render.look import Light
 
 _SOLID = 0.98  # alpha from which a blended surface hides what is behind it
 _INVISIBLE = 0.004
 _NEVER = 2.0  # an alpha that no pixel reaches
-_FIRST_ASPECTS = 0.85, 2.0  # the pictures that the model is first cut for
 
 
 class GltfAvatar:
@@ -30,99 +31,89 @@ class GltfAvatar:
     """
 
     def __init__(self, path: PathLike, *, shape_map: PathLike | None = None) -> None:
-        self._model = load_model(path, shape_map)
-        self.unmatched = self._model.unmatched
-        self.abilities = self._model.abilities
-        self.expression_names = self._model.shapes.expression_names
+        self._model = model = load_model(path, shape_map)
+        self.unmatched = model.unmatched
+        self.abilities = model.abilities
+        self.expression_names = model.shapes.expression_names
         self.body = True
-        self._state = FaceState(0.0, found=False)
-        self._weights = self._model.shapes.weights(self._state)
-        self._surfaces: dict[int | None, Surface] = {}
-        self._aspects = _FIRST_ASPECTS
+        self._weights = model.shapes.weights(FaceState(0.0, found=False))
+        self._clock, self._seconds = Clock(), 0.0  # since the last cut, for textures that flow
         with ExitStack() as stack, interpreting(path):
-            self._framing = frame_head(self._model)
-            self._plain = Program("model.vert", "model_plain.frag")
-            self._glowing = Program("model.vert", "model_glowing.frag")
-            self._textures = Textures(self._model.document)
-            for close in (self._plain.close, self._glowing.close, self._textures.close, self._drop_surfaces):
-                stack.callback(close)
-            for index in self._model.geometry.triangles:  # now, so that a damaged one cannot end a stream
-                self._textures.load(self._model.materials[index])
-            self._cut()
+            self._framing = frame_head(model)
+            self._skeleton = Skeleton(model)
+            self._programs = stack.enter_context(closing(Programs()))
+            self._textures = stack.enter_context(closing(Textures(model.document)))
+            self._motions = stack.enter_context(closing(Table(self._skeleton.motions[:, :3])))
+            self._parts: dict[int | None, tuple[Surface, Shading]] = {}
+            skin = self._skeleton.skin()
+            for index, triangles in model.geometry.triangles.items():
+                material = model.materials[index]
+                self._textures.load(material)  # now, so that a damaged one cannot end a stream
+                shading = Shading(material, self._textures)
+                surface = Surface(shading.program(self._programs), model.geometry, skin, triangles, material)
+                stack.callback(surface.mesh.close)
+                self._parts[index] = surface, shading
             self._cleanup = stack.pop_all()
 
     def update(self, state: FaceState) -> None:
         self._model.shapes.check_taught(state)
-        self._state = state
         self._weights = self._model.shapes.step(state)
+        self._skeleton.body = self.body
+        self._skeleton.step(state)
+        seconds = self._clock.tick(state)
+        self._seconds = 0.0 if seconds is None else self._seconds + seconds
 
     def draw(self, width: int, height: int) -> None:
-        aspect, (tallest, widest) = width / height, self._aspects
-        if not tallest <= aspect <= widest:
-            self._aspects = min(tallest, aspect / 1.3), max(widest, aspect * 1.3)
-            self._cut()
-        camera = portrait_camera(self._framing.target, self._framing.span, self._framing.distance, aspect)
-        motions = self._model.motions(self._state) - np.eye(4)
-        for program in (self._plain, self._glowing):
-            program.use(camera=camera, motions=motions, light=Light().direction())
+        framing = self._framing
+        camera = portrait_camera(framing.target, framing.span, framing.distance, width / height)
+        camera[1] += rise(width / height) * camera[3]
+        self._programs.stage(camera=camera, eye=framing.eye, half_view=HALF_VIEW, light=Light().direction())
+        self._motions.write(self._skeleton.motions[:, :3])
         morphs, expressions = self._weights
         materials = self._model.tinted(expressions)
-        blended = []
-        for index, surface in self._surfaces.items():
-            surface.morph(morphs)
-            if self._draw_solid_part(surface, materials[index]):
-                blended.append((surface, materials[index]))
-        blend_over()
+        parts = [
+            (
+                surface,
+                shading
+                if materials[index] is shading.material
+                else Shading(materials[index], self._textures),
+            )
+            for index, (surface, shading) in self._parts.items()
+        ]
+        parts.sort(key=lambda part: _turn_to_draw(part[1].material, part[0].depth))
         GL.glDepthFunc(GL.GL_LEQUAL)  # decals lie exactly on the skin
-        blended.sort(key=lambda pair: (pair[1].queue, 0 if pair[1].toon else pair[0].depth))
-        for surface, material in blended:
-            GL.glDepthMask(material.writes_depth)
-            self._draw(surface, material, (_INVISIBLE, _solid_from(material)), solid=False)
+        for surface, shading in parts:
+            surface.morph(morphs)
+            if (cutoff := _solid_from(shading.material)) <= 1:
+                self._draw(surface, shading, (cutoff, _NEVER), solid=True)
+        blend_over()
+        for surface, shading in parts:
+            material = shading.material
+            least = surface.least_alpha * self._textures.least_alpha[material.pictures.get("base")]
+            if material.alpha_mode == "BLEND" and material.colour[3] * least < _solid_from(material):
+                GL.glDepthMask(material.writes_depth)
+                self._draw(surface, shading, (_INVISIBLE, _solid_from(material)), solid=False)
         GL.glDepthFunc(GL.GL_LESS)
 
     def close(self) -> None:
         self._cleanup.close()
 
-    def _draw_solid_part(self, surface: Surface, material: Material) -> bool:
-        """Returns whether some of the surface remains to be blended."""
-        if (cutoff := _solid_from(material)) <= 1:
-            self._draw(surface, material, (cutoff, _NEVER), solid=True)
-        least_alpha = material.colour[3] * surface.least_alpha * self._textures.least_alpha[material.picture]
-        return material.alpha_mode == "BLEND" and least_alpha < cutoff
-
-    def _draw(
-        self, surface: Surface, material: Material, alphas: tuple[float, float], *, solid: bool
-    ) -> None:
-        (GL.glDisable if material.double_sided else GL.glEnable)(GL.GL_CULL_FACE)
-        (self._glowing if material.emission.any() else self._plain).use(
-            colour=to_srgb(material.colour),
-            picture=self._textures[material.picture],
-            premultiplied=bool(material.picture and material.picture.premultiplied),
-            emission=material.emission,
-            emission_picture=self._textures[material.emission_picture],
-            placement=material.uv_matrix(),
-            relief=material.relief,
-            alphas=alphas,
-            solid=solid,
-        )
+    def _draw(self, surface: Surface, shading: Shading, alphas: tuple[float, float], *, solid: bool) -> None:
+        uniforms = {"motions": self._motions, **shading.uniforms(alphas, solid, self._seconds)}
+        (GL.glDisable if shading.material.double_sided else GL.glEnable)(GL.GL_CULL_FACE)
+        shading.program(self._programs).use(**uniforms)
         surface.mesh.draw()
+        if shading.outlined:  # the inside of a swollen copy
+            GL.glEnable(GL.GL_CULL_FACE)
+            GL.glCullFace(GL.GL_FRONT)
+            shading.program(self._programs, outline=True).use(**uniforms)
+            surface.mesh.draw()
+            GL.glCullFace(GL.GL_BACK)
 
-    def _cut(self) -> None:
-        """Keep only triangles that can come into the picture: most of a body never does."""
-        geometry, shares = self._model.geometry, self._model.shares()
-        inside = self._framing.sees(geometry.positions, *self._aspects)
-        morphed = np.bincount(geometry.morphs.indices // 6, minlength=len(inside)) > 0
-        inside |= (shares.any(1) | morphed)[:, None]
-        self._drop_surfaces()
-        for index, triangles in geometry.triangles.items():
-            if len(kept := triangles[np.all(np.any(inside[triangles], 1), 1)]):
-                material = self._model.materials[index]
-                self._surfaces[index] = Surface(self._plain, geometry, shares, kept, material)
 
-    def _drop_surfaces(self) -> None:
-        for surface in self._surfaces.values():
-            surface.mesh.close()
-        self._surfaces = {}
+def _turn_to_draw(material: Material, depth: float) -> tuple[float, float]:
+    """By the author's queue. Within one, MToon keeps the file's order, and other glass goes far to near."""
+    return material.queue, depth if material.alpha_mode == "BLEND" and not material.toon else math.inf
 
 
 def _solid_from(material: Material) -> float:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from mien.gltf.model import Model
 
 _DISTANCE = 3.0  # in spans: a portrait lens
+HALF_VIEW = 0.5 / _DISTANCE  # the tangent of half the angle that a span covers
+_RISE = 0.75  # 0 keeps the head in the middle of a tall picture, and 1 at its top
 _HEAD_SPAN = 1.85  # in heights from the head's joint to its crown
 _MARGIN = 1.25
 
@@ -23,12 +25,14 @@ class Framing:
     def distance(self) -> float:
         return _DISTANCE * self.span
 
-    def sees(self, positions: NDArray[np.float32], tallest: float, widest: float) -> NDArray[np.bool_]:
-        """N x 4: whether each point is inside the left, bottom, right and top edges at either aspect."""
-        reach = self.span / 2 * np.array([max(1.0, widest), max(1.0, 1 / tallest)])
-        offsets = positions - self.target
-        limits = reach * (1 - offsets[:, 2:] / self.distance)
-        return np.hstack([offsets[:, :2] >= -limits, offsets[:, :2] <= limits])
+    @property
+    def eye(self) -> NDArray[np.float64]:
+        return np.add(self.target, (0, 0, self.distance))
+
+
+def rise(aspect: float) -> float:
+    """How far up the picture slides, in half heights: a tall one shows more body, not more air."""
+    return _RISE * max(0.0, 1 - aspect)
 
 
 def frame_head(model: Model) -> Framing:

@@ -18,22 +18,25 @@ _WRAPS = (GL.GL_REPEAT, GL.GL_CLAMP_TO_EDGE, GL.GL_MIRRORED_REPEAT)
 
 
 class Textures:
-    """By picture. None is plain white."""
+    """By picture. `least_alpha` also answers for no picture."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._textures: dict[Picture | None, Texture] = {None: Texture(np.full((1, 1, 4), 255, np.uint8))}
+        self._textures: dict[Picture, Texture] = {}
+        self.black: set[Picture] = set()
         self.least_alpha: dict[Picture | None, float] = {None: 1.0}
 
-    def __getitem__(self, picture: Picture | None) -> Texture:
+    def __getitem__(self, picture: Picture) -> Texture:
         return self._textures[picture]
 
     def load(self, material: Material) -> None:
-        for picture in (material.picture, material.emission_picture):
-            if picture is None or picture in self._textures:
+        for picture in material.pictures.values():
+            if picture in self._textures:
                 continue
             pixels = read_pixels(self._document, picture.image)
             self.least_alpha[picture] = pixels[..., 3].min() / 255
+            if not pixels[..., :3].any():
+                self.black.add(picture)
             texels: Any = cv2.cvtColor(pixels, cv2.COLOR_RGBA2mRGBA) if picture.premultiplied else pixels
             self._textures[picture] = Texture(texels, mipmaps=True)
             for axis, wrap in zip((GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T), picture.wrap, strict=True):
@@ -62,7 +65,7 @@ class Surface:
         self,
         program: Program,
         geometry: Geometry,
-        shares: NDArray[np.float32],
+        skin: tuple[NDArray[np.float32], NDArray[np.float32]],
         triangles: NDArray[np.int64],
         material: Material,
     ) -> None:
@@ -77,13 +80,13 @@ class Surface:
         colours = np.ones((len(used), 4)) if material.toon else geometry.colours[used]
         self.least_alpha = float(colours[:, 3].min())
         self.depth = float(self._rest[:, 2].mean())
-        attributes = {
+        attributes: dict[str, NDArray[Any]] = {
             "position": self._rest[:, :3],
             "normal": self._rest[:, 3:],
-            "uv": geometry.uvs[used],
+            "uv_sets": geometry.uvs[used],
             "tint": to_srgb(colours),
-            "shares": shares[used, :4],
-            "jaw_share": shares[used, 4],
+            "bones": skin[0][used],
+            "shares": skin[1][used],
         }
         self.mesh = Mesh(program, corners, attributes)
 
