@@ -31,8 +31,8 @@ def write_video(path, images, *, codec="libx264", pixels="yuv420p", times=None, 
     """Encode BGR images with PyAV alone, at 25 a second or at `times` in milliseconds."""
     with av.open(str(path), "w", container_options=options or {}) as container:
         stream = container.add_stream(codec, 25, time_base=Fraction(1, 1000) if times else Fraction(1, 25))
-        stream.height, stream.width = images[0].shape[:2]
-        stream.pix_fmt = pixels
+        stream.codec_context.height, stream.codec_context.width = images[0].shape[:2]
+        stream.codec_context.pix_fmt = pixels
         stream.codec_context.thread_count = 1
         if set_up:
             set_up(stream)

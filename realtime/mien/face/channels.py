@@ -1,6 +1,7 @@
 """The 52 ARKit channels. Left and right are the performer's own."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,8 @@ CHANNELS: tuple[str, ...] = (
     "cheekPuff", "cheekSquintLeft", "cheekSquintRight", "noseSneerLeft", "noseSneerRight", "tongueOut",
 )  # fmt: skip
 CHANNEL_INDEX: Mapping[str, int] = {name: index for index, name in enumerate(CHANNELS)}
+UNMEASURED = -0.0
+"""A channel that could not be measured. It equals 0, so an avatar rests, and sessions keep its sign."""
 
 _SPELLINGS = {
     name_key(spelling): name
@@ -35,6 +38,10 @@ _SPELLINGS = {
 def channel_named(spelling: str) -> str | None:
     """The channel that `EyeBlinkLeft`, `eyeBlink_L` or `eye blink left` means, if any."""
     return _SPELLINGS.get(name_key(spelling))
+
+
+def is_unmeasured(values: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.signbit(values) & (values == 0)
 
 
 def other_side(name: str) -> str:

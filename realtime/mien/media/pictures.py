@@ -205,7 +205,7 @@ class _Palette:
         palette[:255, 0] = 255
         palette[: len(colours), 1:] = colours
         indices = np.where(pixels[..., 3] < 128, np.uint8(255), np.asarray(reduced))
-        return av.VideoFrame.from_ndarray((indices, palette), "pal8")  # type: ignore[arg-type]
+        return av.VideoFrame.from_ndarray((indices, palette), "pal8")  # type: ignore[arg-type, unused-ignore]
 
 
 class PictureSink:

@@ -43,7 +43,7 @@ class Recogniser:
         turns = _turns(reference)
         unturned = displacements - displacements @ turns.T @ turns
         mean = unturned.mean(axis=0)
-        rest = unturned - np.outer(unturned @ mean, mean) / max(mean @ mean, _TINY)
+        rest = unturned - np.outer(unturned @ mean, mean) / max(float(mean @ mean), _TINY)
         _, singular, axes = np.linalg.svd(rest, full_matrices=False)
         floor = _SHRINKAGE * (singular**2).sum() + 1e-6 * (mean @ mean) + _TINY
         whitening = np.sqrt(1 - 1 / np.sqrt(1 + singular**2 / floor))

@@ -1,48 +1,80 @@
 """FACS action units estimated from the channels, and back. A shape's weight is not a FACS score."""
 
 from collections.abc import Mapping
-from statistics import fmean
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import FaceState
+from mien.face.channels import CHANNEL_INDEX, CHANNELS, UNMEASURED, channel_vector, is_unmeasured
+from mien.face.wireframe import wireframe
 
 
 def _both(name: str) -> tuple[str, str]:
     return f"{name}Left", f"{name}Right"
 
 
-_CHANNELS: Mapping[int, tuple[str, ...]] = {
-    1: ("browInnerUp",),
-    2: _both("browOuterUp"),
-    4: _both("browDown"),
-    5: _both("eyeWide"),
-    6: _both("cheekSquint"),
-    7: _both("eyeSquint"),
-    9: _both("noseSneer"),
-    10: _both("mouthUpperUp"),
-    12: _both("mouthSmile"),
-    14: _both("mouthDimple"),
-    15: _both("mouthFrown"),
-    17: ("mouthShrugLower",),
-    20: _both("mouthStretch"),
-    23: _both("mouthPress"),
-    25: _both("mouthLowerDown"),
-    26: ("jawOpen",),
-    28: ("mouthRollLower", "mouthRollUpper"),
-    45: _both("eyeBlink"),
+# Each unit's channels, and the value from which it is present: lower finds faint ones, and noise too.
+_UNITS: Mapping[int, tuple[tuple[str, ...], float]] = {
+    1: (("browInnerUp",), 0.2),
+    2: (_both("browOuterUp"), 0.3),
+    4: (_both("browDown"), 0.3),
+    5: (_both("eyeWide"), 0.25),
+    6: (_both("cheekSquint"), 0.35),
+    7: (_both("eyeSquint"), 0.35),
+    9: (_both("noseSneer"), 0.35),
+    10: (_both("mouthUpperUp"), 0.5),
+    12: (_both("mouthSmile"), 0.35),
+    14: (_both("mouthDimple"), 0.3),
+    15: (_both("mouthFrown"), 0.3),
+    17: (("mouthShrugLower",), 0.2),
+    20: (_both("mouthStretch"), 0.3),
+    23: (_both("mouthPress"), 0.3),
+    25: (_both("mouthLowerDown"), 0.1),
+    26: (("jawOpen",), 0.2),
+    28: (("mouthRollLower", "mouthRollUpper"), 0.35),
+    45: (_both("eyeBlink"), 0.5),
 }
-ACTION_UNITS = tuple(_CHANNELS)
+ACTION_UNITS = tuple(_UNITS)
+PRESENT: Mapping[int, float] = {unit: least for unit, (_, least) in _UNITS.items()}
 _LIPS_PART, _JAW_DROP = 25, 26
-_PARTING_BY_JAW = 2.0  # the lips are fully apart when the jaw is half open
+_PARTING_BY_JAW = 2.0  # with no landmarks: the lips are fully apart when the jaw is half open
+_EYE_SPAN_MM = 90.0
+_SHUT_MM, _APART_MM = 0.7, 20.0  # the lip gaps at which unit 25 is 0 and 1
+_MEANS = np.array([np.isin(CHANNELS, names) / len(names) for names, _ in _UNITS.values()]).T
 
 
-def estimate_action_units(channels: Mapping[str, float]) -> dict[int, float]:
-    """Each unit from 0 to 1: the mean of its channels. The jaw parts the lips too."""
-    units = {unit: fmean(channels[name] for name in names) for unit, names in _CHANNELS.items()}
-    by_jaw = _PARTING_BY_JAW * max(0.0, channels["jawOpen"] - channels["mouthClose"])
-    units[_LIPS_PART] = min(1.0, units[_LIPS_PART] + by_jaw)
-    return units
+def action_unit_table(channels: NDArray[Any], landmarks: NDArray[Any]) -> NDArray[np.float64]:
+    """Frames x ACTION_UNITS, 0 to 1, from F x 52 channels and F x N x 2 landmarks; NaN where unmeasured.
+
+    A unit is the mean of its channels. Unit 25 is the lip gap, where the landmarks are Mien's own.
+    """
+    channels = channels[:, : len(CHANNELS)]
+    measured = ~is_unmeasured(channels) @ _MEANS
+    units = channels @ _MEANS / np.where(measured > 0, measured, np.nan)
+    parted = units[:, ACTION_UNITS.index(_LIPS_PART)]
+    if landmarks.shape[1] == len(wireframe().names):
+        gap, span = (
+            np.linalg.norm(landmarks[:, a] - landmarks[:, b], axis=1) for a, b in ((62, 66), (36, 45))
+        )
+        by_gap = (_EYE_SPAN_MM * gap / np.maximum(span, 1e-6) - _SHUT_MM) / (_APART_MM - _SHUT_MM)
+        parted[:] = np.where(np.isnan(parted), np.nan, by_gap)
+    else:
+        jaw, close = channels[:, [CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]]].T
+        parted += _PARTING_BY_JAW * np.maximum(jaw - close, 0)
+    return np.asarray(units.clip(0, 1))
+
+
+def action_units(state: FaceState) -> dict[int, float]:
+    """One frame's units. With no face, all are NaN."""
+    channels = channel_vector(state.channels) if state.found else np.full(len(CHANNELS), UNMEASURED)
+    row = action_unit_table(channels[None], state.landmarks[None])[0]
+    return dict(zip(ACTION_UNITS, row.tolist(), strict=True))
 
 
 def channels_from_action_units(units: Mapping[int, float]) -> dict[str, float]:
-    """Channels, alike on both sides, that give these units again."""
+    """Channels, alike on both sides, that give these units again. Those of an absent unit are unmeasured."""
     units = dict(units)
     closing = 0.0
     if _LIPS_PART in units:
@@ -51,5 +83,7 @@ def channels_from_action_units(units: Mapping[int, float]) -> dict[str, float]:
             closing = units[_JAW_DROP] - units[_LIPS_PART] / _PARTING_BY_JAW
         units[_LIPS_PART] = max(0.0, beyond_jaw)
     return {"mouthClose": closing} | {
-        name: value for unit, value in units.items() for name in _CHANNELS[unit]
+        name: abs(units[unit]) if unit in units else UNMEASURED
+        for unit, (names, _) in _UNITS.items()
+        for name in names
     }

@@ -71,7 +71,9 @@ def session_faps(session: Session, fps: float) -> FapSequence:
         return sequence
     for block in blocks:
         measured = meter.values(_from_the_front(session, block, depths) - neutral)
-        sequence.values[np.ix_(block, meter.mask)] = clip_faps(measured)[:, meter.mask]
+        sequence.values[np.ix_(np.asarray(block), np.flatnonzero(meter.mask))] = clip_faps(measured)[
+            :, meter.mask
+        ]
     return sequence
 
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from mien.face import FaceState, Gaze, Pose
 from mien.files import PathLike
-from mien.sessions.formats.action_units import ACTION_UNITS, channels_from_action_units, estimate_action_units
-from mien.sessions.formats.table import Table, decimals, write_table
+from mien.sessions.formats.action_units import ACTION_UNITS, PRESENT, action_units, channels_from_action_units
+from mien.sessions.formats.table import Row, Table, decimals, is_blank, write_table
 from mien.sessions.formats.timeline import Timeline
 from mien.sessions.stream import StateStream
 from mien.textfile import name_key
@@ -24,7 +24,6 @@ log = logging.getLogger(__name__)
 
 _POINTS = 68
 _STRONGEST = 5.0  # of an action unit's intensity
-_PRESENT = 0.2  # share of that from which a unit counts as present
 _PRESENT_ONLY = 28  # OpenFace gives this unit no intensity
 _SHOWN_WHEN_PRESENT = 0.5
 _RATED = [unit for unit in ACTION_UNITS if unit != _PRESENT_ONLY]
@@ -57,8 +56,8 @@ def write_openface(path: PathLike, stream: StateStream) -> None:
 
     def line(number: int, state: FaceState) -> str:
         start = f"{number},0,{state.time:z.6f},{state.confidence:.4f},{state.found:d},"
-        rest = _measures(state) if state.found else decimals([0] * (len(_HEADER) - 5), 2)
-        return (start + rest).replace(",", ", ")
+        rest = _measures(state) if state.found else decimals([0] * (_HEADER.index("AU01_r") - 5), 2)
+        return f"{start}{rest},{_units(state)}".replace(",", ", ")
 
     write_table(path, _HEADER, itertools.starmap(line, enumerate(stream, 1)), ", ")
 
@@ -77,17 +76,26 @@ def _measures(state: FaceState) -> str:
         math.atan2(-turned[0, 1], turned[0, 0]),
     )
     points = state.landmarks[:_POINTS] if len(state.landmarks) >= _POINTS else np.zeros((_POINTS, 2))
-    units = estimate_action_units(state.channels)
     return ",".join(
         [
             decimals([*eyes[0], *eyes[1], math.atan2(across, -away), math.atan2(down, -away)], 6),
             decimals(1000 * _FLIP * (state.pose.x, state.pose.y, state.pose.z), 1),
             decimals(angles, 5),
             decimals(points.T.ravel().tolist(), 2),
-            decimals([_STRONGEST * units[unit] for unit in _RATED], 3),
-            decimals([units[unit] >= _PRESENT for unit in ACTION_UNITS], 2),
         ]
     )
+
+
+def _units(state: FaceState) -> str:
+    """Intensities, then presences. A unit that could not be measured has empty cells."""
+    units = {unit: value for unit, value in action_units(state).items() if not math.isnan(value)}
+    rated = (f"{_STRONGEST * units[unit]:.3f}" if unit in units else "" for unit in _RATED)
+    present = (f"{units[unit] >= PRESENT[unit]:.2f}" if unit in units else "" for unit in ACTION_UNITS)
+    return ",".join((*rated, *present))
+
+
+def _filled(row: Row, columns: dict[int, int]) -> dict[int, int]:
+    return {unit: at for unit, at in columns.items() if not is_blank(row[1], at)}
 
 
 def read_openface(table: Table, face: int = 0) -> StateStream:
@@ -110,8 +118,9 @@ def read_openface(table: Table, face: int = 0) -> StateStream:
                 yield FaceState(time, found=False)
                 continue
             head = camera_pose(table.numbers(row, pose))
-            units = table.shares(row, rated, _STRONGEST)
-            units |= {unit: _SHOWN_WHEN_PRESENT * on for unit, on in table.shares(row, present).items()}
+            units = table.shares(row, _filled(row, rated), _STRONGEST)
+            shown = table.shares(row, _filled(row, present))
+            units |= {unit: _SHOWN_WHEN_PRESENT * on for unit, on in shown.items()}
             channels = channels_from_action_units(units)
             vectors = np.reshape(table.numbers(row, gaze), (2, 3))
             if not vectors.any() and any(turns := table.numbers(row, angles)):

@@ -106,7 +106,8 @@ class Table:
                 break
         for key in blank if len(blank) < len(measures) else ():
             del self.columns[key], measures[key]
-        return list(measures.values())
+        says_so = "success" in self.columns  # then a blank action unit is only unmeasured
+        return [column for key, column in measures.items() if not (says_so and key.startswith("au"))]
 
     def warn(self, cause: str, line: int | None = None) -> None:
         """Once for each cause, however often the rows are read."""
