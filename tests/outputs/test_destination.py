@@ -42,6 +42,7 @@ def test_options_in_any_spelling():
         ("vmc://?head_gain=nan", "head_gain must be a number"),
         ("vmc://?mirror=maybe", "mirror must be on or off"),
         ("vmc://?names=vrm2", "arkit, vrm0 or vrm1"),
+        ("vts://?eye_open=2", "eye_open must be a number from 0 to 1"),
         ("vmc://?trigger=grr", "such as grr:Angry"),
         ("livelink://?names=vrm0", "has no option 'names'. It has mirror"),
     ],

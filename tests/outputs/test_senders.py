@@ -2,7 +2,7 @@ import itertools
 import math
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import cv2
 import numpy as np
@@ -14,6 +14,7 @@ from mien.outputs import open_sender
 from mien.sessions import Session, save
 from tests.gltf.puppet import NODE, Puppet, both, vrm0, vrm1
 from tests.outputs.receivers import PROTOCOLS, Receiver
+from tests.outputs.vts.studio import Studio, until
 
 # The names that carry the performer's right eye and left eye. iFacialMocap's own sides are mirrored.
 BLINKS = {
@@ -71,6 +72,15 @@ def test_a_real_wink_arrives_on_its_side(clip, address, mirror):
     for frame in sent(address, *clip[37:46], mirror=mirror):
         assert frame.values[shut] > 0.5
         assert frame.values[other] < 0.35
+
+
+def test_a_real_wink_and_turn_reach_vtube_studio(clip):
+    with closing(Studio()) as studio, open_sender(studio.url) as sender:
+        sender.write(clip[41])
+        wink = until(lambda: studio.frames)[0]
+        sender.write(clip[151])
+        until(lambda: studio.frames[-1]["FaceAngleX"] > max(6, wink["FaceAngleX"]))
+    assert wink["EyeOpenRight"] < 0.35 < 0.45 < wink["EyeOpenLeft"]
 
 
 @pytest.mark.parametrize("mirror", [False, True])
@@ -254,7 +264,28 @@ def test_a_network_fault_is_told_once(caplog):
     with Receiver("vmc") as receiver, open_sender(receiver.url) as sender:
         for _ in range(3):
             sender.write(showing(**{"x" * 70_000: 1}))  # too long for a datagram
+        assert sender.status.state == "failed"
     assert caplog.text.count("still trying") == 1
+
+
+@pytest.mark.parametrize("protocol", [*PROTOCOLS, "vrchat"])
+def test_the_status_says_when_nothing_listens(protocol, caplog):
+    def state_after(start, end):
+        for number in range(2 * start, 2 * end):
+            sender.write(FaceState(number / 2))
+        return sender.status.state
+
+    with Receiver(protocol) as first:
+        sender = open_sender(first.url)
+        assert state_after(0, 1) == "sending"
+        assert "never replies" in sender.status.reason
+    with sender:
+        assert (state_after(1, 2), caplog.text) == ("waiting", "")
+        assert state_after(2, 9) == "waiting"
+        assert caplog.text.count(f"Nothing is listening on port {first.port}") == 1
+        with Receiver(protocol, first.port):
+            assert state_after(9, 12) == "sending"
+    assert caplog.text.count("Sending now") == 1
 
 
 def test_live_sends_a_session_everywhere_at_once_without_opengl(tmp_path):

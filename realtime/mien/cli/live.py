@@ -67,7 +67,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="URL",
-            help="vmc://, livelink:// or ifacialmocap://, then host:port. Repeatable. "
+            help="vmc:// (VSeeFace: add ?names=auto), vts:// (VTube Studio), vrchat://, livelink:// or "
+            "ifacialmocap://, then host:port. Repeatable. "
             "A URL has its own options, such as ?mirror=on; see docs/connecting.md.",
         ),
     ] = None,

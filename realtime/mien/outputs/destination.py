@@ -3,15 +3,22 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from mien.errors import MienError, did_you_mean
-from mien.outputs import ifacialmocap, livelink, vmc
+from mien.outputs import ifacialmocap, livelink, vmc, vrchat, vts
 from mien.textfile import name_key
 
 THIS_MACHINE = "127.0.0.1"
-PORTS = {"vmc": vmc.PORT, "livelink": livelink.PORT, "ifacialmocap": ifacialmocap.PORT}
+PORTS = {
+    "vmc": vmc.PORT,
+    "vts": vts.PORT,
+    "vrchat": vrchat.PORT,
+    "livelink": livelink.PORT,
+    "ifacialmocap": ifacialmocap.PORT,
+}
 MAX_GAIN = 100.0
 MAX_NAME = 100  # characters
 _SWITCHES = {
@@ -32,6 +39,10 @@ class Destination:
         host = f"[{self.host}]" if ":" in self.host else self.host
         return f"{self.protocol}://{host}:{self.port}"
 
+    def given(self, *names: str) -> dict[str, Any]:
+        """Those of these options that the URL has."""
+        return {name: value for name, value in self.options.items() if name in names}
+
 
 def _switch(text: str) -> bool:
     if text.casefold() not in _SWITCHES:
@@ -39,20 +50,20 @@ def _switch(text: str) -> bool:
     return _SWITCHES[text.casefold()]
 
 
-def _gain(text: str) -> float:
+def _gain(text: str, most: float = MAX_GAIN) -> float:
     try:
         gain = float(text.replace(",", "."))
     except ValueError:
         gain = math.nan
-    if not 0 <= gain <= MAX_GAIN:
-        raise ValueError(f"a number from 0 to {MAX_GAIN:g}")
+    if not 0 <= gain <= most:
+        raise ValueError(f"a number from 0 to {most:g}")
     return gain
 
 
 def _family(text: str) -> str:
     family = {"perfectsync": "arkit", "vrm": "vrm0"}.get(name_key(text), name_key(text))
-    if family not in ("arkit", "vrm0", "vrm1"):
-        raise ValueError("arkit, vrm0 or vrm1")
+    if family not in ("auto", "arkit", "vrm0", "vrm1"):
+        raise ValueError("auto, arkit, vrm0 or vrm1")
     return family
 
 
@@ -77,7 +88,16 @@ def _trigger(text: str) -> tuple[str, str]:
 
 _COMMON: dict[str, Callable[[str], Any]] = {"mirror": _switch, "head_gain": _gain, "trigger": _trigger}
 _OPTIONS: dict[str, dict[str, Callable[[str], Any]]] = {
-    "vmc": {**_COMMON, "names": _family, "bones": _switch, "eye_gain": _gain, "avatar": _file},
+    "vmc": {
+        **_COMMON,
+        "names": _family,
+        "bones": _switch,
+        "body": _switch,
+        "eye_gain": _gain,
+        "avatar": _file,
+    },
+    "vts": {**_COMMON, "blendshapes": _switch, "eye_open": partial(_gain, most=1.0)},
+    "vrchat": {"mirror": _switch, "trigger": _trigger},
     "livelink": {**_COMMON, "subject": _name},
     "ifacialmocap": _COMMON,
 }

@@ -1,8 +1,8 @@
-"""The socket, and what every protocol does to a state before it is encoded."""
+"""What every protocol does to a state before it is sent, and the choice of the link that sends it."""
 
-import logging
 import math
 import socket
+import threading
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Protocol, Self
@@ -14,57 +14,64 @@ from mien.face.state import FaceState, Pose
 from mien.outputs.destination import Destination, parse_destination
 from mien.outputs.ifacialmocap import IFacialMocapEncoder
 from mien.outputs.livelink import LiveLinkEncoder
+from mien.outputs.status import Reporter, Status
+from mien.outputs.udp import Encoder, UdpLink
 from mien.outputs.vmc import VmcEncoder
-from mien.outputs.vmc_bones import TYPICAL_BONES, rest_bones
+from mien.outputs.vmc_avatar import TYPICAL, read_avatar
+from mien.outputs.vrchat import VrchatEncoder
+from mien.outputs.vts.parameters import Parameters
 from mien.textfile import name_key
 
-_log = logging.getLogger(__name__)
+_ONLY_52 = {"livelink": "Live Link Face", "vrchat": "VRChat"}  # protocols with no custom names
+_ZERO_FRAMES = 120  # that carry a zero for an expression that has gone, since any of them may be lost
 
 
-class Encoder(Protocol):
-    def encode(self, state: FaceState, frame: int) -> list[bytes]:
-        """The datagrams of one frame. Time and frames count from the first one sent."""
+class Link(Protocol):
+    def send(self, state: FaceState) -> None:
+        """Never waits, and reports a fault instead of raising it."""
+
+    def close(self) -> None: ...
 
 
 class Sender:
-    """Streams states over UDP; `open_sender` makes one. `mirror` and `head_gain` can be assigned."""
+    """Streams states to a program; `open_sender` makes one. `mirror` and `head_gain` can be assigned."""
 
     def __init__(self, destination: Destination, *, mirror: bool, head_gain: float) -> None:
         self.url = str(destination)
         self.mirror: bool = destination.options.get("mirror", mirror)
         self.head_gain: float = destination.options.get("head_gain", head_gain)
+        self._protocol = destination.protocol
         self._triggers = _checked_triggers(destination)
-        self._encoder = _encoder(destination)
         self._easer = RestEaser()
-        self._frame = 0
         self._elapsed = 0.0
         self._last_time: float | None = None
-        self._warnings: set[str] = set()
-        family, self._address = _resolved(destination)
-        # Never connected and never read, so that no news of an absent receiver comes back.
-        try:
-            self._socket = socket.socket(family, socket.SOCK_DGRAM)
-        except OSError as error:
-            raise MienError(f"Cannot send to {self.url}: {error.strerror or error}.") from None
-        self._socket.setblocking(False)
+        self._zeros_due: dict[str, int] = {}  # frames, for each expression beyond the 52 channels
+        self._reporter = Reporter(self.url)
+        self._lock = threading.Lock()
+        self._link: Link | None = _link(destination, self._reporter)
+
+    @property
+    def status(self) -> Status:
+        """Its `state` is `sending`, `waiting` or `failed`, and its `reason` is for the user."""
+        return self._reporter.status
 
     def write(self, state: FaceState) -> None:
         """Send one frame. It never waits, and a network fault costs only this frame."""
         if self._last_time is not None:
             self._elapsed += max(0.0, state.time - self._last_time)  # a looped clip must not turn time back
         self._last_time = state.time
-        datagrams = self._encoder.encode(self._prepared(state), self._frame)
-        self._frame += 1
-        if isinstance(self._encoder, LiveLinkEncoder):
-            self._warn_of_uncarried(state)
-        try:
-            for datagram in datagrams:
-                self._socket.sendto(datagram, self._address)
-        except OSError as error:
-            self._warn_once(f"Cannot send to {self.url} ({error.strerror or error}); still trying.")
+        self._warn_of_uncarried(state)
+        state = self._prepared(state)
+        with self._lock:
+            if self._link:
+                self._link.send(state)
 
     def close(self) -> None:
-        self._socket.close()
+        """Any thread may call it. Later frames are ignored."""
+        with self._lock:
+            link, self._link = self._link, None
+        if link:
+            link.close()
 
     def __enter__(self) -> Self:
         return self
@@ -72,21 +79,29 @@ class Sender:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _prepared(self, state: FaceState) -> FaceState:
-        state = self._easer(state)
-        channels = {name: min(1.0, value) if value > 0 else 0.0 for name, value in state.channels.items()}
+    def _prepared(self, given: FaceState) -> FaceState:
+        state = self._easer(given)
+        channels = {name: _clamped(value) for name, value in state.channels.items()}
+        channels = self._triggered(channels | self._expressions(given, channels), state.found)
         yaw, pitch, roll, *place = (
             value if math.isfinite(value) else 0.0 for value in vars(state.pose).values()
         )
         pose = Pose(yaw * self.head_gain, pitch * self.head_gain, roll * self.head_gain, *place)
-        state = FaceState(
-            self._elapsed, state.found, channels=self._triggered(channels, state.found), pose=pose
-        )
+        state = FaceState(self._elapsed, state.found, channels=channels, pose=pose)
         return state.mirrored() if self.mirror else state
 
-    def _triggered(self, channels: Mapping[str, float], found: bool) -> Mapping[str, float]:
-        if not self._triggers:
-            return channels
+    def _expressions(self, given: FaceState, eased: Mapping[str, float]) -> dict[str, float]:
+        """The channels beyond the 52. One that is switched on stays on while the face is lost."""
+        present = {
+            name: max(eased.get(name, 0.0), _clamped(given.channels.get(name, 0.0)))
+            for name in {**eased, **given.channels}
+            if name not in CHANNEL_INDEX
+        }
+        self._zeros_due = {name: frames - 1 for name, frames in self._zeros_due.items() if frames}
+        self._zeros_due |= dict.fromkeys(present, _ZERO_FRAMES)
+        return dict.fromkeys(self._zeros_due, 0.0) | present
+
+    def _triggered(self, channels: dict[str, float], found: bool) -> dict[str, float]:
         result = dict(channels)
         for source, target in self._triggers:
             key = name_key(source)
@@ -95,59 +110,67 @@ class Sender:
                 weight = next((value for name, value in channels.items() if name_key(name) == key), None)
             if weight is None and found:
                 advice = did_you_mean(source, channels) or " Is its profile loaded?"
-                self._warn_once(f"{self.url}: no expression called {source!r} was taught.{advice}")
+                self._reporter.warn_once(f"no expression called {source!r} was taught.{advice}")
             result[target] = max(weight or 0.0, result.get(target, 0.0))
         return result
 
     def _warn_of_uncarried(self, state: FaceState) -> None:
-        if len(state.channels) > len(CHANNEL_INDEX) and not self._triggers:
+        if self._protocol in _ONLY_52 and len(state.channels) > len(CHANNEL_INDEX) and not self._triggers:
             name = next(name for name in state.channels if name not in CHANNEL_INDEX)
-            self._warn_once(
-                f"{self.url}: Live Link Face carries no taught expressions. "
+            self._reporter.warn_once(
+                f"{_ONLY_52[self._protocol]} carries no expressions by name. "
                 f"To send one as a channel, add ?trigger={name}:tongueOut to the URL."
             )
 
-    def _warn_once(self, message: str) -> None:
-        if message not in self._warnings:
-            self._warnings.add(message)
-            _log.warning("%s", message)
-
 
 def open_sender(url: str, *, mirror: bool = False, head_gain: float = 1.0) -> Sender:
-    """A sender for a `vmc://`, `livelink://` or `ifacialmocap://` URL, whose options outrank the keywords."""
+    """A sender for a `vmc://`, `vts://`, `vrchat://`, `livelink://` or `ifacialmocap://` URL.
+
+    The URL's options outrank the keywords.
+    """
     return Sender(parse_destination(url), mirror=mirror, head_gain=head_gain)
+
+
+def _clamped(weight: float) -> float:
+    """From 0 to 1, and 0 for NaN."""
+    return min(1.0, float(weight)) if weight > 0 else 0.0
 
 
 def _checked_triggers(destination: Destination) -> list[tuple[str, str]]:
     triggers = []
     for source, target in destination.triggers:
         channel = channel_named(target)
-        if channel is None and destination.protocol == "livelink":
+        if channel is None and destination.protocol in _ONLY_52:
             raise MienError(
-                f"Cannot send to {destination}: Live Link Face carries only the 52 channels, "
-                f"so a trigger must drive one of those, such as {source}:tongueOut, not {target!r}."
+                f"Cannot send to {destination}: {_ONLY_52[destination.protocol]} carries only the 52 "
+                f"channels, so a trigger must drive one of those, such as {source}:tongueOut, not {target!r}."
             )
         triggers.append((channel_named(source) or source, channel or target))
     return triggers
 
 
-def _encoder(destination: Destination) -> Encoder:
-    def given(*names: str) -> dict[str, Any]:
-        return {name: value for name, value in destination.options.items() if name in names}
+def _link(destination: Destination, reporter: Reporter) -> Link:
+    family, address = _resolved(destination)
+    if destination.protocol != "vts":
+        return UdpLink(family, address, _encoder(destination), reporter)
+    from mien.outputs.vts.link import VtsLink
 
+    parameters = Parameters(**destination.given("blendshapes", "eye_open"))
+    return VtsLink(address[0], destination.port, parameters, reporter)
+
+
+def _encoder(destination: Destination) -> Encoder:
     if destination.protocol == "vmc":
-        avatar = destination.options.get("avatar")
-        bones = rest_bones(avatar) if avatar else TYPICAL_BONES
         return VmcEncoder(
-            bones=bones if destination.options.get("bones", True) else {},
+            read_avatar(destination.options["avatar"]) if "avatar" in destination.options else TYPICAL,
             verbatim=frozenset(target for _, target in destination.triggers),
-            **given("names", "eye_gain"),
+            **destination.given("names", "bones", "body", "eye_gain"),
         )
     if destination.protocol == "livelink":
         now = datetime.now()
         since_midnight = now - now.replace(hour=0, minute=0, second=0, microsecond=0)
-        return LiveLinkEncoder(time_of_day=since_midnight.total_seconds(), **given("subject"))
-    return IFacialMocapEncoder()
+        return LiveLinkEncoder(time_of_day=since_midnight.total_seconds(), **destination.given("subject"))
+    return VrchatEncoder() if destination.protocol == "vrchat" else IFacialMocapEncoder()
 
 
 def _resolved(destination: Destination) -> tuple[socket.AddressFamily, Any]:

@@ -5,61 +5,69 @@ Bones are in Unity's axes: left-handed, metres, +y up, +z forward, +x the avatar
 
 import struct
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Literal
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.state import FaceState, Pose
-from mien.gltf.presets import VRM0_NAMES, Presets, preset_named
-from mien.gltf.rotations import quaternion_of
-from mien.outputs.vmc_bones import TYPICAL_BONES, RestBone
+from mien.gltf.presets import EMOTIONS, PRESET_CHANNELS, VRM0_NAMES, Presets, preset_named
+from mien.gltf.rotations import Matrix, quaternion_of
+from mien.outputs.osc import bundled, message_start
+from mien.outputs.vmc_avatar import RemoteAvatar
+from mien.physics.body import SPINE, Body
 
 PORT = 39539
-MAX_DATAGRAM = 1400  # bytes: one Ethernet frame
-_BUNDLE = b"#bundle\0" + struct.pack(">Q", 1)  # the time tag 1 means now
 # VRM eye bones lie far behind large eyes and turn about 10 degrees at most, a third of a real eye's range.
 _EYE_SHARE = 1 / 3
+# The channels that blinks, vowels and looks stand in for. The vowels allow for mouthClose already.
+_IN_PRESETS = {name for preset in VRM0_NAMES if preset not in EMOTIONS for name in PRESET_CHANNELS[preset]}
+_IN_PRESETS.add("mouthClose")
 
 
-@dataclass(frozen=True, kw_only=True)
 class VmcEncoder:
-    """`names` picks one family, since an avatar with both would add them up."""
+    """`names` picks the family of expressions. `verbatim` names are sent as they are, even a preset's."""
 
-    names: Literal["arkit", "vrm0", "vrm1"] = "arkit"
-    bones: Mapping[str, RestBone] = field(default_factory=lambda: TYPICAL_BONES)
-    eye_gain: float = 1.0
-    verbatim: frozenset[str] = frozenset()  # taught names to send as they are, even if they name a preset
-    presets: Presets = field(default_factory=Presets, compare=False)
+    def __init__(
+        self,
+        avatar: RemoteAvatar,
+        *,
+        names: Literal["auto", "arkit", "vrm0", "vrm1"] = "arkit",
+        bones: bool = True,
+        body: bool = True,
+        eye_gain: float = 1.0,
+        verbatim: frozenset[str] = frozenset(),
+    ) -> None:
+        self._names = "arkit" if names == "auto" and avatar.perfect_sync else names
+        self._presets = Presets(avatar.presets if names == "auto" else VRM0_NAMES)
+        self._bones = avatar.bones if bones else {}
+        self._body = Body() if bones and body else None
+        self._eye_gain, self._verbatim = eye_gain, verbatim
 
     def encode(self, state: FaceState, frame: int) -> list[bytes]:
         ready, calibrated, normal_mode = 1, 3, 0
-        messages = [
-            _start("/VMC/Ext/OK", "iiii") + struct.pack(">4i", ready, calibrated, normal_mode, state.found),
-            _start("/VMC/Ext/T", "f") + struct.pack(">f", state.time),
-            *self._bone_messages(state),
-            *(
-                _start("/VMC/Ext/Blend/Val", "sf", name) + struct.pack(">f", weight)
-                for name, weight in self._weights(state).items()
-            ),
-            _start("/VMC/Ext/Blend/Apply", ""),
-        ]
-        bundles = [_BUNDLE]
-        for message in messages:
-            if len(bundles[-1]) + 4 + len(message) > MAX_DATAGRAM:
-                bundles.append(_BUNDLE)
-            bundles[-1] += struct.pack(">i", len(message)) + message
-        return bundles
+        status = struct.pack(">4i", ready, calibrated, normal_mode, state.found)
+        return bundled(
+            [
+                message_start("/VMC/Ext/OK", "iiii") + status,
+                message_start("/VMC/Ext/T", "f") + struct.pack(">f", state.time),
+                *self._bone_messages(state),
+                *(
+                    message_start("/VMC/Ext/Blend/Val", "sf", name) + struct.pack(">f", weight)
+                    for name, weight in self._weights(state).items()
+                ),
+                message_start("/VMC/Ext/Blend/Apply", ""),
+            ]
+        )
 
     def _weights(self, state: FaceState) -> dict[str, float]:
         """Zeros too: receivers keep the last weight of each name."""
-        if self.names == "arkit":
-            weights = {name[0].upper() + name[1:]: state.channels[name] for name in CHANNELS}
-        else:
-            weights = {self._spelt(name): weight for name, weight in self.presets.step(state).items()}
+        presets = {} if self._names == "arkit" else self._presets.step(state)
+        weights = {self._spelt(name): weight for name, weight in presets.items()}
+        if self._names in ("arkit", "auto"):
+            channels = _left_over(state.channels, presets) if presets else state.channels
+            weights |= {_capital(name): channels[name] for name in CHANNELS}
         for name, weight in state.channels.items():
             if name not in CHANNEL_INDEX:
-                spelling = name if name in self.verbatim else self._spelt(name)
+                spelling = name if name in self._verbatim else self._spelt(name)
                 weights[spelling] = max(weight, weights.get(spelling, 0.0))
         return weights
 
@@ -67,23 +75,41 @@ class VmcEncoder:
         preset = preset_named(name)
         if preset is None:
             return name
-        return preset if self.names == "vrm1" else VRM0_NAMES[preset]
+        return preset if self._names == "vrm1" else VRM0_NAMES[preset]
 
-    def _bone_messages(self, state: FaceState) -> Iterator[bytes]:
-        share = _EYE_SHARE * self.eye_gain
-        turns = {"Head": state.pose}
+    def _turns(self, state: FaceState) -> dict[str, Matrix]:
+        """Each bone's turn from rest on its parent, in the avatar's axes."""
+        turns = {}
+        if self._body:
+            turns = self._body.step(state).turns(Pose(), [name for name in SPINE if name in self._bones])
+            # The neck undoes the lean, so the head's own turn is whole for a receiver that applies it alone.
+            turns["neck"] = turns["head"]
+        turns["head"] = state.pose.rotation()
+        if "neck" in turns and "neck" not in self._bones:
+            turns["head"] = turns["neck"] @ turns["head"]
+        share = _EYE_SHARE * self._eye_gain
         for side in ("Left", "Right"):
             gaze = state.eye_gaze(side)
-            turns[f"{side}Eye"] = Pose(gaze.yaw * share, gaze.pitch * share)
-        for name, rest in self.bones.items():
-            x, y, z, w = quaternion_of(rest.parent.T @ turns[name].rotation() @ rest.parent @ rest.rotation)
-            left, up, forward = rest.offset
-            values = struct.pack(">7f", -left, up, forward, x, -y, -z, w)
-            yield _start("/VMC/Ext/Bone/Pos", "sfffffff", name) + values
+            turns[f"{side.lower()}Eye"] = Pose(gaze.yaw * share, gaze.pitch * share).rotation()
+        return turns
+
+    def _bone_messages(self, state: FaceState) -> Iterator[bytes]:
+        for name, turn in self._turns(state).items():
+            if rest := self._bones.get(name):
+                x, y, z, w = quaternion_of(rest.parent.T @ turn @ rest.parent @ rest.rotation)
+                left, up, forward = rest.offset
+                values = struct.pack(">7f", -left, up, forward, x, -y, -z, w)
+                yield message_start("/VMC/Ext/Bone/Pos", "sfffffff", _capital(name)) + values
 
 
-@lru_cache(maxsize=1024)
-def _start(address: str, tags: str, *texts: str) -> bytes:
-    """A message up to its numbers. Each string takes one to four zeros, to a multiple of four bytes."""
-    strings = (text.replace("\0", "").encode(errors="replace") for text in (address, f",{tags}", *texts))
-    return b"".join(string + bytes(4 - len(string) % 4) for string in strings)
+def _left_over(channels: Mapping[str, float], presets: Mapping[str, float]) -> dict[str, float]:
+    """The channels less what the presets show, since the two add up on an avatar that has both."""
+    shares = dict.fromkeys(CHANNELS, 1.0) | dict.fromkeys(_IN_PRESETS, 0.0)
+    for emotion in EMOTIONS:
+        for name in PRESET_CHANNELS[emotion]:
+            shares[name] -= presets[emotion]
+    return {name: channels[name] * max(0.0, share) for name, share in shares.items()}
+
+
+def _capital(name: str) -> str:
+    return name[0].upper() + name[1:]

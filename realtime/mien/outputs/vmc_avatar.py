@@ -1,12 +1,14 @@
-"""The rest pose of the bones that VMC carries: a typical one, or that of the receiver's own VRM file."""
+"""What VMC needs to know of the receiver's avatar: typical values, or those of its VRM file."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from mien.errors import file_error
+from mien.face.channels import channel_named
+from mien.gltf.presets import VRM0_NAMES
 from mien.gltf.rotations import Matrix, rotation_of
 
 
@@ -19,16 +21,29 @@ class RestBone:
     parent: Matrix = field(default_factory=lambda: np.eye(3))  # the parent's rotation in the avatar's frame
 
 
+@dataclass(frozen=True)
+class RemoteAvatar:
+    bones: Mapping[str, RestBone]  # by VRM's names
+    presets: Container[str]
+    perfect_sync: bool  # known to have it
+
+
 # Receivers apply positions, so a zero would sink the head into the neck.
-TYPICAL_BONES: Mapping[str, RestBone] = {
-    "Head": RestBone((0.0, 0.075, 0.01)),
-    "LeftEye": RestBone((0.016, 0.06, 0.022)),
-    "RightEye": RestBone((-0.016, 0.06, 0.022)),
-}
+TYPICAL = RemoteAvatar(
+    {
+        "spine": RestBone((0.0, 0.055, 0.01)),
+        "chest": RestBone((0.0, 0.115, 0.0)),
+        "neck": RestBone((0.0, 0.13, -0.03)),
+        "head": RestBone((0.0, 0.075, 0.01)),
+        "leftEye": RestBone((0.016, 0.06, 0.022)),
+        "rightEye": RestBone((-0.016, 0.06, 0.022)),
+    },
+    VRM0_NAMES,
+    perfect_sync=False,
+)
 
 
-def rest_bones(path: str) -> dict[str, RestBone]:
-    """Those of the three bones that a VRM file has."""
+def read_avatar(path: str) -> RemoteAvatar:
     from mien.gltf.document import interpreting, numbers, read_document
     from mien.gltf.scene import Scene
     from mien.gltf.vrm import read_vrm
@@ -40,12 +55,18 @@ def rest_bones(path: str) -> dict[str, RestBone]:
         scene = Scene(document)
         facing = np.diag([-1.0, 1.0, -1.0] if vrm.version == 0 else [1.0, 1.0, 1.0])
         bones = {}
-        for name in TYPICAL_BONES:
-            if (node := vrm.bones.get(name[0].lower() + name[1:])) is not None:
+        for name in (*TYPICAL.bones, "upperChest"):
+            if (node := vrm.bones.get(name)) is not None:
                 entry = scene.decomposed(node)
                 bones[name] = RestBone(
                     tuple(facing @ numbers(entry, "translation", (0, 0, 0))),
                     facing @ rotation_of(numbers(entry, "rotation", (0, 0, 0, 1))) @ facing,
                     facing @ scene.parent_axes(node) @ facing,
                 )
-    return bones
+    working = [expression for expression in vrm.expressions if expression.morphs or expression.materials]
+    channels = {channel_named(expression.name) for expression in working if not expression.preset}
+    return RemoteAvatar(
+        bones,
+        {expression.preset for expression in working if expression.preset},
+        perfect_sync={"jawOpen", "eyeBlinkLeft", "eyeBlinkRight"} <= channels,
+    )

@@ -1,0 +1,77 @@
+"""The socket of the protocols that go by UDP."""
+
+import math
+import socket
+from contextlib import suppress
+from typing import Any, Protocol
+
+from mien.face.state import FaceState
+from mien.outputs.status import Reporter
+
+_REFUSAL_SECONDS = 1.5  # for which a refusal holds: another machine sends about one a second
+_PATIENCE_SECONDS = 3.0  # of refusals before they are logged, so that a receiver may restart unremarked
+
+
+class Encoder(Protocol):
+    def encode(self, state: FaceState, frame: int) -> list[bytes]:
+        """The datagrams of one frame. Time and frames count from the first one sent."""
+
+
+class UdpLink:
+    """UDP has no receipts. The one sign of trouble is a machine's answer that its port is closed."""
+
+    def __init__(self, family: int, address: Any, encoder: Encoder, reporter: Reporter) -> None:
+        self._family, self._address = family, address
+        self._encoder, self._reporter = encoder, reporter
+        self._socket: socket.socket | None = None
+        self._frame = 0
+        self._first_refusal = self._last_refusal = -math.inf  # of the latest run, in the states' time
+
+    def send(self, state: FaceState) -> None:
+        datagrams = self._encoder.encode(state, self._frame)
+        self._frame += 1
+        try:
+            refused = self._transmit(datagrams)
+        except OSError as error:
+            self.close()  # a new socket finds a new route
+            self._reporter.report("failed", f"Cannot send ({error.strerror or error}); still trying.")
+            return
+        if refused:
+            if state.time - self._last_refusal > _REFUSAL_SECONDS:
+                self._first_refusal = state.time
+            self._last_refusal = state.time
+        if state.time - self._last_refusal > _REFUSAL_SECONDS:
+            self._reporter.report("sending", "This program never replies, so look at its avatar to be sure.")
+        else:
+            self._reporter.report(
+                "waiting",
+                f"Nothing is listening on port {self._address[1]}. Start the program and its receiver.",
+                log=self._last_refusal - self._first_refusal >= _PATIENCE_SECONDS,
+            )
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+        self._socket = None
+
+    def _transmit(self, datagrams: list[bytes]) -> bool:
+        """Whether a refusal came back, of these datagrams or of earlier ones."""
+        if self._socket is None:
+            self._socket = socket.socket(self._family, socket.SOCK_DGRAM)
+            self._socket.setblocking(False)
+            self._socket.connect(self._address)  # only a connected socket hears of refusals
+        refused = False
+        for datagram in datagrams:
+            try:
+                self._socket.send(datagram)
+            except ConnectionError:  # the refusal of an earlier datagram, which cost this one its turn
+                refused = True
+                with suppress(ConnectionError):
+                    self._socket.send(datagram)
+        try:
+            self._socket.recv(65536)  # where Windows reports a refusal
+        except BlockingIOError:
+            pass
+        except ConnectionError:
+            refused = True
+        return refused

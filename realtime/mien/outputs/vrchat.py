@@ -1,0 +1,48 @@
+"""VRChat's own face and eye tracking: three OSC messages a frame. None carries the head's pose."""
+
+import struct
+
+from mien.face.state import FaceState
+from mien.outputs.osc import blob, message_start
+
+PORT = 9000
+_KEY_COUNT = 102  # VRChat ignores a blob of any other size
+# Channels with a side: the index of each key that the right one drives. The left one's key is the next.
+_SIDED = {
+    "eyeBlink": (8,), "eyeSquint": (14,), "eyeWide": (16,), "browDown": (18, 20), "browOuterUp": (24,),
+    "cheekSquint": (30,), "mouthUpperUp": (58, 60), "noseSneer": (62,), "mouthLowerDown": (64,),
+    "mouthSmile": (70, 72), "mouthFrown": (74,), "mouthStretch": (76,), "mouthDimple": (78,),
+    "mouthPress": (82,),
+}  # fmt: skip
+_KEYS: dict[str, tuple[int, ...]] = {
+    **{f"{stem}Right": keys for stem, keys in _SIDED.items()},
+    **{f"{stem}Left": tuple(key + 1 for key in keys) for stem, keys in _SIDED.items()},
+    "eyeLookOutRight": (0,), "eyeLookInRight": (1,), "eyeLookUpRight": (2,), "eyeLookDownRight": (3,),
+    "eyeLookOutLeft": (4,), "eyeLookInLeft": (5,), "eyeLookUpLeft": (6,), "eyeLookDownLeft": (7,),
+    "browInnerUp": (22, 23), "cheekPuff": (32, 33),
+    "jawOpen": (36,), "jawRight": (37,), "jawLeft": (38,), "jawForward": (39,), "mouthClose": (43,),
+    "mouthRollUpper": (44, 45), "mouthRollLower": (46, 47),
+    "mouthFunnel": (50, 51, 52, 53), "mouthPucker": (54, 55, 56, 57),
+    "mouthRight": (66, 68), "mouthLeft": (67, 69),
+    "mouthShrugUpper": (80,), "mouthShrugLower": (81,), "tongueOut": (86,),
+}  # fmt: skip
+
+
+class VrchatEncoder:
+    def encode(self, state: FaceState, frame: int) -> list[bytes]:
+        channels = state.channels
+        weights = [0.0] * _KEY_COUNT
+        for name, keys in _KEYS.items():
+            for key in keys:
+                weights[key] = channels[name]
+        for key, side in zip(_KEYS["mouthRollUpper"], ("Right", "Left"), strict=True):
+            weights[key] *= 1 - channels[f"mouthUpperUp{side}"]  # a raised lip cannot also be sucked in
+        # One amount shuts both eyes, so a wink leaves them open.
+        shut = min(channels["eyeBlinkLeft"], channels["eyeBlinkRight"])
+        left, right = state.eye_gaze("Left"), state.eye_gaze("Right")
+        down_and_right = -left.pitch, -left.yaw, -right.pitch, -right.yaw  # degrees
+        return [
+            message_start("/tracking/face/v1", "b") + blob(bytes(round(255 * weight) for weight in weights)),
+            message_start("/tracking/eye/EyesClosedAmount", "f") + struct.pack(">f", shut),
+            message_start("/tracking/eye/LeftRightPitchYaw", "ffff") + struct.pack(">4f", *down_and_right),
+        ]

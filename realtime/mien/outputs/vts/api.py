@@ -1,0 +1,50 @@
+"""One request to VTube Studio, and its answer."""
+
+import asyncio
+import json
+from typing import Any
+
+from websockets.asyncio.client import ClientConnection
+
+ANSWER_SECONDS = 5.0  # before the connection is given up: loading a model holds up answers for a few
+# VTube Studio's error numbers.
+API_OFF, UNAUTHENTICATED, DENIED, ALREADY_ASKING = 1, 8, 50, 51
+
+
+class ApiError(Exception):
+    """VTube Studio turned down one request."""
+
+    def __init__(self, number: object, message: object) -> None:
+        super().__init__(f"{' '.join(str(message).split())[:200]} (error {number})")
+        self.number = number
+
+    @property
+    def ends_session(self) -> bool:
+        return self.number in (API_OFF, UNAUTHENTICATED, DENIED)
+
+
+class Api:
+    """Requests go one at a time, so that a slow VTube Studio gets the newest frame and never a backlog."""
+
+    def __init__(self, connection: ClientConnection) -> None:
+        self._connection = connection
+        self._count = 0
+
+    async def ask(self, kind: str, *, patient: bool = False, **data: Any) -> dict[str, Any]:
+        """The `data` that answers a `{kind}Request`. A patient request waits for the user, without limit."""
+        self._count += 1
+        request = {
+            "apiName": "VTubeStudioPublicAPI",
+            "apiVersion": "1.0",
+            "requestID": f"mien{self._count}",
+            "messageType": f"{kind}Request",
+            "data": data,
+        }
+        async with asyncio.timeout(None if patient else ANSWER_SECONDS):
+            await self._connection.send(json.dumps(request))
+            while True:
+                answer = json.loads(await self._connection.recv())
+                if answer["messageType"] == "APIError":
+                    raise ApiError(answer["data"]["errorID"], answer["data"].get("message", ""))
+                if answer["messageType"] == f"{kind}Response":
+                    return dict(answer.get("data") or {})

@@ -1,0 +1,98 @@
+"""A face as VTube Studio's input parameters.
+
+The model faces the viewer, so its left is screen right. Live2D's angles X and Z are positive toward
+screen right, and Y is positive up.
+"""
+
+import math
+from collections.abc import Mapping
+
+from mien.face.channels import CHANNELS
+from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState
+
+# VTube Studio refuses a custom name that is its own (CheekPuff) or another plug-in's, hence the prefix.
+CUSTOM_NAMES: Mapping[str, str] = {name: f"Mien{name[0].upper()}{name[1:]}" for name in CHANNELS}
+EYE_OPEN = 0.7  # share of the range for a relaxed eye: less looks sleepy on some models, more stares
+_FULL_TURN = 30.0  # degrees at the end of an angle's range
+_FULL_SHIFT = 0.15  # metres from the usual place at the end of a position's range
+_SETTLE_SECONDS = 20.0  # for a new place to become the usual one: less also takes back a held lean
+
+Ranges = Mapping[str, tuple[float, float]]
+
+
+class Parameters:
+    """Call `follow` with every state, and `values` with those that are sent."""
+
+    def __init__(self, *, blendshapes: bool = False, eye_open: float = EYE_OPEN) -> None:
+        self.blendshapes = blendshapes
+        self._eye_open = eye_open
+        self._usual_place: list[float] | None = None  # metres from the camera
+        self._shift = [0.0, 0.0, 0.0]
+        self._time = 0.0
+
+    def follow(self, state: FaceState) -> None:
+        place = [state.pose.x, state.pose.y, state.pose.z]
+        kept = math.exp((self._time - state.time) / _SETTLE_SECONDS)
+        self._time = state.time
+        if any(place):
+            usual = self._usual_place or place
+            self._shift = [(now - before) * kept for now, before in zip(place, usual, strict=True)]
+            self._usual_place = [now - shift for now, shift in zip(place, self._shift, strict=True)]
+
+    def values(self, state: FaceState, ranges: Ranges) -> dict[str, float]:
+        """Only parameters in `ranges`, since one unknown name spoils a request."""
+        # The lean's range is reported wider than the 30 degrees that models use, so it stays in degrees.
+        full_lean = max(_FULL_TURN, ranges.get("FaceAngleZ", (0, 0))[1])
+        signed = {**self._signed(state), "FaceAngleZ": -state.pose.roll / full_lean}
+        values = {name: _about_rest(share, *ranges[name]) for name, share in signed.items() if name in ranges}
+        for name, share in self._unsigned(state.channels).items():
+            if name in ranges:
+                low, high = ranges[name]
+                values[name] = low + (high - low) * min(1.0, max(0.0, share))
+        return values
+
+    def _signed(self, state: FaceState) -> dict[str, float]:
+        """From -1 to 1, and 0 at rest."""
+        channels, (left, up, nearer) = state.channels, self._shift
+        shares = {
+            "FaceAngleX": state.pose.yaw / _FULL_TURN,
+            "FaceAngleY": state.pose.pitch / _FULL_TURN,
+            "FacePositionX": left / _FULL_SHIFT,
+            "FacePositionY": up / _FULL_SHIFT,
+            "FacePositionZ": -nearer / _FULL_SHIFT,
+            "MouthX": channels["mouthLeft"] - channels["mouthRight"],
+            "MouthSmile": _mean(channels, "mouthSmile")
+            - max(_mean(channels, "mouthFrown"), channels["mouthPucker"]),  # models round the mouth below 0
+        }
+        for side in ("Left", "Right"):
+            gaze = state.eye_gaze(side)
+            shares[f"Eye{side}X"] = -gaze.yaw / GAZE_YAW_RANGE  # models invert this one
+            shares[f"Eye{side}Y"] = gaze.pitch / GAZE_PITCH_RANGE
+            raised = max(channels["browInnerUp"], channels[f"browOuterUp{side}"])
+            shares[f"Brow{side}Y"] = raised - channels[f"browDown{side}"]
+        return {**shares, "Brows": (shares["BrowLeftY"] + shares["BrowRightY"]) / 2}
+
+    def _unsigned(self, channels: Mapping[str, float]) -> dict[str, float]:
+        """From 0 to 1."""
+        shares = {
+            "MouthOpen": channels["jawOpen"] - channels["mouthClose"],
+            "CheekPuff": channels["cheekPuff"],
+            "TongueOut": channels["tongueOut"],
+            "FaceAngry": _mean(channels, "browDown"),
+        }
+        for side in ("Left", "Right"):
+            unblinking = self._eye_open + (1 - self._eye_open) * channels[f"eyeWide{side}"]
+            shares[f"EyeOpen{side}"] = unblinking * (1 - channels[f"eyeBlink{side}"])
+        if self.blendshapes:
+            shares |= {custom: channels[name] for name, custom in CUSTOM_NAMES.items()}
+        return shares
+
+
+def _mean(channels: Mapping[str, float], stem: str) -> float:
+    return (channels[f"{stem}Left"] + channels[f"{stem}Right"]) / 2
+
+
+def _about_rest(share: float, low: float, high: float) -> float:
+    """Rest is 0 in a range that has both signs, and otherwise the middle."""
+    rest = 0.0 if low < 0 < high else (low + high) / 2
+    return float(rest + min(1.0, abs(share)) * ((high if share > 0 else low) - rest))
