@@ -3,8 +3,7 @@
 // because a software renderer pays dearly for each pixel. The square root stands in for sRGB's curve.
 
 uniform mat4 camera;
-uniform mat3 turn;
-uniform vec3 pivot;
+uniform mat4 bones[2];  // the chest and the head
 uniform vec3 light;
 uniform float strength;
 uniform float paleness;
@@ -47,7 +46,8 @@ vec3 exposed(vec3 radiance) {
 }
 
 void main() {
-    vec3 n = normalize(mix(normal, turn * normal, follow));
+    mat4 placement = bones[0] + follow * (bones[1] - bones[0]);
+    vec3 n = normalize(mat3(placement) * normal);
     vec3 key = KEY * max((dot(n, light) + SCATTER) / (1.0 + SCATTER), 0.0);
     vec3 room = mix(GROUND, SKY, 0.5 + 0.5 * n.y) + FILL * max(dot(n, vec3(-light.x, 0.0, 0.8)), 0.0);
     vec3 arriving = strength * (key * warmed(exposure.x) + room * warmed(exposure.y));
@@ -65,6 +65,6 @@ void main() {
     depths = min(creases, 1.0);
     brightness = sqrt(arriving.g);
     shine = gloss * strength * exposure.x;
-    slant = dot(turn * tangent, halfway);
-    gl_Position = camera * vec4(mix(position, turn * (position - pivot) + pivot, follow), 1.0);
+    slant = dot(mat3(placement) * tangent, halfway);
+    gl_Position = camera * (placement * vec4(position, 1.0));
 }

@@ -1,9 +1,9 @@
 #version 330 core
-// Cloth, and skin that has no marks.
+// Cloth, skin that has no marks, and the hair's dark inside.
 
 in vec3 shade;
 out vec4 colour;
 
 void main() {
-    colour = vec4(shade, 1.0);
+    colour = vec4(gl_FrontFacing ? shade : 0.42 * shade, 1.0);
 }

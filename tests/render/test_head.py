@@ -25,8 +25,8 @@ def renderer():
 
 @pytest.fixture
 def picture(renderer):
-    def draw(pose=None, look=BLUE_EYES, muscles=False, **channels):
-        renderer.avatar.look, renderer.avatar.show_muscles = look, muscles
+    def draw(pose=None, look=BLUE_EYES, muscles=False, body=False, **channels):
+        renderer.avatar.look, renderer.avatar.show_muscles, renderer.avatar.body = look, muscles, body
         return renderer.still(FaceState(0.0, channels=channels, pose=pose or Pose())).astype(int)
 
     return draw
@@ -100,7 +100,7 @@ def test_the_irises_follow_the_gaze(picture, channels, way):
     assert (after - before) @ way > 2
 
 
-def test_the_head_turns_by_the_documented_signs_and_the_shoulders_stay(picture):
+def test_the_head_turns_by_the_documented_signs_and_with_no_body_the_shoulders_stay(picture):
     rest = picture()
     row, column = np.mean(irises(rest), axis=1)
     assert irises(picture(Pose(yaw=20)))[1].mean() > column + 15

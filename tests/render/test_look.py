@@ -29,3 +29,14 @@ def test_a_bad_colour_is_refused_with_advice(text, message):
 def test_a_bad_light_is_refused(fields):
     with pytest.raises(MienError, match="light"):
         Light(**fields)
+
+
+@pytest.mark.parametrize("build", [-0.1, 1.1, math.nan, "masculine", None])
+def test_a_bad_build_is_refused(build):
+    with pytest.raises(MienError, match="from 0, feminine, to 1"):
+        Look(build=build)
+
+
+def test_a_bad_hairstyle_is_refused_with_the_choices():
+    with pytest.raises(MienError, match="bob, short, none"):
+        Look(hairstyle="long")

@@ -52,7 +52,8 @@ def test_the_mirror_swaps_sides(renderer):
     assert (plain != swapped).any()
 
 
-def test_with_no_face_the_avatar_holds_and_then_rests(renderer):
+def test_with_no_face_the_avatar_holds_and_then_rests(renderer, monkeypatch):
+    monkeypatch.setattr(renderer.avatar, "body", False)
     rest, held = (renderer.still(state).astype(int) for state in (FaceState(0.0), WINK))
     renderer.render(WINK)
     soon, between, later = (renderer.render(FaceState(time, found=False)) for time in (0.3, 0.8, 3.0))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mien.face import CHANNELS, FaceState, Pose
 from mien.physics import MuscleHead
-from mien.render import OffscreenRenderer
+from mien.render import Look, OffscreenRenderer
 from mien.resources import asset_path
 from mien.tracking.landmarker.landmarker import Landmarker
 
@@ -41,9 +41,9 @@ def face_measures(landmarker: Landmarker, picture: NDArray[np.uint8]) -> NDArray
     return np.array([gap, width, np.mean(brows)]) * 90 / eyes
 
 
-def report_responses() -> None:
+def report_responses(look: Look) -> None:
     landmarker = Landmarker()
-    with OffscreenRenderer((480, 480)) as renderer:
+    with OffscreenRenderer((480, 480), look=look) as renderer:
 
         def measures(**amounts: float) -> NDArray[np.float64]:
             return face_measures(landmarker, renderer.still(FaceState(0.0, channels=both_sides(**amounts))))
@@ -98,14 +98,17 @@ def report_time(label: str, action: Callable[[FaceState], object], frames: int) 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=300)
-    frames = parser.parse_args().frames
+    parser.add_argument("--build", type=float, default=Look.build)
+    parser.add_argument("--hairstyle", default=Look.hairstyle)
+    arguments = parser.parse_args()
+    frames, look = arguments.frames, Look(build=arguments.build, hairstyle=arguments.hairstyle)
     start = time.perf_counter()
-    with OffscreenRenderer((1280, 720)) as renderer:
+    with OffscreenRenderer((1280, 720), look=look) as renderer:
         renderer.render(FaceState(0.0))
         print(f"OpenGL context, head and first picture: {time.perf_counter() - start:.2f} s")
         report_time("Step, draw and read at 1280x720", renderer.render, frames)
     report_time("Physics step (target: under 2 ms)", MuscleHead().step, frames)
-    report_responses()
+    report_responses(look)
     report_likeness()
 
 

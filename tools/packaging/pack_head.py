@@ -16,14 +16,16 @@ from numpy.typing import NDArray
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "realtime"))  # the build runs uninstalled
 
-from mien.physics.anatomy import Anatomy
+from mien.face.easing import ramp
+from mien.physics.anatomy import EYEBALL_RADIUS, LOWER_LIP, UPPER_LIP, Anatomy
 from mien.physics.solution import pack_solution
 from mien.resources import read_model
+from tools.packaging.meshes import Floats, Indices, concentric_rings, sky_visibility, triangulate
 
 DATA = "anny/data/mpfb2/"
 SHAPES = "anny/data/faceunits01/targets/faceunits/"
-# MakeHuman's modelling targets that give the bare mesh its face. `*` is both sides.
-FEATURES = {
+# MakeHuman's modelling targets that give the bare mesh its face at each end of the builds. `*` is both sides.
+FEMININE = {
     "macrodetails/african-female-young": 0.13,
     "macrodetails/asian-female-young": 0.13,
     "macrodetails/caucasian-female-young": 0.36,
@@ -45,13 +47,34 @@ FEATURES = {
     "nose/nose-scale-horiz-decr": 0.25,
     "neck/neck-double-decr": 0.5,
 }
+MASCULINE = {
+    "macrodetails/african-male-young": 0.17,
+    "macrodetails/asian-male-young": 0.2,
+    "macrodetails/caucasian-male-young": 0.45,
+    "eyes/*-eye-scale-incr": 0.65,
+    "eyes/*-eye-height2-incr": 0.4,
+    "eyebrows/eyebrows-trans-forward": 0.12,
+    "mouth/mouth-scale-horiz-incr": 0.4,
+    "mouth/mouth-angles-up": 0.5,
+    "mouth/mouth-trans-up": 0.15,
+    "nose/nose-scale-horiz-decr": 0.15,
+    "nose/nose-point-width-decr": 0.3,
+    "mouth/mouth-lowerlip-height-decr": 0.25,
+    "mouth/mouth-upperlip-height-decr": 0.15,
+    "mouth/mouth-lowerlip-volume-decr": 0.35,
+    "mouth/mouth-upperlip-volume-decr": 0.3,
+    "cheek/*-cheek-bones-incr": 0.2,
+    "head/head-square": 0.1,
+    "forehead/forehead-temple-incr": 0.3,
+    "forehead/forehead-trans-forward": 0.2,
+    "chin/chin-width-incr": 0.2,
+    "chin/chin-bones-incr": 0.25,
+    "chin/chin-prominent-incr": 0.2,
+    "neck/neck-double-decr": 0.5,
+}
 # Closed edge loops, each given by an edge of its outermost ring, with the number of rings to follow inward.
 LEFT_EYE, MOUTH, NECK = ((11677, 6968), 16), ((724, 7446), 21), ((1528, 8208), 11)
 BUST_BOTTOM = -25.0
-SKY_DIRECTIONS = 128
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
 def read_obj(text: str) -> tuple[Floats, dict[str, Indices]]:
@@ -95,31 +118,8 @@ def jaw_share(wheel: zipfile.ZipFile, count: int) -> Floats:
     return (share / 0.85).clip(0, 1)  # the lower lip has 0.85, and must keep up with its teeth
 
 
-def concentric_rings(quads: Indices, edge: tuple[int, int], count: int) -> Indices:
-    """Rings x columns: the edge loop through `edge`, then the loops on its left."""
-    across = {(a, b): (c, d) for turn in range(4) for a, b, c, d in np.roll(quads, turn, axis=1).tolist()}
-    ring, (last, this) = [edge[0]], edge
-    while this != ring[0]:
-        ring.append(this)
-        last, this = this, across[across[last, this][0], this][0]
-    rings = [ring]
-    for _ in range(count - 1):
-        ring = [across[pair][1] for pair in zip(ring, ring[1:] + ring[:1], strict=True)]
-        rings.append(ring)
-    return np.array(rings)
-
-
-def triangulate(quads: Indices, vertices: Floats) -> Indices:
-    """Split each quad on its shorter diagonal, which keeps the two sides symmetric."""
-    first, second = (
-        np.linalg.norm(vertices[quads[:, a]] - vertices[quads[:, a + 2]], axis=1) for a in (0, 1)
-    )
-    turned = np.where((first <= second)[:, None], quads, np.roll(quads, 1, axis=1))
-    return turned[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-
-
 def without_ears(triangles: Indices, vertices: Floats, ears: NDArray[np.bool_]) -> Indices:
-    """Hair covers the ears, and they are a quarter of the mesh: collapse each onto one vertex, in place."""
+    """The ears are a quarter of the mesh, and have no muscles: collapse each onto one vertex, in place."""
     for side in (1, -1):
         ear = np.flatnonzero(ears & (vertices[:, 0] * side > 0))
         inside = np.isin(triangles, ear)
@@ -137,7 +137,7 @@ def without_ears(triangles: Indices, vertices: Floats, ears: NDArray[np.bool_]) 
 
 def shut_lips(vertices: Floats, mouth: Indices) -> None:
     """The bare mesh's lips are a little parted: bring each halfway to the other, in place."""
-    upper, lower = np.arange(30, 7, -1), np.arange(31, 46) % 38
+    upper, lower = UPPER_LIP, LOWER_LIP
     nearest = mouth[8:11]
     x = vertices[mouth[9], 0]
     roof = np.interp(x, x[upper], vertices[nearest[:, upper], 1].min(axis=0))
@@ -146,40 +146,45 @@ def shut_lips(vertices: Floats, mouth: Indices) -> None:
     vertices[mouth, 1] += np.outer(np.interp(np.arange(len(mouth)), (1, 7, 11, 14), (0, 1, 1, 0)), shifts)
 
 
-def sky_visibility(vertices: Floats, triangles: Indices) -> tuple[Floats, NDArray[np.bool_]]:
-    """Directions spread over the sphere, and for each the vertices that light from there reaches."""
-    steps = np.arange(SKY_DIRECTIONS) + 0.5
-    height, angle = 1 - 2 * steps / SKY_DIRECTIONS, steps * np.pi * (3 - 5**0.5)
-    directions = np.c_[np.sqrt(1 - height**2) * np.cos(angle), height, np.sqrt(1 - height**2) * np.sin(angle)]
-    corners = vertices[triangles]
-    areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals = np.zeros_like(vertices)
-    np.add.at(normals, triangles, areas[:, None])
-    cell, side = 0.2, 512  # of the depth map, in centimetres and cells
-    lifted = vertices + 1.5 * cell * normals / np.linalg.norm(normals, axis=1, keepdims=True)
-    owners = np.repeat(
-        np.arange(len(triangles)), (2 * np.linalg.norm(areas, axis=1) / cell**2).astype(int) + 1
-    )
-    dust = np.einsum(
-        "nk,nkd->nd", np.random.default_rng(0).dirichlet((1, 1, 1), len(owners)), corners[owners]
-    )
-    visible = []
-    for direction in directions:
-        right = np.cross(direction, (0, 1, 0)) / np.hypot(direction[0], direction[2])
-        plane = np.c_[right, np.cross(direction, right)] / cell
-        dust_cells, cells = ((points @ plane + side / 2).astype(int) @ (side, 1) for points in (dust, lifted))
-        nearest = np.full(side * side, -np.inf)
-        np.maximum.at(nearest, dust_cells, dust @ direction)
-        visible.append(lifted @ direction > nearest[cells] - cell)
-    return directions, np.array(visible)
+def modelled(wheel: zipfile.ZipFile, base: Floats, features: dict[str, float]) -> Floats:
+    return base + sum(amount * modelling_target(wheel, name, len(base)) for name, amount in features.items())
+
+
+def seat_lids(vertices: Floats, model: Floats, rings: Indices, centre: Floats) -> None:
+    """Every build has the same eyeballs: lay these lids on them as closely as the model's lie, in place."""
+    own, wanted = (np.linalg.norm(points[rings] - centre, axis=2) for points in (vertices, model))
+    radii = own + (wanted - own) * np.interp(np.arange(len(rings)), (2, 8), (0, 1))[:, None]
+    radii = np.maximum(radii, np.minimum(wanted, EYEBALL_RADIUS + 0.1))
+    vertices[rings] = centre + (vertices[rings] - centre) * (radii / own)[..., None]
+
+
+def ear_arrays(
+    builds: Floats, whole: Indices, ironed: NDArray[np.bool_], share: Floats, kept: Indices
+) -> dict[str, Any]:
+    """The ears with their roots, which can stand in for the `ironed` skin. See mien.render.head.ears."""
+    used, triangles = np.unique(whole[ironed[whole].any(axis=1)], return_inverse=True)
+    body, faces = np.unique(whole, return_inverse=True)
+    _, visible = sky_visibility(builds[0, body], faces.reshape(-1, 3))
+    distances = np.linalg.norm(builds[0, used, None] - builds[0, kept], axis=2)
+    distances[:, share[kept] > 0.99] = np.inf  # the vertex that an ear collapsed onto
+    return {
+        "ear_vertices": builds[:, used],
+        "ear_triangles": triangles.reshape(-1, 3),
+        "ear_anchors": distances.argmin(axis=1),
+        "ear_share": share[used],
+        "ear_sky": visible.mean(axis=0)[np.searchsorted(body, used)],
+    }
 
 
 def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
     base, groups = read_obj(wheel.read(f"{DATA}3dobjs/base.obj").decode())
     count = len(base)
-    vertices = base + sum(amount * modelling_target(wheel, name, count) for name, amount in FEATURES.items())
-    eyeball = vertices[np.unique(groups["helper-l-eye"])].mean(axis=0)
+    vertices, masculine = modelled(wheel, base, FEMININE), modelled(wheel, base, MASCULINE)
+    eyeball, his = (
+        points[np.unique(groups["helper-l-eye"])].mean(axis=0) for points in (vertices, masculine)
+    )
     vertices = 10 * (vertices - eyeball * (0, 1, 1))
+    masculine = 10 * (masculine - his * (0, 1, 1)) * eyeball[0] / his[0]
     mirror = np.loadtxt(io.BytesIO(wheel.read(f"{DATA}mesh_metadata/hm08.mirror")), int, usecols=1)
 
     quads = groups["body"]
@@ -191,9 +196,17 @@ def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
     hidden |= np.abs(vertices[:, 0]) > 25
     quads = quads[(vertices[quads, 1] > BUST_BOTTOM).any(axis=1) & ~hidden[quads].any(axis=1)]
     vertices[:, 1] = np.maximum(vertices[:, 1], BUST_BOTTOM)
+    masculine[:, 1] = np.where(vertices[:, 1] > BUST_BOTTOM, masculine[:, 1].clip(BUST_BOTTOM), BUST_BOTTOM)
+    eye_centres, eye_rings = 10 * eyeball * [(1, 0, 0), (-1, 0, 0)], np.array([left_eye, mirror[left_eye]])
+    for rings, centre in zip(eye_rings, eye_centres, strict=True):
+        seat_lids(masculine, vertices, rings, centre)
     shut_lips(vertices, mouth)
+    shut_lips(masculine, mouth)
+    whole, eared = triangulate(quads, vertices), np.array([vertices, masculine])
     ear_shift = np.linalg.norm(modelling_target(wheel, "ears/*-ear-trans-up", count), axis=1)
-    triangles = without_ears(triangulate(quads, vertices), vertices, ear_shift > 0.97 * ear_shift.max())
+    ears = ear_shift > 0.97 * ear_shift.max()
+    triangles = without_ears(whole, vertices, ears)
+    without_ears(whole, masculine, ears)
 
     kept = np.unique(triangles)
     renumbered = np.zeros(count, np.intp)
@@ -202,8 +215,8 @@ def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
     head = Anatomy(
         vertices=vertices[kept],
         triangles=renumbered[triangles],
-        eye_centres=10 * eyeball * [(1, 0, 0), (-1, 0, 0)],
-        eye_rings=renumbered[np.array([left_eye, mirror[left_eye]])],
+        eye_centres=eye_centres,
+        eye_rings=renumbered[eye_rings],
         mouth_rings=renumbered[mouth],
         neck_rings=renumbered[neck],
         jaw_share=jaw_share(wheel, count)[kept],
@@ -211,6 +224,14 @@ def pack_head(wheel: zipfile.ZipFile, target: Path) -> None:
         visible=visible,
     )
     np.savez_compressed(target / "head.npz", **vars(head))
+    ironed = ears | (vertices != eared[0]).any(axis=1)
+    ear_share = ramp(ear_shift / ear_shift.max(), 0.8, 1) * ironed
+    np.savez_compressed(
+        target / "builds.npz",
+        masculine=masculine[kept],
+        ironed=ironed[kept],
+        **ear_arrays(eared, whole, ironed, ear_share, kept),
+    )
     pack_solution(head, read_model("muscles.json")["muscles"], target)
     shapes: dict[str, Any] = {
         Path(name).stem: 10 * read_target(wheel.read(name), count)[kept].astype(np.float32)

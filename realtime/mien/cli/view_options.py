@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mien.render import Look
 
 _SIDES = range(16, 8193)
+_BUILDS = {"feminine": 0.0, "neutral": 0.5, "masculine": 1.0}
 
 SizeOption = Annotated[
     str | None, typer.Option("--size", metavar="WxH", help="Size of the picture in pixels, such as 1280x720.")
@@ -39,6 +40,16 @@ EyesOption = Annotated[
 HairOption = Annotated[
     str | None, typer.Option("--hair", metavar="COLOUR", help="The built-in head's hair and brows.")
 ]
+BuildOption = Annotated[
+    str | None,
+    typer.Option(
+        "--build", metavar="BUILD", help="The built-in head's build: feminine, neutral, masculine, or 0 to 1."
+    ),
+]
+HairstyleOption = Annotated[
+    str | None,
+    typer.Option("--hairstyle", metavar="STYLE", help="The built-in head's hair: bob, short or none."),
+]
 MusclesOption = Annotated[bool, typer.Option("--muscles", help="Show the built-in head's muscles.")]
 ShapeMapOption = Annotated[
     Path | None,
@@ -46,10 +57,31 @@ ShapeMapOption = Annotated[
 ]
 
 
-def chosen_look(skin: str | None, eyes: str | None, hair: str | None) -> "Look":
+def chosen_look(
+    skin: str | None,
+    eyes: str | None,
+    hair: str | None,
+    build: str | None = None,
+    hairstyle: str | None = None,
+) -> "Look":
     from mien.render import Look
 
-    return Look(skin or Look.skin, eyes or Look.eyes, hair or Look.hair)
+    return Look(
+        skin or Look.skin,
+        eyes or Look.eyes,
+        hair or Look.hair,
+        build=parse_build(build) if build else Look.build,
+        hairstyle=(hairstyle or Look.hairstyle).strip().casefold(),
+    )
+
+
+def parse_build(text: str) -> float:
+    word = text.strip().casefold()
+    if re.fullmatch(r"0?[.,][0-9]+|0|1([.,]0*)?", word):
+        return float(word.replace(",", "."))
+    if word not in _BUILDS:
+        raise MienError(f"a build is {', '.join(_BUILDS)} or a number from 0 to 1, not {text!r}")
+    return _BUILDS[word]
 
 
 def parse_size(text: str) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """The head's mesh and its landmarks: centimetres in the head's frame, from midway between the eyeballs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -77,3 +77,18 @@ class Anatomy:
 def anatomy() -> Anatomy:
     with np.load(asset_path("head.npz")) as arrays:
         return Anatomy(**arrays)
+
+
+@cache
+def build_arrays() -> dict[str, NDArray[Any]]:
+    """The masculine skin's vertices, and the ears."""
+    with np.load(asset_path("builds.npz")) as arrays:
+        return dict(arrays)
+
+
+def built(build: float) -> Anatomy:
+    """The head from feminine, at 0, to masculine, at 1. Only its vertices differ from `anatomy()`'s."""
+    head = anatomy()
+    if not build:
+        return head
+    return replace(head, vertices=head.vertices + build * (build_arrays()["masculine"] - head.vertices))

@@ -9,7 +9,7 @@ import numpy as np
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_vector, other_side
 from mien.face.state import FaceState, Pose
 from mien.face.wireframe import landmark_indices
-from mien.physics.anatomy import EYEBALL_RADIUS, SIDES, Floats, anatomy
+from mien.physics.anatomy import EYEBALL_RADIUS, SIDES, Floats, anatomy, built
 from mien.physics.jaw import jaw_levers, jaw_motion
 from mien.physics.lids import Lids
 from mien.physics.lips import LipContact
@@ -40,8 +40,6 @@ class _Model:
         self.skin = load_solution(head, model["muscles"])
         self.muscles = [muscle_from(entry) for entry in model["muscles"]]
         self.levers = jaw_levers(head)
-        self.lids = Lids(head)
-        self.contact = LipContact(head, self.skin.contact)
 
         names = [muscle.name for muscle in self.muscles]
         drives: dict[tuple[str, ...], Floats] = {}
@@ -65,12 +63,15 @@ class MuscleHead:
     """The simulated head, in centimetres in its own frame; the pose is not applied.
 
     After a step, `activations` (muscles x left and right), `jaw` (see `jaw_motion`), `tongue` (0 in to 1 out)
-    and `channels` (within 0 to 1) tell the rest of its state.
+    and `channels` (within 0 to 1) tell the rest of its state. `build` runs from 0, feminine, to 1, masculine;
+    the muscles move each vertex alike on every build.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, build: float = 0.0) -> None:
         self._model = model = _model()
-        self.rest = anatomy().vertices
+        self._build, head = build, built(build)
+        self.rest = head.vertices
+        self._lids, self._contact = Lids(head), LipContact(head, model.skin.contact)
         self.muscles = model.muscles
         self._skin = Oscillators(model.skin.frequencies, model.skin.decay_rates)
         critical = np.full(len(_MIRRORED_JAW) + 1, NATURAL_FREQUENCY)
@@ -85,7 +86,7 @@ class MuscleHead:
 
     def settled(self, channels: Mapping[str, float]) -> Floats:
         """Where the skin's vertices would come to rest under these channels. This head does not move."""
-        return MuscleHead().step(FaceState(0.0, channels=channels))
+        return MuscleHead(self._build).step(FaceState(0.0, channels=channels))
 
     def nodes(self, channels: Mapping[str, float]) -> Floats:
         """Where the wireframe's nodes settle under these channels."""
@@ -124,9 +125,9 @@ class MuscleHead:
         stretch = self._skin.positions.astype(np.float32) @ model.skin.shapes
         vertices[model.skin.free] += stretch.reshape(-1, 3)
         if sealing:
-            model.contact.seal(vertices, sealing**2)
-        model.contact.resolve(vertices)
-        model.lids.slide(vertices, self.channels)
+            self._contact.seal(vertices, sealing**2)
+        self._contact.resolve(vertices)
+        self._lids.slide(vertices, self.channels)
         return vertices
 
 

@@ -1,13 +1,15 @@
-"""Colours and light. A colour is text: `#rrggbb`, or a CSS name such as `lime`."""
+"""The built-in head's look, and the background. A colour is text: `#rrggbb`, or a CSS name such as `lime`."""
 
 import math
 import re
 from dataclasses import dataclass
+from numbers import Real
 
 from mien.errors import MienError, did_you_mean
 
 BACKGROUND = "#2b303b"
 TRANSPARENT = "transparent"
+HAIRSTYLES = ("bob", "short", "none")
 
 
 def parse_colour(text: str) -> tuple[float, float, float]:
@@ -51,13 +53,22 @@ class Light:
 
 @dataclass(frozen=True)
 class Look:
-    """The built-in head's colours and light. `hair` colours the brows too."""
+    """The built-in head's colours, light, build and hairstyle.
+
+    `hair` colours the brows too. `build` runs from 0, feminine, to 1, masculine.
+    """
 
     skin: str = "#dba788"
     eyes: str = "#54808c"
     hair: str = "#4a2f20"
     light: Light = Light()
+    build: float = 0.0
+    hairstyle: str = "bob"
 
     def __post_init__(self) -> None:
         for colour in (self.skin, self.eyes, self.hair):
             parse_colour(colour)
+        if not (isinstance(self.build, Real) and 0 <= self.build <= 1):
+            raise MienError(f"A build is a number from 0, feminine, to 1, masculine, not {self.build!r}.")
+        if self.hairstyle not in HAIRSTYLES:
+            raise MienError(f"{self.hairstyle!r} is not a hairstyle: give one of {', '.join(HAIRSTYLES)}.")

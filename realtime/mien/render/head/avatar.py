@@ -4,15 +4,18 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from OpenGL import GL
 
-from mien.face.state import FaceState
+from mien.face.clock import Clock
+from mien.face.state import FaceState, Pose
 from mien.physics.anatomy import Floats, anatomy
+from mien.physics.body import Body, Posture
 from mien.render.gl import Mesh, Program, Texture, blend_over, portrait_camera
 from mien.render.head.eyes import lid_shade
 from mien.render.head.fibres import Fibres
-from mien.render.head.figure import EYES, MOUTH, Figure
-from mien.render.head.hair import hair_tangents
+from mien.render.head.figure import BENDING, EYES, MOUTH, Figure
+from mien.render.head.hair import Swing, hair_tangents, wispy
 from mien.render.head.lighting import skin_exposure
 from mien.render.head.marks import brow_colour, crease_weights, marked, marks
 from mien.render.head.mouth import lip_opening, mouth_shade
@@ -22,9 +25,12 @@ from mien.render.look import Light, Look
 # The least that a picture shows, and the height of the lens, in centimetres.
 _FRAME_BOTTOM, _FRAME_HEIGHT, _FRAME_WIDTH, _LENS_HEIGHT = -20.0, 34.0, 27.0, -2.0
 _CAMERA_DISTANCE = 85.0
+_SPINE = np.array([0.0, 28.0, 0.0])  # up to the neck from where it leans: a whole one would leave the picture
+_BREATH_RISE = np.array([0.4, 0.12])  # centimetres, of the chest and the head
 _WET = (*EYES, *MOUTH)  # drawn as one mesh
 _SHADERS = {
     "skin": "skin",
+    "ears": "matte",
     "shirt": "matte",
     "wet": "wet",
     "lashes": "strands",
@@ -35,51 +41,54 @@ _DISSECTED = 0.75  # how far the skin pales behind the muscles
 
 
 class HeadAvatar:
-    """`look` and `show_muscles` can be assigned at any time."""
+    """`look`, `show_muscles` and `body` can be assigned at any time."""
 
     def __init__(self, look: Look) -> None:
-        self.look = self._painted = look
+        self.look = look
         self.show_muscles = False
-        self._figure = figure = Figure(look)
-        self._turn = np.eye(3)
-        self._fibres: Fibres | None = None
+        self.body = True
+        self._body, self._clock = Body(), Clock()
+        self._state = FaceState(-np.inf)
+        self._bones = _bones(Pose(), Posture())
         creases = crease_weights(anatomy())
         self._crease_channels, self._creases = list(creases), np.array(list(creases.values()), np.float32)
         self._programs = {
             name: Program("head.vert", f"head_{name}.frag") for name in ("skin", "matte", "wet", "strands")
         }
         self._meshes: dict[str, Mesh] = {}
-        self._textures = {"skin": Texture(marks(), mipmaps=True)}
+        self._textures: dict[str, Texture] = {}
         self._staged: tuple[float, Light] | None = None
-        parts = _merged(figure.parts)
-        skin, plain = parts["skin"], ~marked(parts["skin"])
-        parts["skin"] = replace(skin, triangles=skin.triangles[np.argsort(plain, kind="stable")])
-        self._marked = int(np.sum(~plain))  # the first so many triangles
-        for name, part in parts.items():
-            self._add(name, part, part.normals())
+        self._dress()
 
     def update(self, state: FaceState) -> None:
-        self._figure.step(state)
-        pose = state.pose
-        if np.isfinite(pose.yaw + pose.pitch + pose.roll):
-            self._turn = pose.rotation()
+        if not np.isfinite(state.pose.yaw + state.pose.pitch + state.pose.roll):
+            state = replace(state, pose=self._state.pose)
+        self._state, posture = state, self._body.step(state)
+        self._bones = _bones(state.pose, posture if self.body else Posture())
+        self._move(self._clock.tick(state))
 
     def draw(self, width: int, height: int) -> None:
-        if self.look != self._painted:
-            self._repaint()
+        if self.look is not self._worn and replace(self.look, light=self._worn.light) != self._worn:
+            self._dress()
         light = np.array(self.look.light.direction())
         if self._staged != (width / height, self.look.light):
             self._staged = width / height, self.look.light
-            scene = {"camera": _camera(width / height), "pivot": NECK_PIVOT, "light": light}
+            scene = {"camera": _camera(width / height), "light": light}
             for program in self._programs.values():
                 program.use(**scene, strength=self.look.light.strength)
+        for program in self._programs.values():
+            program.use(bones=self._bones)
 
-        figure, head = self._figure, anatomy()
+        figure = self._figure
         skin = figure.positions["skin"]
-        opening = lip_opening(head, skin)
+        opening = lip_opening(figure.anatomy, skin)
         GL.glEnable(GL.GL_CULL_FACE)
+        self._draw_skin(
+            skin_exposure(
+                light @ self._bones[1, :3, :3], skin - figure.mouth_shift, opening, self.look.hairstyle
+            )
+        )
         self._draw("shirt", paleness=0)
-        self._draw_skin(skin_exposure(light @ self._turn, skin, opening))
         self._draw_wet(opening)
         blend_over()
         GL.glDepthMask(False)
@@ -88,17 +97,40 @@ class HeadAvatar:
         self._draw("lashes")
         if self.show_muscles:
             self._draw_muscles(skin)
-        GL.glEnable(GL.GL_CULL_FACE)
-        GL.glCullFace(GL.GL_FRONT)  # the hair's inside first, so that the outside's soft edges blend over it
-        self._draw("hair")
-        GL.glCullFace(GL.GL_BACK)
-        GL.glDepthMask(True)
-        self._meshes["hair"].draw()
+        if self._swing:
+            self._draw_hair()
 
     def close(self) -> None:
-        held: list[Any] = [*self._meshes.values(), *self._textures.values(), *self._programs.values()]
-        for resource in held:
-            resource.close()
+        self._undress()
+        for program in self._programs.values():
+            program.close()
+
+    def _dress(self) -> None:
+        self._undress()
+        look = self._worn = self.look
+        self._figure = figure = Figure(look)
+        self._fibres: Fibres | None = None
+        parts = {name: part for name, part in figure.parts.items() if name not in _WET}
+        parts["wet"] = joined(*(figure.parts[name] for name in _WET))
+        skin, picture = parts["skin"], marks(look.build)
+        parts["skin"], self._marked = _first(replace(skin, texture=picture), marked(skin, picture))
+        self._swing = None
+        if hair := parts.get("hair"):
+            self._swing = Swing(hair, look.hairstyle)
+            parts["hair"], self._wisps = _first(hair, wispy(hair))
+        for name, part in parts.items():
+            self._add(name, part, part.normals())
+        self._move(None)
+
+    def _undress(self) -> None:
+        for held in (self._meshes, self._textures):
+            while held:
+                held.popitem()[1].close()
+
+    def _move(self, seconds: float | None) -> None:
+        self._figure.step(self._state)
+        if self._swing:
+            self._figure.positions["hair"] = self._swing.positions(self._bones[1], seconds)
 
     def _add(self, name: str, part: Part, normals: Floats) -> None:
         count = len(part.positions)
@@ -107,21 +139,15 @@ class HeadAvatar:
             "normal": normals,
             "albedo": part.colours,
             "gloss": np.broadcast_to(part.gloss, count),
-            "follow": head_weight(part.positions) if name in ("skin", "shirt") else np.ones(count),
+            "follow": head_weight(part.positions) if name in BENDING else np.ones(count),
             "exposure": np.ones((count, 2)),
             "uv": np.zeros((count, 2)) if part.uv is None else part.uv,
             "creases": np.zeros((count, 3)),
-            "tangent": hair_tangents() if name == "hair" else normals,
+            "tangent": hair_tangents(part) if name == "hair" else normals,
         }
         self._meshes[name] = Mesh(self._programs[_SHADERS[name]], part.triangles, attributes)
         if part.texture is not None:
             self._textures[name] = Texture(part.texture, mipmaps=True)
-
-    def _repaint(self) -> None:
-        if replace(self.look, light=self._painted.light) != self._painted:
-            for name, part in _merged(self._figure.dressed(self.look)).items():
-                self._meshes[name].write("albedo", part.colours)
-        self._painted = self.look
 
     def _write(self, name: str, **attributes: Floats) -> None:
         for attribute, values in attributes.items():
@@ -129,7 +155,7 @@ class HeadAvatar:
 
     def _draw(self, name: str, triangles: slice = slice(None), shader: str = "", **uniforms: Any) -> None:
         program = self._programs[shader or _SHADERS[name]]
-        program.use(turn=self._turn, picture=self._textures.get(name), **uniforms)
+        program.use(picture=self._textures.get(name), **uniforms)
         self._meshes[name].draw(triangles)
 
     def _draw_skin(self, exposure: Floats) -> None:
@@ -145,13 +171,35 @@ class HeadAvatar:
         paleness = _DISSECTED * self.show_muscles
         self._draw("skin", slice(self._marked, None), "matte", paleness=paleness)
         self._draw("skin", slice(self._marked), brows=brow_colour(self.look), paleness=paleness)
+        if figure.ears:
+            position, normal = figure.positions["ears"], figure.normals["ears"]
+            self._write("ears", position=position, normal=normal, exposure=figure.ears.exposure(exposure))
+            self._draw("ears")
+
+    def _draw_hair(self) -> None:
+        """The inside before the outside, and the solid before the wispy, so that soft edges blend."""
+        self._write("hair", position=self._figure.positions["hair"])
+        solid, wisps = slice(self._wisps, None), slice(self._wisps)
+        GL.glEnable(GL.GL_CULL_FACE)
+        GL.glDisable(GL.GL_BLEND)
+        GL.glDepthMask(True)
+        GL.glCullFace(GL.GL_FRONT)
+        self._draw("hair", solid, "matte", paleness=0)
+        GL.glCullFace(GL.GL_BACK)
+        self._draw("hair", solid)
+        blend_over()
+        GL.glDepthMask(False)
+        for hidden in (GL.GL_FRONT, GL.GL_BACK):
+            GL.glCullFace(hidden)
+            self._meshes["hair"].draw(wisps)
 
     def _draw_wet(self, opening: float) -> None:
         positions, normals = self._figure.positions, self._figure.normals
         shades = [
             lid_shade(anatomy(), positions["skin"], eye, positions[name]) for eye, name in enumerate(EYES)
         ]
-        shades.append(mouth_shade(np.concatenate([positions[name] for name in MOUTH]), opening))
+        mouth = np.concatenate([positions[name] for name in MOUTH]) - self._figure.mouth_shift
+        shades.append(mouth_shade(mouth, opening))
         self._write(
             "wet",
             position=np.concatenate([positions[name] for name in _WET]),
@@ -171,9 +219,18 @@ class HeadAvatar:
         self._draw("fibres")
 
 
-def _merged(parts: dict[str, Part]) -> dict[str, Part]:
-    others = {name: part for name, part in parts.items() if name not in _WET}
-    return {**others, "wet": joined(*(parts[name] for name in _WET))}
+def _first(part: Part, chosen: NDArray[np.bool_]) -> tuple[Part, int]:
+    """The part with these triangles first, so that they can be drawn alone, and their number."""
+    return replace(part, triangles=part.triangles[np.argsort(~chosen, kind="stable")]), int(chosen.sum())
+
+
+def _bones(pose: Pose, posture: Posture) -> Floats:
+    """The 4 x 4 matrices that place the chest and the head. Both turn about the neck, which leans."""
+    lean, bones = posture.lean.rotation(), np.array([np.eye(4), np.eye(4)])
+    bones[:, :3, :3] = lean, pose.rotation()
+    bones[:, :3, 3] = NECK_PIVOT - bones[:, :3, :3] @ NECK_PIVOT + lean @ _SPINE - _SPINE
+    bones[:, 1, 3] += posture.breath * _BREATH_RISE
+    return bones
 
 
 def _camera(aspect: float) -> Floats:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mien.face import CHANNELS, FaceState
 from mien.physics.anatomy import Floats, Indices, anatomy
 from mien.render.head import parts
-from mien.render.head.figure import MOUTH, Figure
+from mien.render.head.figure import BENDING, MOUTH, Figure
 from mien.render.head.marks import brow_part
 from mien.render.head.mouth import mouth_shade
 from mien.render.look import Look
@@ -56,7 +56,7 @@ def head_parts(look: Look | None = None) -> list[HeadPart]:
         shapes = {channel: (after[name] - before[name])[used] for channel, (after, before) in posed.items()}
         inside = anatomy().in_mouth[used] if name == "skin" else name in MOUTH
         # Other programs may cast no shadows.
-        shade = np.where(inside, np.sqrt(mouth_shade(points, 3.0)), 1).clip(0, 1)
+        shade = np.where(inside, np.sqrt(mouth_shade(points - figure.mouth_shift, 3.0)), 1).clip(0, 1)
         exported.append(
             HeadPart(
                 name,
@@ -69,7 +69,7 @@ def head_parts(look: Look | None = None) -> list[HeadPart]:
                     for channel, shape in shapes.items()
                     if np.abs(shape).max() > _SMALLEST_SHAPE
                 },
-                parts.head_weight(points) if name in ("skin", "shirt") else np.ones(len(used)),
+                parts.head_weight(points) if name in BENDING else np.ones(len(used)),
                 None if part.uv is None or part.texture is None else part.uv[used],
                 part.texture,
             )

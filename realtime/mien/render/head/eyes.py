@@ -69,38 +69,46 @@ def lid_shade(head: Anatomy, skin: Floats, eye: int, points: Floats) -> Floats:
     return 0.22 + 0.78 * ramp(below, -0.1, 0.6)
 
 
-@cache
-def lashes_part(head: Anatomy) -> Part:
-    strips = []
-    for index, strip in enumerate(_lash_strips(head, head.vertices, np.zeros(2))):
-        along = np.append(0, np.cumsum(np.linalg.norm(np.diff(strip[0], axis=0), axis=1)))
-        uv = grid_uv(along / along[-1], np.linspace(0.01, 0.49, len(strip)) + index % 2 / 2)
-        strips.append(sheet(strip, rgb(_LASHES), uv=uv, texture=_lash_texture()))
-    return joined(*strips)
+class Lashes:
+    """Three rows, root to tip, for each eye's upper and lower lid. They stand off the lid and curl away."""
 
-
-def lash_positions(head: Anatomy, skin: Floats, blinks: Floats) -> Floats:
-    return np.concatenate([strip.reshape(-1, 3) for strip in _lash_strips(head, skin, blinks)])
-
-
-def _lash_strips(head: Anatomy, skin: Floats, blinks: Floats) -> list[Floats]:
-    """Root, middle and tip of each eye's upper and lower lashes. They stand off the lid and curl away."""
-    strips = []
-    for rings, centre, blink in zip(head.eye_rings, head.eye_centres, blinks, strict=True):
-        for columns, length, curl in (
-            (_UPPER_LASHES, 0.68, 0.7 - 1.5 * blink**2),
-            (_LOWER_LASHES, 0.3, -0.9),
+    def __init__(self, head: Anatomy, build: float) -> None:
+        strips = [(eye, upper) for eye in range(2) for upper in (True, False)]
+        columns = [_UPPER_LASHES if upper else _LOWER_LASHES for _, upper in strips]
+        counts = [len(strip) for strip in columns]
+        self._eyes, self._upper = np.repeat(strips, counts, axis=0).T
+        self._roots = head.eye_rings[self._eyes, [[LASH_RING], [LID_MARGIN_RING]], np.concatenate(columns)]
+        self._centres = head.eye_centres[self._eyes]
+        tapers = np.concatenate(
+            [np.interp(range(count), (0, 4, count - 1), (0.4, 1, 0.85)) for count in counts]
+        )
+        self._lengths = (tapers * np.where(self._upper, 0.68, 0.3) * (1 - 0.6 * build))[:, None]
+        self._order = np.concatenate(
+            [
+                strip.ravel()
+                for strip in np.split(np.arange(3 * sum(counts)).reshape(3, -1), np.cumsum(counts)[:-1], 1)
+            ]
+        )
+        sheets = []
+        for index, strip in enumerate(
+            np.split(self.positions(head.vertices, np.zeros(2)), 3 * np.cumsum(counts)[:-1])
         ):
-            roots = (skin[rings[LASH_RING, columns]] + skin[rings[LID_MARGIN_RING, columns]]) / 2
-            out = unit(roots - centre)
-            up = np.outer(out[:, 2], (0, 1, 0)) - np.outer(out[:, 1], (0, 0, 1))
-            lengths = (
-                length * np.interp(np.arange(len(roots)), (0, 4, len(roots) - 1), (0.4, 1, 0.85))[:, None]
-            )
-            strips.append(
-                roots + lengths * np.array([0 * out, 0.55 * out + 0.3 * curl * up, 0.9 * out + curl * up])
-            )
-    return strips
+            rows = strip.reshape(3, -1, 3)
+            along = np.append(0, np.cumsum(np.linalg.norm(np.diff(rows[0], axis=0), axis=1)))
+            uv = grid_uv(along / along[-1], np.linspace(0.01, 0.49, 3) + index % 2 / 2)
+            sheets.append(sheet(rows, rgb(_LASHES), uv=uv, texture=_lash_texture()))
+        self.part = joined(*sheets)
+
+    def positions(self, skin: Floats, blinks: Floats) -> Floats:
+        roots = skin[self._roots].mean(axis=0)
+        out = unit(roots - self._centres)
+        curl = (
+            np.where(self._upper, 0.7 - 1.5 * blinks[self._eyes] ** 2, -0.9)[:, None]
+            * out[:, [0, 2, 1]]
+            * (0, 1, -1)
+        )
+        rows = roots + self._lengths * np.array([0 * out, 0.55 * out + 0.3 * curl, 0.9 * out + curl])
+        return rows.reshape(-1, 3)[self._order]
 
 
 @cache

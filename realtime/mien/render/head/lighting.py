@@ -14,12 +14,12 @@ _SHARPNESS = 9.0  # of the key light; a larger source has less
 _SMOOTHING_PASSES = 2
 
 
-def skin_exposure(light: Floats, skin: Floats, opening: float) -> Floats:
+def skin_exposure(light: Floats, skin: Floats, opening: float, hairstyle: str) -> Floats:
     """Vertices x 2: the shares that arrive of the key `light` (in the head's frame) and of the room's."""
     head = anatomy()
     visible, ambient = _baked()
     source = np.exp(_SHARPNESS * (head.sky @ light)).astype(np.float32)
-    exposure = np.c_[source @ visible / source.sum(), ambient]
+    exposure = np.c_[source @ visible / source.sum(), ambient] * hair_cover(hairstyle)[1][:, None]
     exposure[head.in_mouth] = 0.6 * mouth_shade(skin[head.in_mouth], opening)[:, None]
     exposure[head.mouth_rings[LIP_MARGIN_RING - 1 : LIP_MARGIN_RING + 1]] *= 0.35 + 0.55 * ramp(
         opening, 0, 0.7
@@ -43,5 +43,5 @@ def _baked() -> tuple[Floats, Floats]:
     smooth = baked.T.astype(np.float32, "C")
     for _ in range(_SMOOTHING_PASSES):
         smooth = smoothed(smooth, head.triangles)
-    lit = np.ascontiguousarray(smooth.T * hair_cover()[1], np.float32)
+    lit = np.ascontiguousarray(smooth.T, np.float32)
     return lit[:-1], lit[-1]

@@ -10,15 +10,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from mien.face.channels import CHANNEL_INDEX
 from mien.face.easing import ramp
-from mien.physics.anatomy import Anatomy, Floats, blob
+from mien.physics.anatomy import Anatomy, Floats, anatomy, blob
 from mien.render.head.parts import Part, grey_texture, mix, rgb, spline
 from mien.render.look import Look
 
 # The marks' picture covers the left half of the face from the front; the right half mirrors it.
 _MARKS_CORNER, _MARKS_SPAN = np.array([0.0, 7.0]), np.array([8.0, -17.5])
 _MARKS_SIZE = (256, 512)
-_BROW_TOP = [(1.15, 1.76), (1.9, 2.0), (3.0, 2.24), (3.9, 2.27), (4.55, 2.06), (5.08, 1.68)]
-_BROW_BOTTOM = [(1.05, 1.3), (1.9, 1.5), (3.0, 1.75), (3.9, 1.84), (4.5, 1.78), (5.06, 1.61)]
+# The brow's upper and lower edges, on the feminine build and on the masculine.
+_BROWS = np.array([
+    [[(1.15, 1.76), (1.9, 2.0), (3.0, 2.24), (3.9, 2.27), (4.55, 2.06), (5.08, 1.68)],
+     [(1.05, 1.3), (1.9, 1.5), (3.0, 1.75), (3.9, 1.84), (4.5, 1.78), (5.06, 1.61)]],
+    [[(1.05, 1.78), (1.9, 1.97), (3.0, 2.1), (3.9, 2.1), (4.6, 1.9), (5.15, 1.45)],
+     [(0.98, 1.2), (1.9, 1.33), (3.0, 1.48), (3.9, 1.54), (4.55, 1.48), (5.1, 1.32)]],
+])  # fmt: skip
 _LAYERS = 3
 # Creases lie in layers, so that neighbours can show apart: the layer, the width, the depth and the path.
 _CREASES = [
@@ -75,10 +80,10 @@ def marks_uv(points: Floats) -> Floats:
     return _pixels(np.c_[np.abs(points[:, 0]), points[:, 1]]) / _MARKS_SIZE
 
 
-def marked(skin: Part) -> NDArray[np.bool_]:
+def marked(skin: Part, picture: NDArray[np.uint8]) -> NDArray[np.bool_]:
     """The triangles that show a brow or a crease. The rest are cheaper to draw."""
     assert skin.uv is not None
-    ink: Any = (np.abs(marks() - np.array([0, 128, 128, 128], np.int16)) > 2).any(axis=2)
+    ink: Any = (np.abs(picture - np.array([0, 128, 128, 128], np.int16)) > 4).any(axis=2)
     inked = cv2.integral(ink.view(np.uint8))
     corners = skin.uv[skin.triangles] * _MARKS_SIZE
     left, top = (corners.min(axis=1) - 1).clip(0, _MARKS_SIZE).astype(int).T
@@ -89,18 +94,20 @@ def marked(skin: Part) -> NDArray[np.bool_]:
 
 def brow_part(skin: Part, look: Look) -> Part:
     """The skin under the brows, with their picture alone, for programs that lack Mien's shaders."""
-    points = np.c_[np.abs(skin.positions[:, 0]), skin.positions[:, 1:]]
-    near = blob(points, (3, 1.9, 1.5), (2.4, 0.9, 3)) > 0.25
+    points = np.c_[np.abs(anatomy().vertices[:, 0]), anatomy().vertices[:, 1:]]
+    near = blob(points, (3, 1.9, 1.5), (2.4, 1.0, 3)) > 0.25
     return replace(
         skin,
         triangles=skin.triangles[near[skin.triangles].any(axis=1)],
         colours=np.broadcast_to(brow_colour(look), points.shape),
-        texture=grey_texture(1.0, marks()[..., 0] / 255),
+        texture=grey_texture(1.0, _brow_cover(look.build)),
     )
 
 
 def brow_colour(look: Look) -> Floats:
-    return 0.75 * rgb(look.hair)
+    """On fair skin, darker than fair hair, or no scowl would show."""
+    brows = 0.75 * rgb(look.hair)
+    return brows * min(1.0, max(0.5 * rgb(look.skin).sum(), 0.75) / max(brows.sum(), 1e-3))
 
 
 def crease_weights(head: Anatomy) -> dict[str, Floats]:
@@ -116,9 +123,13 @@ def crease_weights(head: Anatomy) -> dict[str, Floats]:
     return weights
 
 
-@cache
-def marks() -> NDArray[np.uint8]:
+def marks(build: float) -> NDArray[np.uint8]:
     """Red is the brows' cover. The rest are the creases' layers: darker below 128, lighter above."""
+    return np.dstack([(255 * _brow_cover(build)).round().astype(np.uint8), *_crease_layers()])
+
+
+@cache
+def _crease_layers() -> NDArray[np.uint8]:
     layers = np.zeros((_LAYERS, *_MARKS_SIZE[::-1]), np.float32)
     for layer, width, depth, path in _CREASES:
         points = _pixels(spline(path, 40))
@@ -138,29 +149,27 @@ def marks() -> NDArray[np.uint8]:
             hollow, round(2 * sigma), axis=0
         )
         patch -= depth * groove / groove.max()
-    return (255 * np.dstack([_brow_cover(), *(0.5 + 0.5 * layers)]).clip(0, 1)).round().astype(np.uint8)
+    return (255 * (0.5 + 0.5 * layers).clip(0, 1)).round().astype(np.uint8)
 
 
-def _brow_cover() -> Floats:
+def _brow_cover(build: float) -> Floats:
     """Single hairs, upright by the nose and lying outward beyond, over a soft shade."""
     fine = 4
     rng = np.random.default_rng(1)
-    top, bottom = spline(_BROW_TOP, 200), spline(_BROW_BOTTOM, 200)
+    top, bottom = (spline(edge, 200) for edge in _BROWS[0] + build * (_BROWS[1] - _BROWS[0]))
     shade, hairs = np.zeros((2, fine * _MARKS_SIZE[1], fine * _MARKS_SIZE[0]), np.uint8)
     cv2.fillPoly(shade, [(fine * _pixels(np.vstack([top, bottom[::-1]]))).astype(np.int32)], 255)
-    for place, height, jitter in zip(
-        rng.integers(0, 186, 330), rng.random(330), rng.normal(0, 0.12, 330), strict=True
-    ):
-        root = mix(bottom[place], top[place], 0.85 * height)
-        angle = np.interp(place, (0, 30, 100, 185), (1.4, 0.65, 0.2, -0.65)) + 0.5 * (0.5 - height) + jitter
-        tip = root + rng.uniform(0.25, 0.45) * np.array([np.cos(angle), np.sin(angle)])
-        start, end = (fine * _pixels([root, tip])).astype(int).tolist()
+    places, heights, jitters = rng.integers(0, 186, 330), rng.random(330), rng.normal(0, 0.12, 330)
+    roots = mix(bottom[places], top[places], 0.85 * heights)
+    angles = np.interp(places, (0, 30, 100, 185), (1.4, 0.65, 0.2, -0.65)) + 0.5 * (0.5 - heights) + jitters
+    tips = roots + rng.uniform(0.25, 0.45, (330, 1)) * np.c_[np.cos(angles), np.sin(angles)]
+    for start, end in (fine * _pixels(np.stack([roots, tips], axis=1))).astype(int).tolist():
         cv2.line(hairs, start, end, (int(rng.integers(150, 255)),), 3)
     soft, strands = (
         cv2.resize(layer, _MARKS_SIZE, interpolation=cv2.INTER_AREA) / 255 for layer in (shade, hairs)
     )
     across = np.linspace(0, _MARKS_SPAN[0], _MARKS_SIZE[0])
-    under = cv2.GaussianBlur(soft, (0, 0), 2.0) * (0.15 + 0.5 * ramp(across, 1.0, 2.2))
+    under = cv2.GaussianBlur(soft, (0, 0), 2.0) * (0.15 + 0.12 * build + 0.5 * ramp(across, 1.0, 2.2))
     return 1 - (1 - under) * (1 - 0.8 * strands)
 
 

@@ -73,8 +73,12 @@ def smoothed(values: Floats, triangles: Indices) -> Floats:
     """Each vertex's row of values, averaged with its neighbours'. Every vertex must be in a triangle."""
     starts, ends = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
     counts = np.bincount(starts)
-    around = np.add.reduceat(values.take(ends[np.argsort(starts)], axis=0), np.cumsum(counts) - counts)
-    return (around + 2 * values) / (counts[:, None] + 2).astype(values.dtype)
+    neighbours, firsts = ends[np.argsort(starts)], np.cumsum(counts) - counts
+    sums = 2 * values
+    for rank in range(counts.max()):
+        rows = np.flatnonzero(counts > rank)
+        sums[rows] += values[neighbours[firsts[rows] + rank]]
+    return sums / (counts[:, None] + 2).astype(values.dtype)
 
 
 def spline(controls: ArrayLike, count: int) -> Floats:
