@@ -10,7 +10,16 @@ from mien.media.pictures import write_image
 from mien.offline.bulk import batch
 from mien.sessions import Session, load, save
 from tests.app.footage import pictures, session
-from tests.cli.props import SHAPE_MAP, assert_coloured, couple, film_couple, gap, odd_profile, open_eyes
+from tests.cli.props import (
+    SHAPE_MAP,
+    assert_coloured,
+    couple,
+    film_couple,
+    gap,
+    odd_profile,
+    open_eyes,
+    tinted,
+)
 from tests.gltf.puppet import NAMELESS, Puppet
 from tests.offline.cloning.test_cloning import _write_talkie
 from tests.sessions.takes import greys, performance, write_video
@@ -154,6 +163,29 @@ def test_export_colours_the_head(made):
 def test_render_colours_the_head(made):
     look = ("--skin", "red", "--eyes", "lime", "--hair", "blue")
     assert_coloured(read_image(made("render", "turned.mien", *look, "--size", 200)))
+
+
+def test_render_and_export_take_a_build_and_a_hairstyle(made):
+    def areas(*flags):
+        image = read_image(made("render", "turned.mien", "--size", 200, *flags))
+        return tinted(image[:60], (0, 1, 0)), tinted(image[90:], (0, 0, 1))
+
+    colours = ("--hair", "lime", "--skin", "red")
+    her_hair, her_skin = areas(*colours, "--hairstyle", "short")
+    bald = read_image(
+        made("render", "turned.mien", "--size", 200, *colours, "--build", "Masculine", "--hairstyle", "None")
+    )
+    assert tinted(bald[:50], (0, 1, 0)) == 0 < her_hair
+    assert tinted(bald[90:], (0, 0, 1)) > 1.15 * her_skin
+    her, him = (
+        areas(
+            "--avatar",
+            made("export", "turned.mien", *colours, "--build", build, "--hairstyle", style, suffix=".glb"),
+        )
+        for build, style in (("0", "bob"), ("1,0", "none"))
+    )
+    assert him[0] < 0.1 * her[0]
+    assert him[1] > 1.15 * her[1]
 
 
 def test_render_mirrors_a_mapped_wink_only_when_asked(made):

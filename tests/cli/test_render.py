@@ -86,6 +86,8 @@ def test_one_picture_shows_the_most_expressive_moment_as_asked(cli, take):
         (["out.mp4", "--size", "big"], "such as 1280x720"),
         (["out.mp4", "--size", "99999x10"], "out of range"),
         (["out.mp4", "--skin", "bleu"], "not a colour"),
+        (["out.mp4", "--build", "1.5"], "masculine or a number from 0 to 1"),
+        (["out.mp4", "--hairstyle", "long"], "bob, short, none"),
         (["out.mp4", "--avatar", "a.glb", "--muscles"], "built-in head"),
     ],
 )

@@ -16,7 +16,15 @@ from mien.cli.take_options import (
     TakeOption,
     open_take,
 )
-from mien.cli.view_options import EyesOption, HairOption, ShapeMapOption, SkinOption, chosen_look
+from mien.cli.view_options import (
+    BuildOption,
+    EyesOption,
+    HairOption,
+    HairstyleOption,
+    ShapeMapOption,
+    SkinOption,
+    chosen_look,
+)
 from mien.errors import MienError
 
 
@@ -50,6 +58,8 @@ def command(
     skin: SkinOption = None,
     eyes: EyesOption = None,
     hair: HairOption = None,
+    build: BuildOption = None,
+    hairstyle: HairstyleOption = None,
     profile: ProfileOption = None,
     face: FaceOption = 0,
     overwrite: OverwriteOption = False,
@@ -66,13 +76,14 @@ def command(
 
     name = choose_format(output, file_format)
     plotted = [channel.strip() for channel in (channels or "").split(",") if channel.strip()]
-    look = chosen_look(skin, eyes, hair) if skin or eyes or hair else None
+    styling = skin, eyes, hair, build, hairstyle
+    look = chosen_look(*styling) if any(styling) else None
     own_options: list[tuple[str, str, str, Any]] = [
         ("csv", "--landmarks", "landmarks", landmarks or (name == "csv" and bool(landmark_files(source)))),
         ("plot", "--channels", "channels", plotted),
         ("glb", "--avatar", "avatar", avatar),
         ("glb", "--shape-map", "shape_map", shape_map),
-        ("glb", "--skin, --eyes or --hair", "look", look),
+        ("glb", "--skin, --eyes, --hair, --build or --hairstyle", "look", look),
     ]
     options = {keyword: value for owner, _, keyword, value in own_options if value and owner == name}
     for owner, flag, keyword, value in own_options:

@@ -19,8 +19,10 @@ from mien.cli.take_options import (
 from mien.cli.view_options import (
     BackgroundOption,
     BodyOption,
+    BuildOption,
     EyesOption,
     HairOption,
+    HairstyleOption,
     MirrorOption,
     MusclesOption,
     ShapeMapOption,
@@ -58,6 +60,8 @@ def command(
     skin: SkinOption = None,
     eyes: EyesOption = None,
     hair: HairOption = None,
+    build: BuildOption = None,
+    hairstyle: HairstyleOption = None,
     muscles: MusclesOption = False,
     shape_map: ShapeMapOption = None,
     take: TakeOption = None,
@@ -73,11 +77,14 @@ def command(
     from mien.render.look import parse_background
     from mien.sessions.filming import film, photograph
 
-    if avatar and (muscles or skin or eyes or hair):
-        raise MienError("--muscles, --skin, --eyes and --hair are for the built-in head, not for --avatar")
+    if avatar and (muscles or skin or eyes or hair or build or hairstyle):
+        raise MienError(
+            "--muscles, --skin, --eyes, --hair, --build and --hairstyle are for the built-in head, "
+            "not for --avatar"
+        )
     if shape_map and not avatar:
         raise MienError("--shape-map is for a model; name it with --avatar")
-    still = is_still(output)
+    look, still = chosen_look(skin, eyes, hair, build, hairstyle), is_still(output)
     if at is not None and not still:
         raise file_error(
             output, "--at picks the moment of one picture, so the output must be one, such as a .png"
@@ -97,7 +104,7 @@ def command(
     with OffscreenRenderer(
         parse_size(size or ""),
         avatar,
-        look=chosen_look(skin, eyes, hair),
+        look=look,
         background=background or BACKGROUND,
         mirror=bool(mirror),
         fine=still,
