@@ -157,6 +157,15 @@ def test_the_body_leans_with_the_heads_place_and_breathes_unless_it_is_off(rende
     assert (first == last).all()
 
 
+def test_no_lean_lifts_a_shoulder_off_the_foot_of_a_wide_picture():
+    with OffscreenRenderer((480, 200), look=Look(build=1), background="transparent") as wide:
+        for time in (0, 0.5, 1):
+            solid = (
+                wide.render(FaceState(time, pose=Pose(40, 0, 25, x=-0.3 * (time > 0), z=-0.5)))[..., 3] > 128
+            )
+    assert not np.any(solid[-8] & ~solid[-1])
+
+
 def test_the_exported_head_has_the_build_and_the_hair():
     parts = {part.name: part for part in head_parts(Look(build=1, hairstyle="none"))}
     assert "ears" in parts

@@ -12,6 +12,7 @@ from mien.face.state import FaceState, Pose
 from mien.physics.anatomy import Floats, anatomy
 from mien.physics.body import Body, Posture
 from mien.render.gl import Mesh, Program, Texture, blend_over, portrait_camera
+from mien.render.head.complexion import lengthened
 from mien.render.head.eyes import lid_shade
 from mien.render.head.fibres import Fibres
 from mien.render.head.figure import BENDING, EYES, MOUTH, Figure
@@ -41,12 +42,13 @@ _DISSECTED = 0.75  # how far the skin pales behind the muscles
 
 
 class HeadAvatar:
-    """`look`, `show_muscles` and `body` can be assigned at any time."""
+    """`look`, `show_muscles`, `body` and `view` (4 x 4, in clip space) can be assigned at any time."""
 
     def __init__(self, look: Look) -> None:
         self.look = look
         self.show_muscles = False
         self.body = True
+        self.view = np.eye(4)
         self._body, self._clock = Body(), Clock()
         self._state = FaceState(-np.inf)
         self._bones = _bones(Pose(), Posture())
@@ -57,7 +59,7 @@ class HeadAvatar:
         }
         self._meshes: dict[str, Mesh] = {}
         self._textures: dict[str, Texture] = {}
-        self._staged: tuple[float, Light] | None = None
+        self._staged: tuple[float, Light, bytes] | None = None
         self._dress()
 
     def update(self, state: FaceState) -> None:
@@ -71,9 +73,9 @@ class HeadAvatar:
         if self.look is not self._worn and replace(self.look, light=self._worn.light) != self._worn:
             self._dress()
         light = np.array(self.look.light.direction())
-        if self._staged != (width / height, self.look.light):
-            self._staged = width / height, self.look.light
-            scene = {"camera": _camera(width / height), "light": light}
+        if self._staged != (staging := (width / height, self.look.light, self.view.tobytes())):
+            self._staged = staging
+            scene = {"camera": self.view @ _camera(width / height), "light": light}
             for program in self._programs.values():
                 program.use(**scene, strength=self.look.light.strength)
         for program in self._programs.values():
@@ -114,6 +116,7 @@ class HeadAvatar:
         parts["wet"] = joined(*(figure.parts[name] for name in _WET))
         skin, picture = parts["skin"], marks(look.build)
         parts["skin"], self._marked = _first(replace(skin, texture=picture), marked(skin, picture))
+        parts["shirt"] = lengthened(parts["shirt"])
         self._swing = None
         if hair := parts.get("hair"):
             self._swing = Swing(hair, look.hairstyle)

@@ -1,5 +1,7 @@
 """The skin's colours, and the shirt."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -117,3 +119,11 @@ def shirt_part(head: Anatomy) -> Part:
     profile = [(-0.35, -0.1, 0.45), (-0.4, 0.4, 0.9), (0.0, 0.65, 0.95), (0.8, 0.65, 0.9), (1.05, 0.3, 0.6)]
     rows = np.array([neckline + along * down + lift * out for along, lift, _ in profile])
     return joined(body, sheet(rows, np.array(profile)[:, 2, None, None] * rgb(_SHIRT), closed=True))
+
+
+def lengthened(shirt: Part) -> Part:
+    """With its base let down, so that neither a lean nor a wider view shows where the bust ends."""
+    points = shirt.positions.copy()
+    base = points[:, 1] == points[:, 1].min()
+    points[base] = points[base] * (1.08, 1, 1) - (0, 45, 0)
+    return replace(shirt, positions=points)
