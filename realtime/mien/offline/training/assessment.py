@@ -1,66 +1,64 @@
-"""How well a profile reads views that it was not fitted to, and what the user can do about it."""
+"""How well a profile reads views that it was not fitted to."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.offline.training.advice import Cause, Fault, confusion
 from mien.tracking.landmarker.keyframe import Keyframe
-from mien.tracking.personal.expressions import FREE, NEUTRAL, TURN, Expression
+from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
 from mien.tracking.personal.features import CHANNEL_PARTS
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Profile, Take
 
-_GOOD = 0.7
+GOOD_SCORE = 0.7
 _CONFUSED = 0.35  # how strongly one expression may read in another's take
 _ALIKE = 0.93  # cosine of two expressions' changes from rest
 _FAINT = 6.0  # an expression's change from rest, in units of noise
 
 
-def assess(profile: Profile) -> tuple[dict[str, float], list[str]]:
-    """Scores by expression, and advice. Fits on each half of every take in turn, and reads the other half.
+def assess(old: Sequence[Take], new: Sequence[Take]) -> tuple[dict[str, float], list[Fault]]:
+    """Scores by expression, and why some are low. Fits on each half of every take, and reads the other half.
 
     A score is how strongly the expression reads in its own views, times one less its strongest reading in a
-    take where it does not belong. Rest scores one less its strongest channel.
+    take where it does not belong. Rest scores one less its strongest channel. Where an expression has `new`
+    takes, those are its views, so that good `old` ones cannot hide them.
     """
-    takes = [take for take in profile.takes if take.expression.name != FREE]
+    renewed = {take.expression for take in new}
+    judged = [*(take for take in old if take.expression not in renewed), *new]
     readings: dict[Expression, list[NDArray[Any]]] = {}
     for fold in (0, 1):
-        model = PersonalModel(Profile(tuple(Take(take.expression, _half(take, fold)) for take in takes)))
-        for take in takes:
+        halves = tuple(Take(take.expression, _half(take, fold)) for take in (*old, *new))
+        model = PersonalModel(Profile(halves))
+        for take in judged:
             if len(take.keyframes) > 1:
                 readings.setdefault(take.expression, []).extend(map(model.read, _half(take, 1 - fold)))
     means = {expression: np.clip(rows, 0, 1).mean(axis=0) for expression, rows in readings.items()}
-    scores, advice = {}, []
+    scores, faults = {}, []
     for expression, mean in means.items():
+        name = expression.name
         if expression.channels:
-            own = [model.names.index(name) for name in expression.channels]
+            own = [model.names.index(channel) for channel in expression.channels]
             rivals = {other: means[other][own].mean() for other in means if _rivals(expression, other, model)}
             rival = max(rivals, key=rivals.__getitem__, default=expression)
-            scores[expression.name] = float(mean[own].mean() * (1 - rivals.get(rival, 0)))
+            scores[name] = float(mean[own].mean() * (1 - rivals.get(rival, 0)))
             if np.linalg.norm(model.directions[expression]) < _FAINT:
-                advice.append(
-                    f"{expression.name} looks like rest. Make it stronger, or light your face better."
-                )
+                faults.append(Fault(Cause.FAINT, (name,)))
             elif rivals.get(rival, 0) > _CONFUSED:
-                advice.append(_confusion(expression, rival))
-            elif scores[expression.name] < _GOOD:
-                advice.append(f"{expression.name} was not steady. Hold it still for the whole take.")
+                faults.append(confusion(name, rival.name))
+            elif scores[name] < GOOD_SCORE:
+                faults.append(Fault(Cause.UNSTEADY, (name,)))
         else:
-            counted = [not name.startswith("eyeLook") for name in model.names]
-            scores[expression.name] = float(1 - mean[counted].max())
-    advice += _look_alikes(model, scores)
-    advice += [
-        f"{name} has one frame only, too few to score. Give it half a second or more."
-        for name in profile.expressions
-        if name not in scores and name != FREE
-    ]
-    if TURN not in profile.expressions:
-        advice.append(
-            f"Add a take named {TURN}, a relaxed face turning slowly, to keep nods out of the brows."
-        )
-    return scores, list(dict.fromkeys(advice))
+            counted = [not channel.startswith("eyeLook") for channel in model.names]
+            scores[name] = float(1 - mean[counted].max())
+            if scores[name] < GOOD_SCORE:
+                faults.append(Fault(Cause.NOT_AT_REST, (name,)))
+    faults += _look_alikes(model, scores)
+    faults += [Fault(Cause.ONE_FRAME, (take.expression.name,)) for take in judged if take.expression not in means]
+    return scores, faults
 
 
 def _half(take: Take, which: int) -> tuple[Keyframe, ...]:
@@ -90,16 +88,11 @@ def _rivals(expression: Expression, other: Expression, model: PersonalModel) -> 
     return not hidden_gaze and bool(_parts(expression, model) & _parts(other, model))
 
 
-def _look_alikes(model: PersonalModel, scores: dict[str, float]) -> list[str]:
+def _look_alikes(model: PersonalModel, scores: dict[str, float]) -> list[Fault]:
     return [
-        _confusion(first, second)
+        confusion(first.name, second.name)
         for (first, one), (second, other) in itertools.combinations(model.directions.items(), 2)
         if not set(first.channels) & set(second.channels)
-        and min(scores.get(first.name, 0), scores.get(second.name, 0)) < _GOOD
+        and min(scores.get(first.name, 0), scores.get(second.name, 0)) < GOOD_SCORE
         and one @ other > _ALIKE * np.linalg.norm(one) * np.linalg.norm(other)
     ]
-
-
-def _confusion(first: Expression, second: Expression) -> str:
-    names = " and ".join(sorted((first.name, second.name)))
-    return f"{names} cannot be told apart well. Take them again, and make them differ more."

@@ -1,5 +1,6 @@
 """Which of a take's frames are kept: those that hold the expression in full, and some varied others."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -55,8 +56,13 @@ def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: Rest
     )
 
 
-def thinned(take: Take, takes: int) -> Take:
-    """One take's share of the views that a profile keeps, in their order."""
+def thinned(takes: Sequence[Take]) -> list[Take]:
+    """Each take's share of the views that a profile keeps, in their order."""
+    counts = Counter(take.expression.name for take in takes)
+    return [_thinned(take, counts[take.expression.name]) for take in takes]
+
+
+def _thinned(take: Take, takes: int) -> Take:
     keyframes, expression = take.keyframes, take.expression.name
     count = min(len(keyframes), max(_MOST_VIEWS.get(expression, _USUAL_VIEWS) // takes, _LEAST_VIEWS))
     if expression == TURN:

@@ -1,7 +1,6 @@
 """Collects takes of a user's expressions, and makes a profile of them."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
-from mien.offline.training.assessment import assess
+from mien.offline.training.advice import Cause, Fault, best_advice
+from mien.offline.training.checks import is_rest
 from mien.offline.training.picture import template_picture
 from mien.offline.training.selection import at_rest, plateau, thinned
+from mien.offline.training.verdict import judge
 from mien.textfile import name_key
 from mien.tracking.geometry.roi import Roi, as_bgr
 from mien.tracking.identity.appearance import AppearanceModel
@@ -23,6 +24,7 @@ from mien.tracking.personal.profile import MAX_TAKES, Profile, Take
 from mien.tracking.personal.resting_face import RestingFace
 
 _UNLIKE = 0.75  # resemblance that another light seldom brings a face down to
+_LEAST_HELD = 0.25  # the share of a guided take that holds its expression; a passing one is less
 _MAX_FRAMES = 400  # held for one take; a longer one is sampled
 
 
@@ -34,14 +36,22 @@ class TrainingResult:
     advice: tuple[str, ...]
     picture: NDArray[np.uint8]
     """The templates, in BGR."""
+    weak: tuple[str, ...] = ()
+    """The expressions whose new takes scored badly, or did not show what was asked for."""
+    left_out: tuple[str, ...] = ()
+    """Those of them whose new takes the profile does not hold."""
+    sound: bool = True
+    """False if nothing new is left, or if all rests on a weak take of rest: then it is not worth saving."""
 
     def summary(self) -> str:
-        width = max(map(len, self.scores), default=0)
-        scores = [f"  {name:<{width}}  {score:.2f}" for name, score in self.scores.items()]
-        return "\n".join([*(["Held-out scores, from 0 to 1:"] if scores else []), *scores, *self.advice])
+        marks = dict.fromkeys(self.weak, "weak") | dict.fromkeys(self.left_out, "left out")
+        scores = {name: f"{score:.2f}" for name, score in self.scores.items()}
+        width = max(map(len, names := scores | marks), default=0)
+        rows = [f"  {name:<{width}}  {scores.get(name, '-'):4}  {marks.get(name, '')}".rstrip() for name in names]
+        return "\n".join([*(["Held-out scores, from 0 to 1:"] if rows else []), *rows, *self.advice])
 
 
-@dataclass
+@dataclass(eq=False)
 class _Filming:
     expression: Expression
     keyframes: list[Keyframe] = field(default_factory=list)
@@ -92,21 +102,56 @@ class Trainer:
         """Drop the last take."""
         del self._filmings[-1:]
 
-    def forget(self, expression: str) -> bool:
-        """Drop every take of an expression, the existing profile's too. Returns whether there was one."""
+    def forget(self, expression: str, *, but_last: bool = False) -> bool:
+        """Drop every take of an expression, the existing profile's too. Returns whether there was one.
+
+        `but_last` spares the take in hand, which so replaces them.
+        """
         key, before = name_key(expression_named(expression).name), self._count()
+        spared = self._filmings[-1:] if but_last else []
         self._existing = [take for take in self._existing if name_key(take.expression.name) != key]
-        self._filmings = [take for take in self._filmings if name_key(take.expression.name) != key]
+        self._filmings = [
+            take for take in self._filmings if take in spared or name_key(take.expression.name) != key
+        ]
         return self._count() < before
 
-    def finish(self) -> TrainingResult:
-        takes = self._select()
-        counts = Counter(take.expression.name for take in takes)
-        profile = Profile(tuple(thinned(take, counts[take.expression.name]) for take in takes))
-        scores, advice = assess(profile)
+    def check(self) -> str:
+        """Why the take in hand should be made again; empty if it is good, or nothing can tell yet."""
+        if not (self._filmings and (filming := self._filmings[-1]).keyframes):
+            return "No face was seen."
+        name, rests = filming.expression.name, self._rests()
+        if name == FREE or not rests:
+            return ""
+        if name in (NEUTRAL, TURN):
+            verdict = judge([], [_rest_take(filming)])
+        else:
+            take = plateau(filming.keyframes, filming.expression, _resting_face(rests))
+            verdict = judge(rests, [take])
+            if not verdict.weak and len(take.keyframes) < _LEAST_HELD * len(filming.keyframes):
+                return str(Fault(Cause.UNSTEADY, (name,)))
+        return best_advice(fault for fault in verdict.faults if name in fault.names)[0] if verdict.weak else ""
+
+    def finish(self, *, leave_out_weak: bool = False, insist: Collection[str] = ()) -> TrainingResult:
+        """`leave_out_weak` learns no new take that is weak, but of the expressions that you `insist` on."""
+        old = [take for take in self._existing if take.expression.name != FREE]
+        new = self._new_takes()
+        spared = {name_key(expression_named(name).name) for name in insist}
+        verdict = judge(old, new, lambda name: leave_out_weak and name_key(name) not in spared)
+        profile = Profile(tuple(thinned([*old, *verdict.takes, *self._free_take(verdict.takes)])))
+        faults = [*verdict.faults]
         if self._looks_different():
-            advice.append("This face looks unlike the profile's. If it is someone else, give them their own.")
-        return TrainingResult(profile, scores, tuple(advice), template_picture(profile))
+            faults.append(Fault(Cause.STRANGER))
+        if TURN not in (*profile.expressions, *verdict.weak):
+            faults.append(Fault(Cause.TURN_WANTED))
+        return TrainingResult(
+            profile,
+            verdict.scores,
+            best_advice(faults),
+            template_picture(profile),
+            tuple(verdict.weak),
+            tuple(verdict.left_out),
+            verdict.sound,
+        )
 
     def _count(self) -> int:
         return len(self._existing) + len(self._filmings)
@@ -125,26 +170,36 @@ class Trainer:
             self._selector.seen(image, keyframe.roi, time)
         return keyframe
 
-    def _select(self) -> list[Take]:
-        filmings = [each for each in self._filmings if each.keyframes]
-        takes = [take for take in self._existing if take.expression.name != FREE]
-        for each in filmings:
-            if each.expression.name in (NEUTRAL, TURN):
-                # A neutral face that is mostly "covered" shows a new look, which the label vouches for.
-                clear = [view for view in each.keyframes if view in each.clear]
-                views = clear if 2 * len(clear) > len(each.keyframes) else each.keyframes
-                takes.append(Take(each.expression, tuple(at_rest(views, each.expression.name == TURN))))
-        rests = Profile(tuple(takes))
-        if not (rests.views_of(NEUTRAL) or rests.views_of(TURN)):
+    def _new_rests(self) -> list[Take]:
+        resting = (each for each in self._filmings if each.expression.name in (NEUTRAL, TURN))
+        return [_rest_take(each) for each in resting if each.keyframes]
+
+    def _rests(self) -> list[Take]:
+        return [*filter(is_rest, self._existing), *self._new_rests()]
+
+    def _new_takes(self) -> list[Take]:
+        if not (rests := self._rests()):
             raise MienError(f"training needs a take of the face at rest, named {NEUTRAL}")
-        resting = RestingFace(rests.views_of(NEUTRAL), rests.views_of(TURN))
-        takes += [
-            plateau(each.keyframes, each.expression, resting) for each in filmings if each.expression.channels
-        ]
-        # Any other clear view still makes a good template.
-        used = {view for take in takes for view in take.keyframes}
-        others = Profile(tuple(self._existing)).views_of(FREE)
-        others += [
-            view for each in filmings for view in each.keyframes if view in each.clear and view not in used
-        ]
-        return [*takes, Take(expression_named(FREE), tuple(others))] if others else takes
+        resting = _resting_face(rests)
+        shown = (each for each in self._filmings if each.keyframes and each.expression.channels)
+        return self._new_rests() + [plateau(each.keyframes, each.expression, resting) for each in shown]
+
+    def _free_take(self, new: list[Take]) -> list[Take]:
+        """Any clear view that no take uses still makes a good template."""
+        used = {view for take in new for view in take.keyframes}
+        views = Profile(tuple(self._existing)).views_of(FREE)
+        views += [view for each in self._filmings for view in each.keyframes if view in each.clear]
+        views = [view for view in views if view not in used]
+        return [Take(expression_named(FREE), tuple(views))] if views else []
+
+
+def _rest_take(filming: _Filming) -> Take:
+    # A neutral face that is mostly "covered" shows a new look, which the label vouches for.
+    clear = [view for view in filming.keyframes if view in filming.clear]
+    views = clear if 2 * len(clear) > len(filming.keyframes) else filming.keyframes
+    return Take(filming.expression, tuple(at_rest(views, filming.expression.name == TURN)))
+
+
+def _resting_face(rests: list[Take]) -> RestingFace:
+    profile = Profile(tuple(rests))
+    return RestingFace(profile.views_of(NEUTRAL), profile.views_of(TURN))
