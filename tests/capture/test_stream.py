@@ -103,3 +103,8 @@ def test_a_url_with_no_host_is_refused_before_any_connection(monkeypatch):
 def test_only_stream_protocols_are_opened(tmp_path):
     with pytest.raises(MienError, match="starts with one of http"):
         Stream((tmp_path / "clip.mp4").as_uri())
+
+
+def test_a_stream_is_rotated(server):
+    with Stream(f"{server.url}/camera", rotate=270) as stream:
+        assert stream.read(30).image.shape == (64, 48, 3)

@@ -119,7 +119,7 @@ def test_bad_input_gets_a_message_and_writes_nothing(cli, tmp_path, monkeypatch,
 
 def test_memory_does_not_grow_with_a_videos_length(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "mien.tracking.landmarker.landmarker.Finder.find", lambda *_, **__: []
+        "mien.tracking.landmarker.landmarker.Landmarker.find", lambda *_, **__: []
     )  # it would only cost time
     monkeypatch.setattr("mien.sessions.formats.store._BATCH", 16)
     peaks = []

@@ -13,7 +13,7 @@ from typing import Any
 
 import cv2
 
-from mien.capture.frame import Frame
+from mien.capture.frame import Frame, check_rotation, rotated
 from mien.capture.live import LiveSource
 from mien.capture.permission import MACOS_SETTING, require_camera_permission
 from mien.errors import MienError
@@ -90,7 +90,10 @@ class Camera(LiveSource[Frame]):
         *,
         size: tuple[int, int] = DEFAULT_SIZE,
         fps: float = DEFAULT_FPS,
+        rotate: int = 0,
     ) -> None:
+        self.rotate = check_rotation(rotate)
+        """Degrees by which each picture is turned clockwise. It may be changed at any time."""
         if _BACKEND == cv2.CAP_AVFOUNDATION:
             require_camera_permission()
         self.info = find_camera(device)
@@ -149,7 +152,7 @@ class Camera(LiveSource[Frame]):
             moment = stamped
         if image.ndim == 2:  # infrared cameras
             image = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
-        return Frame(image, self._stamp(moment), next(self._indices))
+        return Frame(rotated(image, self.rotate), self._stamp(moment), next(self._indices))
 
     def _reopen(self) -> Any:
         """A camera that is plugged in again may have a new index, and another may have taken its old one."""

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from mien.capture.frame import MAX_PIXELS, Frame, Image
+from mien.capture.frame import MAX_PIXELS, Frame, Image, check_rotation, rotated
 from mien.errors import MienError, file_error
 from mien.files import PathLike, check_readable, list_folder, name_passed_over
 
@@ -124,7 +124,8 @@ def list_images(folder: PathLike) -> list[Path]:
 class ImageFolder:
     """A folder's or a file's pictures as frames at a fixed rate. An animation has its own times."""
 
-    def __init__(self, path: PathLike, *, fps: float = DEFAULT_FPS) -> None:
+    def __init__(self, path: PathLike, *, fps: float = DEFAULT_FPS, rotate: int = 0) -> None:
+        self._rotate = check_rotation(rotate)
         self.path = Path(path)
         self.paths = [self.path] if self.path.is_file() else list_images(path)
         if not self.paths:
@@ -132,7 +133,8 @@ class ImageFolder:
         self.fps = fps
         self.frame_count = _page_count(self.path) if self.path.is_file() else len(self.paths)
         self._is_stack = self.frame_count > len(self.paths)
-        self.size, self.fps = self._stack_size_and_rate() if self._is_stack else (self._first_size(), fps)
+        size, self.fps = self._stack_size_and_rate() if self._is_stack else (self._first_size(), fps)
+        self.size = (size[1], size[0]) if rotate % 180 else size
 
     def _stack_size_and_rate(self) -> tuple[tuple[int, int], float]:
         with closing(_stack(self.path)) as pictures:
@@ -161,7 +163,7 @@ class ImageFolder:
         time, count = 0.0, 0
         try:
             for image, seconds in _stack(self.path):
-                yield Frame(image, time, count)
+                yield Frame(rotated(image, self._rotate), time, count)
                 time, count = time + (seconds or 1 / self.fps), count + 1
         except MienError as error:
             log.warning("%s; read %d of %d frames", error, count, self.frame_count)
@@ -174,7 +176,7 @@ class ImageFolder:
             name_passed_over(self.path, "as frames, since they are not pictures", others)
         for index, path in enumerate(self.paths):
             try:
-                image = read_image(path)
+                image = rotated(read_image(path), self._rotate)
             except MienError as error:
                 log.warning("%s; frame %d is left blank", error, index)
                 image = np.zeros((self.size[1], self.size[0], 3), np.uint8)

@@ -11,7 +11,7 @@ import av
 from av.video.reformatter import VideoReformatter
 
 from mien.capture.containers import open_container
-from mien.capture.frame import MAX_PIXELS, Frame
+from mien.capture.frame import MAX_PIXELS, Frame, check_rotation, rotated
 from mien.capture.images import DEFAULT_FPS
 from mien.capture.live import LiveSource
 from mien.errors import MienError
@@ -32,7 +32,9 @@ _OPTIONS = {
 class Stream(LiveSource[Frame]):
     """A live stream, stamped on arrival and picked up after a break; or a video on a server, played once."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, *, rotate: int = 0) -> None:
+        self.rotate = check_rotation(rotate)
+        """Degrees by which each picture is turned clockwise. It may be changed at any time."""
         try:
             parts = urlsplit(url)
         except ValueError as error:
@@ -93,4 +95,5 @@ class Stream(LiveSource[Frame]):
             except av.InvalidDataError:  # joined between key frames, or a packet was lost
                 continue
             for frame in decoded:
-                yield frame.time, converter.reformat(frame, format="bgr24", threads=1).to_ndarray()
+                image: Any = converter.reformat(frame, format="bgr24", threads=1).to_ndarray()
+                yield frame.time, rotated(image, self.rotate)

@@ -14,7 +14,7 @@ from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
 from mien.capture.containers import open_container
-from mien.capture.frame import MAX_PIXELS, Frame, Image
+from mien.capture.frame import MAX_PIXELS, Frame, Image, check_rotation, rotated
 from mien.capture.images import DEFAULT_FPS, IMAGE_SUFFIXES, ImageFolder
 from mien.errors import file_error
 from mien.files import PathLike, check_readable
@@ -44,7 +44,8 @@ _NO_INDEX = "is not a video that Mien reads: it is cut off or damaged, and has l
 class VideoFile:
     """A local video. Each loop over it starts again at the first frame, whose time is 0."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, *, rotate: int = 0) -> None:
+        self._rotate = check_rotation(rotate)
         self.path = check_readable(path)
         self._readings: WeakSet[Generator[Frame, None, None]] = WeakSet()
         with self.opened() as (container, stream):
@@ -93,7 +94,7 @@ class VideoFile:
         transposed, across, down = self._turn
         if transposed:
             image = image.transpose(1, 0, 2)
-        return np.ascontiguousarray(image[::down, ::across], np.uint8)
+        return rotated(np.ascontiguousarray(image[::down, ::across], np.uint8), self._rotate)
 
     def __iter__(self) -> Iterator[Frame]:
         reading = self._frames()
@@ -158,16 +159,19 @@ class _Clock:
         return self._time
 
 
-def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS) -> VideoFile | ImageFolder:
-    """A video, a folder of pictures or one picture. `fps` is the rate of pictures; a video has its own."""
+def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS, rotate: int = 0) -> VideoFile | ImageFolder:
+    """A video, a folder of pictures or one picture. `fps` is the rate of pictures; a video has its own.
+
+    `rotate` turns each picture clockwise by 90, 180 or 270 degrees, after any turn that the file asks for.
+    """
     path = Path(path)
     if path.is_dir():
-        return ImageFolder(path, fps=fps)
+        return ImageFolder(path, fps=fps, rotate=rotate)
     if path.suffix.lower() in IMAGE_SUFFIXES:
-        return ImageFolder(check_readable(path), fps=fps)
+        return ImageFolder(check_readable(path), fps=fps, rotate=rotate)
     if other := _SAVE_AS.get(path.suffix.lower()):
         raise file_error(path, f"Mien does not read this kind of file; save it as {other}")
-    return VideoFile(path)
+    return VideoFile(path, rotate=rotate)
 
 
 def _decode(

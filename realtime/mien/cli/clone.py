@@ -10,6 +10,8 @@ from mien.cli.take_options import (
     FaceOption,
     RateOption,
     ReplaceVideoOption,
+    RestOption,
+    RotateOption,
     SmoothOption,
     TakeOption,
     check_not_footage,
@@ -56,15 +58,17 @@ def command(
     smooth: SmoothOption = False,
     profile: ProfileOption = None,
     face: FaceOption = 0,
+    rotate: RotateOption = 0,
+    rest: RestOption = None,
     overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Put one person's expression on another's photo."""
     from mien.files import check_not_input, check_writable
     from mien.offline.cloning import clone, read_portrait
 
-    check_not_input(output, source, onto, profile)
+    check_not_input(output, source, rest, onto, profile)
     check_writable(output)
-    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth, rotate=rotate, rest=rest)
     if not overwrite:
         check_not_footage(output, source, stream)
     count = clone(

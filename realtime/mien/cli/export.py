@@ -12,6 +12,8 @@ from mien.cli.take_options import (
     LandmarksOption,
     OverwriteOption,
     RateOption,
+    RestOption,
+    RotateOption,
     SmoothOption,
     TakeOption,
     open_take,
@@ -62,6 +64,8 @@ def command(
     hairstyle: HairstyleOption = None,
     profile: ProfileOption = None,
     face: FaceOption = 0,
+    rotate: RotateOption = 0,
+    rest: RestOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Convert a take to another format, or plot it.
@@ -90,8 +94,8 @@ def command(
         already_so = keyword == "landmarks" and name in ("mien", "openface", "pts")
         if value and owner != name and not already_so:
             raise MienError(f"{flag} is for the {owner} format, and {output} is {name}")
-    check_not_input(output, source, avatar, profile, shape_map)
-    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    check_not_input(output, source, rest, avatar, profile, shape_map)
+    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth, rotate=rotate, rest=rest)
     if mirror:
         stream = stream.mirrored()
     save(

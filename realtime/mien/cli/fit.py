@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mien.cli.take_options import FaceOption
+from mien.cli.take_options import FaceOption, RotateOption
 from mien.errors import MienError, file_error
 from mien.files import check_not_input
 
@@ -52,6 +52,7 @@ def command(
         bool, typer.Option("--window", help="Adjust the fit in a window, or click its points there.")
     ] = False,
     face: FaceOption = 0,
+    rotate: RotateOption = 0,
     deform: Annotated[
         bool,
         typer.Option("--deform/--no-deform", help="In a video, let the mesh place the nodes that KLT loses."),
@@ -79,7 +80,7 @@ def command(
             is_whole = given is not None and len(given[1]) == len(mesh.names)
             check_not_input(path, source, adjust, None if is_whole else points)
 
-    with open_frames(source) as frames:
+    with open_frames(source, rotate=rotate) as frames:
         if not still:
             outputs.check_take_folder(output)
         image = next(iter(frames)).image

@@ -11,6 +11,8 @@ from mien.cli.take_options import (
     InputArgument,
     RateOption,
     ReplaceVideoOption,
+    RestOption,
+    RotateOption,
     SmoothOption,
     TakeOption,
     check_not_footage,
@@ -68,6 +70,8 @@ def command(
     smooth: SmoothOption = False,
     profile: ProfileOption = None,
     face: FaceOption = 0,
+    rotate: RotateOption = 0,
+    rest: RestOption = None,
     overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
@@ -91,9 +95,9 @@ def command(
         )
     if parse_background(background or BACKGROUND)[3] < 1 and output.suffix.lower() not in ALPHA_SUFFIXES:
         raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
-    check_not_input(output, source, avatar, profile, shape_map)
+    check_not_input(output, source, rest, avatar, profile, shape_map)
     check_writable(output)
-    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth)
+    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth, rotate=rotate, rest=rest)
     if not overwrite:
         check_not_footage(output, source, stream)
     options: dict[str, Any] = {"shape_map": shape_map} if shape_map else {}

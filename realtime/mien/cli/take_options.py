@@ -19,6 +19,12 @@ def check_rate(fps: float | None) -> float | None:
     return fps
 
 
+def check_rotate(degrees: int | None) -> int | None:
+    if degrees not in (None, 0, 90, 180, 270):
+        raise typer.BadParameter("choose 90, 180 or 270 degrees, or 0 for none")
+    return degrees
+
+
 InputArgument = Annotated[
     Path,
     typer.Argument(
@@ -28,6 +34,24 @@ InputArgument = Annotated[
 FaceOption = Annotated[
     int,
     typer.Option("--face", min=0, metavar="N", help="Which face to follow: 0 is the largest, 1 the next."),
+]
+RotateOption = Annotated[
+    int,
+    typer.Option(
+        "--rotate",
+        metavar="90|180|270",
+        callback=check_rotate,
+        show_default=False,
+        help="Turn the picture clockwise first.",
+    ),
+]
+RestOption = Annotated[
+    str | None,
+    typer.Option(
+        "--rest",
+        metavar="SECONDS|PICTURE|auto",
+        help="The moment or photo that shows the person at rest; auto finds it from the whole video.",
+    ),
 ]
 SmoothOption = Annotated[bool, typer.Option("--smooth", help="Smooth both ways in time (RTS), with no lag.")]
 LandmarksOption = Annotated[
@@ -49,11 +73,18 @@ TakeOption = Annotated[
 
 
 def open_take(
-    source: Path, *, profile: Path | None, face: int, take: str | None, smooth: bool
+    source: Path,
+    *,
+    profile: Path | None,
+    face: int,
+    take: str | None,
+    smooth: bool,
+    rotate: int = 0,
+    rest: str | None = None,
 ) -> "StateStream":
     from mien.sessions import open_states
 
-    stream = open_states(source, profile=profile, face=face)
+    stream = open_states(source, profile=profile, face=face, rotate=rotate, rest=rest)
     if take is not None:
         stream = stream.take(take)
     if smooth:

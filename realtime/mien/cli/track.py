@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mien.cli.options import ProfileOption
-from mien.cli.take_options import FaceOption, LandmarksOption, OverwriteOption, SmoothOption, check_rate
+from mien.cli.take_options import (
+    FaceOption,
+    LandmarksOption,
+    OverwriteOption,
+    RestOption,
+    RotateOption,
+    SmoothOption,
+    check_rate,
+)
 from mien.errors import MienError, file_error
 from mien.files import check_writable
 
@@ -22,6 +30,7 @@ log = logging.getLogger(__name__)
 class Format(StrEnum):
     CSV = "csv"
     MIEN = "mien"
+    OPENFACE = "openface"
 
 
 def command(
@@ -34,6 +43,8 @@ def command(
     ],
     profile: ProfileOption = None,
     face: FaceOption = 0,
+    rotate: RotateOption = 0,
+    rest: RestOption = None,
     smooth: SmoothOption = False,
     landmarks: LandmarksOption = False,
     overlay: Annotated[
@@ -41,7 +52,9 @@ def command(
     ] = False,
     file_format: Annotated[
         Format | None,
-        typer.Option("--format", case_sensitive=False, help="What to write into a folder.  [default: csv]"),
+        typer.Option(
+            "--format", case_sensitive=False, help="What to write.  [default: by the suffix, or csv]"
+        ),
     ] = None,
     fps: Annotated[
         float, typer.Option("--fps", metavar="RATE", callback=check_rate, help="The rate of picture folders.")
@@ -66,23 +79,28 @@ def command(
     from mien.offline.bulk.batch import run_batch, write_summary
     from mien.offline.bulk.job import Job, Options
     from mien.offline.bulk.plan import names_a_file, plan
+    from mien.sessions.rest import parse_rest
     from mien.tracking import Tracker
 
     single = names_a_file(output)
-    if single and file_format and output.suffix.lower() != f".{file_format}":
-        raise file_error(output, f"does not end in .{file_format}, as --format asks")
+    suffix = ".mien" if file_format is Format.MIEN else ".csv"
+    if single and file_format and output.suffix.lower() != suffix:
+        raise file_error(output, f"does not end in {suffix}, as --format asks")
     if profile:
         Tracker(profile).close()  # a bad profile is one message, not one for each video
     options = Options(
         profile=profile,
         face=face,
+        rotate=rotate,
+        rest=None if rest is None else parse_rest(rest),
+        openface=file_format is Format.OPENFACE,
         fps=fps,
         smooth=smooth,
         landmarks=landmarks,
         overlay=overlay,
         subject=subject,
     )
-    work = [Job(*pair, options, overwrite) for pair in plan(inputs, output, f".{file_format or Format.CSV}")]
+    work = [Job(*pair, options, overwrite) for pair in plan(inputs, output, suffix)]
     if summary and (
         summary.suffix.lower() != ".csv" or summary.resolve() in {j.output.resolve() for j in work}
     ):

@@ -16,6 +16,7 @@ from mien.sessions.formats.openface_csv import read_openface
 from mien.sessions.formats.pyfeat_csv import is_pyfeat, read_pyfeat
 from mien.sessions.formats.store import SESSION_SUFFIX, read_session
 from mien.sessions.formats.table import Table
+from mien.sessions.rest import Rest, rest_picture, set_rest
 from mien.sessions.session import Session
 from mien.sessions.stream import USUAL_FPS, StateStream
 
@@ -24,15 +25,23 @@ TAKE_SUFFIXES = TABLE_SUFFIXES | {SESSION_SUFFIX, ".fap"}
 """Files that hold FaceStates already."""
 
 
-def open_states(path: PathLike, *, profile: PathLike | None = None, face: int = 0) -> StateStream:
-    """Stream an input's states. Pictures are tracked as they are read, with `profile`, on that `face`."""
+def open_states(
+    path: PathLike,
+    *,
+    profile: PathLike | None = None,
+    face: int = 0,
+    rotate: int = 0,
+    rest: Rest | None = None,
+) -> StateStream:
+    """Stream an input's states. Pictures are tracked as they are read, with the options of `track`."""
     path = Path(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
     points = landmark_files(path)
     if suffix not in TAKE_SUFFIXES and not points:
-        return track(path, profile=profile, face=face)
-    if profile:
-        raise file_error(path, "is tracked already; a profile applies only to videos and pictures")
+        return track(path, profile=profile, face=face, rotate=rotate, rest=rest)
+    for option, given in (("a profile", profile), ("--rotate", rotate), ("--rest", rest is not None)):
+        if given:
+            raise file_error(path, f"is tracked already; {option} applies only to videos and pictures")
     table = Table(path) if suffix in TABLE_SUFFIXES and not points else None
     if table and is_pyfeat(table):
         return read_pyfeat(table, face)
@@ -53,9 +62,17 @@ def open_states(path: PathLike, *, profile: PathLike | None = None, face: int = 
     return read_fap_take(path)
 
 
-def load(path: PathLike, *, profile: PathLike | None = None, face: int = 0) -> Session:
+def load(
+    path: PathLike,
+    *,
+    profile: PathLike | None = None,
+    face: int = 0,
+    rotate: int = 0,
+    rest: Rest | None = None,
+) -> Session:
     """A session, CSV take, FAP file or landmark files in memory. A video or pictures are tracked first."""
-    return Session.from_states(with_progress(open_states(path, profile=profile, face=face), Path(path).name))
+    stream = open_states(path, profile=profile, face=face, rotate=rotate, rest=rest)
+    return Session.from_states(with_progress(stream, Path(path).name))
 
 
 def with_progress(stream: StateStream, label: str) -> StateStream:
@@ -63,15 +80,25 @@ def with_progress(stream: StateStream, label: str) -> StateStream:
 
 
 def track(
-    path: PathLike, *, profile: PathLike | None = None, face: int = 0, fps: float = USUAL_FPS
+    path: PathLike,
+    *,
+    profile: PathLike | None = None,
+    face: int = 0,
+    fps: float = USUAL_FPS,
+    rotate: int = 0,
+    rest: Rest | None = None,
 ) -> StateStream:
-    """One state for each frame of a video, or for each picture of a folder at `fps`."""
+    """One state for each frame of a video, or for each picture of a folder at `fps`.
+
+    `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo, or "auto".
+    """
     from mien.capture.video import open_frames
     from mien.tracking import Tracker
 
     if Path(path).suffix.lower() in TAKE_SUFFIXES and Path(path).is_file():
         raise file_error(path, "holds no pictures to track; `mien export` converts takes")
-    frames = open_frames(path, fps=fps)
+    frames = open_frames(path, fps=fps, rotate=rotate)
+    resting = rest_picture(rest, frames, face)
     names = CHANNELS
     if profile:
         with Tracker(profile) as tracker:
@@ -79,6 +106,7 @@ def track(
 
     def read() -> Iterator[FaceState]:
         with Tracker(profile, face=face) as tracker:
+            set_rest(tracker, resting, rest, path)
             for frame in frames:
                 yield tracker.process(frame.image, frame.time)
 

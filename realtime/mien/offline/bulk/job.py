@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from mien.capture.video import open_frames
 from mien.errors import MienError
@@ -13,6 +14,7 @@ from mien.face import FaceState
 from mien.files import check_not_input
 from mien.offline.bulk.plan import OVERLAY_ENDING
 from mien.sessions.formats.mien_csv import write_csv
+from mien.sessions.formats.openface_csv import write_openface
 from mien.sessions.formats.store import SESSION_SUFFIX, check_replaceable, write_session
 from mien.sessions.inputs import track, with_progress
 from mien.sessions.stream import USUAL_FPS
@@ -22,12 +24,22 @@ from mien.sessions.stream import USUAL_FPS
 class Options:
     profile: Path | None = None
     face: int = 0
+    rotate: int = 0
+    rest: float | Path | str | None = None
+    """As `parse_rest` gives it."""
+    openface: bool = False
+    """Whether a CSV is in OpenFace's form."""
     fps: float = USUAL_FPS
     """The rate of picture folders."""
     smooth: bool = False
     landmarks: bool = False
     overlay: bool = False
     subject: str = ""
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """The options that name a file."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, Path)}
 
 
 @dataclass(frozen=True)
@@ -43,7 +55,8 @@ class Job:
 
     def absolute(self) -> "Job":
         """For a worker whose current folder is another."""
-        options = replace(self.options, profile=self.options.profile and self.options.profile.absolute())
+        files: dict[str, Any] = {name: path.absolute() for name, path in self.options.files.items()}
+        options = replace(self.options, **files)
         return Job(self.source.absolute(), self.output.absolute(), options, self.overwrite)
 
 
@@ -77,9 +90,16 @@ def run_job(job: Job) -> Result:
 
 def _track(job: Job, result: Result) -> None:
     options = job.options
-    stream = track(job.source, profile=options.profile, face=options.face, fps=options.fps)
+    stream = track(
+        job.source,
+        profile=options.profile,
+        face=options.face,
+        fps=options.fps,
+        rotate=options.rotate,
+        rest=options.rest,
+    )
     for output in filter(None, (job.output, job.overlay)):
-        check_not_input(output, job.source, options.profile)
+        check_not_input(output, job.source, *options.files.values())
     stream = with_progress(replace(stream, subject=options.subject), job.source.name)
     if options.smooth:
         from mien.tracking.filtering.smoothing import smooth_states
@@ -92,6 +112,8 @@ def _track(job: Job, result: Result) -> None:
         if not job.overwrite:
             check_replaceable(job.output, tracked_from=stream.source)
         write_session(job.output, stream, origin="tracked")
+    elif options.openface:
+        write_openface(job.output, stream)
     else:
         write_csv(job.output, stream, landmarks=options.landmarks)
 
@@ -109,7 +131,8 @@ def _drawn(states: Iterable[FaceState], job: Job) -> Iterator[FaceState]:
     from mien.media.pictures import PictureSink
 
     assert job.overlay
-    with open_frames(job.source, fps=job.options.fps) as frames, PictureSink(job.overlay, frames.fps) as sink:
+    frames = open_frames(job.source, fps=job.options.fps, rotate=job.options.rotate)
+    with frames, PictureSink(job.overlay, frames.fps) as sink:
         for state, frame in zip(states, frames, strict=True):
             sink.write(with_wireframe(frame.image, state.landmarks), frame.time)
             yield state

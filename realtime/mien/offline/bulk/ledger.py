@@ -3,7 +3,6 @@
 import hashlib
 import json
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +52,9 @@ class Ledger:
 
 def _inputs_digest(job: Job) -> str:
     files = list_images(job.source) if job.source.is_dir() else [job.source]
-    files += [job.options.profile] if job.options.profile else []
+    files += job.options.files.values()
     stamps = [(file.name, (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
-    return _digest([stamps, vars(replace(job.options, profile=None))])
+    return _digest([stamps, vars(job.options) | dict.fromkeys(job.options.files)])
 
 
 def _digest(facts: list[Any]) -> str:
