@@ -61,7 +61,8 @@ class KeyframeSource:
         """Whether the worker has a picture in hand."""
         if self._worker and not self._pending:
             roi = mesh.landmarker_roi()
-            self._pending = self._worker.submit(self._measure, Landmarker.cut(image, roi), roi, mesh.crop)
+            pixels, size = Landmarker.cut(image, roi), (image.shape[1], image.shape[0])
+            self._pending = self._worker.submit(self._measure, pixels, roi, size, mesh.crop)
         return self._worker is not None
 
     def _measure_now(self, image: Image, mesh: MeshTracker) -> Keyframe | None:
@@ -71,8 +72,8 @@ class KeyframeSource:
         roi = mesh.landmarker_roi()
         return self._same_face(self._landmarker.follow(image, roi), roi, mesh.crop)
 
-    def _measure(self, pixels: Image, roi: Roi, crop: FaceCrop) -> Keyframe | None:
-        return self._same_face(self._landmarker.measure(pixels, roi), roi, crop)
+    def _measure(self, pixels: Image, roi: Roi, size: tuple[int, int], crop: FaceCrop) -> Keyframe | None:
+        return self._same_face(self._landmarker.measure(pixels, roi, size), roi, crop)
 
     def _same_face(self, face: FoundFace | None, roi: Roi, crop: FaceCrop) -> Keyframe | None:
         """The network may settle on a neighbour's face at the ROI's edge."""

@@ -131,8 +131,8 @@ def test_a_neighbour_that_the_worker_settles_on_is_not_followed(shared, monkeypa
     clip, measure, strayed = frames(shared / "clips/posed.mp4")[:90], Landmarker.measure, []
     worker = LateWorker(monkeypatch, polls=0)
 
-    def astray(landmarker, pixels, roi):
-        face = measure(landmarker, pixels, roi)
+    def astray(landmarker, pixels, roi, size):
+        face = measure(landmarker, pixels, roi, size)
         if worker.working and not strayed:
             strayed.append(face)
             face.points[:, 0] += 0.6 * roi.side

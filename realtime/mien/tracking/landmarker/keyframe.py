@@ -47,7 +47,9 @@ class Keyframe:
     scores: NDArray[np.float32]
     """The network's own 52 scores."""
     certainty: float = 0.0
-    """As FoundFace has it. A profile does not keep it."""
+    """This and the next two are as FoundFace has them. A profile does not keep them."""
+    colours: Image | None = None
+    picture_size: tuple[int, int] | None = None
 
     @classmethod
     def of(cls, image: Image, face: FoundFace, landmarker: Landmarker) -> "Keyframe":
@@ -57,7 +59,9 @@ class Keyframe:
 
     @classmethod
     def in_crop(cls, crop: FaceCrop, face: FoundFace, landmarker: Landmarker) -> "Keyframe":
-        return cls(crop, face.points, landmarker.scores(face), face.certainty)
+        return cls(
+            crop, face.points, landmarker.scores(face), face.certainty, face.colours, face.picture_size
+        )
 
     @cached_property
     def pose(self) -> WeakPerspective:

@@ -36,6 +36,10 @@ class FoundFace:
     """478 x 3, in pixels: x right, y down, z away from the camera."""
     certainty: float
     """The network's logit that this is a face: about 20 for a clear one."""
+    colours: Image | None = None
+    """478 x 3: the picture's RGB at each point."""
+    picture_size: tuple[int, int] | None = None
+    """Width and height. Points may lie outside."""
 
     @property
     def nodes(self) -> NDArray[np.float32]:
@@ -125,22 +129,23 @@ class Landmarker:
 
     def landmarks(self, image: Image, roi: Roi) -> FoundFace | None:
         """The face in a crop, if there is one."""
-        return self.measure(self.cut(image, roi), roi)
+        return self.measure(self.cut(image, roi), roi, (image.shape[1], image.shape[0]))
 
     @staticmethod
     def cut(image: Image, roi: Roi) -> Image:
         """The pixels that `measure` needs, as a copy."""
         return cv2.cvtColor(roi.cut(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
 
-    def measure(self, pixels: Image, roi: Roi) -> FoundFace | None:
+    def measure(self, pixels: Image, roi: Roi, picture_size: tuple[int, int]) -> FoundFace | None:
         values, logit, *_ = self._landmarks(pixels, 1 / 255)
         if not logit.item() > 0:
             return None
         points = values.reshape(-1, 3)
+        columns, rows = points[:, :2].clip(0, _LANDMARK_SIZE - 1).astype(np.intp).T
         to_picture = roi.to_picture(_LANDMARK_SIZE)
         points[:, :2] = (points[:, :2] - 0.5) @ to_picture[:, :2].T + to_picture[:, 2]
         points[:, 2] *= roi.side / _LANDMARK_SIZE
-        return FoundFace(points, logit.item())
+        return FoundFace(points, logit.item(), pixels[rows, columns], picture_size)
 
     def confirm(self, image: Image, roi: Roi) -> FoundFace | None:
         """The face that the detector saw, measured again in the crop that its own points give."""
