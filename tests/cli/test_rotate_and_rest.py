@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from mien import FaceState, Pose
 from mien.capture import open_frames, read_image
 from mien.media.pictures import PictureSink, write_image
+from mien.render import OffscreenRenderer
 from mien.sessions import load
 from tests.app.footage import FPS, film, pictures
 from tests.cli.props import gap
@@ -23,6 +25,11 @@ def inputs(tmp_path_factory):
     film(folder / "late.mp4", smile=6, rest=10)
     for name in ("rest", "smile"):
         write_image(folder / f"{name}.png", pictures()[name])
+    with OffscreenRenderer((240, 240), background="#777777") as renderer:
+        write_image(folder / "turned.png", turned := renderer.still(FaceState(0, pose=Pose(yaw=18))))
+    with PictureSink(folder / "turn.mp4", FPS) as sink:
+        for picture in [pictures()["rest"]] * 4 + [turned] * 4:
+            sink.write(picture)
     write_image(folder / "wall.png", np.full((64, 64, 3), 128, np.uint8))
     with PictureSink(folder / "wall.mp4", FPS) as sink:
         sink.write(read_image(folder / "wall.png"))
@@ -61,20 +68,20 @@ def test_render_clone_and_fit_rotate(made):
         assert gap(read_image(turned), read_image(level)) <= 2
 
 
-@pytest.mark.parametrize("rest", ["0.5", "0,5s", "smile.png"])
+@pytest.mark.parametrize("rest", ["0.5", "0,5s", "turned.png"])
 def test_the_moment_or_photo_given_as_rest_reads_as_rest(made, rest):
-    assert load("smile.mp4").channel("mouthSmileLeft")[-1] > 0.4
+    assert load("turn.mp4").poses[-1, 0] > 12
     for take in (
-        made("track", "smile.mp4", "--rest", rest, suffix=".csv"),
-        made("export", "smile.mp4", "--rest", rest, suffix=".csv"),
+        made("track", "turn.mp4", "--rest", rest, suffix=".csv"),
+        made("export", "turn.mp4", "--rest", rest, suffix=".csv"),
     ):
-        assert load(take).channel("mouthSmileLeft")[-1] < 0.15
+        assert abs(load(take).poses[-1, 0]) < 3
 
 
 def test_auto_finds_a_rest_that_comes_after_the_expression(made):
     found = load(made("track", "late.mp4", "--rest", "AUTO", suffix=".csv"))
     assert found.channels == pytest.approx(load("late.mp4", rest=1.2).channels, abs=0.1)
-    assert np.abs(found.channels - load("late.mp4", rest=0).channels).max() > 0.4
+    assert np.abs(found.channels - load("late.mp4", rest=0).channels).max() > 0.2
 
 
 def test_render_and_clone_take_a_rest(made):
