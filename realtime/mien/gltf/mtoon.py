@@ -42,7 +42,8 @@ def from_unity(entry: Json, unity: Json) -> Json:
         return {"index": textures[name], "extensions": placed} if name in textures else stand_in
 
     def colour(name: str, stand_in: Any = None, size: int = 3) -> Any:
-        return to_linear(numbers(vectors, name, (0, 0, 0, 1)))[:size] if name in vectors else stand_in
+        given = vectors.get(name)
+        return to_linear(numbers({name: [*given, 1][:size]}, name, (0,) * size)) if given else stand_in
 
     plain = entry.get("pbrMetallicRoughness") or {}
     base = {

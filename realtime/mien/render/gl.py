@@ -136,9 +136,14 @@ def _expanded(name: str) -> str:
 
 
 class Mesh:
-    """Triangles, and float attributes named as the program's inputs: N values or N x (2 to 4) each."""
+    """Triangles, and float attributes named as the program's inputs: N values or N x (2 to 4) each.
 
-    def __init__(self, program: Program, triangles: ArrayLike, attributes: Mapping[str, ArrayLike]) -> None:
+    With no program, their order gives their locations, so that several programs can draw them.
+    """
+
+    def __init__(
+        self, program: Program | None, triangles: ArrayLike, attributes: Mapping[str, ArrayLike]
+    ) -> None:
         indices = np.ascontiguousarray(triangles, np.uint32)
         self._count = indices.size // 3
         self._array = int(GL.glGenVertexArrays(1))
@@ -147,8 +152,8 @@ class Mesh:
         GL.glBindVertexArray(self._array)
         GL.glBindBuffer(GL.GL_ELEMENT_ARRAY_BUFFER, self._indices)
         GL.glBufferData(GL.GL_ELEMENT_ARRAY_BUFFER, indices.nbytes, indices, GL.GL_STATIC_DRAW)
-        for name, values in attributes.items():
-            if (location := GL.glGetAttribLocation(program.handle, name)) >= 0:
+        for order, (name, values) in enumerate(attributes.items()):
+            if (location := GL.glGetAttribLocation(program.handle, name) if program else order) >= 0:
                 self._buffers[name] = int(GL.glGenBuffers(1))
                 self.write(name, values)
                 GL.glEnableVertexAttribArray(location)

@@ -50,7 +50,8 @@ class GltfAvatar:
                 material = model.materials[index]
                 self._textures.load(material)  # now, so that a damaged one cannot end a stream
                 shading = Shading(material, self._textures)
-                surface = Surface(shading.program(self._programs), model.geometry, skin, triangles, material)
+                shading.program(self._programs)  # so that a driver's refusal comes now too
+                surface = Surface(model.geometry, skin, triangles, material)
                 stack.callback(surface.mesh.close)
                 self._parts[index] = surface, shading
             self._cleanup = stack.pop_all()

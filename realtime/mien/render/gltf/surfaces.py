@@ -11,7 +11,7 @@ from mien.gltf.colours import to_srgb
 from mien.gltf.document import Document
 from mien.gltf.geometry import Geometry
 from mien.gltf.materials import Material, Picture, read_pixels
-from mien.render.gl import Mesh, Program, Texture
+from mien.render.gl import Mesh, Texture
 
 _RUN = 64  # triangles
 _WRAPS = (GL.GL_REPEAT, GL.GL_CLAMP_TO_EDGE, GL.GL_MIRRORED_REPEAT)
@@ -63,7 +63,6 @@ class Surface:
 
     def __init__(
         self,
-        program: Program,
         geometry: Geometry,
         skin: tuple[NDArray[np.float32], NDArray[np.float32]],
         triangles: NDArray[np.int64],
@@ -88,7 +87,7 @@ class Surface:
             "bones": skin[0][used],
             "shares": skin[1][used],
         }
-        self.mesh = Mesh(program, corners, attributes)
+        self.mesh = Mesh(None, corners, attributes)  # in the order of model.vert
 
     def morph(self, weights: NDArray[np.float64]) -> None:
         wanted = (weights * self._moving).astype(np.float32)
