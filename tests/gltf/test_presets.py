@@ -84,6 +84,21 @@ def test_unless_the_file_says_an_emotion_holds_back_only_what_it_moves(tmp_path,
     assert (shown[LEFT_BLINK], shown[JAW]) == pytest.approx((eye, jaw))
 
 
+def test_a_switched_expression_outranks_an_emotion_and_a_blink_a_look(tmp_path):
+    puppet = vrm1()
+    listed = puppet.tree["extensions"]["VRMC_vrm"]["expressions"]
+    listed["custom"] = {"Gasp": expression(JAW), "Wink": expression(LEFT_BLINK)}
+    shapes = load_model(puppet.save(tmp_path / "a.vrm")).shapes
+    assert [
+        shapes.weights(FaceState(0, channels={**GRIN, name: 1}))[0][SMILE] for name in listed["custom"]
+    ] == [0, 1]
+    listed["preset"]["lookUp"] = expression(JAW)
+    puppet.tree["extensions"]["VRMC_vrm"]["lookAt"]["type"] = "expression"
+    shapes = load_model(puppet.save(tmp_path / "a.vrm")).shapes
+    faces = (FaceState(0, channels=both("eyeLookUp") | both("eyeBlink", shut)) for shut in (0, 0.75))
+    assert [shapes.weights(face)[0][JAW] for face in faces] == [1, 0.25]
+
+
 def test_catbots_laughing_eyes_stay_whole_in_a_blink_while_godette_still_blinks(shared):
     def blink(name):
         shapes = load_model(shared / "vrm" / name).shapes

@@ -117,6 +117,8 @@ def command(
     ) as renderer:
         if muscles:
             renderer.avatar.show_muscles = True
+        if abilities := getattr(renderer.avatar, "abilities", None):
+            print(f"What works on {avatar}: {abilities}")
         if still:
             print(f"Wrote {output} (the face at {photograph(output, stream, renderer, at=at):.2f} s)")
         else:

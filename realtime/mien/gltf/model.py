@@ -197,7 +197,7 @@ def _vrm_bones(vrm: Vrm, scene: Scene) -> dict[str, int]:
 
 
 def load_model(path: PathLike, shape_map: PathLike | None = None) -> Model:
-    """Read a model, and say what works on it."""
+    """Read a model, and warn of what it lacks."""
     rows = read_shape_map(shape_map) if shape_map is not None else []
     document = read_document(path)
     with interpreting(path):
@@ -213,6 +213,4 @@ def load_model(path: PathLike, shape_map: PathLike | None = None) -> Model:
         listed = ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
         advice = "A --shape-map can name them."
         _log.warning("%s: no channel found a shape among its %d (%s). %s", path, len(names), listed, advice)
-    else:
-        _log.info("%s: %s.", path, model.abilities)
     return model

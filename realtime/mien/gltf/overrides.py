@@ -1,4 +1,4 @@
-"""How an expression holds back blinks, the mouth and the gaze, so that their shapes do not add up.
+"""How an expression holds back emotions, blinks, the mouth and the gaze, so that shapes do not add up.
 
 A VRM 1.0 file may state the rule. Where it is silent, the rule comes from how much the shapes overlap.
 """
@@ -12,7 +12,7 @@ from mien.gltf.geometry import Geometry
 from mien.gltf.presets import MOST_VOWEL_HOLD
 from mien.gltf.vrm import Expression
 
-_MOST_UNASKED = {"Blink": 1.0, "Mouth": MOST_VOWEL_HOLD}
+_MOST_UNASKED = {"Emotion": 1.0, "Blink": 1.0, "Mouth": MOST_VOWEL_HOLD}
 _CLASH = 0.2  # of a shape's moves: a mood that moves its vertices this far another way has redrawn that part
 _STILL = 0.1  # of a shape's largest move: vertices that move less are not its own
 
@@ -20,7 +20,7 @@ _STILL = 0.1  # of a shape's largest move: vertices that move less are not its o
 class Overrides:
     """Targets are the morph slots, then the expressions, whose weights on the slots are `binds`.
 
-    `groups` marks the targets of `Blink`, `Mouth` and `LookAt`. `moods` may hold them back unasked.
+    `groups` marks the targets of Emotion, Blink, Mouth and LookAt. `moods` may hold them back unasked.
     """
 
     def __init__(

@@ -84,6 +84,8 @@ class Shapes:
         self._presets = Presets(self._links, hold_back=False)
         self._toggles = self._own_expressions()
         groups = {group: self._members(signals) for group, signals in _GROUP_SIGNALS.items()}
+        emotions = [target for name in EMOTIONS for target in self._targets.preset(name)]
+        groups["Emotion"] = np.isin(np.arange(len(self._binary)), emotions)
         moods = {target for name in self._toggles for target in self._taught_links(name)}
         self._overrides = Overrides(geometry, self._expressions, self._binds, groups, moods)
 
@@ -159,6 +161,8 @@ class Shapes:
         if self._look_at:
             look = self._look_at.mapped(state.gaze, "Left")
             signals.update(lookLeft=look.yaw, lookRight=-look.yaw, lookUp=look.pitch, lookDown=-look.pitch)
+        for name in LOOKS:  # a look that is a shape would push the eye through a closing lid
+            signals[name] *= 1 - min(channels["eyeBlinkLeft"], channels["eyeBlinkRight"])
         return signals
 
     def _own_expressions(self) -> list[str]:

@@ -144,5 +144,6 @@ def test_the_commands_take_an_avatar_and_a_map(tmp_path, cli):
         outcome = cli(command, tmp_path / "take.mien", "-o", tmp_path / output, *flags)
         assert outcome.code == 0, outcome.err
         assert "no channel found a shape" not in outcome.err
+    assert "a.glb: gaze, jaw" in outcome.out
     animation = read_document(tmp_path / "take.glb").tree["animations"][0]
     assert animation["channels"][-1]["target"]["path"] == "weights"

@@ -3,6 +3,7 @@
 import math
 from contextlib import ExitStack, closing
 
+import numpy as np
 from OpenGL import GL
 
 from mien.face.clock import Clock
@@ -36,6 +37,7 @@ class GltfAvatar:
         self.abilities = model.abilities
         self.expression_names = model.shapes.expression_names
         self.body = True
+        self.view = np.eye(4)  # zoom and pan, in clip space
         self._weights = model.shapes.weights(FaceState(0.0, found=False))
         self._clock, self._seconds = Clock(), 0.0  # since the last cut, for textures that flow
         with ExitStack() as stack, interpreting(path):
@@ -68,7 +70,9 @@ class GltfAvatar:
         framing = self._framing
         camera = portrait_camera(framing.target, framing.span, framing.distance, width / height)
         camera[1] += rise(width / height) * camera[3]
-        self._programs.stage(camera=camera, eye=framing.eye, half_view=HALF_VIEW, light=Light().direction())
+        self._programs.stage(
+            camera=self.view @ camera, eye=framing.eye, half_view=HALF_VIEW, light=Light().direction()
+        )
         self._motions.write(self._skeleton.motions[:, :3])
         morphs, expressions = self._weights
         materials = self._model.tinted(expressions)
