@@ -212,6 +212,20 @@ def test_a_vrm_0_chain_is_cut_at_the_limit_and_never_takes_the_head(load, caplog
     assert 48 <= len(swinging) < 55 and swinging.isdisjoint(model.bones.values())
 
 
+def test_collisions_are_limited_in_all(load, caplog):
+    puppet = vrm0()
+    nodes = puppet.tree["nodes"]
+    strands = list(range(len(nodes), len(nodes) + 600))
+    nodes[PUPPET_NODE["Head"]]["children"] += strands
+    nodes += [{"translation": [0, 0.1, 0]} for _ in strands]
+    puppet.tree["extensions"]["VRM"]["secondaryAnimation"] = {
+        "boneGroups": [{"bones": strands, "colliderGroups": [0]}],
+        "colliderGroups": [{"node": 0, "colliders": [{"radius": 1}] * 100}],
+    }
+    load(puppet)
+    assert "colliders over 50,000 times, the limit" in caplog.text
+
+
 def test_constraints_that_wait_on_each_other_are_passed_over(load, caplog):
     doll = Doll()
     for name, source in (("copier", "roller"), ("roller", "copier")):

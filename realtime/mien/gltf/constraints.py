@@ -54,8 +54,9 @@ def read_constraints(document: Document, scene: Scene) -> list[Constraint]:
                     if len(found) == MAX_CONSTRAINTS:
                         raise ValueError(f"the limit is {MAX_CONSTRAINTS}")
                     found[node] = _constraint(document, scene, node, rule)
+        needs = {node: _needs(scene, item) & found.keys() for node, item in found.items()}
         while True:
-            needs = {node: _needs(scene, item) & found.keys() for node, item in found.items()}
+            needs = {node: needs[node] & found.keys() for node in found}
             try:
                 return [found[node] for node in TopologicalSorter(needs).static_order()]
             except CycleError as error:

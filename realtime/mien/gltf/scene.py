@@ -61,6 +61,7 @@ class Scene:
     def turn(self, node: int, rotation: Matrix) -> None:
         """Turn a node for good, in the scene's axes."""
         self.nodes[node]["rotation"] = quaternion_of(self.local_rotations(node, rotation)).tolist()
+        self._locals[node] = _local(self.nodes[node])
         self._place(self.subtree(node))
 
     def wrap(self, name: str, translation: ArrayLike = (0, 0, 0)) -> int:
@@ -108,12 +109,13 @@ class Scene:
         if len(everything) < len(self.nodes):
             raise ValueError("its nodes form a loop")
         self.world = np.empty((len(self.nodes), 4, 4))
+        self._locals = [_local(node) for node in self.nodes]
         self._place(everything)
         self.order = self.subtree(*self._scene["nodes"])
 
     def _place(self, nodes: list[int]) -> None:
         for node in nodes:
-            local = _local(self.nodes[node])
+            local = self._locals[node]
             self.world[node] = self.world[self.parents[node]] @ local if node in self.parents else local
 
 

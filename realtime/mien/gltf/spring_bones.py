@@ -18,6 +18,7 @@ from mien.gltf.scene import Scene
 MAX_JOINTS = 2_000
 MAX_CHAIN = 48  # joints, one below another
 MAX_COLLIDERS = 128  # for one joint
+MAX_PAIRS = 50_000  # of a joint and a collider, each of which is tested in every step
 _LEAF_LENGTH = 0.07  # VRM 0.x gives the last bone of a chain a tail this long
 _SHORTEST = 1e-6
 _FARTHEST = 1e6  # of any length or force; squares of such numbers stay finite
@@ -55,6 +56,7 @@ class Joint:
 def read_joints(document: Document, scene: Scene, taken: Container[int]) -> list[Joint]:
     """Parents come first. Nodes that are `taken` do not swing. What is faulty is left out, with a warning."""
     joints: dict[int, Joint] = {}
+    pairs = 0
     with passing_over(document.path, "spring bones") as attempt:
         reader = _Reader(document, scene, attempt)
         with attempt("their list"):
@@ -62,6 +64,10 @@ def read_joints(document: Document, scene: Scene, taken: Container[int]) -> list
                 if joint.node not in taken and joint.node not in joints:
                     if len(joints) == MAX_JOINTS:
                         raise ValueError(f"it has over {MAX_JOINTS:,} joints, the limit")
+                    if (pairs := pairs + len(joint.colliders)) > MAX_PAIRS:
+                        raise ValueError(
+                            f"it pairs joints with colliders over {MAX_PAIRS:,} times, the limit"
+                        )
                     joints[joint.node] = joint
         depths: dict[int | None, int] = {None: 0}
         for node in scene.order:
@@ -87,6 +93,8 @@ class _Reader:
             self._read_groups_0(root)
             springs, read = root.get("boneGroups"), self._spring_0
         for index, spring in enumerate(springs or []):
+            if index == MAX_JOINTS:
+                raise ValueError(f"it has over {MAX_JOINTS:,} springs, the limit")
             with self._attempt(f"spring {index}"):
                 for joint in list(read(spring)):
                     if _SHORTEST < np.linalg.norm(joint.tail - self._scene.position(joint.node)) < _FARTHEST:
