@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from mien import FaceState, Gaze, Pose
 from mien.face.mpeg4 import FapSequence, fap_named, fap_table
@@ -56,8 +58,36 @@ def test_either_lip_contour_alone_makes_a_smile(contour, all_flagged):
     assert max(state.channels, key=state.channels.get).startswith("mouthSmile")
 
 
-def test_the_lips_follow_a_jaw_that_opens_alone():
-    assert active(shown(open_jaw=700)) == {"jawOpen"}
+@pytest.mark.parametrize("mask", [None, np.ones(68, bool)])
+def test_the_lips_follow_a_jaw_that_opens_alone(mask):
+    assert active(shown(mask, open_jaw=700)) == {"jawOpen"}
+
+
+def test_a_lower_lip_that_lags_behind_the_jaw_is_no_smile():
+    assert active(shown(open_jaw=200, raise_b_midlip=-84), 0.2) <= {"jawOpen"}
+    assert active(shown(open_jaw=900, raise_b_midlip=-50, lower_t_midlip=1), 0.35) >= {
+        "jawOpen",
+        "mouthClose",
+    }
+
+
+OTHER_FAPS = [fap.name for fap in fap_table()[2:22] + fap_table()[50:64] if "cornerlip" not in fap.name]
+
+
+@given(st.dictionaries(st.sampled_from(OTHER_FAPS), st.integers(-600, 600), min_size=1, max_size=4))
+def test_unset_corners_and_brows_show_no_emotion(faps):
+    assert not [
+        it for it in active(shown(**faps), 0) if it.startswith(("mouthSmile", "mouthFrown", "nose", "brow"))
+    ]
+
+
+def test_a_lip_that_moves_alone_leaves_the_jaw_shut():
+    assert shown(lower_t_midlip=200).channels["jawOpen"] < 0.15
+
+
+def test_corners_stretched_on_an_open_jaw_are_no_smile():
+    channels = shown(open_jaw=300, stretch_l_cornerlip=120, stretch_r_cornerlip=120).channels
+    assert channels["mouthStretchLeft"] > 0.2 > 0.01 > channels["mouthSmileLeft"]
 
 
 def test_lids_past_their_reach_move_only_the_eyes():

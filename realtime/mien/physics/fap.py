@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_vector
+from mien.face.easing import ramp
 from mien.face.mpeg4 import (
     ANGLE_UNITS_PER_DEGREE,
     EXPRESSIONS,
@@ -36,6 +37,7 @@ _LIP_PAIRS = [
     for fap in fap_table()
     if fap.name.endswith("_o")
 ]
+_JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
 # Each region's channels answer to that region's FAPs alone; else a hard blink would be met with a smile.
 # The eyeballs and the tongue are set directly.
 _REGIONS = (
@@ -45,40 +47,54 @@ _REGIONS = (
     (("brow",), range(31, 39)),
     (("eyeBlink", "eyeSquint", "eyeWide"), range(19, 23)),
 )
+_REFITS = 3
 _ROUNDS = 2  # regions pull on their neighbours
 
 # A few FAPs can be met in many ways. Activation has a cost, in centimetres of misfit at a full channel, and
 # it is higher for what faces seldom do, so that the plainest expression wins.
 _COST = 0.12
 _COST_FACTORS = {
-    "mouthClose": 4.0, "mouthLeft": 3.0, "mouthRight": 3.0, "jawLeft": 3.0, "jawRight": 3.0,
+    "mouthClose": 1.0, "mouthLeft": 3.0, "mouthRight": 3.0, "jawLeft": 3.0, "jawRight": 3.0,
     "jawForward": 3.0, "mouthRoll": 2.5, "mouthDimple": 3.5, "mouthShrug": 2.0, "mouthFunnel": 2.0,
-    "mouthPress": 3.0, "mouthStretch": 3.5, "noseSneer": 0.3, "mouthSmile": 0.4, "jawOpen": 0.7,
+    "mouthPress": 1.5, "mouthStretch": 2.5, "noseSneer": 0.3, "mouthSmile": 0.4, "jawOpen": 0.7,
 }  # fmt: skip
-# Of two that undo each other, only the stronger is used.
-_OPPOSED = [
-    (CHANNEL_INDEX[first.format(side)], CHANNEL_INDEX[second.format(side)])
-    for side in ("Left", "Right")
-    for first, second in (
-        ("eyeBlink{}", "eyeWide{}"),
-        ("mouthSmile{}", "mouthFrown{}"),
-        ("mouthStretch{}", "mouthPucker"),
-        ("mouthPress{}", "mouthUpperUp{}"),
-        ("mouthPress{}", "mouthLowerDown{}"),
-        ("mouthRollUpper", "mouthUpperUp{}"),
-        ("mouthRollLower", "mouthLowerDown{}"),
-        ("mouthRollLower", "mouthFunnel"),
-    )
-]
+# Of two that undo each other, the weaker is shut out as the stronger gets this far ahead: less is jumpier.
+_LEAD = 0.15
+_OPPOSED = np.array(
+    [
+        (CHANNEL_INDEX[first.format(side)], CHANNEL_INDEX[second.format(side)])
+        for side in ("Left", "Right")
+        for first, second in (
+            ("eyeBlink{}", "eyeWide{}"),
+            ("mouthSmile{}", "mouthFrown{}"),
+            ("mouthSmile{}", "mouthStretch{}"),
+            ("mouthStretch{}", "mouthPucker"),
+            ("mouthPress{}", "mouthUpperUp{}"),
+            ("mouthPress{}", "mouthLowerDown{}"),
+            ("mouthRollUpper", "mouthUpperUp{}"),
+            ("mouthRollLower", "mouthLowerDown{}"),
+            ("mouthRollLower", "mouthFunnel"),
+        )
+    ]
+)
 _SIDEWAYS = [(CHANNEL_INDEX[f"{part}Left"], CHANNEL_INDEX[f"{part}Right"]) for part in ("jaw", "mouth")]
-# A sneer lowers the inner brow. A smile widens the nose as well, so the brow tells the two apart.
-_SNEERS = [
-    (CHANNEL_INDEX[f"noseSneer{side}"], fap_named(f"raise_{side[0].lower()}_i_eyebrow").index)
-    for side in ("Left", "Right")
-]
+# These channels need FAPs of their own to ask for them; else a smile would serve to lift the lower lip, and a
+# sneer to widen the nose. Each row must hold: the channel, whether the FAPs count from where the jaw carries
+# their point, and the FAPs with the sign that asks. One FAP of a row is enough, on either lip contour.
+_WITNESSES = (
+    ("mouthSmile{}", True, {"raise_{}_cornerlip": 1}),
+    ("mouthSmile{}", False, {"raise_{}_cornerlip": 1, "stretch_{}_cornerlip": 1}),
+    ("mouthFrown{}", True, {"raise_{}_cornerlip": -1}),
+    ("mouthPucker", False, {"stretch_{}_cornerlip": -1, "push_t_lip": 1}),
+    ("mouthFunnel", False, {"stretch_{}_cornerlip": -1, "push_t_lip": 1}),
+    ("mouthClose", False, {"open_jaw": 1}),
+    ("noseSneer{}", False, {"raise_{}_i_eyebrow": -1}),
+)
+_FULL_WITNESS = 0.3  # centimetres of such a FAP that allow the whole channel
+_OPEN_JAW = fap_named("open_jaw").index
+_ON_JAW = [fap.index for fap in fap_table() if fap.name.startswith(("open_jaw", "raise_b_"))]
+_UNSET_WEIGHT = 0.3  # 0 leaves unset FAPs free; 1 holds them at rest as firmly as set ones are met
 _LID_WEIGHT = 3.0  # a millimetre shows more on a lid than on a cheek
-# People's smiles are wider than the head's, for their height. Met exactly, they would turn into a grimace.
-_CORNER_WEIGHTS = {"up": 0.5, "left": 1.7, "right": 1.7}
 _DEPTH_WEIGHT = 0.3  # programs that work from pictures leave the forward FAPs at 0
 
 
@@ -87,7 +103,10 @@ def node_movements() -> tuple[FapMeter, NDArray[np.float64]]:
     """The head's own FAP meter, and its nodes' displacements at each full channel: 52 x N x 3 centimetres."""
     head = MuscleHead()
     movements = np.array(head.node_displacements, np.float64)
-    movements[CHANNEL_INDEX["jawOpen"], :, 2] = 0  # MPEG-4's jaw drops straight down; ours swings back too
+    # mouthClose does its work only on an open jaw.
+    shut, ajar = (head.nodes({"jawOpen": 0.5, "mouthClose": close}) for close in (0.5, 0.0))
+    movements[_MOUTH_CLOSE] = (shut - ajar) / 0.5
+    movements[[_JAW_OPEN, _MOUTH_CLOSE], :, 2] = 0  # MPEG-4's jaw drops straight down; ours swings back too
     return FapMeter(head.node_rest, wireframe().feature_points), movements
 
 
@@ -98,7 +117,9 @@ def state_faps(states: Iterable[FaceState], fps: float) -> FapSequence:
     per_channel[CHANNEL_INDEX["tongueOut"], _TONGUE] = _TONGUE_REACH
 
     def faps(state: FaceState) -> NDArray[np.float64]:
-        values = channel_vector(state.channels) @ per_channel
+        channels = channel_vector(state.channels)
+        channels[_MOUTH_CLOSE] = min(channels[_MOUTH_CLOSE], channels[_JAW_OPEN])
+        values = channels @ per_channel
         pose, left, right = state.pose, state.eye_gaze("Left"), state.eye_gaze("Right")
         values[_ANGLES] = _ANGLE_UNITS * (
             pose.yaw,
@@ -128,16 +149,15 @@ def without_presets(sequence: FapSequence) -> FapSequence:
 
 
 def fap_states(sequence: FapSequence) -> list[FaceState]:
-    """A state for each frame. FAPs that are not set are free to follow, as lips follow the jaw."""
+    """A state for each frame. FAPs that are not set stay near rest or ride on the jaw."""
     return list(play_faps(sequence))
 
 
 def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
-    meter, movements = node_movements()
-    meant, effects = _meant(sequence) & meter.mask, meter.values(movements)
-    sneers = [(channel, brow) for channel, brow in _SNEERS if meant[brow] and effects[channel, brow] < 0]
+    meant = _meant(sequence)
+    witnesses = _witnesses(meant)
     regions = [
-        _Region(prefixes, faps)
+        _Region(prefixes, faps, _unset(numbers, meant))
         for prefixes, numbers in _REGIONS
         if (faps := [fap for fap in fap_table() if fap.number in numbers and meant[fap.index]])
     ]
@@ -146,62 +166,102 @@ def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
         direct = Gaze(*eyes[:2]).channels("Left") | Gaze(*eyes[2:]).channels("Right")
         direct["tongueOut"] = min(1.0, max(0.0, values[_TONGUE] / _TONGUE_REACH))
         channels = channel_vector(direct)
+        limits = np.ones(len(CHANNELS))
+        for channel, rows in witnesses:
+            limits[channel] = min(limits[channel], (rows @ values).max(initial=0.0) / _FULL_WITNESS)
         for region in regions * _ROUNDS:
-            region.solve(values, channels)
-            for channel, brow in sneers:
-                channels[channel] = min(channels[channel], max(0.0, values[brow] / effects[channel, brow]))
+            region.solve(values, limits, channels)
+        channels[_JAW_OPEN] += channels[_MOUTH_CLOSE]
         if sequence.presets is not None:
             channels += sequence.presets[number] @ _preset_channels()
         named = dict(zip(CHANNELS, channels.clip(0, 1).tolist(), strict=True))
-        named["mouthClose"] = min(named["mouthClose"], named["jawOpen"])
         yield FaceState(number / sequence.fps, channels=named, pose=Pose(yaw, pitch, roll))
 
 
 def _meant(sequence: FapSequence) -> NDArray[np.bool_]:
-    """The FAPs to meet. Programs that move only the inner or only the outer lips flag the others at 0."""
-    mask, moving = sequence.mask.copy(), np.count_nonzero(sequence.values, axis=0)
+    """The FAPs to meet. Many programs flag at 0 what they do not animate: most FAPs, or one lip contour."""
+    moving = np.count_nonzero(sequence.values, axis=0) > 0
+    mask = moving if sequence.mask.sum() > 2 * moving.sum() else sequence.mask.copy()
     outer, inner = np.array(_LIP_PAIRS).T
     for contour, other in ((outer, inner), (inner, outer)):
         if not moving[contour].any():
             mask[contour] &= not moving[other].any()
-    return mask
+    return mask & node_movements()[0].mask
+
+
+def _witnesses(meant: NDArray[np.bool_]) -> list[tuple[int, NDArray[np.float64]]]:
+    """A channel, and K x 68: from FAP values to the centimetres by which each witness asks for it."""
+    meter, movements = node_movements()
+    carried = meter.values(movements[_JAW_OPEN])
+    witnesses = []
+    for channel, from_jaw, named in _WITNESSES:
+        for side in ("Left", "Right"):
+            signs = {name.format(side[0].lower()): sign for name, sign in named.items()}
+            faps = [fap for fap in fap_table() if meant[fap.index] and fap.name.removesuffix("_o") in signs]
+            rows = np.zeros((len(faps), FAP_COUNT))
+            for row, fap in zip(rows, faps, strict=True):
+                row[_OPEN_JAW] = -carried[fap.index] * from_jaw / carried[_OPEN_JAW]
+                row[fap.index] = 1
+                row *= signs[fap.name.removesuffix("_o")] * meter.units[fap.unit]
+            witnesses.append((CHANNEL_INDEX[channel.format(side)], rows))
+    return witnesses
+
+
+def _unset(numbers: Iterable[int], meant: NDArray[np.bool_]) -> list[Fap]:
+    """The FAPs to hold at rest. A lip's inner and outer contours speak for each other."""
+    spoken_for = {fap.name.removesuffix("_o") for fap in fap_table() if meant[fap.index]}
+    faps = (fap_table()[number - 1] for number in numbers)
+    return [
+        f for f in faps if node_movements()[0].mask[f.index] and f.name.removesuffix("_o") not in spoken_for
+    ]
 
 
 class _Region:
-    """Bounded least squares, from some FAPs to the channels that start with one of `prefixes`."""
+    """Bounded least squares, from some FAPs to the channels that start with one of `prefixes`.
 
-    def __init__(self, prefixes: tuple[str, ...], faps: list[Fap]) -> None:
+    Here mouthClose stands for a jaw that opens behind shut lips, so that it can never exceed jawOpen.
+    """
+
+    def __init__(self, prefixes: tuple[str, ...], faps: list[Fap], unset: list[Fap]) -> None:
         meter, movements = node_movements()
         self._channels = np.flatnonzero([name.startswith(prefixes) for name in CHANNELS])
         self._faps = [fap.index for fap in faps]
         self._weights = np.array([meter.units[fap.unit] * _weight(fap) for fap in faps])
-        self._effects = meter.values(movements)[:, self._faps] * self._weights
+        effects = meter.values(movements)
+        held = effects[:, [fap.index for fap in unset]] * [meter.units[fap.unit] for fap in unset]
+        if not set(self._faps).isdisjoint(_ON_JAW):
+            held[_JAW_OPEN] = 0
+        effects[_MOUTH_CLOSE] += effects[_JAW_OPEN]
+        self._effects = effects[:, self._faps] * self._weights
         for left, right in _SIDEWAYS:  # exact opposites, or the two together would serve to stretch
             self._effects[left] = (self._effects[left] - self._effects[right]) / 2
             self._effects[right] = -self._effects[left]
         costs = [_cost(CHANNELS[channel]) for channel in self._channels]
-        self._system = np.vstack([self._effects[self._channels].T, np.diag(costs)])
+        self._system = np.vstack(
+            [np.c_[self._effects, _UNSET_WEIGHT * held][self._channels].T, np.diag(costs)]
+        )
 
-    def solve(self, values: NDArray[Any], channels: NDArray[np.float64]) -> None:
+    def solve(self, values: NDArray[Any], limits: NDArray[Any], channels: NDArray[np.float64]) -> None:
         """Set this region's part of the 52 `channels`, for what the others leave undone."""
         channels[self._channels] = 0
         target = np.zeros(len(self._system))
         asked = values[self._faps] * self._weights
         # Neighbours may do part of the work, but no muscle here fights them.
         target[: len(asked)] = (asked - channels @ self._effects).clip(asked.clip(max=0), asked.clip(min=0))
-        allowed = np.ones(len(self._channels), np.bool_)
-        while True:
-            channels[self._channels[allowed]] = _bounded_fit(self._system[:, allowed], target)
-            weaker = [min(pair, key=channels.item) for pair in _OPPOSED if min(map(channels.item, pair)) > 0]
-            if not weaker:
+        for _ in range(_REFITS):
+            allowed = limits[self._channels] > 1e-6
+            free = self._channels[allowed]
+            channels[self._channels] = 0
+            if len(free):
+                channels[free] = _bounded_fit(self._system[:, allowed], target, limits[free])
+            limits = limits.copy()
+            for mine, other in (_OPPOSED.T, _OPPOSED.T[::-1]):
+                np.minimum.at(limits, mine, ramp(channels[other] - channels[mine], _LEAD, 0))
+            if (channels <= limits + 1e-6).all():
                 return
-            channels[weaker] = 0
-            allowed &= ~np.isin(self._channels, weaker)
 
 
 def _weight(fap: Fap) -> float:
-    if "cornerlip" in fap.name:
-        return _CORNER_WEIGHTS[fap.direction]
     return _LID_WEIGHT if fap.unit == "IRISD" else _DEPTH_WEIGHT if fap.direction == "forward" else 1.0
 
 
@@ -209,11 +269,11 @@ def _cost(channel: str) -> float:
     return _COST * next((factor for start, factor in _COST_FACTORS.items() if channel.startswith(start)), 1.0)
 
 
-def _bounded_fit(system: NDArray[Any], target: NDArray[Any]) -> NDArray[np.float64]:
+def _bounded_fit(system: NDArray[Any], target: NDArray[Any], limits: NDArray[Any]) -> NDArray[np.float64]:
     from scipy.optimize import lsq_linear, nnls
 
-    solved = nnls(system, target, maxiter=50 * len(target))[0]  # ten times as fast, and seldom above 1
-    return solved if solved.max() <= 1 else lsq_linear(system, target, (0, 1), "bvls").x
+    solved = nnls(system, target, maxiter=50 * len(target))[0]  # ten times as fast, and seldom too high
+    return solved if (solved <= limits).all() else lsq_linear(system, target, (0, limits), "bvls").x
 
 
 @cache
