@@ -102,6 +102,30 @@ def test_the_wheel_has_no_jump_all_the_way_round(wheel, radius):
     assert faces.any() == (radius > 0)
 
 
+def test_the_wheel_passes_through_every_word(wheel):
+    for word in wheel.words.values():
+        named = make_emotion(word.name, wheel=wheel).values
+        for up, right in ((0.02, 0), (-0.02, 0), (0, 0.02), (0, -0.02)):
+            place = {"activation": word.place.activation + up, "evaluation": word.place.evaluation + right}
+            assert np.abs(make_emotion(**place, wheel=wheel).values - named).max() <= 6, word.name
+
+
+@pytest.mark.parametrize("variant", [1, 3])
+def test_the_face_changes_smoothly_from_afraid_to_suspicious(wheel, variant):
+    path = np.r_[np.linspace((1.4, -2.0), (0.4, -2.1), 25), np.linspace((0.4, -2.1), (0.2, -2.79), 25)]
+    states = [make_emotion(activation=a, evaluation=e, variant=variant, wheel=wheel).state() for a, e in path]
+    if variant == 1:  # the third leaves the lips unset, and the player treats those differently from 0
+        assert np.abs(np.diff([list(state.channels.values()) for state in states], axis=0)).max() < 0.25
+    assert max(state.channels["mouthSmileLeft"] for state in states) < 0.15
+
+
+def test_only_pleasant_words_smile_in_any_variant(wheel):
+    for word in wheel.words.values():
+        for variant in range(1, wheel.variants(word) + 1):
+            smile = make_emotion(word.name, variant=variant, wheel=wheel).state().channels["mouthSmileLeft"]
+            assert smile > 0.25 if "joy" in wheel.shares(word) else smile < 0.15, (word.name, variant)
+
+
 def test_the_nearer_archetype_weighs_more_and_a_calm_pleasant_face_is_not_sad(wheel):
     shares = make_emotion(activation=3.0, evaluation=1.0, wheel=wheel).shares
     assert shares["surprise"] > shares["fear"] > 0

@@ -56,7 +56,7 @@ class Emotion:
         return fap_states(self.sequence(onset=0, hold=0, release=0))[0]
 
     def summary(self) -> str:
-        recipe = " + ".join(f"{share:.0%} {name}" for name, share in self.shares.items())
+        recipe = " + ".join(f"{share:.0%} {name}" for name, share in self.shares.items() if share > 0.005)
         where = f"activation {self.place.activation:g}, evaluation {self.place.evaluation:g}"
         if not self.values.any():
             return f"{where}: the neutral face"

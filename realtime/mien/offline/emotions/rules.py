@@ -4,7 +4,7 @@ Rule 2 differs from print, where it does not give the paper's own Table 2: the n
 and both the centre and the length of a range are scaled.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -48,10 +48,14 @@ def merge_profiles(first: FapProfile, second: FapProfile, weight: float) -> FapP
     return merged
 
 
-def fade_profiles(first: FapProfile, second: FapProfile, weight: float) -> FapProfile:
-    """A plain weighted mean, in which a FAP that is not involved counts as 0."""
-    numbers = sorted({*first, *second})
-    return {n: _mean(first.get(n, _NEUTRAL), second.get(n, _NEUTRAL), weight) for n in numbers}
+def mix_profiles(weighted: Sequence[tuple[FapProfile, float]]) -> FapProfile:
+    """A plain weighted sum, in which a FAP that is not involved counts as 0."""
+    mixed: dict[int, Range] = {}
+    for profile, weight in weighted:
+        for number, span in profile.items():
+            low, high = mixed.get(number, _NEUTRAL)
+            mixed[number] = Range(low + weight * span.low, high + weight * span.high)
+    return dict(sorted(mixed.items()))
 
 
 def _mean(one: Range, other: Range, weight: float) -> Range:

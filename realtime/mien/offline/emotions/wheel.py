@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from statistics import fmean
 
 from mien.errors import MienError, did_you_mean
-from mien.offline.emotions.rules import FapProfile, fade_profiles, merge_profiles, scale_profile
+from mien.offline.emotions.rules import FapProfile, merge_profiles, mix_profiles, scale_profile
 from mien.textfile import name_key
 
 WHEEL_LIMIT = 5.0
@@ -15,6 +15,8 @@ _CATEGORY_REACH = 0.15  # of the way to the next archetype
 # Sadness and joy are neighbours at the wheel's foot, but do not blend: the neutral face stands between them,
 # unless an archetype lies that near to it.
 _FOOT, _FOOT_DEGREES = 270.0, 20.0
+# In the wheel's units: a word is felt up to the first distance, and outweighs the rules within the second.
+_WORD_REACH, _WORD_HOLD = 1.4, 0.8
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,11 @@ class Word:
     weight: float | None = None
     """The first archetype's share, where it is known; else the angles give it."""
 
+    @property
+    def has_recipe(self) -> bool:
+        """Whether it has a face of its own, or takes the one at its place. The centre's is neutral."""
+        return bool(self.archetypes) or self.level is not None or not self.place.radius
+
 
 @dataclass(frozen=True)
 class Wheel:
@@ -81,6 +88,48 @@ class Wheel:
 
     def shares(self, word: Word) -> dict[str, float]:
         """Each archetype's weight in a word; the nearer weighs more. The rest of 1 is the neutral face's."""
+        shares: dict[str, float] = {}
+        for part, weight in self._parts(word):
+            for name, share in self._shares_by_rule(part).items():
+                shares[name] = shares.get(name, 0.0) + weight * share
+        return dict(sorted(shares.items(), key=lambda item: -item[1]))
+
+    def variants(self, word: Word) -> int:
+        return max((len(self.archetypes[name].profiles) for name in self.shares(word)), default=1)
+
+    def listing(self) -> str:
+        rows = [f"{'word':<16}activation  evaluation  made of"]
+        for word in sorted(self.words.values(), key=lambda word: word.name):
+            made_of = " and ".join(self.shares(word))
+            rows.append(f"{word.name:<16}{word.place.activation:10g}  {word.place.evaluation:10g}  {made_of}")
+        return "\n".join(row.rstrip() for row in rows)
+
+    def profile(self, word: Word, variant: int = 1) -> FapProfile:
+        if self.shares(word) and not 1 <= variant <= (most := self.variants(word)):
+            raise MienError(f"there is no variant {variant} of this emotion: it has {most}, counted from 1")
+        return mix_profiles([(self._by_rule(part, variant), weight) for part, weight in self._parts(word)])
+
+    def _parts(self, word: Word) -> list[tuple[Word, float]]:
+        """What a place is made of: the words near it, by Shepard's interpolation, and the rules' own result.
+
+        The words' recipes do not follow from their angles, so the rules alone would jump at each word.
+        """
+        if word.has_recipe:
+            return [(word, 1.0)]
+        firsts = {near.place: near for near in reversed(list(self.words.values())) if near.has_recipe}
+        parts = [(word, (1 / _WORD_HOLD - 1 / _WORD_REACH) ** 2)]
+        for place, near in firsts.items():
+            distance = math.dist(astuple(place), astuple(word.place))
+            if distance < 1e-6:
+                return [(near, 1.0)]
+            if distance < _WORD_REACH:
+                parts.append((near, (1 / distance - 1 / _WORD_REACH) ** 2))
+        total = sum(weight for _, weight in parts)
+        return [(part, weight / total) for part, weight in parts]
+
+    def _shares_by_rule(self, word: Word) -> dict[str, float]:
+        if not (word.place.radius or word.level):
+            return {}
         if len(word.archetypes) == 1:
             return {word.archetypes[0]: 1.0}
         angles = {name: archetype.place.angle for name, archetype in self.archetypes.items()}
@@ -95,23 +144,11 @@ class Wheel:
         shares = {first: weight, second: 1 - weight}
         return {name: share for name, share in shares.items() if name and share > 1e-9}
 
-    def variants(self, word: Word) -> int:
-        return max((len(self.archetypes[name].profiles) for name in self.shares(word)), default=1)
-
-    def listing(self) -> str:
-        rows = [f"{'word':<16}activation  evaluation  made of"]
-        for word in sorted(self.words.values(), key=lambda word: word.name):
-            made_of = " and ".join(self.shares(word)) if word.place.radius else ""
-            rows.append(f"{word.name:<16}{word.place.activation:10g}  {word.place.evaluation:10g}  {made_of}")
-        return "\n".join(row.rstrip() for row in rows)
-
-    def profile(self, word: Word, variant: int = 1) -> FapProfile:
-        shares = self.shares(word)
+    def _by_rule(self, word: Word, variant: int) -> FapProfile:
+        shares = self._shares_by_rule(word)
         parents = [self.archetypes[name] for name in shares]
-        if not parents or not (word.place.radius or word.level):
+        if not parents:
             return {}
-        if not 1 <= variant <= (most := self.variants(word)):
-            raise MienError(f"there is no variant {variant} of this emotion: it has {most}, counted from 1")
         level = word.level
         if level is None:
             radius = fmean([parent.place.radius for parent in parents], list(shares.values()))
@@ -124,7 +161,7 @@ class Wheel:
         merged = merge_profiles(profiles[0], profiles[1], weight)
         # Rules 3 and 4 ignore the weight, so alone they would jump at each archetype. A point close to one
         # is in its category, which fades into the rules' result.
-        blend = min(weight, 1 - weight) / _CATEGORY_REACH
-        if word.archetypes or blend >= 1:
-            return merged
-        return fade_profiles(merged, profiles[weight < 0.5], blend)
+        blend = 1.0 if word.archetypes else min(1.0, min(weight, 1 - weight) / _CATEGORY_REACH)
+        # A FAP that rule 3 cancels stays set, at 0: unset, a corner of the mouth would sink with the jaw.
+        nearer, farther = profiles if weight >= 0.5 else profiles[::-1]
+        return mix_profiles([(merged, blend), (nearer, 1 - blend), (farther, 0.0)])
