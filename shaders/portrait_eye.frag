@@ -79,5 +79,6 @@ void main() {
 
     float changed = smoothstep(0.0, 0.03, length(glance) + abs(top - upper) + abs(bottom - lower));
     float within = smoothstep(0.0, 0.1, arch);
+    if (changed * within == 0.0) discard;
     fragment = vec4(creased(mix(photo_at(pixel), colour, changed * within)), 1.0);
 }

@@ -2,14 +2,11 @@
 #include "portrait_view.glsl"
 
 in vec3 position;
-in vec2 on_skull;  // centimetres from the middle of the resting lips, y up
-in vec3 inside;    // centimetres under the upper lip and over the lower; -1 to 1 between the corners
+in vec2 on_mouth;  // centimetres from the middle of the resting lips, y up
 
-out vec2 skull_place;
-out vec3 opening;
+out vec2 at;
 
 void main() {
-    skull_place = on_skull;
-    opening = inside;
+    at = on_mouth;
     place(position);
 }

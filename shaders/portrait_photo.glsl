@@ -1,4 +1,4 @@
-uniform sampler2D photo;
+uniform sampler2D photo;  // premultiplied
 uniform vec2 photo_size;
 uniform sampler2D creases;
 uniform vec3 left_creases;
@@ -7,9 +7,13 @@ uniform vec3 right_creases;
 in vec2 pixel;
 in vec2 face_place;
 
-// Past its edges, which a turning head can draw in, the photo is mirrored.
+// Past its edges, which a turning head can draw in, the photo's last pixels go on.
+vec4 layer_at(vec2 at) {
+    return texture(photo, (at + 0.5) / photo_size);
+}
+
 vec3 photo_at(vec2 at) {
-    return texture(photo, 1.0 - abs(1.0 - abs((at + 0.5) / photo_size))).rgb;
+    return layer_at(at).rgb;
 }
 
 // Shade on skin is redder than grey.

@@ -4,5 +4,6 @@
 out vec4 fragment;
 
 void main() {
-    fragment = vec4(creased(photo_at(pixel)), 1.0);
+    vec4 skin = layer_at(pixel);
+    fragment = vec4(creased(skin.rgb), skin.a);
 }

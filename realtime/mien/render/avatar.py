@@ -18,6 +18,7 @@ class Avatar(Protocol):
     These attributes are optional, so read them with `getattr`:
 
     - `smooth = True`: its picture has no hard edges to antialias.
+    - `cut_out`: whether to leave out its own backdrop. The stage sets it over a key colour or transparency.
     - `body`: whether it leans and breathes. It can be assigned at any time.
     - `expression_names`: its own expressions, each of which a channel of that name shows.
     - `abilities`: a short phrase for what works on it.

@@ -33,6 +33,12 @@ def parse_background(text: str) -> tuple[float, float, float, float]:
     return (0.0, 0.0, 0.0, 0.0) if text.strip().casefold() == TRANSPARENT else (*parse_colour(text), 1.0)
 
 
+def is_key(background: tuple[float, float, float, float]) -> bool:
+    """Whether a background is there to be replaced: transparent, or vivid as a green screen is."""
+    *colour, alpha = background
+    return not alpha or max(colour) - min(colour) > 0.35
+
+
 @dataclass(frozen=True, kw_only=True)
 class Light:
     """The key light, in degrees from the camera: yaw to picture right, pitch up; and the exposure."""

@@ -13,7 +13,7 @@ from mien.face.easing import RestEaser
 from mien.face.state import FaceState
 from mien.render.avatar import Avatar
 from mien.render.gl import Texture
-from mien.render.look import BACKGROUND, parse_background
+from mien.render.look import BACKGROUND, is_key, parse_background
 from mien.render.smoothing import smooth_edges
 
 MAX_SIDE = 8192
@@ -60,6 +60,8 @@ class Stage:
         GL.glClearColor(*background)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         GL.glEnable(GL.GL_DEPTH_TEST)
+        if hasattr(self.avatar, "cut_out"):
+            self.avatar.cut_out = is_key(background)
         self.avatar.draw(width, height)
         _reset_switches()
         if self._samples:

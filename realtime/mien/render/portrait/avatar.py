@@ -11,11 +11,12 @@ from mien.face.state import FaceState
 from mien.face.wireframe import canonical_face, wireframe
 from mien.render.gl import Mesh, Program, Texture, blend_over
 from mien.render.portrait import creases, eyes
+from mien.render.portrait.matte import Matte
 from mien.render.portrait.motion import ChannelMotion, Motion, placed_motion
 from mien.render.portrait.mouth import Mouth
 from mien.render.portrait.photo import Floats, Portrait
 from mien.render.portrait.skin import Skin
-from mien.render.portrait.topology import EYES, OUTLINE
+from mien.render.portrait.topology import EYES
 
 _DEPTH_RANGE = 80.0  # centimetres before and behind the face
 
@@ -24,14 +25,21 @@ class PortraitAvatar:
     """The photo is fitted whole into the viewport.
 
     A smile or an open mouth in the photo is undone first, so that a resting performer gives a resting face.
-    With `keep_expression`, the photo as it is stands for rest.
+    With `keep_expression`, the photo as it is stands for rest. With `follow_landmarks`, a state's landmarks
+    are where the nodes go, in the photo's pixels, before the head turns.
     """
 
     smooth = True
     """It has no hard edges, so it needs no antialiasing."""
 
-    def __init__(self, portrait: Portrait, *, keep_expression: bool = False) -> None:
+    def __init__(
+        self, portrait: Portrait, *, keep_expression: bool = False, follow_landmarks: bool = False
+    ) -> None:
+        self._follow_landmarks = follow_landmarks
+        self.cut_out = False
+        """Whether the person is drawn without the photo's backdrop. It can be assigned."""
         self._portrait = portrait
+        self._matte = Matte(portrait)
         self._driver = ChannelMotion(portrait, keep_expression=keep_expression)
         self._motion = self._driver(FaceState(0.0))
         self._placed: Motion | None = None
@@ -43,27 +51,33 @@ class PortraitAvatar:
         self._mouth = Mouth(portrait, skin, rest, _white(portrait, self._eyes))
 
         self._resources = ExitStack()
-        self._photo = self._own(Texture(np.zeros((1, 1, 3), np.uint8)))
-        self._photo_scale = 0.0
+        blank = np.zeros((1, 1, 3), np.uint8)
+        self._photo, self._wider, self._backdrop = (self._own(Texture(blank)) for _ in range(3))
+        self._photo_scale, self._photo_is_cut = 0.0, False
         self._creases = self._own(Texture(creases.crease_picture()))
         self._skin_program = self._own(Program("portrait.vert", "portrait_skin.frag"))
+        self._plain_program = self._own(Program("portrait.vert", "portrait_plain.frag"))
         self._eye_program = self._own(Program("portrait.vert", "portrait_eye.frag"))
         self._mouth_program = self._own(Program("portrait_mouth.vert", "portrait_mouth.frag"))
         self._mouth_textures = self._textures(self._mouth.pictures)
         self._eye_textures = [self._textures(eye.pictures) for eye in self._eyes]
 
-        # The whole picture lies behind the skin, as two more triangles.
         right, bottom = np.subtract(portrait.size, 0.5)
-        far = 0.9 * _DEPTH_RANGE * portrait.pixels_per_cm
-        self._corners = np.array([(x, y, far) for y in (-0.5, bottom) for x in (-0.5, right)])
-        pixels = np.r_[skin.pixels, self._corners]
-        on_face = np.full((len(pixels), 2), np.nan)
-        on_face[: skin.face_count] = canonical_face()[0][:, :2]
-        on_face[skin.face_count : -4] = np.resize(on_face[OUTLINE], (len(skin.pixels) - skin.face_count, 2))
-        on_face[-4:] = creases.REACH
-        attributes = {"position": pixels, "source": pixels[:, :2], "on_face": on_face / creases.REACH}
-        backdrop = len(skin.pixels) + np.array([[0, 1, 2], [1, 3, 2]])
-        self._skin_mesh = self._own(Mesh(self._skin_program, np.r_[skin.triangles, backdrop], attributes))
+        corners = np.array([(x, y, 0) for y in (-0.5, bottom) for x in (-0.5, right)])
+        sheet = {"position": corners, "source": corners[:, :2], "opacity": np.ones(4)}
+        self._backdrop_mesh = self._own(Mesh(self._plain_program, [[0, 1, 2], [1, 3, 2]], sheet))
+        on_face = np.zeros((len(skin.pixels), 2))
+        on_face[: skin.face_count] = canonical_face()[0][:, :2] / creases.REACH
+        attributes = {
+            "position": skin.pixels,
+            "source": skin.pixels[:, :2],
+            "on_face": on_face,
+            "opacity": skin.opacity,
+        }
+        self._surroundings_mesh = self._own(
+            Mesh(self._plain_program, np.r_[skin.rings, skin.skirt], attributes)
+        )
+        self._skin_mesh = self._own(Mesh(self._skin_program, skin.triangles, attributes))
         self._eye_meshes = [
             self._own(Mesh(self._eye_program, self._triangles_near(eye), attributes)) for eye in self._eyes
         ]
@@ -73,6 +87,8 @@ class PortraitAvatar:
     def update(self, state: FaceState) -> None:
         """A state that carries nothing but its time leaves the face at rest."""
         self._motion = self._driver(state)
+        if self._follow_landmarks and len(state.landmarks):
+            self._motion = placed_motion(self._portrait, state.landmarks, self._motion)
 
     def draw(self, width: int, height: int) -> None:
         motion = self._placed or self._motion
@@ -80,14 +96,14 @@ class PortraitAvatar:
         self._fit_photo(scale)
         vertices = self._skin.deformed(motion.nodes)
         pixels = self._portrait.to_pixels(self._skin.posed(vertices, motion.pose))
-        pixels[:, 2] += self._skin.depths * self._portrait.pixels_per_cm
-        for mesh in (self._skin_mesh, *self._eye_meshes):
-            mesh.write("position", np.r_[pixels, self._corners])
+        for mesh in (self._surroundings_mesh, self._skin_mesh, *self._eye_meshes):
+            mesh.write("position", pixels)
         for name, values in self._mouth.attributes(vertices, motion).items():
             self._mouth_mesh.write(name, values)
 
         view = {
             "photo_size": self._portrait.size,
+            "drop": self.cut_out * (1 - scale * self._portrait.size[1] / height),  # a bust must not float
             "zoom": (
                 2 * scale / width,
                 -2 * scale / height,
@@ -98,6 +114,16 @@ class PortraitAvatar:
         planes = [GL.GL_CLIP_DISTANCE0 + edge for edge in range(4)]  # the photo's edges
         for plane in planes:
             GL.glEnable(plane)
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        if not self.cut_out:
+            self._plain_program.use(photo=self._backdrop, **view)
+            self._backdrop_mesh.draw()
+        blend_over()
+        self._plain_program.use(photo=self._photo if self.cut_out else self._wider, **view)
+        self._surroundings_mesh.draw(slice(len(self._skin.rings)))
+        self._plain_program.use(photo=self._photo)
+        self._surroundings_mesh.draw(slice(len(self._skin.rings), None))
+        GL.glEnable(GL.GL_DEPTH_TEST)
         self._skin_program.use(**skin)
         self._skin_mesh.draw()
         GL.glDepthFunc(GL.GL_LEQUAL)
@@ -106,7 +132,6 @@ class PortraitAvatar:
             self._eye_meshes[side].draw()
         GL.glDepthFunc(GL.GL_LESS)
         GL.glDisable(GL.GL_DEPTH_TEST)
-        blend_over()
         self._mouth_program.use(**view, **self._mouth_textures, **self._mouth.uniforms(vertices, motion))
         self._mouth_mesh.draw()
         for plane in planes:
@@ -114,7 +139,7 @@ class PortraitAvatar:
 
     def place_nodes(self, nodes: Floats) -> None:
         """From now on, whatever the state, hold the wireframe's nodes at these N x 2 pixels."""
-        self._placed = placed_motion(self._portrait, nodes)
+        self._placed = placed_motion(self._portrait, nodes, self._motion)
 
     def close(self) -> None:
         self._resources.close()
@@ -134,9 +159,13 @@ class PortraitAvatar:
     def _fit_photo(self, scale: float) -> None:
         """Keep about one texel to a pixel: more would shimmer, and mipmaps blur skin that is squeezed."""
         scale = min(1.0, scale)
-        if not scale <= self._photo_scale <= 1.3 * scale:
-            self._photo_scale = scale
-            self._photo.write(cv2.cvtColor(self._portrait.shrunk(scale).image, cv2.COLOR_BGR2RGB))
+        if scale <= self._photo_scale <= 1.3 * scale and self._photo_is_cut == self.cut_out:
+            return
+        self._photo_scale, self._photo_is_cut = scale, self.cut_out
+        photo: Any = cv2.cvtColor(self._portrait.shrunk(scale).image, cv2.COLOR_BGR2RGB)
+        layers = (self._matte.cut_out(photo),) if self.cut_out else self._matte.layers(photo)
+        for texture, layer in zip((self._photo, self._wider, self._backdrop), layers, strict=False):
+            texture.write(layer)
 
 
 def _white(portrait: Portrait, both_eyes: list[eyes.Eye]) -> Floats:

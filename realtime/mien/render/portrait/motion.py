@@ -1,6 +1,7 @@
 """What moves a portrait, and how channels become that: the built-in head's movements, scaled by FAPUs."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -22,9 +23,16 @@ _JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = map(CHANNEL_INDEX.__getitem__, ("jawOpen"
 _JAW = [index for name, index in CHANNEL_INDEX.items() if name.startswith(("jaw", "tongue"))]
 _CHEEK_PUFF = CHANNEL_INDEX["cheekPuff"]
 _PUFF = {"ear_bottom": 0.35, "jaw_upper": 0.5, "jaw_corner": 0.42, "jaw_lower": 0.2}  # of the outline
-_JAW_DROP = 3.3  # centimetres, of the lower lip
-_JAW_NARROWING = 0.13  # of the mouth
-_JAW_SHARE = 0.92  # of the lower lip's drop with the jaw, that its teeth make
+# How far nodes sink under a wide jaw, in centimetres, by the start of their names; the first match counts.
+_JAW_DROPS = {
+    "inner_lip_lower": 3.0, "lip_lower": 2.95, "inner_lip_upper": -0.22, "lip_upper": -0.16,
+    "inner_mouth_corner": 1.15, "mouth_corner": 1.15, "chin_corner": 2.35, "chin_side": 2.6, "chin": 2.68,
+    "jaw_lower": 1.85, "jaw_corner": 1.4, "jaw_upper": 0.85, "ear_bottom": 0.35, "cheek_lower": 1.55,
+    "cheek_inner": 0.12, "cheek_": 0.65,
+}  # fmt: skip
+_JAW_NARROWING = {"mouth": 0.08, "cheek": 0.05}  # of their widths
+_JAW_SHARE = 0.88  # of the lower lip's drop with the jaw, that its teeth make
+_BARED = 1.15  # centimetres that the lower lip can sink on its teeth; less on an open jaw
 _SMILE_PULL = np.array([0.78, 0.85, -0.5])  # centimetres out, up and forward: toward the cheekbone
 _SMILE_REACH = (3.5, 7.0)  # below the mouth, and above it
 _UNDONE_SHARE = 0.75  # of a photo's own smile; all of it would pinch the corners
@@ -54,20 +62,20 @@ class Motion:
 def _source_face() -> tuple[Floats, Floats]:
     """The head's nodes, and 52 x N x 3 displacements.
 
-    Its smile and frown suit a sculpted face and are caricatures on a photo. Its lips shut over an open jaw
-    by contact, which a photo's cannot.
+    Its smile, frown and jaw suit a sculpted face and are caricatures on a photo. Its lips shut over an
+    open jaw by contact, which a photo's cannot.
     """
     head, names = MuscleHead(), wireframe().names
     shapes = np.array(head.node_displacements, np.float64)
     shapes[_SMILES] = _smile(1), _smile(-1)
     shapes[_FROWNS] *= 0.75
     jaw, corners = shapes[_JAW_OPEN], np.array(["mouth_corner" in name for name in names])
-    jaw *= _JAW_DROP / -jaw[names.index("inner_lip_lower"), 1]
-    jaw[["lip_upper" in name for name in names], 1] *= 0.2
-    jaw[corners, 1] = -0.42 * _JAW_DROP
-    jaw[[name.startswith("chin") for name in names], 1] *= 1.12
     lips = np.array(["lip_" in name for name in names])
-    jaw[lips | corners, 0] = -_JAW_NARROWING * wireframe().rest[lips | corners, 0]
+    jaw[:] = 0
+    jaw[:, 1] = [-next((cm for part, cm in _JAW_DROPS.items() if name.startswith(part)), 0) for name in names]
+    jaw[:, 2] = 0.5 * jaw[:, 1].clip(max=0)  # it swings back as it drops
+    for part, nodes in (("mouth", lips | corners), ("cheek", np.char.startswith(names, "cheek_"))):
+        jaw[nodes, 0] = -_JAW_NARROWING[part] * wireframe().rest[nodes, 0]
     shapes[_MOUTH_CLOSE] = 0
     shapes[_MOUTH_CLOSE, lips, 1] = jaw[corners, 1].mean() - jaw[lips, 1]
     shapes[_MOUTH_CLOSE, names.index("chin"), 1] = -0.3 * jaw[names.index("chin"), 1]
@@ -97,7 +105,9 @@ class ChannelMotion:
             self._own[_SMILES] *= _UNDONE_SHARE
         self._keep = keep_expression
         relaxed = portrait.to_head(portrait.points[landmark_indices()]) - np.tensordot(self._own, shapes, 1)
-        self._shapes = shapes * _fapu_scales(relaxed, source)
+        self.units = fap_units(relaxed, wireframe().feature_points)
+        """The portrait's FAPUs, in centimetres."""
+        self._shapes = shapes * fapu_scales(self.units, fap_units(source, wireframe().feature_points))
         self._shapes[_SMILES, :, 1] += _thinning(relaxed) / 2
         self._jaw_shapes = self._shapes[_JAW, wireframe().nodes("lip_lower")[0]]
 
@@ -131,10 +141,9 @@ def _thinning(nodes: Floats) -> Floats:
     return rises
 
 
-def _fapu_scales(target: Floats, source: Floats) -> Floats:
+def fapu_scales(target_units: Mapping[str, float], source_units: Mapping[str, float]) -> Floats:
     """Nodes x 3: the target's FAPU over the source's, in the unit that MPEG-4 moves each region by."""
     frame = wireframe()
-    target_units, source_units = (fap_units(face, frame.feature_points) for face in (target, source))
     ratio = {unit: np.clip(target_units[unit] / source_units[unit], *_FAPU_RATIOS) for unit in source_units}
     mouth = ramp(frame.rest[:, 1], 0.0, frame.rest[frame.feature_points["9.15"], 1])[:, None]
     scales = mouth * (ratio["MW"], ratio["MNS"], ratio["MNS"])
@@ -143,8 +152,13 @@ def _fapu_scales(target: Floats, source: Floats) -> Floats:
     return scales
 
 
-def placed_motion(portrait: Portrait, nodes: Floats) -> Motion:
-    """The motion that takes the wireframe's nodes to these N x 2 pixels."""
+def placed_motion(portrait: Portrait, nodes: Floats, motion: Motion) -> Motion:
+    """`motion`, changed across the picture so that it takes the wireframe's nodes to these N x 2 pixels."""
     flat = (nodes - portrait.nodes) @ np.linalg.inv(portrait.axes[:2, :2])
-    shifts = np.c_[flat, np.zeros(len(flat))]
-    return Motion(shifts, shifts[wireframe().nodes("chin_bottom")[0]])
+    shifts = np.c_[flat, motion.nodes[:, 2]]
+    # Landmarks lag behind a wide jaw's chin, so the lower teeth go by the lip, which bares only so much.
+    lip, chin = wireframe().nodes("inner_lip_lower", "chin")
+    jaw = motion.jaw.copy()
+    jaw[0] += shifts[chin, 0] - motion.nodes[chin, 0]
+    jaw[1] = min(jaw[1], shifts[lip, 1] + _BARED / (1 - 0.35 * min(shifts[lip, 1], 0)))
+    return replace(motion, nodes=shifts, jaw=jaw)

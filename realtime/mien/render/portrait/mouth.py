@@ -7,37 +7,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.easing import ramp
+from mien.face.state import Pose
 from mien.render.portrait import teeth
 from mien.render.portrait.motion import Motion
 from mien.render.portrait.photo import Floats, Portrait, as_texture
 from mien.render.portrait.skin import Skin, turned
 from mien.render.portrait.topology import LOWER_LIP, UPPER_LIP
 
-_COLUMNS = 41
-_OVERLAP = 0.2  # centimetres of each lip that the opening shades
+_COLUMNS = 21  # points of a lip's edge, as in the shader
+_OVERLAP = 0.3  # centimetres round the opening that are drawn
 _TONGUE_ROOM = 2.0  # below the lower lip
 _TEETH_DEPTH = 0.7  # behind the lips
 _USUAL_WIDTH = 4.7  # between the inner corners
+_RIM = UPPER_LIP + LOWER_LIP[-2:0:-1]
 _ENAMEL = np.array([0.93, 0.915, 0.875])
 
 
 @cache
 def _lip_curve() -> Floats:
-    """Columns x 11: a Catmull-Rom spline through a lip's points."""
-    last = len(UPPER_LIP) - 1
-    places = np.linspace(0, last, _COLUMNS)
-    starts = np.minimum(places.astype(int), last - 1)
+    """Points x 20: a closed Catmull-Rom spline, along the upper lip and back along the lower."""
+    count = len(_RIM)
+    places = np.arange(2 * _COLUMNS - 1) * count / (2 * _COLUMNS - 2)
+    starts = places.astype(int)
     powers = (places - starts)[:, None] ** np.arange(4)
     weights = powers @ np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
-    curve = np.zeros((_COLUMNS, last + 1))
-    np.add.at(
-        curve, (np.arange(_COLUMNS)[:, None], (starts[:, None] + np.arange(-1, 3)).clip(0, last)), weights
-    )
+    curve = np.zeros((len(places), count))
+    np.put_along_axis(curve, (starts[:, None] + np.arange(-1, 3)) % count, weights, axis=1)
     return curve
 
 
 def _lips(vertices: Floats) -> tuple[Floats, Floats]:
-    return _lip_curve() @ vertices[UPPER_LIP], _lip_curve() @ vertices[LOWER_LIP]
+    """Both from the picture's left to its right."""
+    rim = _lip_curve() @ vertices[_RIM]
+    return rim[:_COLUMNS], rim[::-1][:_COLUMNS]
 
 
 class Mouth:
@@ -71,35 +73,32 @@ class Mouth:
 
     @staticmethod
     def triangles() -> NDArray[np.intp]:
-        """Three rows of vertices: over the upper lip, under the lower, and under a tongue that is out."""
-        corners = np.arange(2 * _COLUMNS).reshape(2, _COLUMNS)[:, :-1].reshape(-1, 1)
-        return (corners + np.array([0, _COLUMNS, 1, 1, _COLUMNS, _COLUMNS + 1])).reshape(-1, 3)
+        return np.array([[0, 1, 2], [1, 3, 2]])
 
     def attributes(self, vertices: Floats, motion: Motion) -> dict[str, Floats]:
-        upper, lower = _lips(vertices)
-        rows = np.array([upper, lower, lower])
-        rows[..., 1] += np.array([[_OVERLAP], [-_OVERLAP], [-_OVERLAP - _TONGUE_ROOM * motion.tongue]])
-        inside = np.stack(
-            np.broadcast_arrays(
-                upper[:, 1] - rows[..., 1], rows[..., 1] - lower[:, 1], np.linspace(-1, 1, _COLUMNS)
-            ),
-            axis=2,
-        )
-        places = rows.reshape(-1, 3)
-        parallax = _TEETH_DEPTH * (
-            turned(np.array([0, 0, 1.0]), motion.pose) - turned(np.zeros(3), motion.pose)
-        )
-        return {
-            "position": self._portrait.to_pixels(turned(places, motion.pose)),
-            "on_skull": (places - self._origin) @ self._flatten + parallax[:2],
-            "inside": inside.reshape(-1, 3),
-        }
+        """A rectangle round the opening, as it is seen."""
+        rim = self._seen(np.concatenate(_lips(vertices)), motion)
+        low, high = rim.min(axis=0) - _OVERLAP, rim.max(axis=0) + _OVERLAP
+        low[1] -= _TONGUE_ROOM * motion.tongue
+        corners = np.array([(x, y) for y in (low[1], high[1]) for x in (low[0], high[0])])
+        places = np.c_[corners, np.zeros(4)] @ Pose(roll=motion.pose.roll).rotation().T
+        origin = turned(self._origin, motion.pose)
+        return {"position": self._portrait.to_pixels(origin + places), "on_mouth": corners}
+
+    def _seen(self, places: Floats, motion: Motion) -> Floats:
+        """From the head's frame to N x 2 centimetres as seen, from the resting lips' middle, less roll."""
+        offsets = turned(places, motion.pose) - turned(self._origin, motion.pose)
+        return offsets @ self._flatten @ Pose(roll=motion.pose.roll).rotation()[:2, :2]
 
     def uniforms(self, vertices: Floats, motion: Motion) -> dict[str, Any]:
         upper, lower = _lips(vertices)
         change = np.abs((upper - lower)[:, 1] - self._photo_gaps).max()
         return {
-            "jaw": motion.jaw @ self._flatten,
+            "upper_lip": self._seen(upper, motion),
+            "lower_lip": self._seen(lower, motion),
+            "skull": self._seen(self._origin - np.array([0, 0, _TEETH_DEPTH]), motion)
+            + _TEETH_DEPTH * self._flatten[2],
+            "jaw": motion.jaw[:2],
             "reach": teeth.REACH,
             "white": self._white,
             "softness": self._softness,

@@ -1,6 +1,7 @@
-"""The mesh that carries the photo: the finder's face, and rings round it that fade into the still picture.
+"""The mesh that carries the photo: the finder's face, over rings that hold the hair, the neck and the rest.
 
-Vertices are in centimetres in the head's frame. The rings share the face's outline, so there is no seam.
+The rings turn with the head, less and less outward. The jaw does not push them: it slides over them, and a
+short skirt that fades out hides its edge. Vertices are in centimetres in the head's frame.
 """
 
 import numpy as np
@@ -14,14 +15,22 @@ from mien.render.portrait.topology import LOWER_LIP, OUTLINE, UPPER_LIP, lip_rou
 
 _SKULL_CENTRE = np.array([0.0, -0.5, -2.5])
 _NECK = np.array([0.0, -7.0, -2.5])
-# From the outline to the edge of what turns with the head, under the chin, at the ears and over the hair.
-_HEAD_MARGINS = (0.5, 2.4, 6.5)
+# Three numbers are for under the chin, at the ears and over the hair. First, how far what turns with the head
+# reaches past the outline.
+_HEAD_MARGINS = (0.5, 3.5, 9.0)
 _FADE = 7.0  # from there to the still picture
-_RINGS = ((0.3, 0.0), (0.65, 0.0), (1.0, 0.0), *((1.0, step / 6) for step in range(1, 7)))
-_SKIN_REACH = (7.0, 4.0, 2.5)  # how far past the outline the skin's movement is felt
+_RINGS = ((0.0, 0.0), (0.3, 0.0), (0.65, 0.0), (1.0, 0.0), *((1.0, step / 6) for step in range(1, 7)))
+_UNDERLAP = 0.8  # of the first ring, under the face
+_SKIRT = (1.5, 0.45, 0.45)  # wider carries the chin's shadow along, and more of what is behind
+_SKIN_REACH = (3.0, 3.0, 2.5)  # how far past the outline skin is felt that draws in, or that lifts the hair
 _SIDES_FROM = 4.6  # from the middle, past the mouth and the eyes
 _STEEPEST = 1.7
 _LIP_SETBACK = 0.075
+_ROUNDING = (
+    0.12,
+    0.6,
+)  # the mouth's height over its width, from where it starts to round to where it is round
+_SQUARENESS = 2.15  # of the open mouth, as a superellipse's exponent
 _UPPER_SHARE = 0.4  # of a gap between the lips, that the upper one closes
 
 
@@ -34,24 +43,40 @@ class Skin:
         outward = (outline - outline.mean(axis=0)) * (1, 1, 0)
         outward *= portrait.pixels_per_cm / np.linalg.norm(outward, axis=1, keepdims=True)
         height = average[OUTLINE, 1] / np.linalg.norm(average[OUTLINE, :2], axis=1)
-        margin = np.interp(height, (-0.8, 0, 0.85), _HEAD_MARGINS)
+        margin, skirt, reach = (
+            np.interp(height, (-0.8, 0, 0.85), it) for it in (_HEAD_MARGINS, _SKIRT, _SKIN_REACH)
+        )
+        skirt = np.minimum(skirt, np.interp(height, (-0.93, -0.7), (_SKIRT[0], _SKIRT[1])))
         margin_shares, fade_shares = np.array(_RINGS).T[..., None]
-        distances = margin_shares * margin + fade_shares * _FADE  # rings x outline
+        # Rings x outline: the skirt's hem, the underlap, and the rings proper.
+        distances = np.vstack(
+            [skirt, np.full_like(skirt, -_UNDERLAP), margin_shares * margin + fade_shares * _FADE]
+        )
         rings = outline + distances[..., None] * outward
         behind = portrait.to_pixels(_SKULL_CENTRE)[2] - rings[..., 2]
-        rings[..., 2] += behind * ramp(distances, -1.5, 7.0)
+        rings[..., 2] += behind * ramp(distances, 0.0, 7.0)
+        pixels = np.r_[_clear_of_teeth(portrait)[: self.face_count], rings.reshape(-1, 3)]
+        _level_sides(pixels, np.r_[np.abs(average[:, 0]) > _SIDES_FROM, np.ones(distances.size, bool)])
+        farthest = rings[-1] + outward * 2 * max(portrait.size) / portrait.pixels_per_cm
 
-        self.pixels = np.r_[_clear_of_teeth(portrait)[: self.face_count], rings.reshape(-1, 3)]
+        self.pixels = np.r_[pixels, farthest]
         """Where each vertex lies in the photo."""
-        _level_sides(self.pixels, np.r_[np.abs(average[:, 0]) > _SIDES_FROM, np.ones(distances.size, bool)])
         self.rest = portrait.to_head(self.pixels)
-        self.triangles = np.r_[triangles, _ring_triangles(self.face_count)]
-        self.depths = np.r_[np.zeros(self.face_count), 2 * distances.ravel()]
-        """How far behind its place each vertex is drawn, so that the face covers its surroundings."""
-        fading = np.broadcast_to(ramp(fade_shares, 1, 0), distances.shape)
+        hem, *under = np.arange(self.face_count, len(self.pixels)).reshape(-1, len(OUTLINE))
+        self.rings = _strips(np.array(under))[::-1]
+        """Their triangles, from the outermost inward."""
+        self.skirt = _strips(np.array([OUTLINE, hem]))
+        self.triangles = triangles
+        self.opacity = np.ones(len(self.pixels))
+        self.opacity[hem] = 0
+        fading = np.broadcast_to(
+            ramp(np.r_[[[0], [0]], fade_shares, [[1]]], 1, 0), (len(under) + 1, len(hem))
+        )
         self._turning = np.r_[np.ones(self.face_count), fading.ravel()][:, None]
-        reach = np.interp(height, (-0.8, 0, 0.85), _SKIN_REACH)
-        self._following = (1 - distances / reach).clip(0)[..., None] ** 1.3
+        following = (1 - distances[1:] / reach).clip(0, 1) ** 1.3
+        self._following = np.r_[following, np.zeros((1, len(hem)))][..., None]
+        self._outward = outward @ np.linalg.inv(portrait.axes)
+        self._scalp = ramp(height, 0.0, 0.4)[:, None]
         self._rest_gaps = np.zeros((len(UPPER_LIP), 3))
 
     def shut_lips(self, nodes: Floats) -> None:
@@ -66,10 +91,29 @@ class Skin:
         overlaps = (face[UPPER_LIP] - face[LOWER_LIP] - self._rest_gaps).clip(max=0) * (0, 1, 0)
         upper, lower = lip_spread()
         shifts += ((1 - _UPPER_SHARE) * lower - _UPPER_SHARE * upper) @ (self._rest_gaps + overlaps)
-        return self.rest + np.r_[shifts, (self._following * shifts[OUTLINE]).reshape(-1, 3)]
+        lips = (self.rest[: self.face_count] + shifts)[[UPPER_LIP, LOWER_LIP]]
+        rounding = _rounded(lips) - lips
+        shifts += upper @ rounding[0] + lower @ rounding[1]
+        edge = shifts[OUTLINE]
+        inward = (edge * self._outward).sum(axis=1, keepdims=True).clip(max=0) * self._outward
+        under = self._following * (inward + self._scalp * (edge - inward))
+        return self.rest + np.r_[shifts, edge, under.reshape(-1, 3)]
 
     def posed(self, vertices: Floats, pose: Pose) -> Floats:
         return vertices + self._turning * (turned(vertices, pose) - vertices)
+
+
+def _rounded(lips: Floats) -> Floats:
+    """The 2 x 11 x 3 inner edges of the lips. Wide apart, they are an oval with no sharp corners."""
+    first, last = lips[0, [0, -1]]
+    middle, half = (first + last) / 2, (last - first) / 2
+    centres = lips[:, len(UPPER_LIP) // 2]
+    roundness = ramp((centres[0, 1] - centres[1, 1]) / max(2 * half[0], 1e-3), *_ROUNDING)
+    angles = np.linspace(np.pi, 0, len(UPPER_LIP))[:, None]
+    along = np.cos(angles)
+    out = (1 - np.abs(along) ** _SQUARENESS).clip(0) ** (1 / _SQUARENESS)
+    oval = middle + along * half + out * (centres - middle)[:, None]
+    return lips + roundness * (oval - lips) * (1, 1, 0)
 
 
 def _clear_of_teeth(portrait: Portrait) -> Floats:
@@ -101,8 +145,7 @@ def turned(positions: Floats, pose: Pose) -> Floats:
     return (nodded - _NECK) @ Pose(roll=pose.roll).rotation().T + _NECK
 
 
-def _ring_triangles(first: int) -> NDArray[np.intp]:
-    rings = np.r_[OUTLINE, first + np.arange(len(_RINGS) * len(OUTLINE))].reshape(-1, len(OUTLINE))
+def _strips(rings: NDArray[np.intp]) -> NDArray[np.intp]:
     inner, outer = rings[:-1], rings[1:]
     inner_next, outer_next = np.roll(inner, -1, axis=1), np.roll(outer, -1, axis=1)
     return np.stack([inner, outer, outer_next, inner, outer_next, inner_next], axis=2).reshape(-1, 3)

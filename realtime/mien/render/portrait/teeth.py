@@ -15,7 +15,7 @@ from mien.render.portrait.photo import Floats
 REACH = (4.0, 2.0)
 """The pictures cover this far to each side, and above and below."""
 _SIZE = (512, 256)
-_OVERBITE = 0.32  # how far the upper incisors reach below the line of shut lips
+_OVERBITE = 0.36  # how far the upper incisors reach below the line of shut lips
 # Where each tooth ends, seen from the front, and how much shorter it is than the first.
 _UPPER_ENDS = (0.84, 1.46, 1.96, 2.32, 2.62, 2.9, 3.1)
 _UPPER_SHORTER = (0.0, 0.07, 0.0, 0.04, 0.04, 0.04, 0.04)
@@ -39,7 +39,7 @@ def painted_rows(enamel: Floats, width: float, softness: float) -> tuple[Floats,
     across = np.abs(x) / width
     bite = _ARCH * across**2 - _OVERBITE
     upper = _row(across, y - bite, _UPPER_ENDS, _UPPER_SHORTER, enamel, softness)
-    lower = _row(across, 0.6 * bite + 0.2 - y, _LOWER_ENDS, _LOWER_SHORTER, 0.86 * enamel, softness)
+    lower = _row(across, 0.6 * bite + 0.16 - y, _LOWER_ENDS, _LOWER_SHORTER, 0.86 * enamel, softness)
     return upper, lower
 
 
