@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 
@@ -42,6 +43,14 @@ def test_one_picture_shows_the_peak_and_intensity_scales_it(cli):
     assert smiles[0] > 0.5 > 0.15 > max(smiles[1:])
 
 
+def test_a_transparent_clone_is_the_person_alone(cli):
+    assert (
+        cli("clone", "joy.fap", "--onto", "me.png", "-o", "out.png", "--background", "transparent").code == 0
+    )
+    alpha = cv2.imread("out.png", cv2.IMREAD_UNCHANGED)[..., 3]
+    assert (alpha[:200, :60].max(), alpha[120:, 180:220].min()) == (0, 255)
+
+
 def test_one_photos_smile_goes_onto_another(cli, shared):
     source, target = shared / "photos/smile/025.jpg", shared / "photos/neutral/005.jpg"
     assert cli("clone", source, "--onto", target, "-o", "out.png").code == 0
@@ -56,6 +65,7 @@ def test_one_photos_smile_goes_onto_another(cli, shared):
         ("gone.mp4 --onto me.png -o out.mp4", "gone.mp4: no such file"),
         ("joy.fap --onto me.png -o me.png", "me.png: is also an input"),
         ("joy.fap --onto me.png -o out.doc", "out.doc: the name must end in"),
+        ("joy.fap --onto me.png -o out.mp4 --background transparent", "out.mp4: cannot be transparent"),
         ("joy.fap --onto me.png -o out.mp4 --at 0.1", "must be one picture"),
         ("joy.fap --onto me.png -o out.mp4 --intensity nan", "intensity must be from 0 to 3"),
         ("joy.fap --onto me.png -o out.mp4 --onto-face 1", "there is no face 1"),

@@ -17,7 +17,7 @@ from mien.cli.take_options import (
     check_not_footage,
     open_take,
 )
-from mien.cli.view_options import SizeOption, parse_size
+from mien.cli.view_options import BackgroundOption, SizeOption, parse_size
 
 
 def command(
@@ -32,6 +32,7 @@ def command(
         typer.Option("-o", "--output", metavar="OUT", help="An .mp4, .mov, .webm or .gif, or a .png."),
     ],
     size: SizeOption = None,
+    background: BackgroundOption = None,
     fps: RateOption = None,
     at: Annotated[
         float | None,
@@ -82,5 +83,6 @@ def command(
         head_motion=head_motion,
         keep_expression=keep_expression,
         sound=source if sound else None,
+        background=background or "black",
     )
     print(f"Wrote {output}" + f" ({count} frames)" * (count > 1))

@@ -1,10 +1,11 @@
 """A take played on a portrait, into a movie or one picture."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mien.errors import MienError, file_error
-from mien.face import FaceState, Pose
+from mien.face import Pose
 from mien.files import PathLike
 from mien.offline.cloning.photos import read_portrait
 from mien.render.portrait.photo import Portrait
@@ -19,19 +20,32 @@ _LONGEST_SIDE = 1080  # pixels, unless a size is given
 
 
 def portrait_renderer(
-    portrait: Portrait, *, size: tuple[int, int] | None = None, keep_expression: bool = False
+    portrait: Portrait,
+    *,
+    size: tuple[int, int] | None = None,
+    keep_expression: bool = False,
+    background: str = "black",
 ) -> "OffscreenRenderer":
-    """Draws states on a portrait. Unless the photo's own expression is kept, it is undone first."""
+    """Draws states on a portrait. Unless the photo's own expression is kept, it is undone first.
+
+    Over a vivid `background`, or `transparent`, the person is cut out of the photo.
+    """
+    return _renderer(portrait, size, background, keep_expression=keep_expression)
+
+
+def _renderer(
+    portrait: Portrait, size: tuple[int, int] | None, background: str, **options: bool
+) -> "OffscreenRenderer":
     from mien.render import OffscreenRenderer
 
     def avatar() -> "PortraitAvatar":
         from mien.render.portrait.avatar import PortraitAvatar
 
-        return PortraitAvatar(portrait, keep_expression=keep_expression)
+        return PortraitAvatar(portrait, **options)
 
     scale = min(1.0, _LONGEST_SIDE / max(portrait.size))
     width, height = (max(1, round(side * scale)) for side in portrait.size)
-    return OffscreenRenderer(size or (width, height), avatar, background="black")
+    return OffscreenRenderer(size or (width, height), avatar, background=background)
 
 
 def clone(
@@ -46,40 +60,41 @@ def clone(
     head_motion: bool = True,
     keep_expression: bool = False,
     sound: PathLike | None = None,
+    background: str = "black",
 ) -> int:
     """Play a video, session, CSV take or FAP file on a photo, and return the number of frames written.
 
     One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from.
     """
     from mien.files import check_not_input
-    from mien.media.pictures import is_still
+    from mien.media.pictures import ALPHA_SUFFIXES, is_still
+    from mien.offline.cloning.retargeting import retargeted
     from mien.offline.cloning.sound import adding_sound
-    from mien.sessions import StateStream, open_states
+    from mien.render.look import parse_background
+    from mien.sessions import Session, StateStream, open_states
     from mien.sessions.filming import film, photograph
+    from mien.sessions.inputs import with_progress
 
     still = is_still(output)
     if at is not None and not still:
         raise file_error(output, "must be one picture, such as a .png, to show one moment")
     if not 0 <= intensity <= MAX_INTENSITY:
         raise MienError(f"the intensity must be from 0 to {MAX_INTENSITY:g}")
+    if not parse_background(background)[3] and Path(output).suffix.lower() not in ALPHA_SUFFIXES:
+        raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
     check_not_input(
         output, sound, *(it for it in (source, photo) if not isinstance(it, StateStream | Portrait))
     )
     portrait = photo if isinstance(photo, Portrait) else read_portrait(photo)
     stream = source if isinstance(source, StateStream) else open_states(source)
-    stream = stream.through(lambda states: (_adjusted(state, intensity, head_motion) for state in states))
-    with portrait_renderer(portrait, size=size, keep_expression=keep_expression) as renderer:
+    take = Session.from_states(with_progress(stream, "Reading"))  # its calmest frames may come last
+    stream = stream.through(lambda _: retargeted(take, portrait, intensity, keep_expression))
+    if not head_motion:
+        stream = stream.through(lambda states: (replace(state, pose=Pose()) for state in states))
+    options = {"keep_expression": keep_expression, "follow_landmarks": True}
+    with _renderer(portrait, size, background, **options) as renderer:
         if still:
             photograph(output, stream, renderer, at=at)
             return 1
         with adding_sound(output, sound) as silent:
             return film(silent, stream, renderer, fps=fps)
-
-
-def _adjusted(state: FaceState, intensity: float, head_motion: bool) -> FaceState:
-    """Blinks and glances are no part of an expression's strength."""
-    channels = {
-        name: value if name.startswith(("eyeBlink", "eyeLook")) else min(1.0, intensity * value)
-        for name, value in state.channels.items()
-    }
-    return replace(state, channels=channels, pose=state.pose if head_motion else Pose())
