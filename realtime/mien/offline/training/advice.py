@@ -18,6 +18,7 @@ class Cause(Enum):
     OTHER_EYE = "{names} need{s} that eye shut and the other open. Skip winks if you cannot."
     ABSENT = "{names} did not show. Copy the avatar, make it big, and hold it."
     FAINT = "{names} look{s} like rest. Make it stronger, or light your face better."
+    LUCK = "{names} may have passed by luck, as most takes failed. Train again, and copy the avatar."
     CONFUSED = "{names} cannot be told apart well. Take them again, and make them differ more."
     UNSTEADY = "{names} did not stay still. Hold it for the whole take."
     NO_TURN = "{names} need{s} your head to move: turn it to each side, then up and down."

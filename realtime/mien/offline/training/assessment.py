@@ -57,7 +57,9 @@ def assess(old: Sequence[Take], new: Sequence[Take]) -> tuple[dict[str, float], 
             if scores[name] < GOOD_SCORE:
                 faults.append(Fault(Cause.NOT_AT_REST, (name,)))
     faults += _look_alikes(model, scores)
-    faults += [Fault(Cause.ONE_FRAME, (take.expression.name,)) for take in judged if take.expression not in means]
+    faults += [
+        Fault(Cause.ONE_FRAME, (take.expression.name,)) for take in judged if take.expression not in means
+    ]
     return scores, faults
 
 

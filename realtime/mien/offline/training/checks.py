@@ -14,7 +14,7 @@ from mien.tracking.personal.expressions import NEUTRAL, TURN, expression_named
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Take
 
-# The least reading of an expression that is made in earnest. Higher refuses faces that training helps most.
+# The least reading of an expression made in earnest. Higher refuses the faces that training helps most.
 _LEAST = {
     **dict.fromkeys(("blink", "winkLeft", "winkRight"), 0.3),
     **dict.fromkeys(("lookLeft", "lookRight", "lookUp", "lookDown", "smile", "jawOpen"), 0.15),

@@ -8,7 +8,7 @@ from mien.tracking.personal.profile import Profile
 
 
 def previous_path(path: Path) -> Path:
-    """Where the profile is kept as it was before the last training. An empty file says that there was none."""
+    """The profile as it was before the last training. An empty file says that there was none."""
     return path.with_name(f"{path.name}.previous")
 
 

@@ -47,7 +47,9 @@ class TrainingResult:
         marks = dict.fromkeys(self.weak, "weak") | dict.fromkeys(self.left_out, "left out")
         scores = {name: f"{score:.2f}" for name, score in self.scores.items()}
         width = max(map(len, names := scores | marks), default=0)
-        rows = [f"  {name:<{width}}  {scores.get(name, '-'):4}  {marks.get(name, '')}".rstrip() for name in names]
+        rows = [
+            f"  {name:<{width}}  {scores.get(name, '-'):4}  {marks.get(name, '')}".rstrip() for name in names
+        ]
         return "\n".join([*(["Held-out scores, from 0 to 1:"] if rows else []), *rows, *self.advice])
 
 
@@ -129,7 +131,9 @@ class Trainer:
             verdict = judge(rests, [take])
             if not verdict.weak and len(take.keyframes) < _LEAST_HELD * len(filming.keyframes):
                 return str(Fault(Cause.UNSTEADY, (name,)))
-        return best_advice(fault for fault in verdict.faults if name in fault.names)[0] if verdict.weak else ""
+        return (
+            best_advice(fault for fault in verdict.faults if name in fault.names)[0] if verdict.weak else ""
+        )
 
     def finish(self, *, leave_out_weak: bool = False, insist: Collection[str] = ()) -> TrainingResult:
         """`leave_out_weak` learns no new take that is weak, but of the expressions that you `insist` on."""

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from mien.offline.training.advice import Fault
+from mien.offline.training.advice import Cause, Fault
 from mien.offline.training.assessment import GOOD_SCORE, assess
 from mien.offline.training.checks import expression_fault, is_rest, rest_fault
 from mien.offline.training.selection import thinned
 from mien.tracking.personal.expressions import NEUTRAL, TURN
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Profile, Take
+
+_RUN = 4  # expressions, from which a training that mostly fails is taken to have ignored the prompts
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Verdict:
     sound: bool
 
 
-def judge(old: Sequence[Take], new: Sequence[Take], may_go: Callable[[str], bool] = lambda _: False) -> Verdict:
+def judge(
+    old: Sequence[Take], new: Sequence[Take], may_go: Callable[[str], bool] = lambda _: False
+) -> Verdict:
     """A weak expression's new takes are left out if it `may_go`, and the others are then scored again."""
     names = list(dict.fromkeys(take.expression.name for take in new))
     needed = None if any(map(is_rest, old)) else NEUTRAL if NEUTRAL in names else TURN
@@ -42,8 +46,13 @@ def judge(old: Sequence[Take], new: Sequence[Take], may_go: Callable[[str], bool
         going = going or {name for name in low if name != needed and may_go(name)}
         weak |= going or low
         faults += [fault for fault in causes if not going or going.intersection(fault.names)]
-        if not going:
+        if going:
+            continue
+        asked = {name for name in names if name not in (NEUTRAL, TURN) and may_go(name)}
+        if len(asked) < _RUN or not 0 < len(asked - weak) < len(asked) / 2:
             break
+        faults.append(Fault(Cause.LUCK, tuple(name for name in names if name in asked - weak)))
+        weak |= asked
     hollow = bool(new) and not staying
     return Verdict(
         staying,
