@@ -188,6 +188,18 @@ def test_render_and_export_take_a_build_and_a_hairstyle(made):
     assert him[1] > 1.15 * her[1]
 
 
+def test_render_turns_the_heads_shoulders_unless_the_body_is_off(made):
+    def shoulders(take, *flags):
+        return read_image(made("render", take, "--size", "480x240", *flags))[-16:]
+
+    upright = shoulders("wink.mien", "--no-body")
+    assert (
+        gap(shoulders("turned.mien", "--no-body"), upright)
+        < 10
+        < gap(shoulders("turned.mien", "--body"), upright)
+    )
+
+
 def test_render_mirrors_a_mapped_wink_only_when_asked(made):
     def eyes(*flags):
         return open_eyes(
