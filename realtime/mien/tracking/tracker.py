@@ -113,7 +113,7 @@ class Tracker:
         if selector.appearance is not self._person:
             self._person, self._mesh = selector.appearance, None
             self._estimator.change_person(self._person)
-        self._visibility = self._person.visibility(keyframe, time)
+        self._visibility = float(self._person.visibility(keyframe, time).min())
         self._regressor.learn(keyframe, clear=self._visibility == 1)
         self._reading = self._regressor.read(keyframe.vectors)
         self._schedule.anchored(time)

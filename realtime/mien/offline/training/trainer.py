@@ -90,7 +90,7 @@ class Trainer:
         if keyframe is None:
             return False
         take = self._filmings[-1]
-        clear = self._selector.appearance.visibility(keyframe, time) == 1
+        clear = self._selector.appearance.visibility(keyframe, time).min() == 1
         if take.frames % take.stride == 0:
             take.keyframes.append(keyframe)
             take.clear.update([keyframe] if clear else [])

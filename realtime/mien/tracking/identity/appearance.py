@@ -10,21 +10,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.wireframe import canonical_face
+from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
 from mien.tracking.geometry.sampling import farthest_points
-from mien.tracking.identity.parameters import IDENTITY
+from mien.tracking.identity.cover import evidence, level_certainty, outside
+from mien.tracking.identity.parameters import COVER, IDENTITY
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.profile import Profile
 
+HIDDEN = 0.6
+"""The visibility at or under which a region cannot be seen."""
+_ABSENT, _COVERED, _UNUSUAL = 0.2, 0.4, 0.8
 _ROWS, _COLUMNS = 32, 24
 _MAX_LOOKS, _COMPARED = 24, 4
 _LOST = np.float32(2.2) * (np.arange(_ROWS)[:, None] > 12)  # the weight of lost texture, below the eyes
+
+
+def _grid() -> tuple[NDArray[Any], ...]:
+    """The samples' x and y on the average face, in cm."""
+    return np.meshgrid(np.linspace(-5, 5, _COLUMNS), np.linspace(5.4, -7.5, _ROWS))
 
 
 @cache
 def _skin_grid() -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
     """Each sample's three landmarks and their weights, and which samples are skin."""
     vertices, triangles = canonical_face()
-    x, y = np.meshgrid(np.linspace(-5, 5, _COLUMNS), np.linspace(5.4, -7.5, _ROWS))  # cm
+    x, y = _grid()
     corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
     weights = (np.c_[x.ravel(), y.ravel(), np.ones(x.size)] @ np.linalg.inv(corners)).astype(np.float32)
     holder = np.minimum(np.minimum(weights[..., 0], weights[..., 1]), weights[..., 2]).argmax(axis=0)
@@ -45,15 +55,24 @@ def skin_map(keyframe: Keyframe) -> NDArray[np.float32]:
     return texture / np.float32(1.4 * cv2.norm(texture, cv2.NORM_L1) / np.count_nonzero(skin) + 0.02)
 
 
-def _mismatch(seen: NDArray[Any], known: NDArray[Any]) -> float:
-    """The worst local difference: 0 for the same skin, about 1 for another texture or for none."""
+@cache
+def _cores() -> NDArray[np.bool_]:
+    """Regions x samples: the middle of each region, whose neighbourhood is the rest of it.
+
+    Hair falls over the forehead, so the brows go by the eyes.
+    """
+    x, y = _grid()
+    mouth = (abs(x) < 2.6) & (abs(y + 4.3) < 1.5)
+    right, left = ((abs(x - centre) < 0.7) & (abs(y - 2.5) < 0.8) for centre in (-3.1, 3.1))
+    cores = {BROWS: right | left, RIGHT_EYE: right, LEFT_EYE: left, MOUTH: mouth, CHEEKS: y < 0}
+    return np.array([cores[region].ravel() for region in range(len(REGIONS))])
+
+
+def _mismatch(seen: NDArray[Any], known: NDArray[Any]) -> NDArray[Any]:
+    """Each region's worst local difference: 0 for the same skin, about 1 for another texture or for none."""
     now, before, both = (cv2.blur(each, (9, 9)) for each in (seen * seen, known * known, seen * known))
-    return float(
-        (
-            np.maximum(now + before - 2 * both, _LOST * (before - 4 * now))
-            / (now + before + IDENTITY.flat_energy)
-        ).max()
-    )
+    difference = np.maximum(now + before - 2 * both, _LOST * (before - 4 * now))
+    return (_cores() * (difference / (now + before + COVER.flat_energy)).ravel()).max(axis=1)
 
 
 def _sharpness(keyframe: Keyframe) -> float:
@@ -74,22 +93,23 @@ def _lasting_views(profile: Profile) -> list[Keyframe]:
 class _Look:
     skin: NDArray[np.float32]
     turn: list[float]
+    shown: NDArray[np.bool_]
+    """The regions that were not covered."""
     lasting: bool = False
 
 
 class AppearanceModel:
-    """A bounded set of clear looks of one person, at different turns of the head."""
+    """A bounded set of looks of one person, at different turns of the head."""
 
     def __init__(self, profile: Profile | None = None) -> None:
         """The looks that a profile gives are kept for good."""
         lasting = _lasting_views(profile) if profile else []
-        self._looks = [
-            _Look(skin_map(keyframe), keyframe.turn.tolist(), lasting=True) for keyframe in lasting
-        ]
+        whole = np.ones(len(REGIONS), bool)
+        self._looks = [_Look(skin_map(each), each.turn.tolist(), whole, lasting=True) for each in lasting]
         self._sharpness = self._certainty = 0.0
-        self._covered = False
+        self._absent, self._changed = ~whole, ~whole
         _skin_grid()  # made now, so that the first frame is no slower than the rest
-        self._last_clear: float | None = None
+        self._last_usual: float | None = None
 
     def resemblance(self, keyframe: Keyframe) -> float:
         """The best correlation with a stored look."""
@@ -97,49 +117,62 @@ class AppearanceModel:
         scores = (cv2.matchTemplate(skin, look.skin, cv2.TM_CCOEFF_NORMED).item() for look in self._looks)
         return max(scores, default=0.0)
 
-    def visibility(self, keyframe: Keyframe, time: float) -> float:
-        """1 for a clear view, which is also learnt from; 0.6 or less for a covered or blurred one."""
-        skin, sharpness, turn = skin_map(keyframe), _sharpness(keyframe), keyframe.turn.tolist()
-        if self._last_clear is None or not 0 <= time - self._last_clear < IDENTITY.new_look_seconds:
-            self._sharpness, self._certainty, self._last_clear = sharpness, keyframe.certainty, time
-            self._add(_Look(skin, turn))
-            return 1.0
-        mismatch, look = self._nearest(skin, turn)
-        cover = mismatch / float(
-            np.interp(self._certainty - keyframe.certainty, IDENTITY.certainty_falls, IDENTITY.cover_mismatch)
-        )
-        fault = max(
-            cover / (IDENTITY.surely_clear if self._covered else 1),
-            IDENTITY.blurred * self._sharpness / (sharpness + 1e-6),
-        )
-        self._covered = fault > 1
-        if self._covered:
-            return max(0.2, 0.6 / fault)
-        self._last_clear = time
-        self._sharpness += 0.1 * (sharpness - self._sharpness)
-        rise = keyframe.certainty - self._certainty
-        self._certainty += (0.2 if rise > 0 else 0.02) * rise
-        if cover < IDENTITY.surely_clear and (
-            math.dist(look.turn, turn) > IDENTITY.new_turn or mismatch > IDENTITY.cover_mismatch[1] / 2
-        ):
-            self._add(_Look(skin, turn))
-        return 1.0
+    def visibility(self, keyframe: Keyframe, time: float) -> NDArray[np.float64]:
+        """For each region: 1 if clear, HIDDEN or less if not to be seen, and between if only unusual or soft.
 
-    def _nearest(self, skin: NDArray[Any], turn: list[float]) -> tuple[float, _Look]:
-        """The least mismatch among the looks at the nearest turns, with an allowance for the turn."""
-        best = (math.inf, self._looks[0])
-        for look in sorted(self._looks, key=lambda each: math.dist(each.turn, turn))[:_COMPARED]:
-            mismatch = _mismatch(skin, look.skin) / (1 + math.dist(look.turn, turn) / IDENTITY.turn_tolerance)
-            if mismatch < best[0]:
-                best = (mismatch, look)
-            if mismatch < IDENTITY.cover_mismatch[1] / 2:
+        A region is hidden where the keyframe itself shows no such feature, or where its skin is unlike the
+        person's looks while the network doubts the face, as under a hand. Clear views are learnt from.
+        """
+        found = evidence(keyframe)
+        self._absent = outside(keyframe) | (found < COVER.regained * self._absent)
+        view = _Look(skin_map(keyframe), keyframe.turn.tolist(), ~self._absent)
+        sharpness, certainty = _sharpness(keyframe), level_certainty(keyframe)
+        fall = self._certainty - certainty
+        still_covered = (self._changed & (found < 1)).any() and fall > COVER.certainty_falls[1]
+        if self._last_usual is None or not (
+            still_covered or 0 <= time - self._last_usual < COVER.new_look_seconds
+        ):
+            self._sharpness, self._certainty, fall = sharpness, certainty, 0.0
+            self._add(view)
+        whole = view.shown.all()
+        # A mask accounts for the network's doubt, and has no detail to be sharp.
+        fall, focus = (fall, sharpness / (self._sharpness + 1e-6)) if whole else (0.0, 1.0)
+        mismatch, nearest = self._nearest(view)
+        limit = np.interp(fall, COVER.certainty_falls, COVER.mismatch)
+        self._changed = mismatch > limit * np.where(self._changed, COVER.surely_clear, 1)
+        if whole and focus > COVER.blurred[1] and not self._changed.any():
+            self._last_usual = time
+            self._sharpness += 0.1 * (sharpness - self._sharpness)
+            self._certainty -= (0.2 if fall < 0 else 0.02) * fall
+            is_new = nearest > IDENTITY.new_turn or mismatch.max() > COVER.mismatch[1] / 2
+            if is_new and mismatch.max() < COVER.surely_clear * limit:
+                self._add(view)
+        visibility = np.full(len(REGIONS), np.interp(focus, (0, *COVER.blurred), (0, HIDDEN, 1)))
+        doubted = (found < COVER.beyond_doubt) & (fall > COVER.hiding_fall)
+        visibility *= np.where(self._changed, np.where(doubted, _COVERED, _UNUSUAL), 1)
+        visibility[self._absent] = _ABSENT
+        return visibility
+
+    def _nearest(self, view: _Look) -> tuple[NDArray[Any], float]:
+        """Each region's least mismatch among the looks at the nearest turns, and the degrees to the nearest.
+
+        A region that the view or all those looks lack has none. The degrees are then infinite for the looks.
+        """
+        least = np.where(view.shown, np.inf, 0)
+        turns = sorted((math.dist(look.turn, view.turn), index) for index, look in enumerate(self._looks))
+        for degrees, index in turns[:_COMPARED]:
+            look = self._looks[index]
+            mismatch = _mismatch(view.skin, look.skin) / (1 + degrees / COVER.turn_tolerance)
+            np.minimum(least, mismatch, out=least, where=look.shown)
+            if least.max() < COVER.mismatch[1] / 2:
                 break
-        return best
+        unknown = np.isinf(least)
+        return np.where(unknown, 0, least), math.inf if unknown.any() else turns[0][0]
 
     def interrupt(self, seconds: float) -> None:
         """Time without a face does not count toward a new look."""
-        if self._last_clear is not None:
-            self._last_clear += seconds
+        if self._last_usual is not None:
+            self._last_usual += seconds
 
     def _add(self, look: _Look) -> None:
         passing = [index for index, old in enumerate(self._looks) if not old.lasting]

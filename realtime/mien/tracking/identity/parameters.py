@@ -21,23 +21,60 @@ class IdentityParameters:
     """Correlation of skin maps that counts as one person. Less survives new light, and admits strangers."""
     new_turn: float = 8.0
     """Degrees from every stored look at which another is stored. Less fits closer, and fills the store."""
+
+
+IDENTITY = IdentityParameters()
+
+
+@dataclass(frozen=True)
+class CoverParameters:
+    """Brightness and redness (red over green) are natural logarithms of ratios."""
+
+    outside_share: float = 0.3
+    """Share of a region's outline beyond the picture's edge that hides it. More guesses at half a mouth."""
+    seam: float = 0.22
+    """Contrast between the lips, over the eyes', that shows a mouth. More sees through pleats and prints,
+    and loses pale lips in infrared."""
+    least_contrast: float = 0.45
+    """The floor of the eyes' contrast as a measure. Less takes noise for a seam, and haze for dark lenses."""
+    lip_redness: float = 0.2
+    """Redness over the skin's that counts as much as a seam. Less trusts colour, and coloured light, more."""
+    usual_certainty: float = 18.0
+    """The network's face logit under which it counts against a mouth. More sees hands, and doubts haze."""
+    certainty_per_degree: float = 0.2
+    """What a turn takes from that logit. Less sees cover in a turn, and false cover too."""
+    certainty_span: float = 10.0
+    """Logits that count as much as a seam. Less trusts the network more."""
+    eye_shade: float = 0.8
+    """Darkness round an eye, over the contrast down it, that is a dark lens. Less sees paler lenses, and
+    takes deep sockets for them."""
+    one_eye_margin: float = 1.0
+    """Further evidence needed to hide one eye alone. Less sees a patch, and takes side light for one."""
+    regained: float = 0.3
+    """The evidence at which a hidden region is back. More flickers less, and recovers later."""
     turn_tolerance: float = 70.0
     """Degrees of turn that double the mismatch allowed. More sees cover in a turn, and false cover too."""
     certainty_falls: tuple[float, float] = (1.5, 4.0)
     """Falls in the network's face logit, which a hand causes and a grimace seldom does. Less sees more
     cover."""
-    cover_mismatch: tuple[float, float] = (1.0, 0.48)
+    mismatch: tuple[float, float] = (1.0, 0.48)
     """The mismatch that counts as cover at each of those falls. Less sees thin cover, and grimaces too."""
+    hiding_fall: float = 3.0
+    """The fall above which such a region is hidden, not only unusual. Less sees more hands, and freezes
+    grimaces."""
+    beyond_doubt: float = 2.0
+    """The evidence above which a region is followed whatever lies beside it. Less reads on past a
+    microphone at the chin, and past a hand on half the mouth."""
     surely_clear: float = 0.75
     """Share of that mismatch under which a cover ends. Less flickers less, and recovers later."""
     flat_energy: float = 0.6
     """Local energy of a skin map below which differences count less. More ignores noise on smooth skin."""
-    blurred: float = 0.65
-    """Share of the usual sharpness that counts as blur. More keeps soft templates out, and some good
-    ones."""
+    blurred: tuple[float, float] = (0.45, 0.65)
+    """Shares of the usual sharpness under which a face is hidden, and is not learnt from. More keeps soft
+    templates out, and some good ones."""
     new_look_seconds: float = 8.0
     """After which a change is glasses or a lamp, not a hand. Less recovers sooner, and learns a resting
     hand."""
 
 
-IDENTITY = IdentityParameters()
+COVER = CoverParameters()

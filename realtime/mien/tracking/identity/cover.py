@@ -1,0 +1,106 @@
+"""What one keyframe shows by itself: which regions are in the picture, and whether lips and eyes are there.
+
+The network places a mouth on a mask as readily as on a face, so its points are checked against the pixels.
+Brightness and redness are logarithms, taken against the same face's skin, so light and skin tone cancel.
+"""
+
+import math
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
+from mien.tracking.identity.parameters import COVER
+from mien.tracking.landmarker.keyframe import Keyframe
+
+# The landmarker's points. Rows run from the top down, and the right eye comes first.
+_LIPS = np.array([
+    [185, 40, 39, 37, 0, 267, 269, 270, 409], [184, 74, 73, 72, 11, 302, 303, 304, 408],
+    [183, 42, 41, 38, 12, 268, 271, 272, 407], [191, 80, 81, 82, 13, 312, 311, 310, 415],
+    [95, 88, 178, 87, 14, 317, 402, 318, 324], [96, 89, 179, 86, 15, 316, 403, 319, 325],
+    [77, 90, 180, 85, 16, 315, 404, 320, 307], [146, 91, 181, 84, 17, 314, 405, 321, 375],
+])  # fmt: skip
+_EYES = np.array([
+    [29, 27, 28, 259, 257, 258], [160, 159, 158, 387, 386, 385], [144, 145, 153, 373, 374, 380],
+    [24, 23, 22, 254, 253, 252], [229, 230, 231, 449, 450, 451],
+])  # fmt: skip
+_ROUND_EYES = np.array([
+    [30, 29, 27, 28, 56, 225, 224, 223, 222, 110, 24, 23, 22, 26, 228, 229, 230, 231],
+    [260, 259, 257, 258, 286, 445, 444, 443, 442, 339, 254, 253, 252, 256, 448, 449, 450, 451],
+])  # fmt: skip
+_CLEAR_OF_GLASSES = np.array([  # forehead, then cheeks
+    [[108, 69, 109, 9, 151], [337, 299, 338, 9, 151]], [[50, 205, 36, 187, 45], [280, 425, 266, 411, 275]],
+])  # fmt: skip
+_CLEAR_OF_MASKS = np.array([9, 8, 168, 6, 151, 108, 337, 229, 230, 231, 449, 450, 451, 111, 340])
+_LIP_MIDDLES = _LIPS[[1, 2, 5, 6]].reshape(2, -1)  # upper, lower
+_OUTLINES = np.array([  # in the order of REGIONS
+    [70, 63, 105, 107, 336, 334, 293, 300], [33, 160, 159, 158, 133, 153, 145, 144],
+    [263, 387, 386, 385, 362, 380, 374, 373], [61, 39, 0, 269, 291, 318, 14, 88],
+    [50, 205, 36, 98, 327, 266, 425, 280],
+])  # fmt: skip
+_BLACK = np.float32(8)  # grey levels added before a logarithm, so that noise in the dark stays small
+_LOGARITHMS = np.log(np.arange(256, dtype=np.float32) + _BLACK)
+_STEPS = 3  # samples from one row of points to the next
+
+
+def outside(keyframe: Keyframe) -> NDArray[np.bool_]:
+    """For each region, whether too much of it lies beyond the picture's edge."""
+    if keyframe.picture_size is None:
+        return np.zeros(len(REGIONS), bool)
+    points = keyframe.points[_OUTLINES, :2]
+    return ((points < 0) | (points > keyframe.picture_size)).any(axis=2).mean(axis=1) > COVER.outside_share
+
+
+def level_certainty(keyframe: Keyframe) -> float:
+    """The network's face logit, with what the head's turn takes from it put back."""
+    return keyframe.certainty + COVER.certainty_per_degree * math.hypot(*keyframe.turn)
+
+
+def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
+    """For each region: above 0 it is there to be seen, and from about 1 plainly so."""
+    points = keyframe.crop.from_picture(keyframe.points[:, :2])
+    eyes, lips = (_across(keyframe, points[rows]) for rows in (_EYES, _LIPS))
+    contrast = np.ptp(eyes.reshape(len(eyes), 2, -1).mean(axis=2), axis=0)  # lashes and iris against lids
+    colours = _LOGARITHMS[np.zeros((len(points), 3), int) if keyframe.colours is None else keyframe.colours]
+    brightness, redness = colours.sum(axis=1) / 3, colours[:, 0] - colours[:, 1]
+
+    skin = _quantile(brightness[_CLEAR_OF_GLASSES], 0.5).min(axis=0)  # a white mask is brighter than skin
+    shade = skin - _quantile(brightness[_ROUND_EYES], 0.6)
+    each_eye = 2 * (contrast.clip(COVER.least_contrast, 1) - shade / COVER.eye_shade)
+    redder = _quantile(redness[_LIP_MIDDLES], 0.5).max() - _quantile(redness[_CLEAR_OF_MASKS], 0.5)
+    doubt = COVER.usual_certainty - level_certainty(keyframe)
+    mouth = (
+        _seam(lips) / (max(contrast.max(), COVER.least_contrast) * COVER.seam)
+        + min(max(redder / COVER.lip_redness, -2), 1)
+        - min(doubt / COVER.certainty_span, 1)
+        - 1
+    )
+    found = np.empty(len(REGIONS))
+    found[[MOUTH, CHEEKS]] = mouth
+    # Glasses darken both eyes. One dark eye is more often a shadow, so it needs to be darker.
+    found[[RIGHT_EYE, LEFT_EYE]] = np.minimum(each_eye.max(), each_eye + COVER.one_eye_margin)
+    found[BROWS] = max(each_eye.min(), 1)  # they may be under hair, and show above dark glasses
+    return found
+
+
+def _across(keyframe: Keyframe, rows: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Log brightness down each column of a grid of points in the crop."""
+    where = cv2.resize(rows, (rows.shape[1], _STEPS * len(rows)))
+    grey = cv2.remap(keyframe.crop.pixels, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    return _LOGARITHMS[grey.astype(np.intp)]
+
+
+def _seam(lips: NDArray[np.float32]) -> float:
+    """How far what lies between the lips is darker than both, or as teeth are, brighter than both."""
+    third = len(lips) // 3
+    upper, between, lower = lips[: third + 2], lips[third:-third], lips[-third - 2 :]
+    valley = np.minimum(upper.max(axis=0), lower.max(axis=0)) - between.min(axis=0)
+    ridge = between.max(axis=0) - np.maximum(upper.min(axis=0), lower.min(axis=0))
+    return float(np.maximum(valley, ridge).mean())
+
+
+def _quantile(values: NDArray[Any], share: float) -> NDArray[Any]:
+    """Along the last axis. On so few values, numpy's own takes twenty times as long."""
+    return np.sort(values)[..., int(share * values.shape[-1])]
