@@ -44,7 +44,7 @@ def mimicked():
     [
         (2.2, "mouthSmileLeft", "browInnerUp"),
         (4.3, "browInnerUp", "mouthSmileLeft"),
-        pytest.param(6.2, "browDownLeft", "mouthPucker", marks=pytest.mark.xfail(strict=True, reason="weak")),
+        (6.2, "browDownLeft", "mouthPucker"),
         (8.0, "eyeBlinkRight", "eyeBlinkLeft"),
         (9.9, "mouthPucker", "mouthSmileLeft"),
     ],

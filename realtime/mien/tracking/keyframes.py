@@ -21,7 +21,7 @@ class KeyframeSource:
     """Owns the landmarker, which serves one thread at a time, and the choice of face."""
 
     def __init__(self, rank: int, known: AppearanceModel, background: bool) -> None:
-        self._landmarker = Landmarker()
+        self._landmarker, self._rank = Landmarker(), rank
         self.selector = TargetSelector(self._landmarker, rank, known)
         self.switch_asked = False
         self._worker = ThreadPoolExecutor(1, "mien-landmarker") if background else None
@@ -46,10 +46,32 @@ class KeyframeSource:
             if need is Need.NONE or (need is Need.SOON and self._submit(image, mesh)):
                 self.selector.seen(image, mesh.roi, time)
                 return Miss.NO_KEYFRAME
-            keyframe = self._measure_now(image, mesh)
+            keyframe = self.measure_now(image, mesh)
         if keyframe := keyframe or self.selector.find(image, time):
             self.selector.seen(image, keyframe.roi, time)
         return keyframe or Miss.NO_FACE
+
+    def locate(self, image: Image, time: float, near: Roi | None) -> Keyframe | None:
+        """The chosen face in a picture that KLT has not followed into, though it may be `near` an earlier
+        ROI."""
+        self._finish()
+        face = near and self._landmarker.follow(image, near)
+        keyframe = Keyframe.of(image, face, self._landmarker) if face else self.selector.find(image, time)
+        if keyframe:
+            self.selector.seen(image, keyframe.roi, time)
+        return keyframe
+
+    def portrait(self, image: Image) -> Keyframe | None:
+        """The face of a picture from outside the sequence: the nth largest, or else its only one."""
+        self._finish()
+        faces = self._landmarker.find(image, thorough=self._rank > 0)
+        return Keyframe.of(image, faces[min(self._rank, len(faces) - 1)], self._landmarker) if faces else None
+
+    def _finish(self) -> None:
+        """Wait for the worker, and drop its picture: a newer one supersedes it."""
+        if self._pending:
+            self._pending.result()
+            self._pending = None
 
     def _other_person(self, image: Image, time: float, following: bool) -> Keyframe | None:
         if self.switch_asked:
@@ -65,10 +87,8 @@ class KeyframeSource:
             self._pending = self._worker.submit(self._measure, pixels, roi, size, mesh.crop)
         return self._worker is not None
 
-    def _measure_now(self, image: Image, mesh: MeshTracker) -> Keyframe | None:
-        if self._pending:  # this picture supersedes it
-            self._pending.result()
-            self._pending = None
+    def measure_now(self, image: Image, mesh: MeshTracker) -> Keyframe | None:
+        self._finish()
         roi = mesh.landmarker_roi()
         return self._same_face(self._landmarker.follow(image, roi), roi, mesh.crop)
 

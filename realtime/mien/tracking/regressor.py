@@ -1,5 +1,6 @@
-"""Reads one person's face from templates, and learns new ones from the landmarker's keyframes."""
+"""The template regressor: reads a face from its templates, and makes a new one of each keyframe."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -8,24 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
-from mien.tracking.geometry.regions import (
-    BROWS,
-    CHANNEL_REGIONS,
-    LEFT_EYE,
-    MOUTH,
-    REGIONS,
-    RIGHT_EYE,
-    surface_points,
-)
+from mien.tracking.geometry.regions import BROWS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.matching.templates import TemplateStore
-from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Profile
 
 _TAUGHT = 80  # templates for each region
+
+Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x pixels, and x values
 
 
 @cache
@@ -40,9 +33,35 @@ def _moving_nodes() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return np.array(list(regions)), np.array(list(regions.values()))
 
 
+def _values(keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate((channels, visibility, keyframe.shape[_moving_nodes()[0]].ravel()))
+
+
+def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]]) -> Templates:
+    """For each region, the most typical view of each take and then the most varied of all."""
+    views = [each for take in profile.takes for each in take.keyframes]
+    starts = np.cumsum([0, *(len(take.keyframes) for take in profile.takes)])
+    count = max(_TAUGHT, len(profile.takes))
+    vectors = np.array([each.vectors for each in views]).transpose(1, 0, 2)
+    picks = [
+        farthest_points(
+            rows, count, [start + nearest_to_mean(rows[start:end]) for start, end in pairwise(starts)]
+        )
+        for rows in vectors
+    ]
+    values = {at: _values(views[at], read(views[at]), np.ones(len(REGIONS))) for at in np.unique(picks)}
+    return (
+        np.array([rows[indices] for rows, indices in zip(vectors, picks, strict=True)]),
+        np.array([[values[index] for index in indices] for indices in picks]),
+    )
+
+
 @dataclass(frozen=True)
 class Reading:
     channels: NDArray[Any]
+    visibility: NDArray[Any]
+    """For each region, 1 in clear view. A template remembers its cover, so it needs no keyframe to come
+    or go."""
     shape: NDArray[Any]
     """The moving nodes, in cm in the head's frame."""
     novelty: NDArray[Any]
@@ -50,42 +69,22 @@ class Reading:
 
 
 class TemplateRegressor:
-    def __init__(self, profile: Profile | None) -> None:
-        self.model = PersonalModel(profile) if profile else None
-        self.names = self.model.names if self.model else CHANNELS
-        self.channel_regions = self.model.channel_regions if self.model else CHANNEL_REGIONS
+    def __init__(self, channel_regions: NDArray[np.intp], taught: Templates | None = None) -> None:
         self.nodes, node_regions = _moving_nodes()
-        value_regions = np.concatenate((self.channel_regions, np.repeat(node_regions, 3)))
+        value_regions = np.concatenate((channel_regions, range(len(REGIONS)), np.repeat(node_regions, 3)))
         self._own_values = value_regions * len(value_regions) + np.arange(len(value_regions))
+        self._channel_count = len(channel_regions)
         surface_points(REGIONS)  # made now, so that the first frame is no slower than the rest
-        self.store = TemplateStore(len(value_regions), self._taught(profile) if profile else None)
+        self.store = TemplateStore(len(value_regions), taught)
 
-    def _taught(self, profile: Profile) -> tuple[NDArray[Any], NDArray[Any]]:
-        """For each region, the most typical view of each take and then the most varied of all."""
-        views = [each for take in profile.takes for each in take.keyframes]
-        starts = np.cumsum([0, *(len(take.keyframes) for take in profile.takes)])
-        count = max(_TAUGHT, len(profile.takes))
-        vectors = np.array([each.vectors for each in views]).transpose(1, 0, 2)
-        picks = [
-            farthest_points(
-                rows, count, [start + nearest_to_mean(rows[start:end]) for start, end in pairwise(starts)]
-            )
-            for rows in vectors
-        ]
-        values = {index: self._values(views[index]) for index in np.unique(picks)}
-        return (
-            np.array([rows[indices] for rows, indices in zip(vectors, picks, strict=True)]),
-            np.array([[values[index] for index in indices] for indices in picks]),
-        )
-
-    def _values(self, keyframe: Keyframe, adapt: bool = False) -> NDArray[Any]:
-        channels = self.model.read(keyframe, adapt=adapt) if self.model else keyframe.reading
-        return np.concatenate((channels, keyframe.shape[self.nodes].ravel()))
-
-    def learn(self, keyframe: Keyframe, clear: bool) -> None:
-        self.store.add(keyframe.vectors, self._values(keyframe, adapt=clear), clear)
+    def learn(self, keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> None:
+        self.store.add(keyframe.vectors, _values(keyframe, channels, visibility))
 
     def read(self, vectors: NDArray[Any]) -> Reading:
         match = self.store.match(vectors)
-        values = match.values.take(self._own_values)
-        return Reading(values[: len(self.names)], values[len(self.names) :].reshape(-1, 3), match.novelty)
+        values, first, last = (
+            match.values.take(self._own_values),
+            self._channel_count,
+            self._channel_count + len(REGIONS),
+        )
+        return Reading(values[:first], values[first:last], values[last:].reshape(-1, 3), match.novelty)

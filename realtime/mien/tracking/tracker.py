@@ -2,20 +2,27 @@
 
 import math
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
+import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
 from mien.face import FaceState
+from mien.face.channels import UNMEASURED
 from mien.files import PathLike
 from mien.tracking.filtering.estimator import Estimator, Observation
 from mien.tracking.flow.mesh_tracker import MeshTracker
+from mien.tracking.geometry.regions import REGIONS
 from mien.tracking.geometry.roi import Image, as_bgr
-from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.identity.appearance import HIDDEN, AppearanceModel
 from mien.tracking.keyframes import KeyframeSource, Miss
+from mien.tracking.labeller import Labeller
 from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Profile
-from mien.tracking.regressor import Reading, TemplateRegressor
+from mien.tracking.reading.reader import ExpressionReader
+from mien.tracking.regressor import Reading, TemplateRegressor, taught_templates
 from mien.tracking.schedule import SCHEDULE, Need, Schedule
 from mien.tracking.settings import TrackerSettings
 
@@ -42,25 +49,54 @@ class Tracker:
         if profile is not None and not isinstance(profile, Profile):
             profile = Profile.load(profile)
         self.settings = settings or TrackerSettings()
-        self._regressor = TemplateRegressor(profile)
-        model = self._regressor.model
+        self._model = model = PersonalModel(profile) if profile else None
+        self._reader = ExpressionReader()
         self._person = AppearanceModel(profile)
+        self._labeller = Labeller(self._reader, model)
+        self._labellers = WeakKeyDictionary(
+            {self._person: self._labeller}
+        )  # each person keeps their own rest
+        taught = taught_templates(profile, model.read) if profile and model else None
+        self._regressor = TemplateRegressor(self._labeller.channel_regions, taught)
         self._keyframes = KeyframeSource(face, self._person, background)
-        self._estimator = Estimator(self._regressor.names, model.rest_pitch if model else None, self._person)
+        self._estimator = Estimator(self._labeller.names, self._labeller.channel_regions)
         self._schedule = Schedule(model.faintest) if model else Schedule()
         self._mesh: MeshTracker | None = None
         self._reading: Reading | None = None
-        self._visibility = 1.0
-        self._size = (0, 0)
+        self._image: Image = np.zeros((0, 0, 3), np.uint8)
+        self._time = 0.0
+        self._keyframe: tuple[Keyframe, NDArray[Any]] | None = None  # the latest, and its regions' visibility
+        self._hidden: tuple[int, ...] = ()
 
     @property
     def channel_names(self) -> tuple[str, ...]:
         """The 52 channels, then the profile's own expressions."""
-        return self._regressor.names
+        return self._labeller.names
 
-    def set_rest(self) -> bool:
-        """Take the face and the head's angles of this moment as rest. False if there is no face."""
-        return self._estimator.set_rest()
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """The regions of the face that cannot be seen, such as `mouth` or `left eye`."""
+        return tuple(REGIONS[region].name for region in self._hidden)
+
+    def set_rest(self, image_bgr: NDArray[Any] | None = None) -> bool:
+        """Take the face and the head's turn of this moment, or of a picture, as rest.
+
+        False if there is no face.
+        """
+        if image_bgr is not None:
+            keyframe = self._keyframes.portrait(as_bgr(image_bgr))
+        else:
+            keyframe = self._mesh and self._keyframes.measure_now(self._image, self._mesh)
+        if not keyframe:
+            return False
+        self._labeller.set_rest(keyframe)
+        self._regressor.store.forget(taught_too=True)
+        self._estimator.interrupt()
+        if image_bgr is None:
+            self._anchor(keyframe, self._time)
+        else:
+            self._relabel(self._time)
+        return True
 
     def next_face(self) -> None:
         """From the next picture on, track the next face to the right, if there is another."""
@@ -80,8 +116,12 @@ class Tracker:
         image = as_bgr(image_bgr)
         if not math.isfinite(time):
             raise MienError(f"a frame's time must be a finite number of seconds, not {time}")
-        if (size := (image.shape[1], image.shape[0])) != self._size:
-            self._size, self._mesh = size, None
+        if image.shape != self._image.shape:
+            self._mesh = None
+        self._image, self._time = image, time
+        if self._labeller.rest.advance(self._reading and self._reading.channels, time):
+            self._regressor.store.forget()
+            self._relabel(time)
         self._anchor(self._keyframes.collect(self._mesh), time)
         need = self._follow(image, time)
         self._anchor(self._keyframes.request(image, time, self._mesh, need), time)
@@ -111,18 +151,32 @@ class Tracker:
         selector = self._keyframes.selector
         selector.review(keyframe, self._is_abrupt(keyframe))
         if selector.appearance is not self._person:
-            self._person, self._mesh = selector.appearance, None
-            self._estimator.change_person(self._person)
-        self._visibility = float(self._person.visibility(keyframe, time).min())
-        self._regressor.learn(keyframe, clear=self._visibility == 1)
-        self._reading = self._regressor.read(keyframe.vectors)
+            self._change_person(selector.appearance)
+        self._keyframe = keyframe, self._person.visibility(keyframe, time)
+        self._relabel(time)
         self._schedule.anchored(time)
         self._mesh = self._mesh or MeshTracker(keyframe)
         self._mesh.anchor(keyframe)
 
+    def _relabel(self, time: float) -> None:
+        """Read the latest keyframe against the present rest, and make a template of it."""
+        if self._keyframe:
+            keyframe, visibility = self._keyframe
+            channels, rest_changed = self._labeller.label(keyframe, visibility > HIDDEN, time)
+            if rest_changed:
+                self._regressor.store.forget()
+            self._regressor.learn(keyframe, channels, visibility)
+            self._reading = self._regressor.read(keyframe.vectors)
+
+    def _change_person(self, person: AppearanceModel) -> None:
+        self._person, self._mesh = person, None
+        self._labeller = self._labellers.setdefault(person, Labeller(self._reader, self._model))
+        self._regressor.store.forget()
+        self._estimator.interrupt()
+
     def _is_abrupt(self, keyframe: Keyframe) -> bool:
         """Whether every region changed at once, as after a cut to someone else."""
-        if self._visibility < 1 or not len(self._regressor.store):
+        if self._keyframe is None or self._keyframe[1].min() < 1 or not len(self._regressor.store):
             return False
         if self._reading and self._reading.novelty.min() <= SCHEDULE.abrupt:
             return False
@@ -132,10 +186,18 @@ class Tracker:
         mesh, reading = self._mesh, self._reading
         if mesh is None or reading is None:
             self._estimator.interrupt()
+            self._hidden = ()
             return FaceState(time, found=False)
-        novelty = reading.novelty[self._regressor.channel_regions]
-        seen = Observation(time, reading.channels, novelty, mesh.pose.head_pose(*self._size), mesh.pose.scale)
+        visibility = reading.visibility.tolist()
+        self._hidden = tuple(region for region, share in enumerate(visibility) if share <= HIDDEN)
+        height, width = self._image.shape[:2]
+        pose = mesh.pose.head_pose(width, height, self._labeller.rest_rotation)
+        seen = Observation(time, reading.channels, reading.novelty, self._hidden, pose, mesh.pose.scale)
         channels, pose = self._estimator.update(seen, self.settings)
+        for name in self._labeller.unmeasured:
+            channels[name] = UNMEASURED
         familiarity = 1 / (1 + (sum(reading.novelty.tolist()) / len(reading.novelty)) ** 2)
-        confidence = self._visibility * familiarity * (0.5 + 0.5 * mesh.inlier_ratio)
-        return FaceState(time, True, confidence, channels, pose, mesh.nodes)
+        clearness = min(max(min(visibility), 0.1), 1)
+        return FaceState(
+            time, True, clearness * familiarity * (0.5 + 0.5 * mesh.inlier_ratio), channels, pose, mesh.nodes
+        )

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from mien import CHANNELS, MienError, Pose, TrackerSettings
-from mien.face.channels import channel_vector
+from mien.face.channels import channel_vector, is_unmeasured
 from mien.tracking.filtering.estimator import Estimator, Observation
+from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH, REGIONS, RIGHT_EYE
 
 SHUT = {"eyeBlinkLeft": 1.1, "eyeBlinkRight": 1.1}
 
@@ -13,45 +14,49 @@ class Face:
 
     def __init__(self, **settings):
         self.estimator, self.settings, self.time = (
-            Estimator(CHANNELS, None, self),
+            Estimator(CHANNELS, CHANNEL_REGIONS),
             TrackerSettings(**settings),
             0,
         )
 
-    def show(self, seconds, pose=None, **reading):
+    def show(self, seconds, hidden=(), **reading):
         frames = []
         for _ in range(round(30 * seconds)):
             self.time += 1 / 30
-            seen = Observation(
-                self.time, channel_vector(reading), np.zeros(len(CHANNELS)), pose or Pose(), 15
-            )
-            channels, self.pose = self.estimator.update(seen, self.settings)
-            frames.append(channels)
+            seen = Observation(self.time, channel_vector(reading), np.zeros(len(REGIONS)), hidden, Pose(), 15)
+            frames.append(self.estimator.update(seen, self.settings)[0])
         return frames
 
+    def lids(self, *closures):
+        """One frame for each left and right closure. Returns the blinks."""
+        shown = [self.show(1 / 30, eyeBlinkLeft=left, eyeBlinkRight=right)[0] for left, right in closures]
+        return np.array([(channels["eyeBlinkLeft"], channels["eyeBlinkRight"]) for channels in shown])
 
-def test_a_strangers_resting_face_reads_near_rest():
-    assert max(Face().show(2, browDownLeft=0.35, eyeSquintLeft=0.4, browInnerUp=0.3)[-1].values()) < 0.11
+
+def test_a_quick_fall_shuts_both_eyes_though_the_lids_never_seem_to_meet():
+    blinks = Face().lids(*[(0, 0)] * 9, (0.3, 0.2), (0.75, 0.55), (0.7, 0.6), (0.3, 0.3), (0.1, 0.1), (0, 0))
+    assert blinks.min(axis=1).max() > 0.9 and blinks[-1].max() < 0.1
 
 
-@pytest.mark.parametrize("set_rest", [False, True])
-def test_a_long_held_smile_never_fades(set_rest):
+def test_a_slow_fall_as_deep_is_no_blink_and_a_wink_stays_one_eye():
+    assert Face().lids(*((each, each) for each in np.linspace(0, 0.8, 25))).max() < 0.5
+    left, right = Face().lids(*[(0, 0)] * 9, *[(1.05, 0.35)] * 4).max(axis=0)
+    assert left > 0.9 and right < 0.25
+
+
+def test_a_hidden_mouth_eases_to_unmeasured_while_the_brows_go_on():
     face = Face()
-    face.show(1, mouthSmileLeft=0.05)
-    if set_rest:
-        face.estimator.set_rest()
-    smile = [channels["mouthSmileLeft"] for channels in face.show(120, mouthSmileLeft=0.5)]
-    assert min(smile[30:]) > 0.98 * smile[30] > 0.4
+    face.show(1, jawOpen=0.8)
+    shown = face.show(1, (MOUTH,), jawOpen=0.8, browInnerUp=0.6)
+    assert 0.3 < shown[0]["jawOpen"] < 0.75 and shown[-1]["browInnerUp"] > 0.55
+    assert is_unmeasured(np.array(shown[-1]["jawOpen"]))
 
 
-def test_set_rest_zeroes_the_face_and_keeps_the_full_range():
-    face = Face()
-    assert not face.estimator.set_rest()
-    face.show(1, Pose(10, -8, 3), mouthPucker=0.5)
-    assert face.estimator.set_rest()
-    assert max(face.show(1, Pose(10, -8, 3), mouthPucker=0.5)[-1].values()) < 0.001
-    assert (face.pose.yaw, face.pose.pitch, face.pose.roll) == pytest.approx((0, 0, 0), abs=0.01)
-    assert face.show(1, mouthPucker=1.0)[-1]["mouthPucker"] > 0.98
+def test_a_hidden_eye_follows_the_other():
+    shown = Face().show(1, (RIGHT_EYE,), eyeWideLeft=0.5, eyeLookOutLeft=0.6, eyeBlinkRight=1.0)[-1]
+    assert [shown[name] for name in ("eyeWideRight", "eyeLookInRight", "eyeBlinkRight")] == pytest.approx(
+        [0.5, 0.6, 0], abs=0.03
+    )
 
 
 def test_gaze_and_brows_hold_through_a_blink():
@@ -82,7 +87,9 @@ def test_more_smoothing_is_steadier():
     spreads = []
     for smoothing in (0, 0.5, 1):
         face, noise = Face(smoothing=smoothing), np.random.default_rng(0).normal(0.5, 0.02, 90)
-        spreads.append(np.std([face.show(1 / 30, jawOpen=value)[0]["jawOpen"] for value in noise][30:]))
+        spreads.append(
+            np.std([face.show(1 / 30, browInnerUp=value)[0]["browInnerUp"] for value in noise][30:])
+        )
     assert spreads[0] > 1.5 * spreads[1] > 2 * spreads[2]
 
 

@@ -14,9 +14,11 @@ def placed(pose, scale=12.0):
     return WeakPerspective(pose.rotation(), scale, np.array([300.0, 200.0, 0.0]))
 
 
-def test_pose_comes_back_from_the_finders_points():
+def test_pose_comes_back_from_the_landmarks():
     known = placed(Pose(40, -15, 10))
-    pose = WeakPerspective.of_points(canonical_face()[0] @ known.axes + known.origin).head_pose(640, 480)
+    pose = Pose.from_rotation(
+        WeakPerspective.of_points(canonical_face()[0] @ known.axes + known.origin).rotation
+    )
     assert (pose.yaw, pose.pitch, pose.roll) == pytest.approx((40, -15, 10))
 
 
@@ -25,7 +27,7 @@ def test_rigid_nodes_give_a_small_turn_despite_a_wild_one():
     steps = after.project(shape) - before.project(shape)
     steps[wireframe().nodes("nose_root")] += 4
     moved = before.moved(shape, steps, np.ones(len(shape), bool))
-    pose = moved.pose(640, 480)
+    pose = Pose.from_rotation(moved.rotation)
     assert (pose.yaw, pose.pitch, pose.roll, moved.scale) == pytest.approx((12, 1.5, -1, 12.2), abs=0.25)
 
 

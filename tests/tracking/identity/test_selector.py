@@ -6,7 +6,6 @@ from mien import FaceState, Pose, Tracker
 from mien.render import OffscreenRenderer
 from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.landmarker.landmarker import Landmarker
-from mien.tracking.matching.templates import TemplateStore
 from tests.tracking.filming import LateWorker, frames, timed, track, tracked
 
 
@@ -104,13 +103,11 @@ def _covered(image):
     ],
     ids=["covered", "blurred", "dimmed", "lit from one side"],
 )
-def test_spoilt_views_are_not_learnt_and_light_spoils_none(shared, monkeypatch, spoil, harms):
+def test_spoilt_views_count_as_hidden_and_light_spoils_none(shared, spoil, harms):
     tracker, clip = Tracker(), frames(shared / "clips/grin.mp4")
     track(clip[:20], tracker)
-    learnt, add = [], TemplateStore.add
-    monkeypatch.setattr(TemplateStore, "add", lambda *given: learnt.append(given[3]) or add(*given))
     states = track([(spoil(image), time) for image, time in clip[20:45]], tracker)
-    assert set(learnt) == {not harms}
+    assert bool(tracker.hidden) == harms
     assert (np.median([state.confidence for state in states]) < 0.6) == harms
     assert track(clip[45:], tracker)[-1].confidence > 0.9
 

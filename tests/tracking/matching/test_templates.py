@@ -57,13 +57,13 @@ def test_the_store_is_bounded_and_never_evicts_what_was_taught():
     assert store.match(taught).values.min() > 0.95
 
 
-def test_covered_views_go_once_the_view_is_clear():
-    store, covered = TemplateStore(1), normalise(patches(2))
-    store.add(normalise(patches(1)), np.zeros(1))
-    store.add(covered, np.ones(1), clear=False)
-    store.add(normalise(patches(3)), np.zeros(1))
-    assert len(store) == 2
-    assert not store.match(covered).values.any()
+def test_forgetting_keeps_what_was_taught_unless_asked():
+    taught = normalise(patches(0))
+    store = TemplateStore(1, (taught[:, None], np.ones((len(REGIONS), 1, 1))))
+    for taught_too, left in ((False, 1), (True, 0)):
+        store.add(normalise(patches(1)), np.zeros(1))
+        store.forget(taught_too)
+        assert len(store) == left
 
 
 @pytest.mark.parametrize("seed", range(10))

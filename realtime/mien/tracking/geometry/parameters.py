@@ -12,6 +12,8 @@ class GeometryParameters:
     """Misfit that halves a rigid node's weight. Less resists expressions, and follows quick turns worse."""
     turn_damping: float = 0.3
     """Ridge on KLT's yaw and pitch steps, in cm squared. More is steadier, and lags in a turn."""
+    pitch_gain: float = 1.3
+    """True pitch over the landmarks', measured on the built-in head. More overstates a nod."""
     patch_blur: float = 0.7
     """Gaussian sigma in patch pixels. More forgives misplacement and noise, and loses thin gaps."""
 

@@ -28,6 +28,7 @@ _RIGIDITY = {
     "under_eye": 0.4, "cheekbone": 0.5, "cheek_inner": 0.4, "forehead": 0.3, "glabella": 0.2, "temple": 0.2,
     "ear": 0.1, "brow_outer": 0.1,
 }  # fmt: skip
+_UPRIGHT = np.eye(3)
 _FACE_CENTRE = np.array([0.0, -0.8, 3.5])  # cm, head's frame
 _VIEW_SIDE = 23.0  # cm
 _FOCAL_LENGTH = 0.85  # in picture widths: a webcam's usual 60 degrees
@@ -100,9 +101,19 @@ class WeakPerspective:
             cv2.Rodrigues(step[:2:-1].copy())[0] @ self.rotation, self.scale * math.exp(growth), origin
         )
 
-    def head_pose(self, width: int, height: int) -> Pose:
-        """The position assumes a face of average size and a 60 degree camera."""
+    def head_rotation(self) -> NDArray[np.float64]:
+        """The true rotation: the network's depths are too flat to show all of a nod."""
+        missed = (GEOMETRY.pitch_gain - 1) * math.asin(min(max(-self.rotation.item(2, 1), -1), 1))
+        cos, sin = math.cos(missed), math.sin(missed)
+        return np.asarray(self.rotation @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]]))
+
+    def head_pose(self, width: int, height: int, rest: NDArray[Any] = _UPRIGHT) -> Pose:
+        """With the `rest` rotation undone.
+
+        The position assumes a face of average size and a 60 degree camera.
+        """
         x, y, _ = self.origin.tolist()
         metres = 0.01 / self.scale
         depth = _FOCAL_LENGTH * max(width, height) * metres
-        return Pose.from_rotation(self.rotation, (x - width / 2) * metres, (height / 2 - y) * metres, -depth)
+        place = (x - width / 2) * metres, (height / 2 - y) * metres, -depth
+        return Pose.from_rotation(rest.T @ self.head_rotation(), *place)

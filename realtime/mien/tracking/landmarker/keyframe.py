@@ -17,14 +17,8 @@ from mien.tracking.landmarker.landmarker import FoundFace, Landmarker
 # The landmarker's points, left side first.
 _EYE_CORNERS = np.array([[263, 33], [362, 133]])
 _LIDS = np.array([[[387, 386, 385], [160, 159, 158]], [[373, 374, 380], [144, 145, 153]]])
-_MOUTH_CORNERS, _LIP_MIDDLES = [291, 61], [13, 14]
 # Lid gap over eye width, and the network's blink score, at the two ends of a blink.
 _NARROW_GAP, _SHUT_GAP, _SHUT_SCORE = 0.27, 0.085, 0.7
-_WIDE_GAP, _WIDE_SPAN = 0.32, 0.12
-_LEVEL_DROOP, _FROWN_DROOP = 0.1, 0.4  # cm by which the mouth's corners lie under its middle
-_CHEEK_PER_SQUINT = 1.2  # the network sees no raised cheeks, so they follow a smile that narrows the eyes
-_SMILE_LIFT = 0.5  # the share of a lifted upper lip that a full smile already accounts for
-_EVENING = 0.7  # the corners' difference is mostly an error in the head's roll
 _IDLE_OUTWARD, _IDLE_DOWNWARD = 0.12, 0.08  # what the network reads for eyes that look ahead
 
 
@@ -33,8 +27,7 @@ def sides(name: str) -> list[int]:
     return [CHANNEL_INDEX[name + "Left"], CHANNEL_INDEX[name + "Right"]]
 
 
-BLINK, SQUINT, WIDE, FROWN = map(sides, ("eyeBlink", "eyeSquint", "eyeWide", "mouthFrown"))
-_SMILE, _CHEEK_SQUINT, _UPPER_UP = map(sides, ("mouthSmile", "cheekSquint", "mouthUpperUp"))
+BLINK, SQUINT, WIDE = map(sides, ("eyeBlink", "eyeSquint", "eyeWide"))
 # Opposite ways of looking, in matching order.
 LOOK, LOOK_BACK = sides("eyeLookOut") + sides("eyeLookDown"), sides("eyeLookIn") + sides("eyeLookUp")
 
@@ -89,7 +82,7 @@ class Keyframe:
 
     @cached_property
     def reading(self) -> NDArray[np.float32]:
-        """The 52 channels before calibration: the scores, mended by geometry where the network is weak.
+        """The network's reading, which needs no rest: its scores, with the lids also measured by their gap.
 
         A shut eye reads 1 or more. The two ways of looking along an axis are each other's negative.
         """
@@ -100,14 +93,6 @@ class Keyframe:
         reading[BLINK] = np.maximum(
             reading[BLINK] / _SHUT_SCORE, (_NARROW_GAP - gap) / (_NARROW_GAP - _SHUT_GAP)
         )
-        reading[WIDE] = (gap - _WIDE_GAP) / _WIDE_SPAN
-        heights = self.pose.to_head(self.points[_MOUTH_CORNERS + _LIP_MIDDLES])[:, 1]
-        droop = heights[2:].mean() - heights[:2] - (heights[2] - heights[3]) / 2  # parted lips are no frown
-        droop += _EVENING * (droop.mean() - droop)
-        reading[FROWN] = np.maximum((droop - _LEVEL_DROOP) / _FROWN_DROOP, -0.5)
-        smile = reading[_SMILE]
-        reading[_CHEEK_SQUINT] = smile * np.minimum(_CHEEK_PER_SQUINT * reading[SQUINT], 1)
-        reading[_UPPER_UP] *= 1 - _SMILE_LIFT * smile
         reading[LOOK] -= reading[LOOK_BACK] + np.repeat([_IDLE_OUTWARD, _IDLE_DOWNWARD], 2)
         reading[LOOK_BACK] = -reading[LOOK]
         return reading

@@ -11,7 +11,6 @@ from mien.tracking.matching.dct import DCT_SIZE, dct_features
 from mien.tracking.matching.parameters import MATCHING
 from mien.tracking.matching.rbf import rbf_weights
 
-_PASSING = 6  # slots for the latest covered or blurred views, which are dropped once the view is clear
 _REGIONS = np.arange(len(REGIONS))
 _ROWS = _REGIONS[:, None]
 
@@ -30,12 +29,12 @@ class TemplateStore:
     def __init__(self, value_count: int, taught: tuple[NDArray[Any], NDArray[Any]] | None = None) -> None:
         """`taught` is regions x templates x pixels, and their values. Those are never evicted."""
         self._taught = 0 if taught is None else taught[0].shape[1]
-        capacity = self._taught + MATCHING.capacity + _PASSING
+        capacity = self._taught + MATCHING.capacity
         self._vectors = np.zeros((len(REGIONS), capacity, DCT_SIZE), np.float32)
         self._values = np.zeros((len(REGIONS), capacity, value_count), np.float32)
         self._scores = np.zeros((len(REGIONS), capacity, capacity), np.float32)  # between the templates
         self._born = np.zeros((len(REGIONS), capacity), np.int64)
-        self._added = self._passing = 0
+        self._added = 0
         self._kept = self._taught
         if taught is not None:
             vectors = dct_features(taught[0])[:, :, 0]
@@ -43,18 +42,17 @@ class TemplateStore:
             self._scores[:, : self._taught, : self._taught] = vectors @ vectors.mT
 
     def __len__(self) -> int:
-        return self._kept + min(self._passing, _PASSING)
+        return self._kept
 
-    def add(self, vectors: NDArray[Any], values: NDArray[Any], clear: bool = True) -> None:
-        if clear:
-            self._passing = 0
-            self._added += 1
-            full = self._kept == self._taught + MATCHING.capacity
-            slots = self._most_redundant() if full else np.full(len(REGIONS), self._kept)
-            self._kept += not full
-        else:
-            slots = np.full(len(REGIONS), self._kept + self._passing % _PASSING)
-            self._passing += 1
+    def forget(self, taught_too: bool = False) -> None:
+        """Drop the templates, whose values no longer hold."""
+        self._kept = self._taught = 0 if taught_too else self._taught
+
+    def add(self, vectors: NDArray[Any], values: NDArray[Any]) -> None:
+        self._added += 1
+        full = self._kept == self._born.shape[1]
+        slots = self._most_redundant() if full else np.full(len(REGIONS), self._kept)
+        self._kept += not full
         used, vectors = len(self), dct_features(vectors)[:, 0]
         self._vectors[_REGIONS, slots], self._values[_REGIONS, slots] = vectors, values
         self._born[_REGIONS, slots] = self._added

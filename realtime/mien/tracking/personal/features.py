@@ -31,7 +31,7 @@ from mien.tracking.geometry.roi import FaceCrop
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.parameters import PERSONAL
 
-READING_NOISE = 0.1
+_READING_NOISE = 0.1
 _NOSE = len(REGIONS)
 _PICTURED = (
     *REGIONS,
@@ -111,7 +111,7 @@ def mirror() -> tuple[NDArray[np.intp], NDArray[np.float32]]:
 
 def features(keyframe: Keyframe) -> NDArray[np.float32]:
     blocks = (
-        keyframe.reading / READING_NOISE,
+        keyframe.reading / _READING_NOISE,
         (_from_origins() @ keyframe.shape[:, :2]).ravel() / PERSONAL.shape_noise_cm,
         patch_features(keyframe.crop, keyframe.pose),
     )

@@ -1,4 +1,4 @@
-"""The personal model: what a profile's views say of this user's rest, range and taught expressions."""
+"""The personal model: what a profile's views say of this user's rest and taught expressions."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,19 +6,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face import CHANNELS, Pose
+from mien.face import CHANNELS
 from mien.tracking.geometry.regions import CHANNEL_REGIONS
+from mien.tracking.geometry.sampling import nearest_to_mean
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal import nuisance
 from mien.tracking.personal.drift import AppearanceDrift
 from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
-from mien.tracking.personal.features import eye_features, feature_parts, features
+from mien.tracking.personal.features import CHANNEL_PARTS, eye_features, feature_parts, features
+from mien.tracking.personal.parameters import PERSONAL
 from mien.tracking.personal.profile import Profile, Take
 from mien.tracking.personal.prototypes import held_prototypes, part_way_prototypes
-from mien.tracking.personal.ranges import Ranges
 from mien.tracking.personal.resting_face import RestingFace
 from mien.tracking.personal.taught import KnownExpressions, Lesson, NewExpressions, pieces_of
 from mien.tracking.personal.unmixing import Whitening
+from mien.tracking.reading.evidence import Baseline, Sample
+from mien.tracking.reading.reader import ExpressionReader
 
 
 class PersonalModel:
@@ -28,7 +31,9 @@ class PersonalModel:
         still, turning = profile.views_of(NEUTRAL), profile.views_of(TURN)
         resting = still or turning
         self._resting = RestingFace(still, turning)
-        self.rest_pitch = float(np.median([Pose.from_rotation(each.pose.rotation).pitch for each in resting]))
+        typical = resting[nearest_to_mean(np.array([features(each) for each in resting]))]
+        self.rest, self.rest_rotation = Sample.of(typical), typical.pose.head_rotation()
+        self._reader, self._baseline = ExpressionReader(), Baseline(self.rest, self.rest, gaze_from=self.rest)
         at_rest = self._changes([*still, *turning])
         at_rest[len(still) :, eye_features()] = 0  # in a turn, the eyes roam
         takes = _merged(profile.takes)
@@ -43,7 +48,6 @@ class PersonalModel:
         ]
         self._whitening = Whitening(np.vstack(nuisances))
         self._drift = AppearanceDrift(self._whitening)
-        self._ranges = Ranges(self._resting.mean, at_rest, known_means)
         self.directions = {expression: self._whitening(mean) for expression, mean in means.items()}
         """Each expression's change from rest, in units of noise."""
         self.faintest = float(min(map(np.linalg.norm, self.directions.values()), default=np.inf))
@@ -53,26 +57,37 @@ class PersonalModel:
             prototypes = [group.mean(axis=0) for group in groups[expression]] + self._part_way(
                 take, means[expression]
             )
-            (new if expression.is_new else known).append(Lesson(expression, changes[expression], prototypes))
-        self._known = KnownExpressions(known, self._whitening, self._ranges) if known else None
+            reading = self._untaught(take.keyframes[nearest_to_mean(changes[expression])])
+            (new if expression.is_new else known).append(
+                Lesson(expression, changes[expression], prototypes, reading)
+            )
+        self._known = KnownExpressions(known, self._whitening) if known else None
         rivals = self._known.directions if self._known else []
         self._new = NewExpressions(new, self._whitening, rivals) if new else None
         self.names = (*CHANNELS, *(lesson.expression.name for lesson in new))
         self.channel_regions = np.array([*CHANNEL_REGIONS, *(self._new.regions if self._new else ())])
 
-    def read(self, keyframe: Keyframe, *, adapt: bool = False) -> NDArray[np.float64]:
-        """The 52 channels, then the new ones; not clipped. Today's clear views may `adapt` the model."""
+    def read(
+        self, keyframe: Keyframe, untaught: NDArray[Any] | None = None, *, adapt: bool = False
+    ) -> NDArray[np.float64]:
+        """The 52 channels, then the new ones; not clipped. Today's clear views may `adapt` the model.
+
+        `untaught` is the reader's 52, which by default are read against the profile's own rest.
+        """
         change = features(keyframe) - self._resting.at(keyframe.turn)
-        channels = self._ranges.channels(change)
-        if not (taught := self._new or self._known):
-            return channels
-        white = self._whitening(change)
-        if adapt:
+        white, taught = self._whitening(change), self._new or self._known
+        if adapt and taught:
             self._drift.watch(white, taught.unmixer)
         white -= self._drift.offset
+        start, end = PERSONAL.resting_change
+        moved = np.clip((np.sqrt(self._whitening.energies(white)) - start) / (end - start), 0, 1)
+        channels = (self._untaught(keyframe) if untaught is None else untaught) * moved[CHANNEL_PARTS]
         if self._known:
-            self._known.correct(channels, white)
-        return np.concatenate((channels, self._new.read(white))) if self._new else channels
+            self._known.correct(channels, change, white)
+        return np.concatenate((channels, self._new.read(change, white))) if self._new else channels
+
+    def _untaught(self, keyframe: Keyframe) -> NDArray[np.float64]:
+        return self._reader.read(Sample.of(keyframe), self._baseline)
 
     def _changes(self, keyframes: Sequence[Keyframe]) -> NDArray[np.float32]:
         return np.array([features(each) - self._resting.at(each.turn) for each in keyframes])

@@ -17,17 +17,12 @@ class PersonalParameters:
     """Degrees: the scale of its linear term. Less carries on past the taught turns, with their noise."""
     pose_nugget: float = 0.02
     """Its noise, over its prior variance. More smooths a twitch in the turn take, and leaves more leak."""
-    least_range: float = 0.3
-    """The smallest reading that is stretched to 1. Less reaches full on a stiff face, and amplifies
-    noise."""
-    dead_zone: float = 0.03
-    """Reading that counts as rest, besides twice its deviation. More is calmer, and hides faint
-    expressions."""
-    most_dead_zone: float = 0.12
-    """The cap on that sum. The same trade, after a fidgety neutral take."""
-    effort: float = 0.94
-    """Share of its taught strength at which a channel is full. Less is easier to reach, and clips
-    sooner."""
+    resting_change: tuple[float, float] = (2.5, 6.0)
+    """Noise units over which a part goes from the profile's rest, at that turn, to being read. More takes out
+    all of a turn's leak, and faint expressions too."""
+    lopsided: float = 0.3
+    """Share of an expression's length that differs between the sides, from which it is one-sided. Less tells
+    faint smirks apart, and misses a tongue that was taught askew."""
     scatter_gain: float = 1.5
     """Factor on the scatter within takes. More ignores a day's variety, and some expression with it."""
     most_side_effect: float = 5.0

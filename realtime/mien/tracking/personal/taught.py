@@ -12,8 +12,7 @@ from mien.tracking.landmarker.keyframe import LOOK, LOOK_BACK
 from mien.tracking.personal.expressions import Expression
 from mien.tracking.personal.features import CHANNEL_PARTS, PARTS, feature_parts
 from mien.tracking.personal.parameters import PERSONAL
-from mien.tracking.personal.ranges import Ranges
-from mien.tracking.personal.unmixing import Unmixer, Whitening
+from mien.tracking.personal.unmixing import Sides, Unmixer, Whitening
 
 # The shares of its taught strength over which an expression goes from 0 to 1. Nobody repeats one as strongly
 # as they taught it, least of all one that they strain to make; and a tongue shown by mistake is ugly.
@@ -33,6 +32,8 @@ class Lesson:
     expression: Expression
     views: NDArray[Any]
     prototypes: list[NDArray[Any]]
+    reading: NDArray[Any]
+    """The 52 channels of a typical view, untaught."""
 
 
 def pieces_of(expression: Expression) -> dict[int, Piece]:
@@ -44,19 +45,30 @@ def pieces_of(expression: Expression) -> dict[int, Piece]:
     }
 
 
+def _has_one_side(piece: Piece) -> bool:
+    """Each eye is a part of its own, so its channels need no telling apart."""
+    name = CHANNELS[piece[0]]
+    return len(piece) == 1 and name.endswith(("Left", "Right")) and not name.startswith("eye")
+
+
 class KnownExpressions:
     """Those that drive some of the 52 channels."""
 
-    def __init__(self, lessons: list[Lesson], whitening: Whitening, ranges: Ranges) -> None:
+    def __init__(self, lessons: list[Lesson], whitening: Whitening) -> None:
         prototypes: list[tuple[Piece, NDArray[Any]]] = []
         views: dict[Piece, list[NDArray[Any]]] = {}
+        readings: dict[Piece, NDArray[Any]] = {}
         for lesson in lessons:
             for part, piece in pieces_of(lesson.expression).items():
                 prototypes += [
                     (piece, prototype * (feature_parts() == part)) for prototype in lesson.prototypes
                 ]
                 views.setdefault(piece, []).extend(lesson.views)
+                readings[piece] = lesson.reading
         pieces = list(views)
+        self._sides = Sides(
+            [np.mean(views[piece], axis=0) if _has_one_side(piece) else None for piece in pieces]
+        )
         self.directions = [whitening(prototype) for _, prototype in prototypes]
         self.unmixer = Unmixer(self.directions, [pieces.index(piece) for piece, _ in prototypes], whitening)
         drives = np.array([np.isin(np.arange(len(CHANNELS)), piece) for piece in pieces], float)
@@ -67,15 +79,16 @@ class KnownExpressions:
         for index, piece in enumerate(pieces):
             names, changes = [CHANNELS[channel] for channel in piece], np.array(views[piece])
             self.unmixer.set_span(index, whitening(changes), _SPANS.get(names[0], _USUAL_SPAN))
-            seen = np.maximum(ranges.channels(changes.mean(axis=0)), 0)
+            seen = np.maximum(readings[piece], 0)
             if _OPEN_MOUTHED.intersection(names) and (_JAW_OPEN,) in views:
                 self._companions[pieces.index((_JAW_OPEN,)), index] = min(seen[_JAW_OPEN], PERSONAL.most_jaw)
-            if "cheekPuff" in names:  # the network takes it for a pucker or a press
+            if "cheekPuff" in names:  # untaught, it passes for a pucker or a press
                 self._misreadings[index] = seen * untaught_mouth
 
-    def correct(self, channels: NDArray[Any], white: NDArray[Any]) -> None:
-        """Both sides go to the taught amount, and keep any clear difference that the network sees."""
+    def correct(self, channels: NDArray[Any], change: NDArray[Any], white: NDArray[Any]) -> None:
+        """Both sides go to the taught amount, and keep any clear difference that the reader sees."""
         amounts, trust = self.unmixer(white)
+        amounts *= self._sides.agreement(change, amounts)
         seen = np.maximum(channels, 0)
         lopsided = seen - self._averages @ seen @ self._drives
         taught = self._companions @ np.minimum(amounts, PERSONAL.overshoot) @ self._drives
@@ -102,10 +115,12 @@ class NewExpressions:
             directions += [whitening(prototype) * counted for prototype in lesson.prototypes]
             owners += [index] * len(lesson.prototypes)
             self.regions.append(PARTS[energies.argmax()].regions[0])
+        self._sides = Sides([lesson.views.mean(axis=0) for lesson in lessons])
         self.unmixer = Unmixer(directions + rivals, owners, whitening)
         for index, lesson in enumerate(lessons):
             self.unmixer.set_span(index, whitening(lesson.views), _STRAINED_SPAN)
 
-    def read(self, white: NDArray[Any]) -> NDArray[np.float64]:
+    def read(self, change: NDArray[Any], white: NDArray[Any]) -> NDArray[np.float64]:
         amounts, trust = self.unmixer(white)
+        amounts *= self._sides.agreement(change, amounts)
         return trust * np.minimum(amounts, PERSONAL.overshoot)

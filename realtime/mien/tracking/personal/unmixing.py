@@ -16,6 +16,32 @@ def _evened(changes: NDArray[Any]) -> NDArray[Any]:
     return changes + (1 - PERSONAL.asymmetry_weight) / 2 * (changes[..., order] * signs - changes)
 
 
+def _lopsided_part(changes: NDArray[Any]) -> NDArray[Any]:
+    order, signs = mirror()
+    return (changes - changes[..., order] * signs) / 2 * (feature_parts() >= 0)
+
+
+class Sides:
+    """Whitening all but evens out the sides, so a one-sided expression must also show on its own side."""
+
+    def __init__(self, changes: list[NDArray[Any] | None]) -> None:
+        """Each expression's mean change from rest; None for one that has no side."""
+        self._probes = {}
+        for index, change in enumerate(changes):
+            if change is not None:
+                part = _lopsided_part(change)
+                if part @ part > PERSONAL.lopsided**2 * (change * change) @ (feature_parts() >= 0):
+                    self._probes[index] = part / (part @ part)
+
+    def agreement(self, change: NDArray[Any], amounts: NDArray[Any]) -> NDArray[np.float64]:
+        """1 where the view leans as the expression does, by a third of its amount; 0 where it does not
+        lean."""
+        shares = np.ones(len(amounts))
+        for index, probe in self._probes.items():
+            shares[index] = min(max(3 * (probe @ change) / (amounts[index] + 1e-6), 0), 1)
+        return shares
+
+
 class Whitening:
     """Shrinks each part's features along the directions in which they vary without a change of expression."""
 

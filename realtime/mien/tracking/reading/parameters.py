@@ -1,0 +1,102 @@
+"""Tuned numbers of reading a keyframe.
+
+A span is the evidence at which a witness starts to count, and that at which it counts in full. A lower start
+shows fainter expressions, and more noise; a lower end reaches full sooner, and tells strong from
+moderate less. Lengths are millimetres, and furrows per cent of brightness.
+Scores are the network's, from rest.
+"""
+
+from dataclasses import dataclass
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class ReadingParameters:
+    turn_unit: tuple[float, float] = (30.0, 14.0)
+    """Degrees of yaw and of pitch from rest that count as one turn. Less leaks less, and dulls a turned
+    face."""
+    turn_doubt_mm: float = 1.0
+    """Factor on each measure's error in one turn, which is taken for no movement. The same trade."""
+    turn_doubt_score: float = 0.22
+    """The same for a score."""
+    asymmetry_mm: float = 0.7
+    """Half the difference between the sides that is taken for noise. More is steadier, and hides smirks."""
+    readable_yaw: Span = (52.0, 68.0)
+    """Degrees from the camera over which the channels ease to rest. More goes on reading, and guesses."""
+    readable_pitch: Span = (34.0, 46.0)
+    """The same, up and down."""
+    far_eye_yaw: Span = (28.0, 42.0)
+    """Degrees over which the far eye comes to follow the near one. More keeps winks, and false ones."""
+    score: Span = (0.06, 0.8)
+    """Any score that is a witness."""
+
+    brow_raise: Span = (0.6, 8.0)
+    """Flow up at the inner or outer brow."""
+    brow_lower: Span = (0.7, 3.8)
+    """Flow down at the inner brow."""
+    brow_knit: Span = (0.3, 2.0)
+    """Flow inward at the inner brow."""
+    brow_slant: Span = (1.5, 6.0)
+    """The inner brow's rise over the outer's, as in grief."""
+    glabella_furrow: Span = (0.04, 0.3)
+    """Vertical lines between the brows."""
+    lid_wide: Span = (0.5, 3.2)
+    """Growth of the lid gap."""
+    lid_narrow: Span = (0.1, 0.45)
+    """Share of the lid gap that a squint takes."""
+    lower_lid: Span = (0.25, 1.6)
+    """The lower lid's rise."""
+    shut_share: float = 0.9
+    """Share of the lid gap that is gone in a shut eye. Less shuts sooner, also in a look down."""
+    wink_lead: Span = (0.2, 0.42)
+    """One eye's closure over the other's that makes a wink, in which the landmarks never quite meet."""
+    look_down_gain: float = 1.25
+    """Factor on the score, which the lid hides part of. More overstates a small glance."""
+
+    cheek_raise: Span = (0.7, 4.0)
+    """Flow up on the cheek."""
+    eye_furrow: Span = (0.08, 0.6)
+    """Lines under the eye."""
+    nose_furrow: Span = (0.05, 0.55)
+    """The top of the nasolabial fold."""
+    bridge_furrow: Span = (0.04, 0.5)
+    """Lines across the nose's bridge."""
+    lip_raise: Span = (1.0, 6.0)
+    """The upper lip's rise."""
+    sneer_smile: Span = (0.2, 0.5)
+    """The smile that accounts for those folds. More shows a wrinkled nose in a laugh, and in plain smiles."""
+
+    smile_width: Span = (0.5, 18.0)
+    """Growth of the mouth's width."""
+    smile_lift: Span = (0.8, 6.0)
+    """The corners' rise, without which a wide mouth is a stretch or a shout."""
+    jaw_drag: float = 0.2
+    """Share of the lip gap by which an opening jaw drags the corners down. More reads shouts as laughs."""
+    smile_by_score: float = 0.35
+    """The score's share in a smile. More shows faint smiles, and makes the avatar's wider than the user's."""
+    stretch_width: Span = (1.2, 10.0)
+    """Width beyond the smile's."""
+    narrow_width: Span = (1.0, 10.0)
+    """Loss of width, in a pucker or an "o"."""
+    droop: Span = (0.5, 2.6)
+    """The corners' fall against the lips' middle."""
+    droop_per_gap: float = 0.1
+    """Share of the lip gap by which the corners rise against the lips' middle in plain speech."""
+    chin_raise: Span = (0.8, 4.0)
+    """Flow up on the chin."""
+    chin_drop: Span = (4.0, 25.0)
+    """Flow down on the chin, behind shut lips."""
+    chin_furrow: Span = (0.2, 1.1)
+    """The arch under the lower lip."""
+    lip_thinning: Span = (0.7, 3.2)
+    """Loss of the red lips' height, beyond what widening takes."""
+    dimple_out: Span = (0.5, 2.8)
+    """A corner's move outward, beyond the smile's."""
+    dimple_furrow: Span = (0.15, 0.8)
+    """Lines at a corner."""
+    lips_shut: Span = (1.5, 6.0)
+    """The lip gap over which shut-mouthed channels give way."""
+
+
+READING = ReadingParameters()

@@ -1,0 +1,1 @@
+"""Which keyframe shows the person at rest."""

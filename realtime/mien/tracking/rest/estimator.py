@@ -1,0 +1,111 @@
+"""One person's rest: the first calm moment of each half of the face, until a calmer one comes or they set it.
+
+Rest only ever moves to a calmer moment, so a held expression never fades.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face import CHANNELS
+from mien.tracking.geometry.regions import BROWS, CHANNEL_REGIONS, LEFT_EYE, MOUTH, RIGHT_EYE
+from mien.tracking.reading.evidence import Baseline, Sample
+from mien.tracking.rest.activity import activity
+from mien.tracking.rest.parameters import REST
+
+
+@dataclass
+class _Moment:
+    sample: Sample | None
+    activity: float
+    channels: Any = 0.0
+    """Its half's channels, as they are read now."""
+    seconds: float = 0.0
+    """For which the face has looked like this."""
+
+
+class _Half:
+    def __init__(self, region: int, sample: Sample | None, activity: float) -> None:
+        self._channels = np.flatnonzero(region == CHANNEL_REGIONS)
+        self.rest = _Moment(sample, activity)
+        self.candidate: _Moment | None = None
+
+    def offer(self, sample: Sample, activity: float, channels: NDArray[Any], seconds: float) -> None:
+        """A keyframe, `seconds` after the last."""
+        own = channels[self._channels]
+        if own.max() < REST.same_face:
+            self.rest.seconds += seconds
+        margin = REST.margin + min(REST.trust_per_second * self.rest.seconds, REST.most_trust)
+        if activity + margin < self.rest.activity and not (
+            self.candidate and self.candidate.activity <= activity
+        ):
+            self.candidate = _Moment(sample, activity, own, self.candidate.seconds if self.candidate else 0.0)
+
+    def wait(self, channels: NDArray[Any], seconds: float) -> bool:
+        """Any later frame. True if the candidate became rest; the first one need not last."""
+        if (candidate := self.candidate) is None:
+            return False
+        candidate.seconds += seconds
+        if self.rest.sample and np.abs(channels[self._channels] - candidate.channels).max() > REST.same_face:
+            self.candidate = None
+        elif self.rest.sample is None or candidate.seconds >= REST.hold_seconds:
+            self.rest, self.candidate = _Moment(candidate.sample, candidate.activity), None
+            return True
+        return False
+
+
+class RestEstimator:
+    def __init__(self, taught: Sample | None = None) -> None:
+        """`taught` is a profile's rest."""
+        upper, lower = (each + REST.profile_slack for each in activity(taught)) if taught else (math.inf,) * 2
+        self._halves = (_Half(BROWS, taught, upper), _Half(MOUTH, taught, lower))
+        self._gaze_from = taught
+        self._time = math.nan
+        self._keyframe_time = math.nan
+        self.is_set = False
+        self.baseline = Baseline(taught, taught, gaze_from=taught) if taught else None
+
+    def set(self, sample: Sample) -> None:
+        """Exactly this face, for good."""
+        self.is_set, self._gaze_from = True, sample
+        self.baseline = Baseline(sample, sample, gaze_from=sample)
+
+    def offer(self, sample: Sample, channels: NDArray[Any], clear: NDArray[np.bool_], time: float) -> None:
+        """A keyframe, what it reads as, and which of its regions are in clear view."""
+        if self.is_set:
+            return
+        seconds, self._keyframe_time = _interval(self._keyframe_time, time), time
+        seen = (clear[BROWS] and (clear[LEFT_EYE] or clear[RIGHT_EYE]), clear[MOUTH])
+        for half, amount, visible in zip(self._halves, activity(sample), seen, strict=True):
+            if visible:
+                half.offer(sample, amount, channels, seconds)
+
+    def mend_lids(self, sample: Sample) -> bool:
+        """A rest that was set in a blink takes its lids from the next open eyes. True if it did."""
+        if not (self.baseline and self.baseline.caught_blink and self.is_set and sample.eyes_open):
+            return False
+        self.baseline = Baseline(self.baseline.upper, self.baseline.lower, lids=sample)
+        return True
+
+    def advance(self, channels: NDArray[Any] | None, time: float) -> bool:
+        """Call before each frame, with the last one's channels. True if rest has changed."""
+        seconds, self._time = _interval(self._time, time), time
+        if self.is_set or channels is None:
+            return False
+        upper, lower = self._halves
+        if not upper.wait(channels[: len(CHANNELS)], seconds) | lower.wait(
+            channels[: len(CHANNELS)], seconds
+        ):
+            return False
+        self.baseline = Baseline(upper.rest.sample, lower.rest.sample, gaze_from=self._gaze_from)
+        for half in self._halves:  # its channels were read against the old rest
+            half.candidate = half.candidate if half.rest.sample is None else None
+        return True
+
+
+def _interval(before: float, now: float) -> float:
+    """Seconds; none at the start, or where time ran backward."""
+    return now - before if now > before else 0.0
