@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from mien.capture.video import open_frames
 from mien.errors import MienError
@@ -53,11 +53,15 @@ class Job:
     def overlay(self) -> Path | None:
         return self.output.with_name(self.output.stem + OVERLAY_ENDING) if self.options.overlay else None
 
-    def absolute(self) -> "Job":
+    def absolute(self) -> Self:
         """For a worker whose current folder is another."""
         files: dict[str, Any] = {name: path.absolute() for name, path in self.options.files.items()}
         options = replace(self.options, **files)
-        return Job(self.source.absolute(), self.output.absolute(), options, self.overwrite)
+        return replace(self, source=self.source.absolute(), output=self.output.absolute(), options=options)
+
+    def run(self, result: "Result") -> None:
+        """Track. A subclass may do other work, on the same runners."""
+        _track(self, result)
 
 
 @dataclass
@@ -69,6 +73,8 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     resumed: bool = False
     """Done by an earlier run."""
+    product: Any = None
+    """What other work than tracking hands back. The ledger does not keep it."""
 
 
 def run_job(job: Job) -> Result:
@@ -76,7 +82,7 @@ def run_job(job: Job) -> Result:
     result = Result()
     try:
         with _collecting(result.warnings):
-            _track(job, result)
+            job.run(result)
     except MienError as error:
         result.error = str(error)
     except OSError as error:

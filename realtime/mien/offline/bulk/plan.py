@@ -3,7 +3,7 @@
 import itertools
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from mien.capture.images import IMAGE_SUFFIXES, is_stack
@@ -25,7 +25,7 @@ def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, 
     """Each source with its output. An output folder mirrors the tree of each input folder."""
     found: dict[Path, tuple[Path, Path]] = {}
     for given in inputs:
-        inside = list(_walk(given, output.resolve(), set())) if given.is_dir() else []
+        inside = find_sources(given, output) if given.is_dir() else []
         # An input with nothing in it stays on the list, and fails on its own with the reason.
         for source in inside or [given]:
             name = Path(given.resolve().name or "root")
@@ -41,12 +41,25 @@ def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, 
         raise file_error(
             output, "must be a .csv or .mien file, or a folder; `mien export` writes other formats"
         )
-    names = _distinct(list(found.values()))
+    names = distinct_names(list(found.values()))
     return [(source, output / f"{name}{suffix}") for source, name in zip(sources, names, strict=True)]
 
 
-def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
-    """Videos, and folders of pictures. A lone picture beside videos or folders is taken for a cover."""
+def find_sources(
+    folder: Path, output: Path, also: frozenset[str] = frozenset(), mark: str = ""
+) -> list[Path]:
+    """Videos, folders of pictures, and files with a suffix in `also`; none in a folder that holds `mark`."""
+
+    def is_entered(inner: Path) -> bool:
+        return inner.resolve() != output.resolve() and not (mark and (inner / mark).exists())
+
+    return list(_walk(folder, VIDEO_SUFFIXES | also, is_entered, set()))
+
+
+def _walk(
+    folder: Path, suffixes: frozenset[str], is_entered: Callable[[Path], bool], visited: set[Path]
+) -> Iterator[Path]:
+    """A lone picture beside videos or folders is taken for a cover."""
     visited.add(folder.resolve())
     try:
         entries = list_folder(folder)
@@ -55,7 +68,7 @@ def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
         return
     folders = [entry for entry in entries if entry.is_dir()]
     files = [entry for entry in entries if not entry.is_dir() and not entry.name.endswith(OVERLAY_ENDING)]
-    videos = [file for file in files if file.suffix.lower() in VIDEO_SUFFIXES or is_stack(file)]
+    videos = [file for file in files if file.suffix.lower() in suffixes or is_stack(file)]
     others = sorted(set(files) - set(videos), key=natural_key)
     if sum(file.suffix.lower() in IMAGE_SUFFIXES for file in others) > (1 if videos or folders else 0):
         yield folder  # reading it names what is not a picture
@@ -63,11 +76,11 @@ def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
         name_passed_over(folder, "files", (file.name for file in others))
     yield from videos
     for inner in folders:
-        if inner.resolve() not in visited and inner.resolve() != output:
-            yield from _walk(inner, output, visited)
+        if inner.resolve() not in visited and is_entered(inner):
+            yield from _walk(inner, suffixes, is_entered, visited)
 
 
-def _distinct(found: list[tuple[Path, Path]]) -> list[Path]:
+def distinct_names(found: list[tuple[Path, Path]]) -> list[Path]:
     """Names without suffixes. Those that clash keep their suffix, or gain their folder or a number."""
 
     def spellings(source: Path, name: Path) -> list[Path]:
