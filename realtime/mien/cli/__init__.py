@@ -14,7 +14,7 @@ from mien.progress import show_progress
 
 _COMMANDS = (
     "demo", "live", "track", "train", "render", "export",
-    "fit", "stats", "mapping", "clone", "emotion", "doctor",
+    "fit", "stats", "summary", "mapping", "clone", "emotion", "doctor",
 )  # fmt: skip
 _INTERRUPTED = 130
 

@@ -1,0 +1,93 @@
+"""One tracked recording, read once and in blocks: its frames' table, and all that the study needs of it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mien.errors import file_error
+from mien.offline.bulk.job import Job, Result
+from mien.offline.summary.blinks import Blink, BlinkDetector
+from mien.offline.summary.epochs import Epochs, Event, Window
+from mien.offline.summary.measures import SIGNALS, Block, Floats, Tally, blocks
+from mien.sessions.formats.table import write_table
+from mien.sessions.inputs import open_states, with_progress
+from mien.sessions.stream import StateStream
+
+_HEADER = ("frame", "time", "found", "confidence", "yaw", "pitch", "roll", *SIGNALS)
+_LINE = ",".join(["%d,%.6f,%d,%.3f", *["%.2f"] * 3, *["%.4f"] * len(SIGNALS)])
+
+
+@dataclass(frozen=True)
+class Digest:
+    takes: list[tuple[str, dict[str, float]]]
+    """Each labelled take's label and measures; or else the whole recording's, with no label."""
+    blinks: list[Blink]
+    events: int
+    trials: list[tuple[Event, Floats]]
+    curves: dict[str, Floats]
+
+
+class Digester:
+    """Loop over it for the blocks, then finish it. Without `events`, the markers' starts are the events."""
+
+    def __init__(self, stream: StateStream, events: Sequence[Event] | None, window: Window) -> None:
+        self._stream = stream
+        self._events = (
+            [Event(mark.start, mark.label) for mark in stream.markers] if events is None else events
+        )
+        self._epochs, self._detector = Epochs(self._events, window), BlinkDetector()
+        # A marker of a frame or two is an event, and no take.
+        spans = [mark for mark in stream.markers if mark.end - mark.start > 1.5 / stream.fps]
+        self._tallies = [(span.label, Tally(span.start, span.end)) for span in spans] or [("", Tally())]
+
+    def __iter__(self) -> Iterator[Block]:
+        for block in blocks(self._stream, self._stream.fps):
+            frames = block.frames
+            for _, tally in self._tallies:
+                tally.add(block)
+            self._epochs.add(block)
+            closures = np.minimum(frames.channel("eyeBlinkLeft"), frames.channel("eyeBlinkRight"))
+            closures = np.where(frames.found, closures, math.nan)
+            for time, closure in zip(frames.times.tolist(), closures.tolist(), strict=True):
+                self._detector.step(time, closure)
+            yield block
+
+    def finish(self) -> Digest:
+        curves, blinks = self._epochs.finish(), self._detector.finish()
+        takes = [(label, tally.row(blinks)) for label, tally in self._tallies]
+        return Digest(takes, blinks, len(self._events), self._epochs.trials, curves)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DigestJob(Job):
+    """Its output is the frames' table, and its result's product is a Digest."""
+
+    events: tuple[Event, ...] | None
+    window: Window
+
+    def run(self, result: Result) -> None:
+        stream = open_states(self.source, face=self.options.face)
+        result.warnings += filter(None, [stream.caveat])
+        digester = Digester(with_progress(stream, self.source.name), self.events, self.window)
+
+        def lines() -> Iterator[str]:
+            for block in digester:
+                yield _lines(block, result.frames)
+                result.frames += len(block.frames)
+                result.faces += int(block.frames.found.sum())
+            if not result.frames:
+                raise file_error(self.source, "has no frames")
+
+        write_table(self.output, _HEADER, lines())
+        result.product = digester.finish()
+
+
+def _lines(block: Block, first: int) -> str:
+    frames = block.frames
+    numbers = np.arange(first, first + len(frames))
+    table = np.column_stack(
+        [numbers, frames.times, frames.found, frames.confidence, block.angles, block.signals]
+    )
+    return "\n".join([_LINE % tuple(row) for row in (table + 0.0).tolist()]).replace("nan", "")

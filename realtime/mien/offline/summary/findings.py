@@ -1,0 +1,69 @@
+"""The tests that pass the correction, in words."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from mien.offline.summary.inference import ALPHA
+from mien.offline.summary.measures import TITLES
+from mien.offline.summary.study import Row, Study
+from mien.offline.summary.tables import responses
+
+_LEAST_BASE = 0.01  # a per cent of a smaller mean says nothing
+
+
+class Finding(NamedTuple):
+    within: str
+    measure: str
+    claim: str
+    evidence: str
+
+    def __str__(self) -> str:
+        return f"{self.within}{': ' * bool(self.within)}{self.measure} {self.claim}; {self.evidence}."
+
+
+def clearest(tests: Iterable[Row]) -> list[Row]:
+    """By p. Of a measure's quarters after an event, only the clearest."""
+    best: dict[tuple[str, ...], Row] = {}
+    for test in sorted(tests, key=lambda test: test["p"]):
+        best.setdefault(tuple(test[key] for key in ("within", "a", "b", "measure")), test)
+    return list(best.values())
+
+
+def findings(study: Study) -> list[Finding]:
+    """Those of the takes, then those of the events; in each, the clearest first."""
+    peaks = {
+        (", ".join(filter(None, (row["group"], row["condition"], row["event"]))), row["measure"]): row
+        for row in responses(study)
+    }
+    found = []
+    for tests in (study.tests, study.event_tests):
+        passed = [test for test in clearest(tests) if test["p_holm"] <= ALPHA]
+        # Units come before scores, which are made from them.
+        for test in sorted(passed, key=lambda test: TITLES[test["measure"]].endswith("score")):
+            found.append(_finding(test, peaks.get((test["within"], test["measure"]))))
+    return found
+
+
+def nearest_miss(study: Study) -> Finding:
+    return _finding(min(study.tests or study.event_tests, key=lambda test: test["p"]), None)
+
+
+def p_text(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def _finding(test: Row, peak: Row | None) -> Finding:
+    difference = test["difference"]
+    when = f" from {test['start']:g} to {test['end']:g} s" if "start" in test else ""
+    if test["test"] == "baseline":
+        claim = f"{'rises' if difference > 0 else 'falls'} by {abs(difference):.3f}{when}"
+        if peak and peak["peak"] * difference > 0:
+            claim += f", with its peak of {peak['peak']:+.3f} at {1000 * peak['peak_time']:.0f} ms"
+    else:
+        claim = f"{f'less its baseline,{when}, ' * bool(when)}is {'higher' if difference > 0 else 'lower'}"
+        claim += f" for {test['b']} than for {test['a']}, {test['mean_b']:z.3f} against {test['mean_a']:z.3f}"
+        if test["mean_a"] >= _LEAST_BASE and test["mean_b"] >= 0:
+            claim += f" ({100 * difference / test['mean_a']:+.0f} %)"
+    p = p_text(test["p_holm"])
+    evidence = f"g = {test['hedges_g']:.2f}, corrected p {p if p[0] == '<' else f'= {p}'}"
+    return Finding(test["within"], TITLES[test["measure"]], claim, evidence)

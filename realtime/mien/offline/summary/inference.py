@@ -1,0 +1,94 @@
+"""Intervals and t tests down the first axis, which is people. NaN is a value that a person lacks."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln, stdtr, stdtrit
+
+Floats = NDArray[np.float64]
+
+ALPHA = 0.05
+_LEAST_ERROR = 1e-7  # a standard error under this is rounding: all the people have one value
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, or a difference of means, with its standard error."""
+
+    value: Floats
+    error: Floats
+    freedom: Floats
+    spread: Floats
+    """The standard deviation that an effect size is counted in."""
+    spread_freedom: Floats
+
+    @property
+    def interval(self) -> tuple[Floats, Floats]:
+        reach = self.error * stdtrit(self.freedom, 1 - ALPHA / 2)
+        return self.value - reach, self.value + reach
+
+    @property
+    def t(self) -> Floats:
+        return self.value / np.where(self.error > _LEAST_ERROR, self.error, np.nan)
+
+    @property
+    def p(self) -> Floats:
+        """Two-sided."""
+        return np.asarray(2 * stdtr(self.freedom, -np.abs(self.t)))
+
+    @property
+    def hedges_g(self) -> Floats:
+        """Cohen's d, less its bias in small samples (Hedges 1981). It needs two degrees of freedom."""
+        half = np.where(self.spread_freedom > 1, self.spread_freedom / 2, np.nan)
+        unbiasing = np.exp(gammaln(half) - gammaln(half - 0.5)) / np.sqrt(half)
+        return np.asarray(unbiasing * self.value / np.where(self.error > _LEAST_ERROR, self.spread, np.nan))
+
+
+def count_known(values: NDArray[Any]) -> NDArray[np.int64]:
+    return np.asarray(np.count_nonzero(~np.isnan(values), axis=0))
+
+
+def mean_of_known(values: NDArray[Any], weights: Any = None) -> Floats:
+    """As nanmean, with weights, and with no warning where nothing is known."""
+    weights = np.ones(len(values)) if weights is None else np.asarray(weights, float)
+    total = np.tensordot(weights, ~np.isnan(values), 1)
+    return np.asarray(np.tensordot(weights, np.nan_to_num(values), 1) / np.where(total > 0, total, np.nan))
+
+
+def one_sample(values: Floats) -> Estimate:
+    """Of differences within people, this is the paired test."""
+    count, mean = count_known(values), mean_of_known(values)
+    freedom = np.where(count > 1, count - 1, np.nan)
+    spread = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / freedom)
+    return Estimate(mean, spread / np.sqrt(freedom + 1), freedom, spread, freedom)
+
+
+def unpaired(first: Floats, second: Floats) -> Estimate:
+    """The second less the first, for different people: Welch's test or Student's, the one with the larger p.
+
+    Student's errs where a small group varies more. Welch's errs where a small group of skewed values, as
+    action units are, happens to vary little. With groups of one size, this is Welch's.
+    """
+    a, b = one_sample(first), one_sample(second)
+    variance, pooled_freedom = a.error**2 + b.error**2, a.freedom + b.freedom
+    with np.errstate(invalid="ignore"):
+        freedom = variance**2 / (a.error**4 / a.freedom + b.error**4 / b.freedom)
+    pooled = np.sqrt((a.freedom * a.spread**2 + b.freedom * b.spread**2) / pooled_freedom)
+    pooled_error = pooled * np.sqrt(1 / (a.freedom + 1) + 1 / (b.freedom + 1))
+    welch = Estimate(b.value - a.value, np.sqrt(variance), freedom, pooled, pooled_freedom)
+    student = replace(welch, error=pooled_error, freedom=pooled_freedom).p > welch.p
+    return replace(
+        welch,
+        error=np.where(student, pooled_error, welch.error),
+        freedom=np.where(student, pooled_freedom, freedom),
+    )
+
+
+def holm(p_values: Floats) -> Floats:
+    """Holm's step-down correction (1979), which holds however the tests depend on each other."""
+    order = np.argsort(p_values)
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    return corrected

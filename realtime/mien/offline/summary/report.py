@@ -1,0 +1,54 @@
+"""The tables, the figures and report.html."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mien.offline.statistics.report.page import fill_page
+from mien.offline.summary import figures, tables
+from mien.offline.summary.findings import clearest, findings, p_text
+from mien.offline.summary.inference import ALPHA, mean_of_known
+from mien.offline.summary.measures import SIGNALS, TITLES
+from mien.offline.summary.study import Row, Study
+
+_MOST_COMPARISONS = 40  # on the page; the CSV files hold all
+
+
+def write_report(study: Study, folder: Path, **about: object) -> Path:
+    """`about` goes to the template: the study's name, and how it was read."""
+    written = tables.write_tables(folder / "tables", study)
+    means = {cell: mean_of_known(np.array(list(people.values()))) for cell, people in study.means.items()}
+    responses = sorted(
+        tables.responses(study), key=lambda row: (row["measure"][:2] != "AU", -abs(row["peak"]))
+    )
+    fill_page(
+        folder / "report.html",
+        Path(__file__).with_name("summary.html"),
+        figures.write_figures(folder / "figures", study),
+        study=study,
+        people={take["person"] for take in study.takes},
+        notes=list(dict.fromkeys(study.notes)),
+        findings=findings(study),
+        means=dict(list(means.items())[: figures.MOST_CELLS]),
+        comparisons=_by_comparison(study.tests),
+        event_comparisons=_by_comparison(clearest(study.event_tests)),
+        responses=responses,
+        curve_sets=figures.curve_sets(study),
+        table_files=written,
+        titles=TITLES,
+        signals=SIGNALS,
+        alpha=ALPHA,
+        p_text=p_text,
+        **about,
+    )
+    return folder / "report.html"
+
+
+def _by_comparison(tests: Sequence[Row]) -> list[list[Row]]:
+    """The clearest comparison first, and in each the clearest measure."""
+    comparisons = defaultdict(list)
+    for test in sorted(tests, key=lambda test: test["p"]):
+        comparisons[test["within"], test["a"], test["b"]].append(test)
+    return list(comparisons.values())[:_MOST_COMPARISONS]

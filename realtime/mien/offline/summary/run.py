@@ -1,0 +1,197 @@
+"""A whole run of `mien summary`: track, digest, analyse, report, film."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from mien.errors import MienError, file_error
+from mien.files import write_text
+from mien.offline.bulk.batch import run_batch
+from mien.offline.bulk.job import Job, Options, Result
+from mien.offline.statistics.report import check_output
+from mien.offline.statistics.takes import Notes
+from mien.offline.summary.digest import DigestJob
+from mien.offline.summary.epochs import Window
+from mien.offline.summary.events import read_events
+from mien.offline.summary.film import FilmJob
+from mien.offline.summary.layout import Layout
+from mien.offline.summary.recordings import MARK, Recording, find_recordings
+from mien.offline.summary.report import write_report
+from mien.offline.summary.study import Study, analyse
+from mien.progress import progress
+from mien.sessions.formats.store import SESSION_SUFFIX
+from mien.sessions.rest import parse_rest
+
+_FOLDERS = {
+    "frames": "each recording's action units and scores, frame by frame",
+    "figures": "the drawings, as SVG",
+    "sessions": "each video as it was tracked",
+    "videos": "each face beside its units' curves",
+}
+_JOBS_PER_PROCESS = 50  # fewer do not repay a process's start
+_MOST_PROCESSES = 4  # unasked: each that tracks holds its own networks and frames
+_OWN = (*_FOLDERS, "tables", "report.html")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    inputs: Sequence[Path]
+    output: Path
+    table: Path | None = None
+    events: Path | None = None
+    layout: Layout | None = None
+    window: Window = field(default_factory=Window)
+    compare: Sequence[str] | None = None
+    options: Options = field(default_factory=Options)
+    """For what has to be tracked."""
+    overwrite: bool = False
+    processes: int | None = None
+    """None chooses by the amount of work."""
+    scheduler: str | None = None
+
+
+class Run:
+    """Making one reads the user's tables and checks the request, before any long work."""
+
+    def __init__(self, request: Request) -> None:
+        self._request, self._notes = request, Notes()
+        self.failures: list[str] = []
+        self.tracked = self.resumed = 0
+        tables = [path for path in (request.table, request.events) if path]
+        _check_output(request.output, [*request.inputs, *tables])
+        self.recordings, layout = find_recordings(
+            request.inputs, [request.output, *tables], request.table, request.layout, self._notes
+        )
+        self.reading = f"The paths were read as {'/'.join(layout).upper()}"
+        self.reading += ", a guess that --layout overrides" * (not request.layout)
+        self.reading += f"; {request.table.name} overrides the paths." if request.table else "."
+        self._events = read_events(request.events, self.recordings, self._notes) if request.events else None
+        self._tracking = {one: self._tracking_job(one) for one in self.recordings if not one.is_tracked}
+        options = request.options
+        if len(self._tracking) < len(self.recordings) and (
+            options.rest is not None or options.rotate or options.profile
+        ):
+            self._notes.add("--rest, --rotate and --profile", "they do not change what is tracked already")
+
+    def study(self) -> Study:
+        request = self._request
+        write_text(
+            request.output / MARK, "`mien summary` writes this folder, and reads no recording in it.\n"
+        )
+        results = self._run(self._tracking, "Tracking", request.output / "sessions")
+        self.resumed = sum(result.resumed for result in results.values())
+        self.tracked = len(results) - self.resumed
+        jobs = {
+            one: DigestJob(
+                self._take(one),
+                request.output / "frames" / f"{one.name}.csv",
+                Options(face=request.options.face if one.is_tracked else 0),
+                events=None if self._events is None else tuple(self._events[one]),
+                window=request.window,
+            )
+            for one in self.recordings
+            if one in results or one not in self._tracking
+        }
+        digests = {one: result.product for one, result in self._run(jobs, "Summarising").items()}
+        if not digests:
+            raise MienError("\n  ".join(["no recording could be read:", *self.failures]))
+        return analyse(digests, request.window, request.compare, self._notes)
+
+    def film(self, recordings: Sequence[Recording]) -> None:
+        folder, options = self._request.output / "videos", self._request.options
+        jobs = {
+            one: FilmJob(
+                self._take(one),
+                folder / f"{one.name}.mp4",
+                Options(face=options.face)
+                if one.is_tracked
+                else Options(rotate=options.rotate, fps=options.fps),
+                self._request.overwrite,
+                footage=one.footage if one.is_tracked else one.path,
+            )
+            for one in recordings
+        }
+        self._run(jobs, "Filming", folder, skips=False)
+
+    def report(self, study: Study) -> Path:
+        request = self._request
+        folders = {
+            name: held
+            for name, held in _FOLDERS.items()
+            if name == "figures" or (request.output / name).is_dir()
+        }
+        name = request.inputs[0].resolve() if len(request.inputs) == 1 else request.output.resolve()
+        return write_report(
+            study,
+            request.output,
+            name=name.name,
+            reading=self.reading,
+            rest_method=self._rest_method(),
+            folders=folders,
+        )
+
+    def _take(self, recording: Recording) -> Path:
+        return self._tracking[recording].output if recording in self._tracking else recording.path
+
+    def _tracking_job(self, recording: Recording) -> Job:
+        request = self._request
+        options = request.options
+        if recording.rest and request.table:
+            beside = request.table.parent / recording.rest.replace("\\", "/")
+            try:
+                options = replace(options, rest=parse_rest(beside if beside.is_file() else recording.rest))
+            except MienError as error:
+                raise file_error(request.table, str(error).replace("--rest", "`rest`")) from error
+        output = request.output / "sessions" / f"{recording.name}{SESSION_SUFFIX}"
+        return Job(recording.path, output, options, request.overwrite)
+
+    def _rest_method(self) -> str:
+        rests = {job.options.rest for job in self._tracking.values()}
+        if not rests:
+            return "Rest is as it was when the takes were tracked."
+        if len(rests) > 1:
+            return "The table says where each video's rest is."
+        if isinstance(rest := rests.pop(), Path):
+            return f"Rest is the face in {rest.name}."
+        if isinstance(rest, float):
+            return f"Rest is the face at {rest:g} s of each video."
+        return (
+            "Rest is each video's calmest moment."
+            if rest
+            else "The tracker estimated rest as each video went."
+        )
+
+    def _run(
+        self, jobs: Mapping[Recording, Job], label: str, resumable: Path | None = None, *, skips: bool = True
+    ) -> dict[Recording, Result]:
+        """The results of the jobs that ended well, in their order. The others are noted."""
+        request = self._request
+        processes = request.processes or min(
+            1 + len(jobs) // _JOBS_PER_PROCESS, os.cpu_count() or 1, _MOST_PROCESSES
+        )
+        batch = run_batch(list(jobs.values()), resumable, processes=processes, scheduler=request.scheduler)
+        results = dict(progress(batch, label, len(jobs)) if len(jobs) > 1 else batch)
+        for recording, job in jobs.items():
+            result = results[job]
+            for text in filter(None, (*result.warnings, result.error)):
+                cause = (
+                    text.removeprefix(str(job.source.absolute())).removeprefix(str(job.source)).lstrip(":, ")
+                )
+                if not any((note.subject, note.text) == (recording.name, cause) for note in self._notes):
+                    self._notes.add(recording.name, cause, skipped=skips and text == result.error)
+            self.failures += filter(None, [result.error])
+        return {recording: results[job] for recording, job in jobs.items() if not results[job].error}
+
+
+def _check_output(output: Path, inputs: Sequence[Path]) -> None:
+    check_output(output)
+    for given in inputs:
+        if given.resolve() == output.resolve():
+            raise file_error(output, "is also an input; choose another folder for the summary")
+        if any(given.resolve().is_relative_to(output.resolve() / name) for name in _OWN):
+            raise file_error(
+                given, f"lies where the summary writes; move it, or choose another folder than {output}"
+            )
+    if not (output / MARK).exists() and (taken := [name for name in _OWN if (output / name).exists()]):
+        raise file_error(output, f"is not a summary's folder, and already holds {taken[0]}; choose another")
