@@ -59,7 +59,7 @@ def test_train_asks_the_camera_for_a_mode_and_the_user_for_more_expressions(cli,
     monkeypatch.setattr("mien.app.training.command.display_fault", lambda: None)
     monkeypatch.setattr("mien.app.gui.scene.Scene", lambda *_: SimpleNamespace(close=list))
     monkeypatch.setattr(
-        "mien.app.training.command._guide", lambda _scene, _trainer, steps, _stop: asked.extend(steps)
+        "mien.app.training.command._guide", lambda _scene, _trainer, steps, *_: asked.extend(steps)
     )
     assert cli("train", *CAMERA_MODE, "--expression", "smirk", "--expression", "gasp").code == 0
     assert mode_asked(camera) == [320, 200, 15]

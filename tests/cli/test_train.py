@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from mien.capture import read_image
@@ -64,3 +66,45 @@ def test_a_damaged_profile_is_not_replaced_unasked(train, tmp_path):
     assert outcome.code == 1
     assert "--overwrite" in outcome.err
     assert path.read_bytes() == b"precious"
+
+
+def test_weak_takes_are_left_out_unless_the_user_insists(train, cli, shared, tmp_path):
+    path, rows = tmp_path / "me.profile", "1.6,1.87,neutral\n2.4,2.7,jaw open\n6.2,6.4,winkLeft"
+    assert re.search("winkLeft .* left out", train(rows, "-o", path).out)
+    assert Profile.load(path).expressions == ("neutral", "jawOpen", "talk")
+    before = path.read_bytes()
+    outcome = train("6.2,6.4,winkLeft", "-o", path)
+    assert (outcome.code, path.read_bytes()) == (1, before)
+    assert "Nothing was saved" in outcome.err
+    cli("train", shared / "clips/posed.mp4", "--labels", tmp_path / "labels.csv", "-o", path, "--keep-weak")
+    assert "winkLeft" in Profile.load(path).expressions
+
+
+def test_a_shout_is_not_taken_for_rest(train, tmp_path):
+    outcome = train("2.4,2.7,neutral", "-o", tmp_path / "me.profile")
+    assert "needs a relaxed face" in outcome.out
+    assert outcome.code == 1 and not (tmp_path / "me.profile").exists()
+
+
+@pytest.mark.parametrize("before", [SAMPLE.read_bytes(), None], ids=["a profile", "none"])
+def test_undo_puts_back_what_was_there_and_a_second_redoes(train, cli, tmp_path, before):
+    path = tmp_path / "me.profile"
+    assert "no training to undo" in cli("train", "--undo", "-o", path).err
+    if before:
+        path.write_bytes(before)
+    train("1.6,1.87,neutral", "-o", path, "--overwrite")
+    after = path.read_bytes()
+    assert cli("train", "--undo", "-o", path).code == 0
+    assert (path.read_bytes() if path.exists() else None) == before != after
+    assert not (tmp_path / "me-templates.png").exists()
+    cli("train", "--undo", "-o", path)
+    assert path.read_bytes() == after
+
+
+def test_an_upside_down_video_is_turned_first(cli, shared, tmp_path):
+    (labels := tmp_path / "labels.csv").write_text("0,0.25,neutral\n1.2,1.5,winkRight")
+    video, path = shared / "hard/upside-down.mp4", tmp_path / "me.profile"
+    assert cli("train", video, "--labels", labels, "-o", path, "--rotate", 180).code == 0
+    profile = Profile.load(path)
+    assert "winkRight" in profile.expressions
+    assert abs(profile.views_of("neutral")[0].crop.roi.angle) < 0.5

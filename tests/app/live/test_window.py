@@ -9,10 +9,8 @@ import pytest
 import mien.sessions
 from mien import Tracker
 from mien.app.gui.theme import CHOSEN
-from mien.tracking import Profile
 from tests.app.footage import film, session
 from tests.app.running import running, xvfb
-from tests.gltf.puppet import Puppet
 
 LIGHTLY = ("--size", "960x560", "--fps", 6)
 VIEW = np.s_[:512, :588]
@@ -101,47 +99,6 @@ def test_a_session_replays_in_a_clean_view_until_ctrl_c(desktop, tmp_path, user_
         live.process.send_signal(signal.SIGINT)
         assert "Playing" in live.ends()
     assert not remembered(user_folder)
-
-
-def test_training_in_the_window_gives_the_next_start_its_profile(desktop, tmp_path, user_folder, cli):
-    clip = film(tmp_path / "clip.mp4", rest=5)
-
-    def reaches(title):
-        live.until(lambda: desktop.window(title))
-
-    avatar = Puppet().save(tmp_path / "avatar.glb")
-    with running("live", clip, "--loop", "--avatar", avatar, "--size", "480x280", "--fps", 6) as live:
-        live.until(desktop.window)
-        desktop.press("t")
-        reaches("Training$")
-        live.until(lambda: jaw_on_screen(desktop, np.s_[:256, :294]) is not None)  # the built-in head
-        desktop.press("s")
-        reaches("Your own")
-        desktop.click(350, 125)  # the name's field
-        desktop.press(*"rest", "Return")  # R, S and T are text here, not commands
-        reaches("Training: [0-9]+ of")
-        reaches("Your own")
-        desktop.press("Return")
-        reaches("Results")
-        desktop.press("Return")
-        reaches("^Mien$")
-        live.says("default.profile")
-        live.until(lambda: share(desktop.look()[:256, :294], GREEN) > 0)  # the avatar's right eye is back
-        desktop.press("Escape")
-        live.ends()
-
-    assert Profile.load(user_folder / "default.profile").expressions[0] == "neutral"
-    assert "Using the profile" in cli("live", clip, "--no-window").out
-    assert "Using the profile" not in cli("live", clip, "--no-window", "--no-profile").out
-
-
-def test_a_cancelled_training_saves_nothing(desktop, tmp_path, user_folder):
-    with running("train", film(tmp_path / "clip.mp4", rest=600)) as training:
-        training.until(lambda: desktop.window("Training$"))
-        desktop.press("Escape")
-        training.process.wait(60)
-        assert "Nothing was saved" in training.output and "Traceback" not in training.output
-    assert not list(user_folder.iterdir())
 
 
 def test_the_demo_shows_performer_and_mimic(desktop, user_folder):

@@ -12,7 +12,7 @@ class Notebook:
     """A trainer whose result is the list of its takes. A black picture holds no face."""
 
     def __init__(self):
-        self.takes = []
+        self.takes, self.fault, self.saved, self.disk_full = [], "", None, False
 
     def begin(self, expression):
         self.takes.append((expression, []))
@@ -24,10 +24,19 @@ class Notebook:
     def discard(self):
         self.takes.pop()
 
-    def forget(self, expression):
-        self.takes = [take for take in self.takes if take[0] != expression]
+    def check(self):
+        return self.fault
 
-    def finish(self):
+    def forget(self, expression, but_last):
+        self.takes[:-1] = [take for take in self.takes[:-1] if take[0] != expression]
+
+    def save(self, result):
+        if self.disk_full:
+            raise MienError("the disk is full")
+        self.saved = result
+
+    def finish(self, leave_out_weak, insist):
+        self.insisted = insist
         if "neutral" not in dict(self.takes):
             raise MienError("no rest")
         return self.takes
@@ -55,8 +64,13 @@ class User:
 
 
 @pytest.fixture
-def guide():
-    guide = Guide(Notebook(), map(custom_step, ("neutral", "smile", "jawOpen")))
+def notebook():
+    return Notebook()
+
+
+@pytest.fixture
+def guide(notebook):
+    guide = Guide(notebook, map(custom_step, ("neutral", "smile", "jawOpen")), notebook.save)
     guide.proceed()
     yield guide
     guide.close()
@@ -127,3 +141,47 @@ def test_a_refused_name_or_training_can_be_put_right(guide, user):
     guide.choose(0)
     user.holds()
     assert user.finishes() == ["smirk", "neutral"]
+
+
+@pytest.mark.parametrize(
+    ("choice", "asked_next", "learnt", "insisted"),
+    [
+        (Guide.proceed, "smile", ["neutral"], set()),
+        (Guide.skip, "jawOpen", ["neutral"], set()),
+        (Guide.keep_take, "jawOpen", ["neutral", "smile"], {"smile"}),
+    ],
+)
+def test_a_take_that_fails_its_check_waits_for_a_choice(
+    guide, user, notebook, choice, asked_next, learnt, insisted
+):
+    user.holds()
+    notebook.fault = "smile did not show"
+    user.holds()
+    assert (user.waits(60), guide.problem) == (Phase.DOUBTED, "smile did not show")
+    choice(guide)
+    assert guide.step.expression == asked_next
+    assert (user.finishes(), notebook.insisted) == (learnt, insisted)
+
+
+def test_a_good_take_outlasts_a_bad_second_try(guide, user, notebook):
+    user.holds()
+    first = notebook.takes[0]
+    guide.choose(0)
+    notebook.fault = "not at rest"
+    user.holds()
+    user.finishes()
+    assert guide.result == [first]
+
+
+def test_a_failed_saving_loses_nothing(guide, user, notebook):
+    user.holds()
+    user.finishes()
+    notebook.disk_full = True
+    guide.save()
+    assert guide.phase is Phase.SAVING
+    guide.wait()
+    assert (guide.phase, guide.problem) == (Phase.RESULTS, "the disk is full")
+    notebook.disk_full = False
+    guide.save()
+    guide.wait()
+    assert guide.phase is Phase.SAVED and notebook.saved[0][0] == "neutral"

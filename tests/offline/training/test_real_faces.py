@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from mien import CHANNELS, Tracker
-from mien.offline.training import Trainer
+from mien.offline.training import GUIDE, Trainer
 from tests.tracking.filming import channel, frames, track
 
 
@@ -63,3 +63,28 @@ def test_adding_someone_else_is_pointed_out(shared, puffing):
     stranger = teach(frames(shared / "clips/posed.mp4"), ("jawOpen", 72, 79), trainer=Trainer(profile))
     assert "someone else" in stranger.summary()
     assert "someone else" not in teach(clip, ("smile", 320, 330), trainer=Trainer(profile)).summary()
+
+
+def test_a_run_that_ignores_the_prompts_teaches_nothing_false(shared):
+    clip, trainer, asked_again = frames(shared / "clips/dim-webcam.mp4", 400), Trainer(), 0
+    for index, step in enumerate(GUIDE):
+        trainer.begin(step.expression)
+        for image, time in clip[22 * index : 22 * index + 22 : 3]:
+            trainer.add(image, time)
+        asked_again += bool(trainer.check())
+    result = trainer.finish(leave_out_weak=True)
+    assert asked_again > len(GUIDE) / 2
+    assert result.profile.expressions == ("neutral", "talk")
+    assert len(result.advice) == 3
+    assert "winkLeft" in trainer.finish(leave_out_weak=True, insist=["left wink"]).profile.expressions
+
+
+def test_a_wink_is_checked_for_its_eye(shared):
+    clip, trainer, faults = frames(shared / "clips/wink-frown-turn.mp4", 50), Trainer(), {}
+    for expression, first, last in [("neutral", 0, 8), ("winkRight", 28, 48), ("winkLeft", 28, 48)]:
+        trainer.begin(expression)
+        for image, time in clip[first:last]:
+            trainer.add(image, time)
+        faults[expression] = trainer.check()
+    assert faults["neutral"] == faults["winkRight"] == ""
+    assert "that eye shut" in faults["winkLeft"]

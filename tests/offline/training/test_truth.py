@@ -1,9 +1,18 @@
 from mien import Tracker
+from mien.offline.training import Trainer
 from tools.synthetic import truth
 
 
 def test_the_trained_head_is_followed_in_another_performance_and_light():
-    profile = truth.train(truth.guided_takes())
+    trainer = Trainer()
+    for index, (expression, take) in enumerate(truth.guided_takes()):
+        trainer.begin(expression)
+        for image, state in take:
+            trainer.add(image, 10 * index + state.time)
+        assert trainer.check() == ""
+    learnt = trainer.finish(leave_out_weak=True)
+    assert learnt.weak == ()
+    profile = learnt.profile
     performance, sweep = (
         truth.film(states, truth.OTHER_LIGHT) for states in (truth.performance(), truth.sweep())
     )

@@ -35,6 +35,7 @@ def open_source(
     size: tuple[int, int] | None = None,
     fps: float | None = None,
     loop: bool = False,
+    rotate: int = 0,
 ) -> LiveSource[Any]:
     """A camera (the default for None), a stream, or a file in real time. `size` and `fps` suit cameras."""
     kind = _kind(source)
@@ -43,16 +44,16 @@ def open_source(
     if kind != "file" and loop:
         raise MienError("--loop applies only to files.")
     if kind == "camera" or source is None:
-        return Camera(source, size=size or DEFAULT_SIZE, fps=fps or DEFAULT_FPS)
+        return Camera(source, size=size or DEFAULT_SIZE, fps=fps or DEFAULT_FPS, rotate=rotate)
     if kind == "stream":
         from mien.capture.stream import Stream
 
-        return Stream(source)
+        return Stream(source, rotate=rotate)
     if is_replay(source):
         return Replay(source, loop=loop)
     from mien.capture.video import open_frames
 
-    frames = open_frames(source)
+    frames = open_frames(source, rotate=rotate)
     return Playback(frames, fps=frames.fps, name=source, loop=loop)
 
 

@@ -1,8 +1,8 @@
 """Guided training in the window: for `mien train`, and for the live window's Train button."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.display import display_fault
@@ -11,10 +11,11 @@ from mien.app.runtime.session import await_source
 from mien.app.runtime.settings import SettingsStore, settings_path
 from mien.app.runtime.signals import StopRequest
 from mien.app.runtime.sources import is_replay, open_source
-from mien.app.training.guide import Guide
+from mien.app.training.guide import Guide, Phase
 from mien.errors import MienError
 from mien.files import check_writable
 from mien.offline.training import GUIDE, Step, Trainer, TrainingResult, custom_step
+from mien.offline.training.history import previous_path, save_with_undo, undo_training
 from mien.render import load_avatar
 from mien.tracking import Profile, Tracker
 
@@ -25,18 +26,20 @@ if TYPE_CHECKING:
 def guided_training(
     source: str | None,
     trainer: Trainer,
+    save: Callable[[TrainingResult], None],
     names: Iterable[str] = (),
     *,
     face: int = 0,
+    rotate: int = 0,
     camera_size: tuple[int, int] | None = None,
     camera_fps: float | None = None,
 ) -> TrainingResult | None:
-    """Take the user through the guide, then their own `names`. None if they cancel. Nothing is saved."""
+    """Take the user through the guide, then their own `names`. Returns what they saved, if anything."""
     steps = [*GUIDE, *map(custom_step, names)]
     if is_replay(source):
         raise MienError(f"{source}: holds no pictures to train on. Give a camera or a video.")
     with StopRequest() as stop, ExitStack() as stack:
-        frames = stack.enter_context(open_source(source, size=camera_size, fps=camera_fps))
+        frames = stack.enter_context(open_source(source, size=camera_size, fps=camera_fps, rotate=rotate))
         if fault := display_fault():
             raise MienError(
                 f"Guided training needs a window, and {fault}. Train from a video, with --labels."
@@ -51,7 +54,7 @@ def guided_training(
         if not await_source(frames, stop):
             return None
         with loop:
-            result = _guide(scene, trainer, steps, stop)
+            result = _guide(scene, trainer, steps, stop, save)
             if result is None and frames.ended:
                 raise MienError(f"{frames.name}: ended before the training did. For a video, give --labels.")
             return result
@@ -63,24 +66,40 @@ def train_in_window(scene: "Scene", stop: StopRequest) -> str:
     assert path
     check_writable(path)
     trainer = Trainer(Profile.load(path) if path.exists() else None)
+    undone = []
+
+    def save(result: TrainingResult) -> None:
+        save_with_undo(result.profile, path)
+
     with scene.built_in_head():  # the user's own avatar may lack the shapes to be copied
-        result = _guide(scene, trainer, GUIDE, stop, followed_face=True)
+        undo = (lambda: undone.append(undo_training(path))) if previous_path(path).is_file() else None
+        result = _guide(scene, trainer, GUIDE, stop, save, undo, followed_face=True)
+    if undone:
+        restored: Any = path if undone[0] else None
+        scene.controller.use_profile(restored)
+        return "The last training is undone."
     if result is None:
         return "The training was cancelled."
-    result.profile.save(path)
     print(f"Wrote {path}", flush=True)
     scene.controller.use_profile(path)
-    return "Your profile is saved, and in use."
+    return "Your profile is saved, and in use. If it tracks worse, press T, then U to undo."
 
 
 def _guide(
-    scene: "Scene", trainer: Trainer, steps: Iterable[Step], stop: StopRequest, *, followed_face: bool = False
+    scene: "Scene",
+    trainer: Trainer,
+    steps: Iterable[Step],
+    stop: StopRequest,
+    save: Callable[[TrainingResult], None],
+    undo: Callable[[], None] | None = None,
+    *,
+    followed_face: bool = False,
 ) -> TrainingResult | None:
     """With `followed_face`, the trainer starts on the tracker's face instead of choosing one."""
     from mien.app.training.screen import TrainingScreen
 
     loop = scene.controller.loop
-    with closing(Guide(trainer, steps)) as guide:
+    with closing(Guide(trainer, steps, save)) as guide:
 
         def listener(moment: Moment) -> None:
             if moment.frame:
@@ -88,6 +107,7 @@ def _guide(
 
         loop.call(lambda: loop.listeners.append(listener))
         try:
-            return TrainingScreen(scene, guide).run(stop)
+            TrainingScreen(scene, guide, undo).run(stop)
+            return guide.result if guide.phase is Phase.SAVED else None
         finally:
             loop.call(lambda: loop.listeners.remove(listener))

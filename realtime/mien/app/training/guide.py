@@ -2,8 +2,9 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from enum import Enum, auto
+from functools import partial
 from typing import Any
 
 from mien.capture.frame import Frame
@@ -24,10 +25,17 @@ class Phase(Enum):
     CHECKING = auto()
     MISSED = auto()
     """The face was not seen through the take."""
+    DOUBTED = auto()
+    """The take failed its check. The trainer holds it until the user decides."""
     EXTRAS = auto()
     """Every step is done, and the user may name more."""
     LEARNING = auto()
     RESULTS = auto()
+    SAVING = auto()
+    SAVED = auto()
+
+
+_BUSY = (Phase.LEARNING, Phase.SAVING, Phase.SAVED)
 
 
 class Guide:
@@ -36,7 +44,9 @@ class Guide:
     `see` may be called from the tracking thread, and all else from one other.
     """
 
-    def __init__(self, trainer: Trainer, steps: Iterable[Step]) -> None:
+    def __init__(
+        self, trainer: Trainer, steps: Iterable[Step], save: Callable[[TrainingResult], None]
+    ) -> None:
         self.steps = list(steps)
         self.index = 0
         self.phase = Phase.INTRO
@@ -44,11 +54,14 @@ class Guide:
         """The steps whose takes the trainer holds, in order."""
         self.result: TrainingResult | None = None
         self.problem = ""
-        """Why the last name or the learning was refused."""
+        """Why the last take, a name, the learning or the saving was refused."""
         self.has_met_face = False
         """Whether the trainer has found a face, to which it now keeps."""
         self._passed: set[int] = set()  # the steps that the user chose to leave out
-        self._trainer = trainer
+        self._insisted: set[str] = set()  # the expressions that the user wants, however weak
+        self._replacing: int | None = None  # the step whose next take ousts its expression's earlier ones
+        self._check: Future[str] | None = None
+        self._trainer, self._save = trainer, save
         self._worker = ThreadPoolExecutor(1, "mien-training")
         self._turning = threading.Lock()  # once a take has ended, no frame may reach the trainer
         self._now = self._since = 0.0
@@ -58,7 +71,7 @@ class Guide:
     @property
     def step(self) -> Step | None:
         """The step in hand; None before the first and after the last."""
-        between = self.phase in (Phase.INTRO, Phase.EXTRAS, Phase.LEARNING, Phase.RESULTS)
+        between = self.phase in (Phase.INTRO, Phase.EXTRAS, Phase.RESULTS, *_BUSY)
         return None if between else self.steps[self.index]
 
     @property
@@ -70,7 +83,7 @@ class Guide:
         """What the avatar should show, for the user to copy."""
         if not self.step:
             return None
-        previewing = self.phase in (Phase.COUNTDOWN, Phase.PAUSED, Phase.MISSED)
+        previewing = self.phase in (Phase.COUNTDOWN, Phase.PAUSED, Phase.MISSED, Phase.DOUBTED)
         return self.step.shown(self.elapsed % self.step.seconds if previewing else self.elapsed)
 
     def see(self, frame: Frame) -> None:
@@ -89,14 +102,18 @@ class Guide:
             self._enter(Phase.HOLD)
         elif self.phase is Phase.HOLD and self.elapsed >= self.steps[self.index].seconds:
             self._enter(Phase.CHECKING)
+            self._check = self._submit(self._trainer.check)
         elif self.phase is Phase.CHECKING and all(job.done() for job in (*self._jobs, *self._sightings)):
             self._judge_take()
         elif self.phase is Phase.LEARNING and self._jobs[-1].done():
             self._collect_result()
+        elif self.phase is Phase.SAVING and self._jobs[-1].done():
+            self._collect_saving()
 
     def proceed(self) -> None:
         """Start, pause, resume or try again, whichever fits."""
-        if self.phase in (Phase.INTRO, Phase.PAUSED, Phase.MISSED):
+        if self.phase in (Phase.INTRO, Phase.PAUSED, Phase.MISSED, Phase.DOUBTED):
+            self._leave_step()
             self._go_to(self.index)
         elif self.phase in (Phase.COUNTDOWN, Phase.HOLD):
             self._leave_step()
@@ -106,7 +123,7 @@ class Guide:
         """Take again the step being held, or else the last one taken."""
         if self.phase is Phase.MISSED:
             self._go_to(self.index)
-        elif self.kept and self.phase is not Phase.LEARNING:
+        elif self.kept and self.phase not in _BUSY:
             self._go_to(self._drop_take())
 
     def skip(self) -> None:
@@ -122,15 +139,23 @@ class Guide:
         self._go_on()
 
     def choose(self, index: int) -> None:
-        """Take this step next. If it was taken already, every take of its expression is replaced."""
-        if self.phase is Phase.LEARNING:
-            return
-        self._leave_step()
-        if index in self.kept:
-            expression = self.steps[index].expression
-            self._submit(self._trainer.forget, expression)
-            self.kept = [kept for kept in self.kept if self.steps[kept].expression != expression]
-        self._go_to(index)
+        """Take this step next. If it was taken already, a good take replaces all of its expression's."""
+        if self.phase not in _BUSY:
+            self._leave_step()
+            self._replacing = index if index in self.kept else None
+            self._go_to(index)
+
+    def keep_take(self) -> None:
+        """Keep the take that failed its check."""
+        if self.phase is Phase.DOUBTED:
+            self._accept_take()
+            self._insisted.add(self.steps[self.kept[-1]].expression)
+
+    def insist(self, expression: str) -> None:
+        """Learn again, with an expression that the results left out."""
+        if self.phase is Phase.RESULTS:
+            self._insisted.add(expression)
+            self._learn()
 
     def add(self, name: str) -> None:
         """Take an expression of the user's own next."""
@@ -143,10 +168,20 @@ class Guide:
 
     def finish(self) -> None:
         """Learn from the takes so far."""
-        if self.phase not in (Phase.LEARNING, Phase.RESULTS):
+        if self.phase not in (Phase.RESULTS, *_BUSY):
             self.skip_rest()
-            self._enter(Phase.LEARNING)
-            self._submit(self._trainer.finish)
+            self._learn()
+
+    def save(self) -> None:
+        if self.phase is Phase.RESULTS:
+            self.problem = ""
+            self._enter(Phase.SAVING)
+            self._submit(self._save, self.result)
+
+    def wait(self) -> None:
+        """Until the work in hand is done."""
+        wait(self._jobs)
+        self.advance(self._now)
 
     def close(self) -> None:
         self._enter(Phase.INTRO)
@@ -161,11 +196,37 @@ class Guide:
         for job in self._jobs:
             job.result()  # a take that could not begin must not pass for one
         seen = [sighting.result() for sighting in self._sightings]
-        if seen and sum(seen) >= _MIN_SEEN * len(seen):
-            self._go_on()
-        else:
+        if not seen or sum(seen) < _MIN_SEEN * len(seen):
             self._drop_take()
             self._enter(Phase.MISSED)
+        elif self._check and self._check.result():
+            self.problem = self._check.result()
+            self._enter(Phase.DOUBTED)
+        else:
+            self._accept_take()
+
+    def _accept_take(self) -> None:
+        expression = self.steps[self.index].expression
+        self._insisted.discard(expression)
+        if self._replacing == self.index:
+            self._submit(partial(self._trainer.forget, expression, but_last=True))
+            others = [kept for kept in self.kept if self.steps[kept].expression != expression]
+            self.kept, self._replacing = [*others, self.index], None
+        self._go_on()
+
+    def _learn(self) -> None:
+        self.result, self.problem = None, ""
+        self._enter(Phase.LEARNING)
+        self._submit(partial(self._trainer.finish, leave_out_weak=True, insist=set(self._insisted)))
+
+    def _collect_saving(self) -> None:
+        try:
+            self._jobs.pop().result()
+        except MienError as error:
+            self.problem = str(error)
+            self._enter(Phase.RESULTS)
+        else:
+            self._enter(Phase.SAVED)
 
     def _collect_result(self) -> None:
         jobs, self._jobs = self._jobs, []
@@ -178,7 +239,7 @@ class Guide:
             self._enter(Phase.RESULTS)
 
     def _leave_step(self) -> None:
-        if self.phase in (Phase.HOLD, Phase.CHECKING):
+        if self.phase in (Phase.HOLD, Phase.CHECKING, Phase.DOUBTED):
             self._drop_take()
 
     def _drop_take(self) -> int:
@@ -199,5 +260,6 @@ class Guide:
         with self._turning:
             self.phase, self._since = phase, self._now
 
-    def _submit(self, job: Callable[..., Any], *arguments: Any) -> None:
+    def _submit(self, job: Callable[..., Any], *arguments: Any) -> Future[Any]:
         self._jobs.append(self._worker.submit(job, *arguments))
+        return self._jobs[-1]

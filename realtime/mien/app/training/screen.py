@@ -3,13 +3,10 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
 
-import cv2
 from slimgui import imgui
 
 from mien.app.gui.blitter import Blitter
-from mien.app.gui.meters import in_words
 from mien.app.gui.scene import Scene
 from mien.app.gui.theme import (
     ACCENT,
@@ -24,7 +21,6 @@ from mien.app.gui.theme import (
     TITLE,
     Box,
     badge,
-    bar,
     button,
     packed,
     panel,
@@ -33,10 +29,9 @@ from mien.app.gui.theme import (
 )
 from mien.app.runtime.signals import StopRequest
 from mien.app.training.guide import COUNTDOWN_SECONDS, Guide, Phase
-from mien.offline.training import TrainingResult
-from mien.tracking.personal.expressions import expression_named
+from mien.app.training.results import Results, in_plain_words, named
+from mien.errors import MienError
 
-_WEAK_SCORE = 0.7
 _BEATS = 3
 _ENTER_KEYS = (imgui.Key.KEY_ENTER, imgui.Key.KEY_KEYPAD_ENTER)
 _ROOMY = 700  # points of toolbar
@@ -47,52 +42,60 @@ _WORDS = {
     Phase.MISSED: "Your face was not seen. Press Space to try again, or S to skip.",
     Phase.EXTRAS: "Add an expression of your own on the right, or press Enter to finish.",
     Phase.LEARNING: "Learning your face...",
+    Phase.SAVING: "Saving your profile...",
+    Phase.SAVED: "Saving your profile...",  # it stays on the screen while the tracker loads the profile
 }
-_DOUBT = "What you have shown so far will be lost."
+_DOUBT = "Discard this training? What you have shown so far will be lost."
 
 Control = tuple[str, str, Callable[[], object]]  # key, label, action
 
 
-def _named(expression: str) -> str:
-    return expression if expression_named(expression).is_new else in_words(expression)
-
-
 class TrainingScreen:
-    def __init__(self, scene: Scene, guide: Guide) -> None:
-        self._scene, self._guide = scene, guide
+    def __init__(self, scene: Scene, guide: Guide, undo: Callable[[], None] | None = None) -> None:
+        """`undo` puts back the profile from before the last training, if there is one."""
+        self._scene, self._guide, self._undo = scene, guide, undo
         self._name = ""
-        self._pictured: tuple[int, int] | None = None  # the size at which the templates were last drawn
-        self._doubting = False  # Escape was pressed once, with takes to lose
+        self._doubting = False  # Escape was pressed, with takes to lose
         self._listed = -1  # the step that the list last scrolled to
-        self._done = self._cancelled = False
+        self._left = self._saved = False
 
-    def run(self, stop: StopRequest) -> TrainingResult | None:
-        """None if the user cancels. Closing the window on the results keeps them."""
+    def run(self, stop: StopRequest) -> None:
+        """Until the guide has saved, or the user leaves. Closing the window on sound results saves them."""
+        scene, guide = self._scene, self._guide
         with closing(Blitter()) as picture:
-            for _ in self._scene.frames(stop, lambda: self._done):
+            results = Results(scene, guide, picture, self._choose)
+            for _ in scene.frames(stop, lambda: self._left or self._saved):
+                self._saved = guide.phase is Phase.SAVED  # a frame late, so that "Saving" is on the screen
                 if not self._doubting:
-                    self._guide.advance(self._scene.controller.loop.source.now())
-                self._draw(picture)
-                self._scene.retitle(self._heading)
-        self._scene.retitle()
-        return None if self._cancelled or stop else self._guide.result
+                    guide.advance(scene.controller.loop.source.now())
+                self._draw(results)
+                scene.retitle(self._heading)
+        if not (self._left or stop) and guide.result and guide.result.sound:
+            guide.save()
+        if guide.phase is Phase.SAVING:
+            guide.wait()
+            if guide.problem:
+                raise MienError(guide.problem)
+        scene.retitle()
 
     @property
     def _heading(self) -> str:
         guide = self._guide
+        if self._doubting:
+            return "Discard this training?"
         if guide.step:
-            return f"Training: {guide.index + 1} of {len(guide.steps)}"
+            again = ", try again" if guide.phase in (Phase.MISSED, Phase.DOUBTED) else ""
+            return f"Training: {guide.index + 1} of {len(guide.steps)}{again}"
+        if guide.phase in (Phase.SAVING, Phase.SAVED):
+            return "Saving"
         return {Phase.EXTRAS: "Your own expressions", Phase.RESULTS: "Results"}.get(guide.phase, "Training")
 
-    def _draw(self, picture: Blitter) -> None:
+    def _draw(self, results: Results) -> None:
         scene, guide = self._scene, self._guide
         view, toolbar, sidebar = scene.layout()
-        if guide.result:
-            self._draw_templates(guide.result, picture, view)
-            with panel("results", sidebar):
-                self._draw_scores(guide.result)
+        if guide.result and guide.phase is Phase.RESULTS:
+            results.draw(guide.result, view, sidebar, _DOUBT if self._doubting else guide.problem)
         else:
-            self._pictured = None
             scene.show_avatar(view, example=guide.shown(), mirror=True)
             sidebar = scene.show_camera_atop(sidebar)
             scene.show_status(view)
@@ -118,22 +121,29 @@ class TrainingScreen:
         guide = self._guide
         cancel: Control = ("escape", "Cancel", self._cancel)
         redo: Control = ("r", "Redo", guide.redo)
-        if self._doubting:
+        if self._doubting:  # so that a second Escape loses nothing
+            return [("escape", "Go back", self._reconsider), ("d", "Discard", self._leave)]
+        if guide.result and guide.phase is Phase.RESULTS:
+            if guide.result.sound:
+                return [("enter", "Save", guide.save), cancel]
+            return [("space", "Try again", self._take_weakest), ("k", "Save anyway", guide.save), cancel]
+        if guide.phase is Phase.DOUBTED:
             return [
-                ("space", "Keep the training", self._reconsider),
-                ("escape", "Throw it away", self._cancel),
+                ("space", "Try again", guide.proceed),
+                ("s", "Skip", guide.skip),
+                ("k", "Keep anyway", guide.keep_take),
+                cancel,
             ]
-        if guide.phase is Phase.RESULTS:
-            return [("enter", "Save", self._accept), ("escape", "Discard", self._cancel)]
         if guide.phase is Phase.EXTRAS:
             return [("enter", "Finish", guide.finish), redo, cancel]
         if guide.phase is Phase.INTRO:
             return [
                 ("space", "Start", guide.proceed),
-                ("s", "Skip to my own expressions", guide.skip_rest),
+                ("s", "My own expressions", guide.skip_rest),
+                *([("u", "Undo last training", self._undo_training)] if self._undo else []),
                 cancel,
             ]
-        if guide.phase is Phase.LEARNING:
+        if guide.phase in (Phase.LEARNING, Phase.SAVING, Phase.SAVED):
             return []
         label = {Phase.PAUSED: "Go on", Phase.MISSED: "Try again"}.get(guide.phase, "Pause")
         return [
@@ -148,16 +158,30 @@ class TrainingScreen:
         self._doubting = False
         self._guide.choose(index)
 
-    def _accept(self) -> None:
-        self._done = True
+    def _take_weakest(self) -> None:
+        guide = self._guide
+        weak = guide.result.weak if guide.result else ()
+        self._choose(next((index for index in guide.kept if guide.steps[index].expression in weak), 0))
+
+    def _undo_training(self) -> None:
+        assert self._undo
+        try:
+            self._undo()
+        except MienError as error:
+            self._guide.problem = str(error)
+        else:
+            self._leave()
+
+    def _leave(self) -> None:
+        self._left = True
 
     def _cancel(self) -> None:
         if self._guide.phase in (Phase.COUNTDOWN, Phase.HOLD):
             self._guide.proceed()
-        if self._guide.kept and not self._doubting:
+        if self._guide.kept:
             self._doubting = True
         else:
-            self._done = self._cancelled = True
+            self._leave()
 
     def _reconsider(self) -> None:
         self._doubting = False
@@ -168,7 +192,9 @@ class TrainingScreen:
         if guide.step:
             plate = badge(guide.step.prompt, bottom, (0.5, 1), size=HEADING + 4, wrap=0.85 * view.width)
             bottom = plate.at(0.5, 0, 0, -6)
-        if guide.phase is Phase.COUNTDOWN:
+        if self._doubting:
+            badge(_DOUBT, bottom, (0.5, 1), dot=AMBER, wrap=0.75 * view.width)
+        elif guide.phase is Phase.COUNTDOWN:
             badge(
                 str(math.ceil(_BEATS * (1 - guide.elapsed / COUNTDOWN_SECONDS)) or 1),
                 bottom,
@@ -176,15 +202,21 @@ class TrainingScreen:
                 size=TITLE,
             )
         elif guide.step and guide.phase in (Phase.HOLD, Phase.CHECKING):
-            badge("Now", bottom, (0.5, 1), dot=ACCENT, size=TITLE)
+            badge(
+                "Now" if guide.phase is Phase.HOLD else "Checking...",
+                bottom,
+                (0.5, 1),
+                dot=ACCENT,
+                size=TITLE,
+            )
             share = min(1.0, guide.elapsed / guide.step.seconds) if guide.phase is Phase.HOLD else 1.0
             imgui.get_background_draw_list().add_rect_filled(
                 view.at(0, 1, 0, -8), view.at(share, 1), packed(ACCENT)
             )
         else:
-            words = _DOUBT if self._doubting else guide.problem or _WORDS[guide.phase]
+            words = guide.problem or _WORDS[guide.phase]
             badge(
-                words,
+                in_plain_words(words) if guide.phase is Phase.DOUBTED else words,
                 bottom,
                 (0.5, 1),
                 dot=AMBER if guide.problem or guide.phase is Phase.MISSED else None,
@@ -198,6 +230,8 @@ class TrainingScreen:
         if guide.phase is Phase.EXTRAS:
             self._draw_name_field()
         imgui.begin_child("list")
+        if imgui.is_window_appearing():
+            imgui.set_scroll_y(0)
         imgui.push_style_var_y(imgui.StyleVar.ITEM_SPACING, 4)
         for index, step in enumerate(guide.steps):
             current = guide.step is not None and index == guide.index
@@ -208,7 +242,7 @@ class TrainingScreen:
                 self._choose(index)
             imgui.set_item_tooltip("Take this again" if index in guide.kept else "Take this now")
             imgui.same_line(28)
-            imgui.text_colored(TEXT if current else DIM, _named(step.expression))
+            imgui.text_colored(TEXT if current else DIM, named(step.expression))
             if current and self._listed != index:
                 self._listed = index
                 imgui.set_scroll_here_y()
@@ -224,34 +258,3 @@ class TrainingScreen:
             self._doubting = False
             self._guide.add(self._name.strip())
             self._name = ""
-
-    def _draw_templates(self, result: TrainingResult, picture: Blitter, view: Box) -> None:
-        heading, rest = view.cut_at_y(56)
-        badge("The templates that Mien will match your face against", heading.at(0.5, 0.5), (0.5, 0.5))
-        box = rest._replace(x=MARGIN, width=rest.width - 2 * MARGIN).fitted(*result.picture.shape[1::-1])
-        if region := self._scene.window.region(box):
-            if self._pictured != region.size:
-                self._pictured = region.size
-                resized: Any = cv2.resize(result.picture, region.size, interpolation=cv2.INTER_AREA)
-                picture.write(resized)
-            picture.paste(region)
-
-    def _draw_scores(self, result: TrainingResult) -> None:
-        paragraph(self._heading, TEXT, HEADING)
-        imgui.begin_child("scores")
-        for advice in result.advice:
-            paragraph(advice, AMBER, SMALL)
-        paragraph("How well each expression is read, on pictures that were held out.", size=SMALL)
-        taken = {self._guide.steps[index].expression: index for index in self._guide.kept}
-        with type_size(SMALL):
-            for name, score in result.scores.items():
-                x, y = imgui.get_cursor_screen_pos()
-                imgui.text(_named(name)[:18])
-                bar(Box(x + 140, y + 3, 80, 8), score, ACCENT if score >= _WEAK_SCORE else AMBER)
-                imgui.same_line(230)
-                imgui.text(f"{score:.2f}")
-                if name in taken:
-                    imgui.same_line(276)
-                    if imgui.small_button(f"Redo##{taken[name]}"):
-                        self._choose(taken[name])
-        imgui.end_child()

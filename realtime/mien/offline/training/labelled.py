@@ -17,13 +17,20 @@ _OVERRUN = 0.5  # seconds by which a span may end after the last frame
 _log = logging.getLogger(__name__)
 
 
-def train_from_labels(video: PathLike, labels: PathLike, trainer: Trainer | None = None) -> TrainingResult:
+def train_from_labels(
+    video: PathLike,
+    labels: PathLike,
+    trainer: Trainer | None = None,
+    *,
+    leave_out_weak: bool = False,
+    rotate: int = 0,
+) -> TrainingResult:
     """Learn from the labelled spans of a video or a folder of pictures. Nothing is saved."""
     spans, trainer = read_labels(labels), trainer or Trainer()
     for name in dict.fromkeys(span.expression for span in spans):
         if expression_named(name).is_new and (hint := did_you_mean(name, KNOWN_NAMES)):
             _log.warning("%s: %s becomes a channel of its own.%s", labels, name, hint)
-    frames, faces, length = _film(video, spans, trainer)
+    frames, faces, length = _film(video, spans, trainer, rotate)
     for span in spans:
         named = f"{span.expression}, {span.start:g} to {span.end:g} s,"
         if span.start > length + _ROUNDING or span.end > length + _OVERRUN:
@@ -33,19 +40,19 @@ def train_from_labels(video: PathLike, labels: PathLike, trainer: Trainer | None
         if not faces[span]:
             raise file_error(labels, f"{named} shows no face in {video}", span.line)
     try:
-        return trainer.finish()
+        return trainer.finish(leave_out_weak=leave_out_weak)
     except MienError as error:
         raise file_error(labels, str(error)) from error
 
 
 def _film(
-    video: PathLike, spans: list[Label], trainer: Trainer
+    video: PathLike, spans: list[Label], trainer: Trainer, rotate: int
 ) -> tuple[Counter[Label], Counter[Label], float]:
     """Each span's count of frames and of faces, and the time of the last frame read."""
     frames: Counter[Label] = Counter()
     faces: Counter[Label] = Counter()
     waiting, time = spans[::-1], 0.0
-    with open_frames(video) as source:
+    with open_frames(video, rotate=rotate) as source:
         for frame in progress(source, "Training", source.frame_count):
             time = frame.time
             while waiting and time > waiting[-1].end + _ROUNDING:
