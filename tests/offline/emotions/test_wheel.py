@@ -126,6 +126,11 @@ def test_only_pleasant_words_smile_in_any_variant(wheel):
             assert smile > 0.25 if "joy" in wheel.shares(word) else smile < 0.15, (word.name, variant)
 
 
+def test_a_blend_of_two_open_mouths_is_open(wheel):
+    channels = make_emotion("excited", wheel=wheel).state().channels
+    assert channels["jawOpen"] - channels["mouthClose"] > 0.2
+
+
 def test_the_nearer_archetype_weighs_more_and_a_calm_pleasant_face_is_not_sad(wheel):
     shares = make_emotion(activation=3.0, evaluation=1.0, wheel=wheel).shares
     assert shares["surprise"] > shares["fear"] > 0

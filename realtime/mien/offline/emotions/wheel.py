@@ -162,6 +162,6 @@ class Wheel:
         # Rules 3 and 4 ignore the weight, so alone they would jump at each archetype. A point close to one
         # is in its category, which fades into the rules' result.
         blend = 1.0 if word.archetypes else min(1.0, min(weight, 1 - weight) / _CATEGORY_REACH)
-        # A FAP that rule 3 cancels stays set, at 0: unset, a corner of the mouth would sink with the jaw.
-        nearer, farther = profiles if weight >= 0.5 else profiles[::-1]
-        return mix_profiles([(merged, blend), (nearer, 1 - blend), (farther, 0.0)])
+        # A FAP that rule 3 drops takes the weighted mean: left at 0, it could hold lips shut on an open jaw.
+        merged = {**mix_profiles([(profiles[0], weight), (profiles[1], 1 - weight)]), **merged}
+        return mix_profiles([(merged, blend), (profiles[weight < 0.5], 1 - blend)])
