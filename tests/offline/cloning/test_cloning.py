@@ -8,14 +8,14 @@ from tests.render.portrait.sitter import head_portrait
 
 
 @pytest.mark.parametrize("photo", ["001", "042"])
-def test_tracking_a_clone_gives_back_the_smile_and_jaw(shared, tmp_path, photo, posed):
+def test_tracking_a_clone_gives_back_the_sources_mouth(shared, tmp_path, photo, posed):
     stream = StateStream(lambda: posed, 10)
     clone(stream, shared / f"photos/neutral/{photo}.jpg", tmp_path / "clone.mp4", size=(480, 480))
     cloned = load(tmp_path / "clone.mp4")
-    for channel in ("mouthSmileLeft", "mouthSmileRight", "jawOpen"):
-        wanted = [state.channels[channel] for state in posed]
-        assert np.ptp(wanted) > 0.5
-        assert np.corrcoef(wanted, cloned.channel(channel))[0, 1] >= 0.85
+    source = np.array([state.landmarks for state in posed])
+    for first, second in ((62, 66), (48, 54), (27, 8)):  # the lips' gap, the mouth's width, the face's length
+        wanted, shown = (np.hypot(*(it[:, first] - it[:, second]).T) for it in (source, cloned.landmarks))
+        assert np.corrcoef(wanted, shown)[0, 1] >= 0.95
 
 
 @pytest.fixture(scope="module")

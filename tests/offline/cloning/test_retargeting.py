@@ -57,6 +57,13 @@ def test_a_turn_of_the_head_is_no_expression():
     assert np.abs(shifts([seen(0, performer()), seen(1, performer(), Pose(15, -10, 20))])).max() < 0.02
 
 
+def test_a_scowl_and_a_sneer_show_though_the_landmarks_miss_them():
+    channels = dict.fromkeys(("browDownLeft", "noseSneerLeft"), 1.0)
+    moved = shifts([seen(0, performer()), replace(seen(1, performer()), channels=channels)])[1]
+    brow, wing = moved[FRAME.nodes("brow_inner_left", "nose_wing_left"), 1]
+    assert brow < -0.2 and wing > 0.1
+
+
 def test_a_lost_face_eases_to_rest():
     states = [seen(-1, performer()), seen(0, smirk(performer()))]
     pull = shifts(states + [FaceState(n / 30, found=False) for n in range(1, 20)])[1:, CORNER, 0]

@@ -1,7 +1,7 @@
 """Krinidis and Pitas's cloning: the source's landmark displacements, scaled by FAPUs, move the photo's nodes.
 
-The channels supply what landmarks do not: the eyes, the nodes that the source lacks, the expression of its
-calmest frames, and the frames in which its landmarks cannot be trusted. Lengths are centimetres.
+The channels supply what landmarks do not: the eyes and nose, the nodes that the source lacks, the expression
+of its calmest frames, and the frames in which its landmarks cannot be trusted. Lengths are centimetres.
 """
 
 import logging
@@ -23,8 +23,9 @@ from mien.sessions.frontal import FrontalFace, usable_frames
 log = logging.getLogger(__name__)
 
 # By the start of their names. Not the outline or the cheeks, whose points slide as the head turns.
-_CLONED = ("brow", "lip", "inner_", "mouth", "nostril", "nose_wing", "nose_base", "cheek_inner", "chin")
-_HELD = ("eye", "lid", "pupil", "ear", "temple", "cheekbone", "forehead_top", "nose_root", "nose_bridge")
+_CLONED = ("brow", "lip", "inner_", "mouth", "chin")
+_HELD = ("eye", "lid", "pupil", "ear", "temple", "forehead_top", "nos", "cheekbone", "cheek_inner")
+_UNSEEN = ("browDownLeft", "browDownRight")  # landmarks hardly move in a scowl, so its channels are added
 _TRUSTED_TURN = (20.0, 40.0)  # degrees over which the channels take over
 _TRUSTED_CONFIDENCE = (0.2, 0.5)
 _HANDOVER = 0.25  # seconds, at the least, from landmarks to channels or back
@@ -59,13 +60,17 @@ def retargeted(
         by_channels = driver(easer(state)).nodes[:, :2]
         deserved = 0.0
         if shifts is not None:
-            extra = spread @ (shifts - by_channels[source.nodes])
+            extra = spread @ (shifts - driver(_seen(state)).nodes[source.nodes, :2])
             extra /= np.maximum(np.linalg.norm(extra, axis=1, keepdims=True) / _FARTHEST, 1)
             deserved = ramp(np.hypot(state.pose.yaw, state.pose.pitch), *_TRUSTED_TURN[::-1])
             deserved *= ramp(state.confidence, *_TRUSTED_CONFIDENCE)
         step, before = abs(state.time - before) / _HANDOVER, state.time
         trust += np.clip(deserved - trust, -step, step)
         yield replace(state, landmarks=portrait.nodes + (by_channels + trust * extra) @ portrait.axes[:2, :2])
+
+
+def _seen(state: FaceState) -> FaceState:
+    return replace(state, channels={**state.channels, **dict.fromkeys(_UNSEEN, 0.0)})
 
 
 def _frontal_face(take: Session) -> FrontalFace | None:
@@ -83,7 +88,7 @@ def _displacements(
     """For each frame, K x 2 on the portrait, for the source's K nodes; None where it has no landmarks."""
     scales = intensity * fapu_scales(driver.units, source.meter.units)[source.nodes, :2]
     calm = np.median(source.points(source.calm), axis=0)
-    start = np.median([driver(scaled(take[int(n)], intensity)).nodes for n in source.calm], axis=0)
+    start = np.median([driver(_seen(scaled(take[int(n)], intensity))).nodes for n in source.calm], axis=0)
     start = start[source.nodes, :2]
     names = [wireframe().names[node] for node in source.nodes]
     if set(names).issuperset(_LIPS[0] + _LIPS[1]):
