@@ -109,6 +109,8 @@ def test_videos_are_tracked_once_and_a_bad_one_stops_nothing(cli, tmp_path):
     film(study / "ann/joy.mp4", rest=4, smile=6)
     film(study / "ann/calm.mp4", rest=6)
     (study / "ann/torn.mp4").write_text("no video")
+    for name in ("rest", "smile"):
+        write_image(study / f"ann/{name}.png", pictures()[name])
     first = cli("summary", study, "-o", out)
     assert first.code == 1 and "2 tracked" in first.out and "torn.mp4: is not a video" in first.err
     joy = takes(out, "joy_mean")

@@ -35,8 +35,9 @@ def test_tables_as_labs_write_them(tmp_path, text, expected):
     assert read(tmp_path, text) == expected
 
 
-def test_rows_and_recordings_that_do_not_meet_are_named(tmp_path):
-    read(tmp_path, "person,time\n01,1\n07,1\n", notes := Notes())
+def test_rows_and_recordings_that_do_not_meet_are_named(tmp_path, caplog):
+    read(tmp_path, "person,time\n01,1\n07,1\n01,NA\n", notes := Notes())
+    assert "rows with no time: line 4" in caplog.text
     assert [note.text for note in notes] == [
         "no recording fits the rows for 7",
         "it has no event for 1 recording: 02/film",

@@ -42,7 +42,6 @@ _TIME_UNITS = {
     for joint, unit in (("", ""), *((joint, unit) for unit in TIME_UNITS for joint in ("", "in")))
     if word + unit
 }
-_UNKNOWN = ("", "na", "nan")
 _MOST_LABELS = 100  # each is a curve for every person
 
 Scope = tuple[str, str, str, str]  # the take, person, group and condition that a row is for; empty for any
@@ -72,6 +71,10 @@ def read_events(path: Path, recordings: Sequence[Recording], notes: Notes) -> di
     return events
 
 
+def _is_timed(row: dict[str, str]) -> bool:
+    return name_key(row.get("time", "")) not in ("", "na", "nan")
+
+
 def _rows(path: Path, conditions: set[str]) -> dict[Scope, list[Event]]:
     rows = list(split_rows(path, read_lines(path)))
     header = best_header(rows, lambda keys: any(key in _TIME_UNITS for key in keys))
@@ -97,12 +100,13 @@ def _rows(path: Path, conditions: set[str]) -> dict[Scope, list[Event]]:
     by_scope, spellings = defaultdict(list), dict[str, str]()
     for line, row in table:
         name = row.pop(label, "") or "event"
-        if name_key(row.get("time", "")) not in _UNKNOWN:
+        if _is_timed(row):
             time = parse_seconds(row["time"], path, line, "the time", _TIME_UNITS[heading])
             take, person, group, condition = (row_key(row.get(key, "")) for key in COLUMNS)
             by_scope[take, person, group, condition].append(
                 Event(time, spellings.setdefault(name.casefold(), name))
             )
+    name_passed_over(path, "rows with no time", (f"line {line}" for line, row in table if not _is_timed(row)))
     if not by_scope:
         raise file_error(path, "has a header but no events", header_line)
     if len(spellings) > _MOST_LABELS:

@@ -69,7 +69,7 @@ def _stacked(people: People) -> Any:
 
 
 def _label(cell: Cell) -> str:
-    text = str(cell)
+    text = "".join(filter(str.isprintable, str(cell)))  # SVG can hold no control character
     return text if len(text) <= _LONGEST_LABEL else f"{text[:12]}…{text[-13:]}"
 
 

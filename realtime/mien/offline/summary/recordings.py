@@ -12,7 +12,6 @@ from mien.offline.bulk.plan import distinct_names, find_sources
 from mien.offline.statistics.roster import HEADINGS, Roster, row_key
 from mien.offline.statistics.takes import Notes, counted, listed
 from mien.offline.summary.layout import Layout, drop_private_conditions, guess_layout, read_trails
-from mien.sessions.formats.landmark_take import landmark_files
 from mien.sessions.formats.store import SESSION_SUFFIX, read_session
 from mien.sessions.formats.table import has_header
 from mien.sessions.inputs import TABLE_SUFFIXES, TAKE_SUFFIXES
@@ -42,16 +41,7 @@ class Recording:
 
     @property
     def is_tracked(self) -> bool:
-        return is_tracked(self.path)
-
-
-def is_tracked(path: Path) -> bool:
-    if not path.is_dir():
-        return path.suffix.lower() in TAKE_SUFFIXES
-    try:
-        return bool(landmark_files(path))
-    except (OSError, MienError):  # tracking it says why
-        return False
+        return self.path.suffix.lower() in TAKE_SUFFIXES and not self.path.is_dir()
 
 
 def aliases(path: Path) -> list[str]:
@@ -103,11 +93,16 @@ def _sources(inputs: Sequence[Path], ignored: Sequence[Path], notes: Notes) -> I
             if given.resolve() not in unwanted:
                 yield given.resolve(), given
             continue
-        others = []
-        for path in find_sources(given, ignored[0], TAKE_SUFFIXES, MARK):
+        others, found = [], find_sources(given, ignored[0], TAKE_SUFFIXES, MARK)
+        holders = {path.parent for path in found if path.suffix.lower() not in TABLE_SUFFIXES}
+        for path in found:
             if path.resolve() in unwanted:
                 continue
-            if path.suffix.lower() in TABLE_SUFFIXES and path.is_file() and not _is_take(path):
+            if path in holders:
+                notes.add(
+                    path.resolve().name, "its pictures lie beside recordings, so they are not read as one"
+                )
+            elif path.suffix.lower() in TABLE_SUFFIXES and path.is_file() and not _is_take(path):
                 others.append(path.relative_to(given).as_posix())
             else:
                 yield path.resolve(), path
