@@ -109,7 +109,7 @@ def test_videos_are_tracked_once_and_a_bad_one_stops_nothing(cli, tmp_path):
     film(study / "ann/joy.mp4", rest=4, smile=6)
     film(study / "ann/calm.mp4", rest=6)
     (study / "ann/torn.mp4").write_text("no video")
-    for name in ("rest", "smile"):
+    for name in ("open", "smile"):
         write_image(study / f"ann/{name}.png", pictures()[name])
     first = cli("summary", study, "-o", out)
     assert first.code == 1 and "2 tracked" in first.out and "torn.mp4: is not a video" in first.err
@@ -151,6 +151,20 @@ def test_rest_comes_from_the_flag_or_the_table(cli, tmp_path, out):
     assert np.array_equal(by_flag, load(video, rest=0.8).channels)
     assert np.array_equal(by_table, load(video, rest=photo).channels)
     assert np.abs(by_flag - by_table).max() > 0.1
+
+
+def test_a_person_s_neutral_video_or_photo_is_the_rest_of_all_their_videos(cli, tmp_path, out):
+    for person in ("ann", "bob", "eve"):
+        film(tmp_path / f"in/{person}/joy.mp4", smile=4)
+    film(tmp_path / "in/ann/Neutral-1.mp4", open=2, rest=3)
+    write_image(photo := tmp_path / "in/bob/rest.png", pictures()["rest"])
+    outcome = cli("summary", tmp_path / "in", "-o", out)
+    assert "eve: no neutral photo or video" in outcome.err
+    for person, rest in (("ann", out / "rest/ann/Neutral-1.png"), ("bob", photo)):
+        expected = load(tmp_path / f"in/{person}/joy.mp4", rest=rest)
+        assert np.array_equal(load(out / f"sessions/{person}/joy.mien").channels, expected.channels)
+        assert float(takes(out, "AU12_mean")[f"{person}/joy"]) > 0.6
+    assert "0 tracked, 4 already done" in cli("summary", tmp_path / "in", "-o", out).out
 
 
 def test_the_tracking_flags_reach_the_tracker(cli, tmp_path, out):

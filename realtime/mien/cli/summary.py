@@ -106,7 +106,7 @@ def command(
         _print_names(plural, [getattr(recording, role) for recording in run.recordings])
     study = run.study()
     if run.tracked or run.resumed:
-        print(f"{run.tracked} tracked, {run.resumed} already done")
+        print(f"{run.tracked} tracked, {run.resumed} already done. {run.rest_method}")
     if video:
         run.film(list(study.digests))
     report = run.report(study)
@@ -125,7 +125,7 @@ def _print_names(title: str, names: list[str]) -> None:
 
 def _print_findings(study: "Study") -> None:
     from mien.offline.statistics.takes import counted
-    from mien.offline.summary.findings import findings, nearest_miss
+    from mien.offline.summary.findings import findings
 
     found, tested = findings(study), len(study.tests) + len(study.event_tests)
     if tested:
@@ -134,5 +134,3 @@ def _print_findings(study: "Study") -> None:
         print("Nothing was tested: that needs two groups or conditions, or events, with two people in each")
     for finding in found[:_MOST_PRINTED]:
         print(f"  {finding}")
-    if tested and not found:
-        print(f"  The nearest, which may be chance: {nearest_miss(study)}")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from mien.face import FaceState
 
-_LEAST_TRAVEL = 0.25  # of a full closure, down and up again: lower finds fluttering lids, and glances too
+_LEAST_TRAVEL = 0.3  # of a full closure, down and up again: lower finds fluttering lids, and glances too
 _LEAST_PEAK = 0.55  # closure: lower finds partial blinks, and takes a quick squint for one
 _FALL_SECONDS = 0.3  # in which the lids must come down that far
 _LONGEST = 1.0  # seconds: eyes that stay shut longer are closed, not blinking

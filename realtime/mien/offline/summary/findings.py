@@ -44,10 +44,6 @@ def findings(study: Study) -> list[Finding]:
     return found
 
 
-def nearest_miss(study: Study) -> Finding:
-    return _finding(min(study.tests or study.event_tests, key=lambda test: test["p"]), None)
-
-
 def p_text(p: float) -> str:
     return "< 0.001" if p < 0.001 else f"{p:.3f}"
 

@@ -100,7 +100,7 @@ def _sources(inputs: Sequence[Path], ignored: Sequence[Path], notes: Notes) -> I
                 continue
             if path in holders:
                 notes.add(
-                    path.resolve().name, "its pictures lie beside recordings, so they are not read as one"
+                    path.resolve().name, "its pictures lie beside recordings, so they are not summarised"
                 )
             elif path.suffix.lower() in TABLE_SUFFIXES and path.is_file() and not _is_take(path):
                 others.append(path.relative_to(given).as_posix())

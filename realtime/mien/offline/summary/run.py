@@ -10,7 +10,7 @@ from mien.files import write_text
 from mien.offline.bulk.batch import run_batch
 from mien.offline.bulk.job import Job, Options, Result
 from mien.offline.statistics.report import check_output
-from mien.offline.statistics.takes import Notes
+from mien.offline.statistics.takes import Notes, listed
 from mien.offline.summary.digest import DigestJob
 from mien.offline.summary.epochs import Window
 from mien.offline.summary.events import read_events
@@ -18,15 +18,16 @@ from mien.offline.summary.film import FilmJob
 from mien.offline.summary.layout import Layout
 from mien.offline.summary.recordings import MARK, Recording, find_recordings
 from mien.offline.summary.report import write_report
+from mien.offline.summary.rests import Rest, RestJob, calm_photos, calm_videos, describe, rest_in_table
 from mien.offline.summary.study import Study, analyse
 from mien.progress import progress
 from mien.sessions.formats.store import SESSION_SUFFIX
-from mien.sessions.rest import parse_rest
 
 _FOLDERS = {
     "frames": "each recording's action units and scores, frame by frame",
     "figures": "the drawings, as SVG",
     "sessions": "each video as it was tracked",
+    "rest": "the picture of each person that was taken as rest",
     "videos": "each face beside its units' curves",
 }
 _JOBS_PER_PROCESS = 50  # fewer do not repay a process's start
@@ -67,19 +68,33 @@ class Run:
         self.reading += ", a guess that --layout overrides" * (not request.layout)
         self.reading += f"; {request.table.name} overrides the paths." if request.table else "."
         self._events = read_events(request.events, self.recordings, self._notes) if request.events else None
-        self._tracking = {one: self._tracking_job(one) for one in self.recordings if not one.is_tracked}
+        self._rests: dict[Recording, Rest] = {
+            one: rest_in_table(one, request.table) if one.rest and request.table else request.options.rest
+            for one in self.recordings
+            if not one.is_tracked
+        }
+        """Of each recording that has to be tracked."""
         options = request.options
-        if len(self._tracking) < len(self.recordings) and (
+        if len(self._rests) < len(self.recordings) and (
             options.rest is not None or options.rotate or options.profile
         ):
             self._notes.add("--rest, --rotate and --profile", "they do not change what is tracked already")
+
+    @property
+    def rest_method(self) -> str:
+        return describe(self._rests)
 
     def study(self) -> Study:
         request = self._request
         write_text(
             request.output / MARK, "`mien summary` writes this folder, and reads no recording in it.\n"
         )
-        results = self._run(self._tracking, "Tracking", request.output / "sessions")
+        self._share_rests()
+        tracking = {
+            one: Job(one.path, self._take(one), replace(request.options, rest=rest), request.overwrite)
+            for one, rest in self._rests.items()
+        }
+        results = self._run(tracking, "Tracking", request.output / "sessions")
         self.resumed = sum(result.resumed for result in results.values())
         self.tracked = len(results) - self.resumed
         jobs = {
@@ -91,7 +106,7 @@ class Run:
                 window=request.window,
             )
             for one in self.recordings
-            if one in results or one not in self._tracking
+            if one in results or one.is_tracked
         }
         digests = {one: result.product for one, result in self._run(jobs, "Summarising").items()}
         if not digests:
@@ -127,40 +142,32 @@ class Run:
             request.output,
             name=name.name,
             reading=self.reading,
-            rest_method=self._rest_method(),
+            rest_method=self.rest_method,
             folders=folders,
         )
 
     def _take(self, recording: Recording) -> Path:
-        return self._tracking[recording].output if recording in self._tracking else recording.path
+        if recording.is_tracked:
+            return recording.path
+        return self._request.output / "sessions" / f"{recording.name}{SESSION_SUFFIX}"
 
-    def _tracking_job(self, recording: Recording) -> Job:
-        request = self._request
-        options = request.options
-        if recording.rest and request.table:
-            beside = request.table.parent / recording.rest.replace("\\", "/")
-            try:
-                options = replace(options, rest=parse_rest(beside if beside.is_file() else recording.rest))
-            except MienError as error:
-                raise file_error(request.table, str(error).replace("--rest", "`rest`")) from error
-        output = request.output / "sessions" / f"{recording.name}{SESSION_SUFFIX}"
-        return Job(recording.path, output, options, request.overwrite)
-
-    def _rest_method(self) -> str:
-        rests = {job.options.rest for job in self._tracking.values()}
-        if not rests:
-            return "Rest is as it was when the takes were tracked."
-        if len(rests) > 1:
-            return "The table says where each video's rest is."
-        if isinstance(rest := rests.pop(), Path):
-            return f"Rest is the face in {rest.name}."
-        if isinstance(rest, float):
-            return f"Rest is the face at {rest:g} s of each video."
-        return (
-            "Rest is each video's calmest moment."
-            if rest
-            else "The tracker estimated rest as each video went."
-        )
+    def _share_rests(self) -> None:
+        """Where no rest is given, take the person's from their neutral photo or video."""
+        request, folder = self._request, self._request.output / "rest"
+        videos, unset = list(self._rests), [one for one, rest in self._rests.items() if rest is None]
+        pictures = calm_photos(videos) if unset else {}
+        wanted = {one.person for one in unset} - pictures.keys()
+        jobs = {
+            video: RestJob(video.path, folder / f"{video.name}.png", request.options, request.overwrite)
+            for person, video in calm_videos(videos).items()
+            if person in wanted
+        }
+        for video in self._run(jobs, "Finding rest", folder, skips=False):
+            pictures[video.person] = jobs[video].output
+        self._rests |= {one: pictures.get(one.person) for one in unset}
+        if pictures and (others := sorted(wanted - pictures.keys())):
+            cause = "no neutral photo or video, as the others have, so each video's own rest is taken"
+            self._notes.add(listed(others), cause)
 
     def _run(
         self, jobs: Mapping[Recording, Job], label: str, resumable: Path | None = None, *, skips: bool = True
@@ -180,7 +187,8 @@ class Run:
                 )
                 if not any((note.subject, note.text) == (recording.name, cause) for note in self._notes):
                     self._notes.add(recording.name, cause, skipped=skips and text == result.error)
-            self.failures += filter(None, [result.error])
+            if result.error and result.error not in self.failures:
+                self.failures.append(result.error)
         return {recording: results[job] for recording, job in jobs.items() if not results[job].error}
 
 

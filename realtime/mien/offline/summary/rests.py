@@ -1,0 +1,72 @@
+"""Each video's rest. A clip that starts in an expression cannot show its own, so a person's is shared."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mien.capture.images import list_images
+from mien.capture.video import open_frames
+from mien.errors import MienError, file_error
+from mien.media.pictures import write_image
+from mien.offline.bulk.job import Job, Result
+from mien.offline.summary.recordings import Recording
+from mien.sessions.rest import AUTO, parse_rest, rest_picture
+
+Rest = float | Path | str | None
+
+_CALM = re.compile(r"(neutral|rest|baseline)([-_ ]?\d+)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class RestJob(Job):
+    """Its output is the video's calmest picture."""
+
+    def run(self, result: Result) -> None:
+        with open_frames(self.source, fps=self.options.fps, rotate=self.options.rotate) as frames:
+            picture = rest_picture(AUTO, frames, self.options.face)
+        if picture is None:
+            raise file_error(self.source, "shows no face to take as rest")
+        write_image(self.output, picture)
+        result.frames = result.faces = 1
+
+
+def rest_in_table(recording: Recording, table: Path) -> Rest:
+    beside = table.parent / recording.rest.replace("\\", "/")
+    try:
+        return parse_rest(beside if beside.is_file() else recording.rest)
+    except MienError as error:
+        raise file_error(table, str(error).replace("--rest", "`rest`")) from error
+
+
+def calm_photos(videos: Sequence[Recording]) -> dict[str, Path]:
+    """By person: a photo called neutral, rest or baseline, in a folder that is theirs alone."""
+    owners = defaultdict(set)
+    for video in videos:
+        owners[video.path.parent].add(video.person)
+    photos: dict[str, Path] = {}
+    for folder, (person, *others) in owners.items():
+        for photo in () if others else list_images(folder):
+            if _CALM.fullmatch(photo.stem):
+                photos.setdefault(person, photo)
+    return photos
+
+
+def calm_videos(videos: Sequence[Recording]) -> dict[str, Recording]:
+    """By person: their first video in a condition of such a name."""
+    return {video.person: video for video in reversed(videos) if _CALM.fullmatch(video.condition)}
+
+
+def describe(rests: Mapping[Recording, Rest]) -> str:
+    """For the report's method."""
+    if not rests:
+        return "Rest is as it was when the takes were tracked."
+    ways = (
+        "the video's first calm frame" if rest is None
+        else "the video's calmest moment" if rest == AUTO
+        else "a picture of the person" if isinstance(rest, Path)
+        else "a given moment of the video"
+        for rest in rests.values()
+    )  # fmt: skip
+    return f"Rest is {', or else '.join(sorted(set(ways)))}."
