@@ -2,10 +2,13 @@
 
 import enum
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
+from mien.errors import MienError
 from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.geometry.roi import FaceCrop, Image, Roi
 from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.identity.search import nth_face
 from mien.tracking.identity.selector import TargetSelector
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import FoundFace, Landmarker
@@ -20,8 +23,10 @@ class Miss(enum.Enum):
 class KeyframeSource:
     """Owns the landmarker, which serves one thread at a time, and the choice of face."""
 
-    def __init__(self, rank: int, known: AppearanceModel, background: bool) -> None:
-        self._landmarker, self._rank = Landmarker(), rank
+    def __init__(
+        self, rank: int, known: AppearanceModel, background: bool, landmarker: Landmarker | None = None
+    ) -> None:
+        self._landmarker, self._rank = landmarker or Landmarker(), rank
         self.selector = TargetSelector(self._landmarker, rank, known)
         self.switch_asked = False
         self._worker = ThreadPoolExecutor(1, "mien-landmarker") if background else None
@@ -37,7 +42,7 @@ class KeyframeSource:
         if not (self._pending and (mesh is None or self.switch_asked or self._pending.done())):
             return Miss.NO_KEYFRAME
         keyframe, self._pending = self._pending.result(), None
-        return keyframe if keyframe and mesh else Miss.NO_FACE
+        return (mesh and self._admitted(keyframe)) or Miss.NO_FACE
 
     def request(self, image: Image, time: float, mesh: MeshTracker | None, need: Need) -> Keyframe | Miss:
         """This picture's keyframe, if the schedule or a change of person calls for one now."""
@@ -62,10 +67,12 @@ class KeyframeSource:
         return keyframe
 
     def portrait(self, image: Image) -> Keyframe | None:
-        """The face of a picture from outside the sequence: the nth largest, or else its only one."""
+        """The face of a picture from outside the sequence: the nth largest, or else the largest."""
         self._finish()
-        faces = self._landmarker.find(image, thorough=self._rank > 0)
-        return Keyframe.of(image, faces[min(self._rank, len(faces) - 1)], self._landmarker) if faces else None
+        for rank in dict.fromkeys((self._rank, 0)):
+            with suppress(MienError):
+                return nth_face(self._landmarker, image, rank, self.selector.appearance)
+        return None
 
     def _finish(self) -> None:
         """Wait for the worker, and drop its picture: a newer one supersedes it."""
@@ -77,7 +84,7 @@ class KeyframeSource:
         if self.switch_asked:
             self.switch_asked = False
             return self.selector.switch(image)
-        return self.selector.returned(image, time) if following and not self._pending else None
+        return self.selector.successor(image, time) if following and not self._pending else None
 
     def _submit(self, image: Image, mesh: MeshTracker) -> bool:
         """Whether the worker has a picture in hand."""
@@ -90,7 +97,10 @@ class KeyframeSource:
     def measure_now(self, image: Image, mesh: MeshTracker) -> Keyframe | None:
         self._finish()
         roi = mesh.landmarker_roi()
-        return self._same_face(self._landmarker.follow(image, roi), roi, mesh.crop)
+        return self._admitted(self._same_face(self._landmarker.follow(image, roi), roi, mesh.crop))
+
+    def _admitted(self, keyframe: Keyframe | None) -> Keyframe | None:
+        return keyframe if keyframe and self.selector.admits(keyframe) else None
 
     def _measure(self, pixels: Image, roi: Roi, size: tuple[int, int], crop: FaceCrop) -> Keyframe | None:
         return self._same_face(self._landmarker.measure(pixels, roi, size), roi, crop)

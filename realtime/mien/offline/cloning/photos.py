@@ -11,6 +11,7 @@ from mien.face.channels import CHANNEL_INDEX
 from mien.files import PathLike
 from mien.offline.landmarkers import borrowed_landmarker
 from mien.render.portrait.photo import Portrait
+from mien.tracking.identity.search import nth_face
 
 log = logging.getLogger(__name__)
 
@@ -30,15 +31,10 @@ def read_portrait(path: PathLike, *, crop: bool = True, face: int = 0) -> Portra
 def find_portrait(image: Image, *, crop: bool = True, face: int = 0) -> Portrait:
     """The same for a BGR picture."""
     with borrowed_landmarker() as landmarker:
-        faces = landmarker.find(image, thorough=face > 0)
-        if not faces:
-            raise MienError("no face was found in the photo")
-        if not 0 <= face < len(faces):
-            raise MienError(f"there is no face {face} in the photo: it has {len(faces)}, counted from 0")
-        scores = landmarker.scores(faces[face])
+        found = nth_face(landmarker, image, face)
     expression = {
-        name: max(0.0, float(scores[CHANNEL_INDEX[name]]) - rest) / (1 - rest)
+        name: max(0.0, float(found.scores[CHANNEL_INDEX[name]]) - rest) / (1 - rest)
         for name, rest in _OWN_CHANNELS.items()
     }
-    portrait = Portrait(image, faces[face].points.astype(np.float64), expression)
+    portrait = Portrait(image, found.points.astype(np.float64), expression)
     return portrait.cropped() if crop else portrait

@@ -33,14 +33,11 @@ Points = NDArray[np.float64]
 def fit_picture(image: "Image", *, wireframe: Wireframe | None = None, face: int = 0) -> Points:
     """N x 2 nodes on the largest face of a BGR picture, or the nth largest."""
     from mien.offline.landmarkers import borrowed_landmarker
+    from mien.tracking.identity.search import nth_face
 
     with borrowed_landmarker() as landmarker:
-        faces = landmarker.find(image, thorough=face > 0)
-    if not faces:
-        raise MienError("no face was found")
-    if not 0 <= face < len(faces):
-        raise MienError(f"there is no face {face}: the picture has {len(faces)}, counted from 0")
-    nodes = faces[face].nodes.astype(np.float64)
+        points = nth_face(landmarker, image, face).points
+    nodes = points[wireframes.landmark_indices(), :2].astype(np.float64)
     return nodes if wireframe is None else carry(nodes, own_layout(), wireframe)
 
 

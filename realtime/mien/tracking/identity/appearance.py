@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from mien.face.wireframe import canonical_face
 from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
 from mien.tracking.geometry.sampling import farthest_points
-from mien.tracking.identity.cover import evidence, level_certainty, outside
+from mien.tracking.identity.cover import evidence, is_plain, level_certainty, outside
+from mien.tracking.identity.liveness import Liveness
 from mien.tracking.identity.parameters import COVER, IDENTITY
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.profile import Profile
@@ -21,6 +22,7 @@ HIDDEN = 0.6
 """The visibility at or under which a region cannot be seen."""
 _ABSENT, _COVERED, _UNUSUAL = 0.2, 0.4, 0.8
 _ROWS, _COLUMNS = 32, 24
+_HALVES = np.s_[:14], np.s_[14:], np.s_[:, :10], np.s_[:, 14:]  # upper, lower, right, left
 _MAX_LOOKS, _COMPARED = 24, 4
 _LOST = np.float32(2.2) * (np.arange(_ROWS)[:, None] > 12)  # the weight of lost texture, below the eyes
 
@@ -57,14 +59,14 @@ def skin_map(keyframe: Keyframe) -> NDArray[np.float32]:
 
 @cache
 def _cores() -> NDArray[np.bool_]:
-    """Regions x samples: the middle of each region, whose neighbourhood is the rest of it.
+    """Regions x samples: where a change of the skin counts for each region.
 
-    Hair falls over the forehead, so the brows go by the eyes.
+    Hair falls over the forehead, so the brows go by the eyes. The network moves a mouth out from under a
+    hand, so that goes by the whole lower face.
     """
     x, y = _grid()
-    mouth = (abs(x) < 2.6) & (abs(y + 4.3) < 1.5)
     right, left = ((abs(x - centre) < 0.7) & (abs(y - 2.5) < 0.8) for centre in (-3.1, 3.1))
-    cores = {BROWS: right | left, RIGHT_EYE: right, LEFT_EYE: left, MOUTH: mouth, CHEEKS: y < 0}
+    cores = {BROWS: right | left, RIGHT_EYE: right, LEFT_EYE: left, MOUTH: y < 0, CHEEKS: y < 0}
     return np.array([cores[region].ravel() for region in range(len(REGIONS))])
 
 
@@ -106,7 +108,11 @@ class AppearanceModel:
         lasting = _lasting_views(profile) if profile else []
         whole = np.ones(len(REGIONS), bool)
         self._looks = [_Look(skin_map(each), each.turn.tolist(), whole, lasting=True) for each in lasting]
-        self._sharpness = self._certainty = 0.0
+        self.liveness = Liveness()
+        self._sharpness = self._certainty = self._scale = 0.0  # of the usual view
+        self._settled = False  # whether a view has repeated, as none does in a folder of different people
+        self.eclipsed = False
+        """Whether something has come in front of a part of the face."""
         self._absent, self._changed = ~whole, ~whole
         _skin_grid()  # made now, so that the first frame is no slower than the rest
         self._last_usual: float | None = None
@@ -116,6 +122,22 @@ class AppearanceModel:
         skin = skin_map(keyframe)
         scores = (cv2.matchTemplate(skin, look.skin, cv2.TM_CCOEFF_NORMED).item() for look in self._looks)
         return max(scores, default=0.0)
+
+    def recognise(self, keyframes: list[Keyframe]) -> Keyframe | None:
+        """The one that is surely this person."""
+        scores = [self.resemblance(keyframe) for keyframe in keyframes]
+        return keyframes[scores.index(max(scores))] if scores and max(scores) > IDENTITY.same_person else None
+
+    def is_stranger(self, keyframe: Keyframe) -> bool:
+        """Whether no half of the face is this person's. A hand, a hat or glasses leave one that is."""
+        doubtful, plain, resized = IDENTITY.same_half
+        is_resized = abs(self._scale / keyframe.pose.scale - 1) > IDENTITY.other_size
+        least = (resized if is_resized else plain) if is_plain(keyframe) else doubtful
+        return not self._shares_a_half(skin_map(keyframe), least)
+
+    def _shares_a_half(self, skin: NDArray[np.float32], least: float) -> bool:
+        pairs = ((skin[half], look.skin[half]) for look in reversed(self._looks) for half in _HALVES)
+        return any(cv2.matchTemplate(*pair, cv2.TM_CCOEFF_NORMED).item() > least for pair in pairs)
 
     def visibility(self, keyframe: Keyframe, time: float) -> NDArray[np.float64]:
         """For each region: 1 if clear, HIDDEN or less if not to be seen, and between if only unusual or soft.
@@ -127,36 +149,52 @@ class AppearanceModel:
         self._absent = outside(keyframe) | (found < COVER.regained * self._absent)
         view = _Look(skin_map(keyframe), keyframe.turn.tolist(), ~self._absent)
         sharpness, certainty = _sharpness(keyframe), level_certainty(keyframe)
-        fall = self._certainty - certainty
-        still_covered = (self._changed & (found < 1)).any() and fall > COVER.certainty_falls[1]
-        if self._last_usual is None or not (
-            still_covered or 0 <= time - self._last_usual < COVER.new_look_seconds
-        ):
-            self._sharpness, self._certainty, fall = sharpness, certainty, 0.0
+        if is_fresh := self._is_new_look(time, found, self._certainty - certainty):
+            self._last_usual, self._scale = time, keyframe.pose.scale
+            self._sharpness, self._certainty = sharpness, certainty
             self._add(view)
-        whole = view.shown.all()
-        # A mask accounts for the network's doubt, and has no detail to be sharp.
-        fall, focus = (fall, sharpness / (self._sharpness + 1e-6)) if whole else (0.0, 1.0)
-        mismatch, nearest = self._nearest(view)
+        whole = (
+            view.shown.all()
+        )  # else a mask accounts for the network's doubt, and has no detail to be sharp
+        fall, focus = (self._certainty - certainty, sharpness / (self._sharpness + 1e-6)) if whole else (0, 1)
+        mismatch, degrees = self._nearest(view)
         limit = np.interp(fall, COVER.certainty_falls, COVER.mismatch)
         self._changed = mismatch > limit * np.where(self._changed, COVER.surely_clear, 1)
-        if whole and focus > COVER.blurred[1] and not self._changed.any():
-            self._last_usual = time
+        changed, worst = self._changed.any(), mismatch.max()
+        if not changed:
+            self.liveness.read(keyframe, view.shown.tolist())
+        if whole and focus > COVER.blurred[1] and not changed and not is_fresh:
+            self._last_usual, self._scale = time, keyframe.pose.scale
             self._sharpness += 0.1 * (sharpness - self._sharpness)
             self._certainty -= (0.2 if fall < 0 else 0.02) * fall
-            is_new = nearest > IDENTITY.new_turn or mismatch.max() > COVER.mismatch[1] / 2
-            if is_new and mismatch.max() < COVER.surely_clear * limit:
+            self._settled |= worst < COVER.same_look
+            if (
+                degrees > IDENTITY.new_turn or worst > COVER.same_look
+            ) and worst < COVER.surely_clear * limit:
                 self._add(view)
         visibility = np.full(len(REGIONS), np.interp(focus, (0, *COVER.blurred), (0, HIDDEN, 1)))
-        doubted = (found < COVER.beyond_doubt) & (fall > COVER.hiding_fall)
-        visibility *= np.where(self._changed, np.where(doubted, _COVERED, _UNUSUAL), 1)
+        if changed:
+            doubted = (found < COVER.beyond_doubt) & (fall > COVER.hiding_fall)
+            visibility *= np.where(self._changed, np.where(doubted, _COVERED, _UNUSUAL), 1)
         visibility[self._absent] = _ABSENT
+        self.eclipsed = bool(fall > COVER.hiding_fall or visibility.min() <= HIDDEN) and (
+            self.eclipsed or (self._settled and self._shares_a_half(view.skin, IDENTITY.same_person))
+        )
         return visibility
+
+    def _is_new_look(self, time: float, found: NDArray[Any], fall: float) -> bool:
+        """The first view is one, and so is a change that has lasted, unless all still speaks of a hand."""
+        if self._last_usual is None:
+            return True
+        if 0 <= time - self._last_usual < COVER.new_look_seconds:
+            return False
+        return not (fall > COVER.certainty_falls[1] and (self._changed & (found < 1)).any())
 
     def _nearest(self, view: _Look) -> tuple[NDArray[Any], float]:
         """Each region's least mismatch among the looks at the nearest turns, and the degrees to the nearest.
 
-        A region that the view or all those looks lack has none. The degrees are then infinite for the looks.
+        A region that the view lacks has none. Nor has one that all those looks lack; the degrees are then
+        infinite, so that the view is stored.
         """
         least = np.where(view.shown, np.inf, 0)
         turns = sorted((math.dist(look.turn, view.turn), index) for index, look in enumerate(self._looks))
@@ -164,7 +202,7 @@ class AppearanceModel:
             look = self._looks[index]
             mismatch = _mismatch(view.skin, look.skin) / (1 + degrees / COVER.turn_tolerance)
             np.minimum(least, mismatch, out=least, where=look.shown)
-            if least.max() < COVER.mismatch[1] / 2:
+            if least.max() < COVER.same_look:
                 break
         unknown = np.isinf(least)
         return np.where(unknown, 0, least), math.inf if unknown.any() else turns[0][0]

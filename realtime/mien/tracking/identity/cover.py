@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
-from mien.tracking.identity.parameters import COVER
+from mien.tracking.identity.parameters import COVER, IDENTITY
 from mien.tracking.landmarker.keyframe import Keyframe
 
 # The landmarker's points. Rows run from the top down, and the right eye comes first.
@@ -83,6 +83,13 @@ def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
     found[[RIGHT_EYE, LEFT_EYE]] = np.minimum(each_eye.max(), each_eye + COVER.one_eye_margin)
     found[BROWS] = max(each_eye.min(), 1)  # they may be under hair, and show above dark glasses
     return found
+
+
+def is_plain(keyframe: Keyframe) -> bool:
+    """Whether a whole face is in view, which both the network and the pixels vouch for."""
+    found = evidence(keyframe)
+    is_whole = found.min() > 0 and found[MOUTH] > 1 and not outside(keyframe).any()
+    return bool(is_whole and level_certainty(keyframe) > IDENTITY.plain_certainty)
 
 
 def _across(keyframe: Keyframe, rows: NDArray[np.float32]) -> NDArray[np.float32]:

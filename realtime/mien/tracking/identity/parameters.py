@@ -8,7 +8,7 @@ class IdentityParameters:
     keen_frames: int = 12
     """Frames after a loss with two detector passes each. More finds a far face sooner, at more CPU."""
     return_seconds: float = 0.5
-    """Between looks for the chosen person while a stand-in is tracked. Less is prompter, at more CPU."""
+    """Between looks past a stand-in or a lifeless face. Less is prompter, at more CPU."""
     patience_seconds: float = 3.0
     """Before a bystander may stand in. More waits longer for the user, with no face meanwhile."""
     unmistakable: float = 0.94
@@ -19,6 +19,22 @@ class IdentityParameters:
     CPU."""
     same_person: float = 0.84
     """Correlation of skin maps that counts as one person. Less survives new light, and admits strangers."""
+    same_half: tuple[float, float, float] = (0.55, 0.77, 0.92)
+    """Correlation in a face's best half under which it is a stranger's: for a doubtful face, a plain one,
+    and a plain one of another size. More refuses more passers-by, and the user in a sudden grimace."""
+    other_size: float = 0.12
+    """Change of scale since the last clear view that is another size. Less doubts a user who leans in."""
+    plain_certainty: float = 14.0
+    """The network's face logit from which a face is plain. Less refuses passers-by sooner, and hands."""
+    living_change: float = 0.3
+    """Change in any of the network's scores that proves life. Less takes noise on a poster for it."""
+    living_shift: float = 0.012
+    """Share of its ROI by which a face must shift to have moved: 3 mm. Less takes jitter for movement."""
+    lifeless_seconds: tuple[float, float] = (0.9, 6.0)
+    """Without life, before a face gives way to a nearer living one, and to a farther. Less leaves a poster
+    sooner, and a user who sits still and has not yet blinked."""
+    room_change: float = 8.0
+    """Grey levels in any block of the picture that call for a look past a lifeless face. Less costs CPU."""
     new_turn: float = 8.0
     """Degrees from every stored look at which another is stored. Less fits closer, and fills the store."""
 
@@ -59,6 +75,8 @@ class CoverParameters:
     cover."""
     mismatch: tuple[float, float] = (1.0, 0.48)
     """The mismatch that counts as cover at each of those falls. Less sees thin cover, and grimaces too."""
+    same_look: float = 0.24
+    """The mismatch under which a view repeats a stored look. Less stores more, and compares more."""
     hiding_fall: float = 3.0
     """The fall above which such a region is hidden, not only unusual. Less sees more hands, and freezes
     grimaces."""

@@ -1,22 +1,26 @@
-"""Whose face is tracked: the first choice, finding it again, and strangers."""
+"""Whose face is tracked: the first choice, finding it again, posters and strangers."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import cv2
 
+from mien.errors import MienError
 from mien.tracking.geometry.roi import Image, Roi
 from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.identity.liveness import shows_life
 from mien.tracking.identity.parameters import IDENTITY
-from mien.tracking.identity.search import Search
+from mien.tracking.identity.search import Search, all_faces, nth_face
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
 
 _SCENE_SIZE = 256  # pixels along the longer side
+_BLOCKS = (32, 32)  # of that copy, which average the camera's noise away
 
 
 class TargetSelector:
-    """Keeps to the person first chosen. Another stands in only while that one is away."""
+    """Keeps to the person first chosen, if they live. Another stands in only while they are away."""
 
     def __init__(self, landmarker: Landmarker, rank: int, known: AppearanceModel) -> None:
         self._landmarker, self._search, self._rank = landmarker, Search(landmarker), rank
@@ -24,6 +28,8 @@ class TargetSelector:
         self._stranger: AppearanceModel | None = None  # a stand-in who was seen beside the chosen person
         self._searched = False
         self._roi: Roi | None = None
+        self._rivals: list[Keyframe] = []  # the other faces, at the last look past a lifeless one
+        self._room: Any = None  # the picture in blocks, at that look
         self._scene: Any = None  # a small copy of a late picture with the subject in it
         self._scene_scale = 1.0
         self._scene_square = Roi(0, 0, 1)
@@ -31,83 +37,120 @@ class TargetSelector:
 
     def seen(self, image: Image, roi: Roi, time: float) -> None:
         self._roi, self._seen = roi, time
-        if abs(time - self._scene_time) < IDENTITY.scene_seconds:
-            return
-        self._scene_time, self._scene_square = time, roi
-        height, width = image.shape[:2]
-        self._scene_scale = _SCENE_SIZE / max(height, width)
-        size = (math.ceil(width * self._scene_scale), math.ceil(height * self._scene_scale))
-        self._scene = cv2.resize(image, size)
+        self.appearance.liveness.place(roi, time)
+        if abs(time - self._scene_time) >= IDENTITY.scene_seconds:
+            self._scene_time, self._scene_square = time, roi
+            self._scene, self._scene_scale = _small_copy(image)
 
     def find(self, image: Image, time: float) -> Keyframe | None:
         """The subject, in a picture in which no face is being followed."""
         if self._roi is None:
             return self._choose(image)
         away = abs(time - self._seen)
-        keyframes = self._search.faces(image, near=self._roi)
+        awaited = away <= IDENTITY.patience_seconds
+        keyframes = self._search.faces(image, near=[self._roi])
         bystanders = [each for each in keyframes if self._was_bystander(each)]
         others = [each for each in keyframes if each not in bystanders]
         for appearance in (self._chosen, self.appearance):
-            if keyframe := _recognise(appearance, others):
+            if keyframe := appearance.recognise(others):
                 self.appearance = appearance
                 appearance.interrupt(away)
                 return keyframe
         for keyframe in sorted(others, key=self._chosen.resemblance, reverse=True):
-            if away > IDENTITY.patience_seconds or not keyframe.roi.holds(
-                self._roi
-            ):  # else it is turned or covered
+            if awaited and not self.admits(keyframe):
+                continue
+            if not (awaited and keyframe.roi.holds(self._roi)):  # else it is turned or covered
                 self.appearance = AppearanceModel()
             return keyframe
-        if bystanders and away > IDENTITY.patience_seconds:
+        if bystanders and not awaited:
             self.appearance = self._stranger = AppearanceModel()
             return bystanders[0]
         return None
 
+    def admits(self, keyframe: Keyframe) -> bool:
+        """False for a passer-by: a stranger who came in front by degrees, and not with a cut."""
+        return not (self.appearance.eclipsed and self.appearance.is_stranger(keyframe))
+
     def _was_bystander(self, keyframe: Keyframe) -> bool:
         """Whether a face was in this place while the subject was in another."""
-        selector, place = (each.scaled(self._scene_scale) for each in (self._scene_square, keyframe.roi))
-        if place.holds(selector) or self._chosen.resemblance(keyframe) > IDENTITY.unmistakable:
+        subject, place = (each.scaled(self._scene_scale) for each in (self._scene_square, keyframe.roi))
+        if place.holds(subject) or self._chosen.resemblance(keyframe) > IDENTITY.unmistakable:
             return False
         faces = self._landmarker.detect(self._scene, Roi(place.x, place.y, 2.5 * place.side))
-        return any(not face.holds(selector) for face in faces)
+        return any(not face.holds(subject) for face in faces)
 
     def review(self, keyframe: Keyframe, abrupt: bool) -> None:
         """A stand-in may prove to be the chosen person, and a face that changed all at once someone else."""
-        if self.appearance not in (self._chosen, self._stranger) and _recognise(self._chosen, [keyframe]):
+        if self.appearance not in (self._chosen, self._stranger) and self._chosen.recognise([keyframe]):
             self.appearance = self._chosen
-        elif abrupt and not _recognise(self.appearance, [keyframe]):
+        elif abrupt and not self.appearance.recognise([keyframe]):
             self.appearance = AppearanceModel()
 
-    def returned(self, image: Image, time: float) -> Keyframe | None:
-        """The chosen person, if a stand-in is being tracked and they are back."""
-        if self.appearance is self._chosen or abs(time - self._looked) < IDENTITY.return_seconds:
+    def successor(self, image: Image, time: float) -> Keyframe | None:
+        """Who takes over: the chosen person from a stand-in, or a living face from a picture."""
+        if self._roi is None or abs(time - self._looked) < IDENTITY.return_seconds:
             return None
         self._looked = time
-        if keyframe := _recognise(self._chosen, self._search.faces(image, besides=self._roi)):
-            self.appearance = self._chosen
-        return keyframe
+        standing_in = self.appearance is not self._chosen
+        lifeless = self.appearance.liveness.lifeless_seconds(time)
+        if not (standing_in or (lifeless >= IDENTITY.lifeless_seconds[0] and self._room_changed(image))):
+            return None
+        earlier = self._rivals
+        self._rivals = self._search.faces(image, [each.roi for each in earlier], besides=[self._roi])
+        if standing_in and (keyframe := self._chosen.recognise(self._rivals)):
+            if self._chosen.liveness.proven or not self.appearance.liveness.proven:
+                self.appearance = self._chosen
+                return keyframe
+            self._chosen = self.appearance
+        for rival in self._rivals:
+            before = next(
+                (each for each in earlier if each.roi.holds(rival.roi)), None
+            )  # not one who walks by
+            is_farther = rival.roi.side < self._roi.side
+            if (
+                before
+                and lifeless >= IDENTITY.lifeless_seconds[int(is_farther)]
+                and shows_life(before, rival)
+            ):
+                self.appearance = AppearanceModel()
+                self._chosen = self._chosen if standing_in else self.appearance
+                return rival
+        return None
+
+    def _room_changed(self, image: Image) -> bool:
+        """Since the last look. In a room where nothing moves, nobody lives, and no network need run."""
+        room = cv2.resize(_small_copy(image)[0], _BLOCKS, interpolation=cv2.INTER_AREA)
+        if self._room is not None and cv2.norm(room, self._room, cv2.NORM_INF) < IDENTITY.room_change:
+            return False
+        self._room = room
+        return True
 
     def switch(self, image: Image) -> Keyframe | None:
         """Choose the next face to the right, round again from the left, if there is another."""
         current = self._roi
-        others = [each for each in self._search.all_faces(image) if not (current and each.roi.holds(current))]
+        faces = all_faces(self._landmarker, image)
+        others = [each for each in faces if not (current and each.roi.holds(current))]
         if not others:
             return None
         self._chosen = self.appearance = AppearanceModel()
+        self._chosen.liveness.proven = True  # the user's choice stands
         start = current.x if current else -math.inf
         return min(others, key=lambda each: (each.roi.x < start, each.roi.x))
 
     def _choose(self, image: Image) -> Keyframe | None:
-        if self._searched:
-            keyframes = self._search.faces(image)
-        else:  # the first picture may be the only one, so it gets the whole search at once
-            keyframes = self._search.all_faces(image, thorough=self._rank > 0)
+        """The first picture may be the only one, so it gets the whole search; later ones, if it promises."""
+        promising = not self._searched or len(self._search.faces(image)) > self._rank
         self._searched = True
-        if len(keyframes) <= self._rank:
-            return None
-        return (None if self._rank else _recognise(self._chosen, keyframes)) or keyframes[self._rank]
+        with suppress(MienError):
+            if promising:
+                keyframe = nth_face(self._landmarker, image, self._rank, self._chosen)
+                self._chosen.liveness.proven = bool(self._rank or self._chosen.recognise([keyframe]))
+                return keyframe
+        return None
 
 
-def _recognise(appearance: AppearanceModel, keyframes: list[Keyframe]) -> Keyframe | None:
-    scores = [appearance.resemblance(keyframe) for keyframe in keyframes]
-    return keyframes[scores.index(max(scores))] if scores and max(scores) > IDENTITY.same_person else None
+def _small_copy(image: Image) -> tuple[Any, float]:
+    """And its scale."""
+    height, width = image.shape[:2]
+    scale = _SCENE_SIZE / max(height, width)
+    return cv2.resize(image, (math.ceil(width * scale), math.ceil(height * scale))), scale

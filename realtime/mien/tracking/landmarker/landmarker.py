@@ -1,5 +1,6 @@
 """The landmarker: the landmark network that finds faces and teaches the templates."""
 
+import logging
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +14,8 @@ from mien.face.wireframe import landmark_indices
 from mien.tracking.geometry.roi import CROP_MARGIN, Image, Roi
 from mien.tracking.landmarker.networks import Network
 from mien.tracking.landmarker.parameters import DETECTOR
+
+log = logging.getLogger(__name__)
 
 _DETECTOR_SIZE = 128
 _LANDMARK_SIZE = 256
@@ -96,6 +99,7 @@ class Landmarker:
         self._landmarks = Network("face_landmarks_detector.tflite")
         self._blendshapes = Network("face_blendshapes.tflite")
         self._anchors = _anchors()
+        self._warned = False
 
     def _detect(self, image: Image, tile: Roi) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         pixels = cv2.cvtColor(tile.cut(image, _DETECTOR_SIZE, cv2.BORDER_CONSTANT), cv2.COLOR_BGR2RGB)
@@ -148,9 +152,29 @@ class Landmarker:
         return FoundFace(points, logit.item(), pixels[rows, columns], picture_size)
 
     def confirm(self, image: Image, roi: Roi) -> FoundFace | None:
-        """The face that the detector saw, measured again in the crop that its own points give."""
+        """The face that the detector saw, measured again in the crop that its own points give.
+
+        The networks can make an upright face of one that is upside down. That is no face.
+        """
         face = self.landmarks(image, roi)
-        return face and self.follow(image, face.roi)
+        face = face and self.follow(image, face.roi)
+        doubtful = face and face.certainty < DETECTOR.upright_certainty
+        return None if face and doubtful and self._is_inverted(image, face) else face
+
+    def _is_inverted(self, image: Image, face: FoundFace) -> bool:
+        """Whether the networks are surer of a face in that place when the picture is turned over."""
+        roi = face.roi
+        for other in self.detect(image, Roi(roi.x, roi.y, 2 * roi.side, roi.angle + math.pi)):
+            is_opposite = math.cos(other.angle - roi.angle) < 0
+            # The false face shares only the eyes with the true one, so their centres lie well apart.
+            is_near = math.hypot(other.x - roi.x, other.y - roi.y) < 0.6 * roi.side
+            inverted = self.follow(image, other) if is_opposite and is_near else None
+            if inverted and inverted.certainty > face.certainty + DETECTOR.inverted_margin:
+                if not self._warned:
+                    self._warned = True
+                    log.warning("a face is upside down; if the camera is, use --rotate 180")
+                return True
+        return False
 
     def follow(self, image: Image, roi: Roi) -> FoundFace | None:
         """The face that KLT has in this crop, measured again only if the crop was off."""
