@@ -10,7 +10,6 @@ import typer
 
 from mien.cli.options import ProfileOption
 from mien.cli.take_options import (
-    FaceOption,
     LandmarksOption,
     OverwriteOption,
     RestOption,
@@ -26,11 +25,20 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_EVERYONE = "all"
+
 
 class Format(StrEnum):
     CSV = "csv"
     MIEN = "mien"
     OPENFACE = "openface"
+
+
+def _check_face(face: str) -> str:
+    face = face.strip().lower().removeprefix("+")
+    if face != _EVERYONE and not face.isdecimal():
+        raise typer.BadParameter("give a number from 0, or all")
+    return face
 
 
 def command(
@@ -42,7 +50,15 @@ def command(
         typer.Option("-o", "--output", metavar="OUT", help="A .csv or .mien file; a folder for several."),
     ],
     profile: ProfileOption = None,
-    face: FaceOption = 0,
+    face: Annotated[
+        str,
+        typer.Option(
+            "--face",
+            metavar="N|all",
+            callback=_check_face,
+            help="Which face to follow: 0 is the largest, 1 the next. all writes NAME.faceN for each person.",
+        ),
+    ] = "0",
     rotate: RotateOption = 0,
     rest: RestOption = None,
     smooth: SmoothOption = False,
@@ -79,6 +95,7 @@ def command(
     from mien.offline.bulk.batch import run_batch, write_summary
     from mien.offline.bulk.job import Job, Options
     from mien.offline.bulk.plan import names_a_file, plan
+    from mien.sessions.people import check_shared_rest
     from mien.sessions.rest import parse_rest
     from mien.tracking import Tracker
 
@@ -86,11 +103,17 @@ def command(
     suffix = ".mien" if file_format is Format.MIEN else ".csv"
     if single and file_format and output.suffix.lower() != suffix:
         raise file_error(output, f"does not end in {suffix}, as --format asks")
+    everyone = face == _EVERYONE
+    if everyone:
+        check_shared_rest(rest)
+        if profile or subject:
+            raise MienError(f"--{'profile' if profile else 'subject'} is one person's, so not for --face all")
     if profile:
         Tracker(profile).close()  # a bad profile is one message, not one for each video
     options = Options(
         profile=profile,
-        face=face,
+        face=0 if everyone else int(face),
+        everyone=everyone,
         rotate=rotate,
         rest=None if rest is None else parse_rest(rest),
         openface=file_format is Format.OPENFACE,
@@ -122,7 +145,7 @@ def _report(job: "Job", result: "Result", position: str) -> None:
     for warning in result.warnings:
         log.warning("%s", warning)
     if not result.error:
-        files = f"{job.output} and {job.overlay}" if job.overlay else job.output
+        files = " and ".join(str(path) for path in (*job.takes(result), job.overlay) if path)
         verb = "Already done:" if result.resumed else "Wrote"
         print(f"{position}{verb} {files} ({result.frames} frames, {result.faces} with a face)", flush=True)
     elif position:

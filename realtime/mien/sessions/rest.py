@@ -1,7 +1,6 @@
 """`--rest SECONDS|PICTURE|auto`: the picture that shows a video's person at rest."""
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,8 +10,9 @@ from mien.progress import progress
 
 if TYPE_CHECKING:
     from mien.capture import ImageFolder, VideoFile
-    from mien.capture.frame import Frame, Image
+    from mien.capture.frame import Image
     from mien.tracking import Tracker
+    from mien.tracking.people import PeopleTracker
 
 
 AUTO = "auto"
@@ -44,7 +44,9 @@ def rest_picture(rest: Rest | None, frames: "VideoFile | ImageFolder", face: int
     if isinstance(asked := parse_rest(rest), Path):
         return read_image(asked)
     if isinstance(asked, str):
-        return _calmest_picture(progress(frames, "Finding rest", frames.frame_count or None), face=face)
+        from mien.tracking.rest.search import calmest_picture
+
+        return calmest_picture(progress(frames, "Finding rest", frames.frame_count or None), face=face)
     half, last = 0.5 / frames.fps, None
     for last in frames:
         if last.time + half > asked:
@@ -55,18 +57,11 @@ def rest_picture(rest: Rest | None, frames: "VideoFile | ImageFolder", face: int
     return last.image
 
 
-def _calmest_picture(frames: "Iterable[Frame]", face: int) -> "Image | None":
-    from mien.tracking import Tracker
-
-    with Tracker(face=face) as tracker:
-        states = ((tracker.process(frame.image, frame.time), frame.image) for frame in frames)
-        busy = ((sum(state.channels.values()), image) for state, image in states if state.found)
-        return min(busy, key=lambda pair: pair[0], default=(0, None))[1]
-
-
-def set_rest(tracker: "Tracker", picture: "Image | None", rest: Rest | None, source: PathLike) -> None:
+def set_rest(
+    tracker: "Tracker | PeopleTracker", picture: "Image | None", rest: Rest | None, source: PathLike
+) -> None:
     """Give a new tracker what `rest_picture` made of `rest`. A picture without a face is an error."""
-    if rest is None or picture is None or (tracker.process(picture, -1.0).found and tracker.set_rest()):
+    if rest is None or picture is None or tracker.set_rest(picture):
         return
     if isinstance(asked := parse_rest(rest), Path):
         raise file_error(asked, "shows no face to take as rest")

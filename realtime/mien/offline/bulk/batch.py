@@ -46,6 +46,7 @@ def write_summary(path: Path, results: Sequence[tuple[Job, Result]]) -> None:
     for job, result in results:
         status = "failed" if result.error else "done earlier" if result.resumed else "done"
         counts = ("", "") if result.error else (result.frames, result.faces)
-        cells = [job.source, job.output, status, *counts, result.error or "; ".join(result.warnings)]
+        takes = "; ".join(map(str, job.takes(result)))
+        cells = [job.source, takes, status, *counts, result.error or "; ".join(result.warnings)]
         table.writerow([as_spreadsheet_text(str(cell)) for cell in cells])
     write_text(path, text.getvalue().encode(errors="backslashreplace").decode())

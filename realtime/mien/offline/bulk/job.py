@@ -1,5 +1,6 @@
 """One video's work, which runs alike in this process, in another, or on a cluster."""
 
+import itertools
 import logging
 import threading
 from collections.abc import Iterable, Iterator
@@ -17,13 +18,20 @@ from mien.sessions.formats.mien_csv import write_csv
 from mien.sessions.formats.openface_csv import write_openface
 from mien.sessions.formats.store import SESSION_SUFFIX, check_replaceable, write_session
 from mien.sessions.inputs import track, with_progress
-from mien.sessions.stream import USUAL_FPS
+from mien.sessions.people import track_people
+from mien.sessions.stream import USUAL_FPS, StateStream
+
+_NAMELESS = ("tracking.landmarker.landmarker", "tracking.people")  # loggers that do not know the file
+# BGR, by face number: green, orange, blue, pink, yellow.
+_COLOURS = ((190, 255, 120), (60, 170, 255), (255, 170, 90), (220, 130, 255), (80, 240, 250))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     profile: Path | None = None
     face: int = 0
+    everyone: bool = False
+    """Whether to write a take for each person, in place of that `face`."""
     rotate: int = 0
     rest: float | Path | str | None = None
     """As `parse_rest` gives it."""
@@ -53,6 +61,13 @@ class Job:
     def overlay(self) -> Path | None:
         return self.output.with_name(self.output.stem + OVERLAY_ENDING) if self.options.overlay else None
 
+    def take_of(self, person: int) -> Path:
+        return self.output.with_name(f"{self.output.stem}.face{person}{self.output.suffix}")
+
+    def takes(self, result: "Result") -> list[Path]:
+        """The files of states that the job wrote."""
+        return [self.take_of(person) for person in range(result.people)] or [self.output]
+
     def absolute(self) -> Self:
         """For a worker whose current folder is another."""
         files: dict[str, Any] = {name: path.absolute() for name, path in self.options.files.items()}
@@ -73,6 +88,8 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     resumed: bool = False
     """Done by an earlier run."""
+    people: int = 0
+    """With `everyone`, how many takes were written."""
     product: Any = None
     """What other work than tracking hands back. The ledger does not keep it."""
 
@@ -81,7 +98,7 @@ def run_job(job: Job) -> Result:
     """Never raises for a bad file: the result says what went wrong."""
     result = Result()
     try:
-        with _collecting(result.warnings):
+        with _collecting(result.warnings, job.source):
             job.run(result)
     except MienError as error:
         result.error = str(error)
@@ -96,32 +113,53 @@ def run_job(job: Job) -> Result:
 
 def _track(job: Job, result: Result) -> None:
     options = job.options
-    stream = track(
-        job.source,
-        profile=options.profile,
-        face=options.face,
-        fps=options.fps,
-        rotate=options.rotate,
-        rest=options.rest,
-    )
     for output in filter(None, (job.output, job.overlay)):
         check_not_input(output, job.source, *options.files.values())
-    stream = with_progress(replace(stream, subject=options.subject), job.source.name)
-    if options.smooth:
-        from mien.tracking.filtering.smoothing import smooth_states
+    reading: dict[str, Any] = {"fps": options.fps, "rotate": options.rotate, "rest": options.rest}
+    if not options.everyone:
+        stream = track(job.source, profile=options.profile, face=options.face, **reading)
+        stream = _finished(with_progress(stream, job.source.name), options)
+        if job.overlay:
+            stream = stream.through(lambda states: (state for (state,) in _drawn(zip(states), job)))
+        _check_replaceable(job, job.output, stream)
+        _write(job.output, stream.through(lambda states: _counted(states, result)), options)
+        return
+    with track_people(job.source, **reading) as tracked:
+        streams = [_finished(stream, options) for stream in tracked]
+        result.people = len(streams)
+        for path, stream in zip(job.takes(result), streams, strict=True):
+            _check_replaceable(job, path, stream)
+        for number, (path, stream) in enumerate(zip(job.takes(result), streams, strict=True)):
+            _write(path, stream, options, face_id=number)
+        moments = zip(*streams, strict=True)
+        for states in _drawn(moments, job) if job.overlay else moments:
+            result.frames += 1
+            result.faces += any(state.found for state in states)
+    if (stale := job.take_of(result.people)).exists():
+        result.warnings.append(f"{stale} is from an earlier run that found more people; remove it")
 
-        stream = stream.through(smooth_states)
-    if job.overlay:
-        stream = stream.through(lambda states: _drawn(states, job))
-    stream = stream.through(lambda states: _counted(states, result))
-    if job.output.suffix.lower() == SESSION_SUFFIX:
-        if not job.overwrite:
-            check_replaceable(job.output, tracked_from=stream.source)
-        write_session(job.output, stream, origin="tracked")
+
+def _finished(stream: StateStream, options: Options) -> StateStream:
+    stream = replace(stream, subject=options.subject)
+    if not options.smooth:
+        return stream
+    from mien.tracking.filtering.smoothing import smooth_states
+
+    return stream.through(smooth_states)
+
+
+def _check_replaceable(job: Job, path: Path, stream: StateStream) -> None:
+    if path.suffix.lower() == SESSION_SUFFIX and not job.overwrite:
+        check_replaceable(path, tracked_from=stream.source)
+
+
+def _write(path: Path, stream: StateStream, options: Options, face_id: int = 0) -> None:
+    if path.suffix.lower() == SESSION_SUFFIX:
+        write_session(path, stream, origin="tracked")
     elif options.openface:
-        write_openface(job.output, stream)
+        write_openface(path, stream, face_id=face_id)
     else:
-        write_csv(job.output, stream, landmarks=options.landmarks)
+        write_csv(path, stream, landmarks=options.landmarks)
 
 
 def _counted(states: Iterable[FaceState], result: Result) -> Iterator[FaceState]:
@@ -131,30 +169,35 @@ def _counted(states: Iterable[FaceState], result: Result) -> Iterator[FaceState]
         yield state
 
 
-def _drawn(states: Iterable[FaceState], job: Job) -> Iterator[FaceState]:
-    """Pass the states on, and draw each on its frame. Decoding again spares holding frames for smoothing."""
+def _drawn(moments: Iterable[tuple[FaceState, ...]], job: Job) -> Iterator[tuple[FaceState, ...]]:
+    """Pass on each frame's states, and draw them. Decoding again spares holding frames for smoothing."""
     from mien.media.overlay import with_wireframe
     from mien.media.pictures import PictureSink
 
     assert job.overlay
     frames = open_frames(job.source, fps=job.options.fps, rotate=job.options.rotate)
     with frames, PictureSink(job.overlay, frames.fps) as sink:
-        for state, frame in zip(states, frames, strict=True):
-            sink.write(with_wireframe(frame.image, state.landmarks), frame.time)
-            yield state
+        for states, frame in zip(moments, frames, strict=True):
+            image = frame.image
+            for state, colour in zip(states, itertools.cycle(_COLOURS)):
+                image = with_wireframe(image, state.landmarks, colour=colour)
+            sink.write(image, frame.time)
+            yield states
 
 
 @contextmanager
-def _collecting(warnings: list[str]) -> Iterator[None]:
+def _collecting(warnings: list[str], source: Path) -> Iterator[None]:
     """Hold back this thread's warnings, for the process that reports on the job."""
     thread = threading.get_ident()
 
     def hold(record: logging.LogRecord) -> bool:
-        if record.thread == thread and record.getMessage() not in warnings:
-            warnings.append(record.getMessage())
+        message = f"{source}: " * (record.name.removeprefix("mien.") in _NAMELESS) + record.getMessage()
+        if record.thread == thread and message not in warnings:
+            warnings.append(message)
         return record.thread != thread
 
-    loggers = [logging.getLogger(f"mien.{name}") for name in ("capture.video", "capture.images", "files")]
+    names = ("capture.video", "capture.images", "files")
+    loggers = [logging.getLogger(f"mien.{name}") for name in (*names, *_NAMELESS)]
     for logger in loggers:
         logger.addFilter(hold)
     try:

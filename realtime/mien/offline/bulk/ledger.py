@@ -20,6 +20,7 @@ class Ledger:
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME
         self._done: dict[str, Result] = {}
+        self._people: dict[str, int] = {}  # how many takes a job of everyone wrote, by its inputs
         self._inputs: dict[Job, str] = {}
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
             with suppress(ValueError, KeyError, TypeError):  # a line that a kill cut short
@@ -27,25 +28,29 @@ class Ledger:
                 if entry["version"] > VERSION:
                     raise file_error(self._path, "was written by a newer Mien. Upgrade, or delete this file")
                 result = Result(int(entry["frames"]), int(entry["faces"]), "", list(entry["warnings"]), True)
+                if people := int(entry.get("people", 0)):
+                    result.people = self._people[entry["inputs"]] = people
                 self._done[entry["signature"]] = result
 
     def earlier_result(self, job: Job) -> Result | None:
         """Call this before the job runs: a source that grows meanwhile is then tracked again next time."""
         try:
             self._inputs[job] = _inputs_digest(job)
-            return self._done.get(self._signature(job))
+            expected = Result(people=self._people.get(self._inputs[job], 0))
+            return self._done.get(self._signature(job, expected))
         except (OSError, MienError):
             return None
 
     def add(self, job: Job, result: Result) -> None:
         with suppress(OSError, KeyError):  # the job is then merely done again
-            entry = {"version": VERSION, "signature": self._signature(job), "frames": result.frames}
+            entry = {"version": VERSION, "signature": self._signature(job, result), "frames": result.frames}
+            entry |= {"inputs": self._inputs[job], "people": result.people} if result.people else {}
             line = json.dumps({**entry, "faces": result.faces, "warnings": result.warnings})
             with self._path.open("a", encoding="ascii") as file:
                 file.write(f"\n{line}")
 
-    def _signature(self, job: Job) -> str:
-        outputs = [path for path in (job.output, job.overlay) if path]
+    def _signature(self, job: Job, result: Result) -> str:
+        outputs = [path for path in (*job.takes(result), job.overlay) if path]
         named = [(path.relative_to(self._path.parent).as_posix(), path.stat().st_size) for path in outputs]
         return _digest([self._inputs[job], named])
 

@@ -49,13 +49,13 @@ _HEADER = [
 ]
 
 
-def write_openface(path: PathLike, stream: StateStream) -> None:
+def write_openface(path: PathLike, stream: StateStream, *, face_id: int = 0) -> None:
     """Frames count from 1, and a space follows each comma, as scripts written for OpenFace expect."""
     if stream.landmark_count < _POINTS:
         log.warning("%s: the input has no landmarks, so the 68 points are 0", path)
 
     def line(number: int, state: FaceState) -> str:
-        start = f"{number},0,{state.time:z.6f},{state.confidence:.4f},{state.found:d},"
+        start = f"{number},{face_id},{state.time:z.6f},{state.confidence:.4f},{state.found:d},"
         rest = _measures(state) if state.found else decimals([0] * (_HEADER.index("AU01_r") - 5), 2)
         return f"{start}{rest},{_units(state)}".replace(",", ", ")
 

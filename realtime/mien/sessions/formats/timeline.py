@@ -38,6 +38,9 @@ class Timeline:
         self._frame_step, self._first_frame = _usual_step(frames), min(frames[0], counts_from)
         if self._time is None and self._sample[1:] and (self._frame_step or self._face_id is None):
             table.warn(f"has no times, so its frames are taken at {USUAL_FPS:g} a second")
+        if not face and self._face_id is not None and next(self._own_rows(), None) is None:
+            numbers = {table.numbers(row, [self._face_id])[0] for row in table.rows()}
+            self._face = int(numbers.pop()) if len(numbers) == 1 else 0  # one person's take, of several
         if next(self._own_rows(), None) is None:
             if self._face_id is None and self._width is None:
                 raise file_error(table.path, f"holds one face only, so there is no face {face}")

@@ -1,0 +1,162 @@
+"""Everyone in a video at once: a tracker for each person, and one search that hands faces to them."""
+
+import logging
+import math
+from typing import Any
+
+from numpy.typing import NDArray
+
+from mien.face import FaceState
+from mien.tracking.geometry.roi import Image, Roi, as_bgr
+from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.identity.cover import is_plain, outside
+from mien.tracking.identity.parameters import IDENTITY
+from mien.tracking.identity.search import Search, all_faces
+from mien.tracking.identity.selector import TargetSelector
+from mien.tracking.keyframes import KeyframeSource, Miss
+from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.tracker import Tracker
+
+log = logging.getLogger(__name__)
+
+MAX_PEOPLE = 100
+
+
+class _Assigned(TargetSelector):
+    """Never looks for a face, nor changes person: it takes the face that it is offered."""
+
+    offer: Keyframe | None = None
+
+    def seen(self, image: Image, roi: Roi, time: float) -> None:
+        pass
+
+    def find(self, image: Image, time: float) -> Keyframe | None:
+        keyframe, self.offer = self.offer, None
+        return keyframe
+
+    def successor(self, image: Image, time: float) -> Keyframe | None:
+        return None
+
+    def review(self, keyframe: Keyframe, abrupt: bool) -> None:
+        pass
+
+
+class _Person(Tracker):
+    def __init__(self, landmarker: Landmarker) -> None:
+        super().__init__()
+        self.appearance: AppearanceModel = self._person
+        self._selector = _Assigned(landmarker, 0, self._person)
+        self._keyframes = KeyframeSource(0, self._person, False, landmarker)
+        self._keyframes.selector = self._selector
+        self.roi, self.seen = Roi(0, 0, 1), -math.inf
+
+    def follow(self, image: Image, time: float, offer: Keyframe | None = None) -> FaceState:
+        if offer:
+            self._mesh, self._selector.offer = None, offer
+            self.appearance.interrupt(abs(time - self.seen))
+        state = self.process(image, time)
+        if self._mesh:
+            self.roi, self.seen = self._mesh.landmarker_roi(), time
+        return state
+
+    def _anchor(self, keyframe: Keyframe | Miss, time: float) -> None:
+        """A stranger who came with a cut is left for a tracker of their own."""
+        is_cut = self._mesh and isinstance(keyframe, Keyframe) and self._is_other(keyframe)
+        super()._anchor(Miss.NO_FACE if is_cut else keyframe, time)
+
+    def _is_other(self, keyframe: Keyframe) -> bool:
+        doubted = self._is_abrupt(keyframe) or self.appearance.is_stranger(keyframe)
+        return doubted and not self.appearance.recognise([keyframe])
+
+    def rest_on(self, faces: list[Keyframe], first: Keyframe) -> bool:
+        """Take as rest whichever of `faces` is the person of `first`, if any is."""
+        (known := AppearanceModel()).visibility(first, 0.0)
+        alike = [face for face in faces if not known.is_stranger(face)]
+        in_place = [face for face in alike or faces if face.roi.holds(first.roi)]
+        if face := max(in_place or alike, key=known.resemblance, default=None):
+            self._labeller.set_rest(face)
+        return face is not None
+
+    def likeness(self) -> float:
+        """Of the face last measured."""
+        return self.appearance.resemblance(self._keyframe[0]) if self._keyframe else 0.0
+
+
+class PeopleTracker:
+    """Numbers people from 0 as they appear, the larger first, as `Tracker(face=n)` does at the start."""
+
+    def __init__(self) -> None:
+        self._landmarker = Landmarker()
+        self._search = Search(self._landmarker)
+        self._people: list[_Person] = []
+        self._present: set[int] = set()
+        self._resting: list[Keyframe] = []
+        self._started = self._is_full = False
+
+    def set_rest(self, image_bgr: NDArray[Any]) -> bool:
+        """Before the first frame: those who are in this picture rest as it shows. False if nobody is."""
+        self._resting = all_faces(self._landmarker, as_bgr(image_bgr))
+        return bool(self._resting)
+
+    def process(self, image_bgr: NDArray[Any], time: float) -> dict[int, FaceState]:
+        """The states of those whose faces are found, by their numbers."""
+        image, people = as_bgr(image_bgr), self._people
+        states = {number: people[number].follow(image, time) for number in sorted(self._present)}
+        states = self._one_to_a_face({number: state for number, state in states.items() if state.found})
+        absent = {number: person for number, person in enumerate(people) if number not in states}
+        if self._started:
+            lately = [each.roi for each in absent.values() if time - each.seen < IDENTITY.patience_seconds]
+            faces = self._search.faces(image, lately, besides=[people[number].roi for number in states])
+        else:
+            faces = all_faces(self._landmarker, image)
+        known = _recognised(faces, absent, time)
+        for face in faces:
+            if (number := known.get(face)) is None and (number := self._newcomer(face, time)) is None:
+                continue
+            states[number] = people[number].follow(image, time, face)
+        self._started, self._present = True, set(states)
+        return states
+
+    def _one_to_a_face(self, states: dict[int, FaceState]) -> dict[int, FaceState]:
+        """Where people cross, two trackers may settle on the one in front. The likelier keeps it."""
+        followed = {number: self._people[number] for number in states}
+
+        def is_outdone(one: _Person) -> bool:
+            rivals = [other for other in followed.values() if other.roi.holds(one.roi)]
+            return len(rivals) > 1 and max(rivals, key=_Person.likeness) is not one
+
+        return {number: states[number] for number, person in followed.items() if not is_outdone(person)}
+
+    def _newcomer(self, face: Keyframe, time: float) -> int | None:
+        """A new number; None for what may be half of someone who is known, and is better awaited."""
+        awaited = any(0 < time - each.seen < IDENTITY.patience_seconds for each in self._people)
+        if self._started and (outside(face).any() or (awaited and not is_plain(face))):
+            return None
+        if len(self._people) == MAX_PEOPLE:
+            if not self._is_full:
+                log.warning("only the first %d people are tracked", MAX_PEOPLE)
+            self._is_full = True
+            return None
+        self._people.append(person := _Person(self._landmarker))
+        if self._resting and not person.rest_on(self._resting, face):
+            log.warning("face %d is not in the picture of rest, so finds its own", len(self._people) - 1)
+        return len(self._people) - 1
+
+
+def _recognised(faces: list[Keyframe], absent: dict[int, _Person], time: float) -> dict[Keyframe, int]:
+    """The best likenesses are paired first. Less will do for someone who was lately in that very place."""
+    pairs = [
+        (person.appearance.resemblance(face), face, number)
+        for face in faces
+        for number, person in absent.items()
+    ]
+    known: dict[Keyframe, int] = {}
+    for likeness, face, number in sorted(pairs, key=lambda pair: -pair[0]):
+        person = absent[number]
+        if face in known or number in known.values():
+            continue
+        is_near = time - person.seen < IDENTITY.patience_seconds and face.roi.holds(person.roi)
+        if likeness > IDENTITY.same_person or (is_near and not person.appearance.is_stranger(face)):
+            known[face] = number
+    return known

@@ -1,0 +1,78 @@
+"""Following everyone, and keeping who is who."""
+
+import numpy as np
+import pytest
+
+from mien.sessions import Session
+from mien.tracking import people
+from mien.tracking.people import PeopleTracker
+from tests.tracking.filming import frames, timed, track
+from tests.tracking.scenes import centres, photo, room, speaker
+
+
+def everyone(clip):
+    """For each number, the states by frame."""
+    tracker, takes = PeopleTracker(), {}
+    for index, (image, time) in enumerate(clip):
+        for number, state in tracker.process(image, time).items():
+            takes.setdefault(number, {})[index] = state
+    return takes
+
+
+def test_two_real_people_keep_their_sides(shared):
+    clip = frames(shared / "clips/two-faces.gif")
+    takes = everyone(clip)
+    assert [len(take) for take in takes.values()] == [len(clip)] * 2
+    sides = [{centre > 240 for centre in centres(take.values())} for take in takes.values()]
+    assert sides in ([{True}, {False}], [{False}, {True}])
+
+
+def test_clips_side_by_side_read_as_each_does_alone(shared):
+    clips = [
+        [image for image, _ in frames(shared / "clips" / name, 75)] for name in ("posed.mp4", "grin.mp4")
+    ]
+    clips = [[image[:480, :480] for image in clip] for clip in clips]
+    takes = sorted(
+        everyone(timed(map(np.hstack, zip(*clips, strict=True)))).values(),
+        key=lambda take: centres([take[0]]),
+    )
+    for take, clip in zip(takes, clips, strict=True):
+        together, alone = Session.from_states(take.values()), Session.from_states(track(timed(clip)))
+        moving = np.flatnonzero(np.ptp(alone.channels, axis=0) > 0.5)
+        assert len(moving) >= 2 and np.abs(together.channels - alone.channels).mean() < 0.02
+        assert min(np.corrcoef(together.channels[:, at], alone.channels[:, at])[0, 1] for at in moving) > 0.9
+
+
+@pytest.mark.parametrize(("behind", "front"), [(1, 2), (3, 4)])
+def test_people_who_cross_keep_their_numbers(shared, behind, front):
+    far, near = speaker(shared, behind, 260), [image[:, 60:250] for image in speaker(shared, front, 310)]
+    takes = everyone(timed(room((far[at], 9 * at), (near[at], 440 - 10 * at)) for at in range(43)))
+    assert sorted(takes) == [0, 1] and len(takes[0]) == 43 > len(takes[1]) > 20 and 42 in takes[1]
+    for take, step in ((takes[0], -10), (takes[1], 9)):
+        standing = np.array(centres(take.values())) - step * np.array(list(take))
+        assert np.abs(standing - standing[0]).max() < 40
+
+
+def test_people_who_leave_and_swap_seats_keep_their_numbers_and_a_newcomer_gets_the_next(shared):
+    one, two, three = (speaker(shared, number, size) for number, size in ((1, 320), (2, 240), (3, 320)))
+    pictures = [room((one[at], 0), (two[at], 330)) for at in range(12)] + [room()] * 10
+    pictures += [room((two[at], 0), (one[at], 320)) for at in range(30, 40)]
+    pictures += [room((two[at], 0), (three[at], 320)) for at in range(40, 50)]
+    takes = everyone(timed(pictures))
+    sides = {
+        number: "".join(
+            "LR"[int(centres([take[at]])[0] > 320)] if at in take else "-" for at in (5, 15, 28, 40)
+        )
+        for number, take in takes.items()
+    }
+    assert sides == {0: "L-R-", 1: "R-LL", 2: "---R"}
+
+
+def test_a_hand_over_the_face_makes_no_second_person(shared):
+    assert list(everyone(frames(shared / "clips/small-face-1.mkv"))) == [0]
+
+
+def test_people_past_the_limit_are_named_once(shared, monkeypatch, caplog):
+    monkeypatch.setattr(people, "MAX_PEOPLE", 1)
+    assert list(everyone(timed([room((photo(shared, 0, 320), 0), (photo(shared, 1, 300), 330))] * 4))) == [0]
+    assert caplog.text.count("only the first 1 people") == 1
