@@ -25,12 +25,16 @@ from mien.cli.view_options import (
     EyesOption,
     HairOption,
     HairstyleOption,
+    HeadGainOption,
     MirrorOption,
     MusclesOption,
+    PanOption,
     ShapeMapOption,
     SizeOption,
     SkinOption,
+    ZoomOption,
     chosen_look,
+    parse_pan,
     parse_size,
 )
 from mien.errors import MienError, file_error
@@ -58,6 +62,9 @@ def command(
     ] = None,
     mirror: MirrorOption = False,
     body: BodyOption = True,
+    zoom: ZoomOption = None,
+    pan: PanOption = None,
+    head_gain: HeadGainOption = None,
     background: BackgroundOption = None,
     skin: SkinOption = None,
     eyes: EyesOption = None,
@@ -79,6 +86,7 @@ def command(
     from mien.media.pictures import ALPHA_SUFFIXES, is_still
     from mien.render import BACKGROUND, OffscreenRenderer
     from mien.render.look import parse_background
+    from mien.render.zoom_pan import ZoomPan, check_head_gain
     from mien.sessions.filming import film, photograph
 
     if avatar and (muscles or skin or eyes or hair or build or hairstyle):
@@ -89,6 +97,8 @@ def command(
     if shape_map and not avatar:
         raise MienError("--shape-map is for a model; name it with --avatar")
     look, still = chosen_look(skin, eyes, hair, build, hairstyle), is_still(output)
+    zoom_pan = ZoomPan(1.0 if zoom is None else zoom, *parse_pan(pan or "0,0"))
+    head_gain = check_head_gain(1.0 if head_gain is None else head_gain)
     if at is not None and not still:
         raise file_error(
             output, "--at picks the moment of one picture, so the output must be one, such as a .png"
@@ -115,6 +125,7 @@ def command(
         body=bool(body),
         **options,
     ) as renderer:
+        renderer.stage.zoom_pan, renderer.stage.head_gain = zoom_pan, head_gain
         if muscles:
             renderer.avatar.show_muscles = True
         if abilities := getattr(renderer.avatar, "abilities", None):

@@ -51,6 +51,16 @@ HairstyleOption = Annotated[
     typer.Option("--hairstyle", metavar="STYLE", help="The built-in head's hair: bob, short or none."),
 ]
 MusclesOption = Annotated[bool, typer.Option("--muscles", help="Show the built-in head's muscles.")]
+ZoomOption = Annotated[
+    float | None, typer.Option("--zoom", metavar="0.1..5", help="Enlarge the avatar by this factor.")
+]
+PanOption = Annotated[
+    str | None,
+    typer.Option("--pan", metavar="X,Y", help="Move it right and up, by shares of the picture: 0.25,-0.1."),
+]
+HeadGainOption = Annotated[
+    float | None, typer.Option("--head-gain", metavar="0..3", help="Scale the head's turns by this factor.")
+]
 ShapeMapOption = Annotated[
     Path | None,
     typer.Option("--shape-map", metavar="FILE", help="Which of the avatar's shapes each channel moves."),
@@ -82,6 +92,14 @@ def parse_build(text: str) -> float:
     if word not in _BUILDS:
         raise MienError(f"a build is {', '.join(_BUILDS)} or a number from 0 to 1, not {text!r}")
     return _BUILDS[word]
+
+
+def parse_pan(text: str) -> tuple[float, float]:
+    try:
+        x, y = map(float, text.split(","))
+    except ValueError:
+        raise MienError(f"a pan is two numbers, right and up, such as 0.25,-0.1, not {text!r}") from None
+    return x, y
 
 
 def parse_size(text: str) -> tuple[int, int]:

@@ -20,6 +20,7 @@ class Avatar(Protocol):
     - `smooth = True`: its picture has no hard edges to antialias.
     - `cut_out`: whether to leave out its own backdrop. The stage sets it over a key colour or transparency.
     - `body`: whether it leans and breathes. It can be assigned at any time.
+    - `view`: a 4 x 4 matrix that it applies last, in clip space. The stage zooms and pans with it.
     - `expression_names`: its own expressions, each of which a channel of that name shows.
     - `abilities`: a short phrase for what works on it.
     """

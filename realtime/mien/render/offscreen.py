@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -48,16 +49,14 @@ class OffscreenRenderer:
             # Not before the context, whose error names a missing library.
             from mien.render.stage import Stage, check_size
 
-            def make_stage() -> Stage:
-                made = avatar() if callable(avatar) else load_avatar(avatar, look, **options)
-                return Stage(made, background=background, mirror=mirror, fine=fine)
-
+            self._staged = partial(Stage, background=background, mirror=mirror, fine=fine)
+            make = avatar if callable(avatar) else partial(load_avatar, avatar, look, **options)
             check_size(*size)
             self._thread = stack.enter_context(ThreadPoolExecutor(1, "mien-render"))
             self._run(context.bind)
             stack.callback(self._run, context.release)
-            self._stage = self._run(make_stage)
-            stack.callback(self._run, self._stage.close)
+            self._stage = self._run(lambda: self._staged(make()))
+            stack.callback(self._run, lambda: self._stage.close())
             self._cleanup = stack.pop_all()
 
     @property
@@ -67,8 +66,13 @@ class OffscreenRenderer:
 
     @property
     def stage(self) -> "Stage":
-        """The stage, whose `mirror` and `background` can be assigned between pictures."""
+        """The stage, whose settings can be assigned between pictures."""
         return self._stage
+
+    def change_avatar(self, make: Callable[[], Avatar]) -> None:
+        """Go on with a new stage. If the avatar cannot be made, the old one stays."""
+        old, self._stage = self._stage, self._run(lambda: self._staged(make()))
+        self._run(old.close)
 
     def render(self, state: FaceState) -> NDArray[np.uint8]:
         """The next frame of a performance: BGR, or BGRA over a transparent background."""

@@ -1,6 +1,7 @@
 """The stage: one avatar, antialiased, over a colour or transparency, for windows and files alike."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import cv2
@@ -9,12 +10,14 @@ from numpy.typing import NDArray
 from OpenGL import GL
 
 from mien.errors import MienError
+from mien.face.channels import CHANNEL_INDEX
 from mien.face.easing import RestEaser
 from mien.face.state import FaceState
 from mien.render.avatar import Avatar
 from mien.render.gl import Texture
 from mien.render.look import BACKGROUND, is_key, parse_background
 from mien.render.smoothing import smooth_edges
+from mien.render.zoom_pan import ZoomPan
 
 MAX_SIDE = 8192
 _SAMPLES = 4
@@ -22,7 +25,9 @@ _SOFTWARE = re.compile(rb"llvmpipe|softpipe|swiftshader|software|basic render", 
 
 
 class Stage:
-    """Owns its avatar and needs their context to be current. `background` and `mirror` can be assigned.
+    """Owns its avatar and needs their context to be current.
+
+    `background`, `mirror`, `zoom_pan` and `head_gain`, which scales the head's angles, can be assigned.
 
     A graphics card multisamples. Software OpenGL does so only if `fine`, at about three times the cost of
     smoothing the edges afterwards.
@@ -32,6 +37,8 @@ class Stage:
         self, avatar: Avatar, *, background: str = BACKGROUND, mirror: bool = False, fine: bool = False
     ) -> None:
         self.avatar = avatar
+        self.zoom_pan = ZoomPan()
+        self.head_gain = 1.0
         self.background = background
         self.mirror = mirror
         renderer: Any = GL.glGetString(GL.GL_RENDERER)
@@ -45,8 +52,14 @@ class Stage:
         self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
 
     def update(self, state: FaceState) -> None:
-        """Advance the avatar. With no face it holds, then eases to rest."""
+        """Advance the avatar. With no face it holds, then eases to rest, but for expressions switched on."""
         shown = self._easer(state)
+        if not state.found:
+            held = {name: on for name, on in state.channels.items() if on and name not in CHANNEL_INDEX}
+            shown = replace(shown, channels={**shown.channels, **held})
+        if self.head_gain != 1:
+            angles = {name: self.head_gain * getattr(shown.pose, name) for name in ("yaw", "pitch", "roll")}
+            shown = replace(shown, pose=replace(shown.pose, **angles))
         self.avatar.update(shown.mirrored() if self.mirror else shown)
 
     def draw(self, width: int, height: int) -> None:
@@ -62,7 +75,7 @@ class Stage:
         GL.glEnable(GL.GL_DEPTH_TEST)
         if hasattr(self.avatar, "cut_out"):
             self.avatar.cut_out = is_key(background)
-        self.avatar.draw(width, height)
+        self._draw_avatar(width, height)
         _reset_switches()
         if self._samples:
             self._copy(self._scene, self._picture, 0, 0)
@@ -96,6 +109,21 @@ class Stage:
         self._texture.close()
         GL.glDeleteFramebuffers(2, [self._scene, self._picture])
         GL.glDeleteRenderbuffers(2, [self._colour, self._depth])
+
+    def _draw_avatar(self, width: int, height: int) -> None:
+        """An avatar with a `view` can show what lies outside its usual picture. Others get a viewport."""
+        zoom, x, y = self.zoom_pan.zoom, self.zoom_pan.x, self.zoom_pan.y
+        if hasattr(self.avatar, "view"):
+            self.avatar.view = np.array(
+                [[zoom, 0, 0, 2 * x], [0, zoom, 0, 2 * y], [0, 0, 1, 0], [0, 0, 0, 1]]
+            )
+        else:
+            corner = round(width * (x + (1 - zoom) / 2)), round(height * (y + (1 - zoom) / 2))
+            width, height = max(1, round(width * zoom)), max(1, round(height * zoom))
+            if zoom > 1 and max(width, height) > min(GL.glGetIntegerv(GL.GL_MAX_VIEWPORT_DIMS)):
+                raise MienError(f"A zoom of {zoom:g} is too much for a picture of this size.")
+            GL.glViewport(*corner, width, height)
+        self.avatar.draw(width, height)
 
     def _fetch(self) -> NDArray[np.uint8]:
         if not self._fetched:
