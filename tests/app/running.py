@@ -26,12 +26,14 @@ class Running:
     def output(self):
         return self._log.read_text(errors="replace")
 
-    def until(self, condition):
+    def until(self, condition, pause=0.2):
+        """The pause is for a condition that is dear to test."""
+
         def reached():
             alive = self.process.poll() is None
             value = condition()
             assert value or alive, self.output
-            time.sleep(0 if value else 0.2)  # looking is dear
+            time.sleep(0 if value else pause)
             return value
 
         return eventually(reached, PATIENCE)
@@ -48,7 +50,7 @@ class Running:
 @contextmanager
 def running(*arguments, stdin=subprocess.DEVNULL, launcher=("-m", "mien"), **options):
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as sink:
-        command = [sys.executable, *launcher, *map(str, arguments)]
+        command = [sys.executable, *map(str, (*launcher, *arguments))]
         with subprocess.Popen(command, stdin=stdin, stdout=sink, stderr=sink, **options) as process:
             try:
                 yield Running(process, log)

@@ -8,18 +8,21 @@ import cv2
 import numpy as np
 import pytest
 
-from mien import Tracker
+from mien import FaceState, Pose, Tracker
 from mien.offline.training import GUIDE
-from mien.sessions import load
+from mien.sessions import Recorder, load
 from tests.app.footage import film, session
+from tests.app.live.user import remember
 from tests.capture.doubles import Device, eventually, plug_in
 from tests.cli.props import (
+    GREEN,
     SHAPE_MAP,
     assert_coloured,
     film_couple,
     gap,
     odd_profile,
     open_eyes,
+    tinted,
 )
 from tests.gltf.puppet import NAMELESS, Puppet
 
@@ -147,3 +150,82 @@ def test_live_maps_a_models_shapes_and_overrides_the_remembered_mirror(shown, us
     assert eyes() == [True, True]
     assert eyes("--shape-map", SHAPE_MAP) == [True, False]
     assert eyes("--shape-map", SHAPE_MAP, "--no-mirror") == [False, True]
+
+
+def test_live_frames_the_avatar_for_this_run_only(shown, user_folder):
+    def face_columns(*flags):
+        picture = shown("--avatar", Puppet().save(Path("puppet.glb")), *flags)
+        columns = np.flatnonzero((picture.min(axis=-1) > 150).any(axis=0))
+        return [columns.mean(), len(columns)]
+
+    framed, (x, width) = face_columns("--zoom", 0.5, "--pan", "0.2,0"), face_columns()
+    assert framed == pytest.approx([x + 40, width / 2], abs=2) and not list(user_folder.iterdir())
+
+
+def test_live_remembers_a_build_and_a_hairstyle(shown):
+    usual, built = shown("--no-body"), shown("--no-body", "--build", "masculine")
+    bald = shown("--no-body", "--hairstyle", "none")
+    changed = [(cv2.absdiff(built, other).max(axis=-1) > 30).sum() for other in (usual, bald)]
+    assert min(changed) > 600 > (cv2.absdiff(bald, shown("--no-body")).max(axis=-1) > 30).sum()
+
+
+def test_live_scales_the_heads_turn_and_switches_the_body(shown):
+    with Recorder("wink.mien", overwrite=True) as recorder:
+        for moment in (0, 0.1):
+            recorder.write(FaceState(moment, pose=Pose(roll=25)))
+
+    def run(*flags):
+        return shown("--avatar", Puppet().save(Path("puppet.glb")), *flags)
+
+    still, chest = run("--no-body"), np.s_[185:]
+    assert gap(run("--body")[chest], still[chest]) > 100
+    faces = [picture.min(axis=-1) > 150 for picture in (run("--no-body", "--head-gain", 0), still)]
+    level, tilted = ((face != face[:, ::-1]).sum() for face in faces)
+    assert level < tilted / 5
+
+
+def test_live_remembers_each_cameras_rotation(cli, monkeypatch):
+    def shape(*arguments):
+        assert cli("live", "--no-window", *arguments).code == 0
+        return shapes.pop()
+
+    def look(controller, _stop):
+        shapes.append(eventually(lambda: controller.loop.latest.frame).image.shape[:2])
+
+    shapes = []
+    monkeypatch.setattr("mien.app.live.command.run_console", look)
+    plug_in(monkeypatch, {0: Device("Twin"), 1: Device("Twin")})
+    assert [shape(1, "--rotate", 90), shape(1), shape(0)] == [(64, 48), (64, 48), (48, 64)]
+    assert shape(1, "--rotate", 0) == shape(1) == (48, 64)
+
+
+def test_live_takes_rest_from_a_moment_of_the_video(recorded):
+    video = film(Path("clip.mp4"), rest=2, open=4)
+    assert (
+        recorded(video, "--rest", 0.4).channel("jawOpen")[-1] < 0.1 < recorded(video).channel("jawOpen")[-1]
+    )
+
+
+def test_train_uses_the_camera_and_the_profile_that_were_chosen_in_the_window(cli, monkeypatch, user_folder):
+    def guide(scene, *_):
+        shapes.append(eventually(lambda: scene.controller.loop.latest.frame).image.shape[:2])
+
+    shapes = []
+    monkeypatch.setattr("mien.app.training.command.display_fault", lambda: None)
+    monkeypatch.setattr(
+        "mien.app.gui.scene.Scene", lambda given, _: SimpleNamespace(controller=given, close=list)
+    )
+    monkeypatch.setattr("mien.app.training.command._guide", guide)
+    chosen = plug_in(monkeypatch, {0: Device("First"), 1: Device("Chosen")})[1]
+    remember(camera="Chosen", modes={"Chosen": {"fps": 15, "rotate": 90}}, profile="Evening")
+    cli("train")
+    cli("train", "--rotate", 0)
+    assert shapes == [(64, 48), (48, 64)] and mode_asked(chosen) == [640, 480, 15]
+    assert str(user_folder / "Evening.profile") in cli("train", "--undo").err
+
+
+def test_live_draws_the_remembered_avatar_unless_it_is_gone_or_a_flag_asks_for_the_head(shown):
+    remember(avatar=str(Puppet().save(Path("puppet.glb"))))
+    assert tinted(shown(), GREEN) > 50 > tinted(shown("--muscles"), GREEN)
+    Path("puppet.glb").unlink()
+    assert tinted(shown(), GREEN) < 50

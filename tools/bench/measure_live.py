@@ -80,7 +80,7 @@ def measure(clip: str, runs: int, window: bool) -> None:
         if not figures:
             sys.exit(f"mien live ended with no summary: {shown.last_line}")
         dropped, rate, latency = map(int, figures.groups())
-        report(f"{view} at 1280x720", rate, "fps", target=30, least=True)
+        report(f"{view} at 1280x720", rate, "fps", target=45, least=True)
         report("  from capture to screen", latency, "ms")
         report("  frames left untracked", dropped, "")
         report("  CPU", shown.cores, "cores")

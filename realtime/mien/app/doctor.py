@@ -193,10 +193,10 @@ def _virtual_camera() -> tuple[str, str]:
 
 
 def _profile() -> tuple[str, str]:
+    from mien.app.runtime.profiles import chosen_profile_path
     from mien.tracking import Tracker
-    from mien.tracking.personal.profile import default_profile_path
 
-    if not (path := default_profile_path()).exists():
+    if not (path := chosen_profile_path()).exists():
         return "ok", "none yet; `mien train` teaches Mien your face"
     try:
         Tracker(path).close()

@@ -42,10 +42,12 @@ def command(
         raise MienError("--loop is for the window. For a longer file, give --seconds.")
     pixels = parse_size(size) if size else None
     with StopRequest() as stop:
-        from mien.app.demo.command import DURATION, show_demo, write_demo
+        from mien.app.demo.command import DURATION, write_demo
         from mien.app.runtime.display import display_fault
 
         if output is None and not (fault := display_fault()):
+            from mien.app.live.demo import show_demo
+
             show_demo(stop, seconds=seconds or (math.inf if loop else DURATION), size=pixels)
             return
         if output is None:

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 import typer
 
 from mien.cli import view_options as view
-from mien.cli.camera_options import CameraRateOption, CameraSizeOption
+from mien.cli.camera_options import CameraRateOption, CameraRotateOption, CameraSizeOption
 from mien.cli.options import AvatarOption, ProfileOption
-from mien.cli.take_options import FaceOption, OverwriteOption, check_rate
+from mien.cli.take_options import FaceOption, OverwriteOption, RestOption, check_rate
 
 
 def command(
@@ -15,15 +15,18 @@ def command(
         typer.Argument(
             metavar="SOURCE",
             help="A camera's number or name, a stream's URL, a video, or a session, CSV or FAP file. "
-            "A file plays in real time and ends the run. The default is the first camera.",
+            "A file plays in real time and ends the run. The default is what you chose in the window, "
+            "or the first camera.",
         ),
     ] = None,
     camera_size: CameraSizeOption = None,
     camera_fps: CameraRateOption = None,
+    rotate: CameraRotateOption = None,
     loop: Annotated[bool, typer.Option("--loop", help="Play a file again and again.")] = False,
     profile: ProfileOption = None,
-    no_profile: Annotated[bool, typer.Option("--no-profile", help="Go without the default profile.")] = False,
+    no_profile: Annotated[bool, typer.Option("--no-profile", help="Go without a profile.")] = False,
     face: FaceOption = 0,
+    rest: RestOption = None,
     smoothing: Annotated[
         float | None, typer.Option(metavar="0..1", help="0 is quickest, 1 steadiest. Remembered.")
     ] = None,
@@ -37,14 +40,24 @@ def command(
             metavar="CHANNEL=N", help="Scale a channel by 0 to 10: jawOpen=1.5. Repeatable. Remembered."
         ),
     ] = None,
+    head_gain: view.HeadGainOption = None,
     reset_settings: Annotated[
-        bool, typer.Option("--reset-settings", help="Forget what was remembered. The profile stays.")
+        bool,
+        typer.Option(
+            "--reset-settings",
+            help="Forget what was remembered. Profiles stay, and a hidden camera stays hidden.",
+        ),
     ] = False,
     avatar: AvatarOption = None,
     shape_map: view.ShapeMapOption = None,
     skin: view.SkinOption = None,
     eyes: view.EyesOption = None,
     hair: view.HairOption = None,
+    build: view.BuildOption = None,
+    hairstyle: view.HairstyleOption = None,
+    body: view.BodyOption = None,
+    zoom: view.ZoomOption = None,
+    pan: view.PanOption = None,
     muscles: view.MusclesOption = False,
     mirror: view.MirrorOption = None,
     background: view.BackgroundOption = None,
@@ -58,7 +71,7 @@ def command(
         ),
     ] = None,
     clean: Annotated[
-        bool, typer.Option("--clean", help="Show the avatar alone, for OBS. H switches.")
+        bool, typer.Option("--clean", help="Show the avatar alone, for OBS, and hide the camera. H switches.")
     ] = False,
     no_window: Annotated[
         bool, typer.Option("--no-window", help="Track, record and send; draw nothing.")
@@ -87,27 +100,41 @@ def command(
 ) -> None:
     """Mimic a face live on an avatar; record it, and send it to other programs.
 
-    The default profile from `mien train` is used if there is one. The window's Keys tab lists its keys.
+    Everything can be set up in the window, which remembers it. Flags outrank what is remembered.
     """
     from mien.app.runtime.signals import StopRequest
 
     with StopRequest() as stop:
-        from mien.app.live.command import LiveOptions, run_live
+        from mien.app.live.command import run_live
+        from mien.app.live.options import LiveOptions
 
         options = LiveOptions(
             source=source,
             camera_size=view.parse_size(camera_size) if camera_size else None,
             camera_fps=camera_fps,
+            rotate=rotate,
             loop=loop,
+            rest=rest,
             profile=profile,
             no_profile=no_profile,
             face=face,
             gains=gain or (),
-            remembered=_given(smoothing=smoothing, prediction=prediction, skin=skin, eyes=eyes, hair=hair),
-            passing=_given(mirror=mirror, background=background),
+            remembered=_given(
+                smoothing=smoothing,
+                prediction=prediction,
+                head_gain=head_gain,
+                skin=skin,
+                eyes=eyes,
+                hair=hair,
+                build=None if build is None else view.parse_build(build),
+                hairstyle=hairstyle and hairstyle.strip().casefold(),
+            ),
+            passing=_given(mirror=mirror, background=background, body=body),
             reset_settings=reset_settings,
             avatar=avatar,
             shape_map=shape_map,
+            zoom=zoom,
+            pan=view.parse_pan(pan) if pan else None,
             muscles=muscles,
             window=not no_window,
             size=view.parse_size(size) if size else None,

@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mien.cli.camera_options import CameraRateOption, CameraSizeOption
-from mien.cli.take_options import FaceOption, RotateOption
+from mien.cli.camera_options import CameraRateOption, CameraRotateOption, CameraSizeOption
+from mien.cli.take_options import FaceOption
 from mien.cli.view_options import parse_size
 from mien.errors import MienError
 from mien.files import check_not_input, check_writable
@@ -52,7 +52,7 @@ def command(
         bool, typer.Option("--undo", help="Put the profile back as it was before the last training.")
     ] = False,
     face: FaceOption = 0,
-    rotate: RotateOption = 0,
+    rotate: CameraRotateOption = None,
     camera_size: CameraSizeOption = None,
     camera_fps: CameraRateOption = None,
 ) -> None:
@@ -60,10 +60,11 @@ def command(
 
     The profile holds small grey pictures of your face.
     """
+    from mien.app.runtime.profiles import chosen_profile_path
     from mien.media.pictures import write_image
     from mien.offline.training import Trainer, TrainingResult, train_from_labels
     from mien.offline.training.history import previous_path, save_with_undo, templates_path
-    from mien.tracking.personal.profile import Profile, default_profile_path
+    from mien.tracking.personal.profile import Profile
 
     if labels and (source is None or expression):
         raise MienError(
@@ -71,7 +72,7 @@ def command(
         )
     if keep_weak and not labels:
         raise MienError("--keep-weak goes with --labels. The window asks about each weak take.")
-    path = output or default_profile_path()
+    path = output or chosen_profile_path()
     if undo:
         if source or expression or forget or overwrite:
             raise MienError("--undo goes with -o alone: mien train --undo [-o FILE]")
@@ -96,7 +97,7 @@ def command(
 
     result: TrainingResult | None
     if labels and source:
-        result = train_from_labels(source, labels, trainer, leave_out_weak=not keep_weak, rotate=rotate)
+        result = train_from_labels(source, labels, trainer, leave_out_weak=not keep_weak, rotate=rotate or 0)
         _report(result, labels)
         save(result)
     else:

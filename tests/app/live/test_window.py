@@ -1,43 +1,29 @@
 """The window, driven with keys and clicks on a virtual display, and judged by what is on the screen."""
 
-import json
 import signal
 
 import numpy as np
-import pytest
 
 import mien.sessions
 from mien import Tracker
-from mien.app.gui.theme import CHOSEN
-from tests.app.footage import film, session
-from tests.app.running import running, xvfb
+from mien.capture import open_frames
+from tests.app.footage import film, pictures, session
+from tests.app.live.user import LIGHTLY, remember, remembered, share
+from tests.app.running import running
 
-LIGHTLY = ("--size", "960x560", "--fps", 6)
-VIEW = np.s_[:512, :588]
-PICTURE = np.s_[:196, 588:]
-GREEN = (0, 255, 0)
-
-
-@pytest.fixture(scope="module")
-def server():
-    with xvfb() as desktop:
-        yield desktop
+VIEW = np.s_[:243, :262]
+GREEN, MAGENTA = (0, 255, 0), (255, 0, 255)
 
 
-@pytest.fixture
-def desktop(server, monkeypatch, tmp_path):
-    monkeypatch.setenv("DISPLAY", server.name)
-    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
-    monkeypatch.chdir(tmp_path)
-    server.xdotool("mousemove", 20, 200)
-    return server
+def jaw_in(picture):
+    """What a new tracker reads from a BGR picture; None without a face."""
+    with Tracker() as tracker:
+        state = tracker.process(np.ascontiguousarray(picture, np.uint8), 0)
+    return state.channels["jawOpen"] if state.found else None
 
 
 def jaw_on_screen(desktop, area=VIEW):
-    """What a new tracker reads from that part of the screen; None without a face."""
-    with Tracker() as tracker:
-        state = tracker.process(desktop.look()[area][..., ::-1].astype(np.uint8), 0)
-    return state.channels["jawOpen"] if state.found else None
+    return jaw_in(desktop.look()[area][..., ::-1])
 
 
 def sees_the_jaw_move(live, desktop, area=VIEW):
@@ -45,67 +31,70 @@ def sees_the_jaw_move(live, desktop, area=VIEW):
     live.until(lambda: (jaw := jaw_on_screen(desktop, area)) is not None and jaw < 0.1)
 
 
-def remembered(folder):
-    path = folder / "settings.json"
-    return json.loads(path.read_text()) if path.exists() else {}
-
-
-def share(picture, colour):
-    return (np.abs(picture - colour).max(axis=-1) < 3).mean()
-
-
-def test_a_sitting_from_start_to_end(desktop, tmp_path, user_folder):
-    def click(x, y, effect):
-        live.until(lambda: effect() or desktop.click(x, y))
-
-    def is_chosen(x, y, across):
-        return share(desktop.look()[y, x : x + across], np.multiply(CHOSEN[:3], 255)) > 0
-
+def test_a_sitting_is_tuned_dressed_and_recorded(user, desktop, tmp_path):
+    remember(calibration_offered=True)
     clip = film(tmp_path / "clip.mp4", rest=10, open=10)
-    with running("live", clip, "--loop", "--label", "gasp", "--subject", "S001", *LIGHTLY) as live:
-        live.until(desktop.window)
+    with user.starts("live", clip, "--loop", "--label", "gasp", "--subject", "S001", *LIGHTLY) as live:
         sees_the_jaw_move(live, desktop)
-
-        assert desktop.look()[PICTURE].mean() > 50
-        desktop.press("r", "1", "c")
-        live.until(lambda: desktop.look()[PICTURE].mean() < 30)  # only the wireframe is left
-
-        click(686, 220, lambda: is_chosen(715, 276, across=230))  # the Tune tab
-        click(915, 276, lambda: remembered(user_folder).get("smoothing", 0) > 0.8)  # its first slider
-        click(915, 405, lambda: remembered(user_folder).get("gains", {}).get("eyeBlinkRight", 0) > 2)
-        click(744, 220, lambda: is_chosen(710, 472, across=8))  # the Look tab
-        click(795, 472, lambda: share(desktop.look()[VIEW], GREEN) > 0.3)
-        desktop.press("h")
-        live.until(lambda: share(desktop.look()[:300, 800:], GREEN) == 1)
-
-        desktop.xdotool("windowsize", desktop.window(), 320, 320)
-        live.until(lambda: jaw_on_screen(desktop, np.s_[:320, :320]) is not None)
-        desktop.press("q")
-        assert "1 take" in live.ends()
+        user.presses("c")
+        user.clicks("Look", "Magenta", "Short")
+        user.clicks("Build", across=0.98)
+        user.until(lambda: share(desktop.look()[VIEW], MAGENTA) > 0.2)
+        user.clicks("Tracking", "Smoothing", "Eye blink left", across=0.9)
+        user.until(lambda: remembered().get("gains", {}).get("eyeBlinkRight", 0) > 2)
+        assert remembered()["smoothing"] > 0.8
+        user.reads("A right click resets it")
+        user.clicks("Smoothing", button=3)
+        user.clicks("Record", "A video of the avatar")
+        user.presses("h", "r", "1")
+        user.until(lambda: desktop.window("^Mien - Recording$"))
+        assert share(desktop.look()[:150, 400:480], MAGENTA) == 1
+        user.until(lambda: any(path.stat().st_size for path in tmp_path.glob(".mien-*.mp4")))
+        user.presses("Escape", "Escape")
+        user.reads("The recording will end")
+        user.presses("Return", "Escape", "r")
+        user.reads(f"-avatar.mp4 in {tmp_path}")
+        assert desktop.window("^Mien$") and "1 take" in user.quits()
 
     (path,) = tmp_path.glob("*.mien")
     recorded = mien.sessions.open_states(path)
     assert (recorded.subject, [marker.label for marker in recorded.markers]) == ("S001", ["gasp"])
-    assert all(state.found for state in recorded)
-    assert remembered(user_folder).items() >= {"show_camera": False, "background": "#00ff00"}.items()
+    picture = next(iter(open_frames(path.with_name(f"{path.stem}-avatar.mp4")))).image
+    assert picture.shape == (280, 480, 3) and picture[0, 0, 1] < 10 < 245 < picture[0, 0, 0]
+    assert jaw_in(picture) is not None
+    assert remembered().items() >= {"background": "#ff00ff", "hairstyle": "short", "build": 1}.items()
+    assert "smoothing" not in remembered()
 
 
-def test_a_session_replays_in_a_clean_view_until_ctrl_c(desktop, tmp_path, user_folder):
+def test_a_session_replays_in_a_clean_view_until_ctrl_c(desktop, tmp_path):
     take = session(tmp_path / "take.mien", rest=10, open=10)
     with running("live", take, "--loop", "--clean", "--background", "lime", *LIGHTLY) as live:
         live.until(desktop.window)
-        sees_the_jaw_move(live, desktop, np.s_[:, 200:760])
-        assert share(desktop.look()[:300, :150], GREEN) == 1
+        sees_the_jaw_move(live, desktop, np.s_[:280, 100:380])
+        assert share(desktop.look()[:150, :75], GREEN) == 1
         live.process.send_signal(signal.SIGINT)
         assert "Playing" in live.ends()
-    assert not remembered(user_folder)
+    assert remembered() == {"version": 2, "show_camera": False}
 
 
-def test_the_demo_shows_performer_and_mimic(desktop, user_folder):
+def test_the_demo_shows_performer_and_mimic(desktop):
     with running("demo", "--loop", "--size", "720x420") as demo:
         demo.until(desktop.window)
-        for half in (np.s_[:384, :220], np.s_[:384, 220:440]):
+        for half in (np.s_[:364, :196], np.s_[:364, 196:392]):
             demo.until(lambda half=half: jaw_on_screen(desktop, half) is not None)
-        desktop.press("m", "q")
+        desktop.press("m", "Escape")
         assert "with a face" in demo.ends()
-    assert not remembered(user_folder)
+    assert not remembered()
+
+
+def test_the_window_names_the_part_of_the_face_that_is_hidden(user):
+    remember(calibration_offered=True)
+    user.plug_in("Desk", pictures()["rest"])
+    with user.starts("live", *LIGHTLY) as live:
+        live.says("Tracking camera")
+        user.waits(10)
+        assert not user.can_read("Cannot see")
+        covered = pictures()["rest"].copy()
+        covered[138:200, 75:165] = 30
+        user.plug_in("Desk", covered)
+        user.reads("Cannot see: mouth")

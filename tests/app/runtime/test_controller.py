@@ -89,7 +89,7 @@ def test_training_and_the_new_tracker_keep_to_the_face_chosen_with_f(devices, tm
         for index in range(1, 6):
             trainer.add(devices[0].picture, index / 10)
         profile = trainer.finish().profile
-        assert all(view.square.x < 240 for view in profile.views_of("neutral"))
+        assert all(view.roi.x < 240 for view in profile.views_of("neutral"))
         profile.save(tmp_path / "me.profile")
         controller.use_profile(tmp_path / "me.profile")
         frames_pass(controller, 3)

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from mien import CHANNELS, MienError
-from mien.app.runtime.settings import Settings, SettingsStore, parse_gains, read_settings
+from mien.app.runtime.preferences import NAMES, CameraMode, Settings, parse_gains
+from mien.app.runtime.settings import SettingsStore, read_settings
 
 SAMPLE = Path(__file__).parent / "samples" / "settings-1.json"
 
@@ -29,10 +30,38 @@ def test_changes_are_remembered_and_overrides_are_not(path):
     assert SettingsStore(path).current == Settings(smoothing=0.9, gains={"jawOpen": 2})
 
 
-def test_a_reset_replaces_even_a_damaged_file(path):
-    path.write_text("{")
+def test_version_2_holds_every_setting_and_is_written_as_it_was_read(path):
+    stored = json.loads(SAMPLE.with_stem("settings-2").read_text())
+    path.write_text(json.dumps(stored))
+    store = SettingsStore(path)
+    assert stored.keys() == {"version", *NAMES}
+    assert store.current.modes["Desk cam"].rotate == 90 and store.current.zoom_pan.zoom == 0.5
+    store.change(smoothing=0.1)
+    store.save()
+    assert json.loads(path.read_text()) == stored | {"smoothing": 0.1}
+
+
+def test_an_overridden_row_is_not_remembered_with_another(path):
+    store = SettingsStore(path)
+    store.override(modes={"a": CameraMode(fps=15)})
+    store.change_entry("modes", "b", CameraMode(rotate=90))
+    store.save()
+    assert store.current.modes.keys() == {"a", "b"} and read_settings(path).modes.keys() == {"b"}
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ('{"version": 1, "mirror": true}', True),
+        ('{"version": 1, "mirror": true, "show_camera": false}', False),
+        ('{"version": 1, "show_camera": false', False),
+        ('{"version": 9}', False),
+    ],
+)
+def test_a_reset_forgets_all_but_a_camera_that_may_be_hidden(path, text, shown):
+    path.write_text(text)
     SettingsStore(path, reset=True).save()
-    assert read_settings(path) == Settings()
+    assert read_settings(path) == Settings(show_camera=shown)
 
 
 @pytest.mark.parametrize(
@@ -41,13 +70,20 @@ def test_a_reset_replaces_even_a_damaged_file(path):
         ("", "empty"),
         ('{\n"version": 1,\n}', "line [23]: is not valid JSON"),
         ("[]", 'lacks "version"'),
-        ('{"version": 2}', "a newer Mien"),
+        ('{"version": 3}', "a newer Mien"),
         ('{"version": 1, "smoothing": "high"}', "smoothing must be a number"),
         ('{"version": 1, "smoothing": NaN}', "from 0 to 1"),
         ('{"version": 1, "gains": {"jawOpen": 11}}', "gain of jawOpen"),
         ('{"version": 1, "gains": [1]}', "a table"),
         ('{"version": 1, "skin": "transparent"}', "not a colour"),
         ('{"version": 1, "mirror": "yes"}', "true or false"),
+        ('{"version": 2, "modes": {"a": {"rotate": 45}}}', "0, 90, 180 or 270"),
+        ('{"version": 2, "modes": {"a": {"turn": 90}}}', "has no 'turn'"),
+        ('{"version": 2, "framings": {"": {"zoom": 0}}}', "zoom must be"),
+        ('{"version": 2, "destinations": ["vmc://"]}', "each of destinations must be a table"),
+        ('{"version": 2, "window_size": [640]}', "a width and a height"),
+        ('{"version": 2, "avatar": 3}', "avatar must be text"),
+        ('{"version": 2, "source": "screen"}', "camera, video, demo"),
     ],
 )
 def test_a_bad_file_is_named_with_its_cause_and_the_way_out(path, text, cause):

@@ -91,7 +91,7 @@ def test_a_discarded_training_saves_nothing(desktop, tmp_path, user_folder):
         training.until(lambda: desktop.window("Training$"))
         desktop.press("s")
         training.until(lambda: desktop.window("Your own"))
-        desktop.click(700, 250)  # the name's field
+        desktop.click(700, 240)  # the name's field
         desktop.press(*"rest", "Return")  # R, S and T are text here, not commands
         training.until(lambda: desktop.window("Training: [0-9]+ of"))
         training.until(lambda: desktop.window("Your own"))

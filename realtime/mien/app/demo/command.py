@@ -2,30 +2,24 @@
 
 import itertools
 from collections.abc import Generator
-from contextlib import ExitStack, closing
-from functools import partial
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
 
-from mien.app.demo.performance import DURATION, caption, performance
-from mien.app.runtime.controller import LiveController
-from mien.app.runtime.loop import LiveLoop
-from mien.app.runtime.recording import RecordingDesk
-from mien.app.runtime.session import await_source, run_session
-from mien.app.runtime.settings import SettingsStore
+from mien.app.demo.performance import DURATION, performance
 from mien.app.runtime.signals import StopRequest
 from mien.capture.frame import Frame
 from mien.capture.live import LiveSource
 from mien.media.overlay import with_wireframe
 from mien.progress import progress
-from mien.render import Light, Look, OffscreenRenderer, load_avatar
+from mien.render import Light, Look, OffscreenRenderer
 from mien.tracking import Tracker
 
 FPS = 30.0
-_FILM_SIZE = (400, 592)  # what the window's camera takes; the shape of half its view
+FILM_SIZE = (400, 592)  # what the window's camera takes; the shape of half its view
 _VIDEO_SIZE = (960, 540)
 _GIF_SIZE = (560, 320)
 _GIF_FPS = 10.0
@@ -54,22 +48,6 @@ class FilmedPerformance(LiveSource[Frame]):
             if moment >= self._seconds or self._closing.wait(moment - self.now()):
                 return
             yield Frame(self._renderer.render(performance(moment)), moment, index)
-
-
-def show_demo(stop: StopRequest, *, seconds: float, size: tuple[int, int] | None) -> None:
-    """In a window. It neither reads nor changes the user's settings and profile."""
-    from mien.app.gui.scene import Scene
-    from mien.app.live.screen import LiveScreen
-
-    with ExitStack() as stack:
-        source = stack.enter_context(FilmedPerformance(stack.enter_context(performer(_FILM_SIZE)), seconds))
-        tracker = stack.enter_context(closing(Tracker(background=True)))
-        controller = LiveController(
-            LiveLoop(source, tracker), SettingsStore(None), RecordingDesk(source=source.name)
-        )
-        scene = stack.enter_context(closing(Scene(controller, load_avatar, size)))
-        if await_source(source, stop):
-            run_session(controller, partial(LiveScreen(scene, caption=caption).run, stop))
 
 
 def write_demo(

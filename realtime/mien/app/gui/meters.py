@@ -1,4 +1,4 @@
-"""The channel meters. A channel with a left and a right shares one row."""
+"""The blendshapes' meters. One with a left and a right shares one row."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from slimgui import imgui
 
-from mien.app.gui.theme import ACCENT, AMBER, CONTROL, DIM, SMALL, TEXT, packed, type_size
+from mien.app.gui.theme import ACCENT, AMBER, CONTROL, DIM, SMALL, TEXT, give_hint, packed, type_size
 from mien.face.channels import CHANNEL_INDEX, other_side
 
 _PARTS = ("brow", "eye", "cheek", "nose", "tongue", "jaw", "mouth")
@@ -78,5 +78,5 @@ def draw_meters(channels: Mapping[str, float]) -> None:
                     (x, top), (x + _BAR_WIDTH * value, top + thickness), (left, right)[side]
                 )
             if hovered and imgui.is_mouse_hovering_rect((x, y), (x + column, y + step)):
-                imgui.set_tooltip("\n".join(f"{name}  {channels[name]:.2f}" for name in names))
+                give_hint("    ".join(f"{name} {channels[name]:.2f}" for name in names))
         imgui.dummy((width, per_column * step))

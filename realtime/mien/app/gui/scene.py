@@ -5,22 +5,41 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import cv2
+from slimgui import imgui
 
 from mien.app.gui.blitter import Blitter, Region
 from mien.app.gui.camera_view import CameraView
-from mien.app.gui.theme import ACCENT, AMBER, MARGIN, RED, SMALL, Box, badge
+from mien.app.gui.theme import (
+    ACCENT,
+    AMBER,
+    DIM,
+    MARGIN,
+    RAIL,
+    RED,
+    SMALL,
+    TEXT,
+    Box,
+    badge,
+    packed,
+    take_hint,
+)
 from mien.app.gui.window import Window
 from mien.app.runtime.controller import LiveController, is_built_in
 from mien.app.runtime.loop import Pace
 from mien.app.runtime.signals import StopRequest
+from mien.app.runtime.sources import NoSource
 from mien.face.state import FaceState
 from mien.render import BACKGROUND, TRANSPARENT, Avatar, Stage, load_avatar
 
 _TITLE = "Mien"
 _SIDEBAR_WIDTH = 372
 _TOOLBAR_HEIGHT = 48
+_FOOTER_LINE = 17  # the height of one line of hints
+_ONE_LINE_WIDTH = 900  # in a narrower window, hints get two lines
+_TALL_SHARE = 0.48  # of a tall window's height, for the sidebar
 _PICTURE_SHARE = 0.35  # of the sidebar's height
 _UNSURE = 0.5  # confidence
 
@@ -34,14 +53,21 @@ class Scene:
         fps: float | None = None,
     ) -> None:
         self.controller = controller
+        self.footer = ""
+        """What the bottom line says while there is no hint."""
         self.drawn = Pace()
         self.latency = Pace()
         """Its delay runs from a frame's capture until the first picture of it is handed to the screen."""
         self._moment = self._presented = controller.loop.latest
         self._pastes: list[Callable[[], None]] = []
+        self._footer_box: Box | None = None  # where this frame has one
+        last: Any = None if size else controller.store.current.window_size
         with ExitStack() as stack:
-            self.window = stack.enter_context(Window(_TITLE, size, fps))
-            self.stage = stack.enter_context(closing(Stage(make_avatar())))
+            self.window = stack.enter_context(
+                Window(_TITLE, size or last or None, fps, remembered=bool(last))
+            )
+            self.stage = Stage(make_avatar())
+            stack.callback(lambda: self.stage.close())
             self._blitter = stack.enter_context(closing(Blitter()))
             self._camera = stack.enter_context(closing(CameraView()))
             self._cleanup = stack.pop_all()
@@ -52,8 +78,14 @@ class Scene:
             if stop or not self.controller.loop.running:
                 return
             yield
+            self._draw_footer()
             while self._pastes:  # last of all, so that OpenGL draws the avatar while the widgets are laid out
                 self._pastes.pop()()
+
+    def change_avatar(self, avatar: Avatar) -> None:
+        """Before this frame's `show_avatar`."""
+        old, self.stage = self.stage, Stage(avatar)
+        old.close()
 
     @contextmanager
     def built_in_head(self) -> Iterator[None]:
@@ -68,21 +100,37 @@ class Scene:
     def retitle(self, subject: str = "") -> None:
         self.window.retitle(f"{_TITLE} - {subject}" if subject else _TITLE)
 
-    def layout(self) -> tuple[Box, Box, Box]:
-        """The view, the toolbar under it, and the sidebar."""
-        main, sidebar = self.window.box.cut_at_x(self.window.box.width - _SIDEBAR_WIDTH)
+    def layout(self, sidebar_width: float = _SIDEBAR_WIDTH) -> tuple[Box, Box, Box]:
+        """The view, the toolbar under it, and the sidebar, which in a tall window lies under both."""
+        box = self.window.box
+        lines = 1 if box.width >= _ONE_LINE_WIDTH else 2
+        rest, self._footer_box = box.cut_at_y(round(box.height) - 8 - lines * _FOOTER_LINE)
+        if box.height > box.width:
+            main, sidebar = rest.cut_at_y(round(rest.height * (1 - _TALL_SHARE)))
+        else:
+            main, sidebar = rest.cut_at_x(round(rest.width - sidebar_width))
         return *main.cut_at_y(main.height - _TOOLBAR_HEIGHT), sidebar
 
     def show_avatar(
-        self, box: Box, *, example: FaceState | None = None, mirror: bool = False, clean: bool = False
+        self,
+        box: Box,
+        *,
+        example: FaceState | None = None,
+        mirror: bool = False,
+        clean: bool = False,
+        on_air: bool = False,
     ) -> None:
-        """The avatar copies the user, or shows an `example`. Only a clean view lets the desktop through."""
-        self.controller.dress(self.stage)
+        """The avatar copies the user, or shows an `example`. Only a clean view lets the desktop through.
+
+        `on_air` adds the user's framing, head movement and expressions.
+        """
+        self.controller.dress(self.stage, as_example=not on_air)
         self.stage.mirror |= mirror
         if self.stage.background.strip().casefold() == TRANSPARENT and not clean:
             self.stage.background = BACKGROUND
         self._moment = self.controller.loop.latest
-        self.stage.update(replace(example or self._moment.state, time=time.perf_counter()))
+        state = self.controller.performed(self._moment.state) if on_air else self._moment.state
+        self.stage.update(replace(example or state, time=time.perf_counter()))
         if region := self.window.region(box):
             self.stage.draw(*region.size)
             self._pastes.append(partial(self._paste_avatar, region))
@@ -107,13 +155,25 @@ class Scene:
         """In the top left corner."""
         at = view.at(0, 0, MARGIN, MARGIN)
         loop, state = self.controller.loop, self._moment.state
+        if isinstance(source := loop.source, NoSource):
+            return badge(source.fault if source.opening else "No camera", at, dot=DIM, size=SMALL)
         if loop.trouble:
             return badge(loop.trouble, at, dot=RED, size=SMALL, wrap=0.7 * view.width)
         if not state.found:
             return badge("No face", at, dot=AMBER, size=SMALL)
+        if hidden := getattr(loop.tracker, "hidden", ()):
+            return badge(f"Cannot see: {', '.join(hidden).replace('_', ' ')}", at, dot=AMBER, size=SMALL)
         if state.confidence < _UNSURE:
             return badge("Face partly hidden", at, dot=AMBER, size=SMALL)
         return badge("Tracking" if loop.tracker else "Replay", at, dot=ACCENT, size=SMALL)
+
+    def _draw_footer(self) -> None:
+        box, self._footer_box, text = self._footer_box, None, take_hint()
+        if box:
+            canvas, at = imgui.get_background_draw_list(), box.at(0, 0, MARGIN, 5)
+            canvas.add_rect_filled(box.start, box.end, packed(RAIL))
+            colour, wrap = packed(TEXT if text else DIM), box.width - 2 * MARGIN
+            canvas.add_text(imgui.get_font(), SMALL, at, colour, text or self.footer, wrap)
 
     def _paste_avatar(self, region: Region) -> None:
         if (pixels := self.stage.pixels()) is None:

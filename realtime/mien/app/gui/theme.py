@@ -13,6 +13,8 @@ Colour = tuple[float, float, float, float]
 Point = tuple[float, float]
 
 PANEL: Colour = (0.086, 0.098, 0.125, 1.0)
+RAIL: Colour = (0.059, 0.067, 0.09, 1.0)
+CARD: Colour = (0.118, 0.133, 0.169, 1.0)
 CONTROL: Colour = (0.16, 0.18, 0.23, 1.0)
 HOVER: Colour = (0.23, 0.26, 0.33, 1.0)
 SHADE: Colour = (0.05, 0.06, 0.08, 0.78)
@@ -26,6 +28,8 @@ RED: Colour = (0.86, 0.26, 0.29, 1.0)
 SMALL, BODY, HEADING, TITLE = 13.0, 15.0, 20.0, 30.0
 MARGIN = 14.0
 _FIXED = WindowFlags.NO_DECORATION | WindowFlags.NO_MOVE | WindowFlags.NO_BACKGROUND
+_FIXED |= WindowFlags.NO_BRING_TO_FRONT_ON_FOCUS
+_hints: list[str] = []
 
 
 class Box(NamedTuple):
@@ -66,7 +70,7 @@ def apply_theme() -> None:
     style.window_padding, style.frame_padding, style.item_spacing = (MARGIN, 10), (11, 6), (8, 8)
     style.window_border_size = style.popup_border_size = 0
     style.frame_rounding = style.grab_rounding = style.tab_rounding = style.popup_rounding = 5
-    style.scrollbar_size = 10
+    style.scrollbar_size, style.window_rounding, style.child_rounding = 10, 9, 7
     for colour, parts in (
         (TEXT, (Col.TEXT,)),
         (DIM, (Col.TEXT_DISABLED,)),
@@ -117,17 +121,33 @@ def paragraph(text: str, colour: Colour = DIM, size: float = BODY) -> None:
     imgui.pop_style_color()
 
 
-def button(label: str, tip: str = "", *, colour: Colour | None = None, enabled: bool = True) -> bool:
+def button(
+    label: str, tip: str = "", *, colour: Colour | None = None, enabled: bool = True, width: float = 0
+) -> bool:
     if colour:
         imgui.push_style_color(Col.BUTTON, colour)
         imgui.push_style_color(Col.BUTTON_HOVERED, (colour[0] + 0.07, colour[1] + 0.07, colour[2] + 0.07))
     imgui.begin_disabled(not enabled)
-    pressed = imgui.button(label)
+    pressed = imgui.button(label, (width, 0))
     imgui.end_disabled()
     imgui.pop_style_color(2 if colour else 0)
-    if tip:
-        imgui.set_item_tooltip(tip)
+    hint(tip)
     return pressed
+
+
+def hint(text: str) -> None:
+    """Explain the last widget while it is pointed at: in the bottom line, where that covers nothing."""
+    if text and imgui.is_item_hovered(imgui.HoveredFlags.ALLOW_WHEN_DISABLED):
+        give_hint(text)
+
+
+def give_hint(text: str) -> None:
+    _hints[:] = [text]
+
+
+def take_hint() -> str:
+    """This frame's."""
+    return _hints.pop() if _hints else ""
 
 
 def badge(

@@ -4,17 +4,17 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, Self
 
-import cv2
 import glfw
-import numpy as np
 from OpenGL import GL
 from slimgui import imgui
 from slimgui.integrations.glfw import GlfwRenderer
 
 from mien.app.gui.blitter import Region
-from mien.app.gui.theme import ACCENT, PANEL, Box, apply_theme
+from mien.app.gui.icons import ICON_SIDE, icon
+from mien.app.gui.theme import PANEL, Box, apply_theme
 from mien.app.gui.work_area import fit_to_work_area
 from mien.app.runtime.display import glfw_cause
 from mien.errors import MienError
@@ -26,31 +26,45 @@ _HIDDEN_FPS = 10.0
 _NOWHERE = -3.4e38  # ImGui's mouse position for "outside the window"
 _SMALLEST_LAYOUT = (960, 560)  # points; in a smaller window everything shrinks
 _LARGEST_LAYOUT = (1536, 864)  # and in a larger one it grows
+_SMALLEST_TALL, _LARGEST_TALL = (560, 900), (864, 1536)  # the same, where the controls lie under the avatar
 _NAMED_KEYS = {
     glfw.KEY_SPACE: "space",
     glfw.KEY_ESCAPE: "escape",
     glfw.KEY_ENTER: "enter",
     glfw.KEY_KP_ENTER: "enter",
     **{first + digit: str(digit) for first in (glfw.KEY_0, glfw.KEY_KP_0) for digit in range(10)},
+    **{glfw.KEY_F1 + index: f"f{index + 1}" for index in range(12)},
 }
 
 
 class Window:
-    """Main thread only, once `display_fault()` has found nothing. `size` is in pixels."""
+    """Main thread only, once `display_fault()` has found nothing. `size` is in pixels.
 
-    def __init__(self, title: str, size: tuple[int, int] | None = None, fps: float | None = None) -> None:
+    A `size` that is only `remembered` shrinks to fit the desktop.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        size: tuple[int, int] | None = None,
+        fps: float | None = None,
+        *,
+        remembered: bool = False,
+    ) -> None:
         self.box = Box(0, 0, *DEFAULT_SIZE)
         self.scale = 1.0
         """Pixels to a point."""
         self.keys: list[str] = []
-        """Pressed since the last frame, outside any text field: `r`, `1`, `space`, `escape`, `enter`."""
+        """Pressed since the last frame, outside any text field: `r`, `1`, `f1`, `space`, `escape`."""
+        self.dropped: list[Path] = []
+        """Files dropped on it since the last frame."""
         self._title = title
         self._fps = fps or DEFAULT_FPS
         self._due: float | None = None
         with ExitStack() as stack:
             stack.enter_context(warnings.catch_warnings())
             warnings.simplefilter("ignore", glfw.GLFWError)  # such as a cursor shape that a desktop lacks
-            self._handle = _create(title, size)
+            self._handle = _create(title, size, may_shrink=remembered or size is None)
             stack.callback(glfw.destroy_window, self._handle)
             glfw.make_context_current(self._handle)
             glfw.swap_interval(1)
@@ -61,6 +75,7 @@ class Window:
             stack.callback(self._gui.shutdown)
             glfw.set_cursor_pos_callback(self._handle, self._pointer)
             glfw.set_cursor_enter_callback(self._handle, self._crossed)
+            glfw.set_drop_callback(self._handle, self._drop)
             self._cleanup = stack.pop_all()
 
     def next_frame(self, presented: Callable[[], None]) -> bool:
@@ -74,6 +89,7 @@ class Window:
         interval = 1 / (_HIDDEN_FPS if self.hidden else self._fps)
         self._due = max((self._due or 0) + interval, time.perf_counter() + interval / 2)
         self.keys.clear()
+        self.dropped.clear()
         glfw.poll_events()
         self._begin()
         if "escape" in self.keys and imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP):
@@ -85,6 +101,12 @@ class Window:
     def hidden(self) -> bool:
         minimised = glfw.get_window_attrib(self._handle, glfw.ICONIFIED)
         return bool(minimised) or 0 in glfw.get_framebuffer_size(self._handle)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """As the constructor takes it."""
+        width, height = glfw.get_window_size(self._handle)
+        return width, height
 
     def region(self, box: Box) -> Region | None:
         """The pixels that a box covers; None if there are none to draw."""
@@ -109,9 +131,10 @@ class Window:
 
     def _begin(self) -> None:
         width, height = (max(1, side) for side in glfw.get_framebuffer_size(self._handle))
+        layouts = (_LARGEST_TALL, _SMALLEST_TALL) if height > width else (_LARGEST_LAYOUT, _SMALLEST_LAYOUT)
         least, most = (
             max(2, int(16 * min(width / across, height / down))) / 16  # few sizes, as each has its own glyphs
-            for across, down in (_LARGEST_LAYOUT, _SMALLEST_LAYOUT)
+            for across, down in layouts
         )
         self.scale = min(most, max(least, glfw.get_window_content_scale(self._handle)[0] or 1.0))
         self.box = Box(0, 0, width / self.scale, height / self.scale)
@@ -142,6 +165,9 @@ class Window:
                 printed = chr(key).lower()
             self.keys.append(_NAMED_KEYS.get(key, printed))
 
+    def _drop(self, _window: Any, *names: Any) -> None:
+        self.dropped += map(Path, names[-1])  # pyGLFW passes one list, though its stubs say a count too
+
     def _pointer(self, _window: Any, x: float, y: float) -> None:
         points = self.box.width / max(1, glfw.get_window_size(self._handle)[0])
         imgui.get_io().add_mouse_pos_event(x * points, y * points)
@@ -153,7 +179,7 @@ class Window:
             imgui.get_io().add_mouse_pos_event(_NOWHERE, _NOWHERE)
 
 
-def _create(title: str, size: tuple[int, int] | None) -> Any:
+def _create(title: str, size: tuple[int, int] | None, *, may_shrink: bool) -> Any:
     core_profile_hints()
     glfw.window_hint(glfw.VISIBLE, False)
     glfw.window_hint(glfw.DEPTH_BITS, 0)
@@ -167,17 +193,7 @@ def _create(title: str, size: tuple[int, int] | None) -> Any:
     glfw.default_window_hints()
     if not handle:
         raise MienError(f"The window needs OpenGL 3.3 ({glfw_cause(faults)}). `mien doctor` may tell more.")
-    fit_to_work_area(handle, may_shrink=size is None)
-    glfw.set_window_icon(handle, 1, _icon())
+    fit_to_work_area(handle, may_shrink=may_shrink)
+    image: Any = ICON_SIDE, ICON_SIDE, icon().tolist()
+    glfw.set_window_icon(handle, 1, image)
     return handle
-
-
-def _icon() -> Any:
-    """A smiling face, as GLFW takes it: width, height and rows of RGBA."""
-    face, ink = ([round(255 * part) for part in colour] for colour in (ACCENT, PANEL))
-    pixels = np.full((64, 64, 4), (*face[:3], 0), np.uint8)
-    cv2.circle(pixels, (32, 32), 30, face, cv2.FILLED, cv2.LINE_AA)
-    for x in (22, 42):
-        cv2.ellipse(pixels, (x, 25), (3, 5), 0, 0, 360, ink, cv2.FILLED, cv2.LINE_AA)
-    cv2.ellipse(pixels, (32, 35), (16, 13), 0, 25, 155, ink, 3, cv2.LINE_AA)
-    return 64, 64, pixels.tolist()

@@ -1,73 +1,49 @@
-"""`mien live`: put a session together, run it, and take it apart in order."""
+"""`mien live`: put a session together, run it, and take it apart in order.
 
-from collections.abc import Callable, Mapping, Sequence
+What a flag names must work, or the run ends with its message. What was only remembered may fail: the window
+opens without it, and says why.
+"""
+
+import logging
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from mien.app.live.options import LiveOptions, check_options
+from mien.app.live.source_desk import Choice, SourceDesk, remembered_choice, typed_choice
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.display import display_fault
 from mien.app.runtime.loop import LiveLoop
+from mien.app.runtime.preferences import TUNING, Settings, parse_gains
+from mien.app.runtime.profiles import profile_path, unused_profile_path
 from mien.app.runtime.recording import RecordingDesk
 from mien.app.runtime.session import await_source, run_session
-from mien.app.runtime.settings import TUNING, SettingsStore, parse_gains, settings_path
+from mien.app.runtime.settings import SettingsStore, settings_path
 from mien.app.runtime.signals import StopRequest
-from mien.app.runtime.sources import is_replay, open_source
+from mien.app.runtime.sources import NoSource, is_replay
 from mien.app.terminal.console import run_console
 from mien.errors import MienError
-from mien.files import check_not_input, check_readable
-from mien.render import Avatar, load_avatar
-from mien.render.avatar import MODEL_SUFFIXES
+from mien.render import Avatar
 from mien.tracking import Tracker
-from mien.tracking.personal.profile import default_profile_path
 
+log = logging.getLogger(__name__)
 
-@dataclass(frozen=True, kw_only=True)
-class LiveOptions:
-    """The command's flags."""
-
-    source: str | None = None
-    camera_size: tuple[int, int] | None = None
-    camera_fps: float | None = None
-    loop: bool = False
-    profile: Path | None = None
-    no_profile: bool = False
-    face: int = 0
-    gains: Sequence[str] = ()
-    remembered: Mapping[str, Any] = field(default_factory=dict)
-    """Settings to change for good."""
-    passing: Mapping[str, Any] = field(default_factory=dict)
-    """Settings to change for this run."""
-    reset_settings: bool = False
-    avatar: Path | None = None
-    shape_map: Path | None = None
-    muscles: bool = False
-    window: bool = True
-    size: tuple[int, int] | None = None
-    fps: float | None = None
-    clean: bool = False
-    send: Sequence[str] = ()
-    virtual_camera: bool = False
-    record: Path | None = None
-    record_video: bool = False
-    overwrite: bool = False
-    subject: str = ""
-    labels: Sequence[str] = ()
+_HEAD_ONLY = frozenset({"skin", "eyes", "hair", "build", "hairstyle"})
+Run = Callable[[StopRequest], object]
 
 
 def run_live(options: LiveOptions, stop: StopRequest) -> None:
-    _check(options)
+    check_options(options)
     if stop:  # it came during the imports
         return
     store = SettingsStore(settings_path(), reset=options.reset_settings)
-    store.change(**options.remembered)
-    store.override(**options.passing)
+    _apply_flags(options, store)
     with ExitStack() as stack:
         controller, run = _assemble(options, store, stack)
-        if not await_source(controller.loop.source, stop):
+        if not (controller.loop.forgiving or await_source(controller.loop.source, stop)):
             return
         store.save()
         stack.callback(store.save)
@@ -77,141 +53,175 @@ def run_live(options: LiveOptions, stop: StopRequest) -> None:
         run_session(controller, partial(run, stop))
 
 
-def _check(options: LiveOptions) -> None:
-    """Refuse flags that contradict each other, before anything is opened."""
-    model = options.avatar and options.avatar.suffix.lower() in MODEL_SUFFIXES
-    drawn = options.window or options.virtual_camera
-    tuned = options.gains or options.remembered.keys() & TUNING
-    tracking = tuned or options.profile or options.face or options.record_video
-    for wrong, message in (
-        (options.profile and options.no_profile, "Give --profile or --no-profile, not both."),
-        (options.shape_map and not model, "--shape-map needs a glTF, GLB or VRM model as --avatar."),
-        (options.muscles and options.avatar, "--muscles is for the built-in head, not for --avatar."),
-        (options.clean and not options.window, "--clean is a view of the window; leave out --no-window."),
-        (
-            not drawn and (options.size or options.fps),
-            "With --no-window nothing is drawn at --size or --fps. "
-            "For the camera, give --camera-size and --camera-fps.",
-        ),
-        (options.record_video and not (options.record or options.window), "--record-video needs --record."),
-        (
-            tracking and is_replay(options.source),
-            f"{options.source}: is tracked already, and holds no pictures. --profile, --face, --gain, "
-            "--smoothing, --prediction and --record-video apply to cameras and videos.",
-        ),
-    ):
-        if wrong:
-            raise MienError(message)
+def _apply_flags(options: LiveOptions, store: SettingsStore) -> None:
+    store.change(**options.remembered)
+    store.override(**options.passing)
     if options.avatar:
-        check_readable(options.avatar)
-    if options.avatar and not drawn:
-        print("--avatar is not drawn with --no-window, unless there is a --virtual-camera.")
-    if options.record:
-        check_not_input(options.record, options.source)
+        store.override(avatar=str(options.avatar.absolute()))
+    elif options.muscles or options.remembered.keys() & _HEAD_ONLY:
+        store.override(avatar="")
+    settings, framing = store.current, store.current.zoom_pan
+    if options.zoom is not None:
+        framing = replace(framing, zoom=options.zoom)
+    if options.pan:
+        framing = replace(framing, x=options.pan[0], y=options.pan[1])
+    store.override(framings={**settings.framings, settings.avatar: framing})
 
 
-def _assemble(
-    options: LiveOptions, store: SettingsStore, stack: ExitStack
-) -> tuple[LiveController, Callable[[StopRequest], object]]:
+def _assemble(options: LiveOptions, store: SettingsStore, stack: ExitStack) -> tuple[LiveController, Run]:
     """Open every part. The tracker loads on a thread while the camera wakes and the window opens."""
-    senders = _open_senders(options, stack)
-    profile = _profile_in_use(options)
+    desk = RecordingDesk(
+        options.record, subject=options.subject, video=options.record_video, labels=options.labels
+    )
+    loop = LiveLoop(NoSource("Starting", opening=True), None)
+    controller = LiveController(loop, store, desk, muscles=options.muscles)
+    if options.shape_map:
+        controller.shape_maps[store.current.avatar] = options.shape_map
+    stack.callback(controller.destinations.close)
+    for url in options.send:
+        controller.destinations.add_flagged(url, mirror=options.passing.get("mirror", False))
+    stack.callback(lambda: loop.tracker.close() if loop.tracker else None)
     loader = stack.enter_context(ThreadPoolExecutor(1))
-    loading = None if is_replay(options.source) else loader.submit(_load_tracker, profile, options)
-    source = stack.enter_context(
-        open_source(options.source, size=options.camera_size, fps=options.camera_fps, loop=options.loop)
-    )
-    about: dict[str, Any] = {
-        "subject": options.subject,
-        "video": options.record_video,
-        "labels": options.labels,
-    }
-    desk = RecordingDesk(options.record, source=source.name, **about)
-    loop = LiveLoop(source, None)
-    loop.listeners += [lambda moment, sender=sender: sender.write(moment.state) for sender in senders]
-    controller = LiveController(
-        loop, store, desk, destinations=[sender.url for sender in senders], muscles=options.muscles
-    )
-    make_avatar = partial(_load_avatar, options, store)
-    run = (
-        _open_window(options, controller, make_avatar, stack)
-        if options.window
-        else partial(run_console, controller)
-    )
+    loading = None if is_replay(options.source) else loader.submit(_start_tracker, options, controller)
+    sources = _open_source(options, controller, stack)
+    if options.window:
+        run = _open_window(options, controller, sources, stack)
+    else:
+        run = partial(run_console, controller)
+        if options.virtual_camera:
+            from mien.app.runtime.broadcast import Broadcast
+
+            broadcast = stack.enter_context(closing(Broadcast(controller, options.size, options.fps)))
+            broadcast.start(partial(_first_avatar, options, controller))
     if loading:
-        loop.tracker = loading.result()
-        stack.callback(lambda: loop.tracker.close() if loop.tracker else None)
+        loop.tracker, remark = loading.result()
+        if remark:
+            log.warning("%s", remark)
         store.change(gains={**store.current.gains, **parse_gains(options.gains, loop.tracker.channel_names)})
         controller.tune(loop.tracker)
-        controller.profile = profile
-        controller.training_path = None if options.no_profile else options.profile or default_profile_path()
-    if options.virtual_camera:
-        from mien.app.runtime.broadcast import broadcasting
-
-        device = stack.enter_context(broadcasting(controller, make_avatar, options.size, options.fps))
-        controller.destinations = [*controller.destinations, f"the virtual camera {device}"]
+        if options.rest:
+            _set_rest(options, loop.tracker, sources.mode.rotate)
     return controller, run
 
 
-def _open_senders(options: LiveOptions, stack: ExitStack) -> list[Any]:
-    """Only the flag mirrors them: the window's switch must not turn another program's avatar round."""
-    if not options.send:
-        return []
-    from mien.outputs import open_sender
+def _open_source(options: LiveOptions, controller: LiveController, stack: ExitStack) -> SourceDesk:
+    settings = controller.store.current
+    needed = options.source is not None or options.record or not options.window
+    if options.source is not None:
+        choice = typed_choice(options.source, loop=options.loop)
+    elif needed or options.camera_size or options.camera_fps:
+        choice = Choice("camera", settings.camera)
+    else:
+        choice = remembered_choice(settings)
+    width, height = options.camera_size or (None, None)
+    mode = {"width": width, "height": height, "fps": options.camera_fps, "rotate": options.rotate}
+    flags = {name: value for name, value in mode.items() if value is not None}
+    sources = stack.enter_context(closing(SourceDesk(controller, choice, flags)))
+    (sources.open_now if needed else sources.open_soon)()
+    return sources
 
-    mirror = options.passing.get("mirror", False)
-    return [stack.enter_context(open_sender(url, mirror=mirror)) for url in options.send]
 
-
-def _profile_in_use(options: LiveOptions) -> Path | None:
-    if options.profile or options.no_profile:
-        return options.profile
-    return default_profile_path() if default_profile_path().exists() else None
+def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tracker, str]:
+    """With the profile that is named or chosen. Also returns why it goes without the chosen one."""
+    name = controller.store.current.profile
+    path = (
+        None
+        if options.no_profile
+        else options.profile or (profile_path(name) if name else unused_profile_path())
+    )
+    controller.training_path = path
+    expected = options.profile or name not in ("", Settings.profile)
+    profile = path if path and (expected or path.exists()) else None
+    try:
+        tracker = _load_tracker(profile, options)
+    except MienError as error:
+        if options.profile or not profile:
+            raise
+        cause = str(error).rstrip(".")
+        if not options.window:
+            raise MienError(f"{cause}. To go without it, add --no-profile.") from error
+        if profile.exists():  # it is not written over
+            controller.training_path = unused_profile_path()
+            controller.store.override(profile="")
+        return _load_tracker(None, options), f"{cause}. Mien goes on with no profile."
+    controller.profile = profile
+    return tracker, ""
 
 
 def _load_tracker(profile: Path | None, options: LiveOptions) -> Tracker:
+    return Tracker(profile, face=options.face, background=True)
+
+
+def _set_rest(options: LiveOptions, tracker: Tracker, rotate: int) -> None:
+    from mien.capture.video import open_frames
+    from mien.sessions.rest import rest_picture, set_rest
+
+    assert options.source and options.rest
+    with open_frames(options.source, rotate=rotate) as frames:
+        set_rest(tracker, rest_picture(options.rest, frames, options.face), options.rest, options.source)
+
+
+def _first_avatar(options: LiveOptions, controller: LiveController) -> Avatar:
+    path = controller.store.current.avatar
     try:
-        return Tracker(profile, face=options.face, background=True)
+        return controller.make_avatar(path)
     except MienError as error:
-        if profile and not options.profile:
-            raise MienError(f"{str(error).rstrip('.')}. To go without it, add --no-profile.") from error
-        raise
-
-
-def _load_avatar(options: LiveOptions, store: SettingsStore) -> Avatar:
-    if options.avatar is None:
-        return load_avatar(None, store.current.look)
-    from mien.offline.cloning import read_portrait
-
-    shapes: dict[str, Any] = {"shape_map": options.shape_map} if options.shape_map else {}
-    return load_avatar(options.avatar, read_portrait=read_portrait, **shapes)
+        if options.avatar or not path:
+            raise
+        log.warning("%s. The built-in head stands in for it.", str(error).rstrip("."))
+        controller.store.override(avatar="")  # it may be on a drive that comes back
+        return controller.make_avatar("")
 
 
 def _open_window(
-    options: LiveOptions, controller: LiveController, make_avatar: Callable[[], Avatar], stack: ExitStack
-) -> Callable[[StopRequest], object]:
+    options: LiveOptions, controller: LiveController, sources: SourceDesk, stack: ExitStack
+) -> Run:
     if fault := display_fault():
         raise MienError(
             f"Cannot open a window: {fault}. Add --no-window to track, record and send without one; "
             "`mien render` draws the avatar into a video."
         )
+    from mien.app.gui.messages import Messages
     from mien.app.gui.scene import Scene
     from mien.app.live.screen import LiveScreen
+    from mien.app.live.studio import Studio
+    from mien.app.runtime.broadcast import Broadcast
 
+    messages, settings = Messages(), controller.store.current
+    logging.getLogger("mien").addHandler(messages)
+    stack.callback(logging.getLogger("mien").removeHandler, messages)
+    controller.destinations.add_remembered()
+    controller.desk.folder = Path(settings.recordings)
+    make_avatar = partial(_first_avatar, options, controller)
     scene = stack.enter_context(closing(Scene(controller, make_avatar, options.size, options.fps)))
-    return LiveScreen(scene, clean=options.clean).run
+    controller.list_avatar(controller.store.current.avatar)
+    broadcast = stack.enter_context(closing(Broadcast(controller, options.size, options.fps)))
+    studio = stack.enter_context(closing(Studio(scene, messages, sources, broadcast)))
+    if options.virtual_camera:
+        broadcast.start()
+    elif settings.virtual_camera:
+        try:
+            broadcast.start()
+        except MienError as error:
+            studio.broadcast_fault = str(error)
+            log.warning("%s", error)
+    plays_once = sources.choice.kind == "video" and not sources.choice.loop
+    calibrate = not (settings.calibration_offered or options.no_profile or options.rest or plays_once)
+    return LiveScreen(studio, clean=options.clean, calibrate=calibrate).run
 
 
 def _announce(controller: LiveController) -> None:
     """Say what was picked up without being asked for, and where the results go."""
     if controller.profile:
         print(f"Using the profile {controller.profile}")
-    tuning = {name: value for name, value in controller.store.current.changes().items() if name in TUNING}
-    if tuning and controller.loop.tracker:
-        gains = [f"{name}={gain:g}" for name, gain in tuning.pop("gains", {}).items()]
-        words = [f"{name} {value:g}" for name, value in tuning.items()] + [f"gain {gain}" for gain in gains]
+    changes = controller.store.current.changes()
+    tuning = {name: value for name, value in changes.items() if name in TUNING and controller.loop.tracker}
+    gains = [f"gain {name}={gain:g}" for name, gain in tuning.pop("gains", {}).items()]
+    if "head_gain" in changes:
+        tuning["head gain"] = changes["head_gain"]
+    if words := [f"{name} {value:g}" for name, value in tuning.items()] + gains:
         print(f"Using {', '.join(words)}; remembered until --reset-settings")
-    for destination in controller.destinations:
-        print(f"Sending to {destination}")
+    for receiver in controller.receivers:
+        print(f"Sending to {receiver}")
     if controller.desk.recorder:
         print(f"Recording to {controller.desk.recorder.path}")

@@ -1,4 +1,4 @@
-"""The live window: the avatar, the camera's picture, the meters and the controls."""
+"""The live window: the avatar, the camera's picture, the toolbar and the tabs."""
 
 import time
 from collections.abc import Callable
@@ -6,56 +6,77 @@ from functools import partial
 
 from slimgui import imgui
 
-from mien.app.gui.scene import Scene
-from mien.app.gui.theme import ACCENT, CHOSEN, HEADING, MARGIN, RED, SMALL, Box, badge, button, panel
-from mien.app.live.panels import Tabs
+from mien.app.gui.messages import Actions, Card, Question
+from mien.app.gui.theme import (
+    MARGIN,
+    Box,
+    badge,
+    give_hint,
+    panel,
+)
+from mien.app.gui.widgets import tab_rail
+from mien.app.live.studio import Studio
+from mien.app.live.surround import draw_badges, draw_toolbar
+from mien.app.live.tabs import make_tabs
 from mien.app.runtime import controls
 from mien.app.runtime.controller import is_built_in
 from mien.app.runtime.signals import StopRequest
-from mien.app.terminal.console import clock
-from mien.capture.live import Playback
-from mien.errors import MienError
+from mien.app.runtime.sources import NoSource
 
-_NOTICE_SECONDS = 4.0
-_WELCOME = "Relax your face and press N. Or press T to train Mien on it."
-_FIGURE_SECONDS = 0.5  # figures that change faster cannot be read
+_SIDEBAR_WIDTH = 436
+_RAIL_WIDTH = 68
+_SLOW_SECONDS = 0.5  # between new figures, which must be readable, and between saves, which wait for the disk
+_WHEEL_ZOOM = 1.1  # for each notch
+_NEED_CONTROLS = ("t", "c", "w")  # keys that do nothing in the clean view
+_CAMERA_STAYS_HIDDEN = "The clean view hid the camera. It stays hidden until you click Show camera."
 
 
 class LiveScreen:
-    """With `caption`, which names what happens at a time, the source stands full size beside the avatar."""
+    """With `caption`, which names what happens at a time, the source stands full size beside the avatar.
+
+    With `calibrate`, the first face from a camera or a video is calibrated.
+    """
 
     def __init__(
-        self, scene: Scene, *, clean: bool = False, caption: Callable[[float], str] | None = None
+        self,
+        studio: Studio,
+        *,
+        clean: bool = False,
+        calibrate: bool = False,
+        caption: Callable[[float], str] | None = None,
     ) -> None:
-        self._scene, self._controller = scene, scene.controller
-        self._clean = clean
-        self._caption = caption
-        self._notice = self._figures = "", 0.0  # a text, and when it expires
-        self._training_asked = False
-        self._built_in = is_built_in(scene.stage)
-        self._tabs = Tabs(scene.controller, built_in=self._built_in)
+        self._studio, self._messages = studio, studio.messages
+        self._scene, self._controller = studio.scene, studio.controller
+        self._caption, self._calibrate = caption, calibrate
+        self._clean = self._was_clean = self._hid_camera = self._dragging = False
+        self._slow_due = 0.0
+        self._size: tuple[int, int] | None = None
+        self._tabs = make_tabs(studio)
+        self._tab = "Camera" if studio.sources else "Meters"
         self._actions: dict[str, Callable[[], object]] = {
-            "t": self._ask_for_training,
-            "m": partial(self._toggle, "mirror"),
-            "c": partial(self._toggle, "show_camera"),
-            "w": partial(self._toggle, "show_wireframe"),
+            "r": studio.toggle_recording,
+            "n": studio.calibrator.start,
+            "t": studio.ask_for_training,
+            "m": partial(studio.toggle, "mirror"),
+            "c": studio.toggle_camera,
+            "w": partial(studio.toggle, "show_wireframe"),
             "u": self._toggle_muscles,
             "h": self._toggle_clean,
-            "q": scene.window.request_close,
-            "escape": lambda: self._toggle_clean() if self._clean else scene.window.request_close(),
+            "q": self._scene.window.request_close,
+            "escape": self._escape,
+            **{f"f{index + 1}": partial(self._toggle_expression, index) for index in range(12)},
         }
+        if clean:
+            self._toggle_clean()
 
     def run(self, stop: StopRequest) -> str:
         """Draw until the source ends or the user stops. Returns a remark on how fast it drew."""
-        scene, started = self._scene, time.perf_counter()
-        untrained = self._controller.training_path and not self._controller.profile
-        if untrained and not isinstance(self._controller.loop.source, Playback):
-            self._say(_WELCOME)
+        scene, studio, started = self._scene, self._studio, time.perf_counter()
         while True:
-            for _ in scene.frames(stop, lambda: self._training_asked):
+            for _ in scene.frames(stop, lambda: studio.training_asked):
                 self._attend()
-                self._draw()
-            if not self._training_asked:
+                (self._draw_clean if self._clean else self._draw)()
+            if not studio.training_asked:
                 rate = scene.drawn.count / (time.perf_counter() - started)
                 return f"window {rate:.0f} fps, latency {1000 * scene.latency.delay:.0f} ms"
             self._train(stop)
@@ -63,107 +84,155 @@ class LiveScreen:
     def _attend(self) -> None:
         for key in self._scene.window.keys:
             self._press(key)
-        if self._controller.desk.stop_if_failed():
-            self._say(str(self._controller.desk.failure))
-        if not imgui.is_any_item_active():
-            self._controller.store.save()
+        self._studio.attend()
+        self._scene.retitle("Recording" if self._studio.recording else "")
+        if (now := time.perf_counter()) > self._slow_due:
+            self._slow_due = now + _SLOW_SECONDS
+            self._attend_slowly()
+
+    def _attend_slowly(self) -> None:
+        scene, controller = self._scene, self._controller
+        scene.footer = f"Window {scene.drawn.rate:.0f} fps"
+        if not controller.loop.trouble:
+            rate, delay = controller.loop.pace.rate, 1000 * scene.latency.delay
+            scene.footer = f"Tracking {rate:.0f} fps  ·  Latency {delay:.0f} ms  ·  {scene.footer}"
+        self._offer_calibration()
+        if not scene.window.hidden:
+            last, self._size = self._size, scene.window.size
+            if last and last != self._size:
+                controller.change(window_size=self._size)
+        if not imgui.is_mouse_down(imgui.MouseButton.LEFT):
+            controller.store.save()
+
+    def _offer_calibration(self) -> None:
+        """With each new source until the user answers, but never once they are at work."""
+        controller, studio = self._controller, self._studio
+        at_work = self._was_clean or studio.recording or controller.profile
+        self._calibrate &= not (at_work or controller.store.current.calibration_offered)
+        real = studio.sources and studio.sources.choice.kind != "demo"
+        if self._calibrate and real and controller.loop.latest.state.found and not studio.calibrator.card:
+            studio.calibrator.start()
 
     def _press(self, key: str) -> None:
-        if key in self._actions:
-            self._actions[key]()
+        if self._messages.question:
+            if key == "escape" or (key == "y" and self._messages.question.by_key):
+                self._messages.answer(key == "y")
+        elif key in self._actions:
+            if not (self._clean and key in _NEED_CONTROLS):
+                with self._messages.reporting():
+                    self._actions[key]()
         elif notice := controls.press(self._controller, key):
-            self._say(notice)
+            self._messages.say(notice)
+
+    def _draw_clean(self) -> None:
+        box = self._scene.window.box
+        self._reframe(box)
+        self._scene.show_avatar(box, clean=True, on_air=True)
+        if imgui.is_mouse_double_clicked(imgui.MouseButton.LEFT):
+            self._toggle_clean()
 
     def _draw(self) -> None:
-        scene = self._scene
-        if self._clean:
-            scene.show_avatar(scene.window.box, clean=True)
-            self._clean = not imgui.is_mouse_double_clicked(imgui.MouseButton.LEFT)
-            return
-        view, toolbar, sidebar = scene.layout()
+        scene, studio = self._scene, self._studio
+        view, toolbar, sidebar = scene.layout(_SIDEBAR_WIDTH)
+        sidebar, rail = sidebar.cut_at_x(sidebar.width - _RAIL_WIDTH)
+        source, avatar = view.cut_at_x(view.width // 2 if self._caption else 0)
+        self._reframe(avatar)
+        scene.show_avatar(avatar, on_air=True)
         if self._caption:
-            source, avatar = view.cut_at_x(view.width // 2)
-            scene.show_avatar(avatar)
             scene.show_camera(source)
             doing = self._caption(self._controller.loop.latest.state.time)
             badge("Performer" + (f": {doing}" if doing else ""), source.at(0.5, 1, 0, -MARGIN), (0.5, 1))
             badge("Mimic, tracked from those pictures", avatar.at(0.5, 1, 0, -MARGIN), (0.5, 1))
-        else:
-            scene.show_avatar(view)
+        elif self._shows_preview:
             sidebar = scene.show_camera_atop(sidebar)
-        self._draw_badges(view)
+        draw_badges(studio, view)
         with panel("toolbar", toolbar):
-            self._draw_toolbar(roomy=toolbar.width > 800)
+            draw_toolbar(studio, toolbar, self._press)
+        self._tab = tab_rail(rail, list(self._tabs), self._tab)
         with panel("sidebar", sidebar):
-            self._tabs.draw()
+            imgui.begin_child(self._tab)
+            self._tabs[self._tab]()
+            imgui.end_child()
+        loading = Card(f"Opening {studio.loading}…") if studio.loading else None
+        self._messages.draw_cards(view, self._source_card(), studio.calibrator.card, loading)
+        self._messages.draw_question(scene.window.box)
 
-    def _draw_badges(self, view: Box) -> None:
-        scene, controller, now = self._scene, self._controller, time.perf_counter()
-        if now > self._figures[1]:
-            figures = f"{controller.loop.pace.rate:.0f} fps  ·  {1000 * scene.latency.delay:.0f} ms latency"
-            self._figures = f"{figures}  ·  window {scene.drawn.rate:.0f} fps", now + _FIGURE_SECONDS
-        plate = scene.show_status(view)
-        if not controller.loop.trouble:
-            badge(self._figures[0], plate.at(1, 0, 6, 0), size=SMALL)
-        for destination in controller.destinations:
-            plate = badge(f"Sending to {destination}", plate.at(0, 1, 0, 6), size=SMALL)
-        corner = view.at(1, 0, -MARGIN, MARGIN)
-        if recorder := controller.desk.recorder:
-            corner = badge(clock(recorder.duration), corner, (1, 0), dot=RED, size=SMALL).at(1, 1, 0, 6)
-        if take := controller.current_take:
-            badge(take, corner, (1, 0), dot=ACCENT, size=HEADING, wrap=0.3 * view.width)
-        if now < self._notice[1]:
-            badge(self._notice[0], view.at(0.5, 1, 0, -4 * MARGIN), (0.5, 1), wrap=0.8 * view.width)
+    @property
+    def _shows_preview(self) -> bool:
+        """A camera that is not hidden shows on every tab, so that no click on one reveals it."""
+        wanted = self._controller.store.current.show_camera or self._tab in ("Camera", "Tracking", "Meters")
+        return wanted and not isinstance(self._controller.loop.source, NoSource)
 
-    def _draw_toolbar(self, *, roomy: bool) -> None:
-        controller, settings = self._controller, self._controller.store.current
-        recording, tracking = controller.desk.recorder is not None, controller.loop.tracker is not None
-        buttons = (
-            ("r", "■ Stop" if recording else "● Record", "Record a session", recording, True),
-            ("n", "Set rest", "Relax your face, then press", False, tracking),
-            ("f", "Next face", "Follow another face in the picture", False, tracking),
-            ("t", "Train", "Teach Mien your face, in about a minute", False, bool(controller.training_path)),
-            ("m", "Mirror", "Move as a mirror image would", settings.mirror, True),
-            ("u", "Muscles", "Show the built-in head's muscles", controller.muscles, self._built_in),
-            ("c", "Camera", "Show the camera's picture", settings.show_camera and tracking, tracking),
-            ("w", "Wireframe", "Show the tracked wireframe", settings.show_wireframe, True),
-            ("h", "Clean view", "Hide the controls, for OBS. A double click brings them back", False, True),
-        )
-        imgui.push_font(None, 0 if roomy else SMALL)
-        imgui.push_style_var_x(imgui.StyleVar.FRAME_PADDING, 11 if roomy else 5)
-        for key, label, tip, chosen, enabled in buttons:
-            colour = (RED if key == "r" else CHOSEN) if chosen else None
-            if button(f"{label}###{key}", f"{tip} ({key.upper()})", colour=colour, enabled=enabled):
-                self._press(key)
-            imgui.same_line(spacing=(22 if roomy else 10) if key in "rt" else 4)
-        imgui.pop_style_var()
-        imgui.pop_font()
+    def _reframe(self, box: Box) -> None:
+        """The wheel zooms about the pointer, and a drag moves the avatar."""
+        io, framing = imgui.get_io(), self._controller.store.current.zoom_pan
+        x, y = imgui.get_mouse_pos()
+        across, down = (x - box.x) / max(1, box.width), (y - box.y) / max(1, box.height)
+        over = 0 <= across < 1 and 0 <= down < 1 and not io.want_capture_mouse
+        if over:
+            give_hint("Drag to move the avatar, and turn the wheel to zoom. Drop a file here to open it.")
+            if io.mouse_wheel:
+                framing = framing.zoomed(_WHEEL_ZOOM**io.mouse_wheel, across - 0.5, 0.5 - down)
+        if imgui.is_mouse_clicked(imgui.MouseButton.LEFT):
+            self._dragging = over
+        elif self._dragging and imgui.is_mouse_dragging(imgui.MouseButton.LEFT):
+            framing = framing.panned(io.mouse_delta[0] / box.width, -io.mouse_delta[1] / box.height)
+        if framing != self._controller.store.current.zoom_pan:
+            self._controller.frame_avatar(framing)
 
-    def _say(self, text: str) -> None:
-        self._notice = text, time.perf_counter() + _NOTICE_SECONDS + len(text) / 30
-
-    def _toggle(self, setting: str) -> None:
-        self._controller.change(**{setting: not getattr(self._controller.store.current, setting)})
+    def _source_card(self) -> Card | None:
+        source, sources = self._controller.loop.source, self._studio.sources
+        if not (sources and isinstance(source, NoSource)) or source.opening:
+            return None
+        actions: Actions = {
+            "Try again": sources.open_soon,
+            "Open a video…": self._studio.browse_videos,
+            "Play the demo": partial(sources.choose, "demo"),
+        }
+        why = source.fault.replace("; or give a video, or try `mien demo`", ", and Mien will find it")
+        return Card(why, "Nothing to track yet", actions)
 
     def _toggle_muscles(self) -> None:
-        self._controller.muscles = self._built_in and not self._controller.muscles
+        self._controller.muscles = is_built_in(self._scene.stage) and not self._controller.muscles
+
+    def _toggle_expression(self, index: int) -> None:
+        for name in self._studio.expression_names[index : index + 1]:
+            self._studio.toggle_expression(name)
 
     def _toggle_clean(self) -> None:
-        self._clean = not self._clean
+        """The window may be on air from now on, so the camera does not come back with the controls."""
+        self._clean, self._was_clean = not self._clean, True
+        if self._clean:
+            self._hid_camera = self._controller.store.current.show_camera and not self._caption
+            if self._hid_camera:
+                self._controller.change(show_camera=False)
+        elif self._hid_camera:
+            self._messages.say(_CAMERA_STAYS_HIDDEN)
 
-    def _ask_for_training(self) -> None:
-        if not self._controller.training_path:
-            self._say("Training needs a camera or a video, and a profile to save to.")
-        elif self._controller.desk.recorder:
-            self._say("Stop the recording before you train.")
+    def _escape(self) -> None:
+        controller, quit_now = self._controller, self._scene.window.request_close
+        if self._clean:
+            self._toggle_clean()
+        elif self._studio.calibrator.card:
+            self._studio.calibrator.decline()
+        elif self._studio.recording:
+            self._messages.question = Question(
+                "Quit Mien?", "The recording will end, and be saved.", "Quit", quit_now
+            )
+        elif controller.receivers:
+            text = f"Your avatar will stop in {', '.join(controller.receivers)}."
+            self._messages.question = Question("Quit Mien?", text, "Quit", quit_now)
+        elif self._was_clean or not controller.store.current.show_camera:
+            self._messages.question = Question(
+                "Quit Mien?", "A capture of this window will end.", "Quit", quit_now
+            )
         else:
-            self._training_asked = True
+            quit_now()
 
     def _train(self, stop: StopRequest) -> None:
         from mien.app.training.command import train_in_window
 
-        self._training_asked = False
-        try:
-            self._say(train_in_window(self._scene, stop))
-        except MienError as error:
-            self._say(str(error))
+        self._studio.training_asked, self._calibrate, self._scene.footer = False, False, ""
+        self._controller.store.save()
+        with self._messages.reporting():
+            self._messages.say(train_in_window(self._scene, stop))

@@ -1,19 +1,26 @@
 """LiveController: everything that runs in a live session, as the window or the console controls it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mien.app.runtime.destinations import Destinations
 from mien.app.runtime.loop import LiveLoop
+from mien.app.runtime.preferences import TUNING
+from mien.app.runtime.profiles import profile_path
 from mien.app.runtime.recording import RecordingDesk
-from mien.app.runtime.settings import TUNING, SettingsStore
+from mien.app.runtime.settings import SettingsStore
 from mien.app.runtime.sources import Replay
 from mien.face.state import FaceState
+from mien.render import Avatar, load_avatar
+from mien.render.zoom_pan import ZoomPan
 from mien.tracking import Tracker
 
 if TYPE_CHECKING:
     from mien.render.stage import Stage
+
+_RECENT_AVATARS = 8
 
 
 @dataclass
@@ -24,10 +31,18 @@ class LiveController:
     profile: Path | None = None
     """The profile in use."""
     training_path: Path | None = None
-    """Where training in the window saves; None where it is not offered."""
-    destinations: Sequence[str] = ()
-    """Where the face is being sent."""
+    """Where training and calibration save; None where that is not offered."""
     muscles: bool = False
+    shape_maps: dict[str, Path] = field(default_factory=dict)
+    """By the avatar's path."""
+    expressions: frozenset[str] = frozenset()
+    """The avatar's own, that are switched on."""
+    virtual_camera: str = ""
+    """The device that is being fed."""
+
+    def __post_init__(self) -> None:
+        self.destinations = Destinations(self.store)
+        self.loop.listeners.append(lambda moment: self.destinations.write(self.performed(moment.state)))
 
     @property
     def current_take(self) -> str | None:
@@ -45,11 +60,19 @@ class LiveController:
             return settings.show_wireframe and source.states.landmark_count > 0
         return settings.show_camera or settings.show_wireframe
 
+    @property
+    def receivers(self) -> list[str]:
+        """What is being sent to, by name."""
+        names = [each.name for each in self.destinations.active]
+        return [*names, f"the virtual camera {self.virtual_camera}"] if self.virtual_camera else names
+
     def change(self, **changes: Any) -> None:
         """Change settings, for now and for later runs."""
         self.store.change(**changes)
         if changes.keys() & TUNING:
             self.with_tracker(self.tune)
+        if "head_gain" in changes:
+            self.destinations.tune()
 
     def tune(self, tracker: Tracker) -> None:
         tracker.settings = self.store.current.for_tracker()
@@ -58,33 +81,65 @@ class LiveController:
         """Run a job between two frames. A replay has no tracker, and nothing happens."""
         self.loop.call(lambda: self.loop.tracker and job(self.loop.tracker))
 
-    def use_profile(self, path: Path) -> None:
-        """Go on with a new tracker, on the same face."""
+    def use_profile(self, path: Path | None) -> None:
+        """Go on with a new tracker, on the same face. If no profile was chosen yet, this one now is."""
         tracker = Tracker(path, background=True)
-        self.tune(tracker)
         self.profile = path
+        if path and not self.store.current.profile and path == profile_path(path.stem):
+            self.store.change(profile=path.stem)
 
-        def swap(old: Tracker) -> None:
-            if self.loop.latest.state.found:
+        def swap() -> None:
+            self.tune(tracker)
+            if self.loop.latest.state.found and self.loop.latest.frame:
                 frame = self.loop.latest.face_alone()
                 tracker.process(frame.image, frame.time)
-            self.loop.tracker = tracker
-            old.close()
+            old, self.loop.tracker = self.loop.tracker, tracker
+            if old:
+                old.close()
 
-        self.with_tracker(swap)
+        self.loop.call(swap)
 
-    def dress(self, stage: "Stage") -> None:
-        """Give a stage the settings in force."""
+    def make_avatar(self, path: str) -> Avatar:
+        """In the current OpenGL context. An empty path is the built-in head."""
+        if not path:
+            return load_avatar(None, self.store.current.look)
+        from mien.offline.cloning import read_portrait
+
+        shapes: dict[str, Any] = {"shape_map": self.shape_maps[path]} if path in self.shape_maps else {}
+        return load_avatar(Path(path), read_portrait=read_portrait, **shapes)
+
+    def list_avatar(self, path: str) -> None:
+        """Put it among the recent ones. Those that are listed keep their places, under the pointer."""
+        recent = self.store.current.recent_avatars
+        if path and path not in recent:
+            self.store.change(recent_avatars=(path, *recent)[:_RECENT_AVATARS])
+
+    def frame_avatar(self, zoom_pan: ZoomPan) -> None:
+        self.store.change_entry("framings", self.store.current.avatar, zoom_pan)
+
+    def dress(self, stage: "Stage", *, as_example: bool = False) -> None:
+        """Give a stage the settings in force. An example to copy is neither reframed nor exaggerated."""
         settings = self.store.current
         stage.mirror, stage.background = settings.mirror, settings.background
+        stage.zoom_pan, stage.head_gain = (
+            (ZoomPan(), 1.0) if as_example else (settings.zoom_pan, settings.head_gain)
+        )
+        avatar: Any = stage.avatar
+        if hasattr(avatar, "body"):
+            avatar.body = settings.body
         if is_built_in(stage):
-            head: Any = stage.avatar
-            head.show_muscles = self.muscles
-            head.look = settings.look
+            avatar.show_muscles = self.muscles
+            avatar.look = settings.look
+
+    def performed(self, state: FaceState) -> FaceState:
+        """With the expressions that are switched on."""
+        if not (expressions := self.expressions):
+            return state
+        return replace(state, channels={**state.channels, **dict.fromkeys(expressions, 1.0)})
 
     def face_at(self, time: float) -> FaceState:
         """The latest face on a viewer's own clock, so that muscles move on between the camera's frames."""
-        state = self.loop.latest.state
+        state = self.performed(self.loop.latest.state)
         return FaceState(time, state.found, state.confidence, state.channels, state.pose)
 
 

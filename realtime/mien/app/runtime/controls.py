@@ -3,7 +3,7 @@
 from mien.app.runtime.controller import LiveController
 from mien.errors import MienError
 
-SUMMARY = "R records, 1-9 mark takes, N sets rest, F follows the next face, Q quits."
+SUMMARY = "R records, 1-9 mark takes, N calibrates, F follows the next face, Q quits."
 
 
 def press(controller: LiveController, key: str) -> str:
@@ -30,9 +30,9 @@ def _toggle_recording(controller: LiveController) -> str:
 
 def _set_rest(controller: LiveController) -> str:
     if not (controller.loop.tracker and controller.loop.latest.state.found):
-        return "Rest can be set only while a face is being tracked."
+        return "Mien can calibrate only while a face is being tracked."
     controller.with_tracker(lambda tracker: tracker.set_rest())
-    return "This is now your face at rest."
+    return "Calibrated: this is now your face at rest."
 
 
 def _next_face(controller: LiveController) -> str:

@@ -9,15 +9,17 @@ from typing import Any, Self
 
 import numpy as np
 
+from mien.app.runtime.sources import NoSource
 from mien.capture.frame import Frame
 from mien.capture.live import LiveSource
+from mien.errors import MienError
 from mien.face.state import FaceState
 from mien.tracking import Tracker
 
 _POLL_SECONDS = 0.05
 _STALLED_SECONDS = 1.0
 _RATE_SECONDS = 1.5
-_FACE_REACH = 0.8  # from a face's centre, over its longer side: just past the finder's crop
+_FACE_REACH = 0.8  # from a face's centre, over its longer side: just past the landmarker's crop
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ class LiveLoop:
 
     def __init__(self, source: LiveSource[Any], tracker: Tracker | None) -> None:
         self.source = source
+        """Any thread may assign another."""
+        self.forgiving = False
+        """Whether a source that fails gives way to a NoSource, instead of ending the loop."""
         self.tracker = tracker
         self.listeners: list[Callable[[Moment], None]] = []
         """Called on the loop's thread with every Moment; each must return at once."""
@@ -110,19 +115,32 @@ class LiveLoop:
     def _run(self) -> None:
         heard = time.perf_counter()
         try:
-            while not (self._stopping or self.source.ended):
-                item = self.source.read(_POLL_SECONDS)
+            while not self._stopping:
+                source = self.source
+                if source.ended and source is self.source:
+                    break
+                item = self._read(source)
                 while self._jobs:
                     self._jobs.popleft()()
+                if source is not self.source:
+                    continue
                 if item is not None:
                     self._take(item)
                     heard = time.perf_counter()
-                elif self.pace.count and (
-                    self.source.fault or time.perf_counter() - heard > _STALLED_SECONDS
-                ):
-                    self._publish(Moment(FaceState(self.source.now(), found=False), gap=True))
+                elif source.fault or (self.pace.count and time.perf_counter() - heard > _STALLED_SECONDS):
+                    self._publish(Moment(FaceState(source.now(), found=False), gap=True))
         except Exception as error:
             self._error = error
+
+    def _read(self, source: LiveSource[Any]) -> Any:
+        try:
+            return source.read(_POLL_SECONDS)
+        except MienError as error:
+            if not self.forgiving:
+                raise
+            if source is self.source:
+                self.source = NoSource(str(error))
+            return None
 
     def _take(self, item: Any) -> None:
         moment = Moment(self.tracker.process(item.image, item.time), item) if self.tracker else Moment(item)

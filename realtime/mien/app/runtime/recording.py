@@ -4,9 +4,10 @@ import itertools
 import logging
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Protocol
 
 from mien.app.runtime.loop import Moment
 from mien.errors import MienError
@@ -16,6 +17,14 @@ log = logging.getLogger(__name__)
 
 USUAL_LABELS = ("joy", "sadness", "anger", "fear", "disgust", "surprise")
 MAX_LABELS = 9  # one for each digit key
+
+
+class Film(Protocol):
+    """A video that is made beside a session."""
+
+    path: Path
+
+    def close(self) -> None: ...
 
 
 class RecordingDesk:
@@ -37,6 +46,12 @@ class RecordingDesk:
             )
         self.subject = subject
         self.video = video
+        self.source = source
+        self.folder = Path()
+        """Where a recording goes that was given no name."""
+        self.film_avatar: Callable[[Path], Film | None] = lambda _session: None
+        self.written: list[Path] = []
+        """The files of the latest finished recording."""
         self.recorder: Recorder | None = None
         self.takes: Counter[str] = Counter()
         """Of the recording in hand."""
@@ -46,14 +61,18 @@ class RecordingDesk:
         """What cut the latest recording short."""
         self._pressed = 0
         self._path = path
-        self._source = source
+        self._film: Film | None = None
         self._lock = threading.Lock()
 
     def start(self, path: Path | None = None, *, overwrite: bool = False) -> Path:
         """Record to `path`, or else to a new file: take-2.mien after take.mien, or one named by the time."""
-        about = {"subject": self.subject.strip(), "source": self._source}
+        about = {"subject": self.subject.strip(), "source": self.source}
         recorder = Recorder(path or self._unused_path(), overwrite=overwrite, video=self.video, **about)
         self.takes, self.failure = Counter(), None
+        try:
+            self._film = self.film_avatar(recorder.path)
+        except MienError as error:
+            log.warning("%s", error)
         self.recorder = recorder
         return recorder.path
 
@@ -88,8 +107,9 @@ class RecordingDesk:
             recorder.close()
         except MienError as error:
             self.failure = error
+        self.written = [path for path in (recorder.path, recorder.video_path, self._end_film()) if path]
         if not self.failure:
-            files = " and ".join(str(path) for path in (recorder.path, recorder.video_path) if path)
+            files = " and ".join(map(str, self.written))
             count = self.takes.total()
             takes = f", {count} take{'s' * (count != 1)}" if count else ""
             self.reports.append(
@@ -104,7 +124,18 @@ class RecordingDesk:
         log.warning("%s", self.failure)
         return True
 
+    def _end_film(self) -> Path | None:
+        """The session does not depend on the film, so a fault in it is only a warning."""
+        film, self._film = self._film, None
+        try:
+            if film:
+                film.close()
+        except MienError as error:
+            log.warning("%s", error)
+            return None
+        return film.path if film else None
+
     def _unused_path(self) -> Path:
-        first = self._path or Path(f"mien-{datetime.now():%Y%m%d-%H%M%S}.mien")
+        first = self._path or self.folder / f"mien-{datetime.now():%Y%m%d-%H%M%S}.mien"
         names = itertools.chain([first], (first.with_stem(f"{first.stem}-{n}") for n in itertools.count(2)))
         return next(path for path in names if not path.exists() and not path.with_suffix(".mp4").exists())

@@ -16,8 +16,8 @@ def run_session(controller: LiveController, attend: Callable[[], object]) -> Non
     """Run the loop while `attend` does. However that ends, recordings are closed and reported."""
     loop = controller.loop
 
-    def announce(_: Moment) -> None:
-        if not loop.pace.count:
+    def announce(moment: Moment) -> None:
+        if not (loop.pace.count or moment.gap):
             print(
                 f"{'Tracking' if loop.tracker else 'Playing'} {loop.source.name}. Ctrl-C stops.", flush=True
             )

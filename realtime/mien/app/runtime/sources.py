@@ -1,6 +1,8 @@
 """SOURCE, as typed on the command line."""
 
 import re
+import time
+from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +26,32 @@ class Replay(Playback[FaceState]):
         return next((each.label for each in markers if each.start <= time - self._shift <= each.end), None)
 
 
+class NoSource(LiveSource[Any]):
+    """Stands in while there is nothing to track. Its `fault` says why."""
+
+    def __init__(self, why: str, *, opening: bool = False) -> None:
+        super().__init__("nothing", DEFAULT_FPS)
+        self.fault = why
+        self.opening = opening
+        """Whether a source is on its way."""
+        self._stamp(time.perf_counter())
+
+    @property
+    def ended(self) -> bool:
+        return False
+
+    def read(self, timeout: float | None = None) -> None:
+        self._closing.wait(timeout)
+
+    def _produce(self) -> Generator[Any, None, None]:
+        yield from ()
+
+
 def is_replay(source: str | None) -> bool:
     """Whether the source holds FaceStates, and so needs no tracker."""
-    return source is not None and Path(source).suffix.lower() in TAKE_SUFFIXES and _kind(source) == "file"
+    return (
+        source is not None and Path(source).suffix.lower() in TAKE_SUFFIXES and source_kind(source) == "file"
+    )
 
 
 def open_source(
@@ -38,7 +63,7 @@ def open_source(
     rotate: int = 0,
 ) -> LiveSource[Any]:
     """A camera (the default for None), a stream, or a file in real time. `size` and `fps` suit cameras."""
-    kind = _kind(source)
+    kind = source_kind(source)
     if kind != "camera" and (size or fps):
         raise MienError("--camera-size and --camera-fps apply only to cameras.")
     if kind != "file" and loop:
@@ -57,7 +82,7 @@ def open_source(
     return Playback(frames, fps=frames.fps, name=source, loop=loop)
 
 
-def _kind(source: str | None) -> str:
+def source_kind(source: str | None) -> str:
     if source is None or source.isdecimal() or source.startswith(("/dev/video", "/dev/v4l/")):
         return "camera"
     if re.match(r"[A-Za-z][\w+.-]+://", source):

@@ -43,7 +43,7 @@ def run_console(controller: LiveController, stop: StopRequest) -> None:
         while controller.loop.running and not stop:
             controller.loop.wait(_REFRESH_SECONDS)
             keys = typed() if typed else []
-            if "q" in keys or (controller.desk.failure and not controller.destinations):
+            if "q" in keys or (controller.desk.failure and not controller.receivers):
                 break
             controller.desk.stop_if_failed()
             for notice in filter(None, (controls.press(controller, key) for key in keys)):

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
+from mien.app.runtime.cameras import open_as_set_up
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.display import display_fault
 from mien.app.runtime.loop import LiveLoop, Moment
 from mien.app.runtime.session import await_source
 from mien.app.runtime.settings import SettingsStore, settings_path
 from mien.app.runtime.signals import StopRequest
-from mien.app.runtime.sources import is_replay, open_source
+from mien.app.runtime.sources import is_replay
 from mien.app.training.guide import Guide, Phase
 from mien.errors import MienError
 from mien.files import check_writable
@@ -30,7 +31,7 @@ def guided_training(
     names: Iterable[str] = (),
     *,
     face: int = 0,
-    rotate: int = 0,
+    rotate: int | None = None,
     camera_size: tuple[int, int] | None = None,
     camera_fps: float | None = None,
 ) -> TrainingResult | None:
@@ -39,7 +40,8 @@ def guided_training(
     if is_replay(source):
         raise MienError(f"{source}: holds no pictures to train on. Give a camera or a video.")
     with StopRequest() as stop, ExitStack() as stack:
-        frames = stack.enter_context(open_source(source, size=camera_size, fps=camera_fps, rotate=rotate))
+        store = SettingsStore(settings_path())
+        frames = stack.enter_context(open_as_set_up(source, store.current, camera_size, camera_fps, rotate))
         if fault := display_fault():
             raise MienError(
                 f"Guided training needs a window, and {fault}. Train from a video, with --labels."
@@ -47,7 +49,6 @@ def guided_training(
         from mien.app.gui.scene import Scene
 
         loop = LiveLoop(frames, stack.enter_context(Tracker(face=face, background=True)))
-        store = SettingsStore(settings_path())
         scene = stack.enter_context(
             closing(Scene(LiveController(loop, store), lambda: load_avatar(None, store.current.look)))
         )

@@ -22,6 +22,7 @@ from mien.app.gui.theme import (
     Box,
     badge,
     button,
+    hint,
     packed,
     panel,
     paragraph,
@@ -240,7 +241,7 @@ class TrainingScreen:
             imgui.same_line(24)
             if imgui.selectable(f"##step{index}", current)[0]:
                 self._choose(index)
-            imgui.set_item_tooltip("Take this again" if index in guide.kept else "Take this now")
+            hint("Take this again" if index in guide.kept else "Take this now")
             imgui.same_line(28)
             imgui.text_colored(TEXT if current else DIM, named(step.expression))
             if current and self._listed != index:

@@ -1,0 +1,202 @@
+"""What is being tracked: a camera, a video, a stream or the demo. It can change while the loop runs."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from mien.app.runtime.cameras import camera_named, name_of, named_cameras
+from mien.app.runtime.controller import LiveController
+from mien.app.runtime.preferences import CameraMode, Settings
+from mien.app.runtime.sources import NoSource, open_source, source_kind
+from mien.capture.camera import CameraInfo, find_camera, list_cameras
+from mien.capture.live import LiveSource
+from mien.errors import MienError
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.05
+_LISTING_SECONDS = 1.5  # between looks for a camera that has been plugged in
+
+
+@dataclass(frozen=True)
+class Choice:
+    kind: str
+    """`camera`, `video`, `stream` or `demo`."""
+    name: str = ""
+    """A camera's name, a path or a URL. An empty camera is the first that is not virtual."""
+    loop: bool = False
+
+
+def remembered_choice(settings: Settings) -> Choice:
+    name = {"camera": settings.camera, "video": settings.video}.get(settings.source, "")
+    return Choice(settings.source, name, loop=settings.source == "video")
+
+
+def typed_choice(source: str, *, loop: bool) -> Choice:
+    kind = source_kind(source)
+    if kind == "camera":
+        return Choice(kind, name_of(find_camera(source)), loop)
+    return Choice("video" if kind == "file" else kind, source, loop)
+
+
+class SourceDesk:
+    """Main thread only. It owns the loop's source."""
+
+    def __init__(self, controller: LiveController, choice: Choice, flags: Mapping[str, Any]) -> None:
+        """`flags` are fields of CameraMode, which outrank what is remembered for the first source."""
+        self.choice = choice
+        self._controller, self._flags = controller, dict(flags)
+        self._performer: Any = None
+        self._listed: tuple[list[str], float] = [], 0.0  # the cameras, and when that list expires
+        self._resources = ExitStack()
+        self._opening = threading.Lock()  # a camera must be let go before it is opened again
+        self._request: object = None
+        self._plugged = threading.Event()
+        self._closing = threading.Event()
+
+    @property
+    def mode(self) -> CameraMode:
+        return replace(self._controller.store.current.modes.get(self._key, CameraMode()), **self._flags)
+
+    @property
+    def cameras(self) -> list[str]:
+        """Their names. It may be asked every frame."""
+        if time.monotonic() > self._listed[1]:
+            self._listed = list(named_cameras()), time.monotonic() + _LISTING_SECONDS
+        return self._listed[0]
+
+    @property
+    def _key(self) -> str:
+        if self.choice.kind == "video":
+            return str(Path(self.choice.name).absolute())
+        return self.choice.name if self.choice.kind == "camera" else ""
+
+    def open_now(self) -> None:
+        """For a source that the run cannot do without. It raises."""
+        self._attach(self._opener()())
+
+    def open_soon(self) -> None:
+        """A fault becomes a NoSource, and the cameras are then watched for one that is plugged in."""
+        loop, request = self._controller.loop, object()
+        self._request, loop.forgiving = request, True
+        try:
+            opener = self._opener()
+        except MienError as error:
+            opener = partial(_raise, error)
+        name = {"demo": "the demo", "stream": "the stream"}.get(self.choice.kind) or Path(
+            self.choice.name
+        ).name
+        old, loop.source = loop.source, NoSource(f"Opening {name or 'the camera'}…", opening=True)
+        threading.Thread(
+            target=self._open, args=(request, old, opener), name="mien-opening", daemon=True
+        ).start()
+
+    def choose(self, kind: str, name: str = "") -> None:
+        self.choice, self._flags = Choice(kind, name, loop=kind == "video"), {}
+        self._controller.change(source=kind, **({} if kind == "demo" else {kind: name}))
+        self.open_soon()
+
+    def change_mode(self, **changes: Any) -> None:
+        store = self._controller.store
+        if self._key:
+            self._flags = {name: value for name, value in self._flags.items() if name not in changes}
+            store.change_entry(
+                "modes", self._key, replace(store.current.modes.get(self._key, CameraMode()), **changes)
+            )
+        else:  # a stream's URL may hold a password, so it is not stored
+            self._flags |= changes
+        self.open_soon()
+
+    def attend(self) -> None:
+        """Call it now and then."""
+        if self._plugged.is_set():
+            self._plugged.clear()
+            if isinstance(self._controller.loop.source, NoSource):
+                self.open_soon()
+
+    def close(self) -> None:
+        self._request = None
+        self._closing.set()
+        if self._opening.acquire(timeout=2):  # a driver that hangs must not hold up the exit
+            self._opening.release()
+        self._controller.loop.source.close()
+        self._resources.close()
+
+    def _opener(self) -> Callable[[], LiveSource[Any]]:
+        """Does what needs the main thread, and returns the slow rest."""
+        if self.choice.kind == "demo":
+            from mien.app.demo.command import FILM_SIZE, FilmedPerformance, performer
+
+            self._performer = self._performer or self._resources.enter_context(performer(FILM_SIZE))
+            return partial(FilmedPerformance, self._performer, math.inf)
+        if self.choice.kind == "video" and source_kind(self.choice.name) != "file":
+            raise MienError(f"{self.choice.name}: no such file")
+        source, asked = self.choice.name, self._flags.keys() - {"rotate"}
+        if self.choice.kind == "camera":
+            source, asked = str(self._find_camera().index), {"width", "fps"}
+        mode = self.mode
+        size, fps = (
+            (mode.width, mode.height) if "width" in asked else None,
+            mode.fps if "fps" in asked else None,
+        )
+        return partial(open_source, source, size=size, fps=fps, loop=self.choice.loop, rotate=mode.rotate)
+
+    def _find_camera(self) -> CameraInfo:
+        camera = camera_named(self.choice.name)
+        self.choice = replace(self.choice, name=self.choice.name or name_of(camera))
+        if "rotate" in self._flags:
+            store = self._controller.store
+            mode = store.current.modes.get(self._key, CameraMode())
+            store.change_entry("modes", self._key, replace(mode, rotate=self._flags.pop("rotate")))
+        return camera
+
+    def _attach(self, source: LiveSource[Any]) -> None:
+        self._controller.loop.source, self._controller.desk.source = source, source.name
+
+    def _open(self, request: object, old: LiveSource[Any], opener: Callable[[], LiveSource[Any]]) -> None:
+        try:
+            with self._opening, ExitStack() as unwanted:
+                old.close()
+                if request is not self._request:
+                    return
+                source = unwanted.enter_context(opener())
+                while request is self._request and not source.ready(_POLL_SECONDS):
+                    if source.ended:
+                        raise MienError(f"{source.name}: holds no frames")
+                self._renew_tracker()
+                if request is self._request:
+                    unwanted.pop_all()
+                    self._attach(source)
+        except (MienError, OSError) as error:
+            if request is self._request:
+                self._controller.loop.source = NoSource(str(error))
+                self._watch_cameras(request)
+
+    def _renew_tracker(self) -> None:
+        """Its clock, its templates and its rest belong to the last source."""
+        controller = self._controller
+        if controller.loop.pace.count:
+            try:
+                controller.use_profile(controller.profile)
+            except MienError as error:
+                log.warning("%s", error)
+                controller.use_profile(None)
+
+    def _watch_cameras(self, request: object) -> None:
+        if self.choice.kind == "camera":
+            listed = list_cameras()
+            while not self._closing.wait(_LISTING_SECONDS) and request is self._request:
+                if list_cameras() != listed:
+                    self._plugged.set()
+                    return
+
+
+def _raise(error: MienError) -> LiveSource[Any]:
+    raise error

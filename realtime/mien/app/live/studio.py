@@ -1,0 +1,201 @@
+"""Studio: what the user can do in the live window, whether by a key, a button or a dropped file."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from mien.app.gui.desktop import FileDialog, open_folder
+from mien.app.gui.messages import Messages, Question
+from mien.app.gui.scene import Scene
+from mien.app.live.calibrator import Calibrator
+from mien.app.live.source_desk import SourceDesk
+from mien.app.runtime.broadcast import AvatarFilm, Broadcast
+from mien.app.runtime.sources import is_replay
+from mien.capture.images import IMAGE_SUFFIXES
+from mien.errors import MienError, file_error
+from mien.render.avatar import MODEL_SUFFIXES
+
+_AVATAR_SUFFIXES = (*MODEL_SUFFIXES, *sorted(IMAGE_SUFFIXES))
+_VIDEO_SUFFIXES = (".mp4", ".mov", ".mkv", ".webm", ".avi", ".m4v", ".mpg", ".wmv", ".flv", ".ts", ".gif")
+_STANDARD_EXPRESSIONS = ("happy", "relaxed", "angry", "sad", "surprised")
+_FRAMES_OF_NOTICE = 2  # a card takes one frame to find its size, and shows in the next
+
+
+class Studio:
+    """The demo has no `sources` and no `broadcast`."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        messages: Messages,
+        sources: SourceDesk | None = None,
+        broadcast: Broadcast | None = None,
+    ) -> None:
+        self.scene, self.controller, self.messages = scene, scene.controller, messages
+        self.sources, self.broadcast = sources, broadcast
+        self.calibrator = Calibrator(scene.controller, messages)
+        self.training_asked = False
+        self.broadcast_fault = ""
+        self._dialog: tuple[FileDialog, Callable[[Path], object]] | None = None
+        self._next_avatar: tuple[str, int] | None = None  # its path, and the frame at which it loads
+        self.controller.desk.film_avatar = self._film_avatar
+
+    @property
+    def recording(self) -> bool:
+        return self.controller.desk.recorder is not None
+
+    @property
+    def loading(self) -> str:
+        """The name of the avatar that is about to load, which holds up the window."""
+        return avatar_name(self._next_avatar[0]) if self._next_avatar else ""
+
+    @property
+    def expression_names(self) -> Sequence[str]:
+        """The avatar's own; or else VRM's standard ones, for the avatar in another program."""
+        own = getattr(self.scene.stage.avatar, "expression_names", ())
+        wanted = self.controller.destinations.active or self.controller.expressions
+        return own or (_STANDARD_EXPRESSIONS if wanted else ())
+
+    def attend(self) -> None:
+        """Once a frame, before anything is drawn."""
+        with self.messages.reporting():
+            for path in self.scene.window.dropped[:1]:
+                self.open_file(path)
+            if self._dialog and not self._dialog[0].is_open:
+                (dialog, use), self._dialog = self._dialog, None
+                if chosen := dialog.answer():
+                    use(chosen)
+            if self._next_avatar and self.scene.drawn.count >= self._next_avatar[1]:
+                self._load_avatar(self._next_avatar[0])
+        if self.sources:
+            self.sources.attend()
+        self.calibrator.attend()
+        self.controller.desk.stop_if_failed()
+
+    def open_file(self, path: Path) -> None:
+        suffix = path.suffix.lower()
+        if suffix in _VIDEO_SUFFIXES or path.is_dir():
+            self.play_video(path)
+        elif suffix in _AVATAR_SUFFIXES:
+            self.choose_avatar(str(path.absolute()))
+        else:
+            raise file_error(path, "is neither an avatar (VRM, GLB, glTF or a photo) nor a video.")
+
+    def browse_avatars(self) -> None:
+        recent = self.controller.store.current.recent_avatars
+        folder = Path(recent[0]).parent if recent else Path.home()
+        self._browse("Open an avatar", folder, _AVATAR_SUFFIXES, lambda path: self.choose_avatar(str(path)))
+
+    def browse_videos(self) -> None:
+        last = self.controller.store.current.video
+        self._browse(
+            "Open a video", Path(last).parent if last else Path.home(), _VIDEO_SUFFIXES, self.play_video
+        )
+
+    def browse_recordings(self) -> None:
+        def use(folder: Path) -> None:
+            self.controller.desk.folder = folder
+            self.controller.change(recordings=str(folder))
+
+        self._browse("Keep recordings in", self.controller.desk.folder.absolute(), (), use)
+
+    def choose_avatar(self, path: str) -> None:
+        self._next_avatar = path, self.scene.drawn.count + _FRAMES_OF_NOTICE + 1
+
+    def play_video(self, path: Path) -> None:
+        if not self.sources or self.recording:
+            raise MienError("The source cannot change in a recording, or in `mien demo`.")
+        if is_replay(str(path)):
+            raise file_error(path, "is a recorded take, not a video. `mien live FILE` replays it.")
+        self.sources.choose("video", str(path.absolute()))
+
+    def toggle(self, setting: str) -> None:
+        self.controller.change(**{setting: not getattr(self.controller.store.current, setting)})
+
+    def toggle_expression(self, name: str) -> None:
+        self.controller.expressions ^= {name}
+
+    def toggle_camera(self) -> None:
+        """It hides at once. Showing takes a click elsewhere, which no stray keys or double click make."""
+        if self.controller.store.current.show_camera:
+            self.controller.change(show_camera=False)
+        else:
+            show = partial(self.controller.change, show_camera=True)
+            text = "Anyone who sees this window, or a capture of it, will see your face."
+            self.messages.question = Question("Show the camera?", text, "Show my face", show, by_key=False)
+
+    def toggle_recording(self) -> None:
+        desk = self.controller.desk
+        if desk.recorder:
+            desk.stop()
+            if desk.failure:
+                raise desk.failure
+            folder, names = (
+                desk.written[0].absolute().parent,
+                " and ".join(path.name for path in desk.written),
+            )
+            self.messages.say(f"Saved {names} in {folder}", {"Open folder": partial(open_folder, folder)})
+        elif self.controller.loop.trouble:
+            self.messages.say("There is nothing to record yet.")
+        else:
+            self.messages.say(f"Recording to {desk.start().absolute()}")
+
+    def switch_virtual_camera(self, on: bool) -> None:
+        assert self.broadcast
+        self.broadcast_fault = ""
+        try:
+            (self.broadcast.start if on else self.broadcast.close)()
+        except MienError as error:
+            self.broadcast_fault, on = str(error), False
+        self.controller.change(virtual_camera=on)
+
+    def ask_for_training(self) -> None:
+        if not self.controller.training_path or self.controller.loop.trouble:
+            self.messages.say("Training needs a camera or a video, and a profile to save to.")
+        elif self.recording:
+            self.messages.say("Stop the recording before you train.")
+        elif not self.calibrator.saving:
+            self.calibrator.cancel()
+            self.training_asked = True
+
+    def close(self) -> None:
+        self.calibrator.close()
+        if self._dialog:
+            self._dialog[0].close()
+
+    def _browse(
+        self, title: str, folder: Path, suffixes: Sequence[str], use: Callable[[Path], object]
+    ) -> None:
+        if self._dialog:
+            self._dialog[0].close()
+        self._dialog = None
+        with self.messages.reporting():
+            self._dialog = FileDialog(title, folder, suffixes), use
+
+    def _load_avatar(self, path: str) -> None:
+        self._next_avatar = None
+        avatar = self.controller.make_avatar(path)
+        self.scene.change_avatar(avatar)
+        self.controller.expressions = frozenset()
+        self.controller.change(avatar=path)
+        self.controller.list_avatar(path)
+        self.messages.say(f"{avatar_name(path)}: {self.abilities}.")
+
+    @property
+    def abilities(self) -> str:
+        """What works on the avatar."""
+        if not self.controller.store.current.avatar:
+            return "all 52 blendshapes, gaze and body"
+        return getattr(
+            self.scene.stage.avatar, "abilities", "blinks, gaze, brows, mouth and small head turns"
+        )
+
+    def _film_avatar(self, session: Path) -> AvatarFilm | None:
+        if not self.controller.store.current.record_avatar:
+            return None
+        width, height = (max(2, side // 2 * 2) for side in self.scene.window.size)
+        return AvatarFilm(self.controller, session, (width, height))
+
+
+def avatar_name(path: str) -> str:
+    return Path(path).name if path else "Built-in head"

@@ -1,0 +1,114 @@
+"""The programs that the face is sent to. They can be added, changed and removed while the loop runs."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from mien.app.runtime.preferences import Target
+from mien.app.runtime.settings import SettingsStore
+from mien.errors import MienError
+from mien.face.state import FaceState
+from mien.textfile import name_key
+
+if TYPE_CHECKING:
+    from mien.outputs import Sender
+
+
+@dataclass(eq=False)
+class Destination:
+    target: Target
+    remembered: bool = True
+    """False for one that a flag named."""
+    active: bool = False
+    """Whether it is switched on in this run."""
+    sender: "Sender | None" = None
+    fault: str = ""
+    """Why it could not be opened."""
+
+    @property
+    def name(self) -> str:
+        sender = self.sender
+        return self.target.program or (sender.url if sender else self.target.url)
+
+    @property
+    def status(self) -> tuple[str, str]:
+        """`off`, `waiting`, `sending` or `failed`, and the reason."""
+        if not self.active:
+            return "off", "Off for this run, as --send was given." if self.target.on else "Off."
+        if sender := self.sender:
+            return sender.status.state, sender.status.reason
+        return ("failed", self.fault) if self.fault else ("waiting", "Starting.")
+
+
+class Destinations:
+    """`write` is for the loop's thread, and the rest for the main one, which never waits for the network."""
+
+    def __init__(self, store: SettingsStore) -> None:
+        self.all: tuple[Destination, ...] = ()
+        self._store = store
+        self._worker = ThreadPoolExecutor(1, "mien-destinations")
+
+    @property
+    def active(self) -> list[Destination]:
+        return [each for each in self.all if each.active]
+
+    def add_flagged(self, url: str, *, mirror: bool) -> None:
+        """A bad URL raises. Only the flag mirrors: the window's switch must not turn another avatar round."""
+        from mien.outputs import open_sender
+
+        sender = open_sender(url, mirror=mirror, head_gain=self._store.current.head_gain)
+        self.all += (Destination(Target(url=url), remembered=False, active=True, sender=sender),)
+
+    def add_remembered(self) -> None:
+        """They stay off if a flag named others."""
+        flagged = bool(self.all)
+        for target in self._store.current.destinations:
+            self.all += (Destination(target, active=target.on and not flagged),)
+            self._worker.submit(self._reopen, self.all[-1])
+
+    def add(self, target: Target) -> Destination:
+        self.all += (Destination(target),)
+        self.change(self.all[-1], target)
+        return self.all[-1]
+
+    def change(self, destination: Destination, target: Target) -> None:
+        """The same target again makes a new attempt."""
+        destination.target, destination.active, destination.fault = target, target.on, ""
+        self._worker.submit(self._reopen, destination)
+        self._store.change(destinations=tuple(each.target for each in self.all if each.remembered))
+
+    def remove(self, destination: Destination) -> None:
+        self.all = tuple(each for each in self.all if each is not destination)
+        self.change(destination, replace(destination.target, on=False))
+
+    def tune(self) -> None:
+        """A URL's own head gain stays."""
+        for each in self.all:
+            if (sender := each.sender) and "headgain" not in name_key(each.target.url.partition("?")[2]):
+                sender.head_gain = self._store.current.head_gain
+
+    def write(self, state: FaceState) -> None:
+        for each in self.all:
+            if sender := each.sender:
+                sender.write(state)
+
+    def close(self) -> None:
+        self._worker.shutdown()
+        for each in self.all:
+            if each.sender:
+                each.sender.close()
+
+    def _reopen(self, destination: Destination) -> None:
+        old, destination.sender = destination.sender, None
+        if old:
+            old.close()
+        if not destination.active:
+            return
+        from mien.outputs import open_sender
+
+        try:
+            mirror = old.mirror if old and not destination.remembered else False
+            gain = self._store.current.head_gain
+            destination.sender = open_sender(destination.target.url, mirror=mirror, head_gain=gain)
+        except (MienError, OSError) as error:
+            destination.fault = str(error)

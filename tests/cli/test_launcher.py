@@ -1,0 +1,34 @@
+import sys
+
+import pytest
+
+from mien.cli import launcher
+from tests.app.footage import session
+
+
+@pytest.fixture
+def told(monkeypatch, tmp_path):
+    """What the message boxes said. The user answers yes."""
+    texts = []
+    monkeypatch.setattr(launcher, "_tell", lambda text, **_: texts.append(text) or True)
+    monkeypatch.setattr(sys, "stdout", None)  # as under pythonw
+    monkeypatch.setattr(sys, "stderr", None)
+    monkeypatch.chdir(tmp_path)
+    return texts
+
+
+def test_a_fault_is_shown_to_a_user_with_no_terminal(told, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["mien-app", "missing.mp4", "--no-window"])
+    with pytest.raises(SystemExit, match="1"):
+        launcher.main()
+    assert told == ["missing.mp4: no such file"]
+
+
+def test_damaged_settings_are_reset_if_the_user_agrees(told, monkeypatch, tmp_path, user_folder):
+    (user_folder / "settings.json").write_text("{")
+    monkeypatch.setattr(
+        sys, "argv", ["mien-app", str(session(tmp_path / "take.mien", rest=2)), "--no-window"]
+    )
+    launcher.main()
+    assert len(told) == 1 and "Start afresh now?" in told[0]
+    assert "Playing" in (user_folder / "launcher.log").read_text()
