@@ -15,7 +15,13 @@ Floats = NDArray[np.float64]
 # Centimetres outward and up. A name without a side stands for both.
 EXPRESSIONS: dict[str, dict[str, tuple[float, float]]] = {
     "anger": {"brow_inner": (-0.35, -0.5), "brow_middle": (-0.2, -0.3), "lip_lower": (0, 0.25)},
-    "disgust": {"lip_upper": (0, 0.5), "lip_upper_side": (0, 0.5), "brow_inner": (-0.1, -0.3)},
+    "disgust": {
+        "lip_upper": (0, 0.5),
+        "lip_upper_side": (0, 0.5),
+        "brow_inner": (-0.1, -0.3),
+        "nose_base": (0, 0.3),
+        "nose_tip": (0, 0.25),
+    },
     "fear": {"brow_inner": (-0.1, 0.5), "mouth_corner": (0.5, -0.3), "lip_lower": (0, -0.6)},
     "sadness": {"brow_inner": (-0.1, 0.4), "mouth_corner": (0, -0.5), "lip_lower": (0, 0.1)},
     "smile": {"mouth_corner": (0.7, 0.7), "lip_upper": (0, 0.2), "lip_lower": (0, -0.2)},
@@ -26,7 +32,10 @@ EXPRESSIONS: dict[str, dict[str, tuple[float, float]]] = {
         "chin_bottom": (0, -1.3),
     },
 }
-_ANCHORS = ("ear_top", "lid_upper", "lid_lower", "lip_upper", "chin_bottom", "mouth_corner", "brow_outer")
+_ANCHORS = (
+    "lid_upper", "lid_lower", "lip_upper", "chin_bottom", "mouth_corner", "brow_outer",
+    "nose_root", "nose_bridge", "nose_ridge", "nose_tip", "nose_base", "nose_edge",
+)  # fmt: skip
 _INNER = {
     "lip_upper": "inner_lip_upper",
     "lip_lower": "inner_lip_lower",

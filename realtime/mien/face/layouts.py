@@ -25,10 +25,8 @@ _WFLW_ROWS = (
     62, 66, 70, 74, 96, 97,
 )  # fmt: skip
 """Of the 68 iBUG points, the middles of the lids, and the pupils."""
-_STILL = (
-    "eye_outer_right", "eye_inner_right", "eye_inner_left", "eye_outer_left",
-    "nose_root", "nose_bridge", "nose_ridge", "nose_tip", "nose_base", "nose_edge_right", "nose_edge_left",
-)  # fmt: skip
+_EYE_CORNERS = ("eye_outer_right", "eye_inner_right", "eye_inner_left", "eye_outer_left")
+_EARS = tuple(f"ear_{part}_{side}" for part in ("top", "middle", "bottom") for side in ("right", "left"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +56,8 @@ class Layout:
 
     @property
     def still(self) -> list[int]:
-        """The rows that expressions move least: the corners of the eyes and the line of the nose."""
-        return self.rows(*(name for name in _STILL if name in self.nodes))
+        """The rows that expressions move least: the corners of the eyes, and the outline at the ears."""
+        return self.rows(*(name for name in _EYE_CORNERS + _EARS if name in self.nodes))
 
     @property
     def inner_nodes(self) -> list[str]:
@@ -103,15 +101,16 @@ def layout_of(points: NDArray[Any]) -> Layout:
 
 
 def steadied(shapes: NDArray[Any], layout: Layout) -> tuple[NDArray[Any], NDArray[Any]]:
-    """F x N points as x + iy, each frame's still points laid on the first frame's, about their centre.
+    """F x N points as x + iy, about the middle of the eyes, at the first frame's turn and scale.
 
-    Also gives each frame's turn and scale from the first, as one complex factor.
+    Also gives each frame's turn and scale from the first, as one complex factor. The ears help to fix those,
+    but not the place: they lie behind the face, and slide against it when the head turns.
     """
-    shapes = shapes - shapes[:, layout.still].mean(axis=1, keepdims=True)
+    shapes = shapes - shapes[:, layout.rows(*_EYE_CORNERS)].mean(axis=1, keepdims=True)
     still = shapes[:, layout.still]
     moves, _ = similarity_2d(still[0], still)
     if not moves.all():
-        raise MienError("in one of its frames the eyes and nose lie in one place")
+        raise MienError("in one of its frames the eyes lie in one place")
     return shapes / moves, moves[:, 0]
 
 

@@ -129,3 +129,13 @@ def test_tracking_error_is_the_mean_distance():
 def test_what_is_no_take(points, words):
     with pytest.raises(MienError, match=words):
         stats.normalise(points)
+
+
+def test_a_wrinkled_nose_moves_neither_the_ears_nor_the_chin():
+    rest = perform("smile", np.zeros(1), np.random.default_rng(0), noise=0)[0]
+    wrinkled = rest.copy()
+    wrinkled[28:36] += 0.25 * (rest[27] - rest[30])
+    moved = (wrinkled @ (1, 1j)) * 1.1 * np.exp(0.2j) + 30
+    first, last = stats.normalise([rest, np.stack([moved.real, moved.imag], axis=-1)], frames=2)
+    assert np.abs(last - first)[:17].max() < 1e-6
+    assert (last - first)[33, 1] > 4
