@@ -2,6 +2,7 @@ import base64
 import csv
 import io
 import json
+import re
 import shutil
 from html.parser import HTMLParser
 from pathlib import Path
@@ -12,9 +13,13 @@ from PIL import Image
 
 from mien.errors import MienError
 from mien.face import CHANNELS
-from mien.media.pictures import write_image
+from mien.face.mpeg4 import fap_named
+from mien.media.pictures import PictureSink, write_image
+from mien.offline.fitting import fit_picture
 from mien.sessions import load
+from mien.sessions.formats.fap import read_fap
 from mien.tracking.landmarker.landmarker import Landmarker
+from tests.app.footage import pictures
 from tests.conftest import unavailable
 from tools.synthetic.takes import perform, rise, write_study, write_take
 
@@ -163,6 +168,57 @@ def test_refusals(cli, tmp_path, monkeypatch, arguments, words):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_smaller_smile_is_shown_with_its_place_and_direction(cli, tmp_path):
+    takes, out, random = tmp_path / "takes", tmp_path / "out", np.random.default_rng(0)
+    groups = {"controls": 1, "pa/tients": 0.7}
+    people = [(f"{group[0]}{number}", group) for group in groups for number in range(30)]
+    for person, group in people:
+        write_take(takes / "smile" / person, perform("smile", rise(2) * groups[group], random))
+    (takes / "takes.csv").write_text("take,group\n" + "".join(f"{name},{group}\n" for name, group in people))
+    result = cli("stats", takes, "-o", out, "--frames", 2, "--resamples", 199)
+    assert re.search(
+        r"mouth corner moves (up|outward) \d.\d mm less in pa/tients than in controls", result.out
+    )
+
+    found = summary(out)
+    corners = [row for row in found["places"] if row["node"].startswith("mouth_corner")]
+    assert {(row["node"][13:], row["direction"], row["difference_mm"] > 0) for row in corners} == {
+        ("left", "less outward", False),
+        ("right", "less outward", True),
+        ("left", "less up", False),
+        ("right", "less up", False),
+    }
+    assert not any(row["node"].startswith(("brow", "eye", "ear")) for row in found["places"])
+    files = [about["fap"] for about in found["expressions"]["smile"]["groups"].values()]
+    assert files == ["groups/smile/controls.fap", "groups/smile/pa_tients.fap"]
+    lifts = [read_fap(out / file).values[-1, fap_named("raise_l_cornerlip_o").index] for file in files]
+    assert lifts[1] / lifts[0] == pytest.approx(0.7, abs=0.1)
+    page = Page(out / "report.html")
+    assert "Where pa/tients and controls differ: smile" in page.text
+    assert (out / "figures/difference-1.pdf").is_file()
+    if "no avatar" in result.err:
+        unavailable(result.err)
+    faces = [
+        np.array(Image.open(out / f"figures/smile/{name}.jpg"), int) for name in ("controls", "pa_tients")
+    ]
+    assert np.abs(faces[0] - faces[1]).max() > 40
+    assert "Figure\u00a09" in page.text and len(list(out.glob("figures/smile-trim-*.jpg"))) == 4
+
+
+def test_videos_and_pictures_are_turned_first(cli, tmp_path):
+    faces = [np.rot90(pictures()[name]).copy() for name in ("rest", "rest", "open", "open")]
+    with PictureSink(tmp_path / "takes/gape/video.mp4", 10) as sink:
+        for number, face in enumerate(faces):
+            sink.write(face)
+            write_image(tmp_path / f"takes/gape/stills/{number}.png", face)
+    for take in ("video", "stills"):  # true points, upright
+        write_take(tmp_path / "truth/gape" / take, fit_picture(pictures()["rest"])[None])
+    (tmp_path / "truth/gape/stills/000.pts").rename(tmp_path / "truth/gape/stills/0.pts")
+    cli("stats", tmp_path / "takes", "-o", tmp_path / "out", "--truth", tmp_path / "truth", "--rotate", 90)
+    (row,) = summary(tmp_path / "out")["tracking_error"]
+    assert row["frames"] == 2 and row["maximum_px"] < 3
+
+
 def test_candide_takes_the_wireframe_s_place(cli, shared, tmp_path, no_opengl):
     write_study(tmp_path / "takes", 3, ["smile"], frames=(3, 3))
     candide = shared / "candide/candide3.wfm"
@@ -180,7 +236,11 @@ def test_the_median_of_77_real_smiles_is_a_smile_on_the_avatar(cli, shared, tmp_
     result = cli("stats", tmp_path / "takes", "-o", tmp_path / "out", "--resamples", 0)
     assert summary(tmp_path / "out")["expressions"]["smile"]["takes"] == 77
     channels = load(tmp_path / "out/smile.fap")[-1].channels
-    assert set(sorted(channels, key=channels.get)[-2:]) == {"mouthSmileLeft", "mouthSmileRight"}
+    lips_part = {"mouthLowerDownLeft", "mouthLowerDownRight"}  # by 4 mm, as half of these smiles show teeth
+    assert set(sorted(set(channels) - lips_part, key=channels.get)[-2:]) == {
+        "mouthSmileLeft",
+        "mouthSmileRight",
+    }
     if "no avatar" in result.err:
         unavailable(result.err)
 

@@ -1,4 +1,4 @@
-"""`mien stats` and `mien fit`: python -m tools.bench.measure_stats [speed] [memory] [fits] [calibration]"""
+"""`mien stats` and `mien fit`: python -m tools.bench.measure_stats [speed] [memory] [fits] [places] ..."""
 
 import argparse
 import contextlib
@@ -6,22 +6,25 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import psutil
 
 from mien.capture import read_image
-from mien.face.layouts import layout_of, own_layout
+from mien.face.layouts import layout_of, own_layout, steadied
 from mien.offline.fitting import fit_picture, fit_points
 from mien.offline.fitting.fit import GUIDE
-from mien.offline.statistics import bootstrap, compare_groups, describe
+from mien.offline.statistics import bootstrap, compare_groups, compare_places, describe, normalise
 from mien.offline.statistics.dispersion import MEASURES
+from mien.sessions import load
 from mien.sessions.formats.landmarks import read_landmarks
-from tools.synthetic.takes import EXPRESSIONS, Floats, movement, write_study
+from tools.synthetic.takes import EXPRESSIONS, Floats, movement, perform, write_study
 
 PHOTOS = Path(__file__).resolve().parents[3] / "shared" / "data" / "photos"
+_SHARES = "some place in {:.1%}, both corners in {:.1%}"
+_SAME_TURN = 4.0  # degrees of yaw and pitch; more slides the ears against the face
 
 
 def run_stats(takes: int, expressions: list[str]) -> str:
@@ -127,8 +130,73 @@ def calibration() -> None:
         print(f"coverage, {people} people: {', '.join(shares)}")
 
 
+def smile_vectors(random: np.random.Generator, people: int, size: float) -> Floats:
+    """T x 1 x 68 x 2 millimetres: each person's smile, at this share of the usual size."""
+    takes = [normalise(perform("smile", np.array([0, size]), random), frames=2) for _ in range(people)]
+    return np.diff(takes, axis=1)
+
+
+def found_in(studies: Iterable[tuple[Floats, Floats]]) -> tuple[float, float]:
+    """How often any place is marked; and how often both mouth corners are, as moving less in the second."""
+    corners, outcomes = own_layout().rows("mouth_corner_right", "mouth_corner_left"), []
+    for seed, groups in enumerate(studies):
+        found = compare_places(*groups, resamples=199, seed=seed)
+        marked = found.p_values <= 0.05
+        less = marked & (np.abs(found.second) < np.abs(found.first))
+        outcomes.append((marked.any(), less[corners].any(axis=1).all()))
+    anywhere, at_corners = np.mean(outcomes, axis=0).tolist()
+    return anywhere, at_corners
+
+
+def places_found(trials: int, people: int, size: float) -> tuple[float, float]:
+    random = np.random.default_rng(3)
+    return found_in(
+        (smile_vectors(random, people, 1), smile_vectors(random, people, size)) for _ in range(trials)
+    )
+
+
+def places() -> None:
+    for trials, people, size in ((1000, 20, 1.0), (200, 10, 0.7), (200, 20, 0.7)):
+        print(f"made up, {people} a group, size {size}:", _SHARES.format(*places_found(trials, people, size)))
+
+
+def real_places() -> None:
+    """The photographed people are dealt into two groups, and one group's smiles are scaled."""
+    pairs = [(path, PHOTOS / "smile" / path.name) for path in sorted(PHOTOS.glob("neutral/*.jpg"))]
+    faces = [normalise([fit_picture(read_image(path)) for path in pair], frames=2) for pair in pairs]
+    vectors, random = np.diff(faces, axis=1), np.random.default_rng(4)
+    for size in (1.0, 0.7, 0.5):
+        halves = (np.array_split(random.permutation(vectors), 2) for _ in range(1000))
+        print(
+            f"real, size {size}:",
+            _SHARES.format(*found_in((first, size * second) for first, second in halves)),
+        )
+
+
+def ear_movement(video: Path) -> float:
+    """Millimetres after steadying: the median over the frames in which the head faces as in the first."""
+    session, layout = load(video), own_layout()
+    points, turns = session.landmarks[session.found], session.poses[session.found, :2]
+    facing = np.linalg.norm(turns - turns[0], axis=1) < _SAME_TURN
+    shapes, _ = steadied(points[facing] @ (1, -1j), layout)
+    ears = [row for name, row in layout.nodes.items() if name.startswith("ear_")]
+    eyes = abs(np.subtract(*shapes[0, layout.rows("eye_outer_right", "eye_outer_left")]))
+    moves = np.abs(shapes[1:, ears] - shapes[0, ears]).mean(axis=1) * 90 / eyes
+    return float(np.median(moves)) if len(moves) else np.nan
+
+
+def steadying() -> None:
+    moves = np.array(
+        [ear_movement(video) for video in sorted(PHOTOS.parent.glob("emotions/*/disgust-*.mp4"))]
+    )
+    print(f"ears in disgust: median {np.nanmedian(moves):.2f} mm over {np.isfinite(moves).sum()} clips")
+
+
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (speed, memory, fits, calibration)}
+    measures = {
+        measure.__name__: measure
+        for measure in (speed, memory, fits, calibration, places, real_places, steadying)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"any of {', '.join(measures)}; the default is all")
     for name in parser.parse_args().measures or measures:

@@ -9,11 +9,14 @@ import typer
 
 from mien.cli.fit import WireframeOption
 from mien.cli.options import SeedOption
+from mien.cli.take_options import RotateOption
 from mien.errors import file_error
 from mien.files import list_folder
 
 if TYPE_CHECKING:
     from mien.offline.statistics import Study
+
+_FINDINGS_SHOWN = 4
 
 
 class Trim(StrEnum):
@@ -77,11 +80,12 @@ def command(
         int, typer.Option("--resamples", metavar="N", help="For intervals and tests; 0 leaves them out.")
     ] = 1000,
     seed: SeedOption = 0,
+    rotate: RotateOption = 0,
 ) -> None:
     """Find each expression's median and dispersion, and write a report.
 
     A take is a session, a video, a folder of pictures or a folder of landmark files, and starts at rest.
-    OUT gets report.html, summary.json, EXPRESSION.fap, tables/ and figures/.
+    OUT gets report.html, summary.json, EXPRESSION.fap, groups/, tables/ and figures/.
     """
     from mien.offline.fitting import read_wfm
     from mien.offline.statistics import Settings, analyse_folder, write_report
@@ -105,7 +109,13 @@ def command(
     if table and table.resolve().parent == (output / "tables").resolve():
         raise file_error(table, "the new report would replace it; move it out of the report's folder")
     study = analyse_folder(
-        folder, settings, table=table, truth=truth, person_pattern=person_pattern, ignore=[output]
+        folder,
+        settings,
+        table=table,
+        truth=truth,
+        person_pattern=person_pattern,
+        ignore=[output],
+        rotate=rotate,
     )
     report = write_report(study, output)
     _print_summary(study)
@@ -113,7 +123,7 @@ def command(
 
 
 def _holds_more_than_a_report(output: Path) -> bool:
-    own = ("report.html", "summary.json", "tables", "figures")
+    own = ("report.html", "summary.json", "tables", "figures", "groups")
     entries = list_folder(output) if output.is_dir() else []
     return not all((output / name).exists() for name in own[:2]) and any(
         entry.name not in own and entry.suffix != ".fap" for entry in entries
@@ -121,6 +131,8 @@ def _holds_more_than_a_report(output: Path) -> bool:
 
 
 def _print_summary(study: "Study") -> None:
+    from mien.offline.statistics.findings import findings
+
     width = max(len("expression"), *map(len, study.expressions))
     print(f"{'expression':{width}}  takes  variance (mm^2)  median distance (mm)  MAD (mm)")
     for name, expression in study.expressions.items():
@@ -133,3 +145,5 @@ def _print_summary(study: "Study") -> None:
     for test in study.comparisons:
         subject = f"{test.expression}: " * bool(test.expression) + " and ".join(test.groups)
         print(f"{subject} are {test.result.distance:.3f} mm apart, p = {test.result.p_value:.4f}")
+        for finding in findings(study, test)[:_FINDINGS_SHOWN]:
+            print(f"  {finding}")

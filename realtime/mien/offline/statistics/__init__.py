@@ -10,6 +10,7 @@ from mien.offline.statistics.distances import (
 )
 from mien.offline.statistics.medians import generalized_median, set_median
 from mien.offline.statistics.normalisation import normalise
+from mien.offline.statistics.places import Places, compare_places
 from mien.offline.statistics.report import write_report
 from mien.offline.statistics.resampling import Comparison, Intervals, bootstrap, compare_groups
 from mien.offline.statistics.span import find_span
@@ -22,6 +23,7 @@ __all__ = [
     "Description",
     "Ellipses",
     "Intervals",
+    "Places",
     "Settings",
     "Study",
     "Take",
@@ -29,6 +31,7 @@ __all__ = [
     "analyse_folder",
     "bootstrap",
     "compare_groups",
+    "compare_places",
     "describe",
     "dispersion_ellipses",
     "displacement_vectors",

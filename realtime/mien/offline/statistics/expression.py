@@ -17,23 +17,20 @@ from mien.offline.statistics.takes import Notes, Settings, counted
 from mien.offline.statistics.trimming import TRIMS, Trim, trimmed_count
 
 FAP_RATE = 25
+MOST_GROUPS = 24
 _USUAL_SECONDS = 1.0  # from onset to apex, where no take has times
 _SECONDS_RANGE = (0.3, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Expression:
-    """Lengths are millimetres on the reference face."""
+class Median:
+    """Of some takes, at one level of trimming. Lengths are millimetres on the reference face."""
 
     name: str
     takes: Sequence[NormalTake]
     vectors: Floats
     """T x S x N x 2."""
-    by_trim: Mapping[Trim, Description]
     description: Description
-    """At the chosen level of trimming, as is all that follows."""
-    ellipses: Ellipses
-    intervals: Intervals | None
 
     @property
     def layout(self) -> Layout:
@@ -61,13 +58,6 @@ class Expression:
         """... x N x 2 displacements from the neutral face to ... x 68 FAP values."""
         return self.meter.values(with_lids(displacements, self.layout)[0])
 
-    @cached_property
-    def fap_intervals(self) -> Floats | None:
-        """2 x 68: low and high, for the median's FAPs at the apex."""
-        if self.intervals is None:
-            return None
-        return percentile_interval(self.fap_values(self.intervals.medians.sum(axis=1)))
-
     def faps(self) -> FapSequence:
         """The median from neutral to apex, lasting about as long as the middle take does."""
         known = [take.seconds for take in self.takes if take.seconds]
@@ -77,6 +67,26 @@ class Expression:
         times = np.linspace(0, steps, steps * max(1, round(seconds * FAP_RATE / steps)) + 1)
         values = interpolate(keys[:, None], np.arange(steps + 1.0), times)[:, 0]
         return FapSequence(values, FAP_RATE, mask=self.meter.mask, name=self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Expression(Median):
+    """All but `by_trim` is at the chosen level of trimming."""
+
+    by_trim: Mapping[Trim, Description]
+    ellipses: Ellipses
+    intervals: Intervals | None
+    groups: Mapping[str, Median]
+
+    @cached_property
+    def fap_intervals(self) -> Floats | None:
+        """2 x 68: low and high, for the median's FAPs at the apex."""
+        if self.intervals is None:
+            return None
+        return percentile_interval(self.fap_values(self.intervals.medians.sum(axis=1)))
+
+    def trimmed_at(self, trim: Trim) -> Median:
+        return Median(self.name, self.takes, self.vectors, self.by_trim[trim])
 
 
 def people_of(takes: Sequence[NormalTake]) -> list[str | None]:
@@ -107,7 +117,28 @@ def analyse_expression(
         notes.add(name, f"nothing is trimmed: {settings.alpha:g} % of {len(takes)} takes is less than one")
     ellipses = dispersion_ellipses(vectors, kept=chosen.kept)
     intervals = _intervals(name, takes, vectors, settings, notes) if len(takes) > 1 else None
-    return Expression(name, takes, vectors, by_trim, chosen, ellipses, intervals)
+    groups = _group_medians(name, takes, settings, notes)
+    return Expression(name, takes, vectors, chosen, by_trim, ellipses, intervals, groups)
+
+
+def _group_medians(
+    name: str, takes: Sequence[NormalTake], settings: Settings, notes: Notes
+) -> dict[str, Median]:
+    members: dict[str, list[NormalTake]] = {}
+    for take in sorted((take for take in takes if take.group), key=lambda take: take.group.casefold()):
+        members.setdefault(take.group, []).append(take)
+    if len(members) > MOST_GROUPS:
+        notes.add(
+            name, f"it has {len(members)} groups; medians are given for {MOST_GROUPS} at most, if compared"
+        )
+        compared = {group.casefold() for group in settings.compare or ()}
+        members = {group: own for group, own in members.items() if group.casefold() in compared}
+    medians = {}
+    for group, own in members.items():
+        vectors = vectors_of(own)
+        found = describe(vectors, trim=settings.trim, alpha=settings.alpha, metric=settings.metric)
+        medians[group] = Median(f"{name} {group}", own, vectors, found)
+    return medians
 
 
 def _intervals(

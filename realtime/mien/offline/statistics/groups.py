@@ -1,10 +1,12 @@
 """Which takes are compared with which."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from mien.errors import MienError, did_you_mean
 from mien.offline.statistics.expression import count_people, people_of, vectors_of
+from mien.offline.statistics.places import Places, compare_places
 from mien.offline.statistics.preparation import NormalTake
 from mien.offline.statistics.resampling import Comparison, compare_groups, holm_adjusted
 from mien.offline.statistics.takes import Notes, Settings, listed
@@ -22,29 +24,29 @@ class GroupTest:
     takes: tuple[int, int]
     result: Comparison
     p_holm: float
+    places: Places
+    """Their p values are corrected for the places, and for the tests of the study."""
 
 
 def run_comparisons(classes: Classes, settings: Settings, notes: Notes) -> list[GroupTest]:
     if not settings.resamples:
         return []
     pairs = [pair for pair in _pairs(classes, settings.compare, notes) if _is_testable(pair, notes)]
-    results = []
+    results, places = [], []
     for _, _, (first, second) in progress(pairs, "Comparing groups"):
         alone = count_people(first + second) == 1  # then takes are all that can be permuted
-        results.append(
-            compare_groups(
-                vectors_of(first),
-                vectors_of(second),
-                people=None if alone else (people_of(first), people_of(second)),
-                metric=settings.metric,
-                resamples=settings.resamples,
-                seed=settings.seed,
-            )
-        )
+        vectors = vectors_of(first), vectors_of(second)
+        dealing: dict[str, Any] = {"resamples": settings.resamples, "seed": settings.seed}
+        dealing["people"] = None if alone else (people_of(first), people_of(second))
+        results.append(compare_groups(*vectors, metric=settings.metric, **dealing))
+        found = compare_places(*vectors, **dealing)
+        places.append(replace(found, p_values=(found.p_values * len(pairs)).clip(max=1)))
     adjusted = holm_adjusted([result.p_value for result in results])
     return [
-        GroupTest(expression, (names[0], names[1]), (len(first), len(second)), result, p_holm)
-        for (expression, names, (first, second)), result, p_holm in zip(pairs, results, adjusted, strict=True)
+        GroupTest(expression, (names[0], names[1]), (len(first), len(second)), result, p_holm, where)
+        for (expression, names, (first, second)), result, p_holm, where in zip(
+            pairs, results, adjusted, places, strict=True
+        )
     ]
 
 

@@ -10,7 +10,7 @@ from mien.offline.fitting.fit import carry, mesh_layout
 from mien.offline.statistics.accuracy import interpolation_error, tracking_error
 from mien.offline.statistics.distances import Floats
 from mien.offline.statistics.normalisation import checked_points, checked_times, resample, to_reference
-from mien.offline.statistics.span import span_in
+from mien.offline.statistics.span import span_in, unrest
 from mien.offline.statistics.takes import Notes, Settings, Take, counted
 
 _LARGEST_TURN = 15.0  # degrees between onset and apex; the method is for frontal views
@@ -81,6 +81,10 @@ def _prepare(take: Take, title: str, settings: Settings, notes: Notes) -> Normal
 
     first, last = span_in(points, layout, *_given_rows(take, numbers, len(every)))
     onset, apex = int(numbers[first]), int(numbers[last])
+    if fault := unrest(points[first], layout):
+        notes.add(
+            title, f"it does not start at rest: in frame {onset}, {fault}. Give an onset at rest in takes.csv"
+        )
     points, times = (
         to_reference(points[first : last + 1], layout, steady=settings.steady),
         times[first : last + 1],

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mien.capture.frame import rotated
 from mien.capture.images import IMAGE_SUFFIXES, read_image
 from mien.errors import MienError
 from mien.files import list_folder
@@ -17,12 +18,16 @@ from mien.offline.statistics.sources import Source, frame_files
 from mien.offline.statistics.takes import Notes, Take, counted, listed
 from mien.sessions import Session, load
 from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES, read_landmarks
+from mien.sessions.inputs import TAKE_SUFFIXES
 
 
-def read_takes(source: Source, notes: Notes, truth: Path | None = None) -> Iterator[Take]:
-    """What cannot be read gets a note. `truth` is a folder of EXPRESSION/TAKE/ true landmark files."""
+def read_takes(source: Source, notes: Notes, truth: Path | None = None, rotate: int = 0) -> Iterator[Take]:
+    """What cannot be read gets a note. `truth` is a folder of EXPRESSION/TAKE/ true landmark files.
+
+    `rotate` turns videos and pictures, by degrees clockwise. Takes that are points already stay as they are.
+    """
     try:
-        takes = [_from_frames(source, notes)] if source.frames else _from_recording(source)
+        takes = [_from_frames(source, notes, rotate)] if source.frames else _from_recording(source, rotate)
     except (MienError, OSError) as error:
         notes.skip(source.title, _cause(error, source.path))
         return
@@ -39,7 +44,7 @@ def _cause(error: Exception, path: Path) -> str:
     return path.name + text.removeprefix(str(path)) if text.startswith(str(path)) else text
 
 
-def _from_frames(source: Source, notes: Notes) -> Take:
+def _from_frames(source: Source, notes: Notes, rotate: int) -> Take:
     if len(source.frames) < 2:
         raise MienError(f"it has one frame, {source.frames[0].name}; a take needs two or more")
     faces: dict[int, Floats] = {}
@@ -47,7 +52,9 @@ def _from_frames(source: Source, notes: Notes) -> Take:
     for number, path in enumerate(source.frames):
         try:
             is_picture = path.suffix.lower() in IMAGE_SUFFIXES
-            faces[number] = fit_picture(read_image(path)) if is_picture else read_landmarks(path)
+            faces[number] = (
+                fit_picture(rotated(read_image(path), rotate)) if is_picture else read_landmarks(path)
+            )
         except (MienError, OSError) as error:
             cause = _cause(error, path)
             faults.append(cause if cause.startswith(path.name) else f"{path.name}: {cause}")
@@ -69,8 +76,8 @@ def _from_frames(source: Source, notes: Notes) -> Take:
     return Take(source.expression, source.name, points, person=source.person)
 
 
-def _from_recording(source: Source) -> list[Take]:
-    session = load(source.path)
+def _from_recording(source: Source, rotate: int) -> list[Take]:
+    session = load(source.path, rotate=0 if source.path.suffix.lower() in TAKE_SUFFIXES else rotate)
     if session.found.any() and not session.landmarks.shape[1]:
         raise MienError("it holds no landmarks; track the video with --landmarks, or into a session")
 

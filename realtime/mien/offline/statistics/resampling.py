@@ -1,6 +1,6 @@
 """Bootstrap intervals and a permutation test. People are resampled, as their takes are not independent."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,55 @@ class Comparison:
     people: tuple[int, int]
     paired: int
     """The people who are in both groups."""
+
+
+@dataclass(frozen=True, eq=False)
+class Splits:
+    """Two groups' takes, and the ways to deal them anew that a permutation test tries."""
+
+    vectors: Floats
+    persons: NDArray[np.intp]
+    in_second: NDArray[np.bool_]
+    moves: NDArray[np.bool_]
+    """(B + 1) x people: whose takes change groups. The first row is the groups as they are."""
+    people: tuple[int, int]
+    paired: int
+
+    @classmethod
+    def of(
+        cls,
+        first: ArrayLike,
+        second: ArrayLike,
+        people: tuple[People, People] | None,
+        resamples: int,
+        seed: int,
+    ) -> "Splits":
+        groups = checked_vectors(first), checked_vectors(second)
+        check_resamples(resamples)
+        if groups[0].shape[1:] != groups[1].shape[1:]:
+            raise MienError(f"the groups differ in steps or nodes: {groups[0].shape} and {groups[1].shape}")
+        vectors = np.vstack(groups)
+        if people is not None and len(people[0]) != len(groups[0]):
+            raise MienError(
+                f"the first group has {len(groups[0])} takes, but {len(people[0])} people are named"
+            )
+        persons = person_numbers(None if people is None else [*people[0], *people[1]], len(vectors))
+        in_second = np.arange(len(vectors)) >= len(groups[0])
+        members = [np.isin(np.arange(persons.max() + 1), persons[side]) for side in (~in_second, in_second)]
+        paired = members[0] & members[1]
+
+        random = np.random.default_rng(seed)
+        moves = np.zeros((resamples + 1, len(paired)), np.bool_)
+        moves[1:, paired] = random.random((resamples, paired.sum())) < 0.5
+        sides = members[1][~paired]
+        moves[1:, ~paired] = random.permuted(np.tile(sides, (resamples, 1)), axis=1) != sides
+        counts = int(members[0].sum()), int(members[1].sum())
+        return cls(vectors, persons, in_second, moves, counts, int(paired.sum()))
+
+    def batches(self) -> Iterator[NDArray[np.bool_]]:
+        """Some splits x T at a time: the takes that fall in the second group."""
+        for batch in np.array_split(self.moves, len(self.moves) * len(self.vectors) // _MOST_COUNTS + 1):
+            yield self.in_second ^ batch[:, self.persons]
 
 
 def bootstrap(
@@ -101,28 +150,13 @@ def compare_groups(
 
     People in one group change groups with all their takes. For people in both, the two sets of takes swap.
     """
-    groups = checked_vectors(first), checked_vectors(second)
-    check_resamples(resamples)
-    if groups[0].shape[1:] != groups[1].shape[1:]:
-        raise MienError(f"the groups differ in steps or nodes: {groups[0].shape} and {groups[1].shape}")
-    vectors = np.vstack(groups)
-    if people is not None and len(people[0]) != len(groups[0]):
-        raise MienError(f"the first group has {len(groups[0])} takes, but {len(people[0])} people are named")
-    persons = person_numbers(None if people is None else [*people[0], *people[1]], len(vectors))
-    in_second = np.arange(len(vectors)) >= len(groups[0])
-    members = [np.isin(np.arange(persons.max() + 1), persons[side]) for side in (~in_second, in_second)]
-    paired = members[0] & members[1]
-
-    random = np.random.default_rng(seed)
+    splits = Splits.of(first, second, people, resamples, seed)
+    vectors = splits.vectors
     near = generalized_median(vectors, metric=metric).reshape(-1, 2)
-    moves = np.zeros((resamples + 1, len(paired)), np.bool_)  # the first row is the groups as they are
-    moves[1:, paired] = random.random((resamples, paired.sum())) < 0.5
-    sides = members[1][~paired]
-    moves[1:, ~paired] = random.permuted(np.tile(sides, (resamples, 1)), axis=1) != sides
-    batches = np.array_split(moves, len(moves) * len(vectors) // _MOST_COUNTS + 1)
     observed, *permuted = np.concatenate(
-        [_median_distances(vectors, in_second ^ batch[:, persons], metric, near) for batch in batches]
+        [_median_distances(vectors, batch, metric, near) for batch in splits.batches()]
     )
+    groups = vectors[~splits.in_second], vectors[splits.in_second]
     tie = 1e-5 * observed + 1e-12 * np.abs(vectors).max()
     return Comparison(
         float(
@@ -130,8 +164,8 @@ def compare_groups(
         ),
         (1 + int((np.array(permuted) >= observed - tie).sum())) / (1 + resamples),
         float(np.quantile(permuted, CONFIDENCE)),
-        (int(members[0].sum()), int(members[1].sum())),
-        int(paired.sum()),
+        splits.people,
+        splits.paired,
     )
 
 

@@ -1,4 +1,4 @@
-"""The onset and the apex of the expression in a take."""
+"""The onset and the apex of the expression in a take, and whether the onset is at rest."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ _MOVING_SHARE = 0.15  # of the nodes: an expression may move no more than these
 _LIDS_ALONE = 5.0  # lids count only where they move this many times more than the rest
 _ONSET_SHARE, _APEX_SHARE = 0.15, 0.9  # of the way from rest to the peak
 _GLITCH_FRAMES = 8  # a take this long is not led astray by one wild frame
+# Millimetres, where the outer eye corners are 90 apart. Relaxed lips may part by 6; the widest of 77 is 61.
+_RESTING_LIP_GAP, _RESTING_MOUTH_WIDTH = 8.0, 63.0
 
 
 def find_span(points: ArrayLike) -> tuple[int, int]:
@@ -45,6 +47,21 @@ def span_in(
     while bottom > 0 and curve[bottom - 1] < curve[bottom] - still:
         bottom -= 1
     return bottom, top
+
+
+def unrest(face: Floats, layout: Layout) -> str:
+    """What shows that N x 2 points are not a face at rest; empty if nothing does."""
+
+    def apart(*names: str) -> float:
+        known = all(name in layout.nodes for name in names)
+        return float(np.linalg.norm(np.subtract(*face[layout.rows(*names)]))) if known else 0.0
+
+    millimetre = apart("eye_outer_right", "eye_outer_left") / 90
+    if 0 < _RESTING_MOUTH_WIDTH * millimetre < apart("mouth_corner_right", "mouth_corner_left"):
+        return "the mouth is as wide as in a smile"
+    if 0 < _RESTING_LIP_GAP * millimetre < apart("inner_lip_upper", "inner_lip_lower"):
+        return "the mouth is open"
+    return ""
 
 
 def _movement(points: Floats, layout: Layout) -> Floats:

@@ -9,8 +9,9 @@ from pathlib import Path
 from mien.errors import MienError, file_error
 from mien.face.layouts import Layout
 from mien.files import PathLike, list_folder
-from mien.offline.statistics.expression import Expression, analyse_expression
+from mien.offline.statistics.expression import Expression, Median, analyse_expression
 from mien.offline.statistics.groups import Classes, GroupTest, run_comparisons
+from mien.offline.statistics.plausibility import note_backward_takes, note_people_as_classes
 from mien.offline.statistics.preparation import NormalTake, prepare
 from mien.offline.statistics.reading import read_takes
 from mien.offline.statistics.roster import Roster
@@ -33,6 +34,11 @@ class Study:
     comparisons: Sequence[GroupTest]
     notes: Sequence[Note]
 
+    def compared(self, test: GroupTest) -> tuple[Median, Median]:
+        """The medians of a test's two groups."""
+        among = self.expressions[test.expression].groups if test.expression else self.expressions
+        return among[test.groups[0]], among[test.groups[1]]
+
 
 def analyse(takes: Iterable[Take], settings: Settings | None = None, *, name: str = "") -> Study:
     """Takes that cannot be used are left out, with a warning and a note in the study."""
@@ -47,6 +53,7 @@ def analyse_folder(
     truth: PathLike | None = None,
     person_pattern: str | None = None,
     ignore: Iterable[PathLike] = (),
+    rotate: int = 0,
 ) -> Study:
     """Analyse a folder of EXPRESSION/TAKE, or one session. The keywords are those of `mien stats`."""
     folder, notes = Path(folder), Notes()
@@ -66,7 +73,7 @@ def analyse_folder(
 
     def takes() -> Iterator[Take]:
         for source in progress(sources, "Reading takes"):
-            for take in read_takes(source, notes, Path(truth) if truth else None):
+            for take in read_takes(source, notes, Path(truth) if truth else None, rotate):
                 if found := pattern.search(take.name):
                     take = replace(take, person=found[min(1, pattern.groups)] or take.person)
                 yield roster.apply(take) if roster else take
@@ -85,15 +92,19 @@ def analyse_folder(
 def _analyse(takes: Iterable[Take], settings: Settings, name: str, notes: Notes) -> Study:
     classes: Classes = {}
     spellings: dict[str, str] = {}
+    groups: dict[str, str] = {}
     for take in takes:
         label = take.expression.strip() or "unlabelled"
         label = spellings.setdefault(label.casefold(), label)
-        if prepared := prepare(replace(take, expression=label), settings, notes):
+        group = groups.setdefault(take.group.casefold(), take.group)
+        if prepared := prepare(replace(take, expression=label, group=group), settings, notes):
             classes.setdefault(label, []).append(prepared)
     if not classes:
         raise MienError(f"{name + ': ' if name else ''}no take could be analysed")
     _check_sizes({label: len(members) for label, members in classes.items()})
     classes = _in_shared_layouts(classes, notes)
+    if not note_people_as_classes(classes, name, notes):
+        note_backward_takes(classes, notes)
     comparisons = run_comparisons(classes, settings, notes)
     # A lone class shows the progress of its own steps.
     labels = progress(classes, "Analysing expressions") if len(classes) > 1 else classes

@@ -1,7 +1,5 @@
 """Everything that `mien stats` writes."""
 
-import re
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -9,26 +7,25 @@ from mien.errors import file_error
 from mien.files import PathLike, check_writable
 from mien.offline.statistics.study import Study
 
-_RESERVED = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)  # on Windows
-_LONGEST_STEM = 60
-
 
 def write_report(study: Study, folder: PathLike, *, avatar: bool = True) -> Path:
-    """Write summary.json, EXPRESSION.fap, tables/, figures/ and report.html, whose path is returned."""
+    """Write summary.json, the FAP files, tables/, figures/ and report.html, whose path is returned."""
     from mien.offline.statistics.report import figures, films, page, summary, tables
+    from mien.offline.statistics.report.names import FileNames
     from mien.sessions.formats.fap import write_fap
 
     folder = check_output(folder)
-    stems = _file_stems(study.expressions)
+    names = FileNames(study)
     for name, expression in study.expressions.items():
-        write_fap(folder / f"{stems[name]}.fap", expression.faps())
-    summary.write_summary(folder / "summary.json", study, stems)
+        for group, median in (("", expression), *expression.groups.items()):
+            write_fap(folder / names.fap(name, group), median.faps())
+    summary.write_summary(folder / "summary.json", study, names)
     written = tables.write_tables(folder / "tables", study)
     with ThreadPoolExecutor(1) as worker:  # OpenGL draws while Matplotlib does
-        filming = worker.submit(films.write_films, folder / "figures", study, stems) if avatar else None
-        drawn = figures.write_figures(folder / "figures", study, stems)
+        filming = worker.submit(films.write_films, folder / "figures", study, names) if avatar else None
+        drawn = figures.write_figures(folder / "figures", study, names.stems)
         filmed, fault = filming.result() if filming else ({}, "it was not asked for")
-    page.write_page(folder / "report.html", study, stems, drawn | filmed, written, fault)
+    page.write_page(folder / "report.html", study, names, drawn | filmed, written, fault)
     return folder / "report.html"
 
 
@@ -38,17 +35,3 @@ def check_output(folder: PathLike) -> Path:
         raise file_error(blocking[0], "is a file; the report needs a folder")
     check_writable(folder / "report.html")
     return folder
-
-
-def _file_stems(names: Iterable[str]) -> dict[str, str]:
-    """A safe and distinct file name for each expression."""
-    stems: dict[str, str] = {}
-    for name in names:
-        safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name)[:_LONGEST_STEM].strip(". ") or "expression"
-        stem = safe = f"_{safe}" if _RESERVED.fullmatch(safe) else safe
-        number = 1
-        while stem.casefold() in map(str.casefold, stems.values()):
-            number += 1
-            stem = f"{safe}-{number}"
-        stems[name] = stem
-    return stems

@@ -7,18 +7,23 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from mien.face.layouts import REGIONS
+from mien.face.layouts import REGIONS, Layout
 from mien.files import replacing
 from mien.offline.statistics.distances import Floats
-from mien.offline.statistics.expression import Expression
+from mien.offline.statistics.expression import Expression, Median
+from mien.offline.statistics.findings import LEVEL
+from mien.offline.statistics.groups import GroupTest
 from mien.offline.statistics.study import Study
 
 _INK, _GREY, _PALE, _BLUE, _ORANGE = "#1c2430", "#a9b1bc", "#f6f1ec", "#1769aa", "#d55e00"
+_SLATE = "#7c8796"
 _STYLE: Any = {
     "font.size": 9,
     "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
@@ -38,11 +43,14 @@ _UNDATED = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": No
 _LONGEST_LABEL = 18
 _SHORTEST_ARROW = 1.0  # millimetres
 _SCALE_BAR = 10
+_LONGEST_ARROW = 16.0  # millimetres on the page's face
+_GAINS = (5, 4, 2)  # by which a difference is drawn longer; more would make noise look like a finding
+_UNDER_LEGEND = 0.92  # of a figure's height
 _MARGINS = np.array([8, 12])
 
 
 def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[str, Path]:
-    """The SVG files, by the names `distances`, `tracking` and `STEM-ellipses`."""
+    """The SVG files, by the names `distances`, `tracking`, `STEM-ellipses` and `difference-N`."""
     expressions = list(study.expressions.values())
     reach = np.vstack([_drawn_points(one) for one in expressions])
     bounds = np.array([reach.min(axis=0) - _MARGINS, reach.max(axis=0) + _MARGINS])
@@ -54,6 +62,8 @@ def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[
             figures["distances"] = _distances(classes)
         if any(take.tracking_errors for one in expressions for take in one.takes):
             figures["tracking"] = _tracking(expressions)
+        for number, test in enumerate(study.comparisons, 1):
+            figures[f"difference-{number}"] = _difference(test, *study.compared(test), bounds)
         for name, figure in figures.items():
             for suffix, metadata in _UNDATED.items():
                 with replacing(folder / f"{name}{suffix}") as scratch:
@@ -74,18 +84,11 @@ def _face(expression: Expression, bounds: Floats) -> Figure:
     """The neutral face in grey, the median's apex in black, and each node's ellipse."""
     width, height = bounds[1] - bounds[0]
     figure = Figure((3.6, 3.6 * height / width))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=bounds[:, 0], ylim=bounds[:, 1], xticks=[], yticks=[])
-    axes.set_axis_off()
     layout, neutral, moves = expression.layout, expression.neutral, expression.median_frames[-1]
-    curves = [list(curve) for lines in layout.curves.values() for curve in lines if len(curve) > 1]
-    jaw = max(layout.curves["outline"], key=len, default=None)
-    if jaw:
-        brows = (neutral + moves)[layout.region("brows"), 1].max()
-        axes.add_patch(Polygon(_with_forehead((neutral + moves)[list(jaw)], brows + 10), color=_PALE, lw=0))
-    for points, colour, weight in ((neutral, _GREY, 0.7), (neutral + moves, _INK, 1.0)):
-        axes.add_collection(LineCollection([points[curve] for curve in curves], colors=colour, lw=weight))
-    shown = np.array(sorted({*layout.region(*REGIONS), *layout.nodes.values()}))
-    shown = shown[((neutral[shown] > bounds[0] + 4) & (neutral[shown] < bounds[1] - 4)).all(axis=1)]
+    axes = _face_axes(figure, (0, 0, 1, 1), bounds, layout, neutral + moves)
+    _draw_lines(axes, layout, neutral, _GREY, 0.7)
+    _draw_lines(axes, layout, neutral + moves, _INK, 1.0)
+    shown = _shown_nodes(layout, neutral, bounds)
     found = expression.ellipses
     spread = shown[found.counts[shown] > 1]
     axes.add_collection(
@@ -103,13 +106,74 @@ def _face(expression: Expression, bounds: Floats) -> Figure:
         )
     )
     moved = shown[np.linalg.norm(moves[shown], axis=1) > _SHORTEST_ARROW]
-    if len(moved):
-        arrows: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.003, "headwidth": 4}
-        axes.quiver(*neutral[moved].T, *moves[moved].T, color=_ORANGE, zorder=4, **arrows)
-    x, y = bounds[0] + (6, 6)
-    axes.plot([x, x + _SCALE_BAR], [y, y], color=_INK, lw=1.5, solid_capstyle="butt")
-    axes.text(x, y + 2, f"{_SCALE_BAR} mm", color=_INK, size=8)
+    _draw_arrows(axes, neutral[moved], moves[moved], _ORANGE)
+    _draw_scale(axes, bounds, _SCALE_BAR, f"{_SCALE_BAR} mm")
     return figure
+
+
+def _difference(test: GroupTest, first: Median, second: Median, bounds: Floats) -> Figure:
+    """The two medians' apexes on one neutral face; and the second group's movement less the first's."""
+    width, height = bounds[1] - bounds[0]
+    figure = Figure((7.2, 3.6 * height / width / _UNDER_LEGEND))
+    layout, neutral = first.layout, (first.neutral + second.neutral) / 2
+    apexes = [neutral + median.median_frames[-1] for median in (first, second)]
+    axes = _face_axes(figure, (0, 0, 0.5, _UNDER_LEGEND), bounds, layout, apexes[0])
+    lines = [
+        _draw_lines(axes, layout, apex, colour, 1.0, dashes)
+        for apex, colour, dashes in zip(apexes, (_INK, _BLUE), ("solid", (0, (3, 1))), strict=True)
+    ]
+    legend: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.98), "ncols": 2, "frameon": False}
+    axes.legend(lines, [f" {_label(name)}" for name in test.groups], **legend)  # a leading _ would hide one
+    _draw_scale(axes, bounds, _SCALE_BAR, f"{_SCALE_BAR} mm")
+
+    axes = _face_axes(figure, (0.5, 0, 0.5, _UNDER_LEGEND), bounds, layout, neutral)
+    _draw_lines(axes, layout, neutral, _GREY, 0.7)
+    shown, gaps = _shown_nodes(layout, neutral, bounds), test.places.second - test.places.first
+    longest = np.linalg.norm(gaps[shown], axis=1).max()
+    gain = next((gain for gain in _GAINS if gain * longest <= _LONGEST_ARROW), 1)
+    sure = (test.places.p_values[shown] <= LEVEL).any(axis=1)
+    for nodes, colour, label in ((shown[~sure], _SLATE, "May be chance"), (shown[sure], _ORANGE, "Differs")):
+        axes.plot(
+            *neutral[nodes].T, "o", color=colour, ms=3.2 if colour == _ORANGE else 1.6, mew=0, label=label
+        )
+        _draw_arrows(axes, neutral[nodes], gain * gaps[nodes], colour)
+    axes.legend(**legend, handletextpad=0)
+    _draw_scale(axes, bounds, _SCALE_BAR, f"{_SCALE_BAR / gain:g} mm of difference")
+    return figure
+
+
+def _face_axes(figure: Figure, box: Any, bounds: Floats, layout: Layout, points: Floats) -> Axes:
+    """In millimetres, with the skin of the face that these points make."""
+    axes = figure.add_axes(box, xlim=bounds[:, 0], ylim=bounds[:, 1], xticks=[], yticks=[])
+    axes.set_axis_off()
+    if jaw := max(layout.curves["outline"], key=len, default=None):
+        brows = points[layout.region("brows"), 1].max()
+        axes.add_patch(Polygon(_with_forehead(points[list(jaw)], brows + 10), color=_PALE, lw=0))
+    return axes
+
+
+def _draw_lines(
+    axes: Axes, layout: Layout, points: Floats, colour: str, weight: float, style: Any = "solid"
+) -> Any:
+    curves = [points[list(curve)] for lines in layout.curves.values() for curve in lines if len(curve) > 1]
+    return axes.add_collection(LineCollection(curves, colors=colour, lw=weight, linestyles=[style]))
+
+
+def _shown_nodes(layout: Layout, neutral: Floats, bounds: Floats) -> NDArray[np.intp]:
+    shown = np.array(sorted({*layout.region(*REGIONS), *layout.nodes.values()}))
+    return shown[((neutral[shown] > bounds[0] + 4) & (neutral[shown] < bounds[1] - 4)).all(axis=1)]
+
+
+def _draw_arrows(axes: Axes, starts: Floats, moves: Floats, colour: str) -> None:
+    if len(starts):
+        arrows: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.0035, "headwidth": 4}
+        axes.quiver(*starts.T, *moves.T, color=colour, zorder=4, **arrows)
+
+
+def _draw_scale(axes: Axes, bounds: Floats, length: float, label: str) -> None:
+    x, y = bounds[0] + (6, 3)
+    axes.plot([x, x + length], [y, y], color=_INK, lw=1.5, solid_capstyle="butt")
+    axes.text(x, y + 2, label, color=_INK, size=8)
 
 
 def _with_forehead(jaw: Floats, top: float) -> Floats:

@@ -1,7 +1,8 @@
 """Each median on the avatar: an animation, and a strip of its frames."""
 
+import itertools
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,9 +14,11 @@ from mien.capture.frame import Image
 from mien.errors import MienError
 from mien.face.mpeg4 import FapSequence
 from mien.files import replacing
-from mien.offline.statistics.expression import Expression
+from mien.offline.statistics.expression import Median
 from mien.offline.statistics.normalisation import interpolate
+from mien.offline.statistics.report.names import FileNames
 from mien.offline.statistics.study import Study
+from mien.offline.statistics.trimming import TRIMS
 from mien.physics.fap import fap_states
 
 if TYPE_CHECKING:
@@ -31,8 +34,8 @@ _STRIP_STEP = 2
 _REST_MS, _STEP_MS, _HOLD_MS = 500, 70, 1100
 
 
-def write_films(folder: Path, study: Study, stems: Mapping[str, str]) -> tuple[dict[str, Path], str]:
-    """The pictures by the names `STEM-median` and `STEM-frames`; or none, and why."""
+def write_films(folder: Path, study: Study, names: FileNames) -> tuple[dict[str, Path], str]:
+    """The pictures, as `STEM-median`, `STEM-frames`, `STEM-trim-LEVEL` and `STEM/GROUP`; or why not."""
     try:
         from mien.render import OffscreenRenderer
 
@@ -41,10 +44,11 @@ def write_films(folder: Path, study: Study, stems: Mapping[str, str]) -> tuple[d
         log.warning("the report has no avatar: %s", error)
         return {}, "it needs OpenGL, which was not available where this report was made"
     written: dict[str, Path] = {}
+    times = itertools.count(0.0, 60.0)  # pictures a minute apart give the skin time to settle
     with renderer:
-        for number, (name, expression) in enumerate(study.expressions.items()):
-            pictures = [picture[_FACE] for picture in _film(renderer, expression, number)]
-            animation, strip = folder / f"{stems[name]}-median.webp", folder / f"{stems[name]}-frames.jpg"
+        for name, expression in study.expressions.items():
+            stem, pictures = names.stem(name), _film(renderer, expression, times, _PICTURES)
+            animation, strip = folder / f"{stem}-median.webp", folder / f"{stem}-frames.jpg"
             # The loop starts at the apex, which is then what a printed page shows.
             first, *rest = map(Pillow.fromarray, pictures[::-1] + pictures[1:-1])
             rise = [_STEP_MS] * (_PICTURES - 2)
@@ -56,15 +60,21 @@ def write_films(folder: Path, study: Study, stems: Mapping[str, str]) -> tuple[d
             with replacing(strip) as scratch:
                 Pillow.fromarray(np.hstack(pictures[::_STRIP_STEP])).save(scratch, quality=92)
             written |= {animation.stem: animation, strip.stem: strip}
+            stills = {names.stem(name, group): median for group, median in expression.groups.items()}
+            if len(expression.takes) > 1:
+                stills |= {f"{stem}-trim-{trim}": expression.trimmed_at(trim) for trim in TRIMS}
+            for key, median in stills.items():
+                same = np.array_equal(median.median_frames, expression.median_frames)
+                written[key] = folder / f"{key}.jpg"
+                with replacing(written[key]) as scratch:
+                    apex = pictures[-1] if same else _film(renderer, median, times, 1)[0]
+                    Pillow.fromarray(apex).save(scratch, quality=88)
     return written, ""
 
 
-def _film(renderer: "OffscreenRenderer", expression: Expression, number: int) -> list[Image]:
-    faps = expression.faps()
-    values = interpolate(faps.values[:, None], np.linspace(0, 1, len(faps)), np.linspace(0, 1, _PICTURES))
+def _film(renderer: "OffscreenRenderer", median: Median, times: Iterator[float], count: int) -> list[Image]:
+    """`count` faces from onset to apex, or the apex alone."""
+    faps = median.faps()
+    values = interpolate(faps.values[:, None], np.linspace(0, 1, len(faps)), np.linspace(1, 0, count)[::-1])
     states = fap_states(FapSequence(values[:, 0], mask=faps.mask))
-    # Pictures a minute apart give the skin time to settle.
-    times = 60.0 * (number * _PICTURES + np.arange(_PICTURES))
-    return [
-        renderer.still(replace(state, time=time)) for state, time in zip(states, times.tolist(), strict=True)
-    ]
+    return [renderer.still(replace(state, time=next(times)))[_FACE] for state in states]

@@ -3,6 +3,7 @@
 import base64
 import math
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ import numpy as np
 import mien
 from mien.files import write_text
 from mien.offline.statistics.expression import FAP_RATE, Expression, count_people
+from mien.offline.statistics.findings import LEVEL, findings
 from mien.offline.statistics.normalisation import REFERENCE_FACE
 from mien.offline.statistics.report import tables
+from mien.offline.statistics.report.names import FileNames
 from mien.offline.statistics.study import Study
 from mien.offline.statistics.takes import counted
 
@@ -25,7 +28,7 @@ _MOST_ROWS = 200  # in one table of the page; the CSV files hold all
 def write_page(
     path: Path,
     study: Study,
-    stems: Mapping[str, str],
+    names: FileNames,
     pictures: Mapping[str, Path],
     table_files: Mapping[str, str],
     avatar_fault: str,
@@ -41,7 +44,9 @@ def write_page(
         takes=takes,
         people=count_people(takes) if all(take.person for take in takes) else None,
         layouts=sorted({str(take.layout) for take in takes}),
-        stems=stems,
+        names=names,
+        findings=partial(findings, study),
+        level=LEVEL,
         avatar_fault=avatar_fault,
         table_files=table_files,
         largest_faps=_largest_faps,

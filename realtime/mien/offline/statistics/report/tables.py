@@ -13,7 +13,9 @@ import numpy as np
 from mien.face.mpeg4 import fap_table
 from mien.files import replacing
 from mien.offline.statistics.dispersion import MEASURES
-from mien.offline.statistics.expression import Expression
+from mien.offline.statistics.expression import Expression, Median
+from mien.offline.statistics.findings import Finding, every_place
+from mien.offline.statistics.groups import GroupTest
 from mien.offline.statistics.study import Study
 from mien.textfile import as_spreadsheet_text
 
@@ -66,11 +68,16 @@ def displacements(study: Study) -> Rows:
 
 def medians(study: Study) -> Rows:
     for name, expression in study.expressions.items():
-        for frame, moves in enumerate(expression.median_frames):
-            rows = np.hstack([expression.neutral + moves, moves]).tolist()
-            for node, values in zip(expression.layout.names, rows, strict=True):
-                place = dict(zip(("x_mm", "y_mm", "dx_mm", "dy_mm"), values, strict=True))
-                yield {"expression": name, "frame": frame, "node": node, **place}
+        for row in _frames_of(expression):
+            yield {"expression": name, **row}
+
+
+def _frames_of(median: Median) -> Rows:
+    for frame, moves in enumerate(median.median_frames):
+        rows = np.hstack([median.neutral + moves, moves]).tolist()
+        for node, values in zip(median.layout.names, rows, strict=True):
+            place = dict(zip(("x_mm", "y_mm", "dx_mm", "dy_mm"), values, strict=True))
+            yield {"frame": frame, "node": node, **place}
 
 
 def faps(study: Study) -> Rows:
@@ -133,6 +140,34 @@ def comparisons(study: Study) -> Rows:
         }
 
 
+def places(study: Study) -> Rows:
+    for test in study.comparisons:
+        for finding in every_place(study, test):
+            yield place_row(test, finding)
+
+
+def place_row(test: GroupTest, finding: Finding) -> dict[str, Any]:
+    return {
+        "expression": test.expression,
+        "first": test.groups[0],
+        "second": test.groups[1],
+        "node": finding.node,
+        "axis": finding.axis,
+        "first_mm": finding.first,
+        "second_mm": finding.second,
+        "difference_mm": finding.second - finding.first,
+        "direction": finding.direction,
+        "p_corrected": finding.p_value,
+    }
+
+
+def group_medians(study: Study) -> Rows:
+    for name, expression in study.expressions.items():
+        for group, median in expression.groups.items():
+            for row in _frames_of(median):
+                yield {"expression": name, "group": group, **row}
+
+
 def interpolation(study: Study) -> Rows:
     """The paper's Table 1: by the frames left out between two that are kept."""
     steps = study.settings.frames - 1
@@ -184,6 +219,8 @@ _TABLES: dict[Callable[[Study], Rows], str] = {
     ellipses: "each node's dispersion ellipse",
     trimmed: "the vectors removed from each take and step",
     comparisons: "the permutation tests",
+    places: "the difference between the groups at each node, along each axis",
+    group_medians: "each group's median's nodes in each frame",
     interpolation: "the error of keeping only a few frames",
     tracking: "the error in each frame that has true points",
     notes: "what was skipped, and other warnings",

@@ -1,0 +1,60 @@
+"""Where on the face two groups differ: a permutation test at each node, corrected for their number."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mien.offline.statistics.distances import Floats
+from mien.offline.statistics.resampling import People, Splits
+
+# Of the places' median spread, added to each. More favours the nodes that move far over the rest.
+_FLOOR = 0.5
+_ROUNDING = 1e-9  # of the largest movement, and of a ratio: smaller differences are none
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Each is N x 2: a node's x and y."""
+
+    first: Floats
+    """The group's movement from the first frame to the last: the mean over its people."""
+    second: Floats
+    p_values: Floats
+    """Corrected, so that groups that are alike have any under 0.05 in 5 % of studies."""
+
+
+def compare_places(
+    first: ArrayLike,
+    second: ArrayLike,
+    *,
+    people: tuple[People, People] | None = None,
+    resamples: int = 1000,
+    seed: int = 0,
+) -> Places:
+    """Test two groups of T x S x N x 2 vectors at each node and axis, by Westfall and Young's step-down maxT.
+
+    People are permuted as in `compare_groups`.
+    """
+    splits = Splits.of(first, second, people, resamples, seed)
+    ends = splits.vectors.sum(axis=1).reshape(len(splits.vectors), -1)
+    cells = 2 * splits.persons + splits.in_second
+    shares = 1 / np.bincount(cells)[cells]  # a person counts once in a group, however many takes they have
+
+    def mean(members: np.ndarray) -> Floats:
+        weights = members * shares
+        return weights @ ends / weights.sum(axis=-1, keepdims=True)
+
+    gaps = np.abs(np.vstack([mean(batch) - mean(~batch) for batch in splits.batches()]))
+    spread = np.sqrt(np.square(gaps).mean(axis=0))
+    moving = spread > _ROUNDING * np.abs(ends).max()
+    floor = _FLOOR * np.median(spread[moving]) if moving.any() else 0.0
+    ratios = np.divide(gaps, spread + floor, out=np.zeros_like(gaps), where=moving)
+    rising = np.argsort(ratios[0])
+    # A place is held against itself and the weaker ones; and is never surer than a stronger one.
+    reached = np.maximum.accumulate(ratios[:, rising], axis=1) >= ratios[0, rising] - _ROUNDING
+    p_values = np.empty(len(rising))
+    p_values[rising[::-1]] = np.maximum.accumulate(reached.mean(axis=0)[::-1])
+    return Places(
+        *(each.reshape(-1, 2) for each in (mean(~splits.in_second), mean(splits.in_second), p_values))
+    )
