@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from mien.app.runtime.cameras import open_as_set_up
 from mien.app.runtime.controller import LiveController
@@ -76,8 +76,7 @@ def train_in_window(scene: "Scene", stop: StopRequest) -> str:
         undo = (lambda: undone.append(undo_training(path))) if previous_path(path).is_file() else None
         result = _guide(scene, trainer, GUIDE, stop, save, undo, followed_face=True)
     if undone:
-        restored: Any = path if undone[0] else None
-        scene.controller.use_profile(restored)
+        scene.controller.use_profile(path if undone[0] else None)
         return "The last training is undone."
     if result is None:
         return "The training was cancelled."
