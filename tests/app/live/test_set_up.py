@@ -91,7 +91,7 @@ def test_what_was_only_remembered_may_fail_and_stays_remembered(user, tmp_path, 
     target = {"program": "VSeeFace", "url": "osc://", "on": True}
     settings = {
         "camera": "Gone",
-        "avatar": str(tmp_path / "lost.vrm"),
+        "avatar": str(tmp_path / "caf\udce9 lost.vrm"),
         "profile": "me",
         "destinations": [target],
     }
@@ -108,21 +108,22 @@ def test_what_was_only_remembered_may_fail_and_stays_remembered(user, tmp_path, 
         assert user.frame["cameras"]["Another"]["held"] == 0
         user.plug_in("Gone", pictures()["rest"])
         user.reads("Getting 240")
-        user.quits()
+        assert "Gone is not plugged in" in user.quits()
     assert remembered().items() >= settings.items() and (user_folder / "me.profile").read_text() == "damaged"
 
 
 def test_files_are_dropped_and_the_demo_plays_in_a_tall_window(user, desktop, dialog, tmp_path):
     remember(calibration_offered=True, avatar=str(Puppet().save(tmp_path / "first.glb")))
-    (tmp_path / "junk.vrm").write_text("not an avatar")
     with user.starts("live", "--size", "280x450", "--fps", 20):
         user.clicks("Play the demo")
         user.reads("Getting 400")
         user.drops(film(tmp_path / "clip.mp4", open=3))
         user.reads("Getting 240")
-        user.drops(tmp_path / "junk.vrm")
-        user.reads("junk.vrm: ")
-        user.clicks("Dismiss")
+        for name in ("junk.vrm", "junk.mp4"):
+            (tmp_path / name).write_text("not what its name says")
+            user.drops(tmp_path / name)
+            user.reads(f"{name}: ")
+            user.clicks("Dismiss")
         user.drops(vrm1().save(tmp_path / "second.vrm"))
         user.reads("second.vrm: blinks")
         user.presses("h")

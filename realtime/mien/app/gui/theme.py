@@ -93,6 +93,11 @@ def apply_theme() -> None:
         imgui.get_io().fonts.add_font_from_memory_ttf(font.read_bytes(), BODY)
 
 
+def printable(text: str) -> str:
+    """ImGui refuses the stray bytes that a file's name may hold."""
+    return text.encode(errors="replace").decode()
+
+
 def packed(colour: Colour) -> int:
     return imgui.get_color_u32(colour)
 
@@ -117,7 +122,7 @@ def type_size(size: float) -> Iterator[None]:
 def paragraph(text: str, colour: Colour = DIM, size: float = BODY) -> None:
     imgui.push_style_color(Col.TEXT, colour)
     with type_size(size):
-        imgui.text_wrapped(text)
+        imgui.text_wrapped(printable(text))
     imgui.pop_style_color()
 
 

@@ -176,6 +176,7 @@ class SourceDesk:
                     self._attach(source)
         except (MienError, OSError) as error:
             if request is self._request:
+                print(error, flush=True)  # the clean view shows no message
                 self._controller.loop.source = NoSource(str(error))
                 self._watch_cameras(request)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from mien.app.gui.desktop import FileDialog, open_folder
 from mien.app.gui.messages import Messages, Question
 from mien.app.gui.scene import Scene
+from mien.app.gui.theme import printable
 from mien.app.live.calibrator import Calibrator
 from mien.app.live.source_desk import SourceDesk
 from mien.app.runtime.broadcast import AvatarFilm, Broadcast
@@ -107,6 +108,9 @@ class Studio:
             raise MienError("The source cannot change in a recording, or in `mien demo`.")
         if is_replay(str(path)):
             raise file_error(path, "is a recorded take, not a video. `mien live FILE` replays it.")
+        from mien.capture.video import open_frames
+
+        open_frames(path).close()  # a file that will not play must not cost the user their camera
         self.sources.choose("video", str(path.absolute()))
 
     def toggle(self, setting: str) -> None:
@@ -198,4 +202,4 @@ class Studio:
 
 
 def avatar_name(path: str) -> str:
-    return Path(path).name if path else "Built-in head"
+    return printable(Path(path).name) if path else "Built-in head"

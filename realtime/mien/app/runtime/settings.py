@@ -87,6 +87,8 @@ class SettingsStore:
             self._saved = self._remembered
             stored = {"version": VERSION, **self._saved.changes()}
             try:
-                write_text(self.path, json.dumps(stored, indent=2, ensure_ascii=False) + "\n")
+                write_text(
+                    self.path, json.dumps(stored, indent=2) + "\n"
+                )  # escaped, as a path need not be Unicode
             except MienError as error:
                 log.warning("%s; the settings will not be remembered", error)

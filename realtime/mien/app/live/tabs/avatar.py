@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from slimgui import imgui
 
-from mien.app.gui.theme import CHOSEN, SMALL, button, hint, paragraph, type_size
+from mien.app.gui.theme import CHOSEN, SMALL, button, hint, paragraph, printable, type_size
 from mien.app.gui.widgets import disabled, flow, heading, slider, switch
 from mien.app.live.studio import Studio, avatar_name
 from mien.render.zoom_pan import LEAST_ZOOM, MOST_HEAD_GAIN, MOST_ZOOM, ZoomPan
@@ -46,7 +46,7 @@ def _choose(studio: Studio) -> None:
         if clicked and path != settings.avatar:
             studio.choose_avatar(path)
         if path and path != settings.avatar:
-            hint(f"A right click takes it off this list. {path}")
+            hint(f"A right click takes it off this list. {printable(path)}")
             if imgui.is_item_clicked(imgui.MouseButton.RIGHT):
                 studio.controller.change(
                     recent_avatars=tuple(each for each in settings.recent_avatars if each != path)

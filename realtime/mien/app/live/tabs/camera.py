@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mien.app.gui.theme import SMALL, paragraph
+from mien.app.gui.theme import SMALL, paragraph, printable
 from mien.app.gui.widgets import disabled, field, heading, menu, segments, switch
 from mien.app.live.source_desk import SourceDesk
 from mien.app.live.studio import Studio
@@ -50,7 +50,7 @@ def _choose_source(studio: Studio, sources: SourceDesk) -> None:
         return {**cameras, ("video", ""): "Open a video…", ("demo", ""): _DEMO}
 
     kind, name = sources.choice.kind, sources.choice.name
-    shown = {"camera": name or "No camera", "video": Path(name).name, "demo": _DEMO}.get(
+    shown = {"camera": name or "No camera", "video": printable(Path(name).name), "demo": _DEMO}.get(
         kind, "Network camera"
     )
     chosen = menu(field("Source"), shown, options, "A camera, a video, or a demo that needs neither.")
