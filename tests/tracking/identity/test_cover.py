@@ -104,6 +104,19 @@ def test_cover_lasts_as_long_as_it_is_there_and_no_longer(people, draw):
             assert seen == [set() if view is bare else LOWER for view in views]
 
 
+def test_a_patch_hides_one_eye(people):
+    def patch(random, skin):
+        colour, opacity, depth = covers.dark_glasses(random, skin)
+        return colour / 2, (opacity > 0) & (covers.ACROSS > 0), depth
+
+    assert [hidden(under(person, patch)) for person in people].count({"left eye"}) >= 9
+
+
+def test_deep_sockets_under_a_ceiling_lamp_are_no_glasses(shared):
+    for name in ("tilt+0_pan+30", "tilt+15_pan+0", "tilt+15_pan-30", "tilt-15_pan+30"):
+        assert not hidden(keyframe_of(cv2.imread(str(shared / f"poses/07/{name}.jpg")))), name
+
+
 def test_a_hand_over_one_eye_leaves_the_other(people):
     def over_left_eye(random, skin):
         colour, shape, depth = covers.hand(random, skin)

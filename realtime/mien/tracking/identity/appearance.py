@@ -157,7 +157,7 @@ class AppearanceModel:
             view.shown.all()
         )  # else a mask accounts for the network's doubt, and has no detail to be sharp
         fall, focus = (self._certainty - certainty, sharpness / (self._sharpness + 1e-6)) if whole else (0, 1)
-        mismatch, degrees = self._nearest(view)
+        mismatch, shows_more = self._nearest(view)
         limit = np.interp(fall, COVER.certainty_falls, COVER.mismatch)
         self._changed = mismatch > limit * np.where(self._changed, COVER.surely_clear, 1)
         changed, worst = self._changed.any(), mismatch.max()
@@ -168,9 +168,7 @@ class AppearanceModel:
             self._sharpness += 0.1 * (sharpness - self._sharpness)
             self._certainty -= (0.2 if fall < 0 else 0.02) * fall
             self._settled |= worst < COVER.same_look
-            if (
-                degrees > IDENTITY.new_turn or worst > COVER.same_look
-            ) and worst < COVER.surely_clear * limit:
+            if shows_more or worst > COVER.same_look:
                 self._add(view)
         visibility = np.full(len(REGIONS), np.interp(focus, (0, *COVER.blurred), (0, HIDDEN, 1)))
         if changed:
@@ -190,11 +188,10 @@ class AppearanceModel:
             return False
         return not (fall > COVER.certainty_falls[1] and (self._changed & (found < 1)).any())
 
-    def _nearest(self, view: _Look) -> tuple[NDArray[Any], float]:
-        """Each region's least mismatch among the looks at the nearest turns, and the degrees to the nearest.
+    def _nearest(self, view: _Look) -> tuple[NDArray[Any], bool]:
+        """Each region's least mismatch among the looks at the nearest turns, and whether they all lack one.
 
-        A region that the view lacks has none. Nor has one that all those looks lack; the degrees are then
-        infinite, so that the view is stored.
+        A region that the view or the looks lack has no mismatch.
         """
         least = np.where(view.shown, np.inf, 0)
         turns = sorted((math.dist(look.turn, view.turn), index) for index, look in enumerate(self._looks))
@@ -205,7 +202,7 @@ class AppearanceModel:
             if least.max() < COVER.same_look:
                 break
         unknown = np.isinf(least)
-        return np.where(unknown, 0, least), math.inf if unknown.any() else turns[0][0]
+        return np.where(unknown, 0, least), bool(unknown.any())
 
     def interrupt(self, seconds: float) -> None:
         """Time without a face does not count toward a new look."""

@@ -42,6 +42,10 @@ _OUTLINES = np.array([  # in the order of REGIONS
 ])  # fmt: skip
 _BLACK = np.float32(8)  # grey levels added before a logarithm, so that noise in the dark stays small
 _LOGARITHMS = np.log(np.arange(256, dtype=np.float32) + _BLACK)
+_OPPONENTS = np.array([[1 / 3, 1 / 3, 1 / 3], [1, -1, 0]], np.float32)  # RGB to brightness and redness
+_EYE_MEANS = np.repeat(np.eye(2, dtype=np.float32), 3, axis=0) / 3
+_PLAIN_EYE = 0.6  # the contrast, less the shade, that is one unit of evidence
+_GREY = 0.15  # the spread of redness over a face under which a picture has no colour but its codec's noise
 _STEPS = 3  # samples from one row of points to the next
 
 
@@ -49,27 +53,31 @@ def outside(keyframe: Keyframe) -> NDArray[np.bool_]:
     """For each region, whether too much of it lies beyond the picture's edge."""
     if keyframe.picture_size is None:
         return np.zeros(len(REGIONS), bool)
-    points = keyframe.points[_OUTLINES, :2]
-    return ((points < 0) | (points > keyframe.picture_size)).any(axis=2).mean(axis=1) > COVER.outside_share
+    points = keyframe.points.take(_OUTLINES, axis=0)[..., :2]
+    beyond = (points < 0) | (points > keyframe.picture_size)
+    return (beyond[..., 0] | beyond[..., 1]).sum(axis=1) > COVER.outside_share * _OUTLINES.shape[1]
 
 
 def level_certainty(keyframe: Keyframe) -> float:
     """The network's face logit, with what the head's turn takes from it put back."""
-    return keyframe.certainty + COVER.certainty_per_degree * math.hypot(*keyframe.turn)
+    return keyframe.certainty + COVER.certainty_per_degree * math.hypot(*keyframe.turn.tolist())
 
 
 def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
     """For each region: above 0 it is there to be seen, and from about 1 plainly so."""
     points = keyframe.crop.from_picture(keyframe.points[:, :2])
-    eyes, lips = (_across(keyframe, points[rows]) for rows in (_EYES, _LIPS))
-    contrast = np.ptp(eyes.reshape(len(eyes), 2, -1).mean(axis=2), axis=0)  # lashes and iris against lids
-    colours = _LOGARITHMS[np.zeros((len(points), 3), int) if keyframe.colours is None else keyframe.colours]
-    brightness, redness = colours.sum(axis=1) / 3, colours[:, 0] - colours[:, 1]
+    eyes, lips = (_across(keyframe, points.take(rows, axis=0)) for rows in (_EYES, _LIPS))
+    down_each = np.sort((eyes @ _EYE_MEANS).T)
+    contrast = down_each[:, -1] - down_each[:, 0]  # lashes and iris against lids
+    colours = np.zeros((len(points), 3), np.uint8) if keyframe.colours is None else keyframe.colours
+    brightness, redness = _OPPONENTS @ cv2.LUT(colours, _LOGARITHMS).T
 
     skin = _quantile(brightness[_CLEAR_OF_GLASSES], 0.5).min(axis=0)  # a white mask is brighter than skin
     shade = skin - _quantile(brightness[_ROUND_EYES], 0.6)
-    each_eye = 2 * (contrast.clip(COVER.least_contrast, 1) - shade / COVER.eye_shade)
+    each_eye = (contrast + COVER.eye_shade - shade) / _PLAIN_EYE
     redder = _quantile(redness[_LIP_MIDDLES], 0.5).max() - _quantile(redness[_CLEAR_OF_MASKS], 0.5)
+    if redness.max() - redness.min() < _GREY:
+        redder = COVER.unseen_redness
     doubt = COVER.usual_certainty - level_certainty(keyframe)
     mouth = (
         _seam(lips) / (max(contrast.max(), COVER.least_contrast) * COVER.seam)
@@ -96,16 +104,16 @@ def _across(keyframe: Keyframe, rows: NDArray[np.float32]) -> NDArray[np.float32
     """Log brightness down each column of a grid of points in the crop."""
     where = cv2.resize(rows, (rows.shape[1], _STEPS * len(rows)))
     grey = cv2.remap(keyframe.crop.pixels, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    return _LOGARITHMS[grey.astype(np.intp)]
+    return np.asarray(cv2.LUT(grey, _LOGARITHMS), np.float32)
 
 
 def _seam(lips: NDArray[np.float32]) -> float:
-    """How far what lies between the lips is darker than both, or as teeth are, brighter than both."""
-    third = len(lips) // 3
-    upper, between, lower = lips[: third + 2], lips[third:-third], lips[-third - 2 :]
-    valley = np.minimum(upper.max(axis=0), lower.max(axis=0)) - between.min(axis=0)
-    ridge = between.max(axis=0) - np.maximum(upper.min(axis=0), lower.min(axis=0))
-    return float(np.maximum(valley, ridge).mean())
+    """The deepest valley down the lips, or the highest ridge, as teeth are: the mean of the columns."""
+    both = np.array((lips, -lips))
+    above, below = np.maximum.accumulate(both, axis=1), np.maximum.accumulate(both[:, ::-1], axis=1)[:, ::-1]
+    return (
+        float((np.minimum(above, below) - both).reshape(-1, lips.shape[1]).max(axis=0).sum()) / lips.shape[1]
+    )
 
 
 def _quantile(values: NDArray[Any], share: float) -> NDArray[Any]:

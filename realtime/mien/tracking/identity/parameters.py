@@ -35,8 +35,6 @@ class IdentityParameters:
     sooner, and a user who sits still and has not yet blinked."""
     room_change: float = 8.0
     """Grey levels in any block of the picture that call for a look past a lifeless face. Less costs CPU."""
-    new_turn: float = 8.0
-    """Degrees from every stored look at which another is stored. Less fits closer, and fills the store."""
 
 
 IDENTITY = IdentityParameters()
@@ -52,18 +50,20 @@ class CoverParameters:
     """Contrast between the lips, over the eyes', that shows a mouth. More sees through pleats and prints,
     and loses pale lips in infrared."""
     least_contrast: float = 0.45
-    """The floor of the eyes' contrast as a measure. Less takes noise for a seam, and haze for dark lenses."""
+    """The floor of the eyes' contrast in that ratio. Less suits haze, and takes noise for a seam."""
     lip_redness: float = 0.2
     """Redness over the skin's that counts as much as a seam. Less trusts colour, and coloured light, more."""
+    unseen_redness: float = 0.08
+    """What is granted in a grey picture. Less sees more cover there, and loses thin lips."""
     usual_certainty: float = 18.0
     """The network's face logit under which it counts against a mouth. More sees hands, and doubts haze."""
     certainty_per_degree: float = 0.2
     """What a turn takes from that logit. Less sees cover in a turn, and false cover too."""
-    certainty_span: float = 10.0
+    certainty_span: float = 15.0
     """Logits that count as much as a seam. Less trusts the network more."""
-    eye_shade: float = 0.8
-    """Darkness round an eye, over the contrast down it, that is a dark lens. Less sees paler lenses, and
-    takes deep sockets for them."""
+    eye_shade: float = 0.25
+    """By how much the darkness round an eye must pass the contrast down it to be a dark lens. Less sees
+    paler lenses, and takes deep sockets for them."""
     one_eye_margin: float = 1.0
     """Further evidence needed to hide one eye alone. Less sees a patch, and takes side light for one."""
     regained: float = 0.3
