@@ -24,6 +24,21 @@ def tracked(path):
         return track((frame.image, frame.time) for frame in video)
 
 
+def against_rest(path):
+    """An emotion's clip or photo, after rest was set on that person's first neutral frame."""
+    tracker = Tracker()
+    tracker.process(frames(next(path.parent.glob("neutral-1.*"), path), 1)[0][0], -1 / 30)
+    assert tracker.set_rest()
+    return track(frames(path), tracker)
+
+
+def both(states, stem):
+    """A two-sided channel's mean in each frame with a face."""
+    return np.array(
+        [(each.channels[f"{stem}Left"] + each.channels[f"{stem}Right"]) / 2 for each in states if each.found]
+    )
+
+
 def channel(states, name, *spans):
     """A channel's values over spans of frames, both ends included."""
     return np.array([state.channels[name] for first, last in spans for state in states[first : last + 1]])

@@ -8,7 +8,7 @@ from mien import CHANNELS, MienError, Tracker, TrackerSettings
 from mien.tracking.landmarker.landmarker import Landmarker
 from mien.tracking.schedule import Need, Schedule
 from tests.tracking.filming import LateWorker, channel, frames, timed, track, tracked
-from tools.bench import measures
+from tools.bench import accuracy, measures
 
 
 def peer_curves(path):
@@ -128,6 +128,33 @@ def test_frames_do_not_wait_for_the_worker(shared, monkeypatch):
         assert started.wait(20)
         release.set()
         assert all(state.found for state in during + track(clip[20:30], tracker))
+
+
+def test_a_higher_quality_takes_more_keyframes_and_comes_nearer_the_network(shared, monkeypatch):
+    clip, runs, measure = frames(shared / "speech/bram2n.mp4")[:50], [], Landmarker.measure
+    truth = [
+        accuracy.lip_gap(each) for each in track(clip, Tracker(settings=TrackerSettings(finder="always")))
+    ]
+    monkeypatch.setattr(Landmarker, "measure", lambda *given: runs.append(quality) or measure(*given))
+    errors = {}
+    for quality in ("light", "balanced", "best"):
+        gaps = map(accuracy.lip_gap, track(clip, Tracker(settings=TrackerSettings(quality=quality))))
+        errors[quality] = np.abs(np.subtract(list(gaps), truth)).mean()
+    assert runs.count("light") < runs.count("balanced") < runs.count("best")
+    assert errors["best"] < 0.7 * errors["light"]
+
+
+def test_a_slow_sway_is_followed_smoothly_with_no_keyframes(shared, monkeypatch):
+    tracker, swaying = (
+        Tracker(),
+        list(accuracy.swaying(cv2.imread(str(shared / "photos/neutral/005.jpg")), 3)),
+    )
+    track([(image, time) for image, time, _ in swaying[:15]], tracker)
+    monkeypatch.setattr(Landmarker, "measure", lambda *_: pytest.fail("the landmarker ran"))
+    rolls = [state.pose.roll for state in track([(image, time) for image, time, _ in swaying[15:]], tracker)]
+    angles = [angle for *_, angle in swaying[15:]]
+    line = np.polyfit(angles, rolls, 1)
+    assert abs(line[0]) == pytest.approx(1, abs=0.1) and np.std(rolls - np.polyval(line, angles)) < 0.06
 
 
 def test_odd_pictures_and_times_do_no_harm(shared):

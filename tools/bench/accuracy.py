@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mien import CHANNELS, FaceState, Tracker, open_frames
 from mien.capture import read_image
 from tools.bench import measures
-from tools.bench.split import Part, files
+from tools.bench.split import Part, files, part_of
 from tools.bench.stages import Stages
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
@@ -24,6 +24,22 @@ _SKIN_CHANNELS = [name for name in CHANNELS if not name.startswith("eye")]
 _POSE_PATHS = [[(0, side * pan) for pan in (15, 30, 45)] for side in (1, -1)] + [
     [(side * tilt, 0) for tilt in (15, 30)] for side in (1, -1)
 ]
+# Model-labelled: frames at which the network's lid gap dips, and in which both eyes are seen to be shut.
+_FULL_BLINKS = {
+    "clips/glasses-puff.mp4": (12, 39, 194, 293, 367, 383, 423, 449, 486, 499, 521, 555),
+    "clips/grin.mp4": (65,),
+    "clips/posed.mp4": (95, 186),
+    "clips/wink-frown-turn.mp4": (58,),
+    "emotions/c1001/joy-1.mp4": (7,),
+    "emotions/c1001/neutral-1.mp4": (10,),
+    "emotions/c1001/sadness-1.mp4": (8,),
+    "emotions/r04/neutral-1.mp4": (16, 32, 52),
+    "emotions/r05-colour/joy-1.mp4": (20,),
+    "speech/bram2n.mp4": (9, 32, 39, 50),
+    "speech/bwba6p.mp4": (10, 37, 46),
+    "speech/prwd6p.mp4": (29, 37, 50),
+    "speech/swbc3a.mp4": (6, 23, 42, 49),
+}
 
 Figures = dict[str, float]
 MakeTracker = Callable[[], Any]
@@ -62,6 +78,30 @@ def lip_closure(part: Part, make: MakeTracker = Tracker) -> Figures:
             if word[0] in "bp":
                 met.append(min(gaps[max(frame - 2, 0) : frame + 3]) < 1.5)
     return {"Lip closure": float(np.mean(met))}
+
+
+def blinks(part: Part, make: MakeTracker = Tracker) -> Figures:
+    """The share of the labelled full blinks in which both eyes reach 0.8, as filmed and at 320x240."""
+    shut: dict[bool, list[bool]] = {False: [], True: []}
+    for name, labelled in _FULL_BLINKS.items():
+        if part not in ("all", part_of(DATA / name)):
+            continue
+        trackers, closures = {small: make() for small in shut}, {small: [] for small in shut}  # type: ignore[var-annotated]
+        with open_frames(DATA / name) as frames:
+            for frame in frames:
+                for small, tracker in trackers.items():
+                    channels = tracker.process(
+                        _webcam(frame.image) if small else frame.image, frame.time
+                    ).channels
+                    closures[small].append(min(channels["eyeBlinkLeft"], channels["eyeBlinkRight"]))
+        for small, curve in closures.items():
+            shut[small] += [max(curve[max(frame - 3, 0) : frame + 4]) >= 0.8 for frame in labelled]
+    return {"Full blinks": float(np.mean(shut[False])), "Full blinks at 320x240": float(np.mean(shut[True]))}
+
+
+def _webcam(image: NDArray[Any]) -> Any:
+    scale = min(320 / image.shape[1], 240 / image.shape[0])
+    return cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
 
 
 def rest(part: Part, make: MakeTracker = Tracker) -> Figures:
@@ -158,5 +198,5 @@ def clips(part: Part, make: MakeTracker = Tracker) -> Figures:
 
 
 MEASURES: dict[str, Callable[..., Figures]] = {
-    each.__name__: each for each in (clips, lip_closure, rest, pose_leak, sway)
+    each.__name__: each for each in (clips, lip_closure, blinks, rest, pose_leak, sway)
 }

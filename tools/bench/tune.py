@@ -21,8 +21,11 @@ from unittest.mock import patch
 import numpy as np
 
 from mien.errors import did_you_mean
-from tools.bench.accuracy import MEASURES
+from tools.bench import accuracy
+from tools.bench.mimicry import mimicry
 from tools.bench.split import Part
+
+MEASURES = {**accuracy.MEASURES, "mimicry": mimicry}
 
 
 def _holders() -> Iterator[tuple[Any, str, Any]]:
@@ -68,7 +71,7 @@ def main(words: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("vary", nargs="*", metavar="STAGE.NAME[=A,B]")
     parser.add_argument("--list", action="store_true", help="Print the parameters.")
-    parser.add_argument("--only", nargs="+", choices=MEASURES, default=list(MEASURES))
+    parser.add_argument("--only", nargs="+", choices=MEASURES, default=list(accuracy.MEASURES))
     parser.add_argument("--part", choices=get_args(Part), default="tuning")
     arguments = parser.parse_args(words)
     if arguments.list:

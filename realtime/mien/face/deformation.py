@@ -25,5 +25,5 @@ class SpringMesh:
         free = np.flatnonzero(~known)
         if 0 < len(free) < len(known):
             rows = self.stiffness[free]
-            result[free] = np.linalg.solve(rows[:, free], -rows @ result)
+            result[free] = np.linalg.solve(rows.take(free, axis=1), -rows @ result)
         return result

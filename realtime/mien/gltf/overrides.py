@@ -67,7 +67,7 @@ class Overrides:
             if own.any():
                 along = theirs @ ours / (ours @ ours)
                 across = np.linalg.norm(theirs - along * ours) / np.linalg.norm(ours)
-                share += 1.0 if across > _CLASH else max(0.0, along)
+                share += 1.0 if across > _CLASH else max(0.0, float(along))
             self._overlaps[mood, target] = share
         return self._overlaps[mood, target]
 

@@ -73,12 +73,20 @@ class TemplateRegressor:
         self.nodes, node_regions = _moving_nodes()
         value_regions = np.concatenate((channel_regions, range(len(REGIONS)), np.repeat(node_regions, 3)))
         self._own_values = value_regions * len(value_regions) + np.arange(len(value_regions))
+        self._members = channel_regions == np.arange(len(REGIONS))[:, None]
         self._channel_count = len(channel_regions)
         surface_points(REGIONS)  # made now, so that the first frame is no slower than the rest
         self.store = TemplateStore(len(value_regions), taught)
 
     def learn(self, keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> None:
         self.store.add(keyframe.vectors, _values(keyframe, channels, visibility))
+
+    def errors(self, guess: Reading | None, truth: Reading | None) -> list[float]:
+        """For each region, the most that a channel of the two differs; 1 where there was no guess."""
+        if guess is None or truth is None:
+            return [1.0] * len(REGIONS)
+        apart = np.abs(np.maximum(guess.channels, 0) - np.maximum(truth.channels, 0))
+        return list((self._members * apart).max(axis=1).tolist())
 
     def read(self, vectors: NDArray[Any]) -> Reading:
         match = self.store.match(vectors)

@@ -1,8 +1,12 @@
-"""When a frame must be a keyframe: a threshold on novelty, which rises with the recent keyframe rate."""
+"""When a frame must be a keyframe: a threshold on novelty, which rises while keyframes are many or
+needless."""
 
 import enum
 import math
 from dataclasses import dataclass
+
+from mien.tracking.geometry.regions import LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
+from mien.tracking.settings import QUALITIES
 
 
 @dataclass(frozen=True)
@@ -11,22 +15,35 @@ class ScheduleParameters:
 
     tolerance: tuple[float, ...] = (0.3, 0.41, 0.41, 0.16, 0.5)
     """Novelty at which a region needs a keyframe, in the order of REGIONS."""
+    quality_factors: tuple[float, float, float] = (2.0, 1.0, 0.35)
+    """On the tolerance, for each of QUALITIES."""
     idle_factor: float = 0.5
     """Factor on the tolerance when there has been no keyframe for long."""
     factor_per_run: float = 0.055
     """Added to that for each keyframe a second."""
     factor_per_own_run: float = 0.45
     """Added again for each one a second that this region asked for, so that noise cannot keep asking."""
+    errors: tuple[float, float] = (0.12, 0.25)
+    """Channel units by which a keyframe changes the output: under the first it was needless, over the
+    second late."""
+    trust_step: float = 1.3
+    """Factor on a region's tolerance for each needless one that it asked for; a late one undoes two."""
+    most_trust: float = 3.0
+    """The cap on their product."""
     rate_seconds: float = 2.0
     """Time constant of those rates. More allows longer bursts."""
     just_ran: float = 3.0
     """Added factor right after a keyframe: in a quick movement, every other frame teaches nearly as much."""
     just_ran_seconds: float = 0.06
     """Its time constant."""
+    nearly_shut: tuple[float, float] = (-0.02, 0.06)
+    """The jawOpen within which the lips may or may not have met, which a viewer sees at once."""
+    nearly_shut_factor: float = 0.5
+    """Factor on the mouth's tolerance there."""
     far_scale: float = 5.5
     """Pixels per cm under which a face is far, and shows too little of a change."""
     far_factor: float = 0.42
-    """Factor on a far face's tolerance."""
+    """Factor on its eyes' tolerance, so that blinks are not lost."""
     plain_size: float = 24.0
     """Noise units: a taught expression fainter than this lowers the tolerance in proportion."""
     faint_factor: float = 0.4
@@ -54,44 +71,45 @@ class Schedule:
     def __init__(self, faintest: float = math.inf) -> None:
         """`faintest` is the size of the faintest taught expression, in units of noise."""
         self._faint_factor = min(max(faintest / SCHEDULE.plain_size, SCHEDULE.faint_factor), 1)
-        self._rates = [0.0] * len(
-            SCHEDULE.tolerance
-        )  # runs a second that each region called for, at the last anchor
-        self._excess = [0.0] * len(SCHEDULE.tolerance)
+        self._rates = [0.0] * len(REGIONS)  # keyframes a second that each called for, at the last anchor
+        self._excess, self._trust = [0.0] * len(REGIONS), [1.0] * len(REGIONS)
         self._anchored = self._time = -math.inf
-        self._age = 0.0  # seconds of movement since the last anchor: KLT drifts only then
+        self.quality = "balanced"
+        self._age = 0.0  # seconds of KLT since the last anchor: only KLT drifts
 
-    def need(self, time: float, novelty: list[float], inlier_ratio: float, scale: float) -> Need:
-        """`scale` is the face's pixels per cm."""
+    def need(
+        self, time: float, novelty: list[float], inlier_ratio: float, scale: float, jaw: float, moved: bool
+    ) -> Need:
+        """`scale` is the face's pixels per cm, `jaw` its jawOpen, and `moved` whether KLT ran."""
         since = abs(time - self._anchored)
         fading = math.exp(-since / SCHEDULE.rate_seconds)
         shared = SCHEDULE.idle_factor + SCHEDULE.factor_per_run * fading * sum(self._rates)
-        factor = (
-            SCHEDULE.far_factor
-            if scale < SCHEDULE.far_scale
-            else 1 + SCHEDULE.just_ran * math.exp(-since / SCHEDULE.just_ran_seconds)
-        )
+        factor = self._faint_factor * (1 + SCHEDULE.just_ran * math.exp(-since / SCHEDULE.just_ran_seconds))
+        factor *= SCHEDULE.quality_factors[QUALITIES.index(self.quality)]
         self._excess = [
-            amount
-            / (
-                tolerance
-                * self._faint_factor
-                * factor
-                * (shared + SCHEDULE.factor_per_own_run * fading * rate)
+            amount / (tolerance * trust * factor * (shared + SCHEDULE.factor_per_own_run * fading * rate))
+            for amount, tolerance, trust, rate in zip(
+                novelty, SCHEDULE.tolerance, self._trust, self._rates, strict=True
             )
-            for amount, tolerance, rate in zip(novelty, SCHEDULE.tolerance, self._rates, strict=True)
         ]
-        self._age, self._time = self._age + abs(time - self._time), time
+        if scale < SCHEDULE.far_scale:
+            self._excess[LEFT_EYE] /= SCHEDULE.far_factor
+            self._excess[RIGHT_EYE] /= SCHEDULE.far_factor
+        if SCHEDULE.nearly_shut[0] < jaw < SCHEDULE.nearly_shut[1]:
+            self._excess[MOUTH] /= SCHEDULE.nearly_shut_factor
+        self._age, self._time = self._age + moved * abs(time - self._time), time
         excess = max(*self._excess, self._age / SCHEDULE.stale_seconds)
         if excess > SCHEDULE.urgent or inlier_ratio < SCHEDULE.least_inliers:
             return Need.NOW
         return Need.SOON if excess > 1 else Need.NONE
 
-    def rested(self, time: float) -> None:
-        """For a frame in which nothing moved."""
-        self._time = time
-
-    def anchored(self, time: float) -> None:
+    def anchored(self, time: float, errors: list[float]) -> None:
+        """`errors` are each region's worst channel, as the templates read it less as the keyframe does."""
+        for region, (error, excess) in enumerate(zip(errors, self._excess, strict=True)):
+            if error > SCHEDULE.errors[1]:
+                self._trust[region] = max(self._trust[region] / SCHEDULE.trust_step**2, 1)
+            elif error < SCHEDULE.errors[0] and excess > 1:
+                self._trust[region] = min(self._trust[region] * SCHEDULE.trust_step, SCHEDULE.most_trust)
         fading = math.exp(-abs(time - self._anchored) / SCHEDULE.rate_seconds)
         callers = [excess > 1 for excess in self._excess]
         share = 1 / (SCHEDULE.rate_seconds * max(sum(callers), 1))

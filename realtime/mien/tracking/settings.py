@@ -9,6 +9,7 @@ from mien.errors import MienError
 
 MAX_GAIN = 10.0
 MAX_PREDICTION = 0.2
+QUALITIES = ("light", "balanced", "best")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,11 +22,15 @@ class TrackerSettings:
     """Seconds by which the filter looks ahead, to hide latency."""
     finder: Literal["auto", "always", "off"] = "auto"
     """When the landmark network runs on a face that is being followed. `always` costs several times more."""
+    quality: Literal["light", "balanced", "best"] = "balanced"
+    """How readily a change of the face calls for the network: trades CPU for accuracy."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gains", dict(self.gains))
         if self.finder not in ("auto", "always", "off"):
             raise MienError(f"finder must be auto, always or off, not {self.finder!r}")
+        if self.quality not in QUALITIES:
+            raise MienError(f"quality must be light, balanced or best, not {self.quality!r}")
         limits = [("smoothing", self.smoothing, 1.0), ("prediction", self.prediction, MAX_PREDICTION)]
         limits += [(f"the gain of {name}", gain, MAX_GAIN) for name, gain in self.gains.items()]
         for name, value, most in limits:

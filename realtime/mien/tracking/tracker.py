@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mien.errors import MienError
 from mien.face import FaceState
-from mien.face.channels import UNMEASURED
+from mien.face.channels import CHANNEL_INDEX, UNMEASURED
 from mien.files import PathLike
 from mien.tracking.filtering.estimator import Estimator, Observation
 from mien.tracking.flow.mesh_tracker import MeshTracker
@@ -26,6 +26,7 @@ from mien.tracking.regressor import Reading, TemplateRegressor, taught_templates
 from mien.tracking.schedule import SCHEDULE, Need, Schedule
 from mien.tracking.settings import TrackerSettings
 
+_JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 _FORCED = {"always": Need.NOW, "off": Need.NONE}
 
 
@@ -67,6 +68,7 @@ class Tracker:
         self._time = 0.0
         self._keyframe: tuple[Keyframe, NDArray[Any]] | None = None  # the latest, and its regions' visibility
         self._hidden: tuple[int, ...] = ()
+        self._unbroken = True  # the last picture had a face, and no other was asked for
 
     @property
     def channel_names(self) -> tuple[str, ...]:
@@ -86,7 +88,7 @@ class Tracker:
         if image_bgr is not None:
             keyframe = self._keyframes.portrait(as_bgr(image_bgr))
         else:
-            keyframe = self._mesh and self._keyframes.measure_now(self._image, self._mesh)
+            keyframe = self._keyframes.measure_now(self._image, self._mesh) if self._mesh else None
         if not keyframe:
             return False
         self._labeller.set_rest(keyframe)
@@ -100,7 +102,7 @@ class Tracker:
 
     def next_face(self) -> None:
         """From the next picture on, track the next face to the right, if there is another."""
-        self._keyframes.switch_asked = True
+        self._keyframes.switch_asked, self._unbroken = True, False
 
     def close(self) -> None:
         self._keyframes.close()
@@ -119,7 +121,7 @@ class Tracker:
         if image.shape != self._image.shape:
             self._mesh = None
         self._image, self._time = image, time
-        if self._labeller.rest.advance(self._reading and self._reading.channels, time):
+        if self._labeller.rest.advance(self._reading.channels if self._reading else None, time):
             self._regressor.store.forget()
             self._relabel(time)
         self._anchor(self._keyframes.collect(self._mesh), time)
@@ -129,18 +131,18 @@ class Tracker:
 
     def _follow(self, image: Image, time: float) -> Need:
         """Crop, KLT, pose and rectification; then correlation and the RBF. All the work of most frames."""
-        if self._mesh is None:
+        if self._mesh is None or self._reading is None:
             self._reading = None
             return Need.NOW
-        mesh, need = self._mesh, Need.NONE
-        if (patches := mesh.advance(image)) is None:
-            self._schedule.rested(time)
-        else:
+        mesh = self._mesh
+        if (patches := mesh.advance(image)) is not None:
             self._reading = self._regressor.read(patches)
-            mesh.pull(self._regressor.nodes, self._reading.shape)
-            need = self._schedule.need(
-                time, self._reading.novelty.tolist(), mesh.inlier_ratio, mesh.pose.scale
-            )
+            mesh.place(self._regressor.nodes, self._reading.shape)
+        novelty, jaw = self._reading.novelty.tolist(), self._reading.channels.item(_JAW_OPEN)
+        self._schedule.quality = self.settings.quality
+        need = self._schedule.need(
+            time, novelty, mesh.inlier_ratio, mesh.pose.scale, jaw, moved=patches is not None
+        )
         return _FORCED.get(self.settings.finder, need)
 
     def _anchor(self, keyframe: Keyframe | Miss, time: float) -> None:
@@ -153,8 +155,9 @@ class Tracker:
         if selector.appearance is not self._person:
             self._change_person(selector.appearance)
         self._keyframe = keyframe, self._person.visibility(keyframe, time)
+        guess = self._reading
         self._relabel(time)
-        self._schedule.anchored(time)
+        self._schedule.anchored(time, self._regressor.errors(guess, self._reading))
         self._mesh = self._mesh or MeshTracker(keyframe)
         self._mesh.anchor(keyframe)
 
@@ -167,10 +170,16 @@ class Tracker:
                 self._regressor.store.forget()
             self._regressor.learn(keyframe, channels, visibility)
             self._reading = self._regressor.read(keyframe.vectors)
+            if self._mesh:  # the face may have moved on since that keyframe
+                self._mesh.read_next()
 
     def _change_person(self, person: AppearanceModel) -> None:
+        """A grimace can pass for a stranger, so a rest that the user set stays while the face is in view."""
+        same_rest = self._labeller.rest.is_set and self._unbroken
         self._person, self._mesh = person, None
-        self._labeller = self._labellers.setdefault(person, Labeller(self._reader, self._model))
+        self._labeller = self._labellers.setdefault(
+            person, self._labeller if same_rest else Labeller(self._reader, self._model)
+        )
         self._regressor.store.forget()
         self._estimator.interrupt()
 
@@ -184,6 +193,7 @@ class Tracker:
 
     def _filter(self, time: float) -> FaceState:
         mesh, reading = self._mesh, self._reading
+        self._unbroken = mesh is not None
         if mesh is None or reading is None:
             self._estimator.interrupt()
             self._hidden = ()

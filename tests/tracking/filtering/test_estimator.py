@@ -94,7 +94,8 @@ def test_more_smoothing_is_steadier():
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"smoothing": 2}, {"prediction": np.nan}, {"gains": {"a": -1}}, {"finder": "x"}]
+    "wrong",
+    [{"smoothing": 2}, {"prediction": np.nan}, {"gains": {"a": -1}}, {"finder": "x"}, {"quality": "x"}],
 )
 def test_impossible_settings_are_refused(wrong):
     with pytest.raises(MienError, match="must be"):

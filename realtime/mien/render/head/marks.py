@@ -107,7 +107,7 @@ def brow_part(skin: Part, look: Look) -> Part:
 def brow_colour(look: Look) -> Floats:
     """On fair skin, darker than fair hair, or no scowl would show."""
     brows = 0.75 * rgb(look.hair)
-    return brows * min(1.0, max(0.5 * rgb(look.skin).sum(), 0.75) / max(brows.sum(), 1e-3))
+    return brows * min(1.0, max(0.5 * float(rgb(look.skin).sum()), 0.75) / max(float(brows.sum()), 1e-3))
 
 
 def crease_weights(head: Anatomy) -> dict[str, Floats]:

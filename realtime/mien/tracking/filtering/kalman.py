@@ -30,17 +30,26 @@ def transition(seconds: float) -> NDArray[np.float64]:
 
 
 @lru_cache(maxsize=512)
-def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any]]:
+def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     seconds = ticks / 10_000
     moving = min(seconds, _SETTLED)
     responses = np.array([transition(moving * (node + 1) / 2)[:, 2] for node in _NODES])
     noise = responses.T * (_WEIGHTS * moving / 2) @ responses
-    return transition(seconds), noise + (seconds - moving) * np.outer([1, 0, 1], [1, 0, 1])
+    advance = transition(seconds)
+    return (
+        advance,
+        noise + (seconds - moving) * np.outer([1, 0, 1], [1, 0, 1]),
+        np.kron(advance, advance).T.copy(),
+    )
+
+
+def _ticks(seconds: float) -> int:
+    return max(1, round(seconds * 10_000))
 
 
 def discretise(seconds: float) -> tuple[NDArray[Any], NDArray[Any]]:
     """The transition, and the process noise for a unit spectral density, over an interval taken to 0.1 ms."""
-    return _discretised(max(1, round(seconds * 10_000)))
+    return _discretised(_ticks(seconds))[:2]
 
 
 class MuscleFilter:
@@ -61,13 +70,14 @@ class MuscleFilter:
         Each value's process noise grows by `adaptive_gain` * max(innovation^2 - gate * variance, 0), so the
         filter is stiff at rest and prompt in motion. At zero gain it is the plain linear filter.
         """
-        advance, noise = discretise(seconds)
+        advance, noise, spread = _discretised(_ticks(seconds))
         state = self.state @ advance.T
         innovation = observed - state[:, 0]
         burst = np.maximum(innovation**2 - FILTER.gate * variances, 0) * (
             adaptive_gain / max(noise[0, 0], 1e-4)
         )
-        covariance = advance @ self.covariance @ advance.T + (process_noise + burst)[:, None, None] * noise
+        covariance = (self.covariance.reshape(-1, 9) @ spread).reshape(-1, 3, 3)  # A P A', in one product
+        covariance += (process_noise + burst)[:, None, None] * noise
         gain = covariance[:, 0] / (covariance[:, 0, 0] + variances)[:, None]
         self.state = state + gain * innovation[:, None]
         self.covariance = covariance - gain[:, :, None] * covariance[:, None, 0]

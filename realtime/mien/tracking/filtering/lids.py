@@ -37,19 +37,30 @@ class Lids:
         self._blink_time, self._opened, self._deepest = -math.inf, 0.0, 0.0
         self._shut_times = [-math.inf, -math.inf]
         self._open_time = -math.inf
+        self._last: tuple[float, list[float]] | None = None
         self._gazes: deque[tuple[float, NDArray[Any]]] = deque(maxlen=64)
 
     def mend(self, time: float, observed: NDArray[Any], variances: NDArray[Any]) -> None:
         """Turn the lids' closures into blinks, and replace or discount what a blink spoils in this frame."""
         closures = observed.item(BLINK[0]), observed.item(BLINK[1])
         closure = (closures[0] + closures[1]) / 2
-        before, last = self._recent[-1] if self._recent else (time, closure)
-        speed = abs(closure - last) / max(time - before, 0.03) if max(closure, last) > FILTER.lowered else 0
+        # A lid that is half down reads as a full look down, so that counts as travel too.
+        lids = [max(closures[side], 0) + max(observed.item(_VERTICAL[side]), 0) / 2 for side in (0, 1)]
+        (before, last), self._last = self._last or (time, lids), (time, lids)
+        travel = max(
+            abs(now - then) * (max(now, then) > FILTER.lowered) for now, then in zip(lids, last, strict=True)
+        )
+        speed = travel / max(time - before, 0.03)
         blink = self._blink(time, closure, min(closures))
         for side, amount in enumerate(closures):
             observed[BLINK[side]] = shown = max(blink, _shown(amount))
             if shown > FILTER.iris_hidden:
                 self._shut_times[side] = time
+        # One lid that falls alone reads as a look down, which one eye cannot take.
+        if (down := min(observed.item(_VERTICAL[0]), observed.item(_VERTICAL[1]))) > 0 or abs(
+            closures[0] - closures[1]
+        ) > FILTER.lowered:
+            observed[_VERTICAL] = down, down, -down, -down
         self._hold_gaze(time, speed, observed, variances)
         if not (self._shut_times[0] == self._shut_times[1] == time or speed > FILTER.blinking_speed):
             self._open_time = time
@@ -63,7 +74,8 @@ class Lids:
         opened = min((earlier for _, earlier in self._recent), default=closure)
         self._recent.append((time, closure))
         even = lesser > closure - FILTER.blink_evenness
-        if time - self._blink_time >= FILTER.longest_blink_seconds or closure < self._opened + FILTER.lowered:
+        over = time - self._blink_time >= FILTER.longest_blink_seconds and closure < FILTER.lid_curve[1]
+        if over or self._blink_time == -math.inf or closure < self._opened + FILTER.lowered:
             if not (closure - opened > FILTER.blink_fall and closure > FILTER.blink_depth and even):
                 self._blink_time = -math.inf
                 return 0.0

@@ -14,15 +14,15 @@ class FlowParameters:
     momentum: float = 0.7
     """Share of the last step by which the next ROI is placed ahead. More keeps up, and overshoots a
     stop."""
-    roi_slack: float = 0.035
-    """Share of its side that the face may move before the ROI does. More skips more frames, off centre."""
-    template_pull: float = 0.5
-    """Share of the way that a node moves to the templates' place each frame. More stops drift, and
-    jitters."""
-    still_per_contrast: float = 0.21
+    most_aligned_turn: float = 3.0
+    """Degrees of yaw or pitch that one linear step may explain. More skips more frames, less exactly."""
+    alignment_weights: tuple[float, float] = (0.65, 0.25)
+    """Of plain skin, and of what lies round the face. Less skips more of a moving head, and a slow puff
+    too."""
+    still_per_contrast: float = 0.17
     """A block's change that counts as none, as a share of the face's contrast. More skips small
     movements."""
-    still_per_noise: float = 1.2
+    still_per_noise: float = 1.1
     """The same, in multiples of one pixel's noise. More saves CPU in dim rooms, and skips small
     movements."""
     most_noise: float = 0.3

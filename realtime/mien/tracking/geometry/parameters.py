@@ -14,6 +14,8 @@ class GeometryParameters:
     """Ridge on KLT's yaw and pitch steps, in cm squared. More is steadier, and lags in a turn."""
     pitch_gain: float = 1.3
     """True pitch over the landmarks', measured on the built-in head. More overstates a nod."""
+    level_pitch: float = -3.8
+    """Degrees that the landmarks read for a level head; people differ by 4. An error makes a turn roll."""
     patch_blur: float = 0.7
     """Gaussian sigma in patch pixels. More forgives misplacement and noise, and loses thin gaps."""
 

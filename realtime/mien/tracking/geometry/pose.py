@@ -16,6 +16,7 @@ from mien.tracking.geometry.parameters import GEOMETRY
 from mien.tracking.geometry.roi import Roi
 
 _FLIP = np.array([1.0, -1.0, -1.0])  # between the picture's axes (y down, z away) and the camera's
+_FLIPS = np.outer(_FLIP, _FLIP)  # the same, for a rotation
 # The landmarker's points that expressions move least: nose, eye corners, temples, upper forehead, ears.
 _RIGID_POINTS = np.array([
     1, 4, 5, 6, 168, 195, 197, 122, 351, 188, 412, 174, 399, 33, 133, 263, 362, 243, 463, 130, 359,
@@ -28,9 +29,10 @@ _RIGIDITY = {
     "under_eye": 0.4, "cheekbone": 0.5, "cheek_inner": 0.4, "forehead": 0.3, "glabella": 0.2, "temple": 0.2,
     "ear": 0.1, "brow_outer": 0.1,
 }  # fmt: skip
+_RIDGE, _FLAT_TURNS = 1e-3 * np.eye(6), np.diag([0.0, 0, 0, 0, 1, 1])  # yaw and pitch show least
 _UPRIGHT = np.eye(3)
-_FACE_CENTRE = np.array([0.0, -0.8, 3.5])  # cm, head's frame
-_VIEW_SIDE = 23.0  # cm
+FACE_CENTRE = np.array([0.0, -0.8, 3.5])  # cm, head's frame
+CROP_SIDE_CM = 23.0
 _FOCAL_LENGTH = 0.85  # in picture widths: a webcam's usual 60 degrees
 # The motion in x and y of a point (x, y, z, 1) for each unknown: shifts in x and y, growth, and small turns
 # about z, y and x.
@@ -78,8 +80,20 @@ class WeakPerspective:
         return (points - self.origin) @ self.axes.T / self.scale**2
 
     def crop_roi(self) -> Roi:
-        x, y = self.project(_FACE_CENTRE).tolist()
-        return Roi(x, y, _VIEW_SIDE * self.scale, math.atan2(self.axes[1, 0], -self.axes[1, 1]))
+        x, y = self.project(FACE_CENTRE).tolist()
+        return Roi(x, y, CROP_SIDE_CM * self.scale, math.atan2(self.axes[1, 0], -self.axes[1, 1]))
+
+    def turned_about(
+        self, pivot: tuple[float, float], place: NDArray[Any], turn: tuple[float, ...], growth: float
+    ) -> "WeakPerspective":
+        """After the point at the face's depth behind a pixel has moved to another, with a small turn.
+
+        `turn` is a rotation vector in the picture's axes.
+        """
+        rotation = cv2.Rodrigues(np.array(turn))[0]
+        depth = self.origin[2] + FACE_CENTRE @ self.axes[:, 2]
+        origin = growth * rotation @ (self.origin - (*pivot, depth)) + (*place.tolist(), depth)
+        return WeakPerspective(rotation * _FLIPS @ self.rotation, self.scale * growth, origin)
 
     def moved(self, shape: NDArray[Any], steps: NDArray[Any], good: NDArray[Any]) -> "WeakPerspective":
         """The pose after the good rigid nodes of `shape` took these steps in the picture."""
@@ -87,7 +101,7 @@ class WeakPerspective:
         weights = rigidity * good[nodes]
         motion = (steps[nodes] * (_FLIP[:2] / self.scale)).T.ravel()
         design = (_MOTIONS[..., :3] @ self.rotation @ shape[nodes].T + _MOTIONS[..., 3:]).reshape(6, -1)
-        prior = np.diag([1e-3] * 4 + [GEOMETRY.turn_damping] * 2)
+        prior = _RIDGE + GEOMETRY.turn_damping * _FLAT_TURNS
         trust = weights
         for attempt in range(2):
             weighted = design * np.concatenate((trust, trust))
@@ -103,7 +117,8 @@ class WeakPerspective:
 
     def head_rotation(self) -> NDArray[np.float64]:
         """The true rotation: the network's depths are too flat to show all of a nod."""
-        missed = (GEOMETRY.pitch_gain - 1) * math.asin(min(max(-self.rotation.item(2, 1), -1), 1))
+        read = math.asin(min(max(-self.rotation.item(2, 1), -1), 1))
+        missed = GEOMETRY.pitch_gain * (read - math.radians(GEOMETRY.level_pitch)) - read
         cos, sin = math.cos(missed), math.sin(missed)
         return np.asarray(self.rotation @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]]))
 

@@ -16,7 +16,7 @@ from mien.tracking.geometry.roi import FaceCrop
 
 PATCH_HEIGHT, PATCH_WIDTH = 20, 24
 PATCH_SIZE = PATCH_HEIGHT * PATCH_WIDTH
-_SUPERSAMPLING = 2
+_FINE_HEIGHT, _FINE_WIDTH = 30, 36  # samples of a patch, before it is softened
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ CHANNEL_REGIONS = np.array([region_of(channel) for channel in CHANNELS])
 
 @cache
 def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
-    """The patches' sample points on the average face, stacked as rows of x, y, z, 1."""
+    """The patches' sample points on the average face, as four rows: x, y, z and 1."""
     vertices, _ = canonical_face()
     grids = []
     for region in regions:
@@ -58,14 +58,14 @@ def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
         x, y = np.meshgrid(across, np.linspace(top, bottom, PATCH_HEIGHT, dtype=np.float32))
         nearness = np.exp(-((x[..., None] - vertices[:, 0]) ** 2 + (y[..., None] - vertices[:, 1]) ** 2))
         grid = np.dstack([x, y, nearness @ vertices[:, 2] / nearness.sum(axis=2), np.ones_like(x)])
-        grids.append(cv2.resize(grid, None, fx=_SUPERSAMPLING, fy=_SUPERSAMPLING))
-    return np.vstack(grids).reshape(-1, 4).astype(np.float32)
+        grids.append(cv2.resize(grid, (_FINE_WIDTH, _FINE_HEIGHT)))
+    return np.ascontiguousarray(np.vstack(grids).reshape(-1, 4).T, np.float32)
 
 
 @cache
-def _blur_matrix(size: int, sigma: float) -> NDArray[np.float32]:
+def _blur_matrix(size: int, samples: int, sigma: float) -> NDArray[np.float32]:
     """Takes a supersampled row to `size` softened pixels."""
-    fine = (np.arange(size * _SUPERSAMPLING) + 0.5) / _SUPERSAMPLING - 0.5
+    fine = (np.arange(samples) + 0.5) * size / samples - 0.5
     weights = np.exp(-0.5 * ((np.arange(size)[:, None] - fine) / sigma) ** 2)
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
@@ -85,10 +85,11 @@ def rectify(
         pose.axes[:, :2] @ crop.inverse_axes,
         crop.from_picture(pose.origin[:2]),
     )
-    where = (surface_points(regions) @ to_crop).reshape(-1, PATCH_WIDTH * _SUPERSAMPLING, 2)
-    fine = cv2.remap(crop.texture, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    down, across = (_blur_matrix(size, GEOMETRY.patch_blur) for size in (PATCH_HEIGHT, PATCH_WIDTH))
-    return down @ (fine @ np.ascontiguousarray(across.T)).reshape(len(regions), -1, PATCH_WIDTH)
+    where = (to_crop.T @ surface_points(regions)).reshape(2, -1, _FINE_WIDTH)
+    fine = cv2.remap(crop.texture, where[0], where[1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    down = _blur_matrix(PATCH_HEIGHT, _FINE_HEIGHT, GEOMETRY.patch_blur)
+    across = _blur_matrix(PATCH_WIDTH, _FINE_WIDTH, GEOMETRY.patch_blur)
+    return down @ (fine @ across.T).reshape(len(regions), -1, PATCH_WIDTH)
 
 
 def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:

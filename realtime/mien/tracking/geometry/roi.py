@@ -13,6 +13,7 @@ from mien.errors import MienError
 from mien.tracking.geometry.parameters import GEOMETRY
 
 CROP_MARGIN = 1.5  # the landmark network's crop, over the face's longer side
+_MOST_WHOLE = 5  # crop sides, past which sampling the picture is cheaper than converting it
 
 Image = NDArray[np.uint8]
 
@@ -102,11 +103,25 @@ class FaceCrop:
 
     @classmethod
     def of(cls, image_bgr: Image, roi: Roi) -> "FaceCrop":
-        if roi.side < 2 * cls.SIZE:
-            return cls(cv2.cvtColor(roi.sample(image_bgr, cls.SIZE), cv2.COLOR_BGR2GRAY), roi)
-        fine = roi.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)  # four to a pixel
-        grey = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
-        return cls(cv2.resize(grey, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), roi)
+        """Grey first, since warping one channel costs a third of three.
+
+        Big faces are averaged down by two.
+        """
+        if roi.side > _MOST_WHOLE * cls.SIZE:  # the cost must not grow with the picture
+            fine = roi.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)
+            grey: Any = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
+            return cls(cv2.resize(grey, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), roi)
+        reach = roi.side * (abs(math.cos(roi.angle)) + abs(math.sin(roi.angle))) / 2 + 2
+        step = 1 if roi.side < 2 * cls.SIZE else 2
+        (top, bottom), (left, right) = (
+            _span(centre, reach, extent, step)
+            for centre, extent in zip((roi.y, roi.x), image_bgr.shape, strict=False)
+        )
+        grey = cv2.cvtColor(image_bgr[top:bottom, left:right], cv2.COLOR_BGR2GRAY)
+        if step > 1 and min(grey.shape) > 1:
+            grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        x, y = ((centre - start + 0.5) / step - 0.5 for centre, start in ((roi.x, left), (roi.y, top)))
+        return cls(Roi(x, y, roi.side / step, roi.angle).sample(grey, cls.SIZE), roi)
 
     def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
         return points @ self._axes + self._origin
@@ -124,3 +139,10 @@ class FaceCrop:
 def _texture(crop: FaceCrop) -> Any:
     grey = np.add(crop.pixels, 8, dtype=np.float32)
     return np.divide(grey, cv2.blur(grey, (GEOMETRY.shading_span, GEOMETRY.shading_span)), out=grey)
+
+
+def _span(centre: float, reach: float, extent: int, step: int) -> tuple[int, int]:
+    """The pixels within reach along one axis, in whole steps; at least one step, where the picture has it."""
+    last = max(extent - step, 0)
+    start = min(max(int(centre - reach), 0), last) // step * step
+    return start, max(min(int(centre + reach) + step, extent) // step * step, start + step)

@@ -80,7 +80,7 @@ def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
         redder = COVER.unseen_redness
     doubt = COVER.usual_certainty - level_certainty(keyframe)
     mouth = (
-        _seam(lips) / (max(contrast.max(), COVER.least_contrast) * COVER.seam)
+        _seam(lips) / (max(float(contrast.max()), COVER.least_contrast) * COVER.seam)
         + min(max(redder / COVER.lip_redness, -2), 1)
         - min(doubt / COVER.certainty_span, 1)
         - 1

@@ -60,6 +60,7 @@ PARTS = (
         ("nose_tip", "nose_ridge", "nose_edge"),
     ),
 )
+BROW_PART, *EYE_PARTS = 0, 1, 2
 _REGION_PARTS = np.array(
     [next(index for index, part in enumerate(PARTS) if region in part.regions) for region in range(_NOSE + 1)]
 )
@@ -91,7 +92,7 @@ def feature_parts() -> NDArray[np.intp]:
 
 @cache
 def eye_features() -> NDArray[np.bool_]:
-    return np.isin(feature_parts(), [index for index, part in enumerate(PARTS) if part.side])
+    return np.isin(feature_parts(), EYE_PARTS)
 
 
 @cache

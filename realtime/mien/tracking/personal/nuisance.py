@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mien.face.wireframe import canonical_face
 from mien.tracking.geometry.roi import FaceCrop
 from mien.tracking.landmarker.keyframe import Keyframe
-from mien.tracking.personal.features import PARTS, PATCHES, feature_parts, patch_features
+from mien.tracking.personal.features import EYE_PARTS, PARTS, PATCHES, feature_parts, patch_features
 from mien.tracking.personal.parameters import PERSONAL
 
 _MOST_VIEWS = 120
@@ -29,9 +29,9 @@ def scatter(at_rest: NDArray[Any], held: Sequence[NDArray[Any]]) -> NDArray[Any]
 
 
 def side_effect(change: NDArray[Any], driven: set[int]) -> NDArray[Any]:
-    """What an expression does to the other parts: a blink pulls at the brows, a smile at the lids."""
+    """What an expression does to the brows or mouth in passing, as a blink pulls at the brows."""
     effect = np.zeros_like(change)
-    for part in set(range(len(PARTS))) - driven:
+    for part in set(range(len(PARTS))) - driven - set(EYE_PARTS):
         own = change * (feature_parts() == part)
         effect += own * min(1.0, PERSONAL.most_side_effect / (float(np.linalg.norm(own)) + 1e-6))
     return effect

@@ -10,7 +10,7 @@ from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH
 from mien.tracking.landmarker.keyframe import LOOK, LOOK_BACK
 from mien.tracking.personal.expressions import Expression
-from mien.tracking.personal.features import CHANNEL_PARTS, PARTS, feature_parts
+from mien.tracking.personal.features import BROW_PART, CHANNEL_PARTS, EYE_PARTS, PARTS, feature_parts
 from mien.tracking.personal.parameters import PERSONAL
 from mien.tracking.personal.unmixing import Sides, Unmixer, Whitening
 
@@ -70,7 +70,12 @@ class KnownExpressions:
             [np.mean(views[piece], axis=0) if _has_one_side(piece) else None for piece in pieces]
         )
         self.directions = [whitening(prototype) for _, prototype in prototypes]
-        self.unmixer = Unmixer(self.directions, [pieces.index(piece) for piece, _ in prototypes], whitening)
+        # What the brows do to the eyes is too like a look down to be ignored as nuisance, so it competes.
+        brows = [each.views.mean(axis=0) for each in lessons if BROW_PART in pieces_of(each.expression)]
+        rivals = [whitening(change * (feature_parts() == eye)) for change in brows for eye in EYE_PARTS]
+        self.unmixer = Unmixer(
+            self.directions + rivals, [pieces.index(piece) for piece, _ in prototypes], whitening
+        )
         drives = np.array([np.isin(np.arange(len(CHANNELS)), piece) for piece in pieces], float)
         self._averages = drives / drives.sum(axis=1, keepdims=True)
         self._drives = drives / np.maximum(drives.sum(axis=0), 1)

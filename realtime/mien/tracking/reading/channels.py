@@ -10,8 +10,9 @@ from mien.tracking.reading.parameters import READING, Span
 Side = Mapping[str, float]  # one side's measures, or its scores under names without the side
 _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 # What the built-in head does at a full channel, by the same landmarks. The channels are solved against it.
-_BROW_DOWN_MM, _SMILE_WIDTH_MM = 3.8, 19.0
+_BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
 _JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 36.0, 6.0, 2.0, 2.0
+_LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
 # Channels for which the network, less its rest, is the only witness.
 PLAIN = ("jawForward", "jawLeft", "jawRight", "mouthLeft", "mouthRight", "mouthRollLower", "mouthRollUpper")
 
@@ -25,14 +26,20 @@ def gate(value: float, span: Span = (0.03, 0.3)) -> float:
     return _rise(value, span, 1.0)
 
 
+def _furrow(seen: Side, name: str, span: Span) -> float:
+    """A line across the nose that is darker than skin can fold is a pair of glasses, and so are the
+    others."""
+    return _rise(seen[name], span) * (1 - gate(seen["bridge_furrow"], READING.glasses_line))
+
+
 def brows(seen: Side, scores: Side) -> dict[str, float]:
     inner, outer = seen["inner_brow_up"], seen["outer_brow_up"]
     lower, knit = _rise(-inner, READING.brow_lower), _rise(-seen["inner_brow_out"], READING.brow_knit)
     score, slant = _rise(scores["browDown"], READING.score), _rise(inner - outer, READING.brow_slant)
     motion = max(lower, knit, score, slant)
-    furrow = _rise(seen["glabella_furrow"], READING.glabella_furrow) * gate(motion)
+    furrow = _furrow(seen, "glabella_furrow", READING.glabella_furrow) * gate(motion)
     arched = gate(outer, (2.0, 5.0))  # brows that are raised along their length are not knitted
-    down = min(0.5 * motion + 0.25 * (lower + knit + score + furrow), _OVER) * (1 - arched)
+    down = min(0.5 * motion + 0.35 * furrow + 0.2 * (lower + knit + score), _OVER) * (1 - arched)
     # Lowering and raising at once leave the inner brow in place, and slant it.
     against = _BROW_DOWN_MM * down * gate(inner + (inner - outer) / 2, (-0.5, 1.5))
     return {
@@ -44,8 +51,8 @@ def brows(seen: Side, scores: Side) -> dict[str, float]:
     }
 
 
-def eye(seen: Side, scores: Side, closure: float) -> dict[str, float]:
-    """`closure` is the share of the resting lid gap that is gone."""
+def eye(seen: Side, scores: Side, closure: float, smile: float) -> dict[str, float]:
+    """`closure` is the share of the resting lid gap that is gone. A smile narrows it by the cheeks."""
     lower_lid, score = (
         _rise(seen["lower_lid"], READING.lower_lid),
         _rise(2 * scores["eyeSquint"], READING.score),
@@ -53,64 +60,73 @@ def eye(seen: Side, scores: Side, closure: float) -> dict[str, float]:
     # In a look down the upper lid narrows the gap, and the network sees the gaze.
     narrow = _rise(closure - max(scores["eyeLookDown"], 0), READING.lid_narrow)
     return {
-        "eyeSquint": (narrow + lower_lid + score) / 3 * gate(closure),
+        "eyeSquint": (narrow + lower_lid + score) / 3 * gate(closure) * (1 - smile / 2),
         "eyeWide": (_rise(seen["lid_gap"], READING.lid_wide) + _rise(scores["eyeWide"], READING.score)) / 2,
     }
 
 
 def lower_face(seen: Side, scores: Side, brow_down: float) -> dict[str, float]:
     gap, width = max(seen["lip_gap"], 0), 2 * seen["corner_out"]
-    shut = 1 - gate(gap, READING.lips_shut)
-    folds = _rise(seen["nose_furrow"], READING.nose_furrow) + _rise(
-        seen["bridge_furrow"], READING.bridge_furrow
-    )
-    lower_lid, lip = (
-        _rise(seen["lower_lid"], READING.lower_lid),
-        _rise(seen["lip_raise"] - 0.1 * gap, READING.lip_raise),
-    )
-    # Glasses slide over the cheeks in a turn, and move neither lid nor mouth.
-    vouched = gate(
-        lower_lid + lip + _rise(seen["corner_lift"], READING.smile_lift) * gate(scores["mouthSmile"])
-    )
-    cheek = _rise(seen["cheek_up"], READING.cheek_raise) * vouched
-
+    lip = _rise(seen["lip_raise"] - READING.raise_per_gap * gap, READING.lip_raise)
+    folds = _furrow(seen, "nose_furrow", READING.nose_furrow)
+    folds += _furrow(seen, "bridge_furrow", READING.bridge_furrow)
     smile = _smile(seen, scores, gap, width)
-    smile *= 1 - min(brow_down, folds, 1) * (1 - gate(width, (7, 14)))  # a snarl lifts the corners too
-    spare_width = width - _SMILE_WIDTH_MM * smile
+    smile *= 1 - min(brow_down, folds, 1) * (1 - gate(width, READING.snarl_width))
     unsmiling = 1 - gate(smile, READING.sneer_smile)
+    cheek, raised_cheek = _cheek(seen, scores, lip)
     lifted = (lip + brow_down + cheek) / 3
-    sneer = (
-        min(0.7 * folds + 0.55 * lifted, _OVER)
-        * gate(folds, (0.1, 0.4))
-        * gate(lifted, (0.02, 0.15))
-        * unsmiling
-    )
+    sneer = min(0.7 * folds + 0.55 * lifted, _OVER) * gate(folds, (0.1, 0.4)) * gate(lifted, (0.02, 0.15))
+    channels = {"noseSneer": sneer * unsmiling, "cheekSquint": raised_cheek, "mouthUpperUp": lip}
+    return channels | _corners_and_chin(seen, scores, smile, max(lip, sneer))
 
+
+def _cheek(seen: Side, scores: Side, lip: float) -> tuple[float, float]:
+    """The cheek's flow, and the channel. Glasses slide over it in a turn, but move neither lid nor mouth."""
+    lower_lid = _rise(seen["lower_lid"], READING.lower_lid)
+    vouched = gate(
+        lower_lid + lip + _rise(seen["corner_lift"], READING.lip_raise) * gate(scores["mouthSmile"])
+    )
+    flow = _rise(seen["cheek_up"], READING.cheek_raise) * vouched
+    furrow = _furrow(seen, "eye_furrow", READING.eye_furrow) * vouched
+    return flow, min(0.7 * flow + 0.5 * furrow + 0.3 * lower_lid * gate(flow + furrow), _OVER)
+
+
+def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> dict[str, float]:
+    """Smile, dimple and stretch share the mouth's width. `bared` is how far the upper lip is lifted."""
+    gap, width = max(seen["lip_gap"], 0), 2 * seen["corner_out"]
+    shut, unsmiling = 1 - gate(gap, READING.lips_shut), 1 - gate(smile, READING.sneer_smile)
     arch = _rise(seen["chin_furrow"], READING.chin_furrow)
-    droop = _rise(READING.droop_per_gap * gap - seen["corner_curl"], READING.droop)
-    chin = _rise(seen["chin_up"] + 0.25 * seen["lip_gap"], READING.chin_raise) * (1 - gate(gap, (2, 9)))
+    # Parting lips carry their middle down; corners that keep up with it in a grimace are pulled down.
+    droop = _rise(
+        READING.droop_per_gap * gap * gate(max(arch, bared), (0.2, 0.6)) - seen["corner_curl"], READING.droop
+    )
+    frown = droop * (0.85 + 0.6 * arch) + 0.3 * arch * gate(droop, (0, 0.2))
+    thin = _rise(-seen["lip_thickness"] - READING.thinning_per_width * max(width, 0), READING.lip_thinning)
     shrug = _rise(scores["mouthShrugLower"], READING.score)
-    thin = _rise(-seen["lip_thickness"] - 0.2 * max(width, 0), READING.lip_thinning)
-    dimple = _rise(spare_width / 2, READING.dimple_out) * shut * (1 - gate(droop))
-    dimple = (dimple + _rise(seen["dimple_furrow"], READING.dimple_furrow) * gate(dimple)) / 2
-    under_eye = _rise(seen["eye_furrow"], READING.eye_furrow) * vouched
+    # A jaw that only closes lifts the chin too, and leaves the lips as they were.
+    chin = _rise(seen["chin_up"] + READING.chin_per_gap * seen["lip_gap"], READING.chin_raise)
+    chin *= (1 - gate(gap, (2, 9))) * gate(thin + droop + arch + shrug)
+    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut)
+    pit = _rise(seen["dimple_furrow"], READING.dimple_furrow) * gate(seen["corner_out"], READING.dimple_out)
+    dimple = 0.5 * _rise(spare / 2, READING.dimple_out) + 0.8 * pit * (1 - gate(smile, (0.35, 0.6)))
+    dimple = min(dimple * shut * (1 - gate(droop)), _OVER)
+    spare -= _DIMPLE_WIDTH_MM * dimple
     return {
-        "mouthSmile": smile,
-        "mouthStretch": _rise(spare_width - 5 * dimple, READING.stretch_width),
+        "mouthSmile": max(smile + min(spare, 0) * gate(dimple) / _SMILE_WIDTH_MM, 0),
+        "mouthStretch": _rise(spare, READING.stretch_width),
         "mouthDimple": dimple,
-        "mouthFrown": min(droop * (0.75 + 0.75 * arch), _OVER) * (1 - gate(smile)),
-        "mouthShrugLower": min((chin + shrug + arch * gate(chin + shrug + droop)) / 2, _OVER) * unsmiling,
+        "mouthFrown": min(frown, _OVER) * (1 - gate(smile)),
+        "mouthShrugLower": min(0.6 * chin + 0.45 * (shrug + arch * gate(chin + shrug + droop)), _OVER)
+        * unsmiling,
         "mouthPress": (thin + _rise(2 * scores["mouthPress"], READING.score)) / 2 * shut * unsmiling,
-        "noseSneer": sneer,
-        "cheekSquint": min(0.7 * cheek + 0.5 * under_eye + 0.3 * lower_lid * gate(cheek + under_eye), _OVER),
-        "mouthUpperUp": lip,
     }
 
 
 def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
     score, wide = _rise(scores["mouthSmile"], (0.06, 1)), _rise(width, READING.smile_width)
     strength = wide + READING.smile_by_score * (score - wide)
-    return strength * gate(seen["corner_lift"] + READING.jaw_drag * gap, READING.smile_lift) * gate(score)
+    lift = (seen["corner_lift"] + READING.jaw_drag * gap) / max(width, _LEAST_WIDTH_MM)
+    return strength * gate(lift, READING.smile_lift) * gate(score)
 
 
 def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dict[str, float]:
@@ -118,18 +134,27 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
 
     `both` holds the two sides' mean channels.
     """
-    narrow, kiss = _rise(-width, READING.narrow_width), _rise(scores["mouthPucker"], READING.score)
-    pucker = (kiss + narrow * gate(kiss)) / 2 * gate(-width, (0, 2.5))
     parted, smile = gate(gap, READING.lips_shut), both["mouthSmile"]
+    narrow = _rise(_JAW_WIDTH_MM * parted - width, READING.narrow_width, 2 * _OVER) * (1 - gate(smile))
+    kiss = _rise(scores["mouthPucker"], READING.score)
     spare = max(gap - _PARTING_MM * gate(gap, (-0.5, 2.5)), 0) + _SMILE_CLOSING_MM * smile * parted
     channels = {
-        "mouthFunnel": max(narrow - pucker, 0),
+        "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER),
         "mouthUpperUp": both["mouthUpperUp"],
         "mouthLowerDown": (0.3 + smile / 2) * gate(gap, (0, 12)),
     }
     for name, wanted in channels.items():  # each may take half of what is left
         channels[name] = min(wanted, spare / 2 / _LIP_GAP_MM)
         spare -= _LIP_GAP_MM * channels[name]
+    # The narrowing that the funnel left is a pucker, unless the corners are down and the network sees none.
+    pucker = (narrow - channels["mouthFunnel"]) * max(gate(kiss), 1 - gate(both["mouthFrown"]))
+    pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), _OVER)
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
-    return channels | {"jawOpen": spare / _JAW_GAP_MM + behind, "mouthClose": behind, "mouthPucker": pucker}
+    channels["jawOpen"] = spare / _JAW_GAP_MM + behind
+    # Shut lips read a little under zero, so that a mix of templates can still be shut.
+    under = READING.shut_margin * (1 - gate(gap, (0.5, 2.5))) * (1 - gate(behind))
+    return {name: value - under for name, value in channels.items()} | {
+        "mouthClose": behind,
+        "mouthPucker": pucker,
+    }

@@ -28,6 +28,8 @@ class ReadingParameters:
     """The same, up and down."""
     far_eye_yaw: Span = (28.0, 42.0)
     """Degrees over which the far eye comes to follow the near one. More keeps winks, and false ones."""
+    usual_score: float = 0.08
+    """Taken for rest while a face's own is unknown. More hides its build, and faint expressions."""
     score: Span = (0.06, 0.8)
     """Any score that is a witness."""
 
@@ -49,6 +51,9 @@ class ReadingParameters:
     """The lower lid's rise."""
     shut_share: float = 0.9
     """Share of the lid gap that is gone in a shut eye. Less shuts sooner, also in a look down."""
+    squint_closure: float = 0.3
+    """Closure that a full squint accounts for. More keeps squints out of blinks, and opens the avatar's
+    eyes."""
     wink_lead: Span = (0.2, 0.42)
     """One eye's closure over the other's that makes a wink, in which the landmarks never quite meet."""
     look_down_gain: float = 1.25
@@ -64,37 +69,49 @@ class ReadingParameters:
     """Lines across the nose's bridge."""
     lip_raise: Span = (1.0, 6.0)
     """The upper lip's rise."""
+    raise_per_gap: float = 0.1
+    """Share of the lip gap by which it rises in plain speech."""
+    glasses_line: Span = (1.2, 2.4)
+    """The line across the bridge that is no furrow. Less ignores thinner frames, and the deepest sneers."""
+    snarl_width: Span = (7.0, 14.0)
+    """Growth of width under which corners that rise below a scowl are a snarl. More hides wicked grins."""
     sneer_smile: Span = (0.2, 0.5)
     """The smile that accounts for those folds. More shows a wrinkled nose in a laugh, and in plain smiles."""
 
     smile_width: Span = (0.5, 18.0)
     """Growth of the mouth's width."""
-    smile_lift: Span = (0.8, 6.0)
-    """The corners' rise, without which a wide mouth is a stretch or a shout."""
-    jaw_drag: float = 0.2
+    smile_lift: Span = (0.1, 0.5)
+    """The corners' rise over that growth, without which a wide mouth is a stretch or a shout."""
+    jaw_drag: float = 0.16
     """Share of the lip gap by which an opening jaw drags the corners down. More reads shouts as laughs."""
     smile_by_score: float = 0.35
     """The score's share in a smile. More shows faint smiles, and makes the avatar's wider than the user's."""
-    stretch_width: Span = (1.2, 10.0)
+    stretch_width: Span = (0.6, 10.0)
     """Width beyond the smile's."""
-    narrow_width: Span = (1.0, 10.0)
+    narrow_width: Span = (0.6, 10.0)
     """Loss of width, in a pucker or an "o"."""
     droop: Span = (0.5, 2.6)
     """The corners' fall against the lips' middle."""
     droop_per_gap: float = 0.1
     """Share of the lip gap by which the corners rise against the lips' middle in plain speech."""
-    chin_raise: Span = (0.8, 4.0)
+    chin_raise: Span = (0.6, 3.0)
     """Flow up on the chin."""
+    chin_per_gap: float = 0.25
+    """Share of the lip gap by which the chin falls in plain speech."""
     chin_drop: Span = (4.0, 25.0)
     """Flow down on the chin, behind shut lips."""
     chin_furrow: Span = (0.2, 1.1)
     """The arch under the lower lip."""
     lip_thinning: Span = (0.7, 3.2)
     """Loss of the red lips' height, beyond what widening takes."""
+    thinning_per_width: float = 0.2
+    """What widening takes, as a share of it."""
     dimple_out: Span = (0.5, 2.8)
     """A corner's move outward, beyond the smile's."""
     dimple_furrow: Span = (0.15, 0.8)
     """Lines at a corner."""
+    shut_margin: float = 0.04
+    """Channel units under zero at which shut lips read. More shuts them surely, and parts them late."""
     lips_shut: Span = (1.5, 6.0)
     """The lip gap over which shut-mouthed channels give way."""
 

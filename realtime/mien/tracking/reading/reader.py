@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
-from mien.tracking.landmarker.keyframe import BLINK, LOOK, LOOK_BACK
+from mien.tracking.landmarker.keyframe import BLINK, LOOK, LOOK_BACK, SQUINT
 from mien.tracking.reading import channels as rules
 from mien.tracking.reading.channels import gate
 from mien.tracking.reading.evidence import LOWER_CHANNELS, MEASURES, UPPER, Baseline, Sample
@@ -29,6 +29,7 @@ _INDICES = [
     }
     for side, other in (_SIDES, _SIDES[::-1])
 ]
+_SKIN = np.array([not name.startswith("eye") for name in CHANNELS])
 _PLAIN = [CHANNEL_INDEX[name] for name in rules.PLAIN]
 _LOOK_DOWN = [CHANNEL_INDEX[f"eyeLookDown{side}"] for side in _SIDES]
 _EYE_TWINS = np.array(
@@ -46,10 +47,13 @@ class ExpressionReader:
     def read(self, sample: Sample, rest: Baseline | None) -> NDArray[np.float64]:
         """A half of the face that has no rest yet keeps the network's reading."""
         channels = sample.reading.astype(np.float64)
+        channels[_SKIN] = (channels[_SKIN] - READING.usual_score) / (1 - READING.usual_score)
         if rest is not None:
             own = self._against(sample, rest)
             channels = np.where(np.where(LOWER_CHANNELS, rest.knows_lower, rest.knows_upper), own, channels)
             channels[LOOK] -= rest.gaze
+            if not rest.knows_lower:
+                _part_lips(channels, sample)
         channels[_LOOK_DOWN] += (READING.look_down_gain - 1) * np.maximum(channels[_LOOK_DOWN], 0)
         channels[LOOK_BACK] = -channels[LOOK]
         _mend_lids(channels, sample.turn[0])
@@ -69,8 +73,9 @@ class ExpressionReader:
         sides = []
         for measures, indices, closure in zip(seen, _INDICES, closures, strict=True):
             own = {name: listed[at] for name, at in indices.items()}
-            side = rules.brows(measures, own) | rules.eye(measures, own, closure)
-            sides.append(side | rules.lower_face(measures, own, side["browDown"]))
+            side = rules.brows(measures, own)
+            side |= rules.lower_face(measures, own, side["browDown"])
+            sides.append(side | rules.eye(measures, own, closure, side["mouthSmile"]))
         left, right = sides
         both = {name: (left[name] + right[name]) / 2 for name in left}
         gap, out, chin = evidence[_LIP_MEASURES].mean(axis=1).tolist()
@@ -84,7 +89,20 @@ class ExpressionReader:
         channels[_PLAIN] = np.maximum(scores[_PLAIN] - READING.score[0], 0) / (1 - READING.score[0])
         channels[LOOK] = sample.reading[LOOK]
         channels[BLINK] = (1 - sample.distance("lid_gap") / rest.lid_gap) / READING.shut_share
+        for blink, squint in zip(BLINK, SQUINT, strict=True):  # short of shut, a squint has its own share
+            channels[blink] -= (
+                READING.squint_closure * channels[squint] * (1 - gate(channels[blink], (0.6, 0.8)))
+            )
         return channels
+
+
+def _part_lips(channels: NDArray[np.float64], sample: Sample) -> None:
+    """The lip gap needs no rest, so it is shown while the rest of the mouth is still the network's."""
+    read = {name: channels.item(at) for name, at in _INDICES[0].items()}
+    lips = rules.lips(sample.distance("lip_gap").item(0), 0, 0, read, read)
+    for indices in _INDICES:
+        for name in ("jawOpen", "mouthClose", "mouthFunnel", "mouthUpperUp", "mouthLowerDown"):
+            channels[indices[name]] = lips[name]
 
 
 def _mend_lids(channels: NDArray[np.float64], yaw: float) -> None:

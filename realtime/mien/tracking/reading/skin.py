@@ -138,4 +138,4 @@ class SkinFlow:
     def __call__(self, rest: NDArray[Any], now: NDArray[Any]) -> NDArray[np.float32]:
         """(PATCHES x 2) x (x, y): the millimetres that two textures' skin moved beyond its landmarks."""
         flow = self._search.calc(rest, now, None)  # type: ignore[call-overload]
-        return atlas().patches @ flow.reshape(-1, 2) * np.float32([10 / PIXELS_PER_CM, -10 / PIXELS_PER_CM])
+        return atlas().patches @ flow.reshape(-1, 2) * np.array([10, -10], np.float32) / PIXELS_PER_CM

@@ -32,10 +32,11 @@ class _Half:
         self._channels = np.flatnonzero(region == CHANNEL_REGIONS)
         self.rest = _Moment(sample, activity)
         self.candidate: _Moment | None = None
+        self._offers = 0
 
     def offer(self, sample: Sample, activity: float, channels: NDArray[Any], seconds: float) -> None:
         """A keyframe, `seconds` after the last."""
-        own = channels[self._channels]
+        own, self._offers = channels[self._channels], self._offers + 1
         if own.max() < REST.same_face:
             self.rest.seconds += seconds
         margin = REST.margin + min(REST.trust_per_second * self.rest.seconds, REST.most_trust)
@@ -45,13 +46,14 @@ class _Half:
             self.candidate = _Moment(sample, activity, own, self.candidate.seconds if self.candidate else 0.0)
 
     def wait(self, channels: NDArray[Any], seconds: float) -> bool:
-        """Any later frame. True if the candidate became rest; the first one need not last."""
+        """Any later frame. True if the candidate became rest. A calm start is taken at once."""
         if (candidate := self.candidate) is None:
             return False
         candidate.seconds += seconds
-        if self.rest.sample and np.abs(channels[self._channels] - candidate.channels).max() > REST.same_face:
+        at_once = self.rest.sample is None and self._offers == 1
+        if not at_once and np.abs(channels[self._channels] - candidate.channels).max() > REST.same_face:
             self.candidate = None
-        elif self.rest.sample is None or candidate.seconds >= REST.hold_seconds:
+        elif at_once or candidate.seconds >= REST.hold_seconds:
             self.rest, self.candidate = _Moment(candidate.sample, candidate.activity), None
             return True
         return False

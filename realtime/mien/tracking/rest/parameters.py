@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RestParameters:
-    most_scores: tuple[float, float, float] = (0.45, 0.88, 0.55)
+    most_scores: tuple[float, float, float] = (0.5, 0.88, 0.55)
     """The smile, pucker, and press or roll that a face's build may give. More takes expressions for rest."""
     most_brows: tuple[float, float] = (0.78, 0.92)
     """The same for lowered and for raised brows, over a calm mouth."""
@@ -20,17 +20,17 @@ class RestParameters:
     per_furrow: float = 0.4
     """Activity for each per cent of furrows. More recovers from a faint scowl, and prefers a blurred
     frame."""
-    margin: float = 0.08
+    margin: float = 0.14
     """By which a moment must be calmer than rest. Less refines rest, and each change drops the templates."""
     hold_seconds: float = 0.25
     """For which it must last. More passes over a face on its way elsewhere, and recovers later."""
     trust_per_second: float = 0.02
     """Added to the margin for each second spent at rest, since the usual face is likely the relaxed one."""
-    most_trust: float = 0.2
+    most_trust: float = 0.15
     """The cap on that. More never mistakes a raised brow for calm, and recovers less from a long scowl."""
     same_face: float = 0.2
     """Channel units within which the face has not changed. More lets a slow movement count as held."""
-    profile_slack: float = 0.2
+    profile_slack: float = 0.26
     """Activity added to a profile's rest, so that today's, in today's light, replaces it."""
 
 

@@ -27,7 +27,7 @@ def calmest_picture(frames: Iterable[Frame], face: int = 0) -> Image | None:
         roi = keyframe.roi if keyframe else None
         if keyframe:
             sample = Sample.of(keyframe)
-            amount = sum(min(each, _BUSY) for each in activity(sample)) + sample.reading.max() / 100
+            amount = sum(min(each, _BUSY) for each in activity(sample)) + float(sample.reading.max()) / 100
             if amount < least:
                 best, least = frame.image, amount
     return best

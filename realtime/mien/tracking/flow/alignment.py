@@ -1,0 +1,99 @@
+"""Dense Lucas-Kanade alignment of two face crops: one Gauss-Newton step on the head's six motions.
+
+Where the head's motion and the camera's noise explain all that differs, the face has not changed, and
+the frame needs neither KLT nor the templates. Places are crop pixels from its centre: u right, v down.
+"""
+
+import math
+from functools import cache
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from mien.face.wireframe import canonical_face
+from mien.tracking.flow.parameters import FLOW
+from mien.tracking.geometry.pose import CROP_SIDE_CM, FACE_CENTRE, WeakPerspective
+from mien.tracking.geometry.roi import FaceCrop
+
+_FACE = (slice(20, 116), slice(24, 104))
+_SIZE, _BLOCKS = (40, 48), (20, 24)  # across and down. A block is 7 mm of face
+_MIDDLE = (slice(5, 40), slice(6, 34))
+
+
+@cache
+def _motions() -> NDArray[np.float32]:
+    """(u, v) x 6 x samples: how each sample moves for shifts in u and v, growth, roll, yaw and a nod."""
+    u, v = np.meshgrid(*(np.arange(span.start, span.stop, 2) + 1 - FaceCrop.SIZE / 2 for span in _FACE[::-1]))
+    vertices = (canonical_face()[0] - FACE_CENTRE) * FaceCrop.SIZE / CROP_SIDE_CM
+    vertices = vertices[::3]
+    nearness = (
+        1 / ((u.reshape(-1, 1) - vertices[:, 0]) ** 2 + (v.reshape(-1, 1) + vertices[:, 1]) ** 2 + 9) ** 3
+    )
+    u, v, depth = u.ravel(), v.ravel(), nearness @ vertices[:, 2] / nearness.sum(axis=1)
+    one, zero = np.ones_like(u), np.zeros_like(u)
+    return np.array([[one, zero, u, -v, depth, zero], [zero, one, v, u, zero, depth]], np.float32)
+
+
+@cache
+def _weights(skin: float, outside: float) -> NDArray[np.float32]:
+    """1 on brows, eyes and mouth; less on the other skin; least on hair and background, which move apart."""
+    u, v = _motions()[0, 2] * CROP_SIDE_CM / FaceCrop.SIZE, _motions()[1, 2] * CROP_SIDE_CM / FaceCrop.SIZE
+    x, y = np.abs(u), FACE_CENTRE[1] - v
+    features = ((x < 5) & (y > 1.4) & (y < 6.2)) | ((x < 3.6) & (y < -2) & (y > -7.5))
+    return np.where(features, 1, np.where(np.hypot(u / 6, v / 8.5) < 1, skin, outside)).astype(np.float32)
+
+
+def _samples(crop: FaceCrop) -> Any:
+    return cv2.resize(crop.pixels[_FACE], _SIZE, interpolation=cv2.INTER_AREA).astype(np.float32)
+
+
+class Alignment:
+    """Holds later crops against one whose pose is known."""
+
+    def __init__(self, crop: FaceCrop, pose: WeakPerspective) -> None:
+        self._roi, self._pose, self._samples = crop.roi, pose, _samples(crop)
+        self._weights, samples = _weights(*FLOW.alignment_weights), self._samples.ravel()
+        # A central difference spans 4 crop pixels, and the picture changes against the motion.
+        slopes = np.zeros((2, 1, samples.size), np.float32)
+        np.subtract(samples[:-2], samples[2:], out=slopes[0, 0, 1:-1])
+        np.subtract(samples[: -2 * _SIZE[0]], samples[2 * _SIZE[0] :], out=slopes[1, 0, _SIZE[0] : -_SIZE[0]])
+        slopes *= self._weights / 4
+        slopes[0, 0, :: _SIZE[0]] = slopes[0, 0, _SIZE[0] - 1 :: _SIZE[0]] = 0  # those ran over a row's end
+        self._jacobian = np.empty((7, samples.size), np.float32)  # the last row is a change of exposure
+        np.add(*(slopes * _motions()), out=self._jacobian[:6])
+        self._jacobian[6] = samples * self._weights
+        self._inverse = cv2.invert(
+            cv2.mulTransposed(self._jacobian, False, dtype=cv2.CV_64F), flags=cv2.DECOMP_CHOLESKY
+        )[1]
+        self._total = cv2.sumElems(self._weights)[0]
+        self._contrast = cv2.meanStdDev(self._samples[_MIDDLE])[1].item()
+
+    def pose_in(self, crop: FaceCrop) -> WeakPerspective | None:
+        """The head's pose in a later crop; None if more has changed than that."""
+        change = (_samples(crop) - self._samples).ravel() * self._weights
+        step = self._inverse @ (self._jacobian @ change)
+        residual = (change - step.astype(np.float32) @ self._jacobian).reshape(_SIZE[::-1])
+        least, most, *_ = cv2.minMaxLoc(cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA))
+        # Neighbouring rows differ by about a crop pixel's noise over 1.8.
+        noise = min(
+            3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total,
+            FLOW.most_noise * self._contrast,
+        )
+        if max(most, -least) >= FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise:
+            return None
+        u, v, growth, roll, yaw, nod, _ = step.tolist()
+        if max(abs(yaw), abs(nod)) > math.radians(FLOW.most_aligned_turn):
+            return None
+        before, now, middle = self._roi, crop.roi, (FaceCrop.SIZE - 1) / 2
+        cos, sin = math.cos(before.angle), math.sin(before.angle)
+        turn = (
+            nod * cos + yaw * sin,
+            nod * sin - yaw * cos,
+            roll + math.remainder(now.angle - before.angle, math.tau),
+        )
+        place = crop.to_picture(np.array([middle + u, middle + v]))
+        return self._pose.turned_about(
+            (before.x, before.y), place, turn, (1 + growth) * now.side / before.side
+        )

@@ -1,0 +1,92 @@
+"""Mimicry: the same landmarks measure the performer, and the avatar that was drawn from them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mien import Tracker, open_frames
+from mien.render import OffscreenRenderer
+from mien.tracking.landmarker.landmarker import Landmarker
+from tools.bench.accuracy import DATA, Figures
+from tools.bench.measures import pearson
+from tools.bench.split import Part, files
+
+NAMES = ("lip gap", "mouth width", "inner brow")
+_CLIPS = (
+    "clips/posed.mp4", "clips/grin.mp4", "clips/smile.mp4", "clips/glasses-puff.mp4",
+    "clips/wink-frown-turn.mp4", "clips/speech-*", "emotions/c10*/*.mp4", "emotions/r05-colour/*",
+    "emotions/r0[48]/*.mp4", "emotions/r[12]?/*.mp4",
+)  # fmt: skip
+_LEAST_MOVE_MM = 5.0
+_AVATAR_SIZE = (320, 320)
+
+Measurer = Callable[[NDArray[Any], float], NDArray[Any] | None]
+"""Gives the 478 landmarks of each picture of one video, in pixels."""
+
+
+def own_landmarks() -> Measurer:
+    """The peer's network, without the peer's smoothing."""
+    landmarker, last = Landmarker(), []  # type: ignore[var-annotated]
+
+    def measure(image: NDArray[Any], _: float) -> NDArray[Any] | None:
+        face = landmarker.follow(image, last[0].roi) if last else None
+        last[:] = [face] if face else landmarker.find(image)[:1]
+        return last[0].points if last else None
+
+    return measure
+
+
+def distances(points: NDArray[Any] | None) -> list[float]:
+    """NAMES in millimetres, on a face whose outer eye corners are 90 apart."""
+    if points is None:
+        return [np.nan] * len(NAMES)
+    span, gap, width, right, left = np.linalg.norm(
+        points[[33, 13, 61, 107, 336], :2] - points[[263, 14, 291, 133, 362], :2], axis=1
+    )
+    return [90 * each / span for each in (gap, width, (right + left) / 2)]
+
+
+def compare(
+    clip: Path, renderer: OffscreenRenderer, measurer: Callable[[], Measurer], step: int = 1
+) -> NDArray[Any]:
+    """(Performer, avatar) x frames x NAMES."""
+    tracker, filmed = Tracker(), []
+    measure = measurer()
+    with open_frames(clip) as frames:
+        for frame in frames:
+            state = tracker.process(frame.image, frame.time)
+            if frame.index % step == 0:
+                filmed.append((state, distances(measure(frame.image, frame.time))))
+    measure = measurer()
+    drawn = [distances(measure(renderer.render(state)[..., :3], state.time)) for state, _ in filmed]
+    return np.array([[performer for _, performer in filmed], drawn])
+
+
+def fits(curves: NDArray[Any]) -> dict[str, tuple[float, float]]:
+    """r and slope, for each measure that moves."""
+    performer, avatar = curves[:, ~np.isnan(curves).any(axis=(0, 2))].mT
+    return {
+        name: (pearson(real, drawn), float(np.polyfit(real, drawn, 1)[0]))
+        for name, real, drawn in zip(NAMES, performer, avatar, strict=True)
+        if np.ptp(real) > _LEAST_MOVE_MM
+    }
+
+
+def clips(part: Part) -> list[Path]:
+    return [clip for pattern in _CLIPS for clip in files(DATA, pattern, part)]
+
+
+def mimicry(part: Part, measurer: Callable[[], Measurer] = own_landmarks) -> Figures:
+    """The medians over clips."""
+    with OffscreenRenderer(_AVATAR_SIZE) as renderer:
+        results = [fits(compare(clip, renderer, measurer)) for clip in clips(part)]
+    return {
+        f"Mimicry, {name}: {figure}": float(
+            np.median([each[name][column] for each in results if name in each])
+        )
+        for name in NAMES
+        for column, figure in enumerate(("r", "slope"))
+    }
