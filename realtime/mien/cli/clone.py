@@ -8,6 +8,8 @@ import typer
 from mien.cli.options import ProfileOption
 from mien.cli.take_options import (
     FaceOption,
+    Quality,
+    QualityOption,
     RateOption,
     ReplaceVideoOption,
     RestOption,
@@ -61,6 +63,7 @@ def command(
     face: FaceOption = 0,
     rotate: RotateOption = 0,
     rest: RestOption = None,
+    quality: QualityOption = Quality.BALANCED,
     overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Put one person's expression on another's photo."""
@@ -69,7 +72,16 @@ def command(
 
     check_not_input(output, source, rest, onto, profile)
     check_writable(output)
-    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth, rotate=rotate, rest=rest)
+    stream = open_take(
+        source,
+        profile=profile,
+        face=face,
+        take=take,
+        smooth=smooth,
+        rotate=rotate,
+        rest=rest,
+        quality=quality,
+    )
     if not overwrite:
         check_not_footage(output, source, stream)
     count = clone(

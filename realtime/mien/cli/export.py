@@ -11,6 +11,8 @@ from mien.cli.take_options import (
     InputArgument,
     LandmarksOption,
     OverwriteOption,
+    Quality,
+    QualityOption,
     RateOption,
     RestOption,
     RotateOption,
@@ -66,6 +68,7 @@ def command(
     face: FaceOption = 0,
     rotate: RotateOption = 0,
     rest: RestOption = None,
+    quality: QualityOption = Quality.BALANCED,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Convert a take to another format, or plot it.
@@ -95,7 +98,16 @@ def command(
         if value and owner != name and not already_so:
             raise MienError(f"{flag} is for the {owner} format, and {output} is {name}")
     check_not_input(output, source, rest, avatar, profile, shape_map)
-    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth, rotate=rotate, rest=rest)
+    stream = open_take(
+        source,
+        profile=profile,
+        face=face,
+        take=take,
+        smooth=smooth,
+        rotate=rotate,
+        rest=rest,
+        quality=quality,
+    )
     if mirror:
         stream = stream.mirrored()
     save(

@@ -6,7 +6,7 @@ import typer
 from mien.cli import view_options as view
 from mien.cli.camera_options import CameraRateOption, CameraRotateOption, CameraSizeOption
 from mien.cli.options import AvatarOption, ProfileOption
-from mien.cli.take_options import FaceOption, OverwriteOption, RestOption, check_rate
+from mien.cli.take_options import FaceOption, OverwriteOption, Quality, RestOption, check_rate
 
 
 def command(
@@ -27,6 +27,10 @@ def command(
     no_profile: Annotated[bool, typer.Option("--no-profile", help="Go without a profile.")] = False,
     face: FaceOption = 0,
     rest: RestOption = None,
+    quality: Annotated[
+        Quality | None,
+        typer.Option(case_sensitive=False, help="Trade CPU for accuracy in tracking. Remembered."),
+    ] = None,
     smoothing: Annotated[
         float | None, typer.Option(metavar="0..1", help="0 is quickest, 1 steadiest. Remembered.")
     ] = None,
@@ -120,6 +124,7 @@ def command(
             face=face,
             gains=gain or (),
             remembered=_given(
+                quality=quality and quality.value,
                 smoothing=smoothing,
                 prediction=prediction,
                 head_gain=head_gain,

@@ -9,6 +9,8 @@ from mien.cli.options import AvatarOption, ProfileOption
 from mien.cli.take_options import (
     FaceOption,
     InputArgument,
+    Quality,
+    QualityOption,
     RateOption,
     ReplaceVideoOption,
     RestOption,
@@ -79,6 +81,7 @@ def command(
     face: FaceOption = 0,
     rotate: RotateOption = 0,
     rest: RestOption = None,
+    quality: QualityOption = Quality.BALANCED,
     overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
@@ -107,7 +110,16 @@ def command(
         raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
     check_not_input(output, source, rest, avatar, profile, shape_map)
     check_writable(output)
-    stream = open_take(source, profile=profile, face=face, take=take, smooth=smooth, rotate=rotate, rest=rest)
+    stream = open_take(
+        source,
+        profile=profile,
+        face=face,
+        take=take,
+        smooth=smooth,
+        rotate=rotate,
+        rest=rest,
+        quality=quality,
+    )
     if not overwrite:
         check_not_footage(output, source, stream)
     options: dict[str, Any] = {"shape_map": shape_map} if shape_map else {}

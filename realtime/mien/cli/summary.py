@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mien.cli.options import ProfileOption
-from mien.cli.take_options import FaceOption, RestOption, RotateOption, SmoothOption, check_rate
+from mien.cli.take_options import (
+    FaceOption,
+    Quality,
+    QualityOption,
+    RestOption,
+    RotateOption,
+    SmoothOption,
+    check_rate,
+)
 from mien.errors import MienError
 
 if TYPE_CHECKING:
@@ -50,6 +58,7 @@ def command(
         bool, typer.Option("--video", help="Also write each face beside its units' curves.")
     ] = False,
     rest: RestOption = None,
+    quality: QualityOption = Quality.BALANCED,
     rotate: RotateOption = 0,
     profile: ProfileOption = None,
     face: FaceOption = 0,
@@ -95,7 +104,15 @@ def command(
         layout=None if layout is None else parse_layout(layout),
         window=Window(abs(window[0]), window[1]),
         compare=compare,
-        options=Options(profile=profile, face=face, rotate=rotate, rest=at_rest, fps=fps, smooth=smooth),
+        options=Options(
+            profile=profile,
+            face=face,
+            rotate=rotate,
+            rest=at_rest,
+            fps=fps,
+            smooth=smooth,
+            quality=quality.value,
+        ),
         overwrite=overwrite,
         processes=jobs,
         scheduler=scheduler,

@@ -1,5 +1,6 @@
 """Options that `mien track`, `mien export` and `mien render` share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,12 @@ if TYPE_CHECKING:
     from mien.sessions import StateStream
 
 _RATES = (0.1, 1000)
+
+
+class Quality(StrEnum):
+    LIGHT = "light"
+    BALANCED = "balanced"
+    BEST = "best"
 
 
 def check_rate(fps: float | None) -> float | None:
@@ -53,6 +60,10 @@ RestOption = Annotated[
         help="The moment or photo that shows the person at rest; auto finds it from the whole video.",
     ),
 ]
+QualityOption = Annotated[
+    Quality,
+    typer.Option("--quality", case_sensitive=False, help="Trade CPU for accuracy in tracking."),
+]
 SmoothOption = Annotated[bool, typer.Option("--smooth", help="Smooth both ways in time (RTS), with no lag.")]
 LandmarksOption = Annotated[
     bool, typer.Option("--landmarks", help="Add the head's position and the landmarks to Mien's CSV.")
@@ -81,10 +92,11 @@ def open_take(
     smooth: bool,
     rotate: int = 0,
     rest: str | None = None,
+    quality: Quality = Quality.BALANCED,
 ) -> "StateStream":
     from mien.sessions import open_states
 
-    stream = open_states(source, profile=profile, face=face, rotate=rotate, rest=rest)
+    stream = open_states(source, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality.value)
     if take is not None:
         stream = stream.take(take)
     if smooth:

@@ -12,6 +12,8 @@ from mien.cli.options import ProfileOption
 from mien.cli.take_options import (
     LandmarksOption,
     OverwriteOption,
+    Quality,
+    QualityOption,
     RestOption,
     RotateOption,
     SmoothOption,
@@ -61,6 +63,7 @@ def command(
     ] = "0",
     rotate: RotateOption = 0,
     rest: RestOption = None,
+    quality: QualityOption = Quality.BALANCED,
     smooth: SmoothOption = False,
     landmarks: LandmarksOption = False,
     overlay: Annotated[
@@ -115,6 +118,7 @@ def command(
         face=0 if everyone else int(face),
         everyone=everyone,
         rotate=rotate,
+        quality=quality.value,
         rest=None if rest is None else parse_rest(rest),
         openface=file_format is Format.OPENFACE,
         fps=fps,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mien.errors import file_error
 from mien.face import CHANNELS, FaceState
@@ -20,6 +21,9 @@ from mien.sessions.rest import Rest, rest_picture, set_rest
 from mien.sessions.session import Session
 from mien.sessions.stream import USUAL_FPS, StateStream
 
+if TYPE_CHECKING:
+    from mien.tracking.settings import Quality
+
 TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt"})
 TAKE_SUFFIXES = TABLE_SUFFIXES | {SESSION_SUFFIX, ".fap"}
 """Files that hold FaceStates already."""
@@ -32,14 +36,20 @@ def open_states(
     face: int = 0,
     rotate: int = 0,
     rest: Rest | None = None,
+    quality: "Quality" = "balanced",
 ) -> StateStream:
     """Stream an input's states. Pictures are tracked as they are read, with the options of `track`."""
     path = Path(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
     points = landmark_files(path)
     if suffix not in TAKE_SUFFIXES and not points:
-        return track(path, profile=profile, face=face, rotate=rotate, rest=rest)
-    for option, given in (("a profile", profile), ("--rotate", rotate), ("--rest", rest is not None)):
+        return track(path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality)
+    for option, given in (
+        ("a profile", profile),
+        ("--rotate", rotate),
+        ("--rest", rest is not None),
+        ("--quality", quality != "balanced"),
+    ):
         if given:
             raise file_error(path, f"is tracked already; {option} applies only to videos and pictures")
     table = Table(path) if suffix in TABLE_SUFFIXES and not points else None
@@ -69,9 +79,10 @@ def load(
     face: int = 0,
     rotate: int = 0,
     rest: Rest | None = None,
+    quality: "Quality" = "balanced",
 ) -> Session:
     """A session, CSV take, FAP file or landmark files in memory. A video or pictures are tracked first."""
-    stream = open_states(path, profile=profile, face=face, rotate=rotate, rest=rest)
+    stream = open_states(path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality)
     return Session.from_states(with_progress(stream, Path(path).name))
 
 
@@ -87,16 +98,18 @@ def track(
     fps: float = USUAL_FPS,
     rotate: int = 0,
     rest: Rest | None = None,
+    quality: "Quality" = "balanced",
 ) -> StateStream:
     """One state for each frame of a video, or for each picture of a folder at `fps`.
 
     `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo, or "auto".
     """
     from mien.capture.video import open_frames
-    from mien.tracking import Tracker
+    from mien.tracking import Tracker, TrackerSettings
 
     if Path(path).suffix.lower() in TAKE_SUFFIXES and Path(path).is_file():
         raise file_error(path, "holds no pictures to track; `mien export` converts takes")
+    settings = TrackerSettings(quality=quality)
     frames = open_frames(path, fps=fps, rotate=rotate)
     resting = rest_picture(rest, frames, face)
     names = CHANNELS
@@ -105,7 +118,7 @@ def track(
             names = tracker.channel_names
 
     def read() -> Iterator[FaceState]:
-        with Tracker(profile, face=face) as tracker:
+        with Tracker(profile, settings=settings, face=face) as tracker:
             set_rest(tracker, resting, rest, path)
             for frame in frames:
                 yield tracker.process(frame.image, frame.time)

@@ -17,6 +17,7 @@ from mien.face.wireframe import wireframe
 from mien.progress import progress
 from mien.sessions.rest import AUTO, Rest, parse_rest, rest_picture, set_rest
 from mien.sessions.stream import USUAL_FPS, StateStream
+from mien.tracking.settings import Quality, TrackerSettings
 
 _LEADING = 8  # numbers before a row's channels: the frame, confidence and the pose
 
@@ -28,7 +29,12 @@ def check_shared_rest(rest: Rest | None) -> None:
 
 @contextmanager
 def track_people(
-    path: Path, *, fps: float = USUAL_FPS, rotate: int = 0, rest: Rest | None = None
+    path: Path,
+    *,
+    fps: float = USUAL_FPS,
+    rotate: int = 0,
+    rest: Rest | None = None,
+    quality: Quality = "balanced",
 ) -> Iterator[list[StateStream]]:
     """Each person's state in every frame, by their number; one take without a face if there is nobody.
 
@@ -37,7 +43,8 @@ def track_people(
     from mien.tracking.people import PeopleTracker
 
     check_shared_rest(rest)
-    frames, tracker, times = open_frames(path, fps=fps, rotate=rotate), PeopleTracker(), array("d")
+    tracker = PeopleTracker(TrackerSettings(quality=quality))
+    frames, times = open_frames(path, fps=fps, rotate=rotate), array("d")
     set_rest(tracker, rest_picture(rest, frames), rest, path)
     with tempfile.TemporaryDirectory(prefix="mien-") as name:
         (folder := Path(name)).joinpath("0").touch()

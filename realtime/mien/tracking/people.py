@@ -16,6 +16,7 @@ from mien.tracking.identity.selector import TargetSelector
 from mien.tracking.keyframes import KeyframeSource, Miss
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.settings import TrackerSettings
 from mien.tracking.tracker import Tracker
 
 log = logging.getLogger(__name__)
@@ -43,8 +44,8 @@ class _Assigned(TargetSelector):
 
 
 class _Person(Tracker):
-    def __init__(self, landmarker: Landmarker) -> None:
-        super().__init__()
+    def __init__(self, landmarker: Landmarker, settings: TrackerSettings | None) -> None:
+        super().__init__(settings=settings)
         self.appearance: AppearanceModel = self._person
         self._selector = _Assigned(landmarker, 0, self._person)
         self._keyframes = KeyframeSource(0, self._person, False, landmarker)
@@ -86,7 +87,8 @@ class _Person(Tracker):
 class PeopleTracker:
     """Numbers people from 0 as they appear, the larger first, as `Tracker(face=n)` does at the start."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: TrackerSettings | None = None) -> None:
+        self._settings = settings
         self._landmarker = Landmarker()
         self._search = Search(self._landmarker)
         self._people: list[_Person] = []
@@ -138,7 +140,7 @@ class PeopleTracker:
                 log.warning("only the first %d people are tracked", MAX_PEOPLE)
             self._is_full = True
             return None
-        self._people.append(person := _Person(self._landmarker))
+        self._people.append(person := _Person(self._landmarker, self._settings))
         if self._resting and not person.rest_on(self._resting, face):
             log.warning("face %d is not in the picture of rest, so finds its own", len(self._people) - 1)
         return len(self._people) - 1

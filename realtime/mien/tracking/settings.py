@@ -9,7 +9,8 @@ from mien.errors import MienError
 
 MAX_GAIN = 10.0
 MAX_PREDICTION = 0.2
-QUALITIES = ("light", "balanced", "best")
+Quality = Literal["light", "balanced", "best"]
+QUALITIES: tuple[Quality, ...] = ("light", "balanced", "best")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +23,7 @@ class TrackerSettings:
     """Seconds by which the filter looks ahead, to hide latency."""
     finder: Literal["auto", "always", "off"] = "auto"
     """When the landmark network runs on a face that is being followed. `always` costs several times more."""
-    quality: Literal["light", "balanced", "best"] = "balanced"
+    quality: Quality = "balanced"
     """How readily a change of the face calls for the network: trades CPU for accuracy."""
 
     def __post_init__(self) -> None:

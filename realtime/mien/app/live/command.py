@@ -217,9 +217,10 @@ def _announce(controller: LiveController) -> None:
     changes = controller.store.current.changes()
     tuning = {name: value for name, value in changes.items() if name in TUNING and controller.loop.tracker}
     gains = [f"gain {name}={gain:g}" for name, gain in tuning.pop("gains", {}).items()]
+    quality = [f"quality {tuning.pop('quality')}"] if "quality" in tuning else []
     if "head_gain" in changes:
         tuning["head gain"] = changes["head_gain"]
-    if words := [f"{name} {value:g}" for name, value in tuning.items()] + gains:
+    if words := quality + [f"{name} {value:g}" for name, value in tuning.items()] + gains:
         print(f"Using {', '.join(words)}; remembered until --reset-settings")
     for receiver in controller.receivers:
         print(f"Sending to {receiver}")

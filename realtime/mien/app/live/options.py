@@ -74,7 +74,8 @@ def check_options(options: LiveOptions) -> None:
         (
             tracking and is_replay(options.source),
             f"{options.source}: is tracked already, and holds no pictures. --profile, --face, --gain, "
-            "--smoothing, --prediction, --rest, --rotate and --record-video apply to cameras and videos.",
+            "--quality, --smoothing, --prediction, --rest, --rotate and --record-video apply to cameras "
+            "and videos.",
         ),
     ):
         if wrong:

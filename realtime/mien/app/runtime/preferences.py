@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from types import GenericAlias
-from typing import Any, get_args, get_origin
+from typing import Any, cast, get_args, get_origin
 
 from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE
 from mien.errors import MienError, did_you_mean
@@ -12,9 +12,9 @@ from mien.face.channels import channel_named
 from mien.render.look import BACKGROUND, Look, parse_background
 from mien.render.zoom_pan import ZoomPan, check_head_gain
 from mien.textfile import name_key
-from mien.tracking.settings import TrackerSettings
+from mien.tracking.settings import Quality, TrackerSettings
 
-TUNING = frozenset({"smoothing", "prediction", "gains"})
+TUNING = frozenset({"quality", "smoothing", "prediction", "gains"})
 """The settings that go to the tracker."""
 SOURCES = ("camera", "video", "demo")
 ROTATIONS = (0, 90, 180, 270)
@@ -50,6 +50,7 @@ class Target:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    quality: str = TrackerSettings.quality
     smoothing: float = TrackerSettings.smoothing
     prediction: float = TrackerSettings.prediction
     gains: Mapping[str, float] = field(default_factory=dict)
@@ -108,7 +109,12 @@ class Settings:
         return self.framings.get(self.avatar, ZoomPan())
 
     def for_tracker(self) -> TrackerSettings:
-        return TrackerSettings(smoothing=self.smoothing, gains=self.gains, prediction=self.prediction)
+        return TrackerSettings(
+            quality=cast("Quality", self.quality),
+            smoothing=self.smoothing,
+            gains=self.gains,
+            prediction=self.prediction,
+        )
 
     def changes(self) -> dict[str, Any]:
         """What differs from the defaults."""

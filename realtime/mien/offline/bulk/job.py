@@ -20,6 +20,7 @@ from mien.sessions.formats.store import SESSION_SUFFIX, check_replaceable, write
 from mien.sessions.inputs import track, with_progress
 from mien.sessions.people import track_people
 from mien.sessions.stream import USUAL_FPS, StateStream
+from mien.tracking.settings import Quality
 
 _NAMELESS = ("tracking.landmarker.landmarker", "tracking.people")  # loggers that do not know the file
 # BGR, by face number: green, orange, blue, pink, yellow.
@@ -35,6 +36,7 @@ class Options:
     rotate: int = 0
     rest: float | Path | str | None = None
     """As `parse_rest` gives it."""
+    quality: Quality = "balanced"
     openface: bool = False
     """Whether a CSV is in OpenFace's form."""
     fps: float = USUAL_FPS
@@ -115,7 +117,7 @@ def _track(job: Job, result: Result) -> None:
     options = job.options
     for output in filter(None, (job.output, job.overlay)):
         check_not_input(output, job.source, *options.files.values())
-    reading: dict[str, Any] = {"fps": options.fps, "rotate": options.rotate, "rest": options.rest}
+    reading: dict[str, Any] = {name: getattr(options, name) for name in ("fps", "rotate", "rest", "quality")}
     if not options.everyone:
         stream = track(job.source, profile=options.profile, face=options.face, **reading)
         stream = _finished(with_progress(stream, job.source.name), options)

@@ -76,9 +76,11 @@ class Run:
         """Of each recording that has to be tracked."""
         options = request.options
         if len(self._rests) < len(self.recordings) and (
-            options.rest is not None or options.rotate or options.profile
+            options.rest is not None or options.rotate or options.profile or options.quality != "balanced"
         ):
-            self._notes.add("--rest, --rotate and --profile", "they do not change what is tracked already")
+            self._notes.add(
+                "--rest, --rotate, --quality and --profile", "they do not change what is tracked already"
+            )
 
     @property
     def rest_method(self) -> str:

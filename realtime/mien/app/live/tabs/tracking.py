@@ -4,14 +4,14 @@ from slimgui import imgui
 
 from mien.app.gui.meters import spoken
 from mien.app.gui.theme import CHOSEN, SMALL, button, paragraph, type_size
-from mien.app.gui.widgets import heading, slider
+from mien.app.gui.widgets import heading, segments, slider
 from mien.app.live.studio import Studio
 from mien.app.live.tabs.profiles import ProfileRows
 from mien.app.runtime import controls
 from mien.app.runtime.preferences import Settings
 from mien.face.channels import other_side
 from mien.textfile import name_key
-from mien.tracking.settings import MAX_PREDICTION
+from mien.tracking.settings import MAX_PREDICTION, QUALITIES
 
 _SLIDER_GAIN = 3.0  # --gain goes higher
 _NAME_WIDTH = 160
@@ -41,6 +41,10 @@ class TrackingTab:
 
     def _draw_response(self) -> None:
         controller, settings = self._controller, self._controller.store.current
+        levels = {level: level.capitalize() for level in QUALITIES}
+        tip = "Light uses the least CPU. Best follows the face most closely."
+        if level := segments("Quality", levels, settings.quality, tip):
+            controller.change(quality=level)
         tip = "0 is quickest, and 1 is steadiest."
         if (value := slider("Smoothing", settings.smoothing, (0, 1), Settings.smoothing, tip)) is not None:
             controller.change(smoothing=round(value, 2))
