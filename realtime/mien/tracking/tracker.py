@@ -19,10 +19,10 @@ from mien.tracking.identity.appearance import HIDDEN, AppearanceModel
 from mien.tracking.keyframes import KeyframeSource, Miss
 from mien.tracking.labeller import Labeller
 from mien.tracking.landmarker.keyframe import Keyframe
-from mien.tracking.personal.model import PersonalModel
+from mien.tracking.personal.fit import fitted
 from mien.tracking.personal.profile import Profile
 from mien.tracking.reading.reader import ExpressionReader
-from mien.tracking.regressor import Reading, TemplateRegressor, taught_templates
+from mien.tracking.regressor import Reading, TemplateRegressor
 from mien.tracking.schedule import SCHEDULE, Need, Schedule
 from mien.tracking.settings import TrackerSettings
 
@@ -47,18 +47,16 @@ class Tracker:
     ) -> None:
         if face < 0:
             raise MienError(f"faces count from 0, so there is no face {face}")
-        if profile is not None and not isinstance(profile, Profile):
-            profile = Profile.load(profile)
+        fit = None if profile is None else fitted(profile)
         self.settings = settings or TrackerSettings()
-        self._model = model = PersonalModel(profile) if profile else None
+        self._model = model = fit.model if fit else None
         self._reader = ExpressionReader()
-        self._person = AppearanceModel(profile)
+        self._person = fit.person if fit else AppearanceModel()
         self._labeller = Labeller(self._reader, model)
         self._labellers = WeakKeyDictionary(
             {self._person: self._labeller}
         )  # each person keeps their own rest
-        taught = taught_templates(profile, model.read) if profile and model else None
-        self._regressor = TemplateRegressor(self._labeller.channel_regions, taught)
+        self._regressor = TemplateRegressor(self._labeller.channel_regions, fit.templates if fit else None)
         self._keyframes = KeyframeSource(face, self._person, background)
         self._estimator = Estimator(self._labeller.names, self._labeller.channel_regions)
         self._schedule = Schedule(model.faintest) if model else Schedule()

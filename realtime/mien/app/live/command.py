@@ -28,6 +28,7 @@ from mien.app.terminal.console import run_console
 from mien.errors import MienError
 from mien.render import Avatar
 from mien.tracking import Tracker
+from mien.tracking.personal.fit import sweep_fits
 
 log = logging.getLogger(__name__)
 
@@ -130,6 +131,7 @@ def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tr
         else options.profile or (profile_path(name) if name else unused_profile_path())
     )
     controller.training_path = path
+    sweep_fits()
     expected = options.profile or name not in ("", Settings.profile)
     profile = path if path and (expected or path.exists()) else None
     try:

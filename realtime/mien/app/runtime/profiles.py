@@ -8,6 +8,7 @@ from mien.app.runtime.settings import read_settings, settings_path
 from mien.errors import MienError, file_error
 from mien.files import natural_key
 from mien.resources import user_folder
+from mien.tracking.personal.fit import sweep_fits
 from mien.tracking.personal.profile import default_profile_path
 
 SUFFIX = ".profile"
@@ -56,6 +57,7 @@ def rename_profile(path: Path, name: str) -> Path:
                 old.replace(new)
     except OSError as error:
         raise file_error(path, f"cannot be renamed: {error.strerror}") from error
+    sweep_fits()
     return renamed
 
 
@@ -65,6 +67,7 @@ def delete_profile(path: Path) -> None:
             each.unlink(missing_ok=True)
     except OSError as error:
         raise file_error(path, f"cannot be deleted: {error.strerror}") from error
+    sweep_fits()
 
 
 def _files_of(path: Path) -> list[Path]:

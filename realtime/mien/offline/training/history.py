@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mien.errors import file_error
 from mien.files import replacing
+from mien.tracking.personal.fit import sweep_fits
 from mien.tracking.personal.profile import Profile
 
 
@@ -37,6 +38,7 @@ def undo_training(path: Path) -> Profile | None:
         else:
             path.unlink(missing_ok=True)
         templates_path(path).unlink(missing_ok=True)  # it shows the profile that has gone
+    sweep_fits()
     return profile
 
 

@@ -26,7 +26,7 @@ from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
 FORMAT = "mien-profile"
 VERSION = 1
 MAX_TAKES, MAX_VIEWS = 400, 4000
-_MAX_BYTES = 128 * MEGABYTE
+MAX_BYTES = 128 * MEGABYTE
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, TypeError, ValueError, RuntimeError,
     SyntaxError, tokenize.TokenError,
@@ -97,7 +97,7 @@ class Profile:
 
     @classmethod
     def load(cls, path: PathLike) -> "Profile":
-        path = check_readable(path, _MAX_BYTES)
+        path = check_readable(path, MAX_BYTES)
         try:
             with zipfile.ZipFile(path) as archive:
                 return cls(_read_takes(archive, path))
