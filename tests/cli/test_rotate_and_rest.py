@@ -36,19 +36,6 @@ def inputs(tmp_path_factory):
     return folder
 
 
-@pytest.fixture
-def made(cli, inputs, tmp_path, monkeypatch):
-    monkeypatch.chdir(inputs)
-
-    def run(*arguments, suffix=".png"):
-        output = tmp_path / f"{len(list(tmp_path.iterdir()))}{suffix}"
-        outcome = cli(*arguments, "-o", output)
-        assert outcome.code == 0, outcome.err
-        return output
-
-    return run
-
-
 def test_a_sideways_source_rotated_reads_as_the_level_one(made):
     level = load("level")
     tracked = made("track", "sideways", "--rotate", 90, "--overlay", suffix=".mien")

@@ -91,7 +91,7 @@ def test_nobody_who_passes_in_front_does(shared, user, other, step):
 
 
 def test_a_folder_of_different_people_has_a_face_in_every_picture(shared):
-    assert all(state.found for state in track(timed(photo(shared, number, 300) for number in range(25))))
+    assert all(state.found for state in tracked(shared / "photos/neutral"))
 
 
 def test_an_inverted_face_is_no_face_and_the_user_is_told_once(shared, caplog):

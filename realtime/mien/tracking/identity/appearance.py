@@ -167,7 +167,7 @@ class AppearanceModel:
             self._last_usual, self._scale = time, keyframe.pose.scale
             self._sharpness += 0.1 * (sharpness - self._sharpness)
             self._certainty -= (0.2 if fall < 0 else 0.02) * fall
-            self._settled |= worst < COVER.same_look
+            self._settled = self._settled or self.resemblance(keyframe) > IDENTITY.unmistakable
             if shows_more or worst > COVER.same_look:
                 self._add(view)
         visibility = np.full(len(REGIONS), np.interp(focus, (0, *COVER.blurred), (0, HIDDEN, 1)))
