@@ -75,7 +75,7 @@ def sweep_fits() -> None:
 
 def _has_profile(cached: Path) -> bool:
     with suppress(Exception), zipfile.ZipFile(cached) as archive:
-        return os.path.isfile(archive.read("profile"))
+        return Path(os.fsdecode(archive.read("profile"))).is_file()
     return False
 
 

@@ -31,7 +31,7 @@ class PersonalModel:
         still, turning = profile.views_of(NEUTRAL), profile.views_of(TURN)
         resting = still or turning
         self._resting = RestingFace(still, turning)
-        typical = resting[nearest_to_mean(np.array([features(each) for each in resting]))]
+        typical = resting[self._resting.typical]
         self.rest, self.rest_rotation = Sample.of(typical), typical.pose.head_rotation()
         self._reader, self._baseline = ExpressionReader(), Baseline(self.rest, self.rest, gaze_from=self.rest)
         at_rest = self._changes([*still, *turning])

@@ -72,11 +72,8 @@ def unpack(archive: zipfile.ZipFile) -> object:
             case ["array" | "scalar" as kind, number]:
                 array = np.load(io.BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
                 return array if kind == "array" else array[()]
-            case ["object", module, name, fields] if module.startswith(_OURS):
-                if (ours := getattr(sys.modules[module], name)).__module__ == module:
-                    instance = object.__new__(ours)
-                    vars(instance).update(unpacked(fields))
-                    return instance
+            case ["object", module, name, fields]:
+                return _instance(module, name, unpacked(fields))
             case None | bool() | int() | float() | str():
                 return value
         raise ValueError("not a part of a fit")
@@ -84,3 +81,12 @@ def unpack(archive: zipfile.ZipFile) -> object:
     for entry in json.loads(archive.read("table.json")):
         entries.append(unpacked(entry))
     return entries[-1]
+
+
+def _instance(module: str, name: str, fields: dict[str, Any]) -> object:
+    kind = getattr(sys.modules[module], name)
+    if not kind.__module__.startswith(_OURS):
+        raise ValueError("not a class of the tracker")
+    instance = object.__new__(kind)
+    vars(instance).update(fields)
+    return instance
