@@ -25,6 +25,14 @@ def command(
     loop: Annotated[bool, typer.Option("--loop", help="Play a file again and again.")] = False,
     profile: ProfileOption = None,
     no_profile: Annotated[bool, typer.Option("--no-profile", help="Go without a profile.")] = False,
+    keep_templates: Annotated[
+        bool | None,
+        typer.Option(
+            "--keep-templates/--no-keep-templates",
+            help="Let the profile keep small grey pictures of your face from each run, so that the next "
+            "needs less CPU. Off at first. Remembered.",
+        ),
+    ] = None,
     face: FaceOption = 0,
     rest: RestOption = None,
     quality: Annotated[
@@ -124,6 +132,7 @@ def command(
             face=face,
             gains=gain or (),
             remembered=_given(
+                keep_templates=keep_templates,
                 quality=quality and quality.value,
                 smoothing=smoothing,
                 prediction=prediction,

@@ -16,6 +16,7 @@ from mien.app.live.options import LiveOptions, check_options
 from mien.app.live.source_desk import Choice, SourceDesk, remembered_choice, typed_choice
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.display import display_fault
+from mien.app.runtime.keeping import KeepingTracker
 from mien.app.runtime.loop import LiveLoop
 from mien.app.runtime.preferences import TUNING, Settings, parse_gains
 from mien.app.runtime.profiles import profile_path, unused_profile_path
@@ -52,6 +53,16 @@ def run_live(options: LiveOptions, stop: StopRequest) -> None:
             controller.desk.start(options.record, overwrite=options.overwrite)
         _announce(controller)
         run_session(controller, partial(run, stop))
+    _keep_templates(controller)
+
+
+def _keep_templates(controller: LiveController) -> None:
+    try:
+        if count := controller.keep_templates():
+            undo = f'mien train --undo -o "{controller.profile}"'
+            print(f"The profile kept {count} views from this run. If it tracks worse: {undo}")
+    except MienError as error:
+        log.warning("%s. No templates were kept from this run.", str(error).rstrip("."))
 
 
 def _apply_flags(options: LiveOptions, store: SettingsStore) -> None:
@@ -151,7 +162,7 @@ def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tr
 
 
 def _load_tracker(profile: Path | None, options: LiveOptions) -> Tracker:
-    return Tracker(profile, face=options.face, background=True)
+    return KeepingTracker(profile, face=options.face)
 
 
 def _set_rest(options: LiveOptions, tracker: Tracker, rotate: int) -> None:
@@ -216,6 +227,12 @@ def _announce(controller: LiveController) -> None:
     """Say what was picked up without being asked for, and where the results go."""
     if controller.profile:
         print(f"Using the profile {controller.profile}")
+    if controller.store.current.keep_templates and controller.loop.tracker:
+        print(
+            "It keeps views of your face from this run; remembered until --no-keep-templates"
+            if controller.profile
+            else "No templates are kept without a profile. Calibrate or train to make one."
+        )
     changes = controller.store.current.changes()
     tuning = {name: value for name, value in changes.items() if name in TUNING and controller.loop.tracker}
     gains = [f"gain {name}={gain:g}" for name, gain in tuning.pop("gains", {}).items()]

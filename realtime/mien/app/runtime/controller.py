@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mien.app.runtime.destinations import Destinations
+from mien.app.runtime.keeping import KeepingTracker
 from mien.app.runtime.loop import LiveLoop
 from mien.app.runtime.preferences import TUNING
 from mien.app.runtime.profiles import profile_path
@@ -69,13 +70,24 @@ class LiveController:
     def change(self, **changes: Any) -> None:
         """Change settings, for now and for later runs."""
         self.store.change(**changes)
-        if changes.keys() & TUNING:
+        if changes.keys() & {*TUNING, "keep_templates"}:
             self.with_tracker(self.tune)
         if "head_gain" in changes:
             self.destinations.tune()
 
     def tune(self, tracker: Tracker) -> None:
         tracker.settings = self.store.current.for_tracker()
+        if isinstance(tracker, KeepingTracker):
+            tracker.keep(self.store.current.keep_templates)
+
+    def keep_templates(self) -> int:
+        """Once the loop has ended, save to the profile what the user let it keep. Returns how many views."""
+        tracker, consent = self.loop.tracker, self.store.current.keep_templates
+        if not (consent and self.profile and isinstance(tracker, KeepingTracker) and tracker.views):
+            return 0
+        from mien.offline.training.from_use import keep_views
+
+        return keep_views(self.profile, tracker.views)
 
     def with_tracker(self, job: Callable[[Tracker], object]) -> None:
         """Run a job between two frames. A replay has no tracker, and nothing happens."""
@@ -83,7 +95,7 @@ class LiveController:
 
     def use_profile(self, path: Path | None) -> None:
         """Go on with a new tracker, on the same face. If no profile was chosen yet, this one now is."""
-        tracker = Tracker(path, background=True)
+        tracker = KeepingTracker(path)
         self.profile = path
         if path and not self.store.current.profile and path == profile_path(path.stem):
             self.store.change(profile=path.stem)

@@ -57,6 +57,8 @@ class Settings:
     head_gain: float = 1.0
     profile: str = "default"
     """The name of one in the user's folder; empty for none."""
+    keep_templates: bool = False
+    """Whether the profile in use keeps views of the face from each run."""
     calibration_offered: bool = False
 
     source: str = "camera"

@@ -7,7 +7,7 @@ from slimgui import imgui
 
 from mien.app.gui.messages import Question
 from mien.app.gui.theme import AMBER, CHOSEN, SMALL, button, paragraph, type_size
-from mien.app.gui.widgets import LABEL_WIDTH, disabled, field, menu
+from mien.app.gui.widgets import LABEL_WIDTH, disabled, field, menu, switch
 from mien.app.live.studio import Studio
 from mien.app.runtime import profiles
 from mien.errors import MienError
@@ -26,6 +26,10 @@ class ProfileRows:
     def draw(self) -> None:
         with disabled(self._studio.recording or self._studio.calibrator.saving):
             (self._draw_name if self._verb else self._draw_choice)()
+        keeps = self._controller.store.current.keep_templates
+        tip = "On quitting, the profile keeps small grey pictures of your face, to need less CPU next time."
+        if switch("Keep templates from use", keeps, tip):
+            self._controller.change(keep_templates=not keeps)
 
     def _draw_choice(self) -> None:
         def options() -> dict[str, str]:

@@ -1,0 +1,26 @@
+"""Templates that a profile keeps from use, so that the next start is warm. They join its `talk` take."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from mien.offline.training.history import save_with_undo
+from mien.offline.training.selection import thinned
+from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.personal.expressions import FREE, expression_named
+from mien.tracking.personal.fit import fitted
+from mien.tracking.personal.profile import Profile, Take
+
+
+def keep_views(path: Path, views: Sequence[Keyframe]) -> int:
+    """Save the most varied of those that are surely the profile's person. Returns how many that was."""
+    profile = Profile.load(path)
+    taught = tuple(take for take in profile.takes if take.expression.name != FREE)
+    person = AppearanceModel(Profile(taught))  # not by views from use, which could drift to someone else
+    if not (own := [view for view in views if person.recognise([view])]):
+        return 0
+    (free,) = thinned([Take(expression_named(FREE), (*profile.views_of(FREE), *own))])
+    if kept := len(set(own).intersection(free.keyframes)):
+        save_with_undo(Profile((*taught, free)), path)
+        fitted(path)  # now, so that the next start finds it cached
+    return kept
