@@ -12,6 +12,7 @@ from mien.face import FaceState
 from mien.face.channels import CHANNEL_INDEX, UNMEASURED
 from mien.files import PathLike
 from mien.tracking.filtering.estimator import Estimator, Observation
+from mien.tracking.fit import fitted
 from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.geometry.regions import REGIONS
 from mien.tracking.geometry.roi import Image, as_bgr
@@ -19,7 +20,6 @@ from mien.tracking.identity.appearance import HIDDEN, AppearanceModel
 from mien.tracking.keyframes import KeyframeSource, Miss
 from mien.tracking.labeller import Labeller
 from mien.tracking.landmarker.keyframe import Keyframe
-from mien.tracking.personal.fit import fitted
 from mien.tracking.personal.profile import Profile
 from mien.tracking.reading.reader import ExpressionReader
 from mien.tracking.regressor import Reading, TemplateRegressor

@@ -29,7 +29,7 @@ from mien.app.terminal.console import run_console
 from mien.errors import MienError
 from mien.render import Avatar
 from mien.tracking import Tracker
-from mien.tracking.personal.fit import sweep_fits
+from mien.tracking.fit import sweep_fits
 
 log = logging.getLogger(__name__)
 

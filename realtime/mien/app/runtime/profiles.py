@@ -8,7 +8,7 @@ from mien.app.runtime.settings import read_settings, settings_path
 from mien.errors import MienError, file_error
 from mien.files import natural_key
 from mien.resources import user_folder
-from mien.tracking.personal.fit import sweep_fits
+from mien.tracking.fit import sweep_fits
 from mien.tracking.personal.profile import default_profile_path
 
 SUFFIX = ".profile"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from mien.offline.training.history import save_with_undo
 from mien.offline.training.selection import thinned
+from mien.tracking.fit import fitted
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.expressions import FREE, expression_named
-from mien.tracking.personal.fit import fitted
 from mien.tracking.personal.profile import Profile, Take
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mien.errors import file_error
 from mien.files import replacing
-from mien.tracking.personal.fit import sweep_fits
+from mien.tracking.fit import sweep_fits
 from mien.tracking.personal.profile import Profile
 
 

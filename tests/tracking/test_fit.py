@@ -6,8 +6,8 @@ import pytest
 from mien import MienError, Tracker
 from mien.app.runtime import profiles
 from mien.offline.training.history import save_with_undo, undo_training
-from mien.tracking import Profile
-from mien.tracking.personal import fit, model
+from mien.tracking import Profile, fit
+from mien.tracking.personal import model
 from tests.app.footage import pictures
 from tests.tracking.personal.test_profile import SAMPLE
 

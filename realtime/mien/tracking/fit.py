@@ -103,7 +103,7 @@ def _key(profile: Path) -> bytes:
 def _code_digest() -> bytes:
     from mien import __version__
 
-    package = Path(__file__).parents[2]
+    package = Path(__file__).parents[1]
     digest = hashlib.sha256(f"{__version__} {np.__version__} {cv2.__version__}".encode())
     sources = [path for part in ("tracking", "face") for path in (package / part).rglob("*.py")]
     for path in sorted([*sources, *model_path("").glob("*.json")]):
