@@ -16,6 +16,13 @@ def peer_curves(path):
     return table["frame"].astype(int), np.array([table[name] for name in measures.COMPARED]).T
 
 
+def rested(posed, **options):
+    """A tracker whose rest is known, so that two runs read against the same one."""
+    tracker = Tracker(**options)
+    assert tracker.set_rest(posed[52][0])
+    return tracker
+
+
 def test_agreement_and_lag_against_mediapipe(shared):
     fits, lags = [], []
     for table in sorted((shared / "mediapipe").glob("*.csv")):
@@ -71,7 +78,8 @@ def test_a_face_is_found_within_three_frames_of_a_cut_and_lost_at_once(shared, d
 
 
 def test_templates_and_klt_alone_follow_what_they_have_seen(shared, monkeypatch):
-    tracker, clip = Tracker(), frames(shared / "clips/posed.mp4")
+    clip = frames(shared / "clips/posed.mp4")
+    tracker = rested(clip)
     taught = measures.curves(track(clip, tracker))
     tracker.settings = TrackerSettings(finder="off")
     monkeypatch.setattr(Landmarker, "measure", lambda *_: pytest.fail("the landmarker ran"))
@@ -103,8 +111,8 @@ def test_the_kalman_filter_steadies_the_network_on_a_noisy_still(shared, photo):
 
 @pytest.mark.parametrize("polls", [0, 3])
 def test_keyframes_that_come_late_read_as_the_plain_ones_do(shared, monkeypatch, polls):
-    plain, worker = tracked(shared / "clips/posed.mp4"), LateWorker(monkeypatch, polls)
-    states = track(frames(shared / "clips/posed.mp4"), Tracker(background=True))
+    clip, worker = frames(shared / "clips/posed.mp4"), LateWorker(monkeypatch, polls)
+    plain, states = (track(clip, rested(clip, background=each)) for each in (False, True))
     assert worker.jobs > 10
     assert (
         np.median(list(measures.agreement(measures.curves(states), measures.curves(plain)).values())) > 0.95
@@ -121,7 +129,7 @@ def test_frames_do_not_wait_for_the_worker(shared, monkeypatch):
         return measure(*given)
 
     monkeypatch.setattr(Landmarker, "measure", held)
-    monkeypatch.setattr(Schedule, "need", lambda *_: Need.SOON)
+    monkeypatch.setattr(Schedule, "need", lambda *_, **__: Need.SOON)
     clip = frames(shared / "clips/posed.mp4")
     with Tracker(background=True) as tracker:
         during = track(clip[:20], tracker)

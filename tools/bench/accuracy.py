@@ -86,16 +86,15 @@ def blinks(part: Part, make: MakeTracker = Tracker) -> Figures:
     for name, labelled in _FULL_BLINKS.items():
         if part not in ("all", part_of(DATA / name)):
             continue
-        trackers, closures = {small: make() for small in shut}, {small: [] for small in shut}  # type: ignore[var-annotated]
-        with open_frames(DATA / name) as frames:
-            for frame in frames:
-                for small, tracker in trackers.items():
-                    channels = tracker.process(
-                        _webcam(frame.image) if small else frame.image, frame.time
-                    ).channels
-                    closures[small].append(min(channels["eyeBlinkLeft"], channels["eyeBlinkRight"]))
-        for small, curve in closures.items():
-            shut[small] += [max(curve[max(frame - 3, 0) : frame + 4]) >= 0.8 for frame in labelled]
+        for small, reached in shut.items():
+            tracker = make()
+            with open_frames(DATA / name) as frames:
+                states = [
+                    tracker.process(_webcam(each.image) if small else each.image, each.time)
+                    for each in frames
+                ]
+            curve = [min(each.channels["eyeBlinkLeft"], each.channels["eyeBlinkRight"]) for each in states]
+            reached += [max(curve[max(frame - 3, 0) : frame + 4]) >= 0.8 for frame in labelled]
     return {"Full blinks": float(np.mean(shut[False])), "Full blinks at 320x240": float(np.mean(shut[True]))}
 
 

@@ -1,45 +1,36 @@
-"""Run Mien and MediaPipe side by side on a folder of clips, and print docs/performance.md's measures."""
+"""Run Mien and MediaPipe side by side on the shared data, and print docs/performance.md's measures."""
 
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import argparse
-import subprocess
-import sys
+import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import get_args
 
 import cv2
 import numpy as np
 
-from mien import MienError, Tracker
+from mien import Tracker
 from mien.capture import open_frames
-from mien.files import list_folder
 from mien.offline.training import Trainer
 from mien.tracking import TrackerSettings
-from tools.bench import measures
+from mien.tracking.settings import Quality
+from tools.bench import accuracy, measures
+from tools.bench.accuracy import DATA
+from tools.bench.mimicry import Measurer, mimicry
 from tools.bench.peer_link import Peer
 from tools.bench.runs import Frames, Run, side_by_side
+from tools.bench.split import Part, files
 from tools.bench.stages import Stages
 from tools.synthetic import truth
 
-Runs = tuple[Run, ...]
-
-_ALWAYS = TrackerSettings(finder="always")
-_STILLS = 5
-_RESOLUTION_FRAMES = 300
-_MEMORY_PROBE = """
-import sys, psutil, mien, mien.capture
-tracker, most = mien.Tracker(), 0
-for frame in mien.capture.open_frames(sys.argv[1]):
-    tracker.process(frame.image, frame.time)
-    most = max(most, psutil.Process().memory_info().rss)
-print(most)
-"""
+_SHORT_FRAMES, _LIVE_CLIPS = 300, 4
 
 
 def frames_of(clip: Path) -> Frames:
@@ -69,108 +60,124 @@ def agreements(ours: Iterable[Run], peers: Iterable[Run]) -> list[float]:
     ]
 
 
-def report_clips(clips: list[Path], peer: Peer) -> None:
-    row("Clip", "found", "peer found", "finder share", "CPU ratio", "median r", "least r")
-    results, stages = [], (Stages(), Stages())
-    for clip in clips:
-        ours, theirs, timed = Run(Tracker()), Run(peer.restart()), Run(Tracker(), stages=Stages())
-        side_by_side(frames_of(clip), ours, theirs, timed)
-        found = [float(np.mean([state.found for state in run.states])) for run in (ours, theirs)]
-        fits = agreements([ours], [theirs]) or [np.nan]
-        ratio = sum(theirs.cpu) / sum(ours.cpu)
-        row(clip.name, *found, timed.keyframe_share, ratio, float(np.median(fits)), min(fits))
-        if found[1] and timed.stages:
-            stages[0].add(timed.stages)
-            always = Run(Tracker(settings=_ALWAYS), stages=stages[1])
-            always.take(frames_of(clip))
-            results.append((ours, always, theirs))
-    if results:
-        report_totals(*zip(*results, strict=True))
-        row("Finder's share of frames", *(each.keyframe_share for each in stages))
-        for name in stages[0].seconds:
-            row(f"  {name}, ms", *(1000 * each.seconds[name] / each.frames for each in stages))
+def trackers() -> dict[str, Callable[[], Tracker]]:
+    return {
+        quality: partial(Tracker, settings=TrackerSettings(quality=quality)) for quality in get_args(Quality)
+    }
 
 
-def report_totals(ours: Runs, always: Runs, peers: Runs) -> None:
-    def each(label: str, measure: Callable[[Runs], Any], *columns: Runs) -> None:
-        row(label, *(float(measure(runs)) for runs in (ours, always, *columns)))
+def clips_of(part: Part) -> list[Path]:
+    return [clip for clip in files(DATA / "clips", "*", part) if clip.stem != "no-face"]
 
-    def cpu(runs: Runs) -> Any:
-        return 1000 * np.mean([seconds for run in runs for seconds in run.cpu])
 
-    def slow_frame(runs: Runs) -> Any:
-        return 1000 * np.percentile([seconds for run in runs for seconds in run.wall], 99)
+def report_cost(part: Part, peer: Peer) -> None:
+    runs: dict[str, list[Run]] = {name: [] for name in (*trackers(), "peer")}
+    stages = Stages()
+    for clip in clips_of(part):
+        new = [*(Run(make()) for make in trackers().values()), Run(peer.restart())]
+        side_by_side(frames_of(clip), *new, Run(Tracker(), stages=stages))
+        for each, run in zip(runs.values(), new, strict=True):
+            each.append(run)
+    peers = runs["peer"]
 
-    def lag(runs: Runs) -> Any:
-        pairs = zip(runs, peers, strict=True)
-        return np.median(
-            [lag for run, peer in pairs for lag in measures.lags(run.curves, peer.curves)] or [np.nan]
+    def cpu(some: list[Run]) -> float:
+        return 1000 * float(np.mean([seconds for run in some for seconds in run.cpu]))
+
+    def lag(some: list[Run]) -> float:
+        pairs = zip(some, peers, strict=True)
+        return float(
+            np.median([lag for run, other in pairs for lag in measures.lags(run.curves, other.curves)])
         )
 
-    heading(
-        f"{sum(len(run.cpu) for run in ours)} frames of clips with a face", "Mien", "finder always", "peer"
+    heading(f"{stages.frames} frames of {len(peers)} clips", *runs)
+    row("CPU, ms a frame", *map(cpu, runs.values()))
+    row("CPU ratio", *(cpu(peers) / cpu(some) for some in runs.values()))
+    row("Agreement, median", *(float(np.median(agreements(some, peers))) for some in runs.values()))
+    row("Lag, frames", *map(lag, runs.values()))
+    row("Keyframes, share of frames", "", stages.keyframe_share)
+    row(
+        "Outside the networks, of the peer's",
+        "",
+        stages.outside_networks * cpu(runs["balanced"]) / cpu(peers),
     )
-    each("CPU, ms a frame", cpu, peers)
-    each("CPU ratio", lambda runs: cpu(peers) / cpu(runs))
-    each("99th-percentile frame, ms", slow_frame, peers)
-    each("Agreement, median", lambda runs: np.median(agreements(runs, peers) or [np.nan]))
-    each("Agreement, 10th percentile", lambda runs: np.percentile(agreements(runs, peers) or [np.nan], 10))
-    each("Lag, frames (median)", lag)
+    for name, seconds in stages.seconds.items():
+        row(f"  {name}, ms", "", 1000 * seconds / stages.frames)
 
 
-def report_jitter(clips: list[Path], peer: Peer) -> None:
-    """Each still is a clip's first frame."""
-    jitters: list[list[float]] = []
-    for clip in clips:
-        photo = next(iter(frames_of(clip)))[0]
-        if len(jitters) < _STILLS and peer.restart().process(photo, 0).found:
-            runs = (Run(Tracker()), Run(Tracker(settings=_ALWAYS)), Run(peer.restart()))
-            side_by_side(measures.noisy_still(photo), *runs)
-            jitters.append([measures.jitter(run.curves) for run in runs])
-    if jitters:
-        ours, always, theirs = np.array(jitters).T
-        heading(f"Jitter on {len(jitters)} stills", "Mien", "finder always", "peer")
-        row("Standard deviation x 1000", *(1000 * each.mean() for each in (ours, always, theirs)))
-        row("Share of the peer's", ours.mean() / theirs.mean(), always.mean() / theirs.mean())
+def report_live(part: Part, peer: Peer) -> None:
+    """Frames come at their own pace, and routine keyframes go to the second thread."""
+    waits: list[list[float]] = [[], []]
+    for clip in sorted(clips_of(part), key=length_of)[-_LIVE_CLIPS:]:
+        frames = list(islice(frames_of(clip), _SHORT_FRAMES))
+        with Tracker(background=True) as tracker:
+            runs = Run(tracker), Run(peer.restart())
+            runs[0].take(_paced(frames))
+        runs[1].take(frames)
+        waits = [before + run.wall for before, run in zip(waits, runs, strict=True)]
+    ours, theirs = 1000 * np.percentile(waits, 99, axis=1)
+    heading("Live", "balanced", "peer", "share")
+    row("99th-percentile frame, ms", ours, theirs, ours / theirs)
 
 
-def report_profile(clips: list[Path], peer: Peer) -> None:
+def _paced(frames: Frames) -> Frames:
+    start = time.monotonic()
+    for image, moment in frames:
+        time.sleep(max(start + moment - time.monotonic(), 0))
+        yield image, moment
+
+
+def report_faces(part: Part, peer: Peer) -> None:
+    makers = trackers() | {"peer": partial(peer.restart, with_pose=True)}
+    heading("Real faces", *makers)
+    for measure in (accuracy.lip_closure, accuracy.blinks, accuracy.rest, accuracy.pose_leak, accuracy.sway):
+        figures = [measure(part, make) for make in makers.values()]
+        for label in figures[0]:
+            row(label, *(each[label] for each in figures))
+
+
+def report_mimicry(part: Part, peer: Peer) -> None:
+    def measurer() -> Measurer:
+        peer.restart()
+        return lambda image, moment: peer.points if peer.process(image, moment).found else None
+
+    heading("The avatar, by the peer's landmarks", "balanced", "peer")
+    figures = [mimicry(part, make, measurer) for make in (Tracker, partial(peer.restart, with_pose=True))]
+    for label in figures[0]:
+        row(label, *(each[label] for each in figures))
+
+
+def report_profile(part: Part, peer: Peer) -> None:
     """The longest clip's second half, with a profile from its first: 2 s as neutral, the rest as talk."""
-    clip = max(clips, key=length_of)
+    clip = max(clips_of(part), key=length_of)
     frames, trainer, name = iter(frames_of(clip)), Trainer(), ""
-    for image, time in islice(frames, length_of(clip) // 2):
-        if name != (name := "neutral" if time < 2 else "talk"):
+    for image, moment in islice(frames, length_of(clip) // 2):
+        if name != (name := "neutral" if moment < 2 else "talk"):
             trainer.begin(name)
-        trainer.add(image, time)
+        trainer.add(image, moment)
     profile = trainer.finish().profile
     runs, theirs = [Run(Tracker(each)) for each in (profile, None)], Run(peer.restart())
     timed = [Run(Tracker(each), stages=Stages()) for each in (profile, None)]
     side_by_side(frames, *runs, theirs, *timed)
     heading(f"Second half of {clip.name}", "with profile", "cold")
     row("CPU ratio", *(sum(theirs.cpu) / sum(run.cpu) for run in runs))
-    row("Finder's share of frames", *(run.keyframe_share for run in timed))
+    row("Keyframes, share of frames", *(run.keyframe_share for run in timed))
     row("Agreement, median", *(float(np.median(agreements([run], [theirs]) or [np.nan])) for run in runs))
 
 
-def report_resolution(clips: list[Path], _: Peer) -> None:
+def report_resolution(part: Part, _: Peer) -> None:
     print()
-    for clip in sorted(clips, key=length_of)[-2:]:
+    for clip in sorted(clips_of(part), key=length_of)[-2:]:
         runs = {480: Run(Tracker()), 1080: Run(Tracker())}
-        for image, time in islice(frames_of(clip), _RESOLUTION_FRAMES):
+        for image, moment in islice(frames_of(clip), _SHORT_FRAMES):
             for height, run in runs.items():
                 scale = height / image.shape[0]
-                run.take([(cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC), time)])
+                run.take(
+                    [(cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC), moment)]
+                )
         row(f"1080p over 480p, {clip.name}", sum(runs[1080].cpu) / sum(runs[480].cpu))
 
 
-def report_memory(clips: list[Path], _: Peer) -> None:
-    probe = subprocess.run(
-        [sys.executable, "-c", _MEMORY_PROBE, max(clips, key=length_of)], capture_output=True, check=True
-    )
-    row("Memory of a tracking process, MB", int(probe.stdout) >> 20)
-
-
-def report_truth(_: list[Path], peer: Peer) -> None:
+def report_truth(_: Part, peer: Peer) -> None:
     profile = truth.train(truth.guided_takes())
     performance, sweep = (
         truth.film(states, truth.OTHER_LIGHT) for states in (truth.performance(), truth.sweep())
@@ -189,41 +196,29 @@ def report_truth(_: list[Path], peer: Peer) -> None:
 
 
 _REPORTS = {
-    "clips": report_clips,
-    "jitter": report_jitter,
+    "cost": report_cost,
     "profile": report_profile,
+    "live": report_live,
     "resolution": report_resolution,
-    "memory": report_memory,
+    "faces": report_faces,
+    "mimicry": report_mimicry,
     "truth": report_truth,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="A folder of videos.")
+    parser.add_argument("--part", choices=get_args(Part), default="checking", help="Of the shared data.")
     parser.add_argument(
         "--only", nargs="+", choices=_REPORTS, default=list(_REPORTS), help="Some of the measures."
     )
     parser.add_argument("--peer-python", type=Path, help="A Python that has the peer; else one is set up.")
     arguments = parser.parse_args()
-    try:
-        clips = [clip for clip in list_folder(arguments.folder) if _is_video(clip)]
-        if not clips:
-            raise MienError(f"{arguments.folder}: holds no videos")
-        with closing(Peer(arguments.peer_python)) as peer:
-            for name in arguments.only:
-                _REPORTS[name](clips, peer)
-    except MienError as error:
-        raise SystemExit(str(error)) from None
-
-
-def _is_video(path: Path) -> bool:
-    try:
-        open_frames(path).close()
-    except MienError as error:
-        print(f"Skipped {error}", file=sys.stderr)
-        return False
-    return True
+    if not DATA.is_dir():
+        raise SystemExit(f"{DATA}: the real data is not there")
+    with closing(Peer(arguments.peer_python)) as peer:
+        for name in arguments.only:
+            _REPORTS[name](arguments.part, peer)
 
 
 if __name__ == "__main__":

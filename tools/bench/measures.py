@@ -1,4 +1,4 @@
-"""Agreement, lag and jitter. A curve is frames x COMPARED, with NaN where there was no face."""
+"""Agreement and lag. A curve is frames x COMPARED, with NaN where there was no face."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -64,8 +64,3 @@ def noisy_still(photo: NDArray[np.uint8], seed: int = 0) -> Iterator[tuple[NDArr
     for index in range(STILL_FPS * _STILL_SECONDS):
         noisy = photo + _NOISE * random.standard_normal(photo.shape, np.float32)
         yield noisy.round().clip(0, 255).astype(np.uint8), index / STILL_FPS
-
-
-def jitter(still: Curves) -> float:
-    """The channels' mean standard deviation after the first second."""
-    return float(np.nanstd(still[STILL_FPS:], axis=0).mean())

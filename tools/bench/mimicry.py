@@ -1,6 +1,7 @@
 """Mimicry: the same landmarks measure the performer, and the avatar that was drawn from them."""
 
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from mien import Tracker, open_frames
 from mien.render import OffscreenRenderer
 from mien.tracking.landmarker.landmarker import Landmarker
-from tools.bench.accuracy import DATA, Figures
+from tools.bench.accuracy import DATA, Figures, MakeTracker, track
 from tools.bench.measures import pearson
 from tools.bench.split import Part, files
 
@@ -21,7 +22,7 @@ _CLIPS = (
     "emotions/r0[48]/*.mp4", "emotions/r[12]?/*.mp4",
 )  # fmt: skip
 _LEAST_MOVE_MM = 5.0
-_AVATAR_SIZE = (320, 320)
+_AVATAR_SIZE, _STEP = (320, 320), 2  # every other frame is measured
 
 Measurer = Callable[[NDArray[Any], float], NDArray[Any] | None]
 """Gives the 478 landmarks of each picture of one video, in pixels."""
@@ -50,19 +51,20 @@ def distances(points: NDArray[Any] | None) -> list[float]:
 
 
 def compare(
-    clip: Path, renderer: OffscreenRenderer, measurer: Callable[[], Measurer], step: int = 1
+    clip: Path,
+    renderer: OffscreenRenderer,
+    measurer: Callable[[], Measurer],
+    step: int = 1,
+    make: MakeTracker = Tracker,
 ) -> NDArray[Any]:
-    """(Performer, avatar) x frames x NAMES."""
-    tracker, filmed = Tracker(), []
-    measure = measurer()
+    """(Performer, avatar) x frames x NAMES, for every `step`th frame."""
+    states, measure = track(clip, make())[::step], measurer()
     with open_frames(clip) as frames:
-        for frame in frames:
-            state = tracker.process(frame.image, frame.time)
-            if frame.index % step == 0:
-                filmed.append((state, distances(measure(frame.image, frame.time))))
+        filmed = [distances(measure(frame.image, frame.time)) for frame in islice(frames, 0, None, step)]
     measure = measurer()
-    drawn = [distances(measure(renderer.render(state)[..., :3], state.time)) for state, _ in filmed]
-    return np.array([[performer for _, performer in filmed], drawn])
+    return np.array(
+        [filmed, [distances(measure(renderer.render(state)[..., :3], state.time)) for state in states]]
+    )
 
 
 def fits(curves: NDArray[Any]) -> dict[str, tuple[float, float]]:
@@ -79,10 +81,12 @@ def clips(part: Part) -> list[Path]:
     return [clip for pattern in _CLIPS for clip in files(DATA, pattern, part)]
 
 
-def mimicry(part: Part, measurer: Callable[[], Measurer] = own_landmarks) -> Figures:
+def mimicry(
+    part: Part, make: MakeTracker = Tracker, measurer: Callable[[], Measurer] = own_landmarks
+) -> Figures:
     """The medians over clips."""
     with OffscreenRenderer(_AVATAR_SIZE) as renderer:
-        results = [fits(compare(clip, renderer, measurer)) for clip in clips(part)]
+        results = [fits(compare(clip, renderer, measurer, _STEP, make)) for clip in clips(part)]
     return {
         f"Mimicry, {name}: {figure}": float(
             np.median([each[name][column] for each in results if name in each])

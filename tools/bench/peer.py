@@ -40,6 +40,8 @@ def main() -> None:
         answer: dict[str, Any] = {"cpu": time.process_time() - cpu, "wall": time.perf_counter() - wall}
         if result.face_blendshapes:
             answer["channels"] = {shape.category_name: shape.score for shape in result.face_blendshapes[0]}
+        if result.face_landmarks:
+            answer["points"] = [[point.x * width, point.y * height] for point in result.face_landmarks[0]]
         if result.facial_transformation_matrixes:
             answer["rotation"] = result.facial_transformation_matrixes[0][:3, :3].tolist()
         print(json.dumps(answer), flush=True)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien import FaceState, Pose
+from mien.face.wireframe import landmark_indices
 from tools.packaging.fetch_assets import ROOT, fetch_bundle
 
 REQUIREMENT = "mediapipe==0.10.21"  # later releases send usage metrics
@@ -45,6 +46,8 @@ class Peer:
         )
         self._milliseconds = -1
         self.cpu = self.wall = 0.0
+        self.points: NDArray[Any] | None = None
+        """The last frame's 478 landmarks, in pixels."""
 
     def restart(self, *, with_pose: bool = False) -> Self:
         """A new landmarker, for a new clip. Pose costs it a little more."""
@@ -62,7 +65,11 @@ class Peer:
         self.cpu, self.wall = answer["cpu"], answer["wall"]
         channels = {name: score for name, score in answer.get("channels", {}).items() if name != "_neutral"}
         pose = Pose.from_rotation(np.array(answer["rotation"])) if "rotation" in answer else Pose()
-        return FaceState(time, bool(channels), channels=channels, pose=pose)
+        self.points = np.array(answer["points"]) if "points" in answer else None
+        nodes = np.empty((0, 2)) if self.points is None else self.points[landmark_indices()]
+        return FaceState(
+            time, bool(channels), channels=channels, pose=pose, landmarks=nodes.astype(np.float32)
+        )
 
     def close(self) -> None:
         self._child.communicate()

@@ -10,6 +10,7 @@ from mien.tracking.filtering.estimator import Estimator
 from mien.tracking.flow.klt import NodeTracker
 from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.identity.appearance import AppearanceModel
+from mien.tracking.labeller import Labeller
 from mien.tracking.landmarker.landmarker import Landmarker
 from mien.tracking.regressor import TemplateRegressor
 
@@ -19,8 +20,9 @@ _STAGES = {
     _LANDMARKS: (Landmarker, "landmarks"),
     "blendshape network": (Landmarker, "scores"),
     "cover check": (AppearanceModel, "visibility"),
+    "reading keyframes": (Labeller, "label"),
     "learning templates": (TemplateRegressor, "learn"),
-    "crop, pose, rectifying": (MeshTracker, "advance"),
+    "crop, alignment, pose, rectifying": (MeshTracker, "advance"),
     "KLT": (NodeTracker, "klt"),
     "correlation and RBF": (TemplateRegressor, "read"),
     "Kalman filter": (Estimator, "update"),
@@ -37,6 +39,13 @@ class Stages:
     @property
     def keyframe_share(self) -> float:
         return self.keyframes / self.frames
+
+    @property
+    def outside_networks(self) -> float:
+        """The share of the stages' time."""
+        return 1 - sum(self.seconds[name] for name in ("detector", _LANDMARKS, "blendshape network")) / sum(
+            self.seconds.values()
+        )
 
     def add(self, other: "Stages") -> None:
         self.seconds = {name: seconds + other.seconds[name] for name, seconds in self.seconds.items()}

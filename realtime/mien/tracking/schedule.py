@@ -15,7 +15,7 @@ class ScheduleParameters:
 
     tolerance: tuple[float, ...] = (0.3, 0.41, 0.41, 0.16, 0.5)
     """Novelty at which a region needs a keyframe, in the order of REGIONS."""
-    quality_factors: tuple[float, float, float] = (2.0, 1.0, 0.35)
+    quality_factors: tuple[float, float, float] = (1.7, 1.0, 0.35)
     """On the tolerance, for each of QUALITIES."""
     idle_factor: float = 0.5
     """Factor on the tolerance when there has been no keyframe for long."""
@@ -23,13 +23,13 @@ class ScheduleParameters:
     """Added to that for each keyframe a second."""
     factor_per_own_run: float = 0.45
     """Added again for each one a second that this region asked for, so that noise cannot keep asking."""
-    errors: tuple[float, float] = (0.12, 0.25)
+    errors: tuple[float, float] = (0.1, 0.2)
     """Channel units by which a keyframe changes the output: under the first it was needless, over the
     second late."""
     trust_step: float = 1.3
     """Factor on a region's tolerance for each needless one that it asked for; a late one undoes two."""
-    most_trust: float = 3.0
-    """The cap on their product."""
+    most_trust: float = 2.2
+    """The cap on their product. A profile with a faint expression gets none."""
     rate_seconds: float = 2.0
     """Time constant of those rates. More allows longer bursts."""
     just_ran: float = 3.0
@@ -77,6 +77,11 @@ class Schedule:
         self.quality = "balanced"
         self._age = 0.0  # seconds of KLT since the last anchor: only KLT drifts
 
+    @property
+    def leniency(self) -> float:
+        """Factor on what counts as no change: less for a faint taught expression, and at a higher quality."""
+        return self._faint_factor * SCHEDULE.quality_factors[QUALITIES.index(self.quality)]
+
     def need(
         self, time: float, novelty: list[float], inlier_ratio: float, scale: float, jaw: float, moved: bool
     ) -> Need:
@@ -84,8 +89,7 @@ class Schedule:
         since = abs(time - self._anchored)
         fading = math.exp(-since / SCHEDULE.rate_seconds)
         shared = SCHEDULE.idle_factor + SCHEDULE.factor_per_run * fading * sum(self._rates)
-        factor = self._faint_factor * (1 + SCHEDULE.just_ran * math.exp(-since / SCHEDULE.just_ran_seconds))
-        factor *= SCHEDULE.quality_factors[QUALITIES.index(self.quality)]
+        factor = self.leniency * (1 + SCHEDULE.just_ran * math.exp(-since / SCHEDULE.just_ran_seconds))
         self._excess = [
             amount / (tolerance * trust * factor * (shared + SCHEDULE.factor_per_own_run * fading * rate))
             for amount, tolerance, trust, rate in zip(
@@ -99,17 +103,22 @@ class Schedule:
             self._excess[MOUTH] /= SCHEDULE.nearly_shut_factor
         self._age, self._time = self._age + moved * abs(time - self._time), time
         excess = max(*self._excess, self._age / SCHEDULE.stale_seconds)
-        if excess > SCHEDULE.urgent or inlier_ratio < SCHEDULE.least_inliers:
+        if (
+            excess > SCHEDULE.urgent
+            or inlier_ratio < SCHEDULE.least_inliers
+            or min(novelty) > SCHEDULE.abrupt
+        ):
             return Need.NOW
         return Need.SOON if excess > 1 else Need.NONE
 
     def anchored(self, time: float, errors: list[float]) -> None:
         """`errors` are each region's worst channel, as the templates read it less as the keyframe does."""
+        most = SCHEDULE.most_trust if self._faint_factor == 1 else 1
         for region, (error, excess) in enumerate(zip(errors, self._excess, strict=True)):
             if error > SCHEDULE.errors[1]:
                 self._trust[region] = max(self._trust[region] / SCHEDULE.trust_step**2, 1)
             elif error < SCHEDULE.errors[0] and excess > 1:
-                self._trust[region] = min(self._trust[region] * SCHEDULE.trust_step, SCHEDULE.most_trust)
+                self._trust[region] = min(self._trust[region] * SCHEDULE.trust_step, most)
         fading = math.exp(-abs(time - self._anchored) / SCHEDULE.rate_seconds)
         callers = [excess > 1 for excess in self._excess]
         share = 1 / (SCHEDULE.rate_seconds * max(sum(callers), 1))

@@ -132,12 +132,11 @@ class Tracker:
         if self._mesh is None or self._reading is None:
             self._reading = None
             return Need.NOW
-        mesh = self._mesh
-        if (patches := mesh.advance(image)) is not None:
+        mesh, self._schedule.quality = self._mesh, self.settings.quality
+        if (patches := mesh.advance(image, self._schedule.leniency)) is not None:
             self._reading = self._regressor.read(patches)
             mesh.place(self._regressor.nodes, self._reading.shape)
         novelty, jaw = self._reading.novelty.tolist(), self._reading.channels.item(_JAW_OPEN)
-        self._schedule.quality = self.settings.quality
         need = self._schedule.need(
             time, novelty, mesh.inlier_ratio, mesh.pose.scale, jaw, moved=patches is not None
         )

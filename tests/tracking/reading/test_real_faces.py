@@ -138,4 +138,4 @@ def test_a_squeezed_picture_reads_the_same(shared):
         )
         tracker.set_rest(pictures[0])
         readings.append(channel(track(timed(pictures), tracker), "jawOpen", (0, 4), (26, 34), (82, 92)))
-    assert readings[1] == pytest.approx(readings[0], abs=0.15)
+    assert readings[1] == pytest.approx(readings[0], rel=0.2, abs=0.03)

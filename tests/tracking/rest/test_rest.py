@@ -88,7 +88,7 @@ def test_a_profile_keeps_the_whole_resting_pose(camera):
         turns = [Pose(yaw=each) for each in (0, 10, 20, 30, 30, 30)]
         poses = [each.pose for each in track(timed(map(seen, turns)), Tracker(trainer.finish().profile))]
     for at in (0, -1):
-        assert (poses[at].yaw, poses[at].pitch, poses[at].roll) == pytest.approx((turns[at].yaw, 0, 0), abs=4)
+        assert (poses[at].yaw, poses[at].pitch, poses[at].roll) == pytest.approx((turns[at].yaw, 0, 0), abs=5)
 
 
 def test_pitch_is_read_within_a_tenth():

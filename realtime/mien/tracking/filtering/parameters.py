@@ -29,7 +29,7 @@ class FilterParameters:
     """Taken off each channel. More hides the templates' noise at rest, and faint movements."""
     ease_seconds: float = 0.12
     """Time constant in which a hidden region comes to rest. More rides out a passing hand, and lingers."""
-    lid_curve: tuple[float, float, float, float] = (0.06, 0.88, 0.46, 0.99)
+    lid_curve: tuple[float, float, float, float] = (0.0, 0.88, 0.46, 0.99)
     """Closures at which a slow lid starts to show, and at its knee; the blink there; and the closure of a
     full one. A lower knee shuts slow and far eyes, also in a look down."""
     blink_depth: float = 0.58

@@ -62,7 +62,8 @@ class Alignment:
         slopes *= self._weights / 4
         slopes[0, 0, :: _SIZE[0]] = slopes[0, 0, _SIZE[0] - 1 :: _SIZE[0]] = 0  # those ran over a row's end
         self._jacobian = np.empty((7, samples.size), np.float32)  # the last row is a change of exposure
-        np.add(*(slopes * _motions()), out=self._jacobian[:6])
+        across, down = slopes * _motions()
+        np.add(across, down, out=self._jacobian[:6])
         self._jacobian[6] = samples * self._weights
         self._inverse = cv2.invert(
             cv2.mulTransposed(self._jacobian, False, dtype=cv2.CV_64F), flags=cv2.DECOMP_CHOLESKY
@@ -70,8 +71,8 @@ class Alignment:
         self._total = cv2.sumElems(self._weights)[0]
         self._contrast = cv2.meanStdDev(self._samples[_MIDDLE])[1].item()
 
-    def pose_in(self, crop: FaceCrop) -> WeakPerspective | None:
-        """The head's pose in a later crop; None if more has changed than that."""
+    def pose_in(self, crop: FaceCrop, leniency: float = 1.0) -> WeakPerspective | None:
+        """The head's pose in a later crop; None if more has changed than that, times `leniency`."""
         change = (_samples(crop) - self._samples).ravel() * self._weights
         step = self._inverse @ (self._jacobian @ change)
         residual = (change - step.astype(np.float32) @ self._jacobian).reshape(_SIZE[::-1])
@@ -81,9 +82,13 @@ class Alignment:
             3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total,
             FLOW.most_noise * self._contrast,
         )
-        if max(most, -least) >= FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise:
+        if (
+            max(most, -least)
+            >= leniency * FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise
+        ):
             return None
         u, v, growth, roll, yaw, nod, _ = step.tolist()
+        yaw, nod = FLOW.turn_gains[0] * yaw, FLOW.turn_gains[1] * nod
         if max(abs(yaw), abs(nod)) > math.radians(FLOW.most_aligned_turn):
             return None
         before, now, middle = self._roi, crop.roi, (FaceCrop.SIZE - 1) / 2

@@ -45,7 +45,7 @@ class MeshTracker:
         """Have the next picture read, even if the face has not changed."""
         self._must_read = True
 
-    def advance(self, image: Image) -> NDArray[np.float32] | None:
+    def advance(self, image: Image, leniency: float = 1.0) -> NDArray[np.float32] | None:
         """Follow the face into the next picture.
 
         Returns its normalised patches; None if it has not changed.
@@ -53,7 +53,7 @@ class MeshTracker:
         last, (across, down) = self.roi, self._velocity
         self.crop = crop = FaceCrop.of(image, Roi(last.x + across, last.y + down, last.side, last.angle))
         before, known, nodes = self._reference
-        if aligned := self._aligned(crop):
+        if aligned := self._aligned(crop, leniency):
             self.pose, self.nodes = aligned, aligned.project(self._shape) + self._offsets
         else:
             tracked, good = _node_tracker().klt(before, crop, nodes)
@@ -85,12 +85,12 @@ class MeshTracker:
         self._reference, self._must_read = (crop, pose, self.nodes), False
         self._alignment: Alignment | None = None
 
-    def _aligned(self, crop: FaceCrop) -> WeakPerspective | None:
+    def _aligned(self, crop: FaceCrop, leniency: float) -> WeakPerspective | None:
         """In a run of changes, as in speech, only every other picture is tried."""
         self._changes += 1
         if self._must_read or (self._changes > 2 and self._changes % 2):
             return None
         self._alignment = self._alignment or Alignment(*self._reference[:2])
-        pose = self._alignment.pose_in(crop)
+        pose = self._alignment.pose_in(crop, leniency)
         self._changes *= pose is None
         return pose

@@ -14,8 +14,11 @@ class FlowParameters:
     momentum: float = 0.7
     """Share of the last step by which the next ROI is placed ahead. More keeps up, and overshoots a
     stop."""
-    most_aligned_turn: float = 3.0
+    most_aligned_turn: float = 2.0
     """Degrees of yaw or pitch that one linear step may explain. More skips more frames, less exactly."""
+    turn_gains: tuple[float, float] = (0.55, 0.38)
+    """The landmarks' yaw and pitch over the step's, whose average face is too smooth. An error jumps at
+    its end."""
     alignment_weights: tuple[float, float] = (0.65, 0.25)
     """Of plain skin, and of what lies round the face. Less skips more of a moving head, and a slow puff
     too."""

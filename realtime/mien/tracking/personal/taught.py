@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH
-from mien.tracking.landmarker.keyframe import LOOK, LOOK_BACK
+from mien.tracking.landmarker.keyframe import BLINK, LOOK, LOOK_BACK, sides
 from mien.tracking.personal.expressions import Expression
 from mien.tracking.personal.features import BROW_PART, CHANNEL_PARTS, EYE_PARTS, PARTS, feature_parts
 from mien.tracking.personal.parameters import PERSONAL
@@ -19,6 +19,7 @@ from mien.tracking.personal.unmixing import Sides, Unmixer, Whitening
 _USUAL_SPAN, _STRAINED_SPAN = (0.07, 0.94), (0.1, 0.7)
 _SPANS = {"cheekPuff": _STRAINED_SPAN, "noseSneerLeft": (0.14, 0.75), "tongueOut": (0.25, 0.8)}
 _SPANS |= dict.fromkeys(("eyeLookDownLeft", "eyeLookDownRight"), (0.18, 0.9))  # a heavy lid passes for it
+_LOOK_DOWN, _LOWERED = sides("eyeLookDown"), 0.1
 _JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 _OPEN_MOUTHED = {"tongueOut", "mouthSmileLeft", "mouthSmileRight", "mouthFunnel"}
 
@@ -97,6 +98,9 @@ class KnownExpressions:
         seen = np.maximum(channels, 0)
         lopsided = seen - self._averages @ seen @ self._drives
         taught = self._companions @ np.minimum(amounts, PERSONAL.overshoot) @ self._drives
+        # A look down splits between its own prototype and a blink's, so a lowered lid vouches for the reader.
+        lowered = min((taught[_LOOK_DOWN] + taught[BLINK]).min() / _LOWERED, 1) * (taught[BLINK].max() < 0.3)
+        taught[_LOOK_DOWN] = np.maximum(taught[_LOOK_DOWN], lowered * seen[_LOOK_DOWN])
         channels += (
             trust
             @ self._drives

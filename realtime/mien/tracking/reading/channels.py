@@ -12,6 +12,7 @@ _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 # What the built-in head does at a full channel, by the same landmarks. The channels are solved against it.
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
 _JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 36.0, 6.0, 2.0, 2.0
+_STRETCHED_MM = (15.0, 40.0)  # the lip gap over which its lips come to add nothing to the jaw
 _LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
 # Channels for which the network, less its rest, is the only witness.
 PLAIN = ("jawForward", "jawLeft", "jawRight", "mouthLeft", "mouthRight", "mouthRollLower", "mouthRollUpper")
@@ -32,6 +33,10 @@ def _furrow(seen: Side, name: str, span: Span) -> float:
     return _rise(seen[name], span) * (1 - gate(seen["bridge_furrow"], READING.glasses_line))
 
 
+def _raised(flow: float, score: float) -> float:
+    return min(0.85 * _rise(flow, READING.brow_raise) + 0.3 * _rise(score, READING.score), _OVER)
+
+
 def brows(seen: Side, scores: Side) -> dict[str, float]:
     inner, outer = seen["inner_brow_up"], seen["outer_brow_up"]
     lower, knit = _rise(-inner, READING.brow_lower), _rise(-seen["inner_brow_out"], READING.brow_knit)
@@ -44,10 +49,8 @@ def brows(seen: Side, scores: Side) -> dict[str, float]:
     against = _BROW_DOWN_MM * down * gate(inner + (inner - outer) / 2, (-0.5, 1.5))
     return {
         "browDown": down,
-        "browInnerUp": _rise(inner + against, READING.brow_raise),
-        "browOuterUp": min(
-            0.8 * _rise(outer, READING.brow_raise) + 0.4 * _rise(scores["browOuterUp"], READING.score), _OVER
-        ),
+        "browInnerUp": _raised(inner + against, scores["browInnerUp"]),
+        "browOuterUp": _raised(outer, scores["browOuterUp"]),
     }
 
 
@@ -97,9 +100,8 @@ def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> d
     shut, unsmiling = 1 - gate(gap, READING.lips_shut), 1 - gate(smile, READING.sneer_smile)
     arch = _rise(seen["chin_furrow"], READING.chin_furrow)
     # Parting lips carry their middle down; corners that keep up with it in a grimace are pulled down.
-    droop = _rise(
-        READING.droop_per_gap * gap * gate(max(arch, bared), (0.2, 0.6)) - seen["corner_curl"], READING.droop
-    )
+    expected = READING.droop_per_gap * gap * gate(max(arch, bared), (0.2, 0.6))
+    droop = _rise(expected + READING.droop_per_narrowing * min(width, 0) - seen["corner_curl"], READING.droop)
     frown = droop * (0.85 + 0.6 * arch) + 0.3 * arch * gate(droop, (0, 0.2))
     thin = _rise(-seen["lip_thickness"] - READING.thinning_per_width * max(width, 0), READING.lip_thinning)
     shrug = _rise(scores["mouthShrugLower"], READING.score)
@@ -116,7 +118,7 @@ def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> d
         "mouthStretch": _rise(spare, READING.stretch_width),
         "mouthDimple": dimple,
         "mouthFrown": min(frown, _OVER) * (1 - gate(smile)),
-        "mouthShrugLower": min(0.6 * chin + 0.45 * (shrug + arch * gate(chin + shrug + droop)), _OVER)
+        "mouthShrugLower": min(0.7 * chin + 0.45 * (shrug + arch * gate(chin + shrug + droop)), _OVER)
         * unsmiling,
         "mouthPress": (thin + _rise(2 * scores["mouthPress"], READING.score)) / 2 * shut * unsmiling,
     }
@@ -145,10 +147,10 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     }
     for name, wanted in channels.items():  # each may take half of what is left
         channels[name] = min(wanted, spare / 2 / _LIP_GAP_MM)
-        spare -= _LIP_GAP_MM * channels[name]
+        spare -= _LIP_GAP_MM * channels[name] * (1 - gate(gap, _STRETCHED_MM))
     # The narrowing that the funnel left is a pucker, unless the corners are down and the network sees none.
     pucker = (narrow - channels["mouthFunnel"]) * max(gate(kiss), 1 - gate(both["mouthFrown"]))
-    pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), _OVER)
+    pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss, _OVER)
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
     channels["jawOpen"] = spare / _JAW_GAP_MM + behind

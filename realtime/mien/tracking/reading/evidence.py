@@ -138,6 +138,8 @@ class Baseline:
             LOWER_CHANNELS, lower.reading, np.where(_EYE_CHANNELS, lids.reading, upper.reading)
         )
         self.gaze = gaze_from.reading[LOOK] if gaze_from and gaze_from.eyes_open else 0.0
+        self.is_exact = gaze_from is lower
+        """Whether the user vouched for it, by setting it or in a profile."""
         self.caught_blink = not lids.eyes_open
         if self.caught_blink:
             self._distances[MEASURES.index("lid_gap")] = _USUAL_LID_GAP / lids.units[_Y]

@@ -43,7 +43,7 @@ class ReadingParameters:
     """The inner brow's rise over the outer's, as in grief."""
     glabella_furrow: Span = (0.04, 0.3)
     """Vertical lines between the brows."""
-    lid_wide: Span = (0.5, 3.2)
+    lid_wide: Span = (0.7, 3.2)
     """Growth of the lid gap."""
     lid_narrow: Span = (0.1, 0.45)
     """Share of the lid gap that a squint takes."""
@@ -78,6 +78,8 @@ class ReadingParameters:
     sneer_smile: Span = (0.2, 0.5)
     """The smile that accounts for those folds. More shows a wrinkled nose in a laugh, and in plain smiles."""
 
+    smiling_rest: Span = (0.2, 0.36)
+    """The smile score of a found rest at which the plain score counts too. Less shows a smiling build."""
     smile_width: Span = (0.5, 18.0)
     """Growth of the mouth's width."""
     smile_lift: Span = (0.1, 0.5)
@@ -86,14 +88,18 @@ class ReadingParameters:
     """Share of the lip gap by which an opening jaw drags the corners down. More reads shouts as laughs."""
     smile_by_score: float = 0.35
     """The score's share in a smile. More shows faint smiles, and makes the avatar's wider than the user's."""
-    stretch_width: Span = (0.6, 10.0)
+    stretch_width: Span = (0.5, 8.5)
     """Width beyond the smile's."""
-    narrow_width: Span = (0.6, 10.0)
+    narrow_width: Span = (0.5, 8.5)
     """Loss of width, in a pucker or an "o"."""
+    unseen_pucker: float = 0.25
+    """The most pucker that narrowing gives where the network sees none. More mimics speech, and pouts."""
     droop: Span = (0.5, 2.6)
     """The corners' fall against the lips' middle."""
     droop_per_gap: float = 0.1
     """Share of the lip gap by which the corners rise against the lips' middle in plain speech."""
+    droop_per_narrowing: float = 0.08
+    """Share of a loss of width by which they fall, as when a smile ends. More hides pouting frowns."""
     chin_raise: Span = (0.6, 3.0)
     """Flow up on the chin."""
     chin_per_gap: float = 0.25

@@ -31,6 +31,7 @@ _INDICES = [
 ]
 _SKIN = np.array([not name.startswith("eye") for name in CHANNELS])
 _PLAIN = [CHANNEL_INDEX[name] for name in rules.PLAIN]
+_SMILE = [CHANNEL_INDEX[f"mouthSmile{side}"] for side in _SIDES]
 _LOOK_DOWN = [CHANNEL_INDEX[f"eyeLookDown{side}"] for side in _SIDES]
 _EYE_TWINS = np.array(
     [[indices[name] for name in ("eyeBlink", "eyeSquint", "eyeWide")] for indices in _INDICES]
@@ -54,6 +55,10 @@ class ExpressionReader:
             channels[LOOK] -= rest.gaze
             if not rest.knows_lower:
                 _part_lips(channels, sample)
+            elif not rest.is_exact:  # a rest that was found may be half a smile, which would hide a whole one
+                doubt = gate(rest.reading[_SMILE].mean(), READING.smiling_rest)
+                beyond = (sample.reading[_SMILE] - READING.smiling_rest[1]) / (1 - READING.smiling_rest[1])
+                channels[_SMILE] = np.maximum(channels[_SMILE], doubt * beyond)
         channels[_LOOK_DOWN] += (READING.look_down_gain - 1) * np.maximum(channels[_LOOK_DOWN], 0)
         channels[LOOK_BACK] = -channels[LOOK]
         _mend_lids(channels, sample.turn[0])

@@ -12,6 +12,7 @@ _SCORES = (
     "mouthShrugLower", "mouthFrown", "eyeWide",
 )  # fmt: skip
 _INDICES = {stem: [at for at, name in enumerate(CHANNELS) if name.startswith(stem)] for stem in _SCORES}
+_USUAL_WIDTH_MM = 52.0
 _GAP_MM = 8.0  # the lip gap that is as active as a full smile
 
 
@@ -34,5 +35,7 @@ def activity(sample: Sample) -> tuple[float, float]:
     upper = max(down, inner, outer) + wide + furrows["glabella_furrow"]
     lower = smile + gap / _GAP_MM + max(pucker / 2, press, roll, shrug / 2, frown)
     lower += furrows["nose_furrow"] + furrows["chin_furrow"] / 2
+    width, curl = float(sample.distance("corner_out").sum()), float(sample.distance("corner_curl").mean())
+    lower += REST.per_mm[0] * (width * sample.units.item(0) - _USUAL_WIDTH_MM) - REST.per_mm[1] * curl
     turned = REST.per_degree * turn
     return upper + turned if calm_brows else math.inf, lower + turned if calm_mouth else math.inf

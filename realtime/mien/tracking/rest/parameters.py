@@ -17,12 +17,15 @@ class RestParameters:
     """Degrees from the camera. More serves a camera far to the side, with a poorer picture of rest."""
     per_degree: float = 0.004
     """Activity for each of those degrees. More prefers a frontal face to a calm one."""
+    per_mm: tuple[float, float] = (0.025, 0.06)
+    """For each of the mouth's width, and of its corners' fall. More recovers from faint smiles, into
+    puckers."""
     per_furrow: float = 0.4
     """Activity for each per cent of furrows. More recovers from a faint scowl, and prefers a blurred
     frame."""
     margin: float = 0.14
     """By which a moment must be calmer than rest. Less refines rest, and each change drops the templates."""
-    hold_seconds: float = 0.25
+    hold_seconds: float = 0.2
     """For which it must last. More passes over a face on its way elsewhere, and recovers later."""
     trust_per_second: float = 0.02
     """Added to the margin for each second spent at rest, since the usual face is likely the relaxed one."""
