@@ -160,6 +160,7 @@ def test_a_person_s_neutral_video_or_photo_is_the_rest_of_all_their_videos(cli, 
     write_image(photo := tmp_path / "in/bob/rest.png", pictures()["rest"])
     outcome = cli("summary", tmp_path / "in", "-o", out)
     assert "eve: no neutral photo or video" in outcome.err
+    assert "passed over" not in outcome.err
     for person, rest in (("ann", out / "rest/ann/Neutral-1.png"), ("bob", photo)):
         expected = load(tmp_path / f"in/{person}/joy.mp4", rest=rest)
         assert np.array_equal(load(out / f"sessions/{person}/joy.mien").channels, expected.channels)

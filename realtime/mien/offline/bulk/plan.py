@@ -46,18 +46,29 @@ def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, 
 
 
 def find_sources(
-    folder: Path, output: Path, also: frozenset[str] = frozenset(), mark: str = ""
+    folder: Path,
+    output: Path,
+    also: frozenset[str] = frozenset(),
+    mark: str = "",
+    is_used: Callable[[Path], bool] = lambda _: False,
 ) -> list[Path]:
-    """Videos, folders of pictures, and files with a suffix in `also`; none in a folder that holds `mark`."""
+    """Videos, folders of pictures, and files with a suffix in `also`; none in a folder that holds `mark`.
+
+    Other files are named in a warning, unless the caller has a use for them.
+    """
 
     def is_entered(inner: Path) -> bool:
         return inner.resolve() != output.resolve() and not (mark and (inner / mark).exists())
 
-    return list(_walk(folder, VIDEO_SUFFIXES | also, is_entered, set()))
+    return list(_walk(folder, VIDEO_SUFFIXES | also, is_entered, is_used, set()))
 
 
 def _walk(
-    folder: Path, suffixes: frozenset[str], is_entered: Callable[[Path], bool], visited: set[Path]
+    folder: Path,
+    suffixes: frozenset[str],
+    is_entered: Callable[[Path], bool],
+    is_used: Callable[[Path], bool],
+    visited: set[Path],
 ) -> Iterator[Path]:
     """A lone picture beside videos or folders is taken for a cover."""
     visited.add(folder.resolve())
@@ -73,11 +84,11 @@ def _walk(
     if sum(file.suffix.lower() in IMAGE_SUFFIXES for file in others) > (1 if videos or folders else 0):
         yield folder  # reading it names what is not a picture
     else:
-        name_passed_over(folder, "files", (file.name for file in others))
+        name_passed_over(folder, "files", (file.name for file in others if not is_used(file)))
     yield from videos
     for inner in folders:
         if inner.resolve() not in visited and is_entered(inner):
-            yield from _walk(inner, suffixes, is_entered, visited)
+            yield from _walk(inner, suffixes, is_entered, is_used, visited)
 
 
 def distinct_names(found: list[tuple[Path, Path]]) -> list[Path]:

@@ -1,11 +1,13 @@
 """The study's recordings, and whose each one is."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from mien.capture.images import IMAGE_SUFFIXES
 from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError, file_error
 from mien.offline.bulk.plan import distinct_names, find_sources
@@ -16,6 +18,8 @@ from mien.sessions.formats.store import SESSION_SUFFIX, read_session
 from mien.sessions.formats.table import has_header
 from mien.sessions.inputs import TABLE_SUFFIXES, TAKE_SUFFIXES
 
+CALM = re.compile(r"(neutral|rest|baseline)([-_ ]?\d+)?", re.IGNORECASE)
+"""The name of a photo or a condition that shows rest."""
 MARK = ".mien-summary"
 """The file that makes a folder a summary's, and so no part of a study."""
 COLUMNS = {
@@ -42,6 +46,10 @@ class Recording:
     @property
     def is_tracked(self) -> bool:
         return self.path.suffix.lower() in TAKE_SUFFIXES and not self.path.is_dir()
+
+
+def is_calm_photo(path: Path) -> bool:
+    return path.suffix.lower() in IMAGE_SUFFIXES and bool(CALM.fullmatch(path.stem))
 
 
 def aliases(path: Path) -> list[str]:
@@ -93,7 +101,7 @@ def _sources(inputs: Sequence[Path], ignored: Sequence[Path], notes: Notes) -> I
             if given.resolve() not in unwanted:
                 yield given.resolve(), given
             continue
-        others, found = [], find_sources(given, ignored[0], TAKE_SUFFIXES, MARK)
+        others, found = [], find_sources(given, ignored[0], TAKE_SUFFIXES, MARK, is_calm_photo)
         holders = {path.parent for path in found if path.suffix.lower() not in TABLE_SUFFIXES}
         for path in found:
             if path.resolve() in unwanted:

@@ -1,6 +1,5 @@
 """Each video's rest. A clip that starts in an expression cannot show its own, so a person's is shared."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,14 +8,13 @@ from pathlib import Path
 from mien.capture.images import list_images
 from mien.capture.video import open_frames
 from mien.errors import MienError, file_error
+from mien.files import name_passed_over
 from mien.media.pictures import write_image
 from mien.offline.bulk.job import Job, Result
-from mien.offline.summary.recordings import Recording
+from mien.offline.summary.recordings import CALM, Recording, is_calm_photo
 from mien.sessions.rest import AUTO, parse_rest, rest_picture
 
 Rest = float | Path | str | None
-
-_CALM = re.compile(r"(neutral|rest|baseline)([-_ ]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,15 +45,17 @@ def calm_photos(videos: Sequence[Recording]) -> dict[str, Path]:
         owners[video.path.parent].add(video.person)
     photos: dict[str, Path] = {}
     for folder, (person, *others) in owners.items():
-        for photo in () if others else list_images(folder):
-            if _CALM.fullmatch(photo.stem):
-                photos.setdefault(person, photo)
+        calm = list(filter(is_calm_photo, list_images(folder)))
+        if others:
+            name_passed_over(folder, "files", (photo.name for photo in calm))
+        elif calm:
+            photos.setdefault(person, calm[0])
     return photos
 
 
 def calm_videos(videos: Sequence[Recording]) -> dict[str, Recording]:
     """By person: their first video in a condition of such a name."""
-    return {video.person: video for video in reversed(videos) if _CALM.fullmatch(video.condition)}
+    return {video.person: video for video in reversed(videos) if CALM.fullmatch(video.condition)}
 
 
 def describe(rests: Mapping[Recording, Rest]) -> str:
