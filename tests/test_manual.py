@@ -16,6 +16,7 @@ from mien.media.pictures import MovieEncoder, write_image
 from mien.offline.emotions import make_emotion
 from mien.render import Look, OffscreenRenderer
 from mien.sessions import Session, save
+from tools.synthetic import studies
 from tools.synthetic.takes import write_study
 
 ROOT = Path(__file__).parents[1]
@@ -51,6 +52,8 @@ def files(tmp_path_factory):
                 picture = renderer.still(smiling(50 * (2 * person + 1 + amount), amount, person))
                 write_image(folder / name / f"{person}.jpg", picture)
     write_study(folder / "takes", 6, ["smile", "surprise"], (4, 6))
+    studies.write_study(folder / "study", 3, 8, events=(4,))
+    (folder / "stimuli.csv").write_text("time,event\n4,odour\n")
     save(folder / "avatar.glb", Session.from_states(performance[:2]))
     save(folder / "joy.fap", Session.from_states([FaceState(0), make_emotion("joy").state()]))
     (folder / "labels.csv").write_text(dict(blocks(ROOT / "docs/training.md"))["csv"])
@@ -75,7 +78,8 @@ def test_examples_that_need_hardware_have_real_flags(page):
     for language, block in blocks(page):
         for program, *arguments in commands(block) if language == "console" else ():
             if program == "python":
-                assert (ROOT / arguments[0]).is_file()
+                script = arguments[1].replace(".", "/") + ".py" if arguments[0] == "-m" else arguments[0]
+                assert (ROOT / script).is_file()
                 continue
             command = typer.main.get_command(build_app())
             while hasattr(command, "commands"):
@@ -93,3 +97,20 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
+
+
+def test_every_page_is_linked_from_the_readme():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []
+
+
+def test_every_flag_that_is_named_exists():
+    def flags(command):
+        own = {flag for option in command.params for flag in (*option.opts, *option.secondary_opts)}
+        return own.union(*map(flags, getattr(command, "commands", {}).values()))
+
+    tools = "".join(path.read_text("utf-8") for path in (ROOT / "tools").rglob("*.py"))
+    known = flags(typer.main.get_command(build_app())) | set(re.findall(r'"(--[\w-]+)"', tools))
+    for page in PAGES:
+        named = set(re.findall(r"(?<=[`\s])--[a-z][\w-]*", page.read_text("utf-8")))
+        assert named - known <= {"--help"}, page.name
