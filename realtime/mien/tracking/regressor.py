@@ -9,14 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.channels import CHANNEL_INDEX
 from mien.face.wireframe import wireframe
+from mien.tracking.flow.parameters import FLOW
 from mien.tracking.geometry.regions import BROWS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
 from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.matching.parameters import MATCHING
 from mien.tracking.matching.templates import TemplateStore
 from mien.tracking.personal.profile import Profile
 
 _TAUGHT = 80  # templates for each region
+_EYE_CHANNELS = slice(CHANNEL_INDEX["jawForward"])
 
 Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x pixels, and x values
 
@@ -34,7 +38,9 @@ def _moving_nodes() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 
 def _values(keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> NDArray[Any]:
-    return np.concatenate((channels, visibility, keyframe.shape[_moving_nodes()[0]].ravel()))
+    margins = MATCHING.rest_margin * (1 - channels / (2 * MATCHING.rest_margin)).clip(0, 1)
+    margins[_EYE_CHANNELS] = 0
+    return np.concatenate((channels - margins, visibility, keyframe.shape[_moving_nodes()[0]].ravel()))
 
 
 def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]]) -> Templates:
@@ -66,6 +72,15 @@ class Reading:
     """The moving nodes, in cm in the head's frame."""
     novelty: NDArray[Any]
     """For each region."""
+
+
+def is_moving(before: Reading | None, after: Reading | None) -> bool:
+    """Whether a brow or mouth is on its way. Its next step may be too small for alignment to see."""
+    return bool(
+        before
+        and after
+        and np.abs(after.channels - before.channels)[_EYE_CHANNELS.stop :].max() > FLOW.moving_step
+    )
 
 
 class TemplateRegressor:

@@ -22,7 +22,7 @@ from mien.tracking.labeller import Labeller
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.profile import Profile
 from mien.tracking.reading.reader import ExpressionReader
-from mien.tracking.regressor import Reading, TemplateRegressor
+from mien.tracking.regressor import Reading, TemplateRegressor, is_moving
 from mien.tracking.schedule import SCHEDULE, Need, Schedule
 from mien.tracking.settings import TrackerSettings
 
@@ -122,9 +122,12 @@ class Tracker:
         if self._labeller.rest.advance(self._reading.channels if self._reading else None, time):
             self._regressor.store.forget()
             self._relabel(time)
+        before = self._reading
         self._anchor(self._keyframes.collect(self._mesh), time)
         need = self._follow(image, time)
         self._anchor(self._keyframes.request(image, time, self._mesh, need), time)
+        if self._mesh and self._reading is not before and is_moving(before, self._reading):
+            self._mesh.read_next()
         return self._filter(time)
 
     def _follow(self, image: Image, time: float) -> Need:

@@ -60,6 +60,14 @@ def test_another_light_is_no_expression(renderer, light):
     assert accuracy.busiest(read(renderer, picture)) < 0.25
 
 
+def test_a_gentle_smile_rises_evenly_and_leaves_nothing_behind(renderer):
+    amounts = np.tile(np.r_[np.zeros(5), 0.6 * np.sin(np.linspace(0, np.pi, 16)), np.zeros(6)], 2)
+    pictures = {amount: renderer.still(acted(mouthSmile=amount)) for amount in np.unique(amounts.round(3))}
+    smiles = both(track(timed(pictures[amount] for amount in amounts.round(3))), "mouthSmile")
+    assert smiles[27:].max() == pytest.approx(0.6, abs=0.12) and max(smiles[26], smiles[-1]) < 0.02
+    assert np.corrcoef(smiles, amounts)[0, 1] > 0.9
+
+
 def test_past_where_it_can_be_read_a_smile_eases_to_rest(renderer):
     tracker, smiles = Tracker(), []
     tracker.set_rest(renderer.still(FaceState(0)))

@@ -33,7 +33,6 @@ class MeshTracker:
     def __init__(self, keyframe: Keyframe) -> None:
         self._velocity = (0.0, 0.0)  # pixels a frame
         self._eye_corners = wireframe().nodes("eye_outer_right", "eye_outer_left")
-        self._changes = 0  # pictures in a row in which the face changed
         self.anchor(keyframe)
 
     def anchor(self, keyframe: Keyframe) -> None:
@@ -86,11 +85,7 @@ class MeshTracker:
         self._alignment: Alignment | None = None
 
     def _aligned(self, crop: FaceCrop, leniency: float) -> WeakPerspective | None:
-        """In a run of changes, as in speech, only every other picture is tried."""
-        self._changes += 1
-        if self._must_read or (self._changes > 2 and self._changes % 2):
+        if self._must_read:
             return None
         self._alignment = self._alignment or Alignment(*self._reference[:2])
-        pose = self._alignment.pose_in(crop, leniency)
-        self._changes *= pose is None
-        return pose
+        return self._alignment.pose_in(crop, leniency)

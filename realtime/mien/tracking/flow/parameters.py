@@ -16,6 +16,8 @@ class FlowParameters:
     stop."""
     most_aligned_turn: float = 2.0
     """Degrees of yaw or pitch that one linear step may explain. More skips more frames, less exactly."""
+    moving_step: float = 0.05
+    """A channel's step after which the next picture is read in full. More saves CPU, and moves in stairs."""
     turn_gains: tuple[float, float] = (0.55, 0.38)
     """The landmarks' yaw and pitch over the step's, whose average face is too smooth. An error jumps at
     its end."""

@@ -15,6 +15,9 @@ class MatchingParameters:
     search."""
     neighbours: int = 8
     """Templates that are interpolated. More is smoother, and costs a larger solve."""
+    rest_margin: float = 0.04
+    """Channel units under zero at which a resting channel is stored, so that a mix of templates can rest
+    and lips can meet. More starts each movement late."""
     max_reach: float = 1.7
     """Cap on the weights' absolute sum. More extrapolates further, with the keyframes' noise."""
     shift_cost: float = 0.1

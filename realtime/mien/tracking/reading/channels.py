@@ -153,10 +153,4 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss, _OVER)
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
-    channels["jawOpen"] = spare / _JAW_GAP_MM + behind
-    # Shut lips read a little under zero, so that a mix of templates can still be shut.
-    under = READING.shut_margin * (1 - gate(gap, (0.5, 2.5))) * (1 - gate(behind))
-    return {name: value - under for name, value in channels.items()} | {
-        "mouthClose": behind,
-        "mouthPucker": pucker,
-    }
+    return channels | {"jawOpen": spare / _JAW_GAP_MM + behind, "mouthClose": behind, "mouthPucker": pucker}

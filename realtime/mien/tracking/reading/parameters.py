@@ -116,8 +116,6 @@ class ReadingParameters:
     """A corner's move outward, beyond the smile's."""
     dimple_furrow: Span = (0.15, 0.8)
     """Lines at a corner."""
-    shut_margin: float = 0.04
-    """Channel units under zero at which shut lips read. More shuts them surely, and parts them late."""
     lips_shut: Span = (1.5, 6.0)
     """The lip gap over which shut-mouthed channels give way."""
 
