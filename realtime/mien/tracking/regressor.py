@@ -93,8 +93,11 @@ class TemplateRegressor:
         surface_points(REGIONS)  # made now, so that the first frame is no slower than the rest
         self.store = TemplateStore(len(value_regions), taught)
 
-    def learn(self, keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> None:
-        self.store.add(keyframe.vectors, _values(keyframe, channels, visibility))
+    def learn(self, keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> Reading:
+        """Returns the keyframe's own reading."""
+        values = _values(keyframe, channels, visibility)
+        self.store.add(keyframe.vectors, values)
+        return self._reading(values, np.zeros(len(REGIONS)))
 
     def errors(self, guess: Reading | None, truth: Reading | None) -> list[float]:
         """For each region, the most that a channel of the two differs; 1 where there was no guess."""
@@ -105,9 +108,8 @@ class TemplateRegressor:
 
     def read(self, vectors: NDArray[Any]) -> Reading:
         match = self.store.match(vectors)
-        values, first, last = (
-            match.values.take(self._own_values),
-            self._channel_count,
-            self._channel_count + len(REGIONS),
-        )
-        return Reading(values[:first], values[first:last], values[last:].reshape(-1, 3), match.novelty)
+        return self._reading(match.values.take(self._own_values), match.novelty)
+
+    def _reading(self, values: NDArray[Any], novelty: NDArray[Any]) -> Reading:
+        first, last = self._channel_count, self._channel_count + len(REGIONS)
+        return Reading(values[:first], values[first:last], values[last:].reshape(-1, 3), novelty)

@@ -13,7 +13,7 @@ from mien.tracking.settings import QUALITIES
 class ScheduleParameters:
     """Each trades CPU for accuracy: a lower threshold gives more keyframes."""
 
-    tolerance: tuple[float, ...] = (0.3, 0.41, 0.41, 0.16, 0.5)
+    tolerance: tuple[float, ...] = (0.34, 0.41, 0.41, 0.18, 0.6)
     """Novelty at which a region needs a keyframe, in the order of REGIONS."""
     quality_factors: tuple[float, float, float] = (1.7, 1.0, 0.35)
     """On the tolerance, for each of QUALITIES."""

@@ -154,8 +154,11 @@ class Tracker:
         selector.review(keyframe, self._is_abrupt(keyframe))
         if selector.appearance is not self._person:
             self._change_person(selector.appearance)
-        self._keyframe = keyframe, self._person.visibility(keyframe, time)
-        guess = self._reading
+        guess = self._reading if self._mesh else None
+        self._keyframe = (
+            keyframe,
+            self._person.visibility(keyframe, time, guess.novelty.max() if guess else math.inf),
+        )
         self._relabel(time)
         self._schedule.anchored(time, self._regressor.errors(guess, self._reading))
         self._mesh = self._mesh or MeshTracker(keyframe)
@@ -168,8 +171,7 @@ class Tracker:
             channels, rest_changed = self._labeller.label(keyframe, visibility > HIDDEN, time)
             if rest_changed:
                 self._regressor.store.forget()
-            self._regressor.learn(keyframe, channels, visibility)
-            self._reading = self._regressor.read(keyframe.vectors)
+            self._reading = self._regressor.learn(keyframe, channels, visibility)
             if self._mesh:  # the face may have moved on since that keyframe
                 self._mesh.read_next()
 
@@ -202,7 +204,7 @@ class Tracker:
         self._hidden = tuple(region for region, share in enumerate(visibility) if share <= HIDDEN)
         height, width = self._image.shape[:2]
         pose = mesh.pose.head_pose(width, height, self._labeller.rest_rotation)
-        seen = Observation(time, reading.channels, reading.novelty, self._hidden, pose, mesh.pose.scale)
+        seen = Observation(time, reading.channels, self._hidden, pose, mesh.pose.scale)
         channels, pose = self._estimator.update(seen, self.settings)
         for name in self._labeller.unmeasured:
             channels[name] = UNMEASURED

@@ -4,7 +4,7 @@ import pytest
 from mien import CHANNELS, MienError, Pose, TrackerSettings
 from mien.face.channels import channel_vector, is_unmeasured
 from mien.tracking.filtering.estimator import Estimator, Observation
-from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH, REGIONS, RIGHT_EYE
+from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH, RIGHT_EYE
 
 SHUT = {"eyeBlinkLeft": 1.1, "eyeBlinkRight": 1.1}
 
@@ -23,7 +23,7 @@ class Face:
         frames = []
         for _ in range(round(30 * seconds)):
             self.time += 1 / 30
-            seen = Observation(self.time, channel_vector(reading), np.zeros(len(REGIONS)), hidden, Pose(), 15)
+            seen = Observation(self.time, channel_vector(reading), hidden, Pose(), 15)
             frames.append(self.estimator.update(seen, self.settings)[0])
         return frames
 

@@ -34,8 +34,6 @@ _EYES = {
 class Observation:
     time: float
     channels: NDArray[Any]
-    novelty: NDArray[Any]
-    """For each region."""
     hidden: tuple[int, ...]
     """The regions that cannot be seen."""
     pose: Pose
@@ -65,10 +63,10 @@ class Estimator:
         pose = seen.pose
         observed = np.concatenate((seen.channels, (pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z)))
         observed[-6:] /= _POSE_UNITS
-        deviations = np.full(len(observed), FILTER.noise)
-        deviations[:-6] += FILTER.noise_per_novelty * seen.novelty[self._regions]
-        deviations *= max((2 * settings.smoothing) ** 2, 0.01) * max(FILTER.near_scale / seen.scale, 1.0)
-        variances = deviations * deviations
+        deviation = (
+            FILTER.noise * max((2 * settings.smoothing) ** 2, 0.01) * max(FILTER.near_scale / seen.scale, 1)
+        )
+        variances = np.full(len(observed), deviation * deviation)
         seconds, self._time = seen.time - self._time, seen.time
         if self._filter is None or not 0 <= seconds < 1:
             self._filter, self._lids = None, Lids()

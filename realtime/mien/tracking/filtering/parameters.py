@@ -8,10 +8,8 @@ class FilterParameters:
     gate: float = 2.0
     """Squared innovation, in variances, that is put down to noise. More is steadier, and late on small
     moves."""
-    noise: float = 0.012
+    noise: float = 0.016
     """A matched crop's standard deviation, in channel units. More is steadier, and lags."""
-    noise_per_novelty: float = 0.04
-    """Added for each unit of novelty. More distrusts new faces, and is late to show them."""
     near_scale: float = 8.0
     """Pixels per cm under which noise grows as 1 / scale. More steadies far faces, which then lag."""
     process_noise: float = 5e-3

@@ -78,10 +78,7 @@ class Alignment:
         residual = (change - step.astype(np.float32) @ self._jacobian).reshape(_SIZE[::-1])
         least, most, *_ = cv2.minMaxLoc(cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA))
         # Neighbouring rows differ by about a crop pixel's noise over 1.8.
-        noise = min(
-            3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total,
-            FLOW.most_noise * self._contrast,
-        )
+        noise = 3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total
         if (
             max(most, -least)
             >= leniency * FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise

@@ -30,8 +30,6 @@ class FlowParameters:
     still_per_noise: float = 1.1
     """The same, in multiples of one pixel's noise. More saves CPU in dim rooms, and skips small
     movements."""
-    most_noise: float = 0.3
-    """Cap on that noise, as a share of the contrast. More takes fine movement for noise."""
 
 
 FLOW = FlowParameters()

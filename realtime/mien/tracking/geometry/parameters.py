@@ -10,8 +10,6 @@ class GeometryParameters:
     them."""
     outlier_cm: float = 0.06
     """Misfit that halves a rigid node's weight. Less resists expressions, and follows quick turns worse."""
-    turn_damping: float = 0.3
-    """Ridge on KLT's yaw and pitch steps, in cm squared. More is steadier, and lags in a turn."""
     pitch_gain: float = 1.3
     """True pitch over the landmarks', measured on the built-in head. More overstates a nod."""
     level_pitch: float = -3.8

@@ -29,7 +29,7 @@ _RIGIDITY = {
     "under_eye": 0.4, "cheekbone": 0.5, "cheek_inner": 0.4, "forehead": 0.3, "glabella": 0.2, "temple": 0.2,
     "ear": 0.1, "brow_outer": 0.1,
 }  # fmt: skip
-_RIDGE, _FLAT_TURNS = 1e-3 * np.eye(6), np.diag([0.0, 0, 0, 0, 1, 1])  # yaw and pitch show least
+_RIDGE = 1e-3 * np.eye(6)  # keeps the fit solvable when KLT has lost every node
 _UPRIGHT = np.eye(3)
 FACE_CENTRE = np.array([0.0, -0.8, 3.5])  # cm, head's frame
 CROP_SIDE_CM = 23.0
@@ -101,11 +101,10 @@ class WeakPerspective:
         weights = rigidity * good[nodes]
         motion = (steps[nodes] * (_FLIP[:2] / self.scale)).T.ravel()
         design = (_MOTIONS[..., :3] @ self.rotation @ shape[nodes].T + _MOTIONS[..., 3:]).reshape(6, -1)
-        prior = _RIDGE + GEOMETRY.turn_damping * _FLAT_TURNS
         trust = weights
         for attempt in range(2):
             weighted = design * np.concatenate((trust, trust))
-            step = cv2.solve(weighted @ design.T + prior, weighted @ motion[:, None])[1].ravel()
+            step = cv2.solve(weighted @ design.T + _RIDGE, weighted @ motion[:, None])[1].ravel()
             if attempt == 0:
                 misfit = np.hypot(*(step @ design - motion).reshape(2, -1))
                 trust = weights / (1 + (misfit / GEOMETRY.outlier_cm) ** 2)

@@ -109,6 +109,10 @@ class AppearanceModel:
         whole = np.ones(len(REGIONS), bool)
         self._looks = [_Look(skin_map(each), each.turn.tolist(), whole, lasting=True) for each in lasting]
         self.liveness = Liveness()
+        self._clear = (
+            math.inf,
+            0.0,
+        )  # the time and the network's certainty of the last check, if it was clear
         self._sharpness = self._certainty = self._scale = 0.0  # of the usual view
         self._settled = False  # whether a view has repeated, as none does in a folder of different people
         self.eclipsed = False
@@ -139,14 +143,18 @@ class AppearanceModel:
         pairs = ((skin[half], look.skin[half]) for look in reversed(self._looks) for half in _HALVES)
         return any(cv2.matchTemplate(*pair, cv2.TM_CCOEFF_NORMED).item() > least for pair in pairs)
 
-    def visibility(self, keyframe: Keyframe, time: float) -> NDArray[np.float64]:
+    def visibility(self, keyframe: Keyframe, time: float, novelty: float = math.inf) -> NDArray[np.float64]:
         """For each region: 1 if clear, HIDDEN or less if not to be seen, and between if only unusual or soft.
 
         A region is hidden where the keyframe itself shows no such feature, or where its skin is unlike the
         person's looks while the network doubts the face, as under a hand. Clear views are learnt from.
         """
+        beyond = outside(keyframe)
+        if self._is_still_clear(keyframe, time, novelty) and not beyond.any():
+            self.liveness.read(keyframe, [True] * len(REGIONS))
+            return np.ones(len(REGIONS))
         found = evidence(keyframe)
-        self._absent = outside(keyframe) | (found < COVER.regained * self._absent)
+        self._absent = beyond | (found < COVER.regained * self._absent)
         view = _Look(skin_map(keyframe), keyframe.turn.tolist(), ~self._absent)
         sharpness, certainty = _sharpness(keyframe), level_certainty(keyframe)
         if is_fresh := self._is_new_look(time, found, self._certainty - certainty):
@@ -175,10 +183,16 @@ class AppearanceModel:
             doubted = (found < COVER.beyond_doubt) & (fall > COVER.hiding_fall)
             visibility *= np.where(self._changed, np.where(doubted, _COVERED, _UNUSUAL), 1)
         visibility[self._absent] = _ABSENT
+        self._clear = (time, keyframe.certainty) if visibility.min() == 1 else (math.inf, 0.0)
         self.eclipsed = bool(fall > COVER.hiding_fall or visibility.min() <= HIDDEN) and (
             self.eclipsed or (self._settled and self._shares_a_half(view.skin, IDENTITY.same_person))
         )
         return visibility
+
+    def _is_still_clear(self, keyframe: Keyframe, time: float, novelty: float) -> bool:
+        """Cover that comes soon after a clear view is novel to the templates, or makes the network doubt."""
+        (then, certainty), (seconds, most_novelty, fall) = self._clear, COVER.still_clear
+        return 0 <= time - then < seconds and novelty < most_novelty and keyframe.certainty > certainty - fall
 
     def _is_new_look(self, time: float, found: NDArray[Any], fall: float) -> bool:
         """The first view is one, and so is a change that has lasted, unless all still speaks of a hand."""

@@ -27,6 +27,9 @@ def nth_face(
     return (known.recognise(faces) if known and not rank else None) or faces[rank]
 
 
+_FAR_FRAMES = 6  # between far tiles, once a search is no longer keen
+
+
 class Search:
     def __init__(self, landmarker: Landmarker) -> None:
         self._landmarker = landmarker
@@ -41,9 +44,11 @@ class Search:
             self._size, self._tiles = (width, height), search_tiles(width, height)
             self._far_tiles = itertools.cycle(self._tiles[1:])
         self._misses += 1
-        keen = self._misses <= IDENTITY.keen_frames  # after that, an empty chair costs one pass a frame
+        keen = (
+            self._misses <= IDENTITY.keen_frames
+        )  # after that, an empty chair costs less than a pass a frame
         tiles = self._tiles[:1] if keen or self._misses % 2 else []
-        if keen or not tiles:
+        if keen or self._misses % _FAR_FRAMES == 0:
             tiles += itertools.islice(self._far_tiles, 1)
         # These are too far for the whole picture's pass.
         tiles[:0] = [Roi(roi.x, roi.y, 2.5 * roi.side) for roi in near if 4 * roi.side < max(width, height)]

@@ -13,7 +13,7 @@ class MatchingParameters:
     capacity: int = 128
     """Templates kept for each region, besides a profile's. More saves keyframes, and costs a longer
     search."""
-    neighbours: int = 8
+    neighbours: int = 6
     """Templates that are interpolated. More is smoother, and costs a larger solve."""
     rest_margin: float = 0.04
     """Channel units under zero at which a resting channel is stored, so that a mix of templates can rest

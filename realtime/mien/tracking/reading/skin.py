@@ -132,7 +132,7 @@ class SkinFlow:
     def __init__(self) -> None:
         self._search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
         self._search.setFinestScale(0)
-        self._search.setGradientDescentIterations(6)
+        self._search.setGradientDescentIterations(4)
         atlas()  # made now, so that the first frame is no slower than the rest
 
     def __call__(self, rest: NDArray[Any], now: NDArray[Any]) -> NDArray[np.float32]:
