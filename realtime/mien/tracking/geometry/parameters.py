@@ -14,6 +14,8 @@ class GeometryParameters:
     """True pitch over the landmarks', measured on the built-in head. More overstates a nod."""
     level_pitch: float = -3.8
     """Degrees that the landmarks read for a level head; people differ by 4. An error makes a turn roll."""
+    far_yaw: tuple[float, float] = (28.0, 0.4)
+    """Degrees past which yaw is under-read, and the share of the excess that is added. More overstates it."""
     patch_blur: float = 0.7
     """Gaussian sigma in patch pixels. More forgives misplacement and noise, and loses thin gaps."""
 

@@ -115,11 +115,13 @@ class WeakPerspective:
         )
 
     def head_rotation(self) -> NDArray[np.float64]:
-        """The true rotation: the network's depths are too flat to show all of a nod."""
-        read = math.asin(min(max(-self.rotation.item(2, 1), -1), 1))
-        missed = GEOMETRY.pitch_gain * (read - math.radians(GEOMETRY.level_pitch)) - read
-        cos, sin = math.cos(missed), math.sin(missed)
-        return np.asarray(self.rotation @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]]))
+        """The true rotation: the network's depths are too flat to show all of a nod, or of a far turn."""
+        x, y, z = self.rotation[2].tolist()  # toward the camera, in the head's frame
+        yaw, pitch = math.degrees(math.atan2(-x, z)), math.degrees(math.atan2(-y, math.hypot(x, z)))
+        start, gain = GEOMETRY.far_yaw
+        more_yaw = math.copysign(gain * min(max(abs(yaw) - start, 0), start), yaw)
+        more_pitch = GEOMETRY.pitch_gain * (pitch - GEOMETRY.level_pitch) - pitch
+        return np.asarray(self.rotation @ Pose(more_yaw, more_pitch).rotation())
 
     def head_pose(self, width: int, height: int, rest: NDArray[Any] = _UPRIGHT) -> Pose:
         """With the `rest` rotation undone.

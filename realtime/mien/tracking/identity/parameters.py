@@ -44,7 +44,7 @@ IDENTITY = IdentityParameters()
 class CoverParameters:
     """Brightness and redness (red over green) are natural logarithms of ratios."""
 
-    still_clear: tuple[float, float, float] = (0.4, 0.8, 2.0)
+    still_clear: tuple[float, float, float] = (0.4, 0.45, 2.0)
     """The seconds, novelty and fall in certainty within which a clear face is not checked again. More saves
     CPU, and sees cover later."""
     outside_share: float = 0.3

@@ -11,8 +11,8 @@ Side = Mapping[str, float]  # one side's measures, or its scores under names wit
 _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 # What the built-in head does at a full channel, by the same landmarks. The channels are solved against it.
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
-_JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 36.0, 6.0, 2.0, 2.0
-_STRETCHED_MM = (15.0, 40.0)  # the lip gap over which its lips come to add nothing to the jaw
+_JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 35.0, 6.0, 2.0, 2.0
+_STRETCHED_MM = (10.0, 28.0)  # the lip gap over which its lips come to add nothing to the jaw
 _LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
 # Channels for which the network, less its rest, is the only witness.
 PLAIN = ("jawForward", "jawLeft", "jawRight", "mouthLeft", "mouthRight", "mouthRollLower", "mouthRollUpper")
