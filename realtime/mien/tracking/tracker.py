@@ -53,9 +53,7 @@ class Tracker:
         self._reader = ExpressionReader()
         self._person = fit.person if fit else AppearanceModel()
         self._labeller = Labeller(self._reader, model)
-        self._labellers = WeakKeyDictionary(
-            {self._person: self._labeller}
-        )  # each person keeps their own rest
+        self._labellers = WeakKeyDictionary({self._person: self._labeller})  # each has their own rest
         self._regressor = TemplateRegressor(self._labeller.channel_regions, fit.templates if fit else None)
         self._keyframes = KeyframeSource(face, self._person, background)
         self._estimator = Estimator(self._labeller.names, self._labeller.channel_regions)

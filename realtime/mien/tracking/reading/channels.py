@@ -12,7 +12,7 @@ _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 # What the built-in head does at a full channel, by the same landmarks. The channels are solved against it.
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
 _JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 35.0, 6.0, 2.0, 2.0
-_STRETCHED_MM = (10.0, 28.0)  # the lip gap over which its lips come to add nothing to the jaw
+_WIDE_GAP_MM = (10.0, 28.0)  # the lip gap over which its funnel comes to add nothing to the jaw
 _LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
 # Channels for which the network, less its rest, is the only witness.
 PLAIN = ("jawForward", "jawLeft", "jawRight", "mouthLeft", "mouthRight", "mouthRollLower", "mouthRollUpper")
@@ -28,8 +28,7 @@ def gate(value: float, span: Span = (0.03, 0.3)) -> float:
 
 
 def _furrow(seen: Side, name: str, span: Span) -> float:
-    """A line across the nose that is darker than skin can fold is a pair of glasses, and so are the
-    others."""
+    """A line across the nose that is darker than skin can fold is glasses, which draw the others too."""
     return _rise(seen[name], span) * (1 - gate(seen["bridge_furrow"], READING.glasses_line))
 
 
@@ -125,10 +124,11 @@ def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> d
 
 
 def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
-    score, wide = _rise(scores["mouthSmile"], (0.06, 1)), _rise(width, READING.smile_width)
-    strength = wide + READING.smile_by_score * (score - wide)
-    lift = (seen["corner_lift"] + READING.jaw_drag * gap) / max(width, _LEAST_WIDTH_MM)
-    return strength * gate(lift, READING.smile_lift) * gate(score)
+    """By the corners' rise too, since speech narrows a smiling mouth."""
+    lift, score = seen["corner_lift"] + READING.jaw_drag * gap, _rise(scores["mouthSmile"], (0.06, 1))
+    shape = max(_rise(width, READING.smile_width), _rise(lift, READING.smile_rise))
+    strength = shape + READING.smile_by_score * (score - shape)
+    return strength * gate(lift / max(width, _LEAST_WIDTH_MM), READING.smile_lift) * gate(score, (0.03, 0.2))
 
 
 def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dict[str, float]:
@@ -140,17 +140,25 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     narrow = _rise(_JAW_WIDTH_MM * parted - width, READING.narrow_width, 2 * _OVER) * (1 - gate(smile))
     kiss = _rise(scores["mouthPucker"], READING.score)
     spare = max(gap - _PARTING_MM * gate(gap, (-0.5, 2.5)), 0) + _SMILE_CLOSING_MM * smile * parted
+    wide = gate(gap, _WIDE_GAP_MM)
+    bared = _rise(gap - READING.gap_per_jaw_score * max(scores["jawOpen"], 0), READING.bared_teeth) * (
+        1 - gate(narrow)
+    )
     channels = {
         "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER),
-        "mouthUpperUp": both["mouthUpperUp"],
-        "mouthLowerDown": (0.3 + smile / 2) * gate(gap, (0, 12)),
+        "mouthUpperUp": max(both["mouthUpperUp"], bared / 2),
+        "mouthLowerDown": max((0.3 + smile / 2) * gate(gap, (0, 12)) * (1 - wide), bared),
     }
     for name, wanted in channels.items():  # each may take half of what is left
         channels[name] = min(wanted, spare / 2 / _LIP_GAP_MM)
-        spare -= _LIP_GAP_MM * channels[name] * (1 - gate(gap, _STRETCHED_MM))
+        spare -= _LIP_GAP_MM * channels[name] * (1 - wide * (name == "mouthFunnel"))
     # The narrowing that the funnel left is a pucker, unless the corners are down and the network sees none.
     pucker = (narrow - channels["mouthFunnel"]) * max(gate(kiss), 1 - gate(both["mouthFrown"]))
-    pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss, _OVER)
+    pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss)
+    pucker = min(
+        pucker, _OVER - channels["mouthFunnel"] * gate(gap, (4, 14))
+    )  # both make a diamond of an "o"
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
+    channels["mouthShrugUpper"] = _rise(scores["mouthShrugUpper"], READING.score) * parted
     return channels | {"jawOpen": spare / _JAW_GAP_MM + behind, "mouthClose": behind, "mouthPucker": pucker}

@@ -84,6 +84,8 @@ class ReadingParameters:
     """Growth of the mouth's width."""
     smile_lift: Span = (0.1, 0.5)
     """The corners' rise over that growth, without which a wide mouth is a stretch or a shout."""
+    smile_rise: Span = (2.0, 16.0)
+    """The corners' rise alone."""
     jaw_drag: float = 0.16
     """Share of the lip gap by which an opening jaw drags the corners down. More reads shouts as laughs."""
     smile_by_score: float = 0.35
@@ -116,6 +118,10 @@ class ReadingParameters:
     """A corner's move outward, beyond the smile's."""
     dimple_furrow: Span = (0.15, 0.8)
     """Lines at a corner."""
+    gap_per_jaw_score: float = 60.0
+    """The lip gap that the jaw's full score accounts for. More shows clenched teeth as an open jaw."""
+    bared_teeth: Span = (7.0, 15.0)
+    """The gap beyond that, which the lips make."""
     lips_shut: Span = (1.5, 6.0)
     """The lip gap over which shut-mouthed channels give way."""
 

@@ -86,9 +86,8 @@ class ExpressionReader:
         gap, out, chin = evidence[_LIP_MEASURES].mean(axis=1).tolist()
         lips = rules.lips(gap, 2 * out, chin, both, own)
         for side, indices in zip(sides, _INDICES, strict=True):
-            side |= lips | {
-                "mouthUpperUp": lips["mouthUpperUp"] * side["mouthUpperUp"] / (both["mouthUpperUp"] + 1e-9)
-            }
+            lopsided = (side["mouthUpperUp"] - both["mouthUpperUp"]) * gate(lips["mouthUpperUp"])
+            side |= lips | {"mouthUpperUp": lips["mouthUpperUp"] + lopsided}
             side |= {name: both[name] for name in ("browInnerUp", "mouthShrugLower")}
             channels[[indices[name] for name in side]] = list(side.values())
         channels[_PLAIN] = np.maximum(scores[_PLAIN] - READING.score[0], 0) / (1 - READING.score[0])
