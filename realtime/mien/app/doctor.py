@@ -79,7 +79,7 @@ def _assets() -> tuple[str, str]:
     from mien.tracking.landmarker.landmarker import Landmarker
 
     Landmarker(), wireframe(), MuscleHead()
-    return "ok", "the finder's networks, the wireframe and the head all load"
+    return "ok", "the landmarker's networks, the wireframe and the head all load"
 
 
 def _graphics() -> tuple[str, str]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mien.resources import asset_path, read_model
 
-_IRIS_RIMS = {468: (159, 145), 473: (386, 374)}  # the finder's iris centres lie between these lid points
+_IRIS_RIMS = {468: (159, 145), 473: (386, 374)}  # the landmarker's iris centres lie between these lid points
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +33,15 @@ class Wireframe:
 
 @cache
 def canonical_face() -> tuple[NDArray[np.float64], NDArray[np.int32]]:
-    """The finder's average face: 468 x 3 vertices, in centimetres in the head's frame, and its triangles."""
+    """The landmarker's average face: 468 x 3 vertices, in centimetres in the head's frame, and its
+    triangles."""
     with np.load(asset_path("canonical_face.npz")) as mesh:
         return mesh["vertices"].astype(np.float64), mesh["triangles"]
 
 
 @cache
 def landmark_indices() -> NDArray[np.intp]:
-    """For each node of Mien's wireframe, its index among the finder's 478 points."""
+    """For each node of Mien's wireframe, its index among the landmarker's 478 points."""
     return np.array([node["finder"] for node in read_model("wireframe.json")["nodes"]], np.intp)
 
 

@@ -29,7 +29,7 @@ _JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
 _CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
 _MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
 _SETTLED_AFTER = 5.0  # seconds
-_IRIS_POINTS = (473, 468)  # the finder's, left and right
+_IRIS_POINTS = (473, 468)  # the landmarker's, left and right
 
 
 class _Model:

@@ -31,7 +31,7 @@ def sees_the_jaw_move(live, desktop, area=VIEW):
     live.until(lambda: (jaw := jaw_on_screen(desktop, area)) is not None and jaw < 0.1)
 
 
-def test_a_sitting_is_tuned_dressed_and_recorded(user, desktop, tmp_path):
+def test_a_session_is_tuned_dressed_and_recorded(user, desktop, tmp_path):
     remember(calibration_offered=True)
     clip = film(tmp_path / "clip.mp4", rest=10, open=10)
     with user.starts("live", clip, "--loop", "--label", "gasp", "--subject", "S001", *LIGHTLY) as live:

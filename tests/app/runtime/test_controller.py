@@ -27,7 +27,7 @@ def devices(monkeypatch):
 
 
 @contextmanager
-def sitting(desk=None):
+def live_session(desk=None):
     with open_source("desk") as camera, Tracker(background=True) as tracker:
         controller = LiveController(LiveLoop(camera, tracker), SettingsStore(None), desk or RecordingDesk())
         controller.loop.listeners.append(controller.desk.hear)
@@ -47,7 +47,7 @@ def level(controller, channel):
 
 
 def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices):
-    with sitting() as controller:
+    with live_session() as controller:
         devices[0].picture = pictures()["open"]
         eventually(lambda: level(controller, "jawOpen") > 0.3)
         controller.change(gains={"jawOpen": 0})
@@ -66,7 +66,7 @@ def test_a_key_moves_to_the_other_face(devices):
         state = eventually(lambda: (latest := controller.loop.latest.state).found and latest)
         return state.landmarks[:, 0].mean() < 240
 
-    with sitting() as controller:
+    with live_session() as controller:
         first = on_the_left()
         press(controller, "f")
         eventually(lambda: on_the_left() != first)
@@ -79,7 +79,7 @@ def test_training_and_the_new_tracker_keep_to_the_face_chosen_with_f(devices, tm
     def on_the_small_face():
         return (state := controller.loop.latest.state).found and state.landmarks[:, 0].mean() < 240
 
-    with sitting() as controller:
+    with live_session() as controller:
         assert not on_the_small_face()
         press(controller, "f")
         eventually(on_the_small_face)
@@ -98,7 +98,7 @@ def test_training_and_the_new_tracker_keep_to_the_face_chosen_with_f(devices, tm
 
 
 def test_an_unplugged_camera_reads_as_no_face_until_it_is_back(devices):
-    with sitting() as controller:
+    with live_session() as controller:
         camera = devices.pop(0)
         eventually(lambda: "disconnected" in status_line(controller))
         assert not controller.loop.latest.state.found
@@ -108,7 +108,7 @@ def test_an_unplugged_camera_reads_as_no_face_until_it_is_back(devices):
 
 
 def test_keys_mark_takes_and_each_recording_gets_its_own_file(devices, tmp_path):
-    with sitting(RecordingDesk(tmp_path / "take.mien", labels=["joy", "fear"])) as controller:
+    with live_session(RecordingDesk(tmp_path / "take.mien", labels=["joy", "fear"])) as controller:
         assert "Press R" in press(controller, "1")
         for key in ("r", "1", "1", "2", "1", "space", "space", "3", "r", "r"):
             press(controller, key)
@@ -123,7 +123,7 @@ def test_a_full_disk_ends_the_recording_but_not_the_tracking(devices, tmp_path, 
     def full(*_):
         raise sqlite3.DatabaseError("database or disk is full")
 
-    with sitting(RecordingDesk(tmp_path / "take.mien")) as controller:
+    with live_session(RecordingDesk(tmp_path / "take.mien")) as controller:
         press(controller, "r")
         monkeypatch.setattr("mien.sessions.formats.store.SessionWriter.append", full)
         eventually(controller.desk.stop_if_failed)
@@ -135,7 +135,7 @@ def test_a_fault_on_the_loops_thread_is_raised_on_the_main_one(devices):
     def fail():
         raise MienError("broken")
 
-    with pytest.raises(MienError, match="broken"), sitting() as controller:
+    with pytest.raises(MienError, match="broken"), live_session() as controller:
         controller.loop.call(fail)
         eventually(lambda: not controller.loop.running)
 

@@ -1,4 +1,4 @@
-"""Reading a source's takes: landmark files as they are, pictures by the finder, videos by the tracker."""
+"""Reading a source's takes: landmark files as they are, pictures by the landmarker, videos by the tracker."""
 
 import re
 from collections import Counter

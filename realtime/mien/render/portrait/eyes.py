@@ -19,7 +19,7 @@ from mien.render.portrait.topology import EyePoints
 REACH = 1.5
 """The pictures of an eye cover its coordinates from -REACH to REACH."""
 _SIZE = 192
-_CORNER_MARGIN = 1.05  # the finder's corners leave a little of the white outside
+_CORNER_MARGIN = 1.05  # the landmarker's corners leave a little of the white outside
 _LID_TERMS = 4
 _IRIS_TRAVEL = 0.0115  # in the eye's coordinates, for a degree of gaze
 _USUAL_WHITE, _USUAL_IRIS = (0.72, 0.68, 0.66), (0.2, 0.14, 0.1)

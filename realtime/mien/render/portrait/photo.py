@@ -1,4 +1,4 @@
-"""A photo with the finder's points on its face, and the head's frame within it."""
+"""A photo with the landmarker's points on its face, and the head's frame within it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -25,7 +25,7 @@ class Portrait:
     image: NDArray[np.uint8]
     """BGR."""
     points: Floats
-    """The finder's 478 x 3, in pixels: x right, y down, z away from the camera."""
+    """The landmarker's 478 x 3, in pixels: x right, y down, z away from the camera."""
     expression: Mapping[str, float] = field(default_factory=dict)
     """The channels that the photo itself shows."""
 

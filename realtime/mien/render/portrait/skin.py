@@ -1,4 +1,4 @@
-"""The mesh that carries the photo: the finder's face, over rings that hold the hair, the neck and the rest.
+"""The mesh that carries the photo: the face, over rings that hold the hair, the neck and the rest.
 
 The rings turn with the head, less and less outward. The jaw does not push them: it slides over them, and a
 short skirt that fades out hides its edge. Vertices are in centimetres in the head's frame.

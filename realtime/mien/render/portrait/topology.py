@@ -1,4 +1,4 @@
-"""Which of the finder's points are what, and how a few nodes' movement spreads over all of them.
+"""Which of the landmarker's points are what, and how a few nodes' movement spreads over all of them.
 
 Everything here is worked out once, on the average face, in centimetres in the head's frame.
 """

@@ -78,7 +78,8 @@ def lower_face(seen: Side, scores: Side, brow_down: float) -> dict[str, float]:
     cheek, raised_cheek = _cheek(seen, scores, lip)
     lifted = (lip + brow_down + cheek) / 3
     sneer = min(0.7 * folds + 0.55 * lifted, _OVER) * gate(folds, (0.1, 0.4)) * gate(lifted, (0.02, 0.15))
-    channels = {"noseSneer": sneer * unsmiling, "cheekSquint": raised_cheek, "mouthUpperUp": lip}
+    channels = {"browDown": brow_down * (1 - 0.7 * gate(smile, (0.3, 0.7)))}  # a broad smile tugs at them
+    channels |= {"noseSneer": sneer * unsmiling, "cheekSquint": raised_cheek, "mouthUpperUp": lip}
     return channels | _corners_and_chin(seen, scores, smile, max(lip, sneer))
 
 
@@ -134,7 +135,7 @@ def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
 def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dict[str, float]:
     """Jaw, lips and funnel share the lip gap, so that the avatar's lips part as far as the performer's.
 
-    `both` holds the two sides' mean channels.
+    `both` holds the two sides' mean channels. A wide mouth narrows less, or its "o" would be a diamond.
     """
     parted, smile = gate(gap, READING.lips_shut), both["mouthSmile"]
     narrow = _rise(_JAW_WIDTH_MM * parted - width, READING.narrow_width, 2 * _OVER) * (1 - gate(smile))
@@ -145,7 +146,7 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
         1 - gate(narrow)
     )
     channels = {
-        "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER),
+        "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER - wide / 2),
         "mouthUpperUp": max(both["mouthUpperUp"], bared / 2),
         "mouthLowerDown": max((0.3 + smile / 2) * gate(gap, (0, 12)) * (1 - wide), bared),
     }
@@ -155,9 +156,7 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     # The narrowing that the funnel left is a pucker, unless the corners are down and the network sees none.
     pucker = (narrow - channels["mouthFunnel"]) * max(gate(kiss), 1 - gate(both["mouthFrown"]))
     pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss)
-    pucker = min(
-        pucker, _OVER - channels["mouthFunnel"] * gate(gap, (4, 14))
-    )  # both make a diamond of an "o"
+    pucker = min(pucker, _OVER - (channels["mouthFunnel"] + wide / 2) * gate(gap, (4, 14)))
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
     channels["mouthShrugUpper"] = _rise(scores["mouthShrugUpper"], READING.score) * parted
