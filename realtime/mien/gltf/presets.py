@@ -75,7 +75,10 @@ class Presets:
         switched on, silences those read from the face; the caller shows that channel itself.
         """
         channels, gaze = state.channels, state.gaze
-        self._follow(_evidence(channels), self._clock.tick(state))
+        # A wink screws up the brow and the other eye, which is no emotion and must not hide the wink.
+        winking = abs(channels["eyeBlinkLeft"] - channels["eyeBlinkRight"])
+        evidence = {name: amount * (1 - winking) for name, amount in _evidence(channels).items()}
+        self._follow(evidence, self._clock.tick(state))
         named = (value for name, value in channels.items() if _names_emotion(name))
         chosen = min(1.0, max(named, default=0.0))
         emotions = {name: float(level and ramp(level)) * (1 - chosen) for name, level in self._levels.items()}

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.channels import CHANNEL_INDEX
+from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.wireframe import wireframe
 from mien.tracking.flow.parameters import FLOW
 from mien.tracking.geometry.regions import BROWS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
-from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.landmarker.keyframe import BLINK, Keyframe
 from mien.tracking.matching.parameters import MATCHING
 from mien.tracking.matching.templates import TemplateStore
 from mien.tracking.personal.profile import Profile
 
 _TAUGHT = 80  # templates for each region
 _EYE_CHANNELS = slice(CHANNEL_INDEX["jawForward"])
+_STEADY = np.r_[BLINK, _EYE_CHANNELS.stop : len(CHANNELS)]  # gaze and squints are too noisy to tell movement
 
 Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x pixels, and x values
 
@@ -75,11 +76,9 @@ class Reading:
 
 
 def is_moving(before: Reading | None, after: Reading | None) -> bool:
-    """Whether a brow or mouth is on its way. Its next step may be too small for alignment to see."""
+    """Whether a lid, brow or mouth is on its way. Its next step may be too small for alignment to see."""
     return bool(
-        before
-        and after
-        and np.abs(after.channels - before.channels)[_EYE_CHANNELS.stop :].max() > FLOW.moving_step
+        before and after and np.abs(after.channels - before.channels)[_STEADY].max() > FLOW.moving_step
     )
 
 

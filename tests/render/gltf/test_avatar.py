@@ -197,8 +197,9 @@ def test_real_avatars_move_the_right_parts(shared, name):
 def test_the_tracker_reads_a_real_avatar_back(shared):
     shown = FaceState(0, channels={"jawOpen": 0.8}, pose=Pose(20, 10, -10))
     with OffscreenRenderer((400, 400), shared / "avatars" / "talkinghead_brunette-t.glb") as renderer:
-        rest, seen = (Tracker().process(renderer.still(state), 0) for state in (FaceState(0), shown))
-    assert seen.channels["jawOpen"] > rest.channels["jawOpen"] + 0.3
+        states = FaceState(0), FaceState(0, channels=shown.channels), shown
+        shut, rest, seen = (Tracker().process(renderer.still(state), 0) for state in states)
+    assert seen.channels["jawOpen"] > shut.channels["jawOpen"] + 0.3
     for angle in ("yaw", "pitch", "roll"):
         turned = getattr(seen.pose, angle) - getattr(rest.pose, angle)
         assert turned == pytest.approx(getattr(shown.pose, angle), abs=7)

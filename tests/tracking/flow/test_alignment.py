@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from mien import FaceState, Pose
+from mien import FaceState, Pose, Tracker
+from mien.capture import read_image
 from mien.render import OffscreenRenderer
 from mien.tracking.flow.alignment import Alignment
 from mien.tracking.geometry.roi import FaceCrop, Roi
@@ -29,6 +30,14 @@ def later():
 def test_a_small_turn_of_a_tilted_head_is_measured(later, turn):
     found = later(FaceState(0, pose=Pose.from_rotation(turn.rotation() @ Pose(roll=20).rotation())))
     assert (found.yaw, found.pitch, found.roll) == pytest.approx((turn.yaw, turn.pitch, turn.roll), abs=0.3)
+
+
+def test_a_black_picture_is_not_a_dimmer_face(shared):
+    tracker, photo = Tracker(), read_image(shared / "photos/neutral/005.jpg")
+    found = [
+        tracker.process(each, index / 30).found for index, each in enumerate([photo] * 5 + [0 * photo] * 2)
+    ]
+    assert found == [True] * 5 + [False] * 2
 
 
 @pytest.mark.parametrize("channel", ["jawOpen", "eyeBlinkLeft", "browInnerUp"])

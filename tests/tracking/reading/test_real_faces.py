@@ -44,7 +44,8 @@ def test_cheeks_rise_without_a_smile(shared):
 
 
 def test_corners_go_down_and_the_chin_rises_in_disgust(shared):
-    states = [each for take in "1234" for each in against_rest(shared / f"emotions/r05/disgust-{take}.mp4")]
+    clips = (against_rest(shared / f"emotions/r05/disgust-{take}.mp4") for take in "1234")
+    states = [state for clip in clips for state in clip[:10]]  # he relaxes toward the end of each
     assert np.median(both(states, "mouthFrown")) >= 0.4
     assert np.percentile([each.channels["mouthShrugLower"] for each in states], 75) > 0.3
 

@@ -59,7 +59,7 @@ def _join(silent: Path, sound: Iterator[av.AudioFrame], start: float, codec: str
                     yield packet
 
         def samples() -> Iterator[Any]:
-            resampler = av.AudioResampler(audio.format, audio.layout, _RATE)
+            resampler = av.AudioResampler(audio.codec_context.format, audio.codec_context.layout, _RATE)
             count = None
             for frame in sound:
                 if count is None:

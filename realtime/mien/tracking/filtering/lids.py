@@ -25,9 +25,9 @@ _SPOILT = np.r_[np.flatnonzero(CHANNEL_REGIONS == BROWS), SQUINT]
 
 def _shown(closure: float) -> float:
     """Piecewise linear: the first of a lid's travel is mostly gaze or a squint, and counts for less."""
-    start, knee, at_knee, shut = FILTER.lid_curve
+    knee, at_knee, shut = FILTER.lid_curve
     if closure < knee:
-        return max(closure - start, 0) / (knee - start) * at_knee
+        return max(closure, 0) / knee * at_knee
     return min(at_knee + (closure - knee) / (shut - knee) * (1 - at_knee), 1.05)
 
 
@@ -73,10 +73,13 @@ class Lids:
             self._recent.popleft()
         opened = min((earlier for _, earlier in self._recent), default=closure)
         self._recent.append((time, closure))
-        even = lesser > closure - FILTER.blink_evenness
-        over = time - self._blink_time >= FILTER.longest_blink_seconds and closure < FILTER.lid_curve[1]
-        if over or self._blink_time == -math.inf or closure < self._opened + FILTER.lowered:
-            if not (closure - opened > FILTER.blink_fall and closure > FILTER.blink_depth and even):
+        age = time - self._blink_time
+        lasting = age < FILTER.longest_blink_seconds or (age < math.inf and closure > FILTER.held_closure)
+        if not (lasting and closure > self._opened + FILTER.lowered):
+            quick = opened < FILTER.open_closure and closure > max(
+                opened + FILTER.blink_fall, FILTER.blink_depth
+            )
+            if not (quick and lesser > closure - FILTER.blink_evenness):
                 self._blink_time = -math.inf
                 return 0.0
             self._blink_time, self._opened, self._deepest = time, max(opened, 0), closure

@@ -27,21 +27,24 @@ class FilterParameters:
     """Taken off each channel. More hides the templates' noise at rest, and faint movements."""
     ease_seconds: float = 0.12
     """Time constant in which a hidden region comes to rest. More rides out a passing hand, and lingers."""
-    lid_curve: tuple[float, float, float, float] = (0.0, 0.88, 0.46, 0.99)
-    """Closures at which a slow lid starts to show, and at its knee; the blink there; and the closure of a
-    full one. A lower knee shuts slow and far eyes, also in a look down."""
+    lid_curve: tuple[float, float, float] = (0.92, 0.47, 1.0)
+    """The closure at a slow lid's knee, the blink there, and the closure of a full one. A lower knee shuts
+    slow and far eyes, also in a look down."""
     blink_depth: float = 0.58
     """Closure that a quick fall must reach to be a blink. Less finds blinks on far faces, and in glances
     down."""
     blink_fall: float = 0.45
     """The least such fall. The same trade."""
+    open_closure: float = 0.3
+    """The most closure from which it may start. More finds blinks in a squint, and in a look down."""
     closing_seconds: float = 0.14
     """The time that it may take. The same trade, reversed."""
     blink_evenness: float = 0.2
     """By which either lid may lag their mean. More joins uneven blinks, and turns winks into them."""
     longest_blink_seconds: float = 0.35
-    """After which lids that are short of the knee are read by the curve. More keeps far eyes shut, and a
-    glance down too."""
+    """After which lids short of `held_closure` are read by the curve. More lengthens a glance down too."""
+    held_closure: float = 0.84
+    """Less keeps a far face's eyes shut, and a quick look down too."""
     iris_hidden: float = 0.6
     """Closure above which an eye's gaze is not read. Less holds gaze sooner, also in a squint."""
     lowered: float = 0.12

@@ -19,6 +19,7 @@ from mien.tracking.geometry.roi import FaceCrop
 
 _FACE = (slice(20, 116), slice(24, 104))
 _SIZE, _BLOCKS = (40, 48), (20, 24)  # across and down. A block is 7 mm of face
+_MOST_EXPOSURE = 0.25  # share of the brightness: a black picture is no dimmer face
 _MIDDLE = (slice(5, 40), slice(6, 34))
 
 
@@ -37,12 +38,14 @@ def _motions() -> NDArray[np.float32]:
 
 
 @cache
-def _weights(skin: float, outside: float) -> NDArray[np.float32]:
-    """1 on brows, eyes and mouth; less on the other skin; least on hair and background, which move apart."""
+def _weights(lids: float, skin: float, outside: float) -> NDArray[np.float32]:
+    """1 on brows and mouth, more on the lids, less on other skin, and least on hair and background, which
+    move apart."""
     u, v = _motions()[0, 2] * CROP_SIDE_CM / FaceCrop.SIZE, _motions()[1, 2] * CROP_SIDE_CM / FaceCrop.SIZE
     x, y = np.abs(u), FACE_CENTRE[1] - v
     features = ((x < 5) & (y > 1.4) & (y < 6.2)) | ((x < 3.6) & (y < -2) & (y > -7.5))
-    return np.where(features, 1, np.where(np.hypot(u / 6, v / 8.5) < 1, skin, outside)).astype(np.float32)
+    weights = np.where(features, 1, np.where(np.hypot(u / 6, v / 8.5) < 1, skin, outside))
+    return np.where((abs(x - 3.1) < 1.4) & (abs(y - 2.6) < 0.8), lids, weights).astype(np.float32)
 
 
 def _samples(crop: FaceCrop) -> Any:
@@ -84,9 +87,9 @@ class Alignment:
             >= leniency * FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise
         ):
             return None
-        u, v, growth, roll, yaw, nod, _ = step.tolist()
+        u, v, growth, roll, yaw, nod, exposure = step.tolist()
         yaw, nod = FLOW.turn_gains[0] * yaw, FLOW.turn_gains[1] * nod
-        if max(abs(yaw), abs(nod)) > math.radians(FLOW.most_aligned_turn):
+        if max(abs(yaw), abs(nod)) > math.radians(FLOW.most_aligned_turn) or abs(exposure) > _MOST_EXPOSURE:
             return None
         before, now, middle = self._roi, crop.roi, (FaceCrop.SIZE - 1) / 2
         cos, sin = math.cos(before.angle), math.sin(before.angle)

@@ -21,9 +21,8 @@ class FlowParameters:
     turn_gains: tuple[float, float] = (0.55, 0.38)
     """The landmarks' yaw and pitch over the step's, whose average face is too smooth. An error jumps at
     its end."""
-    alignment_weights: tuple[float, float] = (0.65, 0.25)
-    """Of plain skin, and of what lies round the face. Less skips more of a moving head, and a slow puff
-    too."""
+    alignment_weights: tuple[float, float, float] = (1.5, 0.65, 0.25)
+    """Of lids, plain skin, and what lies round the face. Less skips more frames, and a slow puff too."""
     still_per_contrast: float = 0.17
     """A block's change that counts as none, as a share of the face's contrast. More skips small
     movements."""

@@ -10,8 +10,8 @@ class GeometryParameters:
     them."""
     outlier_cm: float = 0.06
     """Misfit that halves a rigid node's weight. Less resists expressions, and follows quick turns worse."""
-    pitch_gain: float = 1.3
-    """True pitch over the landmarks', measured on the built-in head. More overstates a nod."""
+    pitch_gain: float = 1.25
+    """True pitch over the landmarks', 1.3 on the built-in head. More overstates a nod on other faces."""
     level_pitch: float = -3.8
     """Degrees that the landmarks read for a level head; people differ by 4. An error makes a turn roll."""
     far_yaw: tuple[float, float] = (28.0, 0.4)

@@ -11,7 +11,7 @@ Side = Mapping[str, float]  # one side's measures, or its scores under names wit
 _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 # What the built-in head does at a full channel, by the same landmarks. The channels are solved against it.
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
-_JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 35.0, 6.0, 2.0, 2.0
+_JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 35.0, 7.0, 2.0, 2.0
 _WIDE_GAP_MM = (10.0, 28.0)  # the lip gap over which its funnel comes to add nothing to the jaw
 _LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
 # Channels for which the network, less its rest, is the only witness.
@@ -91,7 +91,7 @@ def _cheek(seen: Side, scores: Side, lip: float) -> tuple[float, float]:
     )
     flow = _rise(seen["cheek_up"], READING.cheek_raise) * vouched
     furrow = _furrow(seen, "eye_furrow", READING.eye_furrow) * vouched
-    return flow, min(0.7 * flow + 0.5 * furrow + 0.3 * lower_lid * gate(flow + furrow), _OVER)
+    return flow, min(0.8 * flow + 0.5 * furrow + 0.3 * lower_lid * gate(flow + furrow), _OVER)
 
 
 def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> dict[str, float]:
@@ -149,6 +149,7 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
         "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER - wide / 2),
         "mouthUpperUp": max(both["mouthUpperUp"], bared / 2),
         "mouthLowerDown": max((0.3 + smile / 2) * gate(gap, (0, 12)) * (1 - wide), bared),
+        "mouthShrugUpper": _rise(scores["mouthShrugUpper"], READING.score),
     }
     for name, wanted in channels.items():  # each may take half of what is left
         channels[name] = min(wanted, spare / 2 / _LIP_GAP_MM)
@@ -159,5 +160,4 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     pucker = min(pucker, _OVER - (channels["mouthFunnel"] + wide / 2) * gate(gap, (4, 14)))
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
-    channels["mouthShrugUpper"] = _rise(scores["mouthShrugUpper"], READING.score) * parted
     return channels | {"jawOpen": spare / _JAW_GAP_MM + behind, "mouthClose": behind, "mouthPucker": pucker}

@@ -98,7 +98,7 @@ class ReadingParameters:
     """The most pucker that narrowing gives where the network sees none. More mimics speech, and pouts."""
     droop: Span = (0.5, 2.6)
     """The corners' fall against the lips' middle."""
-    droop_per_gap: float = 0.1
+    droop_per_gap: float = 0.13
     """Share of the lip gap by which the corners rise against the lips' middle in plain speech."""
     droop_per_narrowing: float = 0.08
     """Share of a loss of width by which they fall, as when a smile ends. More hides pouting frowns."""
