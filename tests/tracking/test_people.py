@@ -38,7 +38,7 @@ def test_clips_side_by_side_read_as_each_does_alone(shared):
     )
     for take, clip in zip(takes, clips, strict=True):
         together, alone = Session.from_states(take.values()), Session.from_states(track(timed(clip)))
-        moving = np.flatnonzero(np.ptp(alone.channels, axis=0) > 0.5)
+        moving = np.flatnonzero(np.ptp(alone.channels[3:], axis=0) > 0.5)  # once rest is known
         assert len(moving) >= 2 and np.abs(together.channels - alone.channels).mean() < 0.02
         assert min(np.corrcoef(together.channels[:, at], alone.channels[:, at])[0, 1] for at in moving) > 0.9
 

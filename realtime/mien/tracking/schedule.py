@@ -4,8 +4,13 @@ needless."""
 import enum
 import math
 from dataclasses import dataclass
+from typing import Any
 
+from numpy.typing import NDArray
+
+from mien.face.channels import CHANNEL_INDEX
 from mien.tracking.geometry.regions import LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
+from mien.tracking.landmarker.keyframe import BLINK
 from mien.tracking.settings import QUALITIES
 
 
@@ -42,8 +47,10 @@ class ScheduleParameters:
     """Factor on the mouth's tolerance there."""
     far_scale: float = 5.5
     """Pixels per cm under which a face is far, and shows too little of a change."""
+    half_shut: tuple[float, float] = (0.4, 0.7)
+    """The closure of both lids within which they may be looking down, squinting or shutting."""
     far_factor: float = 0.42
-    """Factor on its eyes' tolerance, so that blinks are not lost."""
+    """Factor on the eyes' tolerance in either case."""
     plain_size: float = 24.0
     """Noise units: a taught expression fainter than this lowers the tolerance in proportion."""
     faint_factor: float = 0.4
@@ -59,6 +66,7 @@ class ScheduleParameters:
 
 
 SCHEDULE = ScheduleParameters()
+_JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 
 
 class Need(enum.Enum):
@@ -83,9 +91,16 @@ class Schedule:
         return self._faint_factor * SCHEDULE.quality_factors[QUALITIES.index(self.quality)]
 
     def need(
-        self, time: float, novelty: list[float], inlier_ratio: float, scale: float, jaw: float, moved: bool
+        self,
+        time: float,
+        novelty: list[float],
+        inlier_ratio: float,
+        scale: float,
+        channels: NDArray[Any],
+        moved: bool,
     ) -> Need:
-        """`scale` is the face's pixels per cm, `jaw` its jawOpen, and `moved` whether KLT ran."""
+        """`scale` is the face's pixels per cm, and `moved` whether KLT ran."""
+        jaw, closure = channels.item(_JAW_OPEN), min(map(channels.item, BLINK))
         since = abs(time - self._anchored)
         fading = math.exp(-since / SCHEDULE.rate_seconds)
         shared = SCHEDULE.idle_factor + SCHEDULE.factor_per_run * fading * sum(self._rates)
@@ -96,7 +111,7 @@ class Schedule:
                 novelty, SCHEDULE.tolerance, self._trust, self._rates, strict=True
             )
         ]
-        if scale < SCHEDULE.far_scale:
+        if scale < SCHEDULE.far_scale or SCHEDULE.half_shut[0] < closure < SCHEDULE.half_shut[1]:
             self._excess[LEFT_EYE] /= SCHEDULE.far_factor
             self._excess[RIGHT_EYE] /= SCHEDULE.far_factor
         if SCHEDULE.nearly_shut[0] < jaw < SCHEDULE.nearly_shut[1]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mien.errors import MienError
 from mien.face import FaceState
-from mien.face.channels import CHANNEL_INDEX, UNMEASURED
+from mien.face.channels import UNMEASURED
 from mien.files import PathLike
 from mien.tracking.filtering.estimator import Estimator, Observation
 from mien.tracking.fit import fitted
@@ -26,7 +26,6 @@ from mien.tracking.regressor import Reading, TemplateRegressor, is_moving
 from mien.tracking.schedule import SCHEDULE, Need, Schedule
 from mien.tracking.settings import TrackerSettings
 
-_JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 _FORCED = {"always": Need.NOW, "off": Need.NONE}
 
 
@@ -137,9 +136,9 @@ class Tracker:
         if (patches := mesh.advance(image, self._schedule.leniency)) is not None:
             self._reading = self._regressor.read(patches)
             mesh.place(self._regressor.nodes, self._reading.shape)
-        novelty, jaw = self._reading.novelty.tolist(), self._reading.channels.item(_JAW_OPEN)
+        novelty, channels = self._reading.novelty.tolist(), self._reading.channels
         need = self._schedule.need(
-            time, novelty, mesh.inlier_ratio, mesh.pose.scale, jaw, moved=patches is not None
+            time, novelty, mesh.inlier_ratio, mesh.pose.scale, channels, moved=patches is not None
         )
         return _FORCED.get(self.settings.finder, need)
 

@@ -40,7 +40,9 @@ def test_a_session_is_tuned_dressed_and_recorded(user, desktop, tmp_path):
         user.clicks("Look", "Magenta", "Short")
         user.clicks("Build", across=0.98)
         user.until(lambda: share(desktop.look()[VIEW], MAGENTA) > 0.2)
-        user.clicks("Tracking", "Smoothing", "Eye blink left", across=0.9)
+        user.clicks("Tracking", "Smoothing", across=0.9)
+        user.clicks("Next face", button=5)  # the wheel: this window is too low to show the sliders
+        user.clicks("Eye blink left", across=0.9)
         user.until(lambda: remembered().get("gains", {}).get("eyeBlinkRight", 0) > 2)
         assert remembered()["smoothing"] > 0.8
         user.reads("A right click resets it")
