@@ -67,13 +67,13 @@ def measure(clip: str, runs: int, window: bool) -> None:
         return statistics.median(run("live", clip, *flags, brief=True).first_line for _ in range(runs))
 
     report("mien --help", statistics.median(run("--help").seconds for _ in range(runs)), "s", target=0.3)
-    report("Start to first tracked frame, --no-window", start_of("--no-window"), "s", target=2)
+    report("Start to first tracked frame, --no-window", start_of("--no-window"), "s", target=1.5)
     unseen = run("live", clip, "--no-window")
-    report("Peak memory, --no-window", unseen.peak_memory, "MB", target=250)
+    report("Peak memory, --no-window", unseen.peak_memory, "MB", target=170)
     report("CPU, --no-window, with decoding", unseen.cores, "cores")
     if not window:
         return
-    report("Start to first tracked frame, in the window", start_of(), "s", target=2)
+    report("Start to first tracked frame, in the window", start_of(), "s", target=1.5)
     for view, flags in (("Whole window", ()), ("Clean view", ("--clean",))):
         shown = run("live", clip, "--size", "1280x720", *flags)
         figures = re.search(r"(\d+) dropped; window (\d+) fps, latency (\d+) ms", shown.last_line)

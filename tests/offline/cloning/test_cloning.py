@@ -28,7 +28,7 @@ def _write_talkie(path, picture, beep_at):
     """One second, whose sound starts late and beeps once."""
     with av.open(str(path), "w") as output:
         video, audio = output.add_stream("mpeg4", 10), output.add_stream("pcm_s16le", 8000, layout="mono")
-        video.height, video.width = picture.shape[:2]
+        video.codec_context.height, video.codec_context.width = picture.shape[:2]
         for _ in range(10):
             output.mux(video.encode(av.VideoFrame.from_ndarray(picture, "bgr24")))
         times = np.arange(1600, 8000) / 8000

@@ -108,7 +108,7 @@ def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> d
     # A jaw that only closes lifts the chin too, and leaves the lips as they were.
     chin = _rise(seen["chin_up"] + READING.chin_per_gap * seen["lip_gap"], READING.chin_raise)
     chin *= (1 - gate(gap, (2, 9))) * gate(thin + droop + arch + shrug)
-    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut)
+    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut + bared)
     pit = _rise(seen["dimple_furrow"], READING.dimple_furrow) * gate(seen["corner_out"], READING.dimple_out)
     dimple = 0.5 * _rise(spare / 2, READING.dimple_out) + 0.8 * pit * (1 - gate(smile, (0.35, 0.6)))
     dimple = min(dimple * shut * (1 - gate(droop)), _OVER)
@@ -156,7 +156,9 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
         spare -= _LIP_GAP_MM * channels[name] * (1 - wide * (name == "mouthFunnel"))
     # The narrowing that the funnel left is a pucker, unless the corners are down and the network sees none.
     pucker = (narrow - channels["mouthFunnel"]) * max(gate(kiss), 1 - gate(both["mouthFrown"]))
-    pucker = min(max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss)
+    pucker = min(
+        max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss, 1.25 * narrow
+    )
     pucker = min(pucker, _OVER - (channels["mouthFunnel"] + wide / 2) * gate(gap, (4, 14)))
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
     behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)

@@ -17,9 +17,9 @@ _TURNED = {
     "lip_gap": (0.0, 0.3, 0.4),
     "lip_thickness": (0.0, 0.5, 2.0),
     "lip_raise": (-0.6, 1.2, 1.6),
-    "corner_out": (0.3, 0.2, 1.8),
+    "corner_out": (0.4, 0.2, 1.9),
     "corner_lift": (-1.9, 1.0, 2.0),
-    "corner_curl": (-0.8, 0.2, 1.2),
+    "corner_curl": (-0.9, 0.2, 1.25),
     "inner_brow_out": (0.0, -0.9, 1.0),
     "inner_brow_up": (0.0, -0.7, 1.4),
     "outer_brow_up": (-0.7, -0.4, 1.6),
@@ -29,8 +29,8 @@ _TURNED = {
     "bridge_furrow": (0.0, 0.1, 0.15),
     "nose_furrow": (0.0, 0.05, 0.08),
     "eye_furrow": (0.0, 0.1, 0.7),
-    "dimple_furrow": (0.0, 0.05, 0.2),
-    "chin_furrow": (0.3, 0.1, 0.3),
+    "dimple_furrow": (0.0, 0.05, 0.35),
+    "chin_furrow": (0.3, 0.1, 0.5),
 }
 _PER_PITCH, _PER_YAW, _SPREAD = np.array([_TURNED[name] for name in MEASURES]).T
 _IS_FURROW = np.isin(MEASURES, list(FURROWS))
@@ -52,7 +52,7 @@ def unturned(evidence: NDArray[Any], yaw: Any, pitch: Any, camera_yaw: float) ->
     """MEASURES x sides, given each measure's turns. The side that is nearer the camera counts for more."""
     near_right = 0.5 + 0.5 * math.sin(math.radians(camera_yaw))
     left, right = evidence.T
-    doubt = READING.turn_doubt_mm * _SPREAD * np.hypot(yaw * (0.6 + 0.5 * np.abs(yaw)), pitch)
+    doubt = READING.turn_doubt_mm * _SPREAD * np.hypot(yaw * (0.6 + 0.7 * np.abs(yaw)), pitch)
     both = left + near_right * (right - left) - _PER_YAW * yaw * yaw - _PER_PITCH * pitch
     both = shrunk(both, doubt)
     lopsided = shrunk((left - right) / 2, READING.asymmetry_mm * ~_IS_FURROW + 2 * doubt) * _ONE_SIDED
