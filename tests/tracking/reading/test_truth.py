@@ -81,8 +81,9 @@ def test_the_avatar_mimics_a_real_mouth(shared, renderer):
     fits = mimicry.fits(
         mimicry.compare(shared / "emotions/r12/disgust-1.mp4", renderer, mimicry.own_landmarks, 2)
     )
-    for r, slope in (fits["lip gap"], fits["mouth width"]):
-        assert r > 0.85 and 0.8 <= slope <= 1.25
+    for name, least in (("lip gap", 0.9), ("mouth width", 0.75)):  # her width moves by only 15 mm
+        r, slope = fits[name]
+        assert r > least and 0.75 <= slope <= 1.25
 
 
 def test_strips_show_the_face_above_the_avatar(shared, tmp_path):

@@ -13,6 +13,7 @@ _OVER = 1.15  # a little past full, so that a mix of templates can still be full
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
 _JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 35.0, 7.0, 2.0, 2.0
 _WIDE_GAP_MM = (10.0, 28.0)  # the lip gap over which its funnel comes to add nothing to the jaw
+_TEETH_MM = (24.0, 34.0)  # a lip gap that clenched teeth cannot fill
 _LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
 # Channels for which the network, less its rest, is the only witness.
 PLAIN = ("jawForward", "jawLeft", "jawRight", "mouthLeft", "mouthRight", "mouthRollLower", "mouthRollUpper")
@@ -142,9 +143,8 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     kiss = _rise(scores["mouthPucker"], READING.score)
     spare = max(gap - _PARTING_MM * gate(gap, (-0.5, 2.5)), 0) + _SMILE_CLOSING_MM * smile * parted
     wide = gate(gap, _WIDE_GAP_MM)
-    bared = _rise(gap - READING.gap_per_jaw_score * max(scores["jawOpen"], 0), READING.bared_teeth) * (
-        1 - gate(narrow)
-    )
+    bared = _rise(gap - READING.gap_per_jaw_score * max(scores["jawOpen"], 0), READING.bared_teeth)
+    bared *= (1 - gate(narrow)) * (1 - gate(gap, _TEETH_MM))
     channels = {
         "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER - wide / 2),
         "mouthUpperUp": max(both["mouthUpperUp"], bared / 2),
