@@ -109,7 +109,7 @@ def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> d
     # A jaw that only closes lifts the chin too, and leaves the lips as they were.
     chin = _rise(seen["chin_up"] + READING.chin_per_gap * seen["lip_gap"], READING.chin_raise)
     chin *= (1 - gate(gap, (2, 9))) * gate(thin + droop + arch + shrug)
-    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut + bared)
+    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut)
     pit = _rise(seen["dimple_furrow"], READING.dimple_furrow) * gate(seen["corner_out"], READING.dimple_out)
     dimple = 0.5 * _rise(spare / 2, READING.dimple_out) + 0.8 * pit * (1 - gate(smile, (0.35, 0.6)))
     dimple = min(dimple * shut * (1 - gate(droop)), _OVER)
