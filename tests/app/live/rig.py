@@ -10,7 +10,6 @@ import json
 import runpy
 import sys
 import threading
-import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -30,6 +29,7 @@ WIDGETS = ("button", "invisible_button", "selectable", "slider_float", "input_te
 frame = {"widgets": {}, "texts": []}
 totals = {"frames": 0, "marked": 0, "grey": 0, "webcam": 0}
 devices = {}
+ended = threading.Event()
 
 
 def note_widget(label):
@@ -95,7 +95,7 @@ def follow_cameras():
 
 
 def keep_following_cameras():
-    while not time.sleep(0.3):
+    while not ended.wait(0.3):
         follow_cameras()
 
 
@@ -123,6 +123,10 @@ sys.modules["pyvirtualcam"] = SimpleNamespace(
 PORTS.update(dict.fromkeys(PORTS, int(sys.argv[2])))
 plug_in(pytest.MonkeyPatch(), devices)
 follow_cameras()
-threading.Thread(target=keep_following_cameras, daemon=True).start()
+# No daemon: one that is inside OpenCV when Python ends aborts the process.
+threading.Thread(target=keep_following_cameras).start()
 sys.argv = sys.argv[3:]
-runpy.run_module(sys.argv[0], run_name="__main__")
+try:
+    runpy.run_module(sys.argv[0], run_name="__main__")
+finally:
+    ended.set()
