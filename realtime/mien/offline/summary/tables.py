@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from mien.offline.statistics.report.tables import write_rows
+from mien.offline.statistics.report.tables import write_filled_tables
 from mien.offline.summary.inference import count_known, one_sample
 from mien.offline.summary.measures import SIGNALS, TITLES, Floats
 from mien.offline.summary.recordings import Recording
@@ -109,12 +108,7 @@ _TABLES: dict[Callable[[Study], Rows], str] = {
 
 
 def write_tables(folder: Path, study: Study) -> dict[str, str]:
-    """Write the tables that have rows. Returns their names, and what each holds."""
-    return {
-        path.name: meaning
-        for table, meaning in _TABLES.items()
-        if write_rows(path := folder / f"{table.__name__}.csv", partial(table, study))
-    }
+    return write_filled_tables(folder, _TABLES, study)
 
 
 def _about(recording: Recording) -> Row:

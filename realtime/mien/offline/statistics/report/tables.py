@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from mien.offline.statistics.study import Study
 from mien.textfile import as_spreadsheet_text
 
 Rows = Iterator[dict[str, Any]]
+_AnyStudy = TypeVar("_AnyStudy")
 
 
 def dispersion(study: Study) -> Rows:
@@ -228,10 +229,16 @@ _TABLES: dict[Callable[[Study], Rows], str] = {
 
 
 def write_tables(folder: Path, study: Study) -> dict[str, str]:
+    return write_filled_tables(folder, _TABLES, study)
+
+
+def write_filled_tables(
+    folder: Path, tables: dict[Callable[[_AnyStudy], Rows], str], study: _AnyStudy
+) -> dict[str, str]:
     """Write the tables that have rows. Returns their names, and what each holds."""
     return {
         path.name: meaning
-        for table, meaning in _TABLES.items()
+        for table, meaning in tables.items()
         if write_rows(path := folder / f"{table.__name__}.csv", partial(table, study))
     }
 
