@@ -90,5 +90,8 @@ def test_too_few_people():
         bootstrap(draw(range(8)), people="aaaabbbb")
 
 
-def test_holm():
-    assert holm_adjusted([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+def test_holm_is_the_closed_bonferroni_test():
+    p = np.array([0.04, 0.001, 0.3, 0.012, 0.011, 0.9])
+    subsets = [np.array([mask >> at & 1 for at in range(6)], bool) for mask in range(1, 64)]
+    closed = [max(min(1, one.sum() * p[one].min()) for one in subsets if one[at]) for at in range(6)]
+    assert holm_adjusted(p.tolist()) == pytest.approx(closed)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mien.offline.summary.inference import holm, mean_of_known, one_sample, unpaired
+from mien.offline.summary.inference import mean_of_known, one_sample, unpaired
 
 
 def sample(people, seed, mean=0.0, spread=1.0):
@@ -43,13 +43,6 @@ def test_hedges_g_has_no_bias_in_small_groups():
     first, second = random.normal(0, 2, (4, 40_000)), random.normal(2, 2, (5, 40_000))
     assert unpaired(first, second).hedges_g.mean() == pytest.approx(1, abs=0.02)  # Cohen's d gives 1.13
     assert one_sample(second).hedges_g.mean() == pytest.approx(1, abs=0.02)
-
-
-def test_holm_is_the_closed_bonferroni_test():
-    p = np.array([0.04, 0.001, 0.3, 0.012, 0.011, 0.9])
-    subsets = [np.array([mask >> at & 1 for at in range(6)], bool) for mask in range(1, 64)]
-    closed = [max(min(1, one.sum() * p[one].min()) for one in subsets if one[at]) for at in range(6)]
-    assert holm(p) == pytest.approx(closed)
 
 
 @pytest.mark.filterwarnings("error")

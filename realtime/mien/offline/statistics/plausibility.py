@@ -12,7 +12,9 @@ _EXPRESSION = re.compile(
     r"|surprised?|neutral|contempt|frown|pain|calm)(?![a-z])",
     re.IGNORECASE,
 )
-_PERSON = re.compile(r"(p|pp|s|id|sub|subj|subject|participant|person|actor|patient)[ _-]?\d+", re.IGNORECASE)
+NAMED_PERSON = re.compile(
+    r"(p|pp|s|id|sub|subj|subject|participant|person|actor|patient)[ _-]?\d+", re.IGNORECASE
+)
 _FEWEST_TAKES = 4  # of an expression, for its usual movement to be known
 _BACKWARD = -0.6  # the cosine of a take's movement with that one
 
@@ -26,7 +28,7 @@ def note_people_as_classes(classes: Classes, study: str, notes: Notes) -> bool:
     words = [found[0].casefold() for take in takes if (found := _EXPRESSION.search(take.name))]
     if 2 * len(words) > len(takes) and len(set(words)) > 1:
         sign = "their takes have the names of expressions"
-    elif all(map(_PERSON.fullmatch, classes)):
+    elif all(map(NAMED_PERSON.fullmatch, classes)):
         sign = "they are named as people are"
     elif all(len(own) == 1 and "" not in own for own in people) and len(set.union(*people)) == len(classes):
         sign = "each holds one person"

@@ -170,7 +170,7 @@ def compare_groups(
 
 
 def holm_adjusted(p_values: Sequence[float]) -> list[float]:
-    """Holm's step-down correction for testing several expressions at once."""
+    """Holm's step-down correction (1979), which holds however the tests depend on each other."""
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))

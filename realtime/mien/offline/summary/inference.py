@@ -84,11 +84,3 @@ def unpaired(first: Floats, second: Floats) -> Estimate:
         error=np.where(student, pooled_error, welch.error),
         freedom=np.where(student, pooled_freedom, freedom),
     )
-
-
-def holm(p_values: Floats) -> Floats:
-    """Holm's step-down correction (1979), which holds however the tests depend on each other."""
-    order = np.argsort(p_values)
-    corrected = np.empty(len(order))
-    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)).clip(max=1)
-    return corrected

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from mien.errors import MienError, did_you_mean
+from mien.offline.statistics.plausibility import NAMED_PERSON
 
 Trail = tuple[str, ...]
 """A recording's folders and its name, with no suffix."""
@@ -13,7 +14,6 @@ Layout = tuple[str, ...]
 
 _ROLES = {"group": "group", "person": "person", "participant": "person", "subject": "person"}
 _ROLES |= {"condition": "condition", "take": "take"}
-_NAMED_PERSON = re.compile(r"(p|pp|s|id|sub|subj|subject|participant|person|actor|patient)[-_ ]?\d+", re.I)
 _CODE = re.compile(r"[a-z]{0,3}\d+", re.I)
 _NUMBERED_CONDITION = re.compile(
     r"(cond|condition|session|ses|visit|day|week|time|phase|block|dose|level|task|film|stim|stimulus)"
@@ -96,7 +96,7 @@ def _deepened(trail: Trail, levels: int) -> Trail:
 def _likeness(trails: Sequence[Trail], level: int) -> int:
     """How much a level's names look like people's: 2 for p01, 1 for any short code, else 0."""
     names = {trail[level] for trail in trails}
-    return 2 if all(map(_NAMED_PERSON.fullmatch, names)) else int(all(map(_CODE.fullmatch, names)))
+    return 2 if all(map(NAMED_PERSON.fullmatch, names)) else int(all(map(_CODE.fullmatch, names)))
 
 
 def _is_shared(pairs: Iterable[tuple[str, str]]) -> bool:

@@ -12,10 +12,11 @@ import numpy as np
 
 from mien.errors import MienError
 from mien.files import natural_key
+from mien.offline.statistics.resampling import holm_adjusted
 from mien.offline.statistics.takes import Notes, counted, listed
 from mien.offline.summary.digest import Digest
 from mien.offline.summary.epochs import Window
-from mien.offline.summary.inference import Estimate, count_known, holm, mean_of_known, one_sample, unpaired
+from mien.offline.summary.inference import Estimate, count_known, mean_of_known, one_sample, unpaired
 from mien.offline.summary.measures import SIGNALS, TITLES, Floats
 from mien.offline.summary.recordings import Recording
 
@@ -232,5 +233,5 @@ def _event_tests(
 
 
 def _corrected(tests: list[Row]) -> list[Row]:
-    corrected = holm(np.array([test["p"] for test in tests], float)).tolist()
+    corrected = holm_adjusted([test["p"] for test in tests])
     return [test | {"p_holm": p} for test, p in zip(tests, corrected, strict=True)]
