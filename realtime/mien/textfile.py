@@ -8,7 +8,7 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from mien.errors import file_error
@@ -187,7 +187,7 @@ def read_rows(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[Row]:
 
 
 def best_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
-    """Among the rows of `split_rows`. One that starts with `#` serves only if there is no other."""
+    """`is_header` gets each cell's `name_key`. A row that starts with `#` serves only if no other does."""
     headers = (
         (line, trimmed(cells))
         for line, cells in itertools.islice(rows, _SNIFFED_LINES)
@@ -202,12 +202,17 @@ def unread_headings(headings: list[str], read: Iterable[int | None]) -> list[str
     return [name or f"column {at + 1}" for at, name in enumerate(headings) if at not in known]
 
 
-def find_header(rows: Iterator[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
-    """Consume title rows and the header; `is_header` gets cells in the form of `name_key`."""
-    for line, cells in itertools.islice(rows, _SNIFFED_LINES):
-        if is_header([name_key(cell) for cell in cells]):
-            return line, cells
-    return None
+def named_rows(
+    path: PathLike, rows: Iterable[Row], header: Row, columns: Mapping[str, int], *, first_is_text: bool
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row under the header, but for comments: its line, and its cells by the names of `columns`."""
+    header_line, headings = header
+    for line, cells in rows:
+        if line <= header_line or is_comment(cells, first_is_text=first_is_text):
+            continue
+        if (count := len(trimmed(cells))) > len(headings):
+            raise file_error(path, f"has {count} values for {len(headings)} columns", line)
+        yield line, {name: from_spreadsheet_text(cells[at]) for name, at in columns.items() if at < count}
 
 
 def name_key(name: str) -> str:

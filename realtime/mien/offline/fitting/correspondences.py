@@ -12,7 +12,7 @@ from mien.face.wireframe import Wireframe
 from mien.files import MEGABYTE, PathLike, write_text
 from mien.offline.fitting.fit import GUIDE, node_number, shared_points
 from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES, read_landmarks
-from mien.textfile import Row, find_header, name_key, parse_number, read_rows
+from mien.textfile import Row, best_header, name_key, parse_number, read_rows
 
 _MAX_BYTES = 4 * MEGABYTE
 _NODE_HEADINGS = ("node", "name", "vertex", "point", "landmark", "index", "id")
@@ -50,16 +50,15 @@ def write_correspondences(path: PathLike, nodes: NDArray[np.float64], mesh: Wire
 
 def _table(path: Path) -> list[Row]:
     """The rows after any title and header, with their cells in the order node, x, y."""
-    rows = read_rows(path, _MAX_BYTES)
-    if header := find_header(rows, lambda keys: {"x", "y"} <= set(keys)):
+    rows = list(read_rows(path, _MAX_BYTES))
+    if header := best_header(rows, lambda keys: {"x", "y"} <= set(keys)):
         keys = [name_key(cell) for cell in header[1]]
         others = [key for key in keys if key not in ("x", "y")]
         node = [key for key in _NODE_HEADINGS if key in keys][:1] or others[:1]
         columns = [keys.index(key) for key in (*node, "x", "y")]
+        rows = rows[rows.index(header) + 1 :]
         return [(line, [cells[at] if at < len(cells) else "" for at in columns]) for line, cells in rows]
-    split = (
-        (line, cells[0].split() if len(cells) == 1 else cells) for line, cells in read_rows(path, _MAX_BYTES)
-    )
+    split = ((line, cells[0].split() if len(cells) == 1 else cells) for line, cells in rows)
     return list(itertools.dropwhile(lambda row: _is_title(row[1]), split))
 
 

@@ -13,13 +13,11 @@ from mien.offline.statistics.sources import WHOLE_TAKES
 from mien.offline.statistics.takes import Notes, Take, counted, listed
 from mien.textfile import (
     best_header,
-    from_spreadsheet_text,
-    is_comment,
     name_key,
+    named_rows,
     parse_number,
     read_lines,
     split_rows,
-    trimmed,
     unread_headings,
 )
 
@@ -56,15 +54,10 @@ class Roster:
             raise file_error(
                 path, f"needs a header with `take` or `person`, and {', '.join(others)} or {last}"
             )
-        header_line, headings = header
+        _, headings = header
         columns = find_columns([name_key(cell) for cell in headings], known)
         name_passed_over(path, "columns", unread_headings(headings, columns.values()))
-        for line, cells in rows:
-            if line <= header_line or is_comment(cells, first_is_text=True):
-                continue
-            if (count := len(trimmed(cells))) > len(headings):
-                raise file_error(path, f"has {count} values for {len(headings)} columns", line)
-            given = {name: from_spreadsheet_text(cells[at]) for name, at in columns.items() if at < count}
+        for line, given in named_rows(path, rows, header, columns, first_is_text=True):
             self._add(line, {name: cell for name, cell in given.items() if not _is_blank(name, cell)})
 
     def apply(self, take: Take) -> Take:

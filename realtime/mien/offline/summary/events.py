@@ -13,13 +13,11 @@ from mien.offline.summary.recordings import COLUMNS, Recording, aliases
 from mien.textfile import (
     TIME_UNITS,
     best_header,
-    from_spreadsheet_text,
-    is_comment,
     name_key,
+    named_rows,
     parse_seconds,
     read_lines,
     split_rows,
-    trimmed,
     unread_headings,
 )
 
@@ -84,14 +82,7 @@ def _rows(path: Path, conditions: set[str]) -> dict[Scope, list[Event]]:
     keys = [name_key(cell) for cell in headings]
     heading = next(key for key in _TIME_UNITS if key in keys)
     columns = find_columns(keys, {**COLUMNS, "event": _LABELS}) | {"time": keys.index(heading)}
-    table = []
-    for line, cells in rows:
-        if line > header_line and not is_comment(cells, first_is_text=columns["time"] > 0):
-            if (count := len(trimmed(cells))) > len(headings):
-                raise file_error(path, f"has {count} values for {len(headings)} columns", line)
-            table.append(
-                (line, {key: from_spreadsheet_text(cells[at]) for key, at in columns.items() if at < count})
-            )
+    table = list(named_rows(path, rows, header, columns, first_is_text=columns["time"] > 0))
     # A condition that is no recording's own is that of a trial within it, and so the kind of event.
     given = {row_key(row.get("condition", "")) for _, row in table} - {""}
     label = "condition" if given and not given & conditions else "event"
