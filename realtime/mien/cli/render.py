@@ -86,11 +86,10 @@ def command(
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
     from mien.files import check_not_input, check_writable
-    from mien.media.pictures import ALPHA_SUFFIXES, is_still
+    from mien.media.pictures import is_still
     from mien.render import BACKGROUND, OffscreenRenderer
-    from mien.render.look import parse_background
     from mien.render.zoom_pan import ZoomPan, check_head_gain
-    from mien.sessions.filming import film, photograph
+    from mien.sessions.filming import check_background, film, photograph
 
     if avatar and (muscles or skin or eyes or hair or build or hairstyle):
         raise MienError(
@@ -106,8 +105,7 @@ def command(
         raise file_error(
             output, "--at picks the moment of one picture, so the output must be one, such as a .png"
         )
-    if parse_background(background or BACKGROUND)[3] < 1 and output.suffix.lower() not in ALPHA_SUFFIXES:
-        raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
+    check_background(output, background or BACKGROUND)
     check_not_input(output, source, rest, avatar, profile, shape_map)
     check_writable(output)
     stream = open_take(

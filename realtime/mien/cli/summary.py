@@ -8,12 +8,13 @@ import typer
 from mien.cli.options import ProfileOption
 from mien.cli.take_options import (
     FaceOption,
+    FolderRateOption,
     Quality,
     QualityOption,
     RestOption,
     RotateOption,
+    SchedulerOption,
     SmoothOption,
-    check_rate,
 )
 from mien.errors import MienError
 
@@ -63,18 +64,14 @@ def command(
     profile: ProfileOption = None,
     face: FaceOption = 0,
     smooth: SmoothOption = False,
-    fps: Annotated[
-        float, typer.Option("--fps", metavar="RATE", callback=check_rate, help="The rate of picture folders.")
-    ] = 30.0,
+    fps: FolderRateOption = 30.0,
     jobs: Annotated[
         int | None,
         typer.Option(
             "-j", "--jobs", min=1, metavar="N", help="Recordings at once.  [default: 1 to 4, by their number]"
         ),
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: SchedulerOption = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Track and film again what is done.")
     ] = False,

@@ -75,6 +75,12 @@ ReplaceVideoOption = Annotated[
 RateOption = Annotated[
     float | None, typer.Option("--fps", metavar="RATE", callback=check_rate, help="Resample to this rate.")
 ]
+FolderRateOption = Annotated[
+    float, typer.Option("--fps", metavar="RATE", callback=check_rate, help="The rate of picture folders.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
 TakeOption = Annotated[
     str | None,
     typer.Option(

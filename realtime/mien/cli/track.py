@@ -10,14 +10,15 @@ import typer
 
 from mien.cli.options import ProfileOption
 from mien.cli.take_options import (
+    FolderRateOption,
     LandmarksOption,
     OverwriteOption,
     Quality,
     QualityOption,
     RestOption,
     RotateOption,
+    SchedulerOption,
     SmoothOption,
-    check_rate,
 )
 from mien.errors import MienError, file_error
 from mien.files import check_writable
@@ -75,16 +76,12 @@ def command(
             "--format", case_sensitive=False, help="What to write.  [default: by the suffix, or csv]"
         ),
     ] = None,
-    fps: Annotated[
-        float, typer.Option("--fps", metavar="RATE", callback=check_rate, help="The rate of picture folders.")
-    ] = 30.0,
+    fps: FolderRateOption = 30.0,
     subject: Annotated[str, typer.Option("--subject", metavar="NAME", help="Stored in sessions.")] = "",
     jobs: Annotated[
         int, typer.Option("-j", "--jobs", min=1, metavar="N", help="Videos to track at once.")
     ] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: SchedulerOption = None,
     summary: Annotated[
         Path | None, typer.Option("--summary", metavar="FILE.csv", help="Write how each video went.")
     ] = None,

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mien.errors import file_error
 from mien.face import FaceState
 from mien.files import PathLike
-from mien.media.pictures import PictureSink, write_image
+from mien.media.pictures import ALPHA_SUFFIXES, PictureSink, write_image
+from mien.render.look import parse_background
 from mien.sessions.inputs import with_progress
 from mien.sessions.stream import USUAL_FPS, StateStream
 
@@ -18,6 +20,12 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _SLOWEST_FPS, _FASTEST_FPS = 9.5, 240.5
+
+
+def check_background(path: PathLike, background: str) -> None:
+    """Refuse a transparent background for a file that cannot hold one."""
+    if not parse_background(background)[3] and Path(path).suffix.lower() not in ALPHA_SUFFIXES:
+        raise file_error(path, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
 
 
 def film(

@@ -1,7 +1,6 @@
 """A take played on a portrait, into a movie or one picture."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mien.errors import MienError, file_error
@@ -67,12 +66,11 @@ def clone(
     One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from.
     """
     from mien.files import check_not_input
-    from mien.media.pictures import ALPHA_SUFFIXES, is_still
+    from mien.media.pictures import is_still
     from mien.offline.cloning.retargeting import retargeted
     from mien.offline.cloning.sound import adding_sound
-    from mien.render.look import parse_background
     from mien.sessions import Session, StateStream, open_states
-    from mien.sessions.filming import film, photograph
+    from mien.sessions.filming import check_background, film, photograph
     from mien.sessions.inputs import with_progress
 
     still = is_still(output)
@@ -80,8 +78,7 @@ def clone(
         raise file_error(output, "must be one picture, such as a .png, to show one moment")
     if not 0 <= intensity <= MAX_INTENSITY:
         raise MienError(f"the intensity must be from 0 to {MAX_INTENSITY:g}")
-    if not parse_background(background)[3] and Path(output).suffix.lower() not in ALPHA_SUFFIXES:
-        raise file_error(output, "cannot be transparent: use .webm, .mov, .gif or .png, or --background lime")
+    check_background(output, background)
     check_not_input(
         output, sound, *(it for it in (source, photo) if not isinstance(it, StateStream | Portrait))
     )

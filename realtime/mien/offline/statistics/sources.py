@@ -9,11 +9,13 @@ from mien.capture.images import IMAGE_SUFFIXES, is_stack
 from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError
 from mien.files import list_folder
+from mien.offline.bulk.plan import OVERLAY_ENDING
 from mien.offline.statistics.takes import Notes, counted, listed
 from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES
 from mien.sessions.formats.store import SESSION_SUFFIX
 
 WHOLE_TAKES = VIDEO_SUFFIXES | {".csv", ".tsv", SESSION_SUFFIX}
+ROSTER_NAME = "takes.csv"
 _DEEPEST = 3  # folders below an expression's
 
 
@@ -50,7 +52,7 @@ def find_sources(root: Path, notes: Notes, ignored: set[Path]) -> list[Source]:
             sources.append(Source("", entry.stem, entry))
         elif entry.suffix.lower() in VIDEO_SUFFIXES:
             notes.skip(entry.name, "it is in no expression's folder")
-        elif entry.name.lower() != "takes.csv":
+        elif entry.name.lower() != ROSTER_NAME:
             others.append(entry.name)
     if others:
         notes.add(root.resolve().name, f"{_files(others)}: in no expression's folder, so not read")
@@ -126,7 +128,7 @@ class _Walk:
         return Source(self.expression, "/".join(trail), path, frames, trail[0] if len(trail) > 1 else "")
 
     def _is_ignored(self, entry: Path) -> bool:
-        if entry.name.endswith(".wireframe.mp4"):
+        if entry.name.endswith(OVERLAY_ENDING):
             return True
         return any(entry.name == path.name and entry.resolve() == path for path in self.ignored)
 

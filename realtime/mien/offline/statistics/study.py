@@ -15,14 +15,13 @@ from mien.offline.statistics.plausibility import note_backward_takes, note_peopl
 from mien.offline.statistics.preparation import NormalTake, prepare
 from mien.offline.statistics.reading import read_takes
 from mien.offline.statistics.roster import Roster
-from mien.offline.statistics.sources import find_sources
+from mien.offline.statistics.sources import ROSTER_NAME, find_sources
 from mien.offline.statistics.takes import Note, Notes, Settings, Take, counted, listed
 from mien.progress import progress
 
 MOST_TAKES = 10_000
 """In one expression: their distances make a square table."""
 MOST_EXPRESSIONS = 200
-ROSTER_NAME = "takes.csv"
 _ENOUGH = 66  # points; a layout with more is no better
 
 
