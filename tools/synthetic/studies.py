@@ -96,15 +96,13 @@ def write_study(
     seconds: float,
     *,
     conditions: Sequence[str] = ("film",),
-    smile: float = 0.7,
     events: Sequence[float] = (),
     suffix: str = ".mien",
-    seed: int = 0,
 ) -> None:
-    """GROUP/PERSON/CONDITION, with `people` controls and as many patients, whose smiles `smile` scales."""
-    random = np.random.default_rng(seed)
+    """GROUP/PERSON/CONDITION, with `people` controls and as many patients, whose smiles are 30 % smaller."""
+    random = np.random.default_rng(0)
     for number in range(2 * people):
-        group, scale = ("controls", 1.0) if number < people else ("patients", smile)
+        group, scale = ("controls", 1.0) if number < people else ("patients", 0.7)
         person = Person.drawn(random)
         for condition in conditions:
             take = perform(person, seconds, random, smile=scale, events=events)

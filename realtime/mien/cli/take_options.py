@@ -1,4 +1,4 @@
-"""Options that `mien track`, `mien export` and `mien render` share."""
+"""Options for reading and tracking a take, which most commands share."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -96,9 +96,9 @@ def open_take(
     face: int,
     take: str | None,
     smooth: bool,
-    rotate: int = 0,
-    rest: str | None = None,
-    quality: Quality = Quality.BALANCED,
+    rotate: int,
+    rest: str | None,
+    quality: Quality,
 ) -> "StateStream":
     from mien.sessions import open_states
 

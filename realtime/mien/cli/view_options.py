@@ -1,4 +1,4 @@
-"""Options for how the avatar is shown, which `mien live` and `mien render` share."""
+"""Options for how the avatar is shown, which the commands that draw or export one share."""
 
 import re
 from pathlib import Path
@@ -68,11 +68,7 @@ ShapeMapOption = Annotated[
 
 
 def chosen_look(
-    skin: str | None,
-    eyes: str | None,
-    hair: str | None,
-    build: str | None = None,
-    hairstyle: str | None = None,
+    skin: str | None, eyes: str | None, hair: str | None, build: str | None, hairstyle: str | None
 ) -> "Look":
     from mien.render import Look
 

@@ -1,1 +1,1 @@
-"""Work on whole recordings: training, statistics, mapping, cloning and emotions."""
+"""Work on whole recordings: training, bulk tracking, fitting, statistics, summaries and synthesis."""

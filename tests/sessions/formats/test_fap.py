@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from mien import FaceState, MienError, Pose
-from mien.face.mpeg4 import FapMeter, fap_named
+from mien.face.mpeg4 import FapMeter, FapSequence, fap_named
 from mien.face.wireframe import wireframe
 from mien.sessions import Session, load, save
-from mien.sessions.formats.fap import FapSequence, read_fap, write_fap
+from mien.sessions.formats.fap import read_fap, write_fap
 
 
 def flags(*numbers, count=68):

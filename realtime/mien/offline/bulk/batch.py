@@ -1,4 +1,4 @@
-"""A whole run of `mien track`, and its summary."""
+"""Running a batch of jobs, and the table of how each went."""
 
 import csv
 import io

@@ -1,7 +1,5 @@
 """Finding the face of a portrait, which the renderer cannot do itself."""
 
-import logging
-
 import numpy as np
 
 from mien.capture.frame import Image
@@ -12,8 +10,6 @@ from mien.files import PathLike
 from mien.offline.landmarkers import borrowed_landmarker
 from mien.render.portrait.photo import Portrait
 from mien.tracking.identity.search import nth_face
-
-log = logging.getLogger(__name__)
 
 # The channels that are undone in a photo, and the score below which the network may be seeing a resting face.
 _OWN_CHANNELS = {"mouthSmileLeft": 0.1, "mouthSmileRight": 0.1, "jawOpen": 0.1}

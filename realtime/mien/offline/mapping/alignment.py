@@ -34,8 +34,8 @@ def from_vectors(vectors: NDArray[np.float64]) -> Shapes:
     return vectors[..., 0::2] + 1j * vectors[..., 1::2]
 
 
-def centred(shapes: Shapes, weights: NDArray[Any] | None = None) -> Shapes:
-    return shapes - np.average(shapes, axis=-1, weights=weights, keepdims=True)
+def centred(shapes: Shapes) -> Shapes:
+    return shapes - shapes.mean(axis=-1, keepdims=True)
 
 
 def align(shapes: Shapes, targets: Shapes, weights: NDArray[Any]) -> Shapes:

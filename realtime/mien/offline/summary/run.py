@@ -1,4 +1,4 @@
-"""A whole run of `mien summary`: track, digest, analyse, report, film."""
+"""A whole run of `mien summary`: track, digest, analyse, film, report."""
 
 import os
 from collections.abc import Mapping, Sequence

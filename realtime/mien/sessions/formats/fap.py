@@ -13,8 +13,6 @@ from mien.face.mpeg4 import EXPRESSIONS, FAP_COUNT, VISEMES, FapSequence
 from mien.files import MEGABYTE, PathLike, replacing
 from mien.textfile import parse_number, read_lines
 
-__all__ = ["FapSequence", "read_fap", "write_fap"]
-
 MAX_FAP_FRAMES = 1_000_000
 _MAX_BYTES = 512 * MEGABYTE
 _MAX_VALUE = 1e7

@@ -26,7 +26,7 @@ def write_glb(
     look: Look | None = None,
     shape_map: PathLike | None = None,
 ) -> None:
-    """Write the built-in head in the colours of `look`, or a glTF or VRM avatar, with these frames."""
+    """Write the built-in head with this `look`, or a glTF or VRM avatar, with these frames."""
     check_not_input(path, avatar, shape_map)
     if avatar is None:
         if shape_map is not None:

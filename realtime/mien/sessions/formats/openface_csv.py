@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from mien.face import FaceState, Gaze, Pose
 from mien.files import PathLike
 from mien.sessions.formats.action_units import ACTION_UNITS, PRESENT, action_units, channels_from_action_units
-from mien.sessions.formats.table import Row, Table, decimals, is_blank, write_table
+from mien.sessions.formats.table import Table, decimals, is_blank, write_table
 from mien.sessions.formats.timeline import Timeline
 from mien.sessions.stream import StateStream
-from mien.textfile import name_key
+from mien.textfile import Row, name_key
 
 log = logging.getLogger(__name__)
 
