@@ -142,7 +142,8 @@ def _between(before: FaceState, after: FaceState, time: float) -> FaceState:
         return replace(nearer, time=time)
 
     def mix(first: Sequence[float], second: Sequence[float]) -> list[float]:
-        return [a + share * (b - a) for a, b in zip(first, second, strict=True)]
+        # The sum would turn an unmeasured channel's negative zero into a measured 0.
+        return [a if a == b else a + share * (b - a) for a, b in zip(first, second, strict=True)]
 
     names = list(after.channels)
     values = mix([before.channels.get(name, 0.0) for name in names], list(after.channels.values()))

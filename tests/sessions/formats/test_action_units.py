@@ -27,3 +27,10 @@ def test_an_unmeasured_unit_is_an_empty_cell_through_a_session_and_back(tmp_path
         assert table.success.tolist() == [1, 1, 0]
         np.testing.assert_equal(table[["AU09_r", "AU09_c"]].T.to_numpy(), [[np.nan, 0, np.nan]] * 2)
         np.testing.assert_equal(table.AU45_r.to_numpy(), [4, 0, np.nan])
+
+
+def test_an_unmeasured_unit_stays_empty_between_resampled_frames(tmp_path):
+    hidden = dict.fromkeys(("noseSneerLeft", "noseSneerRight"), UNMEASURED)
+    take = Session.from_states(FaceState(time, channels=hidden) for time in (0, 1))
+    save(tmp_path / "a.csv", take, file_format="openface", fps=2)
+    assert pd.read_csv(tmp_path / "a.csv", skipinitialspace=True).AU09_r.isna().tolist() == [True] * 3
