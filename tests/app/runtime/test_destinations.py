@@ -36,6 +36,17 @@ def test_a_flag_outranks_what_is_remembered_and_changes_none_of_it(url):
     assert store.current.destinations == (Target("Warudo", url, on=False),)
 
 
+def test_a_flags_mirror_outlasts_switching_off_and_on(url):
+    with closing(Destinations(SettingsStore(None))) as destinations:
+        destinations.add_flagged(url, mirror=True)
+        (flagged,) = destinations.all
+        destinations.change(flagged, replace(flagged.target, on=False))
+        eventually(lambda: not flagged.sender)
+        destinations.change(flagged, replace(flagged.target, on=True))
+        eventually(lambda: flagged.sender)
+        assert flagged.sender.mirror
+
+
 def test_head_movement_reaches_every_sender_that_has_none_of_its_own(url):
     store = SettingsStore(None)
     with closing(Destinations(store)) as destinations:

@@ -21,6 +21,8 @@ class Destination:
     """False for one that a flag named."""
     active: bool = False
     """Whether it is switched on in this run."""
+    mirror: bool = False
+    """For a URL that does not say."""
     sender: "Sender | None" = None
     fault: str = ""
     """Why it could not be opened."""
@@ -54,10 +56,9 @@ class Destinations:
 
     def add_flagged(self, url: str, *, mirror: bool) -> None:
         """A bad URL raises. Only the flag mirrors: the window's switch must not turn another avatar round."""
-        from mien.outputs import open_sender
-
-        sender = open_sender(url, mirror=mirror, head_gain=self._store.current.head_gain)
-        self.all += (Destination(Target(url=url), remembered=False, active=True, sender=sender),)
+        destination = Destination(Target(url=url), remembered=False, active=True, mirror=mirror)
+        self._open(destination)
+        self.all += (destination,)
 
     def add_remembered(self) -> None:
         """They stay off if a flag named others."""
@@ -98,17 +99,19 @@ class Destinations:
             if each.sender:
                 each.sender.close()
 
+    def _open(self, destination: Destination) -> None:
+        from mien.outputs import open_sender
+
+        gain = self._store.current.head_gain
+        destination.sender = open_sender(destination.target.url, mirror=destination.mirror, head_gain=gain)
+
     def _reopen(self, destination: Destination) -> None:
         old, destination.sender = destination.sender, None
         if old:
             old.close()
         if not destination.active:
             return
-        from mien.outputs import open_sender
-
         try:
-            mirror = old.mirror if old and not destination.remembered else False
-            gain = self._store.current.head_gain
-            destination.sender = open_sender(destination.target.url, mirror=mirror, head_gain=gain)
+            self._open(destination)
         except (MienError, OSError) as error:
             destination.fault = str(error)
