@@ -11,6 +11,7 @@ Image = NDArray[np.uint8]
 """Height x width x 3 in BGR order, or x 4 with alpha where that is said."""
 
 MAX_PIXELS = 120_000_000
+ROTATIONS = (0, 90, 180, 270)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Frame:
 
 
 def check_rotation(degrees: int) -> int:
-    if degrees not in (0, 90, 180, 270):
+    if degrees not in ROTATIONS:
         raise MienError(f"a picture can be rotated by 90, 180 or 270 degrees, not {degrees!r}")
     return int(degrees)
 

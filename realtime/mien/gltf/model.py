@@ -14,7 +14,8 @@ from mien.files import PathLike
 from mien.gltf.abilities import describe
 from mien.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms, trunk
 from mien.gltf.constraints import apply_constraints, read_constraints
-from mien.gltf.document import Document, interpreting, read_document
+from mien.gltf.document import Document, read_document
+from mien.gltf.faults import interpreting
 from mien.gltf.geometry import read_geometry, read_slots
 from mien.gltf.materials import Material, read_material
 from mien.gltf.names import as_meant

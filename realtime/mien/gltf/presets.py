@@ -131,13 +131,13 @@ def _names_emotion(channel: str) -> bool:
     return channel not in CHANNEL_INDEX and preset_named(channel) in EMOTIONS
 
 
-def _mean(channels: Mapping[str, float], stem: str) -> float:
+def side_mean(channels: Mapping[str, float], stem: str) -> float:
     return (channels[f"{stem}Left"] + channels[f"{stem}Right"]) / 2
 
 
 def _opening(channels: Mapping[str, float]) -> float:
     """How far the lips are apart, from 0 to 1 of a vowel."""
-    lips = 0.2 * _mean(channels, "mouthLowerDown") + 0.1 * _mean(channels, "mouthUpperUp")
+    lips = 0.2 * side_mean(channels, "mouthLowerDown") + 0.1 * side_mean(channels, "mouthUpperUp")
     gap = (channels["jawOpen"] - channels["mouthClose"] + lips - _SHUT_LIPS) / (1 - _SHUT_LIPS)
     return 1 - (1 - min(1.0, max(0.0, gap))) ** _SPEECH_GAIN
 
@@ -145,7 +145,7 @@ def _opening(channels: Mapping[str, float]) -> float:
 def _vowels(channels: Mapping[str, float]) -> dict[str, float]:
     opening = _opening(channels)
     rounding = max(channels["mouthFunnel"], channels["mouthPucker"])
-    width = _mean(channels, "mouthStretch") * (1 - rounding)
+    width = side_mean(channels, "mouthStretch") * (1 - rounding)
     return {
         "aa": opening * (1 - rounding - width),
         "ih": (1 - opening) * width,
@@ -158,15 +158,15 @@ def _vowels(channels: Mapping[str, float]) -> dict[str, float]:
 def _evidence(channels: Mapping[str, float]) -> dict[str, float]:
     """By the action units of FACS. A unit that only supports an emotion counts no more than its main one."""
     smile, frown, lowered, outer = (
-        _mean(channels, stem) for stem in ("mouthSmile", "mouthFrown", "browDown", "browOuterUp")
+        side_mean(channels, stem) for stem in ("mouthSmile", "mouthFrown", "browDown", "browOuterUp")
     )
     inner = channels["browInnerUp"]
-    tension = max(_mean(channels, stem) for stem in ("noseSneer", "mouthPress", "eyeSquint"))
+    tension = max(side_mean(channels, stem) for stem in ("noseSneer", "mouthPress", "eyeSquint"))
     oblique = max(0.0, inner - outer)
     raised = max(outer, (inner + outer) / 2)
-    gaping = max(_mean(channels, "eyeWide"), channels["jawOpen"])
+    gaping = max(side_mean(channels, "eyeWide"), channels["jawOpen"])
     return {
-        "happy": 0.72 * smile + 0.28 * min(smile, _mean(channels, "cheekSquint")),  # AU 12 with 6
+        "happy": 0.72 * smile + 0.28 * min(smile, side_mean(channels, "cheekSquint")),  # AU 12 with 6
         "relaxed": smile - _opening(channels),  # AU 12 without 25
         "angry": 0.8 * lowered + 0.4 * min(lowered, tension) - oblique - smile,  # AU 4 with 7, 9 or 24
         "sad": max(  # AU 15 with 1 or 17; or AU 1 with 4

@@ -83,11 +83,8 @@ class Shapes:
         self._binary = np.array([False] * len(slots) + [item.binary for item in self._expressions], bool)
         self._presets = Presets(self._links, hold_back=False)
         self._toggles = self._own_expressions()
-        groups = {group: self._members(signals) for group, signals in _GROUP_SIGNALS.items()}
-        emotions = [target for name in EMOTIONS for target in self._targets.preset(name)]
-        groups["Emotion"] = np.isin(np.arange(len(self._binary)), emotions)
         moods = {target for name in self._toggles for target in self._taught_links(name)}
-        self._overrides = Overrides(geometry, self._expressions, self._binds, groups, moods)
+        self._overrides = Overrides(geometry, self._expressions, self._binds, self._groups(), moods)
 
     @property
     def names(self) -> list[str]:
@@ -180,12 +177,15 @@ class Shapes:
             names = [VRM0_NAMES[name] for name in EMOTIONS if self.has_morph(f"Fcl_ALL_{VRM0_NAMES[name]}")]
         return [name for name in dict.fromkeys(names) if name]
 
-    def _members(self, signals: Iterable[str]) -> NDArray[np.bool_]:
-        """The targets that these signals drive. An emotion is in no group, whatever drives it."""
-        members = np.zeros(len(self._targets.names), bool)
-        members[[target for signal in signals for target in self._links.get(signal, {})]] = True
-        members[[target for name in EMOTIONS for target in self._targets.preset(name)]] = False
-        return members
+    def _groups(self) -> dict[str, NDArray[np.bool_]]:
+        """The targets that each group's signals drive. An emotion is only in Emotion, whatever drives it."""
+        targets = np.arange(len(self._targets.names))
+        emotions = np.isin(targets, [target for name in EMOTIONS for target in self._targets.preset(name)])
+        groups = {}
+        for group, signals in _GROUP_SIGNALS.items():
+            driven = [target for signal in signals for target in self._links.get(signal, {})]
+            groups[group] = np.isin(targets, driven) & ~emotions
+        return {**groups, "Emotion": emotions}
 
     def _link(self, signals: Iterable[str], find: Callable[[str], Links]) -> None:
         """Link those signals whose channels have found nothing so far."""

@@ -9,7 +9,7 @@ import numpy as np
 from mien.errors import file_error
 from mien.face.channels import channel_named
 from mien.gltf.presets import VRM0_NAMES
-from mien.gltf.rotations import Matrix, rotation_of
+from mien.gltf.rotations import Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,8 @@ TYPICAL = RemoteAvatar(
 
 
 def read_avatar(path: str) -> RemoteAvatar:
-    from mien.gltf.document import interpreting, numbers, read_document
+    from mien.gltf.document import numbers, read_document
+    from mien.gltf.faults import interpreting
     from mien.gltf.scene import Scene
     from mien.gltf.vrm import read_vrm
 
@@ -57,10 +58,9 @@ def read_avatar(path: str) -> RemoteAvatar:
         bones = {}
         for name in (*TYPICAL.bones, "upperChest"):
             if (node := vrm.bones.get(name)) is not None:
-                entry = scene.decomposed(node)
                 bones[name] = RestBone(
-                    tuple(facing @ numbers(entry, "translation", (0, 0, 0))),
-                    facing @ rotation_of(numbers(entry, "rotation", (0, 0, 0, 1))) @ facing,
+                    tuple(facing @ numbers(scene.decomposed(node), "translation", (0, 0, 0))),
+                    facing @ scene.rotation(node) @ facing,
                     facing @ scene.parent_axes(node) @ facing,
                 )
     working = [expression for expression in vrm.expressions if expression.morphs or expression.materials]

@@ -63,7 +63,7 @@ class SourceDesk:
 
     @property
     def mode(self) -> CameraMode:
-        return replace(self._controller.store.current.modes.get(self._key, CameraMode()), **self._flags)
+        return replace(self._remembered_mode, **self._flags)
 
     @property
     def cameras(self) -> list[str]:
@@ -77,6 +77,10 @@ class SourceDesk:
         if self.choice.kind == "video":
             return str(Path(self.choice.name).absolute())
         return self.choice.name if self.choice.kind == "camera" else ""
+
+    @property
+    def _remembered_mode(self) -> CameraMode:
+        return self._controller.store.current.modes.get(self._key, CameraMode())
 
     def open_now(self) -> None:
         """For a source that the run cannot do without. It raises."""
@@ -104,12 +108,9 @@ class SourceDesk:
         self.open_soon()
 
     def change_mode(self, **changes: Any) -> None:
-        store = self._controller.store
         if self._key:
             self._flags = {name: value for name, value in self._flags.items() if name not in changes}
-            store.change_entry(
-                "modes", self._key, replace(store.current.modes.get(self._key, CameraMode()), **changes)
-            )
+            self._remember_mode(**changes)
         else:  # a stream's URL may hold a password, so it is not stored
             self._flags |= changes
         self.open_soon()
@@ -152,10 +153,11 @@ class SourceDesk:
         camera = camera_named(self.choice.name)
         self.choice = replace(self.choice, name=self.choice.name or name_of(camera))
         if "rotate" in self._flags:
-            store = self._controller.store
-            mode = store.current.modes.get(self._key, CameraMode())
-            store.change_entry("modes", self._key, replace(mode, rotate=self._flags.pop("rotate")))
+            self._remember_mode(rotate=self._flags.pop("rotate"))
         return camera
+
+    def _remember_mode(self, **changes: Any) -> None:
+        self._controller.store.change_entry("modes", self._key, replace(self._remembered_mode, **changes))
 
     def _attach(self, source: LiveSource[Any]) -> None:
         self._controller.loop.source, self._controller.desk.source = source, source.name

@@ -7,6 +7,7 @@ from types import GenericAlias
 from typing import Any, cast, get_args, get_origin
 
 from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE
+from mien.capture.frame import ROTATIONS
 from mien.errors import MienError, did_you_mean
 from mien.face.channels import channel_named
 from mien.render.look import BACKGROUND, Look, parse_background
@@ -17,7 +18,6 @@ from mien.tracking.settings import Quality, TrackerSettings
 TUNING = frozenset({"quality", "smoothing", "prediction", "gains"})
 """The settings that go to the tracker."""
 SOURCES = ("camera", "video", "demo")
-ROTATIONS = (0, 90, 180, 270)
 _MOST_PIXELS = 8192  # of a side
 _WORDING = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 

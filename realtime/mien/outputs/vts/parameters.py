@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from mien.face.channels import CHANNELS
 from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState
+from mien.gltf.presets import side_mean
 
 # VTube Studio refuses a custom name that is its own (CheekPuff) or another plug-in's, hence the prefix.
 CUSTOM_NAMES: Mapping[str, str] = {name: f"Mien{name[0].upper()}{name[1:]}" for name in CHANNELS}
@@ -54,6 +55,7 @@ class Parameters:
     def _signed(self, state: FaceState) -> dict[str, float]:
         """From -1 to 1, and 0 at rest."""
         channels, (left, up, nearer) = state.channels, self._shift
+        smile, frown = side_mean(channels, "mouthSmile"), side_mean(channels, "mouthFrown")
         shares = {
             "FaceAngleX": state.pose.yaw / _FULL_TURN,
             "FaceAngleY": state.pose.pitch / _FULL_TURN,
@@ -61,8 +63,7 @@ class Parameters:
             "FacePositionY": up / _FULL_SHIFT,
             "FacePositionZ": -nearer / _FULL_SHIFT,
             "MouthX": channels["mouthLeft"] - channels["mouthRight"],
-            "MouthSmile": _mean(channels, "mouthSmile")
-            - max(_mean(channels, "mouthFrown"), channels["mouthPucker"]),  # models round the mouth below 0
+            "MouthSmile": smile - max(frown, channels["mouthPucker"]),  # models round the mouth below 0
         }
         for side in ("Left", "Right"):
             gaze = state.eye_gaze(side)
@@ -78,7 +79,7 @@ class Parameters:
             "MouthOpen": channels["jawOpen"] - channels["mouthClose"],
             "CheekPuff": channels["cheekPuff"],
             "TongueOut": channels["tongueOut"],
-            "FaceAngry": _mean(channels, "browDown"),
+            "FaceAngry": side_mean(channels, "browDown"),
         }
         for side in ("Left", "Right"):
             unblinking = self._eye_open + (1 - self._eye_open) * channels[f"eyeWide{side}"]
@@ -86,10 +87,6 @@ class Parameters:
         if self.blendshapes:
             shares |= {custom: channels[name] for name, custom in CUSTOM_NAMES.items()}
         return shares
-
-
-def _mean(channels: Mapping[str, float], stem: str) -> float:
-    return (channels[f"{stem}Left"] + channels[f"{stem}Right"]) / 2
 
 
 def _about_rest(share: float, low: float, high: float) -> float:

@@ -6,8 +6,8 @@ from mien.app.gui.theme import SMALL, paragraph, printable
 from mien.app.gui.widgets import disabled, field, heading, menu, segments, switch
 from mien.app.live.source_desk import SourceDesk
 from mien.app.live.studio import Studio
-from mien.app.runtime.preferences import ROTATIONS
 from mien.app.runtime.sources import Replay
+from mien.capture.frame import ROTATIONS
 
 _SIZES = ((320, 240), (640, 360), (640, 480), (800, 600), (960, 540), (1280, 720), (1920, 1080))
 _RATES = (15, 24, 30, 60)
@@ -25,10 +25,8 @@ def draw_camera_tab(studio: Studio) -> None:
         if sources.choice.kind != "demo" and not isinstance(controller.loop.source, Replay):
             turns = {degrees: f"{degrees}°" for degrees in ROTATIONS}
             tip = "Turn the picture clockwise, for a camera on its side or upside down."
-            if (turn := segments("Rotation", turns, sources.mode.rotate, tip)) not in (
-                None,
-                sources.mode.rotate,
-            ):
+            turn = segments("Rotation", turns, sources.mode.rotate, tip)
+            if turn not in (None, sources.mode.rotate):
                 sources.change_mode(rotate=turn)
     if studio.recording:
         paragraph("Stop the recording to change these.", size=SMALL)

@@ -29,7 +29,7 @@ class ProfileRows:
         keeps = self._controller.store.current.keep_templates
         tip = "On quitting, the profile keeps small grey pictures of your face, to need less CPU next time."
         if switch("Keep templates from use", keeps, tip):
-            self._controller.change(keep_templates=not keeps)
+            self._studio.toggle("keep_templates")
 
     def _draw_choice(self) -> None:
         def options() -> dict[str, str]:
