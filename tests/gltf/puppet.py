@@ -217,7 +217,8 @@ def both(stem, value=1.0):
 def posed(model, state):
     """Where a Model's vertices go, by the sum that the vertex shader makes."""
     moved = (model.geometry.morphs @ model.shapes.weights(state)[0]).reshape(-1, 6)[:, :3]
-    skeleton = Skeleton(model, body=False)
+    skeleton = Skeleton(model)
+    skeleton.body = False
     skeleton.step(state)
     bones, shares = skeleton.skin()
     points = np.c_[model.geometry.positions + moved, np.ones(len(moved))]

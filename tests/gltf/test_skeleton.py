@@ -32,7 +32,8 @@ def shaking(time):
 
 def transforms(model, states, nodes, *, body=False):
     """States x nodes x 4 x 4."""
-    skeleton, found = Skeleton(model, body=body), []
+    skeleton, found = Skeleton(model), []
+    skeleton.body = body
     for state in states:
         skeleton.step(state)
         found.append([skeleton.motions[skeleton.row(node)] @ model.scene.world[node] for node in nodes])

@@ -37,7 +37,7 @@ _THREADED_PIXELS = 1920 * 1080  # above this, decoding costs more than tracking
 _LONGEST_PAUSE = 3600.0  # seconds
 _MAX_FPS = 1000.0
 _MISSING_END = 0.5  # seconds short of the declared length that count as cut off
-_SAVE_AS = {".xlsx": "CSV", ".xls": "CSV", ".ods": "CSV"}
+_SPREADSHEET_SUFFIXES = (".xlsx", ".xls", ".ods")
 _NO_INDEX = "is not a video that Mien reads: it is cut off or damaged, and has lost the index of its frames"
 
 
@@ -169,8 +169,8 @@ def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS, rotate: int = 0) ->
         return ImageFolder(path, fps=fps, rotate=rotate)
     if path.suffix.lower() in IMAGE_SUFFIXES:
         return ImageFolder(check_readable(path), fps=fps, rotate=rotate)
-    if other := _SAVE_AS.get(path.suffix.lower()):
-        raise file_error(path, f"Mien does not read this kind of file; save it as {other}")
+    if path.suffix.lower() in _SPREADSHEET_SUFFIXES:
+        raise file_error(path, "Mien does not read this kind of file; save it as CSV")
     return VideoFile(path, rotate=rotate)
 
 

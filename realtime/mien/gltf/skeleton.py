@@ -27,8 +27,8 @@ _ON_TIME = 1e-6  # of a step
 class Skeleton:
     """Call `step` with every state. `body` can be assigned at any time."""
 
-    def __init__(self, model: Model, *, body: bool = True) -> None:
-        self.body = body
+    def __init__(self, model: Model) -> None:
+        self.body = True
         self._model, scene = model, model.scene
         self._bones = {**model.trunk, **model.bones}
         moving = {*self._bones.values(), *(joint.node for joint in model.joints)}

@@ -117,8 +117,7 @@ class LiveController:
             return load_avatar(None, self.store.current.look)
         from mien.offline.cloning import read_portrait
 
-        shapes: dict[str, Any] = {"shape_map": self.shape_maps[path]} if path in self.shape_maps else {}
-        return load_avatar(Path(path), read_portrait=read_portrait, **shapes)
+        return load_avatar(Path(path), read_portrait=read_portrait, shape_map=self.shape_maps.get(path))
 
     def list_avatar(self, path: str) -> None:
         """Put it among the recent ones. Those that are listed keep their places, under the pointer."""

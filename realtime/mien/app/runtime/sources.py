@@ -62,12 +62,10 @@ def open_source(
     loop: bool = False,
     rotate: int = 0,
 ) -> LiveSource[Any]:
-    """A camera (the default for None), a stream, or a file in real time. `size` and `fps` suit cameras."""
+    """A camera (the default for None), a stream, or a file in real time. Only a file can `loop`."""
     kind = source_kind(source)
     if kind != "camera" and (size or fps):
         raise MienError("--camera-size and --camera-fps apply only to cameras.")
-    if kind != "file" and loop:
-        raise MienError("--loop applies only to files.")
     if kind == "camera" or source is None:
         return Camera(source, size=size or DEFAULT_SIZE, fps=fps or DEFAULT_FPS, rotate=rotate)
     if kind == "stream":
