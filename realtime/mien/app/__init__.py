@@ -1,1 +1,1 @@
-"""The live loop and its window."""
+"""The live loop, and the screens that show it, train a profile and fit a wireframe."""

@@ -20,7 +20,7 @@ REPEAT, LINEAR = 10497, 9729
 _DRAWN_SIDE = 2048  # larger textures are reduced to this
 _FORMATS = ("PNG", "JPEG", "WEBP", "AVIF")
 _GLASS_ALPHA = 0.1  # of a material that transmits all light
-# What a material's textures are for. Those after the first two are MToon's, by their keys.
+# MToon's textures, and their keys in a file.
 _TOON_LAYERS = {
     "shade": "shadeMultiplyTexture",
     "shift": "shadingShiftTexture",
@@ -29,7 +29,7 @@ _TOON_LAYERS = {
     "flow": "uvAnimationMaskTexture",
     "matcap": "matcapTexture",
 }
-LAYERS = ("base", "glow", *_TOON_LAYERS)
+LAYERS = ("base", "glow", *_TOON_LAYERS)  # what a material's textures are for
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,8 @@ def from_unity(entry: Json, unity: Json) -> Json:
     else:
         return entry
     u, v, across, down = numbers(vectors, "_MainTex", (0, 0, 1, 1)).tolist()
-    placed = {
-        "KHR_texture_transform": {"offset": [u, 1 - v - down], "scale": [across, down]}
-    }  # its v runs up
+    offset = [u, 1 - v - down]  # Unity's v runs upward
+    placed = {"KHR_texture_transform": {"offset": offset, "scale": [across, down]}}
 
     def texture(name: str, stand_in: Json | None = None) -> Json | None:
         return {"index": textures[name], "extensions": placed} if name in textures else stand_in

@@ -174,6 +174,6 @@ def _evidence(channels: Mapping[str, float]) -> dict[str, float]:
             1.2 * min(oblique, lowered),
         )
         - smile,
-        "surprised": 0.4 * raised
-        + 0.6 * min(raised, gaping),  # AU 1 and 2, which also stress words, with 5 or 26
+        # AU 1 and 2, which also stress words, with 5 or 26
+        "surprised": 0.4 * raised + 0.6 * min(raised, gaping),
     }

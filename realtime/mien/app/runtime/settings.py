@@ -86,9 +86,8 @@ class SettingsStore:
         if self.path and self._remembered != self._saved:
             self._saved = self._remembered
             stored = {"version": VERSION, **self._saved.changes()}
+            text = json.dumps(stored, indent=2)  # escaped, as a path need not be Unicode
             try:
-                write_text(
-                    self.path, json.dumps(stored, indent=2) + "\n"
-                )  # escaped, as a path need not be Unicode
+                write_text(self.path, text + "\n")
             except MienError as error:
                 log.warning("%s; the settings will not be remembered", error)

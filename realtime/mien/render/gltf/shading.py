@@ -14,7 +14,7 @@ _PASS, _FLOW, _PLACEMENTS = 7, 8, 9  # rows of `numbers` in model_material.glsl
 
 
 class Programs:
-    """Compiled when first wanted. `scene` has the uniforms that all draws of a picture share."""
+    """Compiled when first wanted. `stage` takes the uniforms that all draws of a picture share."""
 
     def __init__(self) -> None:
         self._programs: dict[frozenset[str], Program] = {}

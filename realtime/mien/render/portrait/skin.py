@@ -26,10 +26,7 @@ _SKIN_REACH = (3.0, 3.0, 2.5)  # how far past the outline skin is felt that draw
 _SIDES_FROM = 4.6  # from the middle, past the mouth and the eyes
 _STEEPEST = 1.7
 _LIP_SETBACK = 0.075
-_ROUNDING = (
-    0.12,
-    0.6,
-)  # the mouth's height over its width, from where it starts to round to where it is round
+_ROUNDING = (0.12, 0.6)  # the mouth's height over its width: where it starts to round, and where it is round
 _SQUARENESS = 2.15  # of the open mouth, as a superellipse's exponent
 _UPPER_SHARE = 0.4  # of a gap between the lips, that the upper one closes
 
