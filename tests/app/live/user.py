@@ -28,9 +28,6 @@ class User:
         cv2.imwrite(str(self._folder / "next.png"), picture)
         (self._folder / "next.png").replace(self._folder / "cameras" / f"{name}.png")
 
-    def unplug(self, name):
-        (self._folder / "cameras" / f"{name}.png").unlink()
-
     @contextmanager
     def starts(self, *arguments, module="mien"):
         (self._folder / "frame.json").unlink(missing_ok=True)
