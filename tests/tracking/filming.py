@@ -60,11 +60,10 @@ class LateWorker:
         self.jobs += 1
         return self
 
-    def done(self):
+    def result(self, timeout=None):
         self._left -= 1
-        return self._left < 0
-
-    def result(self):
+        if timeout == 0 and self._left >= 0:
+            raise TimeoutError
         self.working = True
         result = self._job()
         self.working = False

@@ -6,8 +6,7 @@ import pytest
 
 from mien import CHANNELS, MienError, Tracker, TrackerSettings
 from mien.tracking.landmarker.landmarker import Landmarker
-from mien.tracking.schedule import Need, Schedule
-from tests.tracking.filming import LateWorker, channel, frames, timed, track, tracked
+from tests.tracking.filming import LateWorker, both, channel, frames, timed, track, tracked
 from tools.bench import accuracy, measures
 
 
@@ -61,7 +60,8 @@ def test_posed_expressions_read_on_both_sides(shared):
         channel(states, "jawOpen", (72, 88)).min() > 0.6 > 0.05 > channel(states, "jawOpen", (48, 56)).max()
     )
     for name in ("mouthFrownLeft", "mouthFrownRight"):
-        assert channel(states, name, (184, 192)).min() > 0.3 > 0.2 > channel(states, name, (48, 56)).max()
+        assert channel(states, name, (176, 184)).min() > 0.3 > 0.2 > channel(states, name, (48, 56)).max()
+    assert both(states[184:193], "mouthFrown").min() > 0.3  # his left corner is on its way back up
 
 
 def test_no_face_is_never_a_face(shared):
@@ -82,7 +82,7 @@ def test_templates_and_klt_alone_follow_what_they_have_seen(shared, monkeypatch)
     tracker = rested(clip)
     taught = measures.curves(track(clip, tracker))
     tracker.settings = TrackerSettings(finder="off")
-    monkeypatch.setattr(Landmarker, "measure", lambda *_: pytest.fail("the landmarker ran"))
+    monkeypatch.setattr(Landmarker, "landmarks", lambda *_: pytest.fail("the landmarker ran"))
     alone = measures.curves(track(timed([image for image, _ in clip[::-1]], clip[-1][1] + 1 / 30), tracker))
     fits = measures.agreement(alone[::-1], taught)
     assert fits["jawOpen"] > 0.95
@@ -90,8 +90,8 @@ def test_templates_and_klt_alone_follow_what_they_have_seen(shared, monkeypatch)
 
 
 def test_the_landmarker_runs_less_as_the_templates_grow(shared, monkeypatch):
-    runs, measure = [], Landmarker.measure
-    monkeypatch.setattr(Landmarker, "measure", lambda *given: runs.append(1) or measure(*given))
+    runs, measure = [], Landmarker.landmarks
+    monkeypatch.setattr(Landmarker, "landmarks", lambda *given: runs.append(1) or measure(*given))
     tracker, images = Tracker(), [image for image, _ in frames(shared / "clips/posed.mp4")]
     track(timed(images), tracker)
     cold = len(runs)
@@ -120,30 +120,44 @@ def test_keyframes_that_come_late_read_as_the_plain_ones_do(shared, monkeypatch,
 
 
 def test_frames_do_not_wait_for_the_worker(shared, monkeypatch):
-    release, started, measure = Event(), Event(), Landmarker.measure
+    release, measure = Event(), Landmarker.landmarks
 
     def held(*given):
-        if current_thread() is not main_thread():
-            started.set()
-            assert release.wait(20), "a frame waited for the worker"
+        assert current_thread() is not main_thread(), "a frame ran the network"
+        assert release.wait(20), "a frame waited for the worker"
         return measure(*given)
 
-    monkeypatch.setattr(Landmarker, "measure", held)
-    monkeypatch.setattr(Schedule, "need", lambda *_, **__: Need.SOON)
     clip = frames(shared / "clips/posed.mp4")
     with Tracker(background=True) as tracker:
-        during = track(clip[:20], tracker)
-        assert started.wait(20)
+        track(timed([clip[52][0]] * 30), tracker)
+        monkeypatch.setattr(Landmarker, "landmarks", held)
+        drafts = track(timed([clip[65][0]] * 2, 1), tracker)  # a jaw that no template has seen open
+        assert all(state.found for state in drafts) and tracker.revise(0.01) is None
         release.set()
-        assert all(state.found for state in during + track(clip[20:30], tracker))
+        tracker.revise(20)
+        assert track(timed([clip[65][0]] * 3, 1.07), tracker)[-1].channels["jawOpen"] > 0.3
+        assert drafts[-1].channels["jawOpen"] < 0.1
+
+
+def test_revised_states_are_those_of_a_tracker_with_no_second_thread(shared):
+    clip, revised = frames(shared / "speech/bram2n.mp4"), 0
+    with Tracker(background=True) as tracker:
+        for (image, time), plain in zip(clip, track(clip, Tracker()), strict=True):
+            draft = tracker.process(scratch := image.copy(), time)
+            scratch[:] = 0  # as a camera's buffer is used again
+            state = tracker.revise(20) or draft
+            revised += state.channels != draft.channels
+            assert (state.time, state.channels, state.pose) == (time, plain.channels, plain.pose)
+            assert tracker.revise(20) is None
+    assert revised > 8
 
 
 def test_a_higher_quality_takes_more_keyframes_and_comes_nearer_the_network(shared, monkeypatch):
-    clip, runs, measure = frames(shared / "speech/bram2n.mp4")[:50], [], Landmarker.measure
+    clip, runs, measure = frames(shared / "speech/bram2n.mp4")[:50], [], Landmarker.landmarks
     truth = [
         accuracy.lip_gap(each) for each in track(clip, Tracker(settings=TrackerSettings(finder="always")))
     ]
-    monkeypatch.setattr(Landmarker, "measure", lambda *given: runs.append(quality) or measure(*given))
+    monkeypatch.setattr(Landmarker, "landmarks", lambda *given: runs.append(quality) or measure(*given))
     errors = {}
     for quality in ("light", "balanced", "best"):
         gaps = map(accuracy.lip_gap, track(clip, Tracker(settings=TrackerSettings(quality=quality))))
@@ -158,7 +172,7 @@ def test_a_slow_sway_is_followed_smoothly_with_no_keyframes(shared, monkeypatch)
         list(accuracy.swaying(cv2.imread(str(shared / "photos/neutral/005.jpg")), 3)),
     )
     track([(image, time) for image, time, _ in swaying[:15]], tracker)
-    monkeypatch.setattr(Landmarker, "measure", lambda *_: pytest.fail("the landmarker ran"))
+    monkeypatch.setattr(Landmarker, "landmarks", lambda *_: pytest.fail("the landmarker ran"))
     rolls = [state.pose.roll for state in track([(image, time) for image, time, _ in swaying[15:]], tracker)]
     angles = [angle for *_, angle in swaying[15:]]
     line = np.polyfit(angles, rolls, 1)

@@ -1,7 +1,7 @@
 """Vary the tracker's tuned numbers, one at a time, and print the measures for each value.
 
     python -m tools.bench.tune --list
-    python -m tools.bench.tune flow.momentum=0,0.35 schedule.urgent --only clips lip_closure
+    python -m tools.bench.tune flow.momentum=0,0.35 schedule.just_ran --only clips lip_closure
 
 A name alone is tried at half and at twice its value.
 """

@@ -38,10 +38,9 @@ class Pose:
 
     def rotation(self) -> NDArray[np.float64]:
         """The 3 x 3 matrix that turns the head: Ry(yaw) Rx(-pitch) Rz(roll)."""
-        (sy, cy), (sp, cp), (sr, cr) = (
-            (math.sin(angle), math.cos(angle))
-            for angle in map(math.radians, (self.yaw, self.pitch, self.roll))
-        )
+        yaw, pitch, roll = math.radians(self.yaw), math.radians(self.pitch), math.radians(self.roll)
+        sy, sp, sr = math.sin(yaw), math.sin(pitch), math.sin(roll)
+        cy, cp, cr = math.cos(yaw), math.cos(pitch), math.cos(roll)
         return np.array(
             [
                 [cy * cr - sy * sp * sr, -cy * sr - sy * sp * cr, sy * cp],

@@ -11,8 +11,8 @@ from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.search import nth_face
 from mien.tracking.identity.selector import TargetSelector
 from mien.tracking.landmarker.keyframe import Keyframe
-from mien.tracking.landmarker.landmarker import FoundFace, Landmarker
-from mien.tracking.schedule import Need
+from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.schedule import SCHEDULE, Need
 
 
 class Miss(enum.Enum):
@@ -31,24 +31,35 @@ class KeyframeSource:
         self.switch_asked = False
         self._worker = ThreadPoolExecutor(1, "mien-landmarker") if background else None
         self._pending: Future[Keyframe | None] | None = None
+        self._submitted = 0.0  # the time of its picture
 
     def close(self) -> None:
         if self._worker:
             self._worker.shutdown()
             self._worker = None
 
-    def collect(self, mesh: MeshTracker | None) -> Keyframe | Miss:
-        """The worker's keyframe of an earlier picture, if it is ready."""
-        if not (self._pending and (mesh is None or self.switch_asked or self._pending.done())):
+    @property
+    def busy(self) -> bool:
+        """Whether the worker has a picture whose keyframe has not been collected."""
+        return self._pending is not None
+
+    def collect(self, mesh: MeshTracker | None, timeout: float) -> Keyframe | Miss:
+        """The worker's keyframe, if it is ready within so many seconds."""
+        if mesh is None or self.switch_asked:
+            self._finish()
+        if self._pending is None:
             return Miss.NO_KEYFRAME
-        keyframe, self._pending = self._pending.result(), None
-        return (mesh and self._admitted(keyframe)) or Miss.NO_FACE
+        try:
+            keyframe, self._pending = self._pending.result(timeout), None
+        except TimeoutError:
+            return Miss.NO_KEYFRAME
+        return self._admitted(keyframe) or Miss.NO_FACE
 
     def request(self, image: Image, time: float, mesh: MeshTracker | None, need: Need) -> Keyframe | Miss:
         """This picture's keyframe, if the schedule or a change of person calls for one now."""
         keyframe = self._other_person(image, time, following=mesh is not None)
         if mesh and not keyframe:
-            if need is Need.NONE or (need is Need.SOON and self._submit(image, mesh)):
+            if need is Need.NONE or (need is Need.SOON and self._submit(image, time, mesh)):
                 self.selector.seen(image, mesh.roi, time)
                 return Miss.NO_KEYFRAME
             keyframe = self.measure_now(image, mesh)
@@ -86,25 +97,21 @@ class KeyframeSource:
             return self.selector.switch(image)
         return self.selector.successor(image, time) if following and not self._pending else None
 
-    def _submit(self, image: Image, mesh: MeshTracker) -> bool:
-        """Whether the worker has a picture in hand."""
+    def _submit(self, image: Image, time: float, mesh: MeshTracker) -> bool:
+        """Whether the worker has a recent picture in hand."""
         if self._worker and not self._pending:
-            roi = mesh.landmarker_roi()
-            pixels, size = Landmarker.cut(image, roi), (image.shape[1], image.shape[0])
-            self._pending = self._worker.submit(self._measure, pixels, roi, size, mesh.crop)
-        return self._worker is not None
+            self._pending = self._worker.submit(self._measure, image.copy(), mesh.landmarker_roi(), mesh.crop)
+            self._submitted = time
+        return self._worker is not None and time - self._submitted <= SCHEDULE.most_late
 
     def measure_now(self, image: Image, mesh: MeshTracker) -> Keyframe | None:
         self._finish()
-        roi = mesh.landmarker_roi()
-        return self._admitted(self._same_face(self._landmarker.follow(image, roi), roi, mesh.crop))
+        return self._admitted(self._measure(image, mesh.landmarker_roi(), mesh.crop))
 
     def _admitted(self, keyframe: Keyframe | None) -> Keyframe | None:
         return keyframe if keyframe and self.selector.admits(keyframe) else None
 
-    def _measure(self, pixels: Image, roi: Roi, size: tuple[int, int], crop: FaceCrop) -> Keyframe | None:
-        return self._same_face(self._landmarker.measure(pixels, roi, size), roi, crop)
-
-    def _same_face(self, face: FoundFace | None, roi: Roi, crop: FaceCrop) -> Keyframe | None:
+    def _measure(self, image: Image, roi: Roi, crop: FaceCrop) -> Keyframe | None:
         """The network may settle on a neighbour's face at the ROI's edge."""
+        face = self._landmarker.follow(image, roi)
         return Keyframe.in_crop(crop, face, self._landmarker) if face and face.roi.holds(roi) else None

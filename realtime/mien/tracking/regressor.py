@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -10,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
-from mien.face.wireframe import wireframe
 from mien.tracking.flow.parameters import FLOW
-from mien.tracking.geometry.regions import BROWS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE, surface_points
+from mien.tracking.geometry.nodes import placed_nodes
+from mien.tracking.geometry.regions import REGIONS, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
 from mien.tracking.landmarker.keyframe import BLINK, Keyframe
 from mien.tracking.matching.parameters import MATCHING
@@ -26,22 +25,10 @@ _STEADY = np.r_[BLINK, _EYE_CHANNELS.stop : len(CHANNELS)]  # gaze and squints a
 Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x pixels, and x values
 
 
-@cache
-def _moving_nodes() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The nodes whose places the templates hold, and the region of each."""
-    regions = {}
-    for node, name in enumerate(wireframe().names):
-        if name.startswith(("lid_upper", "lid_lower", "pupil")):
-            regions[node] = LEFT_EYE if name.endswith("left") else RIGHT_EYE
-        elif name.startswith(("brow", "lip", "inner", "mouth", "chin")):
-            regions[node] = BROWS if name.startswith("brow") else MOUTH
-    return np.array(list(regions)), np.array(list(regions.values()))
-
-
 def _values(keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> NDArray[Any]:
     margins = MATCHING.rest_margin * (1 - channels / (2 * MATCHING.rest_margin)).clip(0, 1)
     margins[_EYE_CHANNELS] = 0
-    return np.concatenate((channels - margins, visibility, keyframe.shape[_moving_nodes()[0]].ravel()))
+    return np.concatenate((channels - margins, visibility, keyframe.shape[placed_nodes()[0]].ravel()))
 
 
 def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]]) -> Templates:
@@ -70,7 +57,7 @@ class Reading:
     """For each region, 1 in clear view. A template remembers its cover, so it needs no keyframe to come
     or go."""
     shape: NDArray[Any]
-    """The moving nodes, in cm in the head's frame."""
+    """The placed nodes, in cm in the head's frame."""
     novelty: NDArray[Any]
     """For each region."""
 
@@ -84,7 +71,7 @@ def is_moving(before: Reading | None, after: Reading | None) -> bool:
 
 class TemplateRegressor:
     def __init__(self, channel_regions: NDArray[np.intp], taught: Templates | None = None) -> None:
-        self.nodes, node_regions = _moving_nodes()
+        node_regions = placed_nodes()[1]
         value_regions = np.concatenate((channel_regions, range(len(REGIONS)), np.repeat(node_regions, 3)))
         self._own_values = value_regions * len(value_regions) + np.arange(len(value_regions))
         self._members = channel_regions == np.arange(len(REGIONS))[:, None]

@@ -4,13 +4,12 @@ needless."""
 import enum
 import math
 from dataclasses import dataclass
-from typing import Any
-
-from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX
+from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.geometry.regions import LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
 from mien.tracking.landmarker.keyframe import BLINK
+from mien.tracking.regressor import Reading
 from mien.tracking.settings import QUALITIES
 
 
@@ -55,10 +54,12 @@ class ScheduleParameters:
     """Noise units: a taught expression fainter than this lowers the tolerance in proportion."""
     faint_factor: float = 0.4
     """The floor of that factor."""
-    urgent: float = 1.8
-    """Multiple of the tolerance at which the frame waits for its keyframe. Less has less lag, and stalls."""
+    most_late: float = 0.06
+    """Seconds that the second thread may fall behind before a frame waits. More loses blinks under load."""
     stale_seconds: float = 2.0
     """Movement after which KLT is anchored again anyway."""
+    most_misfit: float = 0.12
+    """Centimetres by which its step may miss a rigid motion. Less keeps the pose true in a quick turn."""
     least_inliers: float = 0.3
     """Share of the nodes that KLT must keep."""
     abrupt: float = 0.9
@@ -72,7 +73,7 @@ _JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 class Need(enum.Enum):
     NONE = enum.auto()
     SOON = enum.auto()
-    NOW = enum.auto()
+    NOW = enum.auto()  # KLT has lost the face, so there is nothing to show without one
 
 
 class Schedule:
@@ -90,16 +91,9 @@ class Schedule:
         """Factor on what counts as no change: less for a faint taught expression, and at a higher quality."""
         return self._faint_factor * SCHEDULE.quality_factors[QUALITIES.index(self.quality)]
 
-    def need(
-        self,
-        time: float,
-        novelty: list[float],
-        inlier_ratio: float,
-        scale: float,
-        channels: NDArray[Any],
-        moved: bool,
-    ) -> Need:
-        """`scale` is the face's pixels per cm, and `moved` whether KLT ran."""
+    def need(self, time: float, mesh: MeshTracker, reading: Reading, moved: bool) -> Need:
+        """`moved` is whether KLT ran."""
+        novelty, channels = reading.novelty.tolist(), reading.channels
         jaw, closure = channels.item(_JAW_OPEN), min(map(channels.item, BLINK))
         since = abs(time - self._anchored)
         fading = math.exp(-since / SCHEDULE.rate_seconds)
@@ -111,20 +105,16 @@ class Schedule:
                 novelty, SCHEDULE.tolerance, self._trust, self._rates, strict=True
             )
         ]
-        if scale < SCHEDULE.far_scale or SCHEDULE.half_shut[0] < closure < SCHEDULE.half_shut[1]:
+        if mesh.pose.scale < SCHEDULE.far_scale or SCHEDULE.half_shut[0] < closure < SCHEDULE.half_shut[1]:
             self._excess[LEFT_EYE] /= SCHEDULE.far_factor
             self._excess[RIGHT_EYE] /= SCHEDULE.far_factor
         if SCHEDULE.nearly_shut[0] < jaw < SCHEDULE.nearly_shut[1]:
             self._excess[MOUTH] /= SCHEDULE.nearly_shut_factor
         self._age, self._time = self._age + moved * abs(time - self._time), time
-        excess = max(*self._excess, self._age / SCHEDULE.stale_seconds)
-        if (
-            excess > SCHEDULE.urgent
-            or inlier_ratio < SCHEDULE.least_inliers
-            or min(novelty) > SCHEDULE.abrupt
-        ):
+        if mesh.inlier_ratio < SCHEDULE.least_inliers or min(novelty) > SCHEDULE.abrupt:
             return Need.NOW
-        return Need.SOON if excess > 1 else Need.NONE
+        adrift = self._age > SCHEDULE.stale_seconds or mesh.misfit > SCHEDULE.most_misfit
+        return Need.SOON if adrift or max(self._excess) > 1 else Need.NONE
 
     def anchored(self, time: float, errors: list[float]) -> None:
         """`errors` are each region's worst channel, as the templates read it less as the keyframe does."""

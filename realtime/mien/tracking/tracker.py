@@ -32,8 +32,8 @@ _FORCED = {"always": Need.NOW, "off": Need.NONE}
 class Tracker:
     """Tracks one face through a sequence of pictures. Call `process` from one thread.
 
-    `face` picks the nth largest face at the start, from 0. With `background`, routine runs of the landmarker
-    happen on a second thread: frames take less time, but results then depend on timing.
+    `face` picks the nth largest face at the start, from 0. With `background`, the landmarker runs on a
+    second thread: no frame waits for it while the face is followed, and `revise` gives what it adds.
     """
 
     def __init__(
@@ -62,6 +62,7 @@ class Tracker:
         self._image: Image = np.zeros((0, 0, 3), np.uint8)
         self._time = 0.0
         self._keyframe: tuple[Keyframe, NDArray[Any]] | None = None  # the latest, and its regions' visibility
+        self._draft: tuple[Reading | None, Estimator] | None = None  # as they were before the last picture
         self._hidden: tuple[int, ...] = ()
         self._unbroken = True  # the last picture had a face, and no other was asked for
 
@@ -115,17 +116,35 @@ class Tracker:
             raise MienError(f"a frame's time must be a finite number of seconds, not {time}")
         if image.shape != self._image.shape:
             self._mesh = None
-        self._image, self._time = image, time
+        self.revise()
+        self._image, self._time, self._draft = image, time, None
         if self._labeller.rest.advance(self._reading.channels if self._reading else None, time):
             self._regressor.store.forget()
             self._relabel(time)
-        before = self._reading
-        self._anchor(self._keyframes.collect(self._mesh), time)
+        before, was_busy = self._reading, self._keyframes.busy
         need = self._follow(image, time)
         self._anchor(self._keyframes.request(image, time, self._mesh, need), time)
+        if self._keyframes.busy and not was_busy:
+            self._draft = before, self._estimator.copy()
+        return self._conclude(before)
+
+    def revise(self, timeout: float = 0.0) -> FaceState | None:
+        """The last picture's state again, with the keyframe that the second thread was making of it.
+
+        None if it was making none, or is not done within `timeout` seconds.
+        """
+        keyframe = self._keyframes.collect(self._mesh, timeout)
+        if isinstance(keyframe, Miss) or self._draft is None:
+            self._anchor(keyframe, self._time)
+            return None
+        (before, self._estimator), self._draft = self._draft, None
+        self._anchor(keyframe, self._time)
+        return self._conclude(before)
+
+    def _conclude(self, before: Reading | None) -> FaceState:
         if self._mesh and self._reading is not before and is_moving(before, self._reading):
             self._mesh.read_next()
-        return self._filter(time)
+        return self._filter(self._time)
 
     def _follow(self, image: Image, time: float) -> Need:
         """Crop, KLT, pose and rectification; then correlation and the RBF. All the work of most frames."""
@@ -135,11 +154,8 @@ class Tracker:
         mesh, self._schedule.quality = self._mesh, self.settings.quality
         if (patches := mesh.advance(image, self._schedule.leniency)) is not None:
             self._reading = self._regressor.read(patches)
-            mesh.place(self._regressor.nodes, self._reading.shape)
-        novelty, channels = self._reading.novelty.tolist(), self._reading.channels
-        need = self._schedule.need(
-            time, novelty, mesh.inlier_ratio, mesh.pose.scale, channels, moved=patches is not None
-        )
+            mesh.place(self._reading.shape)
+        need = self._schedule.need(time, mesh, self._reading, moved=patches is not None)
         return _FORCED.get(self.settings.finder, need)
 
     def _anchor(self, keyframe: Keyframe | Miss, time: float) -> None:

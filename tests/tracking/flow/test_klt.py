@@ -5,6 +5,7 @@ from mien import Pose
 from mien.face.deformation import SpringMesh
 from mien.face.wireframe import canonical_face, wireframe
 from mien.tracking.flow.klt import follow_nodes
+from mien.tracking.geometry.nodes import followed_nodes
 from mien.tracking.geometry.pose import WeakPerspective
 from mien.tracking.landmarker.landmarker import Landmarker
 from tests.tracking.filming import frames
@@ -26,9 +27,10 @@ def test_rigid_nodes_give_a_small_turn_despite_a_wild_one():
     before, after, shape = placed(Pose(10, 0, 0)), placed(Pose(12, 1.5, -1), 12.2), wireframe().rest
     steps = after.project(shape) - before.project(shape)
     steps[wireframe().nodes("nose_root")] += 4
-    moved = before.moved(shape, steps, np.ones(len(shape), bool))
+    moved, misfit = before.moved(shape, steps, np.ones(len(shape)))
     pose = Pose.from_rotation(moved.rotation)
     assert (pose.yaw, pose.pitch, pose.roll, moved.scale) == pytest.approx((12, 1.5, -1, 12.2), abs=0.25)
+    assert 1 < misfit / (np.hypot(4, 4) / before.scale / len(shape)) < 4  # the wild one's share, and its pull
 
 
 def test_lost_nodes_move_with_their_neighbours():
@@ -36,6 +38,15 @@ def test_lost_nodes_move_with_their_neighbours():
     steps = np.where(known[:, None], [3.0, -2.0], 99.0)
     assert SpringMesh(wireframe()).spread(steps, known) == pytest.approx(
         np.tile([3, -2], (len(known), 1)), abs=1e-5
+    )
+
+
+def test_a_mesh_of_some_nodes_moves_them_as_the_whole_one_does():
+    nodes, random = followed_nodes()[0], np.random.default_rng(0)
+    steps = random.standard_normal((len(wireframe().rest), 2))
+    known = np.isin(range(len(steps)), nodes[::2])
+    assert SpringMesh(wireframe(), nodes).spread(steps[nodes], known[nodes]) == pytest.approx(
+        SpringMesh(wireframe()).spread(steps, known)[nodes]
     )
 
 

@@ -125,17 +125,17 @@ def test_the_next_face_does_not_inherit_a_rest(shared):
 
 
 def test_a_neighbour_that_the_worker_settles_on_is_not_followed(shared, monkeypatch):
-    clip, measure, strayed = frames(shared / "clips/posed.mp4")[:90], Landmarker.measure, []
+    clip, measure, strayed = frames(shared / "clips/posed.mp4")[:90], Landmarker.follow, []
     worker = LateWorker(monkeypatch, polls=0)
 
-    def astray(landmarker, pixels, roi, size):
-        face = measure(landmarker, pixels, roi, size)
+    def astray(landmarker, image, roi):
+        face = measure(landmarker, image, roi)
         if worker.working and not strayed:
             strayed.append(face)
             face.points[:, 0] += 0.6 * roi.side
         return face
 
-    monkeypatch.setattr(Landmarker, "measure", astray)
+    monkeypatch.setattr(Landmarker, "follow", astray)
     anchor, anchored = MeshTracker.anchor, []
     monkeypatch.setattr(
         MeshTracker, "anchor", lambda *given: anchored.append(given[1].roi.x) or anchor(*given)

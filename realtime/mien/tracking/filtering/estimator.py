@@ -1,7 +1,9 @@
 """Turns each frame's noisy observation into steady channels and pose."""
 
 import math
+from copy import copy, deepcopy
 from dataclasses import dataclass
+from operator import mul, truediv
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from mien.tracking.landmarker.keyframe import BLINK, LOOK, LOOK_BACK, SQUINT, WI
 from mien.tracking.settings import TrackerSettings
 
 # Degrees and metres that weigh in the filter as much as a whole channel.
-_POSE_UNITS = np.array([25.0, 25.0, 20.0, 0.08, 0.08, 0.3])
+_POSE_UNITS = (25.0, 25.0, 20.0, 0.08, 0.08, 0.3)
 _JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
 _LEFT_EYE = [name for name in CHANNELS if name.startswith("eye") and name.endswith("Left")]
 # Each eye's channels, in an order in which the two move alike: one looks in as the other looks out.
@@ -55,18 +57,27 @@ class Estimator:
         self._lids = Lids()
         self._time = 0.0
 
+    def copy(self) -> "Estimator":
+        """One that goes on from here by itself."""
+        twin = copy(self)
+        twin._filter, twin._lids = deepcopy((self._filter, self._lids))
+        return twin
+
     def interrupt(self) -> None:
         """The next observation starts afresh."""
         self._filter = None
 
     def update(self, seen: Observation, settings: TrackerSettings) -> tuple[dict[str, float], Pose]:
         pose = seen.pose
-        observed = np.concatenate((seen.channels, (pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z)))
-        observed[-6:] /= _POSE_UNITS
+        observed, variances = np.empty((2, len(self._adaptive_gain)))
+        observed[:-6] = seen.channels
+        observed[-6:] = (
+            *map(truediv, (pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z), _POSE_UNITS),
+        )
         deviation = (
             FILTER.noise * max((2 * settings.smoothing) ** 2, 0.01) * max(FILTER.near_scale / seen.scale, 1)
         )
-        variances = np.full(len(observed), deviation * deviation)
+        variances.fill(deviation * deviation)
         seconds, self._time = seen.time - self._time, seen.time
         if self._filter is None or not 0 <= seconds < 1:
             self._filter, self._lids = None, Lids()
@@ -84,17 +95,19 @@ class Estimator:
         else:
             self._filter.step(seconds, observed, variances, FILTER.process_noise, self._adaptive_gain)
         values = self._filter.values(settings.prediction)
-        channels = ((values[:-6] - FILTER.dead_zone) / (1 - FILTER.dead_zone)).tolist()
+        channels = (np.maximum(values[:-6] - FILTER.dead_zone, 0.0) / (1 - FILTER.dead_zone)).tolist()
         _reconcile(channels)
         if settings.gains:
             channels = [
                 value * settings.gains.get(name, 1.0)
                 for name, value in zip(self._names, channels, strict=True)
             ]
-        clipped = [0.0 if value <= 0 else 1.0 if value > 1 else value for value in channels]
+        if max(channels) > 1:
+            channels = [min(value, 1.0) for value in channels]
         for channel in unseen:
-            clipped[channel] = clipped[channel] or UNMEASURED
-        return dict(zip(self._names, clipped, strict=True)), Pose(*(values[-6:] * _POSE_UNITS).tolist())
+            channels[channel] = channels[channel] or UNMEASURED
+        pose = Pose(*map(mul, values[-6:].tolist(), _POSE_UNITS))
+        return dict(zip(self._names, channels, strict=True)), pose
 
     def _follow_twin(self, observed: NDArray[Any], hidden: tuple[int, ...]) -> list[int]:
         """A hidden eye does what the other does. Returns the channels that nothing stands in for."""
@@ -109,15 +122,15 @@ class Estimator:
 def _reconcile(channels: list[float]) -> None:
     """A shut eye is only shut, lips close no more than the jaw opens, and the eyes look the same way."""
     for blink, squint, wide in zip(BLINK, SQUINT, WIDE, strict=True):
-        openness = min(max(1 - channels[blink], 0), 1)
+        openness = max(1 - channels[blink], 0.0)
         channels[squint] *= openness
         channels[wide] *= openness
     channels[_MOUTH_CLOSE] = min(channels[_MOUTH_CLOSE], channels[_JAW_OPEN])
     out_left, out_right, down_left, down_right = (
-        max(channels[way], 0) - max(channels[back], 0) for way, back in zip(LOOK, LOOK_BACK, strict=True)
+        channels[way] - channels[back] for way, back in zip(LOOK, LOOK_BACK, strict=True)
     )
     crossing, down = (out_left + out_right) / 2, (down_left + down_right) / 2
     crossing = min(max(crossing, -FILTER.vergence), FILTER.vergence)
     gazes = (out_left - crossing, out_right - crossing, down, down)
     for way, back, gaze in zip(LOOK, LOOK_BACK, gazes, strict=True):
-        channels[way], channels[back] = gaze, -gaze
+        channels[way], channels[back] = max(0.0, gaze), max(0.0, -gaze)

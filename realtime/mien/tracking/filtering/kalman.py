@@ -18,6 +18,7 @@ from mien.tracking.filtering.parameters import FILTER
 
 MUSCLE_RATE = 70.0  # w, per second: a twitch is four fifths done in 45 ms, as the quickest blinks are
 _SETTLED = 12 / MUSCLE_RATE  # seconds after which only the activation's random walk is left
+_STILL = np.array([1.0, 0.0, 1.0])  # the state of a value of 1 that is held
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
@@ -31,16 +32,19 @@ def transition(seconds: float) -> NDArray[np.float64]:
 
 @lru_cache(maxsize=512)
 def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The transition A, the process noise Q, and the map from (x, P, q) to (A x, A P A' + q Q)."""
     seconds = ticks / 10_000
     moving = min(seconds, _SETTLED)
     responses = np.array([transition(moving * (node + 1) / 2)[:, 2] for node in _NODES])
     noise = responses.T * (_WEIGHTS * moving / 2) @ responses
-    advance = transition(seconds)
-    return (
+    noise += (seconds - moving) * np.outer(_STILL, _STILL)
+    advance, predict = transition(seconds), np.zeros((13, 13))
+    predict[:3, :3], predict[3:12, 3:12], predict[3:12, 12] = (
         advance,
-        noise + (seconds - moving) * np.outer([1, 0, 1], [1, 0, 1]),
-        np.kron(advance, advance).T.copy(),
+        np.kron(advance, advance),
+        noise.ravel(),
     )
+    return advance, noise, predict
 
 
 def _ticks(seconds: float) -> int:
@@ -54,8 +58,18 @@ def discretise(seconds: float) -> tuple[NDArray[Any], NDArray[Any]]:
 
 class MuscleFilter:
     def __init__(self, values: NDArray[Any], variances: NDArray[Any]) -> None:
-        self.state = np.outer(values, [1.0, 0.0, 1.0])
-        self.covariance = variances[:, None, None] * np.outer([1.0, 0.0, 1.0], [1.0, 0.0, 1.0])
+        # A column for each value: its state, its covariance, and the next step's process noise.
+        self._rows = np.vstack(
+            (np.outer(_STILL, values), np.outer(np.outer(_STILL, _STILL), variances), np.zeros(len(values)))
+        )
+
+    @property
+    def state(self) -> NDArray[np.float64]:
+        return self._rows[:3].T
+
+    @property
+    def covariance(self) -> NDArray[np.float64]:
+        return self._rows[3:12].T.reshape(-1, 3, 3)
 
     def step(
         self,
@@ -70,18 +84,16 @@ class MuscleFilter:
         Each value's process noise grows by `adaptive_gain` * max(innovation^2 - gate * variance, 0), so the
         filter is stiff at rest and prompt in motion. At zero gain it is the plain linear filter.
         """
-        advance, noise, spread = _discretised(_ticks(seconds))
-        state = self.state @ advance.T
-        innovation = observed - state[:, 0]
-        burst = np.maximum(innovation**2 - FILTER.gate * variances, 0) * (
-            adaptive_gain / max(noise[0, 0], 1e-4)
-        )
-        covariance = (self.covariance.reshape(-1, 9) @ spread).reshape(-1, 3, 3)  # A P A', in one product
-        covariance += (process_noise + burst)[:, None, None] * noise
-        gain = covariance[:, 0] / (covariance[:, 0, 0] + variances)[:, None]
-        self.state = state + gain * innovation[:, None]
-        self.covariance = covariance - gain[:, :, None] * covariance[:, None, 0]
+        advance, noise, predict = _discretised(_ticks(seconds))
+        miss = advance[0].dot(self._rows[:3]) - observed
+        burst = np.maximum(miss * miss - FILTER.gate * variances, 0.0)
+        self._rows[12] = burst * adaptive_gain / max(noise.item(0), 1e-4) + process_noise
+        self._rows = rows = predict.dot(self._rows)
+        # With the miss in x's place, the state and the covariance each lose their first row times the gain.
+        rows[0], blocks = miss, rows[:12].reshape(4, 3, -1)
+        blocks -= blocks[:, :1] * (rows[3:6] / (rows[3] + variances))
+        rows[0] += observed
 
     def values(self, ahead: float = 0.0) -> NDArray[np.float64]:
         """The estimate, or its prediction some seconds ahead."""
-        return self.state @ transition(ahead)[0] if ahead else self.state[:, 0].copy()
+        return transition(ahead)[0].dot(self._rows[:3]) if ahead else self._rows[0].copy()

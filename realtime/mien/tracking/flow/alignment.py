@@ -77,8 +77,8 @@ class Alignment:
     def pose_in(self, crop: FaceCrop, leniency: float = 1.0) -> WeakPerspective | None:
         """The head's pose in a later crop; None if more has changed than that, times `leniency`."""
         change = (_samples(crop) - self._samples).ravel() * self._weights
-        step = self._inverse @ (self._jacobian @ change)
-        residual = (change - step.astype(np.float32) @ self._jacobian).reshape(_SIZE[::-1])
+        step = self._inverse.dot(self._jacobian.dot(change))
+        residual = (change - step.astype(np.float32).dot(self._jacobian)).reshape(_SIZE[::-1])
         least, most, *_ = cv2.minMaxLoc(cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA))
         # Neighbouring rows differ by about a crop pixel's noise over 1.8.
         noise = 3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total
@@ -91,14 +91,12 @@ class Alignment:
         yaw, nod = FLOW.turn_gains[0] * yaw, FLOW.turn_gains[1] * nod
         if max(abs(yaw), abs(nod)) > math.radians(FLOW.most_aligned_turn) or abs(exposure) > _MOST_EXPOSURE:
             return None
-        before, now, middle = self._roi, crop.roi, (FaceCrop.SIZE - 1) / 2
+        before, now = self._roi, crop.roi
         cos, sin = math.cos(before.angle), math.sin(before.angle)
         turn = (
             nod * cos + yaw * sin,
-            nod * sin - yaw * cos,
-            roll + math.remainder(now.angle - before.angle, math.tau),
+            yaw * cos - nod * sin,
+            -roll - math.remainder(now.angle - before.angle, math.tau),
         )
-        place = crop.to_picture(np.array([middle + u, middle + v]))
-        return self._pose.turned_about(
-            (before.x, before.y), place, turn, (1 + growth) * now.side / before.side
-        )
+        place = now.centre + complex(u, v) * crop.step
+        return self._pose.turned_about(before.centre, place, turn, (1 + growth) * now.side / before.side)

@@ -18,6 +18,7 @@ _KLT: dict[str, Any] = {
     "maxLevel": 2,
     "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 8, 0.03),
 }
+_NO_GUESS: Any = None
 _BRIGHTNESS = 110.0  # crops are brought to this mean grey, so that KLT survives a change of exposure
 _FOLLOW_MARGIN = 0.85  # of the landmark network's crop
 
@@ -32,9 +33,8 @@ def _exposed(crop: FaceCrop) -> Any:
 class NodeTracker:
     """Carries nodes from one crop to the next. Nodes are N x 2 picture pixels."""
 
-    def __init__(self, frame: Wireframe) -> None:
-        self._mesh = SpringMesh(frame)
-        springs = self._mesh.stiffness
+    def __init__(self, mesh: SpringMesh) -> None:
+        self._mesh, springs = mesh, mesh.stiffness
         self._from_neighbours = (springs / springs.diagonal()[:, None]).astype(np.float32)
 
     def klt(
@@ -43,23 +43,22 @@ class NodeTracker:
         """Where KLT puts each node, and whether it can be trusted: it was neither lost nor wild."""
         start = before.from_picture(nodes)
         end, kept, error = cv2.calcOpticalFlowPyrLK(
-            _exposed(before), _exposed(after), start, start.copy(), **_KLT
+            _exposed(before), _exposed(after), start, _NO_GUESS, **_KLT
         )
-        stray = self._from_neighbours @ (end - start)
-        good = ((kept == 1) & (error < FLOW.max_error)).ravel()
-        good &= np.hypot(stray[:, 0], stray[:, 1]) < FLOW.max_stray
-        return after.to_picture(end), good
+        stray = abs(self._from_neighbours.dot(end - start).view(np.complex64))
+        good = kept.view(np.bool_) & (error < FLOW.max_error) & (stray < FLOW.max_stray)
+        return after.to_picture(end), good.ravel()
 
     def deform(self, expected: NDArray[Any], tracked: NDArray[Any], good: NDArray[np.bool_]) -> NDArray[Any]:
         """The good nodes where KLT put them; the others dragged from `expected` by the mesh's springs."""
-        return expected + self._mesh.spread(tracked - expected, good)
+        return tracked if good.all() else expected + self._mesh.spread(tracked - expected, good)
 
 
 def follow_nodes(
     images: Iterable[Image], start_points: NDArray[Any], frame: Wireframe, *, deform: bool = True
 ) -> Iterator[NDArray[np.float64]]:
     """Follow a wireframe fitted to the first BGR picture through all of them, with no landmarker."""
-    tracker = NodeTracker(frame)
+    tracker = NodeTracker(SpringMesh(frame))
     nodes = np.array(start_points, np.float64)
     before = None
     for image in images:

@@ -71,33 +71,27 @@ def _blur_matrix(size: int, samples: int, sigma: float) -> NDArray[np.float32]:
 
 
 # Fades a patch's rim, where hair and background stray in.
-_WINDOW = np.sqrt(np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_WIDTH + 4)[2:-2])).astype(
-    np.float32
+_WINDOW = np.sqrt(
+    np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_WIDTH + 4)[2:-2]).ravel(), dtype=np.float32
 )
+_MEAN = (_WINDOW / _WINDOW.sum())[:, None]
 
 
 def rectify(
     crop: FaceCrop, pose: WeakPerspective, regions: tuple[Region, ...] = REGIONS
 ) -> NDArray[np.float32]:
     """Regions x height x width: each region as seen from the front, without its shading."""
-    to_crop = np.empty((4, 2), np.float32)
-    to_crop[:3], to_crop[3] = (
-        pose.axes[:, :2] @ crop.inverse_axes,
-        crop.from_picture(pose.origin[:2]),
-    )
-    where = (to_crop.T @ surface_points(regions)).reshape(2, -1, _FINE_WIDTH)
+    x, y, z, origin = pose.plane
+    to_crop = np.array([each / crop.step for each in (x, y, z, origin - crop.corner)], np.complex64)
+    where = to_crop.view(np.float32).reshape(4, 2).T.dot(surface_points(regions)).reshape(2, -1, _FINE_WIDTH)
     fine = cv2.remap(crop.texture, where[0], where[1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     down = _blur_matrix(PATCH_HEIGHT, _FINE_HEIGHT, GEOMETRY.patch_blur)
     across = _blur_matrix(PATCH_WIDTH, _FINE_WIDTH, GEOMETRY.patch_blur)
-    return down @ (fine @ across.T).reshape(len(regions), -1, PATCH_WIDTH)
+    return down @ fine.dot(across.T).reshape(len(regions), -1, PATCH_WIDTH)
 
 
 def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:
     """Patches as vectors of zero mean and unit length, whose dot product is their normalized correlation."""
     flat = patches.reshape(*patches.shape[:-2], PATCH_SIZE)
-    window = _WINDOW.ravel()
-    flat = (flat - (flat @ _MEAN)[..., None]) * window
-    return flat / (np.sqrt(np.vecdot(flat, flat))[..., None] + np.float32(1e-6))
-
-
-_MEAN = (_WINDOW / _WINDOW.sum()).ravel()
+    flat = (flat - flat.dot(_MEAN)) * _WINDOW
+    return flat / (np.sqrt(np.vecdot(flat, flat, keepdims=True)) + 1e-6)

@@ -1,5 +1,6 @@
 """Regions of interest (ROIs): turned squares of the picture, and the face crop that is cut from one."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -46,6 +47,10 @@ class Roi:
         angle = math.atan2(left_eye[1] - right_eye[1], left_eye[0] - right_eye[0])
         side = CROP_MARGIN * max(right - left, bottom - top, 1.0)
         return cls((left + right) / 2, (top + bottom) / 2, side, angle)
+
+    @property
+    def centre(self) -> complex:
+        return complex(self.x, self.y)
 
     def to_picture(self, size: int) -> NDArray[np.float64]:
         """The 2 x 3 map from the pixels of a `size` crop to the picture's. Pixel centres are integers."""
@@ -97,9 +102,10 @@ class FaceCrop:
 
     def __init__(self, pixels: Any, roi: Roi) -> None:
         self.pixels, self.roi = pixels, roi
-        to_picture = roi.to_picture(self.SIZE)
-        self._axes, self._origin = to_picture[:, :2].T, to_picture[:, 2]
-        self.inverse_axes = self._axes.T * (self.SIZE / roi.side) ** 2
+        self.step = cmath.rect(roi.side / self.SIZE, roi.angle)
+        """One of its pixels to the right, as x + iy in the picture."""
+        self.corner = roi.centre - self.step * (1 + 1j) * (self.SIZE - 1) / 2
+        """Where its first pixel lies there."""
 
     @classmethod
     def of(cls, image_bgr: Image, roi: Roi) -> "FaceCrop":
@@ -124,15 +130,19 @@ class FaceCrop:
         return cls(Roi(x, y, roi.side / step, roi.angle).sample(grey, cls.SIZE), roi)
 
     def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
-        return points @ self._axes + self._origin
+        return (_complex(points) * self.step + self.corner).view(np.float64)
 
     def from_picture(self, points: NDArray[Any]) -> NDArray[np.float32]:
-        return ((points - self._origin) @ self.inverse_axes).astype(np.float32)
+        return ((_complex(points) - self.corner) / self.step).view(np.float64).astype(np.float32)
 
     @property
     def texture(self) -> Any:
         """The pixels over their local mean, which leaves out exposure and shading."""
         return _texture(self)
+
+
+def _complex(points: NDArray[Any]) -> NDArray[np.complex128]:
+    return np.ascontiguousarray(points, np.float64).view(np.complex128)
 
 
 @lru_cache(maxsize=1)  # only the latest crop's: a training holds thousands

@@ -133,14 +133,7 @@ class Landmarker:
 
     def landmarks(self, image: Image, roi: Roi) -> FoundFace | None:
         """The face in a crop, if there is one."""
-        return self.measure(self.cut(image, roi), roi, (image.shape[1], image.shape[0]))
-
-    @staticmethod
-    def cut(image: Image, roi: Roi) -> Image:
-        """The pixels that `measure` needs, as a copy."""
-        return cv2.cvtColor(roi.cut(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
-
-    def measure(self, pixels: Image, roi: Roi, picture_size: tuple[int, int]) -> FoundFace | None:
+        pixels = cv2.cvtColor(roi.cut(image, _LANDMARK_SIZE), cv2.COLOR_BGR2RGB)
         values, logit, *_ = self._landmarks(pixels, 1 / 255)
         if not logit.item() > 0:
             return None
@@ -149,7 +142,7 @@ class Landmarker:
         to_picture = roi.to_picture(_LANDMARK_SIZE)
         points[:, :2] = (points[:, :2] - 0.5) @ to_picture[:, :2].T + to_picture[:, 2]
         points[:, 2] *= roi.side / _LANDMARK_SIZE
-        return FoundFace(points, logit.item(), pixels[rows, columns], picture_size)
+        return FoundFace(points, logit.item(), pixels[rows, columns], (image.shape[1], image.shape[0]))
 
     def confirm(self, image: Image, roi: Roi) -> FoundFace | None:
         """The face that the detector saw, measured again in the crop that its own points give.

@@ -20,13 +20,18 @@ def _basis(count: int, size: int) -> tuple[NDArray[np.float32], NDArray[np.float
 
 _DOWN, _SLOPE_DOWN = _basis(_ROWS, PATCH_HEIGHT)
 _ACROSS, _SLOPE_ACROSS = _basis(_COLUMNS, PATCH_WIDTH)
-_LEFT = np.array([_DOWN, _DOWN, _SLOPE_DOWN])
-_RIGHT = np.array([_ACROSS.T, _SLOPE_ACROSS.T, _ACROSS.T])
+_LEFT, _RIGHT = np.vstack((_DOWN, _SLOPE_DOWN)), np.vstack((_ACROSS, _SLOPE_ACROSS)).T.copy()
+# Where the patch's coefficients and its two derivatives' lie in the product of those with a patch.
+_PLACES = np.arange(4 * DCT_SIZE).reshape(2, _ROWS, 2, _COLUMNS).swapaxes(1, 2).reshape(4, DCT_SIZE)[:3]
 
 
-def dct_features(vectors: NDArray[Any]) -> NDArray[np.float32]:
-    """... x 3 x DCT_SIZE: each patch at unit length, and its derivatives across and down, per pixel."""
-    patches = vectors.reshape(*vectors.shape[:-1], 1, PATCH_HEIGHT, PATCH_WIDTH)
-    result = (_LEFT @ patches @ _RIGHT).reshape(*vectors.shape[:-1], 3, DCT_SIZE)
-    own = result[..., :1, :]
-    return result / (np.sqrt(np.vecdot(own, own))[..., None] + np.float32(1e-6))
+def dct_features(vectors: NDArray[Any], shift_cost: float = 0.0) -> NDArray[np.float32]:
+    """... x 3 x DCT_SIZE: each patch at unit length, and its derivatives across and down.
+
+    Those have unit length once `shift_cost` is added to their squares, per pixel and for that unit patch.
+    """
+    product = _LEFT @ vectors.reshape(-1, PATCH_WIDTH).dot(_RIGHT).reshape(-1, PATCH_HEIGHT, 2 * _COLUMNS)
+    result = product.reshape(*vectors.shape[:-1], -1).take(_PLACES, axis=-1)
+    squares = np.vecdot(result, result, keepdims=True)
+    squares[..., 1:, :] += shift_cost * squares[..., :1, :]
+    return result / (np.sqrt(squares) + 1e-6)

@@ -30,7 +30,7 @@ class TemplateStore:
         """`taught` is regions x templates x pixels, and their values. Those are never evicted."""
         self._taught = 0 if taught is None else taught[0].shape[1]
         capacity = self._taught + MATCHING.capacity
-        self._vectors = np.zeros((len(REGIONS), capacity, DCT_SIZE), np.float32)
+        self._vectors = np.zeros((len(REGIONS), capacity + 1, DCT_SIZE), np.float32)
         self._values = np.zeros((len(REGIONS), capacity, value_count), np.float32)
         self._scores = np.zeros((len(REGIONS), capacity, capacity), np.float32)  # between the templates
         self._born = np.zeros((len(REGIONS), capacity), np.int64)
@@ -77,23 +77,22 @@ class TemplateStore:
         Scores are taken at their peak over small shifts. To first order that is a projection on the patch's
         two slopes, so it needs two more columns in the product, and no search.
         """
-        probes = dct_features(vectors)
-        slopes = probes[:, 1:]
-        slopes /= np.sqrt(np.vecdot(slopes, slopes) + np.float32(MATCHING.shift_cost))[..., None]
-        products = self._vectors[:, : len(self)] @ probes.mT
-        shifts = (products[..., 1:] - probes[:, :1] @ slopes.mT).view(np.complex64)[..., 0]  # across + i down
-        to_view = 2 - 2 * products[..., 0] - np.abs(shifts) ** 2
+        probes, count = dct_features(vectors, MATCHING.shift_cost), len(self)
+        self._vectors[:, count] = probes[:, 0]  # the view rides along, in the row after the last template
+        products = self._vectors[:, : count + 1] @ probes.mT
+        shifts = products[..., 1:].view(np.complex64)[..., 0]  # across + i down
+        to_view = 2 - 2 * products[:, :count, 0] - abs(shifts[:, :count] - shifts[:, count:]) ** 2
         best = to_view.argsort(axis=1)[:, : MATCHING.neighbours]
         capacity = self._scores.shape[1]
-        stored, scored = best + _ROWS * capacity, best + _ROWS * len(self)  # among all the regions' rows
-        shifts = shifts.take(scored)
+        stored = best + _ROWS * capacity  # among all the regions' rows
+        shifts = shifts[_ROWS, best]
         between = 2 - 2 * self._scores.take(stored[:, :, None] * capacity + best[:, None])
-        weights, novelty = rbf_weights(
-            between - np.abs(shifts[:, :, None] - shifts[:, None]) ** 2, to_view.take(scored)
-        )
+        between -= abs(shifts[:, :, None] - shifts[:, None]) ** 2
+        weights, novelty = rbf_weights(between, to_view[_ROWS, best])
         # The further the weights reach outside the templates, the more they amplify the teacher's noise.
-        reach = np.maximum(np.abs(weights).sum(axis=1, keepdims=True) / MATCHING.max_reach, 1)
-        weights /= reach
-        weights[:, :1] += 1 - 1 / reach
+        for row, reach in zip(weights, abs(weights).sum(axis=1).tolist(), strict=True):
+            if (share := MATCHING.max_reach / reach) < 1:
+                row *= share
+                row[0] += 1 - share
         values = self._values.reshape(-1, self._values.shape[2]).take(stored, axis=0)
         return Match((weights[:, None].astype(np.float32) @ values)[:, 0], novelty)
