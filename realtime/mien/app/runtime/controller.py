@@ -43,7 +43,7 @@ class LiveController:
 
     def __post_init__(self) -> None:
         self.destinations = Destinations(self.store)
-        self.loop.listeners.append(lambda moment: self.destinations.write(self.performed(moment.state)))
+        self.loop.sinks.append(lambda state: self.destinations.write(self.performed(state)))
 
     @property
     def current_take(self) -> str | None:

@@ -75,9 +75,11 @@ class LiveLoop:
         self.tracker = tracker
         self.listeners: list[Callable[[Moment], None]] = []
         """Called on the loop's thread with every Moment; each must return at once."""
+        self.sinks: list[Callable[[FaceState], None]] = []
+        """The same, for what shows the face. These also get a frame's state before it is revised."""
         self.latest = Moment(FaceState(0.0, found=False))
         self.pace = Pace()
-        """Frames done, and the delay from capture until every listener had them."""
+        """Frames done, and the delay from capture until every sink had them."""
         self.found = 0
         """How many of those frames held a face."""
         self._jobs: deque[Callable[[], object]] = deque()
@@ -128,7 +130,8 @@ class LiveLoop:
                     self._take(item)
                     heard = time.perf_counter()
                 elif source.fault or (self.pace.count and time.perf_counter() - heard > _STALLED_SECONDS):
-                    self._publish(Moment(FaceState(source.now(), found=False), gap=True))
+                    self._show(gap := Moment(FaceState(source.now(), found=False), gap=True))
+                    self._tell(gap)
         except Exception as error:
             self._error = error
 
@@ -143,12 +146,23 @@ class LiveLoop:
             return None
 
     def _take(self, item: Any) -> None:
-        moment = Moment(self.tracker.process(item.image, item.time), item) if self.tracker else Moment(item)
-        self._publish(moment)
+        tracker, source = self.tracker, self.source
+        moment = Moment(tracker.process(item.image, item.time), item) if tracker else Moment(item)
+        self._show(moment)
+        delay = source.now() - item.time
+        spare = max(1 / source.fps - delay, 0)  # seconds until the next frame is due
+        if tracker and (state := tracker.revise(spare)):
+            moment = Moment(state, item)
+            self._show(moment)
+        self._tell(moment)
         self.found += moment.state.found
-        self.pace.tick(self.source.now() - item.time)
+        self.pace.tick(delay)
 
-    def _publish(self, moment: Moment) -> None:
+    def _show(self, moment: Moment) -> None:
+        for sink in self.sinks:
+            sink(moment.state)
+        self.latest = moment
+
+    def _tell(self, moment: Moment) -> None:
         for listener in self.listeners:
             listener(moment)
-        self.latest = moment
