@@ -5,6 +5,10 @@ from mien import FaceState, Pose, Tracker
 from mien.capture import read_image
 from mien.offline.training import Trainer
 from mien.render import OffscreenRenderer
+from mien.tracking.identity.search import nth_face
+from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.reading.evidence import Sample
+from mien.tracking.rest.estimator import RestEstimator
 from tests.tracking.filming import both, frames, timed, track
 from tools.bench import accuracy
 
@@ -96,3 +100,18 @@ def test_pitch_is_read_within_a_tenth():
     with OffscreenRenderer((360, 360)) as renderer:
         states = track(timed(renderer.still(FaceState(0, pose=Pose(pitch=each))) for each in pitches))
     assert np.polyfit(pitches, [state.pose.pitch for state in states], 1)[0] == pytest.approx(1, abs=0.1)
+
+
+def test_a_calm_moment_that_passed_becomes_rest_when_the_face_comes_back_with_no_keyframe(shared):
+    smiling, calm = (
+        Sample.of(nth_face(Landmarker(), read_image(shared / f"photos/{kind}/034.jpg"), 0))
+        for kind in ("smile", "neutral")
+    )
+    rest, still, busy = RestEstimator(), np.zeros(52), np.ones(52)
+    for index, (sample, channels) in enumerate([(smiling, busy), (calm, still), (smiling, busy)]):
+        rest.offer(sample, channels, np.ones(5, bool), index / 30)
+        rest.advance(channels, index / 30)
+    assert not (rest.baseline and rest.baseline.knows_lower)
+    for index in range(3, 12):
+        rest.advance(still, index / 30)
+    assert rest.baseline.knows_lower and rest.baseline.lower is calm

@@ -31,7 +31,7 @@ class _Half:
     def __init__(self, region: int, sample: Sample | None, activity: float) -> None:
         self._channels = np.flatnonzero(region == CHANNEL_REGIONS)
         self.rest = _Moment(sample, activity)
-        self.candidate: _Moment | None = None
+        self._candidates: list[_Moment] = []  # the calmest first
         self._offers = 0
 
     def offer(self, sample: Sample, activity: float, channels: NDArray[Any], seconds: float) -> None:
@@ -40,22 +40,25 @@ class _Half:
         if own.max() < REST.same_face:
             self.rest.seconds += seconds
         margin = REST.margin + min(REST.trust_per_second * self.rest.seconds, REST.most_trust)
-        if activity + margin < self.rest.activity and not (
-            self.candidate and self.candidate.activity <= activity
-        ):
-            self.candidate = _Moment(sample, activity, own, self.candidate.seconds if self.candidate else 0.0)
+        if activity + margin < self.rest.activity:
+            calmer = [each for each in self._candidates if each.activity <= activity]
+            lasted = max((each.seconds for each in self._candidates[len(calmer) :]), default=0.0)
+            self._candidates = [*calmer, _Moment(sample, activity, own, lasted)]
 
     def wait(self, channels: NDArray[Any], seconds: float) -> bool:
-        """Any later frame. True if the candidate became rest. A calm start is taken at once."""
-        if (candidate := self.candidate) is None:
+        """Any later frame. True if a candidate became rest. A calm start is taken at once."""
+        if not self._candidates:
             return False
-        candidate.seconds += seconds
+        own, calmest = channels[self._channels], self._candidates[0]
         at_once = self.rest.sample is None and self._offers == 1
-        if not at_once and np.abs(channels[self._channels] - candidate.channels).max() > REST.same_face:
-            self.candidate = None
-        elif at_once or candidate.seconds >= REST.hold_seconds:
-            self.rest, self.candidate = _Moment(candidate.sample, candidate.activity), None
-            return True
+        for each in self._candidates:
+            is_held = abs(own - each.channels).max() <= REST.same_face
+            each.seconds = (each.seconds + seconds) * is_held
+            if at_once or each.seconds >= REST.hold_seconds:
+                self.rest, self._candidates = _Moment(each.sample, each.activity), []
+                return True
+        # The calmest stays: a face that comes back to it needs no keyframe, and so is not offered again.
+        self._candidates = [each for each in self._candidates if each.seconds or each is calmest]
         return False
 
 
@@ -103,8 +106,6 @@ class RestEstimator:
         ):
             return False
         self.baseline = Baseline(upper.rest.sample, lower.rest.sample, gaze_from=self._gaze_from)
-        for half in self._halves:  # its channels were read against the old rest
-            half.candidate = half.candidate if half.rest.sample is None else None
         return True
 
 
