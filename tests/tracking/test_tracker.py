@@ -68,9 +68,9 @@ def test_no_face_is_never_a_face(shared):
     assert not any(state.found for state in tracked(shared / "clips/no-face.mp4"))
 
 
-@pytest.mark.parametrize("delay", [0, 1])
+@pytest.mark.parametrize("delay", [0, 1, 2])
 def test_a_face_is_found_within_three_frames_of_a_cut_and_lost_at_once(shared, delay):
-    states = track(frames(shared / "clips/none-then-face.mov")[delay:])
+    states = track(frames(shared / "clips/none-then-face.mov")[delay:102])
     assert 96 - delay <= [state.found for state in states].index(True) <= 98 - delay
     assert [state.found for state in tracked(shared / "clips/face-then-none.mov")] == [True] * 72 + [
         False

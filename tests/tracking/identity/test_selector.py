@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
@@ -132,7 +134,7 @@ def test_a_neighbour_that_the_worker_settles_on_is_not_followed(shared, monkeypa
         face = measure(landmarker, image, roi)
         if worker.working and not strayed:
             strayed.append(face)
-            face.points[:, 0] += 0.6 * roi.side
+            return replace(face, points=face.points + np.float32([0.6 * roi.side, 0, 0]))
         return face
 
     monkeypatch.setattr(Landmarker, "follow", astray)

@@ -112,11 +112,15 @@ class WeakPerspective:
         mean = float(weights.dot(misfit) / (weights.sum() + 1e-9))
         return WeakPerspective(rotation, scale * math.exp(growth), origin), mean
 
+    @property
+    def turn(self) -> tuple[float, float]:
+        """Yaw and pitch in degrees, whatever the roll in the picture."""
+        x, y, z = self.rotation[2].tolist()  # toward the camera, in the head's frame
+        return math.degrees(math.atan2(-x, z)), math.degrees(math.atan2(-y, math.hypot(x, z)))
+
     def head_rotation(self) -> NDArray[np.float64]:
         """The true rotation: the network's depths are too flat to show all of a nod, or of a far turn."""
-        x, y, z = self.rotation[2].tolist()  # toward the camera, in the head's frame
-        yaw, pitch = math.degrees(math.atan2(-x, z)), math.degrees(math.atan2(-y, math.hypot(x, z)))
-        start, gain = GEOMETRY.far_yaw
+        (yaw, pitch), (start, gain) = self.turn, GEOMETRY.far_yaw
         more_yaw = math.copysign(gain * min(max(abs(yaw) - start, 0), start), yaw)
         more_pitch = GEOMETRY.pitch_gain * (pitch - GEOMETRY.level_pitch) - pitch
         return self.rotation.dot(Pose(more_yaw, more_pitch).rotation())

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import cv2
@@ -46,12 +46,11 @@ def _skin_grid() -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
     return triangles[holder], weights[holder, np.arange(x.size), None], ~(eyes | between_lips | beside_chin)
 
 
+@lru_cache(maxsize=1)  # the selector and the cover check ask in turn
 def skin_map(keyframe: Keyframe) -> NDArray[np.float32]:
     """The face's texture on the average face's shape, in units of its own contrast."""
     corners, weights, skin = _skin_grid()
-    where = (weights @ keyframe.crop.from_picture(keyframe.points[:, :2]).take(corners, axis=0)).reshape(
-        _ROWS, _COLUMNS, 2
-    )
+    where = (weights @ keyframe.crop_points.take(corners, axis=0)).reshape(_ROWS, _COLUMNS, 2)
     soft = cv2.GaussianBlur(keyframe.crop.texture, (5, 5), 1)
     texture = np.log(cv2.remap(soft, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)) * skin
     return texture / np.float32(1.4 * cv2.norm(texture, cv2.NORM_L1) / np.count_nonzero(skin) + 0.02)
@@ -109,10 +108,7 @@ class AppearanceModel:
         whole = np.ones(len(REGIONS), bool)
         self._looks = [_Look(skin_map(each), each.turn.tolist(), whole, lasting=True) for each in lasting]
         self.liveness = Liveness()
-        self._clear = (
-            math.inf,
-            0.0,
-        )  # the time and the network's certainty of the last check, if it was clear
+        self._clear = math.inf, 0.0  # the last check's time and the network's certainty, if it was clear
         self._sharpness = self._certainty = self._scale = 0.0  # of the usual view
         self._settled = False  # whether a view has repeated, as none does in a folder of different people
         self.eclipsed = False
@@ -138,6 +134,10 @@ class AppearanceModel:
         is_resized = abs(self._scale / keyframe.pose.scale - 1) > IDENTITY.other_size
         least = (resized if is_resized else plain) if is_plain(keyframe) else doubtful
         return not self._shares_a_half(skin_map(keyframe), least)
+
+    def shows_through(self, keyframe: Keyframe) -> bool:
+        """Whether a half of the face, at least, is surely this person's."""
+        return self._shares_a_half(skin_map(keyframe), IDENTITY.same_person)
 
     def _shares_a_half(self, skin: NDArray[np.float32], least: float) -> bool:
         pairs = ((skin[half], look.skin[half]) for look in reversed(self._looks) for half in _HALVES)
@@ -185,7 +185,7 @@ class AppearanceModel:
         visibility[self._absent] = _ABSENT
         self._clear = (time, keyframe.certainty) if visibility.min() == 1 else (math.inf, 0.0)
         self.eclipsed = bool(fall > COVER.hiding_fall or visibility.min() <= HIDDEN) and (
-            self.eclipsed or (self._settled and self._shares_a_half(view.skin, IDENTITY.same_person))
+            self.eclipsed or (self._settled and self.shows_through(keyframe))
         )
         return visibility
 

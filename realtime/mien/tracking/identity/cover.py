@@ -5,6 +5,7 @@ Brightness and redness are logarithms, taken against the same face's skin, so li
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import cv2
@@ -63,9 +64,10 @@ def level_certainty(keyframe: Keyframe) -> float:
     return keyframe.certainty + COVER.certainty_per_degree * math.hypot(*keyframe.turn.tolist())
 
 
+@lru_cache(maxsize=1)  # the selector and the cover check ask in turn
 def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
     """For each region: above 0 it is there to be seen, and from about 1 plainly so."""
-    points = keyframe.crop.from_picture(keyframe.points[:, :2])
+    points = keyframe.crop_points
     eyes, lips = (_across(keyframe, points.take(rows, axis=0)) for rows in (_EYES, _LIPS))
     down_each = np.sort((eyes @ _EYE_MEANS).T)
     contrast = down_each[:, -1] - down_each[:, 0]  # lashes and iris against lids

@@ -27,7 +27,7 @@ def nth_face(
     return (known.recognise(faces) if known and not rank else None) or faces[rank]
 
 
-_FAR_FRAMES = 6  # between far tiles, once a search is no longer keen
+_WHOLE_FRAMES, _FAR_FRAMES = 3, 6  # between passes over the picture and over far tiles, once no longer keen
 
 
 class Search:
@@ -44,10 +44,8 @@ class Search:
             self._size, self._tiles = (width, height), search_tiles(width, height)
             self._far_tiles = itertools.cycle(self._tiles[1:])
         self._misses += 1
-        keen = (
-            self._misses <= IDENTITY.keen_frames
-        )  # after that, an empty chair costs less than a pass a frame
-        tiles = self._tiles[:1] if keen or self._misses % 2 else []
+        keen = self._misses <= IDENTITY.keen_frames
+        tiles = self._tiles[:1] if keen or self._misses % _WHOLE_FRAMES == 1 else []
         if keen or self._misses % _FAR_FRAMES == 0:
             tiles += itertools.islice(self._far_tiles, 1)
         # These are too far for the whole picture's pass.

@@ -83,7 +83,7 @@ class TargetSelector:
         """A stand-in may prove to be the chosen person, and a face that changed all at once someone else."""
         if self.appearance not in (self._chosen, self._stranger) and self._chosen.recognise([keyframe]):
             self.appearance = self._chosen
-        elif abrupt and not self.appearance.recognise([keyframe]):
+        elif abrupt and not self.appearance.shows_through(keyframe):
             self.appearance = AppearanceModel()
 
     def successor(self, image: Image, time: float) -> Keyframe | None:

@@ -1,5 +1,6 @@
 """A keyframe: one crop of the face together with what the landmarker made of it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,12 +15,11 @@ from mien.tracking.geometry.regions import normalise, rectify
 from mien.tracking.geometry.roi import FaceCrop, Image, Roi
 from mien.tracking.landmarker.landmarker import FoundFace, Landmarker
 
-# The landmarker's points, left side first.
-_EYE_CORNERS = np.array([[263, 33], [362, 133]])
-_LIDS = np.array([[[387, 386, 385], [160, 159, 158]], [[373, 374, 380], [144, 145, 153]]])
+# The landmarker's points of each eye, the left first: outer and inner corner, upper lid, lower lid.
+_EYES = np.array([[263, 362, 387, 386, 385, 373, 374, 380], [33, 133, 160, 159, 158, 144, 145, 153]])
 # Lid gap over eye width, and the network's blink score, at the two ends of a blink.
 _NARROW_GAP, _SHUT_GAP, _SHUT_SCORE = 0.27, 0.085, 0.7
-_IDLE_OUTWARD, _IDLE_DOWNWARD = 0.12, 0.08  # what the network reads for eyes that look ahead
+_IDLE_LOOKS = (0.12, 0.12, 0.08, 0.08)  # what the network reads as LOOK for eyes that look ahead
 
 
 def sides(name: str) -> list[int]:
@@ -63,12 +63,16 @@ class Keyframe:
     @cached_property
     def turn(self) -> NDArray[np.float64]:
         """Yaw and pitch as the face's looks depend on them: degrees, whatever the roll in the picture."""
-        x, y, z = self.pose.rotation[2]  # toward the camera, in the head's frame
-        return np.degrees([np.arctan2(-x, z), np.arctan2(-y, np.hypot(x, z))])
+        return np.array(self.pose.turn)
 
     @cached_property
     def roi(self) -> Roi:
         return FoundFace(self.points, 1.0).roi
+
+    @cached_property
+    def crop_points(self) -> NDArray[np.float32]:
+        """478 x 2, in the crop's pixels."""
+        return self.crop.from_picture(self.points[:, :2])
 
     @cached_property
     def shape(self) -> NDArray[Any]:
@@ -86,13 +90,13 @@ class Keyframe:
 
         A shut eye reads 1 or more. The two ways of looking along an axis are each other's negative.
         """
-        reading = self.scores.copy()
-        upper, lower = self.points[_LIDS]
-        outer, inner = self.points[_EYE_CORNERS]
-        gap = np.linalg.norm(upper - lower, axis=2).mean(axis=1) / np.linalg.norm(outer - inner, axis=1)
-        reading[BLINK] = np.maximum(
-            reading[BLINK] / _SHUT_SCORE, (_NARROW_GAP - gap) / (_NARROW_GAP - _SHUT_GAP)
-        )
-        reading[LOOK] -= reading[LOOK_BACK] + np.repeat([_IDLE_OUTWARD, _IDLE_DOWNWARD], 2)
-        reading[LOOK_BACK] = -reading[LOOK]
-        return reading
+        reading = self.scores.tolist()
+        for blink, (outer, inner, *lids) in zip(BLINK, self.points[_EYES].tolist(), strict=True):
+            gap = sum(map(math.dist, lids[:3], lids[3:])) / 3 / (math.dist(outer, inner) or math.inf)
+            reading[blink] = max(
+                reading[blink] / _SHUT_SCORE, (_NARROW_GAP - gap) / (_NARROW_GAP - _SHUT_GAP)
+            )
+        for way, back, idle in zip(LOOK, LOOK_BACK, _IDLE_LOOKS, strict=True):
+            reading[way] -= reading[back] + idle
+            reading[back] = -reading[way]
+        return np.array(reading, np.float32)

@@ -67,7 +67,7 @@ def _normals(keyframe: Keyframe) -> NDArray[Any]:
     normals = np.cross(second - first, third - first)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-9
     picture = np.zeros((FaceCrop.SIZE, FaceCrop.SIZE, 3), np.float32)
-    corners = (16 * keyframe.crop.from_picture(keyframe.points[:, :2])).clip(-1e6, 1e6).astype(np.int32)
+    corners = (16 * keyframe.crop_points).clip(-1e6, 1e6).astype(np.int32)
     for triangle, normal in zip(triangles, normals.tolist(), strict=True):
         cv2.fillConvexPoly(picture, corners[triangle], normal, shift=4)
     return cv2.GaussianBlur(picture, (0, 0), 1.2)

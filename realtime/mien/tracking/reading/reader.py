@@ -37,7 +37,6 @@ _EYE_TWINS = np.array(
     [[indices[name] for name in ("eyeBlink", "eyeSquint", "eyeWide")] for indices in _INDICES]
 )
 _LID_GAP = MEASURES.index("lid_gap")
-_LIP_MEASURES = [MEASURES.index(name) for name in ("lip_gap", "corner_out", "chin_up")]
 _LEAST_RANGE = 0.3  # of a score above its rest; less would turn the network's noise into an expression
 
 
@@ -83,7 +82,9 @@ class ExpressionReader:
             sides.append(side | rules.eye(measures, own, closure, side["mouthSmile"]))
         left, right = sides
         both = {name: (left[name] + right[name]) / 2 for name in left}
-        gap, out, chin = evidence[_LIP_MEASURES].mean(axis=1).tolist()
+        gap, out, chin = (
+            (seen[0][name] + seen[1][name]) / 2 for name in ("lip_gap", "corner_out", "chin_up")
+        )
         lips = rules.lips(gap, 2 * out, chin, both, own)
         for side, indices in zip(sides, _INDICES, strict=True):
             lopsided = (side["mouthUpperUp"] - both["mouthUpperUp"]) * gate(lips["mouthUpperUp"])

@@ -100,7 +100,7 @@ def atlas() -> _Atlas:
 
 def unwrap(keyframe: Keyframe) -> NDArray[np.float32]:
     """log(grey + 20) of the face, warped by its landmarks onto the average face. Gain becomes an offset."""
-    points = keyframe.crop.from_picture(keyframe.points[:, :2])
+    points = keyframe.crop_points
     coarse = (atlas().mesh @ points.take(atlas().landmarks, axis=0)).reshape(HEIGHT // _COARSE, -1, 2)
     where = cv2.resize(coarse, (WIDTH, HEIGHT))
     grey = cv2.remap(keyframe.crop.pixels, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
