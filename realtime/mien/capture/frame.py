@@ -12,6 +12,12 @@ Image = NDArray[np.uint8]
 
 MAX_PIXELS = 120_000_000
 ROTATIONS = (0, 90, 180, 270)
+VIDEO_SUFFIXES = frozenset(
+    {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".wmv", ".flv",
+     ".ogv", ".3gp", ".mxf", ".dv", ".vob", ".y4m", ".gif", ".mod", ".tod", ".vro", ".m1v", ".m2v", ".m2t",
+     ".mpe", ".3g2", ".f4v", ".qt", ".divx", ".ogm", ".nut", ".ivf", ".h264", ".264", ".h265", ".hevc",
+     ".mjpeg", ".mjpg"}
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)

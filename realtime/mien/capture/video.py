@@ -21,12 +21,6 @@ from mien.files import PathLike, check_readable
 
 log = logging.getLogger(__name__)
 
-VIDEO_SUFFIXES = frozenset(
-    {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".wmv", ".flv",
-     ".ogv", ".3gp", ".mxf", ".dv", ".vob", ".y4m", ".gif", ".mod", ".tod", ".vro", ".m1v", ".m2v", ".m2t",
-     ".mpe", ".3g2", ".f4v", ".qt", ".divx", ".ogm", ".nut", ".ivf", ".h264", ".264", ".h265", ".hevc",
-     ".mjpeg", ".mjpg"}
-)  # fmt: skip
 # Only containers that hold their own pictures, and no protocol: a playlist renamed to .mp4 opens nothing.
 _LOCAL_ONLY = {
     "format_whitelist": "mov,matroska,avi,mpeg,mpegts,mpegvideo,asf,flv,ogg,mxf,dv,yuv4mpegpipe,gif,apng,nut,"

@@ -63,6 +63,12 @@ def last_box() -> Box:
     return Box(*imgui.get_item_rect_min(), *imgui.get_item_rect_size())
 
 
+def was_entered() -> bool:
+    """Whether the last text field was left with Enter."""
+    keys = imgui.Key.KEY_ENTER, imgui.Key.KEY_KEYPAD_ENTER
+    return imgui.is_item_deactivated() and any(map(imgui.is_key_pressed, keys))
+
+
 def slider(
     label: str,
     value: float,

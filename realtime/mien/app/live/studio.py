@@ -12,12 +12,12 @@ from mien.app.live.calibrator import Calibrator
 from mien.app.live.source_desk import SourceDesk
 from mien.app.runtime.broadcast import AvatarFilm, Broadcast
 from mien.app.runtime.sources import is_replay
+from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES
 from mien.errors import MienError, file_error
 from mien.render.avatar import MODEL_SUFFIXES
 
 _AVATAR_SUFFIXES = (*MODEL_SUFFIXES, *sorted(IMAGE_SUFFIXES))
-_VIDEO_SUFFIXES = (".mp4", ".mov", ".mkv", ".webm", ".avi", ".m4v", ".mpg", ".wmv", ".flv", ".ts", ".gif")
 _STANDARD_EXPRESSIONS = ("happy", "relaxed", "angry", "sad", "surprised")
 _FRAMES_OF_NOTICE = 2  # a card takes one frame to find its size, and shows in the next
 
@@ -75,7 +75,7 @@ class Studio:
 
     def open_file(self, path: Path) -> None:
         suffix = path.suffix.lower()
-        if suffix in _VIDEO_SUFFIXES or path.is_dir():
+        if suffix in VIDEO_SUFFIXES or path.is_dir():
             self.play_video(path)
         elif suffix in _AVATAR_SUFFIXES:
             self.choose_avatar(str(path.absolute()))
@@ -90,7 +90,10 @@ class Studio:
     def browse_videos(self) -> None:
         last = self.controller.store.current.video
         self._browse(
-            "Open a video", Path(last).parent if last else Path.home(), _VIDEO_SUFFIXES, self.play_video
+            "Open a video",
+            Path(last).parent if last else Path.home(),
+            sorted(VIDEO_SUFFIXES),
+            self.play_video,
         )
 
     def browse_recordings(self) -> None:

@@ -28,13 +28,13 @@ from mien.app.gui.theme import (
     paragraph,
     type_size,
 )
+from mien.app.gui.widgets import was_entered
 from mien.app.runtime.signals import StopRequest
 from mien.app.training.guide import COUNTDOWN_SECONDS, Guide, Phase
 from mien.app.training.results import Results, in_plain_words, named
 from mien.errors import MienError
 
 _BEATS = 3
-_ENTER_KEYS = (imgui.Key.KEY_ENTER, imgui.Key.KEY_KEYPAD_ENTER)
 _ROOMY = 700  # points of toolbar
 _WORDS = {
     Phase.INTRO: "Sit as you usually do, in even light. The avatar shows each expression; "
@@ -253,7 +253,7 @@ class TrainingScreen:
     def _draw_name_field(self) -> None:
         imgui.set_next_item_width(-60)
         self._name = imgui.input_text_with_hint("##name", "Name your own expression", self._name)[1]
-        entered = imgui.is_item_deactivated() and any(map(imgui.is_key_pressed, _ENTER_KEYS))
+        entered = was_entered()
         imgui.same_line()
         if (button("Add") or entered) and self._name.strip():
             self._doubting = False

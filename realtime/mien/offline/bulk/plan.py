@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES, is_stack
-from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError, file_error
 from mien.files import list_folder, name_passed_over, natural_key
 from mien.sessions.formats.store import SESSION_SUFFIX

@@ -10,7 +10,8 @@ from typing import Any
 
 import av
 
-from mien.capture.video import VIDEO_SUFFIXES, VideoFile
+from mien.capture.frame import VIDEO_SUFFIXES
+from mien.capture.video import VideoFile
 from mien.files import PathLike, replacing
 
 log = logging.getLogger(__name__)

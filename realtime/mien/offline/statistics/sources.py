@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES, is_stack
-from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError
 from mien.files import list_folder
 from mien.offline.bulk.plan import OVERLAY_ENDING

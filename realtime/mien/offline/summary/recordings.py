@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES
-from mien.capture.video import VIDEO_SUFFIXES
 from mien.errors import MienError, file_error
 from mien.offline.bulk.plan import distinct_names, find_sources
 from mien.offline.statistics.roster import HEADINGS, Roster, row_key

@@ -10,7 +10,7 @@ from mien.face.channels import CHANNEL_INDEX
 from mien.face.state import FaceState
 from mien.files import PathLike, check_not_input, replacing
 from mien.gltf.animation import add_animation, keyframes
-from mien.gltf.document import interpreting
+from mien.gltf.faults import interpreting
 from mien.gltf.model import Model, load_model
 from mien.gltf.portable import portable_copy, tidy
 from mien.render.avatar import MODEL_SUFFIXES
@@ -56,7 +56,7 @@ def _taught_names(states: Iterable[FaceState]) -> list[str]:
 def _own_model(avatar: PathLike, look: Look | None, shape_map: PathLike | None) -> Model:
     if look is not None:
         raise MienError(
-            "Skin, eye and hair colours are for the built-in head, not for an avatar of your own."
+            "Builds, hairstyles and colours are for the built-in head, not for an avatar of your own."
         )
     if Path(avatar).suffix.lower() not in MODEL_SUFFIXES:
         raise file_error(avatar, f"cannot go into a GLB: give a {', '.join(MODEL_SUFFIXES)} file")

@@ -7,13 +7,12 @@ from slimgui import imgui
 
 from mien.app.gui.messages import Question
 from mien.app.gui.theme import AMBER, CHOSEN, SMALL, button, paragraph, type_size
-from mien.app.gui.widgets import LABEL_WIDTH, disabled, field, menu, switch
+from mien.app.gui.widgets import LABEL_WIDTH, disabled, field, menu, switch, was_entered
 from mien.app.live.studio import Studio
 from mien.app.runtime import profiles
 from mien.errors import MienError
 
 _NONE = "None"
-_ENTER_KEYS = (imgui.Key.KEY_ENTER, imgui.Key.KEY_KEYPAD_ENTER)
 
 
 class ProfileRows:
@@ -65,7 +64,7 @@ class ProfileRows:
             self._focus = False
             imgui.set_keyboard_focus_here()
         self._name = imgui.input_text(label, self._name, imgui.InputTextFlags.AUTO_SELECT_ALL)[1]
-        entered = imgui.is_item_deactivated() and any(map(imgui.is_key_pressed, _ENTER_KEYS))
+        entered = was_entered()
         imgui.set_cursor_pos_x(LABEL_WIDTH)
         with type_size(SMALL):
             if button(f"{self._verb}##name", colour=CHOSEN) or entered:
