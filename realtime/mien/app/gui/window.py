@@ -58,6 +58,8 @@ class Window:
         """Pressed since the last frame, outside any text field: `r`, `1`, `f1`, `space`, `escape`."""
         self.dropped: list[Path] = []
         """Files dropped on it since the last frame."""
+        self.hidden = False
+        """Minimised, or of no size. Asked once a frame: X11 answers only after it has drawn."""
         self._title = title
         self._fps = fps or DEFAULT_FPS
         self._due: float | None = None
@@ -98,11 +100,6 @@ class Window:
         return not glfw.window_should_close(self._handle)
 
     @property
-    def hidden(self) -> bool:
-        minimised = glfw.get_window_attrib(self._handle, glfw.ICONIFIED)
-        return bool(minimised) or 0 in glfw.get_framebuffer_size(self._handle)
-
-    @property
     def size(self) -> tuple[int, int]:
         """As the constructor takes it."""
         width, height = glfw.get_window_size(self._handle)
@@ -130,7 +127,9 @@ class Window:
         self._cleanup.close()
 
     def _begin(self) -> None:
-        width, height = (max(1, side) for side in glfw.get_framebuffer_size(self._handle))
+        size = glfw.get_framebuffer_size(self._handle)
+        self.hidden = 0 in size or bool(glfw.get_window_attrib(self._handle, glfw.ICONIFIED))
+        width, height = (max(1, side) for side in size)
         layouts = (_LARGEST_TALL, _SMALLEST_TALL) if height > width else (_LARGEST_LAYOUT, _SMALLEST_LAYOUT)
         least, most = (
             max(2, int(16 * min(width / across, height / down))) / 16  # few sizes, as each has its own glyphs
