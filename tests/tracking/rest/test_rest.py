@@ -6,6 +6,7 @@ from mien.capture import read_image
 from mien.offline.training import Trainer
 from mien.render import OffscreenRenderer
 from mien.tracking.identity.search import nth_face
+from mien.tracking.landmarker.keyframe import BLINK
 from mien.tracking.landmarker.landmarker import Landmarker
 from mien.tracking.reading.evidence import Sample
 from mien.tracking.rest.estimator import RestEstimator
@@ -115,3 +116,18 @@ def test_a_calm_moment_that_passed_becomes_rest_when_the_face_comes_back_with_no
     for index in range(3, 12):
         rest.advance(still, index / 30)
     assert rest.baseline.knows_lower and rest.baseline.lower is calm
+
+
+@pytest.mark.parametrize(("closure", "taken"), [(0.0, True), (0.45, False)])
+def test_half_a_blink_does_not_become_rest(shared, closure, taken):
+    scowling, calm = (
+        Sample.of(nth_face(Landmarker(), read_image(shared / f"emotions/r03/{name}-1.jpg"), 0))
+        for name in ("sadness", "neutral")
+    )
+    rest, still = RestEstimator(), np.zeros(52)
+    rest.offer(scowling, still, np.ones(5, bool), 0)
+    rest.advance(still, 0)
+    rest.offer(calm, np.where(np.isin(range(52), BLINK), closure, 0), np.ones(5, bool), 0)
+    for index in range(1, 12):
+        rest.advance(still, index / 30)
+    assert (rest.baseline.knows_upper and rest.baseline.upper is calm) == taken

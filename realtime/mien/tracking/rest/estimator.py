@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face import CHANNELS
 from mien.tracking.geometry.regions import BROWS, CHANNEL_REGIONS, LEFT_EYE, MOUTH, RIGHT_EYE
+from mien.tracking.landmarker.keyframe import BLINK
 from mien.tracking.reading.evidence import Baseline, Sample
 from mien.tracking.rest.activity import activity
 from mien.tracking.rest.parameters import REST
+
+# The channels in which each half must last. Without the lids, half a blink would do, and open eyes read wide.
+_UPPER = np.r_[np.flatnonzero(CHANNEL_REGIONS == BROWS), BLINK]
+_LOWER = np.flatnonzero(CHANNEL_REGIONS == MOUTH)
 
 
 @dataclass
@@ -28,8 +32,8 @@ class _Moment:
 
 
 class _Half:
-    def __init__(self, region: int, sample: Sample | None, activity: float) -> None:
-        self._channels = np.flatnonzero(region == CHANNEL_REGIONS)
+    def __init__(self, channels: NDArray[np.intp], sample: Sample | None, activity: float) -> None:
+        self._channels = channels
         self.rest = _Moment(sample, activity)
         self._candidates: list[_Moment] = []  # the calmest first
         self._offers = 0
@@ -66,7 +70,7 @@ class RestEstimator:
     def __init__(self, taught: Sample | None = None) -> None:
         """`taught` is a profile's rest."""
         upper, lower = (each + REST.profile_slack for each in activity(taught)) if taught else (math.inf,) * 2
-        self._halves = (_Half(BROWS, taught, upper), _Half(MOUTH, taught, lower))
+        self._halves = (_Half(_UPPER, taught, upper), _Half(_LOWER, taught, lower))
         self._gaze_from = taught
         self._time = math.nan
         self._keyframe_time = math.nan
@@ -101,9 +105,7 @@ class RestEstimator:
         if self.is_set or channels is None:
             return False
         upper, lower = self._halves
-        if not upper.wait(channels[: len(CHANNELS)], seconds) | lower.wait(
-            channels[: len(CHANNELS)], seconds
-        ):
+        if not upper.wait(channels, seconds) | lower.wait(channels, seconds):
             return False
         self.baseline = Baseline(upper.rest.sample, lower.rest.sample, gaze_from=self._gaze_from)
         return True
