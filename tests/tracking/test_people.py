@@ -29,7 +29,8 @@ def test_two_real_people_keep_their_sides(shared):
 
 def test_clips_side_by_side_read_as_each_does_alone(shared):
     clips = [
-        [image for image, _ in frames(shared / "clips" / name, 75)] for name in ("posed.mp4", "grin.mp4")
+        [image for image, _ in frames(shared / "clips" / name, 75)]
+        for name in ("wink-frown-turn.mp4", "grin.mp4")
     ]
     clips = [[image[:480, :480] for image in clip] for clip in clips]
     takes = sorted(

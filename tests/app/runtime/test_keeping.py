@@ -64,14 +64,13 @@ def test_views_are_bounded_and_dropped_with_consent(mine, tmp_path, monkeypatch)
         assert not tracker.views
 
 
-def test_kept_views_spare_keyframes_later_and_a_strangers_are_not_kept(shared, tmp_path, monkeypatch):
+def test_kept_views_spare_keyframes_when_they_recur_and_a_strangers_are_not_kept(shared, tmp_path):
     clip, path = shared / "clips" / "dim-webcam.mp4", tmp_path / "me.profile"
-    frames = frames_of(clip, 0, 600)
-    first, later = frames[: len(frames) // 2], frames[len(frames) // 2 :]
-    before = calibrated(path, [frame.image for frame in first[:12]]).read_bytes()
+    frames = frames_of(clip, 0, 300)
+    before = calibrated(path, [frame.image for frame in frames[:12]]).read_bytes()
     other = frames_of(shared / "clips" / "speech-1.mpg", 0, 40)
     views = used(calibrated(tmp_path / "other.profile", [each.image for each in other[:12]]), other).views
     assert views and not keep_views(path, views + used(path, other).views) and path.read_bytes() == before
-    cold = len(used(path, later).views)
-    assert keep_views(path, used(path, first).views)
-    assert len(used(path, later).views) < 0.9 * cold
+    cold = used(path, frames).views
+    assert keep_views(path, cold)
+    assert len(used(path, frames).views) < 0.75 * len(cold)

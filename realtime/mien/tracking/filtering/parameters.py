@@ -49,7 +49,7 @@ class FilterParameters:
     """Closure above which an eye's gaze is not read. Less holds gaze sooner, also in a squint."""
     lowered: float = 0.12
     """Closure under which a lid's speed is ignored. Less catches a blink's start, and noise too."""
-    sliding_speed: float = 1.6
+    sliding_speed: float = 2.0
     """Lid travel a second that holds vertical gaze. Less keeps blinks out of it, and delays glances."""
     blinking_speed: float = 4.0
     """Lid travel a second that holds all gaze, and the brows. The same trade."""
