@@ -72,10 +72,11 @@ def clips_of(part: Part) -> list[Path]:
 
 def report_cost(part: Part, peer: Peer) -> None:
     runs: dict[str, list[Run]] = {name: [] for name in (*trackers(), "peer")}
-    stages = Stages()
+    stages, staged_seconds = Stages(), 0.0
     for clip in clips_of(part):
         new = [*(Run(make()) for make in trackers().values()), Run(peer.restart())]
-        side_by_side(frames_of(clip), *new, Run(Tracker(), stages=stages))
+        side_by_side(frames_of(clip), *new, staged := Run(Tracker(), stages=stages))
+        staged_seconds += sum(staged.cpu)
         for each, run in zip(runs.values(), new, strict=True):
             each.append(run)
     peers = runs["peer"]
@@ -95,28 +96,30 @@ def report_cost(part: Part, peer: Peer) -> None:
     row("Agreement, median", *(float(np.median(agreements(some, peers))) for some in runs.values()))
     row("Lag, frames", *map(lag, runs.values()))
     row("Keyframes, share of frames", "", stages.keyframe_share)
-    row(
-        "Outside the networks, of the peer's",
-        "",
-        stages.outside_networks * cpu(runs["balanced"]) / cpu(peers),
-    )
+    outside = 1 - stages.network_seconds / staged_seconds
+    row("Outside the networks, of the peer's", "", outside * cpu(runs["balanced"]) / cpu(peers))
     for name, seconds in stages.seconds.items():
         row(f"  {name}, ms", "", 1000 * seconds / stages.frames)
 
 
 def report_live(part: Part, peer: Peer) -> None:
-    """Frames come at their own pace, and routine keyframes go to the second thread."""
-    waits: list[list[float]] = [[], []]
+    """Frames come at their own pace, and keyframes go to the second thread."""
+    drafts, revisions, peers = list[float](), list[float](), list[float]()
     for clip in sorted(clips_of(part), key=length_of)[-_LIVE_CLIPS:]:
         frames = list(islice(frames_of(clip), _SHORT_FRAMES))
         with Tracker(background=True) as tracker:
-            runs = Run(tracker), Run(peer.restart())
-            runs[0].take(_paced(frames))
-        runs[1].take(frames)
-        waits = [before + run.wall for before, run in zip(waits, runs, strict=True)]
-    ours, theirs = 1000 * np.percentile(waits, 99, axis=1)
+            for image, moment in _paced(frames):
+                start = time.perf_counter()
+                tracker.process(image, moment)
+                drafts.append(time.perf_counter() - start)
+                tracker.revise(timeout=1)
+                revisions.append(time.perf_counter() - start)
+        (theirs := Run(peer.restart())).take(frames)
+        peers += theirs.wall
+    first, revised, peer_time = 1000 * np.percentile([drafts, revisions, peers], 99, axis=1)
     heading("Live", "balanced", "peer", "share")
-    row("99th-percentile frame, ms", ours, theirs, ours / theirs)
+    row("99th-percentile frame, ms", first, peer_time, first / peer_time)
+    row("The same, until it is revised", revised, peer_time, revised / peer_time)
 
 
 def _paced(frames: Frames) -> Frames:

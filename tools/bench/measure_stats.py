@@ -1,6 +1,5 @@
 """`mien stats` and `mien fit`: python -m tools.bench.measure_stats [speed] [memory] [fits] [places] ..."""
 
-import argparse
 import contextlib
 import subprocess
 import sys
@@ -20,6 +19,7 @@ from mien.offline.statistics import bootstrap, compare_groups, compare_places, d
 from mien.offline.statistics.dispersion import MEASURES
 from mien.sessions import load
 from mien.sessions.formats.landmarks import read_landmarks
+from tools.bench.named import run_named
 from tools.synthetic.takes import EXPRESSIONS, Floats, movement, perform, write_study
 
 PHOTOS = Path(__file__).resolve().parents[3] / "shared" / "data" / "photos"
@@ -193,14 +193,7 @@ def steadying() -> None:
 
 
 def main() -> None:
-    measures = {
-        measure.__name__: measure
-        for measure in (speed, memory, fits, calibration, places, real_places, steadying)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measures", nargs="*", help=f"any of {', '.join(measures)}; the default is all")
-    for name in parser.parse_args().measures or measures:
-        measures.get(name, lambda: parser.error("no such measure"))()
+    run_named(__doc__, speed, memory, fits, calibration, places, real_places, steadying)
 
 
 if __name__ == "__main__":

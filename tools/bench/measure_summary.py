@@ -1,6 +1,5 @@
 """`mien summary`: python -m tools.bench.measure_summary [speed] [memory] [calibration] [scores] [blinks]"""
 
-import argparse
 import contextlib
 import subprocess
 import sys
@@ -24,6 +23,7 @@ from mien.offline.summary.scores import EXPRESSIONS
 from mien.offline.summary.study import analyse
 from mien.sessions import load
 from mien.textfile import read_rows
+from tools.bench.named import run_named
 from tools.synthetic.studies import Person, perform, write_study
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
@@ -164,11 +164,7 @@ def blinks() -> None:
 
 
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (speed, memory, calibration, scores, blinks)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measures", nargs="*", help=f"any of {', '.join(measures)}; the default is all")
-    for name in parser.parse_args().measures or measures:
-        measures.get(name, lambda: parser.error("no such measure"))()
+    run_named(__doc__, speed, memory, calibration, scores, blinks)
 
 
 if __name__ == "__main__":

@@ -41,16 +41,9 @@ class Stages:
         return self.keyframes / self.frames
 
     @property
-    def outside_networks(self) -> float:
-        """The share of the stages' time."""
-        return 1 - sum(self.seconds[name] for name in ("detector", _LANDMARKS, "blendshape network")) / sum(
-            self.seconds.values()
-        )
-
-    def add(self, other: "Stages") -> None:
-        self.seconds = {name: seconds + other.seconds[name] for name, seconds in self.seconds.items()}
-        self.frames += other.frames
-        self.keyframes += other.keyframes
+    def network_seconds(self) -> float:
+        """With the cutting of their crops."""
+        return sum(self.seconds[name] for name in ("detector", _LANDMARKS, "blendshape network"))
 
     def end_frame(self) -> None:
         self.frames += 1
