@@ -27,12 +27,12 @@ _MIDDLE = (slice(5, 40), slice(6, 34))
 def _motions() -> NDArray[np.float32]:
     """(u, v) x 6 x samples: how each sample moves for shifts in u and v, growth, roll, yaw and a nod."""
     u, v = np.meshgrid(*(np.arange(span.start, span.stop, 2) + 1 - FaceCrop.SIZE / 2 for span in _FACE[::-1]))
-    vertices = (canonical_face()[0] - FACE_CENTRE) * FaceCrop.SIZE / CROP_SIDE_CM
-    vertices = vertices[::3]
-    nearness = (
-        1 / ((u.reshape(-1, 1) - vertices[:, 0]) ** 2 + (v.reshape(-1, 1) + vertices[:, 1]) ** 2 + 9) ** 3
-    )
-    u, v, depth = u.ravel(), v.ravel(), nearness @ vertices[:, 2] / nearness.sum(axis=1)
+    x, y, z = ((canonical_face()[0][::3] - FACE_CENTRE) * FaceCrop.SIZE / CROP_SIDE_CM).T
+    depth = np.empty_like(u)
+    for row, (us, vs) in enumerate(zip(u, v, strict=True)):  # by rows, which keeps the peak of memory low
+        nearness = 1 / ((us[:, None] - x) ** 2 + (vs[:, None] + y) ** 2 + 9) ** 3
+        depth[row] = nearness @ z / nearness.sum(axis=1)
+    u, v, depth = u.ravel(), v.ravel(), depth.ravel()
     one, zero = np.ones_like(u), np.zeros_like(u)
     return np.array([[one, zero, u, -v, depth, zero], [zero, one, v, u, zero, depth]], np.float32)
 

@@ -85,7 +85,7 @@ class WeakPerspective:
 
         Pixels are x + iy, and `turn` is a rotation vector in the camera's axes.
         """
-        rotation, (x, y, z) = cv2.Rodrigues(turn)[0], self.origin.tolist()
+        rotation, (x, y, z) = cv2.Rodrigues(np.array(turn))[0], self.origin.tolist()
         ahead = self.scale * sum(map(mul, self.rotation[2].tolist(), FACE_CENTRE))
         right, up, near = rotation.dot((x - pivot.real, pivot.imag - y, -ahead)).tolist()
         origin = place.real + growth * right, place.imag - growth * up, z - ahead - growth * near
@@ -108,7 +108,7 @@ class WeakPerspective:
         right, down, growth, *turn = fit(weights / (1 + (misfit / GEOMETRY.outlier_cm) ** 2)).tolist()
         (x, y, z), scale = self.origin.tolist(), self.scale
         origin = np.array((x + right * scale, y + down * scale, z))
-        rotation = cv2.Rodrigues(tuple(turn))[0].dot(self.rotation)
+        rotation = cv2.Rodrigues(np.array(turn))[0].dot(self.rotation)
         mean = float(weights.dot(misfit) / (weights.sum() + 1e-9))
         return WeakPerspective(rotation, scale * math.exp(growth), origin), mean
 

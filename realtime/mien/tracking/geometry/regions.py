@@ -55,9 +55,11 @@ def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
     for region in regions:
         left, right, top, bottom = region.box
         across = np.linspace(left, right, PATCH_WIDTH, dtype=np.float32)
-        x, y = np.meshgrid(across, np.linspace(top, bottom, PATCH_HEIGHT, dtype=np.float32))
-        nearness = np.exp(-((x[..., None] - vertices[:, 0]) ** 2 + (y[..., None] - vertices[:, 1]) ** 2))
-        grid = np.dstack([x, y, nearness @ vertices[:, 2] / nearness.sum(axis=2), np.ones_like(x)])
+        down = np.linspace(top, bottom, PATCH_HEIGHT, dtype=np.float32)
+        # Depth is the vertices' mean under a Gaussian, which is one along x times one along y.
+        by_x, by_y = np.exp(-((across - vertices[:, :1]) ** 2)), np.exp(-((down - vertices[:, 1:2]) ** 2))
+        depth = (by_y.T * vertices[:, 2]) @ by_x / (by_y.T @ by_x)
+        grid = np.dstack([*np.meshgrid(across, down), depth, np.ones_like(depth)])
         grids.append(cv2.resize(grid, (_FINE_WIDTH, _FINE_HEIGHT)))
     return np.ascontiguousarray(np.vstack(grids).reshape(-1, 4).T, np.float32)
 
@@ -94,4 +96,4 @@ def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:
     """Patches as vectors of zero mean and unit length, whose dot product is their normalized correlation."""
     flat = patches.reshape(*patches.shape[:-2], PATCH_SIZE)
     flat = (flat - flat.dot(_MEAN)) * _WINDOW
-    return flat / (np.sqrt(np.vecdot(flat, flat, keepdims=True)) + 1e-6)
+    return flat / (np.sqrt(np.vecdot(flat, flat))[..., None] + 1e-6)

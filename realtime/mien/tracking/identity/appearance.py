@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.wireframe import canonical_face
 from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
 from mien.tracking.geometry.sampling import farthest_points
+from mien.tracking.geometry.surface import barycentric
 from mien.tracking.identity.cover import evidence, is_plain, level_certainty, outside
 from mien.tracking.identity.liveness import Liveness
 from mien.tracking.identity.parameters import COVER, IDENTITY
@@ -35,15 +35,11 @@ def _grid() -> tuple[NDArray[Any], ...]:
 @cache
 def _skin_grid() -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
     """Each sample's three landmarks and their weights, and which samples are skin."""
-    vertices, triangles = canonical_face()
     x, y = _grid()
-    corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
-    weights = (np.c_[x.ravel(), y.ravel(), np.ones(x.size)] @ np.linalg.inv(corners)).astype(np.float32)
-    holder = np.minimum(np.minimum(weights[..., 0], weights[..., 1]), weights[..., 2]).argmax(axis=0)
     eyes = np.hypot((abs(x) - 3.1) / 1.7, (y - 2.6) / 0.75) < 1
     between_lips = np.hypot(x / 2.6, (y + 4.3) / 0.4) < 1
     beside_chin = abs(x) > 3.2 + 0.4 * (y + 7.5)
-    return triangles[holder], weights[holder, np.arange(x.size), None], ~(eyes | between_lips | beside_chin)
+    return *barycentric(x, y), ~(eyes | between_lips | beside_chin)
 
 
 @lru_cache(maxsize=1)  # the selector and the cover check ask in turn

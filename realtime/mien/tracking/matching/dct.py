@@ -32,6 +32,6 @@ def dct_features(vectors: NDArray[Any], shift_cost: float = 0.0) -> NDArray[np.f
     """
     product = _LEFT @ vectors.reshape(-1, PATCH_WIDTH).dot(_RIGHT).reshape(-1, PATCH_HEIGHT, 2 * _COLUMNS)
     result = product.reshape(*vectors.shape[:-1], -1).take(_PLACES, axis=-1)
-    squares = np.vecdot(result, result, keepdims=True)
-    squares[..., 1:, :] += shift_cost * squares[..., :1, :]
-    return result / (np.sqrt(squares) + 1e-6)
+    squares = np.vecdot(result, result)
+    squares[..., 1:] += shift_cost * squares[..., :1]
+    return result / (np.sqrt(squares) + 1e-6)[..., None]

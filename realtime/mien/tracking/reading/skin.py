@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.wireframe import canonical_face
+from mien.tracking.geometry.surface import barycentric
 from mien.tracking.landmarker.keyframe import Keyframe
 
 PIXELS_PER_CM = 6  # about the face crop's own
@@ -61,8 +61,8 @@ def _windows(boxes: list[Box]) -> NDArray[np.float32]:
 @dataclass(frozen=True)
 class _Atlas:
     mesh: NDArray[np.float32]
-    """Coarse samples x landmarks: barycentric weights."""
-    landmarks: NDArray[np.intp]
+    """Each coarse sample's weights on its three `landmarks`."""
+    landmarks: NDArray[np.int32]
     patches: NDArray[np.float32]
     patch_landmarks: NDArray[np.float32]
     """(Patches x 2) x 468: the same means, taken of the landmarks' motion."""
@@ -73,24 +73,18 @@ class _Atlas:
 
 @cache
 def atlas() -> _Atlas:
-    vertices, triangles = canonical_face()
-    x, y = _places(_COARSE)
-    corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
-    weights = np.linalg.inv(corners).mT.astype(np.float32) @ np.array([x, y, np.ones_like(x)], "f4").reshape(
-        3, -1
-    )
-    holder, samples = weights.min(axis=1).argmax(axis=0), np.arange(x.size)
+    landmarks, weights = barycentric(*_places(_COARSE))
     patches, furrows = _windows(list(PATCHES.values())), _windows([box for box, _ in FURROWS.values()])
-    mesh = np.zeros((x.size, len(vertices)), np.float32)
-    mesh[samples[:, None], triangles[holder]] = weights[holder, :, samples]
+    mesh = np.zeros((len(landmarks), 468), np.float32)
+    np.put_along_axis(mesh, landmarks, weights[:, 0], axis=1)
     coarse = patches.reshape(-1, HEIGHT // _COARSE, _COARSE, WIDTH // _COARSE, _COARSE).sum(axis=(2, 4))
     angles = np.zeros(HEIGHT * WIDTH)
     for (left, right), (_, degrees) in zip(furrows > 0, FURROWS.values(), strict=True):
         angles[left], angles[right] = np.radians(degrees), -np.radians(degrees)
     cos, sin = np.cos(angles), -np.sin(angles)  # rows run down
     return _Atlas(
-        weights[holder, :, samples][:, None],
-        triangles[holder],
+        weights,
+        landmarks,
         patches.reshape(-1, HEIGHT * WIDTH),
         coarse.reshape(len(coarse), -1) @ mesh,
         furrows.reshape(-1, HEIGHT * WIDTH),
