@@ -68,9 +68,8 @@ class Alignment:
         across, down = slopes * _motions()
         np.add(across, down, out=self._jacobian[:6])
         self._jacobian[6] = samples * self._weights
-        self._inverse = cv2.invert(
-            cv2.mulTransposed(self._jacobian, False, dtype=cv2.CV_64F), flags=cv2.DECOMP_CHOLESKY
-        )[1]
+        normal = np.vecdot(self._jacobian[:, None], self._jacobian)
+        self._inverse = cv2.invert(normal, flags=cv2.DECOMP_CHOLESKY)[1]
         self._total = cv2.sumElems(self._weights)[0]
         self._contrast = cv2.meanStdDev(self._samples[_MIDDLE])[1].item()
 
@@ -78,7 +77,7 @@ class Alignment:
         """The head's pose in a later crop; None if more has changed than that, times `leniency`."""
         change = (_samples(crop) - self._samples).ravel() * self._weights
         step = self._inverse.dot(self._jacobian.dot(change))
-        residual = (change - step.astype(np.float32).dot(self._jacobian)).reshape(_SIZE[::-1])
+        residual = (change - step.dot(self._jacobian)).reshape(_SIZE[::-1])
         least, most, *_ = cv2.minMaxLoc(cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA))
         # Neighbouring rows differ by about a crop pixel's noise over 1.8.
         noise = 3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total

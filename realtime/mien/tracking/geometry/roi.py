@@ -109,10 +109,7 @@ class FaceCrop:
 
     @classmethod
     def of(cls, image_bgr: Image, roi: Roi) -> "FaceCrop":
-        """Grey first, since warping one channel costs a third of three.
-
-        Big faces are averaged down by two.
-        """
+        """Big faces are averaged down by two. Grey comes before the warp, which costs by the channel."""
         if roi.side > _MOST_WHOLE * cls.SIZE:  # the cost must not grow with the picture
             fine = roi.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)
             grey: Any = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
@@ -123,9 +120,10 @@ class FaceCrop:
             _span(centre, reach, extent, step)
             for centre, extent in zip((roi.y, roi.x), image_bgr.shape, strict=False)
         )
-        grey = cv2.cvtColor(image_bgr[top:bottom, left:right], cv2.COLOR_BGR2GRAY)
-        if step > 1 and min(grey.shape) > 1:
-            grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        window: Any = image_bgr[top:bottom, left:right]
+        if step > 1 and min(window.shape[:2]) > 1:
+            window = cv2.resize(window, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        grey = cv2.cvtColor(window, cv2.COLOR_BGR2GRAY)
         x, y = ((centre - start + 0.5) / step - 0.5 for centre, start in ((roi.x, left), (roi.y, top)))
         return cls(Roi(x, y, roi.side / step, roi.angle).sample(grey, cls.SIZE), roi)
 
