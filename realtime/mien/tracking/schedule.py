@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from mien.face.channels import CHANNEL_INDEX
 from mien.tracking.flow.mesh_tracker import MeshTracker
-from mien.tracking.geometry.regions import LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
+from mien.tracking.geometry.regions import CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
 from mien.tracking.landmarker.keyframe import BLINK
 from mien.tracking.regressor import Reading
 from mien.tracking.settings import QUALITIES
@@ -54,6 +54,8 @@ class ScheduleParameters:
     """Noise units: a taught expression fainter than this lowers the tolerance in proportion."""
     faint_factor: float = 0.4
     """The floor of that factor."""
+    faint_cheeks: float = 0.5
+    """A further factor on the cheeks' tolerance then. More lets a puff linger while the cheeks go down."""
     most_late: float = 0.06
     """Seconds that the second thread may fall behind before a frame waits. More loses blinks under load."""
     stale_seconds: float = 2.0
@@ -80,6 +82,9 @@ class Schedule:
     def __init__(self, faintest: float = math.inf) -> None:
         """`faintest` is the size of the faintest taught expression, in units of noise."""
         self._faint_factor = min(max(faintest / SCHEDULE.plain_size, SCHEDULE.faint_factor), 1)
+        self._tolerance = list(SCHEDULE.tolerance)
+        if self._faint_factor < 1:
+            self._tolerance[CHEEKS] *= SCHEDULE.faint_cheeks
         self._rates = [0.0] * len(REGIONS)  # keyframes a second that each called for, at the last anchor
         self._excess, self._trust = [0.0] * len(REGIONS), [1.0] * len(REGIONS)
         self._anchored = self._time = -math.inf
@@ -102,7 +107,7 @@ class Schedule:
         self._excess = [
             amount / (tolerance * trust * factor * (shared + SCHEDULE.factor_per_own_run * fading * rate))
             for amount, tolerance, trust, rate in zip(
-                novelty, SCHEDULE.tolerance, self._trust, self._rates, strict=True
+                novelty, self._tolerance, self._trust, self._rates, strict=True
             )
         ]
         if mesh.pose.scale < SCHEDULE.far_scale or SCHEDULE.half_shut[0] < closure < SCHEDULE.half_shut[1]:
