@@ -153,7 +153,7 @@ def main(arguments: list[str]) -> int:
     if arguments[0] == "setup":
         return 0
     if arguments[0] == "test":
-        workers = ["-n", str(min(os.cpu_count() or 1, 4)), "--dist", "loadfile"]
+        workers = ["-n", str(min(os.cpu_count() or 1, 4)), "--dist", "loadfile", "--no-loadscope-reorder"]
         return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
     mien = subprocess.Popen([PYTHON, "-m", "mien", *arguments])
     while True:
