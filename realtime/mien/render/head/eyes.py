@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.face.easing import ramp
 from mien.physics.anatomy import (
     EYEBALL_RADIUS,
     LASH_RING,
@@ -14,7 +15,6 @@ from mien.physics.anatomy import (
     UPPER_LID,
     Anatomy,
     Floats,
-    ramp,
     unit,
 )
 from mien.render.head.parts import Part, grey_texture, grid_uv, joined, mix, rgb, sheet

@@ -26,7 +26,7 @@ from mien.tracking.geometry.regions import (
     Region,
     normalise,
     rectify,
-)  # fmt: skip
+)
 from mien.tracking.geometry.roi import FaceCrop
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.parameters import PERSONAL
