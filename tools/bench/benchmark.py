@@ -196,6 +196,11 @@ def report_truth(_: Part, peer: Peer) -> None:
         row(name, *(result.correlations[name] for result in results))
     row("Pose error, degrees", *(result.pose_error for result in results))
     row("Brow or mouth moved by a sweep", *(result.leak for result in results))
+    swell = truth.film(truth.slow_swell(("mouthSmileLeft", "mouthSmileRight")), truth.OTHER_LIGHT)
+    smiles = [measures.curves(truth.follow(make(), swell), ["mouthSmileLeft"])[:, 0] for make in makers]
+    for half, title in enumerate(("first", "second")):
+        steps = (np.abs(np.diff(np.array_split(each, 2)[half])).max() for each in smiles)
+        row(f"A slow smile's largest step, {title} time", *map(float, steps))
 
 
 _REPORTS = {

@@ -5,7 +5,6 @@ python -m tools.bench.strips CLIP... -o strips.png [--rest PICTURE] [--count 8]
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +25,7 @@ _AVATAR_SIZE = 256  # of the picture from whose middle the avatar's tile is cut
 
 def _face(image: NDArray[Any], state: FaceState) -> Any:
     roi = Roi.around(state.landmarks, np.zeros(2), np.array([1.0, 0.0]))
-    return replace(roi, side=0.8 * roi.side).cut(image, _SIZE)
+    return roi._replace(side=0.8 * roi.side).cut(image, _SIZE)
 
 
 def strip(

@@ -83,6 +83,13 @@ def sweep() -> Iterator[FaceState]:
         yield FaceState(time, pose=Pose(pitch=20 * swing) if half else Pose(yaw=30 * swing))
 
 
+def slow_swell(names: Iterable[str], seconds: float = 5) -> Iterator[FaceState]:
+    """Channels rise to 0.8 and fall again, twice, each time over so many seconds."""
+    for time in np.arange(-0.5, 2 * seconds + 0.5, 1 / _FPS).tolist():
+        amount = 0.4 * (1 - math.cos(math.tau * min(max(time / seconds, 0), 2)))
+        yield FaceState(time, channels=dict.fromkeys(names, amount))
+
+
 @dataclass(frozen=True)
 class Fidelity:
     correlations: dict[str, float]

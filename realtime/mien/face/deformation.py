@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,8 +28,8 @@ class SpringMesh:
     def spread(self, displacements: NDArray[Any], known: NDArray[np.bool_]) -> NDArray[np.float64]:
         """N x D displacements, with the rows not `known` replaced by the mesh's equilibrium."""
         result = np.where(known[:, None], displacements, 0.0)
-        free = np.flatnonzero(~known)
+        free = (~known).nonzero()[0]
         if 0 < len(free) < len(known):
             rows = self.stiffness.take(free, axis=0)
-            result[free] = np.linalg.solve(rows.take(free, axis=1), -rows.dot(result))
+            result[free] = cv2.solve(rows.take(free, axis=1), -rows.dot(result))[1]
         return result

@@ -51,14 +51,10 @@ class Pose:
 
     @classmethod
     def from_rotation(cls, rotation: NDArray[Any], x: float = 0.0, y: float = 0.0, z: float = 0.0) -> "Pose":
-        return cls(
-            math.degrees(math.atan2(rotation[0, 2], rotation[2, 2])),
-            math.degrees(math.asin(min(1.0, max(-1.0, rotation[1, 2])))),
-            math.degrees(math.atan2(rotation[1, 0], rotation[1, 1])),
-            x,
-            y,
-            z,
-        )
+        top, middle, bottom = rotation[:3].tolist()
+        yaw, roll = math.atan2(top[2], bottom[2]), math.atan2(middle[0], middle[1])
+        pitch = math.asin(min(1.0, max(-1.0, middle[2])))
+        return cls(math.degrees(yaw), math.degrees(pitch), math.degrees(roll), x, y, z)
 
     def mirrored(self) -> "Pose":
         return replace(self, yaw=-self.yaw, roll=-self.roll, x=-self.x)

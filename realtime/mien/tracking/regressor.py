@@ -1,15 +1,13 @@
 """The template regressor: reads a face from its templates, and makes a new one of each keyframe."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
-from mien.tracking.flow.parameters import FLOW
 from mien.tracking.geometry.nodes import placed_nodes
 from mien.tracking.geometry.regions import REGIONS, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
@@ -22,11 +20,11 @@ _TAUGHT = 80  # templates for each region
 _EYE_CHANNELS = slice(CHANNEL_INDEX["jawForward"])
 _STEADY = np.r_[BLINK, _EYE_CHANNELS.stop : len(CHANNELS)]  # gaze and squints are too noisy to tell movement
 
-Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x pixels, and x values
+Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x coefficients, and x values
 
 
 def _values(keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> NDArray[Any]:
-    margins = MATCHING.rest_margin * (1 - channels / (2 * MATCHING.rest_margin)).clip(0, 1)
+    margins = np.minimum(np.maximum(MATCHING.rest_margin - channels / 2, 0), MATCHING.rest_margin)
     margins[_EYE_CHANNELS] = 0
     return np.concatenate((channels - margins, visibility, keyframe.shape[placed_nodes()[0]].ravel()))
 
@@ -36,7 +34,7 @@ def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]])
     views = [each for take in profile.takes for each in take.keyframes]
     starts = np.cumsum([0, *(len(take.keyframes) for take in profile.takes)])
     count = max(_TAUGHT, len(profile.takes))
-    vectors = np.array([each.vectors for each in views]).transpose(1, 0, 2)
+    vectors = np.array([each.coefficients[:, 0] for each in views]).transpose(1, 0, 2)
     picks = [
         farthest_points(
             rows, count, [start + nearest_to_mean(rows[start:end]) for start, end in pairwise(starts)]
@@ -50,8 +48,7 @@ def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]])
     )
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     channels: NDArray[Any]
     visibility: NDArray[Any]
     """For each region, 1 in clear view. A template remembers its cover, so it needs no keyframe to come
@@ -62,11 +59,9 @@ class Reading:
     """For each region."""
 
 
-def is_moving(before: Reading | None, after: Reading | None) -> bool:
-    """Whether a lid, brow or mouth is on its way. Its next step may be too small for alignment to see."""
-    return bool(
-        before and after and np.abs(after.channels - before.channels)[_STEADY].max() > FLOW.moving_step
-    )
+def largest_step(before: Reading, after: Reading) -> float:
+    """Of a lid, brow or mouth, in channel units."""
+    return float(abs(np.maximum(after.channels, 0) - np.maximum(before.channels, 0))[_STEADY].max())
 
 
 class TemplateRegressor:
@@ -82,7 +77,7 @@ class TemplateRegressor:
     def learn(self, keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> Reading:
         """Returns the keyframe's own reading."""
         values = _values(keyframe, channels, visibility)
-        self.store.add(keyframe.vectors, values)
+        self.store.add(keyframe.coefficients[:, 0], values)
         return self._reading(values, np.zeros(len(REGIONS)))
 
     def errors(self, guess: Reading | None, truth: Reading | None) -> list[float]:
@@ -92,9 +87,9 @@ class TemplateRegressor:
         apart = np.abs(np.maximum(guess.channels, 0) - np.maximum(truth.channels, 0))
         return list((self._members * apart).max(axis=1).tolist())
 
-    def read(self, vectors: NDArray[Any]) -> Reading:
-        match = self.store.match(vectors)
-        return self._reading(match.values.take(self._own_values), match.novelty)
+    def read(self, coefficients: NDArray[Any]) -> Reading:
+        values, novelty = self.store.match(coefficients)
+        return self._reading(values.take(self._own_values), novelty)
 
     def _reading(self, values: NDArray[Any], novelty: NDArray[Any]) -> Reading:
         first, last = self._channel_count, self._channel_count + len(REGIONS)

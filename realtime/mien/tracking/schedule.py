@@ -23,6 +23,9 @@ class ScheduleParameters:
     """On the tolerance, for each of QUALITIES."""
     idle_factor: float = 0.5
     """Factor on the tolerance when there has been no keyframe for long."""
+    warm_factor: float = 1.5
+    """Factor on the tolerance with a profile's templates of talk, unless it has a faint expression. At about
+    1.5 the gain in accuracy that they bring is spent."""
     factor_per_run: float = 0.055
     """Added to that for each keyframe a second."""
     factor_per_own_run: float = 0.45
@@ -79,9 +82,11 @@ class Need(enum.Enum):
 
 
 class Schedule:
-    def __init__(self, faintest: float = math.inf) -> None:
+    def __init__(self, faintest: float = math.inf, warm: bool = False) -> None:
         """`faintest` is the size of the faintest taught expression, in units of noise."""
         self._faint_factor = min(max(faintest / SCHEDULE.plain_size, SCHEDULE.faint_factor), 1)
+        self.warm = warm and self._faint_factor == 1
+        """Whether the templates already hold this person's everyday faces."""
         self._tolerance = list(SCHEDULE.tolerance)
         if self._faint_factor < 1:
             self._tolerance[CHEEKS] *= SCHEDULE.faint_cheeks
@@ -96,14 +101,14 @@ class Schedule:
         """Factor on what counts as no change: less for a faint taught expression, and at a higher quality."""
         return self._faint_factor * SCHEDULE.quality_factors[QUALITIES.index(self.quality)]
 
-    def need(self, time: float, mesh: MeshTracker, reading: Reading, moved: bool) -> Need:
-        """`moved` is whether KLT ran."""
+    def need(self, time: float, mesh: MeshTracker, reading: Reading) -> Need:
         novelty, channels = reading.novelty.tolist(), reading.channels
         jaw, closure = channels.item(_JAW_OPEN), min(map(channels.item, BLINK))
         since = abs(time - self._anchored)
         fading = math.exp(-since / SCHEDULE.rate_seconds)
         shared = SCHEDULE.idle_factor + SCHEDULE.factor_per_run * fading * sum(self._rates)
         factor = self.leniency * (1 + SCHEDULE.just_ran * math.exp(-since / SCHEDULE.just_ran_seconds))
+        factor *= SCHEDULE.warm_factor if self.warm else 1
         self._excess = [
             amount / (tolerance * trust * factor * (shared + SCHEDULE.factor_per_own_run * fading * rate))
             for amount, tolerance, trust, rate in zip(
@@ -115,7 +120,7 @@ class Schedule:
             self._excess[RIGHT_EYE] /= SCHEDULE.far_factor
         if SCHEDULE.nearly_shut[0] < jaw < SCHEDULE.nearly_shut[1]:
             self._excess[MOUTH] /= SCHEDULE.nearly_shut_factor
-        self._age, self._time = self._age + moved * abs(time - self._time), time
+        self._age, self._time = self._age + mesh.used_klt * abs(time - self._time), time
         if mesh.inlier_ratio < SCHEDULE.least_inliers or min(novelty) > SCHEDULE.abrupt:
             return Need.NOW
         adrift = self._age > SCHEDULE.stale_seconds or mesh.misfit > SCHEDULE.most_misfit

@@ -22,7 +22,7 @@ from mien.tracking.labeller import Labeller
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.profile import Profile
 from mien.tracking.reading.reader import ExpressionReader
-from mien.tracking.regressor import Reading, TemplateRegressor, is_moving
+from mien.tracking.regressor import Reading, TemplateRegressor, largest_step
 from mien.tracking.schedule import SCHEDULE, Need, Schedule
 from mien.tracking.settings import TrackerSettings
 
@@ -48,15 +48,15 @@ class Tracker:
             raise MienError(f"faces count from 0, so there is no face {face}")
         fit = None if profile is None else fitted(profile)
         self.settings = settings or TrackerSettings()
-        self._model = model = fit.model if fit else None
+        self._model = fit.model if fit else None
         self._reader = ExpressionReader()
         self._person = fit.person if fit else AppearanceModel()
-        self._labeller = Labeller(self._reader, model)
+        self._labeller = Labeller(self._reader, self._model)
         self._labellers = WeakKeyDictionary({self._person: self._labeller})  # each has their own rest
         self._regressor = TemplateRegressor(self._labeller.channel_regions, fit.templates if fit else None)
         self._keyframes = KeyframeSource(face, self._person, background)
         self._estimator = Estimator(self._labeller.names, self._labeller.channel_regions)
-        self._schedule = Schedule(model.faintest) if model else Schedule()
+        self._schedule = Schedule(fit.model.faintest, fit.knows_talk) if fit else Schedule()
         self._mesh: MeshTracker | None = None
         self._reading: Reading | None = None
         self._image: Image = np.zeros((0, 0, 3), np.uint8)
@@ -89,6 +89,7 @@ class Tracker:
             return False
         self._labeller.set_rest(keyframe)
         self._regressor.store.forget(taught_too=True)
+        self._schedule.warm = False
         self._estimator.interrupt()
         if image_bgr is None:
             self._anchor(keyframe, self._time)
@@ -142,8 +143,8 @@ class Tracker:
         return self._conclude(before)
 
     def _conclude(self, before: Reading | None) -> FaceState:
-        if self._mesh and self._reading is not before and is_moving(before, self._reading):
-            self._mesh.read_next()
+        if self._mesh and before and self._reading and self._reading is not before:
+            self._mesh.pace(largest_step(before, self._reading))
         return self._filter(self._time)
 
     def _follow(self, image: Image, time: float) -> Need:
@@ -152,10 +153,10 @@ class Tracker:
             self._reading = None
             return Need.NOW
         mesh, self._schedule.quality = self._mesh, self.settings.quality
-        if (patches := mesh.advance(image, self._schedule.leniency)) is not None:
-            self._reading = self._regressor.read(patches)
+        if (coefficients := mesh.advance(image, self._schedule.leniency)) is not None:
+            self._reading = self._regressor.read(coefficients)
             mesh.place(self._reading.shape)
-        need = self._schedule.need(time, mesh, self._reading, moved=patches is not None)
+        need = self._schedule.need(time, mesh, self._reading)
         return _FORCED.get(self.settings.finder, need)
 
     def _anchor(self, keyframe: Keyframe | Miss, time: float) -> None:
@@ -204,7 +205,7 @@ class Tracker:
             return False
         if self._reading and self._reading.novelty.min() <= SCHEDULE.abrupt:
             return False
-        return bool(self._regressor.read(keyframe.vectors).novelty.min() > SCHEDULE.abrupt)
+        return bool(self._regressor.read(keyframe.coefficients).novelty.min() > SCHEDULE.abrupt)
 
     def _filter(self, time: float) -> FaceState:
         mesh, reading = self._mesh, self._reading

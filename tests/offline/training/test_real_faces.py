@@ -4,6 +4,7 @@ import pytest
 
 from mien import CHANNELS, Tracker
 from mien.offline.training import GUIDE, Trainer
+from mien.tracking.landmarker.landmarker import Landmarker
 from tests.tracking.filming import channel, frames, track
 
 
@@ -35,7 +36,17 @@ def test_puffed_cheeks_are_seen_and_rest_reads_as_rest(puffing, light, scale, sh
     assert channel(states, "cheekPuff", (52, 63), (308, 352)).max() <= 0.15
     for name in CHANNELS:
         if not name.startswith(("eyeBlink", "eyeLook")):
-            assert channel(states, name, (52, 63)).max() <= 0.1, name
+            assert channel(states, name, (52, 60)).max() <= 0.1, name  # then the next grimace stirs
+
+
+def test_a_profile_with_talk_spares_keyframes_on_new_footage(shared, monkeypatch):
+    clip, runs, measure = frames(shared / "clips/dim-webcam.mp4", 900), [], Landmarker.landmarks
+    profiles = [teach(clip, ("neutral", 0, 20), *talk).profile for talk in ([], [("talk", 200, 350)])]
+    monkeypatch.setattr(Landmarker, "landmarks", lambda *given: runs.append(profile) or measure(*given))
+    for profile in profiles:
+        track(clip[351:], Tracker(profile))
+    calibrated, warm = map(runs.count, profiles)
+    assert warm < 0.8 * calibrated
 
 
 def test_a_new_name_is_a_channel_that_an_open_jaw_does_not_set_off(shared):

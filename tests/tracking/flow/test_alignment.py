@@ -12,7 +12,7 @@ from mien.tracking.landmarker.landmarker import Landmarker
 
 @pytest.fixture(scope="module")
 def later():
-    """The change of pose that alignment finds between the head at rest and in another state."""
+    """The change of pose that alignment finds from the head at rest; None if the face has changed."""
     with OffscreenRenderer((400, 400)) as renderer:
         renderer.avatar.body, landmarker = False, Landmarker()
         rest = renderer.still(FaceState(0, pose=Pose(roll=20)))
@@ -20,8 +20,10 @@ def later():
 
         def change(state):
             crop = FaceCrop.of(renderer.still(state), keyframe.crop.roi)
-            pose = Alignment(keyframe.crop, keyframe.pose).pose_in(crop)
-            return pose and Pose.from_rotation(pose.rotation @ keyframe.pose.rotation.T)
+            aligned = Alignment(keyframe.crop, keyframe.pose).onto(crop)
+            if aligned and np.abs(aligned.residual).max() < 1:
+                return Pose.from_rotation(aligned.pose.rotation @ keyframe.pose.rotation.T)
+            return None
 
         yield change
 

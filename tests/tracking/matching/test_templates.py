@@ -7,7 +7,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 
-from mien.tracking.geometry.regions import PATCH_HEIGHT, PATCH_WIDTH, REGIONS, normalise
+from mien.tracking.geometry.regions import FINE_SHAPE, REGIONS, normalise, soften
 from mien.tracking.matching import rbf
 from mien.tracking.matching.dct import dct_features
 from mien.tracking.matching.parameters import MATCHING
@@ -16,52 +16,55 @@ from mien.tracking.personal.unmixing import nonnegative_fit
 
 
 def patches(seed):
-    noise = np.random.default_rng(seed).standard_normal((len(REGIONS), PATCH_HEIGHT, PATCH_WIDTH), np.float32)
-    return np.array([cv2.GaussianBlur(each, (0, 0), 1.5) for each in noise])
+    noise = np.random.default_rng(seed).standard_normal((len(REGIONS), *FINE_SHAPE), np.float32)
+    return np.array([cv2.GaussianBlur(each, (0, 0), 2) for each in noise])
+
+
+def template(samples):
+    return dct_features(samples)[:, 0]
 
 
 def test_linear_basis_matches_scipy(monkeypatch):
     monkeypatch.setattr(rbf, "MATCHING", replace(MATCHING, trend=0.0))
     random = np.random.default_rng(0)
     centres, values, view = random.random((9, 4)), random.random(9), random.random((1, 4))
-    weights, _ = rbf.rbf_weights(cdist(centres, centres)[None] ** 2, cdist(view, centres) ** 2)
+    places = np.vstack((centres, view))
+    weights, _ = rbf.rbf_weights(cdist(places, places)[None] ** 2)
     theirs = RBFInterpolator(centres, values, kernel="linear", smoothing=MATCHING.nugget)(view)
     assert weights @ values == pytest.approx(theirs)
 
 
 def test_scores_ignore_brightness_and_contrast_and_survive_the_dct():
     first, second = patches(1), patches(1) + patches(2)
-    assert normalise(3 * first + 40) == pytest.approx(normalise(first), abs=1e-4)
-    exact = np.vecdot(normalise(first), normalise(second))
-    assert np.vecdot(
-        dct_features(normalise(first))[:, 0], dct_features(normalise(second))[:, 0]
-    ) == pytest.approx(exact, abs=0.01)
+    assert dct_features(3 * first + 40) == pytest.approx(dct_features(first), abs=1e-3)
+    exact = np.vecdot(normalise(soften(first)), normalise(soften(second)))
+    assert np.vecdot(template(first), template(second)) == pytest.approx(exact, abs=0.01)
 
 
 @pytest.mark.parametrize("share", [0.0, 0.3, 0.5, 1.0])
 def test_a_mix_of_two_templates_reads_as_a_mix_of_their_values(share):
     store, rest, smile = TemplateStore(1), patches(1), patches(1) + 0.5 * patches(2)
-    store.add(normalise(rest), np.zeros(1))
-    store.add(normalise(smile), np.ones(1))
-    match = store.match(normalise(rest + share * (smile - rest)))
+    store.add(template(rest), np.zeros(1))
+    store.add(template(smile), np.ones(1))
+    match = store.match(dct_features(rest + share * (smile - rest)))
     assert match.values == pytest.approx(share, abs=0.07)
-    assert match.novelty.max() < store.match(normalise(patches(3))).novelty.min() / 5
+    assert match.novelty.max() < store.match(dct_features(patches(3))).novelty.min() / 5
 
 
 def test_the_store_is_bounded_and_never_evicts_what_was_taught():
-    taught = normalise(patches(0))
+    taught = template(patches(0))
     store = TemplateStore(1, (taught[:, None], np.ones((len(REGIONS), 1, 1))))
     for seed in range(1, 3 * MATCHING.capacity):
-        store.add(normalise(patches(seed)), np.zeros(1))
+        store.add(template(patches(seed)), np.zeros(1))
     assert len(store) == 1 + MATCHING.capacity
-    assert store.match(taught).values.min() > 0.95
+    assert store.match(dct_features(patches(0))).values.min() > 0.95
 
 
 def test_forgetting_keeps_what_was_taught_unless_asked():
-    taught = normalise(patches(0))
+    taught = template(patches(0))
     store = TemplateStore(1, (taught[:, None], np.ones((len(REGIONS), 1, 1))))
     for taught_too, left in ((False, 1), (True, 0)):
-        store.add(normalise(patches(1)), np.zeros(1))
+        store.add(template(patches(1)), np.zeros(1))
         store.forget(taught_too)
         assert len(store) == left
 

@@ -56,7 +56,8 @@ def test_pressed_lips(shared):
 
 def test_brows_knit_while_the_inner_ends_rise(shared):
     states = against_rest(shared / "emotions/r24/fear-1.mp4")
-    assert np.median(np.minimum(both(states, "browDown"), channel(states, "browInnerUp", (0, 99)))) > 0.3
+    at_once = np.minimum(both(states, "browDown"), channel(states, "browInnerUp", (0, 99)))
+    assert at_once[30:48].min() > 0.35 and np.median(at_once[51:]) > 0.2  # at its height, and afterwards
 
 
 def test_a_lone_picture_gets_the_networks_reading_and_no_sneer_is_claimed(shared):

@@ -8,6 +8,7 @@ from mien import FaceState, Pose, Tracker
 from mien.render import Light, Look, OffscreenRenderer
 from tests.tracking.filming import both, timed, track
 from tools.bench import accuracy, mimicry, strips
+from tools.synthetic import truth
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +59,20 @@ def test_another_light_is_no_expression(renderer, light):
     with OffscreenRenderer((400, 400), look=Look(light=light)) as relit:
         picture = relit.still(FaceState(0))
     assert accuracy.busiest(read(renderer, picture)) < 0.25
+
+
+@pytest.mark.parametrize(
+    "names", [("mouthSmileLeft", "mouthSmileRight"), ("browInnerUp", "browOuterUpLeft", "browOuterUpRight")]
+)
+def test_a_slow_expression_that_was_seen_once_moves_in_no_stairs(renderer, names):
+    states = list(truth.slow_swell(names))
+    once = [renderer.still(state) for state in states[:61]]  # up to its height; the rest mirrors that
+    pictures = once + once[-2:9:-1] + once[11:] + once[-2::-1]
+    seen = np.array(
+        [each.channels[names[0]] for each in truth.follow(Tracker(), [*zip(pictures, states, strict=False)])]
+    )
+    assert seen[110:].max() > 0.7 and seen[-1] < 0.02
+    assert np.abs(np.diff(seen[110:])).max() < 0.15
 
 
 def test_a_gentle_smile_rises_evenly_and_leaves_nothing_behind(renderer):

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, RIGHT_EYE, rectify
+from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, RIGHT_EYE, rectify, soften
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.expressions import FREE
 from mien.tracking.personal.profile import Profile
@@ -43,7 +43,7 @@ def template_picture(profile: Profile) -> NDArray[np.uint8]:
 def _card(keyframe: Keyframe) -> NDArray[np.uint8]:
     card = np.full((_FACE, _WIDTH - _GAP), _BACKGROUND, np.uint8)
     card[:, :_FACE] = cv2.resize(keyframe.crop.pixels, (_FACE, _FACE), interpolation=cv2.INTER_CUBIC)
-    patches = rectify(keyframe.crop, keyframe.pose)
+    patches = soften(rectify(keyframe.crop, keyframe.pose))
     for region, (left, top, width, height) in _PLACES.items():
         patch = cv2.resize(patches[region], (width, height), interpolation=cv2.INTER_CUBIC)
         card[top : top + height, left : left + width] = np.clip(140 + 220 * (patch - 1), 0, 255)

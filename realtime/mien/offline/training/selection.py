@@ -68,7 +68,7 @@ def _thinned(take: Take, takes: int) -> Take:
     if expression == TURN:
         picks = farthest_points(np.array([each.turn for each in keyframes]), count)
     elif expression == FREE:
-        picks = farthest_points(np.array([each.vectors.ravel() for each in keyframes]), count)
+        picks = farthest_points(np.array([each.coefficients[:, 0].ravel() for each in keyframes]), count)
     else:
         picks = np.linspace(0, len(keyframes) - 1, count).round().astype(int).tolist()
     return replace(take, keyframes=tuple(keyframes[index] for index in sorted(picks)))

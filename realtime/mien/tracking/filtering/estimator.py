@@ -2,9 +2,8 @@
 
 import math
 from copy import copy, deepcopy
-from dataclasses import dataclass
 from operator import mul, truediv
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from mien.face import CHANNELS, Pose
 from mien.face.channels import CHANNEL_INDEX, UNMEASURED, other_side
 from mien.tracking.filtering.kalman import MuscleFilter
-from mien.tracking.filtering.lids import Lids
+from mien.tracking.filtering.lids import Lids, put
 from mien.tracking.filtering.parameters import FILTER
 from mien.tracking.geometry.regions import LEFT_EYE, RIGHT_EYE
 from mien.tracking.landmarker.keyframe import BLINK, LOOK, LOOK_BACK, SQUINT, WIDE
@@ -20,6 +19,7 @@ from mien.tracking.settings import TrackerSettings
 
 # Degrees and metres that weigh in the filter as much as a whole channel.
 _POSE_UNITS = (25.0, 25.0, 20.0, 0.08, 0.08, 0.3)
+_IGNORED, _CERTAIN = 1e4, 1e-8  # variances of an observation
 _JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
 _LEFT_EYE = [name for name in CHANNELS if name.startswith("eye") and name.endswith("Left")]
 # Each eye's channels, in an order in which the two move alike: one looks in as the other looks out.
@@ -32,8 +32,7 @@ _EYES = {
 }
 
 
-@dataclass(frozen=True)
-class Observation:
+class Observation(NamedTuple):
     time: float
     channels: NDArray[Any]
     hidden: tuple[int, ...]
@@ -68,34 +67,32 @@ class Estimator:
         self._filter = None
 
     def update(self, seen: Observation, settings: TrackerSettings) -> tuple[dict[str, float], Pose]:
-        pose = seen.pose
-        observed, variances = np.empty((2, len(self._adaptive_gain)))
-        observed[:-6] = seen.channels
-        observed[-6:] = (
-            *map(truediv, (pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z), _POSE_UNITS),
-        )
-        deviation = (
-            FILTER.noise * max((2 * settings.smoothing) ** 2, 0.01) * max(FILTER.near_scale / seen.scale, 1)
-        )
-        variances.fill(deviation * deviation)
         seconds, self._time = seen.time - self._time, seen.time
         if self._filter is None or not 0 <= seconds < 1:
             self._filter, self._lids = None, Lids()
-        unseen = self._follow_twin(observed, seen.hidden)
-        self._lids.mend(seen.time, observed, variances)
-        if unseen:
-            easing = (
+        pose, listed = seen.pose, seen.channels.tolist()
+        unseen = self._follow_twin(listed, seen.hidden)
+        ignored = self._lids.mend(seen.time, listed)
+        listed += map(truediv, (pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z), _POSE_UNITS)
+        deviation = (
+            FILTER.noise * max((2 * settings.smoothing) ** 2, 0.01) * max(FILTER.near_scale / seen.scale, 1)
+        )
+        observed = np.array(listed)
+        variances: Any = deviation * deviation
+        if ignored or unseen:
+            variances = np.full(len(listed), variances)
+            variances[ignored], variances[unseen] = _IGNORED, _CERTAIN
+            observed[unseen] = (
                 self._filter.values()[unseen] * math.exp(-seconds / FILTER.ease_seconds)
                 if self._filter
                 else 0
             )
-            observed[unseen], variances[unseen] = easing, 1e-8
         if self._filter is None:
-            self._filter = MuscleFilter(observed, np.minimum(variances, 1))
+            self._filter = MuscleFilter(observed, np.minimum(variances, np.ones(len(listed))))
         else:
             self._filter.step(seconds, observed, variances, FILTER.process_noise, self._adaptive_gain)
-        values = self._filter.values(settings.prediction)
-        channels = (np.maximum(values[:-6] - FILTER.dead_zone, 0.0) / (1 - FILTER.dead_zone)).tolist()
+        values, dead = self._filter.values(settings.prediction).tolist(), FILTER.dead_zone
+        channels = [(value - dead) / (1 - dead) if value > dead else 0.0 for value in values[:-6]]
         _reconcile(channels)
         if settings.gains:
             channels = [
@@ -106,15 +103,15 @@ class Estimator:
             channels = [min(value, 1.0) for value in channels]
         for channel in unseen:
             channels[channel] = channels[channel] or UNMEASURED
-        pose = Pose(*map(mul, values[-6:].tolist(), _POSE_UNITS))
+        pose = Pose(*map(mul, values[-6:], _POSE_UNITS))
         return dict(zip(self._names, channels, strict=True)), pose
 
-    def _follow_twin(self, observed: NDArray[Any], hidden: tuple[int, ...]) -> list[int]:
+    def _follow_twin(self, observed: list[float], hidden: tuple[int, ...]) -> list[int]:
         """A hidden eye does what the other does. Returns the channels that nothing stands in for."""
         if not hidden:
             return []
         if len(eyes := _EYES.keys() & hidden) == 1:
-            observed[_EYES[min(eyes)]] = observed[_EYES[min(_EYES.keys() - eyes)]]
+            put(observed, _EYES[min(eyes)], [observed[at] for at in _EYES[min(_EYES.keys() - eyes)]])
             hidden = tuple(set(hidden) - eyes)
         return [at for at, region in enumerate(self._regions.tolist()) if region in hidden]
 

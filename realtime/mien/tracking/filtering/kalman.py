@@ -75,7 +75,7 @@ class MuscleFilter:
         self,
         seconds: float,
         observed: NDArray[Any],
-        variances: NDArray[Any],
+        variances: NDArray[Any] | float,
         process_noise: float,
         adaptive_gain: Any,
     ) -> None:

@@ -1,12 +1,12 @@
 """Dense Lucas-Kanade alignment of two face crops: one Gauss-Newton step on the head's six motions.
 
-Where the head's motion and the camera's noise explain all that differs, the face has not changed, and
-the frame needs neither KLT nor the templates. Places are crop pixels from its centre: u right, v down.
+Where the head's motion explains nearly all that differs, the frame needs no KLT; and where only the camera's
+noise is left, no templates either. Places are crop pixels from its centre: u right, v down.
 """
 
 import math
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -38,18 +38,25 @@ def _motions() -> NDArray[np.float32]:
 
 
 @cache
-def _weights(lids: float, skin: float, outside: float) -> NDArray[np.float32]:
-    """1 on brows and mouth, more on the lids, less on other skin, and least on hair and background, which
-    move apart."""
-    u, v = _motions()[0, 2] * CROP_SIDE_CM / FaceCrop.SIZE, _motions()[1, 2] * CROP_SIDE_CM / FaceCrop.SIZE
+def _weights(lids: float, skin: float, outside: float, mobile: tuple[float, float]) -> NDArray[np.float32]:
+    """Each sample's weight in the residual, which is 1 on brows and mouth; and its further one in the fit."""
+    u, v = _motions()[:, 2] * CROP_SIDE_CM / FaceCrop.SIZE
     x, y = np.abs(u), FACE_CENTRE[1] - v
+    on_lids = (abs(x - 3.1) < 1.4) & (abs(y - 2.6) < 0.8)
     features = ((x < 5) & (y > 1.4) & (y < 6.2)) | ((x < 3.6) & (y < -2) & (y > -7.5))
-    weights = np.where(features, 1, np.where(np.hypot(u / 6, v / 8.5) < 1, skin, outside))
-    return np.where((abs(x - 3.1) < 1.4) & (abs(y - 2.6) < 0.8), lids, weights).astype(np.float32)
+    weights = np.select([on_lids, features, np.hypot(u / 6, v / 8.5) < 1], [lids, 1, skin], outside)
+    in_fit = np.select([on_lids, features & ((y > 3.7) | (y < 0))], mobile, 1)
+    return np.array([weights, in_fit], np.float32)
 
 
 def _samples(crop: FaceCrop) -> Any:
     return cv2.resize(crop.pixels[_FACE], _SIZE, interpolation=cv2.INTER_AREA).astype(np.float32)
+
+
+class Aligned(NamedTuple):
+    pose: WeakPerspective
+    residual: Any
+    """What the head's motion leaves unexplained in each block, in units of what counts as no change."""
 
 
 class Alignment:
@@ -57,7 +64,10 @@ class Alignment:
 
     def __init__(self, crop: FaceCrop, pose: WeakPerspective) -> None:
         self._roi, self._pose, self._samples = crop.roi, pose, _samples(crop)
-        self._weights, samples = _weights(*FLOW.alignment_weights), self._samples.ravel()
+        (self._weights, in_fit), samples = (
+            _weights(*FLOW.alignment_weights, FLOW.mobile_weights),
+            self._samples.ravel(),
+        )
         # A central difference spans 4 crop pixels, and the picture changes against the motion.
         slopes = np.zeros((2, 1, samples.size), np.float32)
         np.subtract(samples[:-2], samples[2:], out=slopes[0, 0, 1:-1])
@@ -68,23 +78,22 @@ class Alignment:
         across, down = slopes * _motions()
         np.add(across, down, out=self._jacobian[:6])
         self._jacobian[6] = samples * self._weights
-        normal = np.vecdot(self._jacobian[:, None], self._jacobian)
+        self._fitted = self._jacobian * in_fit
+        normal = np.vecdot(self._fitted[:, None], self._jacobian)
         self._inverse = cv2.invert(normal, flags=cv2.DECOMP_CHOLESKY)[1]
         self._total = cv2.sumElems(self._weights)[0]
         self._contrast = cv2.meanStdDev(self._samples[_MIDDLE])[1].item()
 
-    def pose_in(self, crop: FaceCrop, leniency: float = 1.0) -> WeakPerspective | None:
-        """The head's pose in a later crop; None if more has changed than that, times `leniency`."""
+    def onto(self, crop: FaceCrop, leniency: float = 1.0) -> Aligned | None:
+        """None if a later crop differs too much. `leniency` is a factor on what counts as no change."""
         change = (_samples(crop) - self._samples).ravel() * self._weights
-        step = self._inverse.dot(self._jacobian.dot(change))
+        step = self._inverse.dot(self._fitted.dot(change))
         residual = (change - step.dot(self._jacobian)).reshape(_SIZE[::-1])
-        least, most, *_ = cv2.minMaxLoc(cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA))
+        blocks: Any = cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA)
         # Neighbouring rows differ by about a crop pixel's noise over 1.8.
         noise = 3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total
-        if (
-            max(most, -least)
-            >= leniency * FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise
-        ):
+        blocks /= leniency * FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise + 1e-6
+        if cv2.norm(blocks, cv2.NORM_INF) > FLOW.most_residual:
             return None
         u, v, growth, roll, yaw, nod, exposure = step.tolist()
         yaw, nod = FLOW.turn_gains[0] * yaw, FLOW.turn_gains[1] * nod
@@ -98,4 +107,5 @@ class Alignment:
             -roll - math.remainder(now.angle - before.angle, math.tau),
         )
         place = now.centre + complex(u, v) * crop.step
-        return self._pose.turned_about(before.centre, place, turn, (1 + growth) * now.side / before.side)
+        pose = self._pose.turned_about(before.centre, place, turn, (1 + growth) * now.side / before.side)
+        return Aligned(pose, blocks)

@@ -49,7 +49,7 @@ class WeakPerspective:
     def of_points(cls, points: NDArray[Any]) -> "WeakPerspective":
         """Procrustes fit of the average face to the landmarker's 478 x 3 points."""
         rotation, scale, shift = similarity_3d(
-            canonical_face()[0][_RIGID_POINTS], points[_RIGID_POINTS] * _FLIP
+            canonical_face()[0][_RIGID_POINTS], points.take(_RIGID_POINTS, axis=0) * _FLIP
         )
         return cls(rotation, max(scale, 1e-3), shift * _FLIP)
 

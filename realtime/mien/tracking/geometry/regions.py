@@ -16,7 +16,7 @@ from mien.tracking.geometry.roi import FaceCrop
 
 PATCH_HEIGHT, PATCH_WIDTH = 20, 24
 PATCH_SIZE = PATCH_HEIGHT * PATCH_WIDTH
-_FINE_HEIGHT, _FINE_WIDTH = 30, 36  # samples of a patch, before it is softened
+FINE_SHAPE = (30, 36)  # samples of a patch, before it is softened
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,36 +60,40 @@ def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
         by_x, by_y = np.exp(-((across - vertices[:, :1]) ** 2)), np.exp(-((down - vertices[:, 1:2]) ** 2))
         depth = (by_y.T * vertices[:, 2]) @ by_x / (by_y.T @ by_x)
         grid = np.dstack([*np.meshgrid(across, down), depth, np.ones_like(depth)])
-        grids.append(cv2.resize(grid, (_FINE_WIDTH, _FINE_HEIGHT)))
+        grids.append(cv2.resize(grid, FINE_SHAPE[::-1]))
     return np.ascontiguousarray(np.vstack(grids).reshape(-1, 4).T, np.float32)
 
 
 @cache
-def _blur_matrix(size: int, samples: int, sigma: float) -> NDArray[np.float32]:
+def blur_matrix(size: int, samples: int, sigma: float) -> NDArray[np.float32]:
     """Takes a supersampled row to `size` softened pixels."""
     fine = (np.arange(samples) + 0.5) * size / samples - 0.5
     weights = np.exp(-0.5 * ((np.arange(size)[:, None] - fine) / sigma) ** 2)
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-# Fades a patch's rim, where hair and background stray in.
-_WINDOW = np.sqrt(
-    np.outer(np.hanning(PATCH_HEIGHT + 4)[2:-2], np.hanning(PATCH_WIDTH + 4)[2:-2]).ravel(), dtype=np.float32
-)
+def taper(size: int) -> NDArray[np.float32]:
+    """Fades a patch's rim, where hair and background stray in."""
+    return np.sqrt(np.hanning(size + 4)[2:-2], dtype=np.float32)
+
+
+_WINDOW = np.outer(taper(PATCH_HEIGHT), taper(PATCH_WIDTH)).ravel()
 _MEAN = (_WINDOW / _WINDOW.sum())[:, None]
 
 
-def rectify(
-    crop: FaceCrop, pose: WeakPerspective, regions: tuple[Region, ...] = REGIONS
-) -> NDArray[np.float32]:
-    """Regions x height x width: each region as seen from the front, without its shading."""
-    x, y, z, origin = pose.plane
-    to_crop = np.array([each / crop.step for each in (x, y, z, origin - crop.corner)], np.complex64)
-    where = to_crop.view(np.float32).reshape(4, 2).T.dot(surface_points(regions)).reshape(2, -1, _FINE_WIDTH)
+def rectify(crop: FaceCrop, pose: WeakPerspective, regions: tuple[Region, ...] = REGIONS) -> Any:
+    """Regions x FINE_SHAPE samples: each region as seen from the front, without its shading."""
+    (x, y, z, origin), step = pose.plane, crop.step
+    to_crop = np.array((x / step, y / step, z / step, (origin - crop.corner) / step), np.complex64)
+    where = to_crop.view(np.float32).reshape(4, 2).T.dot(surface_points(regions)).reshape(2, len(regions), -1)
     fine = cv2.remap(crop.texture, where[0], where[1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    down = _blur_matrix(PATCH_HEIGHT, _FINE_HEIGHT, GEOMETRY.patch_blur)
-    across = _blur_matrix(PATCH_WIDTH, _FINE_WIDTH, GEOMETRY.patch_blur)
-    return down @ fine.dot(across.T).reshape(len(regions), -1, PATCH_WIDTH)
+    return fine.reshape(-1, *FINE_SHAPE)
+
+
+def soften(samples: NDArray[Any]) -> NDArray[np.float32]:
+    """Rectified samples as patches: regions x PATCH_HEIGHT x PATCH_WIDTH."""
+    down = blur_matrix(PATCH_HEIGHT, FINE_SHAPE[0], GEOMETRY.patch_blur)
+    return down @ (samples @ blur_matrix(PATCH_WIDTH, FINE_SHAPE[1], GEOMETRY.patch_blur).T)
 
 
 def normalise(patches: NDArray[Any]) -> NDArray[np.float32]:

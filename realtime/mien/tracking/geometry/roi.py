@@ -2,9 +2,8 @@
 
 import cmath
 import math
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -30,8 +29,7 @@ def as_bgr(image: NDArray[Any]) -> Any:
     raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")
 
 
-@dataclass(frozen=True)
-class Roi:
+class Roi(NamedTuple):
     """A square of the picture: centre and side in pixels, turned clockwise by `angle` radians."""
 
     x: float
@@ -42,8 +40,11 @@ class Roi:
     @classmethod
     def around(cls, points: NDArray[Any], right_eye: NDArray[Any], left_eye: NDArray[Any]) -> "Roi":
         """The landmark network's crop for a face with these points."""
-        xs, ys = points[:, 0], points[:, 1]
-        left, top, right, bottom = float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max())
+        across_and_down = points.T[:2].copy()
+        (left, top), (right, bottom) = (
+            across_and_down.min(axis=1).tolist(),
+            across_and_down.max(axis=1).tolist(),
+        )
         angle = math.atan2(left_eye[1] - right_eye[1], left_eye[0] - right_eye[0])
         side = CROP_MARGIN * max(right - left, bottom - top, 1.0)
         return cls((left + right) / 2, (top + bottom) / 2, side, angle)
@@ -114,18 +115,15 @@ class FaceCrop:
             fine = roi.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)
             grey: Any = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
             return cls(cv2.resize(grey, (cls.SIZE, cls.SIZE), interpolation=cv2.INTER_AREA), roi)
-        reach = roi.side * (abs(math.cos(roi.angle)) + abs(math.sin(roi.angle))) / 2 + 2
-        step = 1 if roi.side < 2 * cls.SIZE else 2
-        (top, bottom), (left, right) = (
-            _span(centre, reach, extent, step)
-            for centre, extent in zip((roi.y, roi.x), image_bgr.shape, strict=False)
-        )
-        window: Any = image_bgr[top:bottom, left:right]
-        if step > 1 and min(window.shape[:2]) > 1:
-            window = cv2.resize(window, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        grey = cv2.cvtColor(window, cv2.COLOR_BGR2GRAY)
-        x, y = ((centre - start + 0.5) / step - 0.5 for centre, start in ((roi.x, left), (roi.y, top)))
-        return cls(Roi(x, y, roi.side / step, roi.angle).sample(grey, cls.SIZE), roi)
+        x, y, side, angle = roi
+        reach = side * (abs(math.cos(angle)) + abs(math.sin(angle))) / 2 + 2
+        step, (height, width, _) = 1 if side < 2 * cls.SIZE else 2, image_bgr.shape
+        (top, bottom), (left, right) = _span(y, reach, height, step), _span(x, reach, width, step)
+        grey = cv2.cvtColor(image_bgr[top:bottom, left:right], cv2.COLOR_BGR2GRAY)
+        if step > 1 and min(grey.shape) > 1:
+            grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        within = Roi((x - left + 0.5) / step - 0.5, (y - top + 0.5) / step - 0.5, side / step, angle)
+        return cls(within.sample(grey, cls.SIZE), roi)
 
     def to_picture(self, points: NDArray[Any]) -> NDArray[np.float64]:
         return (_complex(points) * self.step + self.corner).view(np.float64)
@@ -145,7 +143,8 @@ def _complex(points: NDArray[Any]) -> NDArray[np.complex128]:
 
 @lru_cache(maxsize=1)  # only the latest crop's: a training holds thousands
 def _texture(crop: FaceCrop) -> Any:
-    grey = np.add(crop.pixels, 8, dtype=np.float32)
+    grey = crop.pixels.astype(np.float32)
+    grey += 8
     return np.divide(grey, cv2.blur(grey, (GEOMETRY.shading_span, GEOMETRY.shading_span)), out=grey)
 
 

@@ -10,12 +10,22 @@ from mien.face.wireframe import canonical_face
 _BATCH = 48  # places tried against all triangles at once; more only raises the peak of memory
 
 
-def barycentric(x: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
-    """For N places, in cm in the head's frame: N x 3 landmarks, and N x 1 x 3 weights on them."""
-    vertices, triangles = canonical_face()
-    corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
-    to_weights = np.linalg.inv(corners).mT.astype(np.float32)
-    places = np.array([x.ravel(), y.ravel(), np.ones(x.size)], np.float32)
-    batches = (to_weights @ places[:, at : at + _BATCH] for at in range(0, x.size, _BATCH))
-    holders = np.concatenate([weights.min(axis=1).argmax(axis=0) for weights in batches])
-    return triangles[holders], places.T[:, None] @ to_weights[holders].mT
+class SurfaceGrid:
+    """Rows x columns of places. Each has three `landmarks`, and barycentric `weights` on them: 3 x places."""
+
+    def __init__(self, x: NDArray[Any], y: NDArray[Any]) -> None:
+        """In cm in the head's frame."""
+        vertices, triangles = canonical_face()
+        corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
+        to_weights = np.linalg.inv(corners).mT.astype(np.float32)
+        places = np.array([x.ravel(), y.ravel(), np.ones(x.size)], np.float32)
+        batches = (to_weights @ places[:, at : at + _BATCH] for at in range(0, x.size, _BATCH))
+        holders = np.concatenate([weights.min(axis=1).argmax(axis=0) for weights in batches])
+        self.landmarks = triangles[holders].T.astype(np.intp, "C")
+        self.weights = np.einsum("pij,jp->ip", to_weights[holders], places)
+        self._factors, self._shape = self.weights.astype(np.complex64, "C"), (*x.shape, 2)
+
+    def among(self, points: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Rows x columns x 2: the places on a face with these landmarks."""
+        mixed = (points.view(np.complex64).take(self.landmarks) * self._factors).sum(axis=0)
+        return mixed.view(np.float32).reshape(self._shape)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mien.tracking.geometry.regions import BROWS, CHEEKS, LEFT_EYE, MOUTH, REGIONS, RIGHT_EYE
 from mien.tracking.geometry.sampling import farthest_points
-from mien.tracking.geometry.surface import barycentric
+from mien.tracking.geometry.surface import SurfaceGrid
 from mien.tracking.identity.cover import evidence, is_plain, level_certainty, outside
 from mien.tracking.identity.liveness import Liveness
 from mien.tracking.identity.parameters import COVER, IDENTITY
@@ -33,21 +33,20 @@ def _grid() -> tuple[NDArray[Any], ...]:
 
 
 @cache
-def _skin_grid() -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
-    """Each sample's three landmarks and their weights, and which samples are skin."""
+def _skin_grid() -> tuple[SurfaceGrid, NDArray[np.bool_]]:
+    """The samples, and which of them are skin."""
     x, y = _grid()
     eyes = np.hypot((abs(x) - 3.1) / 1.7, (y - 2.6) / 0.75) < 1
     between_lips = np.hypot(x / 2.6, (y + 4.3) / 0.4) < 1
     beside_chin = abs(x) > 3.2 + 0.4 * (y + 7.5)
-    return *barycentric(x, y), ~(eyes | between_lips | beside_chin)
+    return SurfaceGrid(x, y), ~(eyes | between_lips | beside_chin)
 
 
 @lru_cache(maxsize=1)  # the selector and the cover check ask in turn
 def skin_map(keyframe: Keyframe) -> NDArray[np.float32]:
     """The face's texture on the average face's shape, in units of its own contrast."""
-    corners, weights, skin = _skin_grid()
-    where = (weights @ keyframe.crop_points.take(corners, axis=0)).reshape(_ROWS, _COLUMNS, 2)
-    soft = cv2.GaussianBlur(keyframe.crop.texture, (5, 5), 1)
+    grid, skin = _skin_grid()
+    where, soft = grid.among(keyframe.crop_points), cv2.GaussianBlur(keyframe.crop.texture, (5, 5), 1)
     texture = np.log(cv2.remap(soft, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)) * skin
     return texture / np.float32(1.4 * cv2.norm(texture, cv2.NORM_L1) / np.count_nonzero(skin) + 0.02)
 

@@ -153,4 +153,5 @@ def _small_copy(image: Image) -> tuple[Any, float]:
     """And its scale."""
     height, width = image.shape[:2]
     scale = _SCENE_SIZE / max(height, width)
-    return cv2.resize(image, (math.ceil(width * scale), math.ceil(height * scale))), scale
+    size = math.ceil(width * scale), math.ceil(height * scale)
+    return cv2.resize(image, size, interpolation=cv2.INTER_NEAREST), scale

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from mien.face.channels import CHANNEL_INDEX
 from mien.face.wireframe import landmark_indices
 from mien.tracking.geometry.pose import WeakPerspective
-from mien.tracking.geometry.regions import normalise, rectify
+from mien.tracking.geometry.regions import rectify
 from mien.tracking.geometry.roi import FaceCrop, Image, Roi
 from mien.tracking.landmarker.landmarker import FoundFace, Landmarker
+from mien.tracking.matching.dct import dct_features
 
 # The landmarker's points of each eye, the left first: outer and inner corner, upper lid, lower lid.
 _EYES = np.array([[263, 362, 387, 386, 385, 373, 374, 380], [33, 133, 160, 159, 158, 144, 145, 153]])
@@ -80,9 +81,9 @@ class Keyframe:
         return self.pose.to_head(self.points[landmark_indices()])
 
     @cached_property
-    def vectors(self) -> NDArray[np.float32]:
-        """Regions x pixels: the normalised patches."""
-        return normalise(rectify(self.crop, self.pose))
+    def coefficients(self) -> NDArray[np.float32]:
+        """Of its regions, as `dct_features` gives them."""
+        return dct_features(rectify(self.crop, self.pose))
 
     @cached_property
     def reading(self) -> NDArray[np.float32]:

@@ -2,8 +2,9 @@
 
 import logging
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import cv2
 import numpy as np
@@ -123,7 +124,7 @@ class Landmarker:
                 continue
             seen.append(roi)
             # Lettering and foliage can pass for a far face, but seldom again when seen close and upright.
-            close = replace(roi, side=1.5 * side)
+            close = roi._replace(side=1.5 * side)
             if (
                 logits[index] > DETECTOR.sure_logit
                 or self._detect(image, close)[1].max() > DETECTOR.confirmed_logit
@@ -138,11 +139,11 @@ class Landmarker:
         if not logit.item() > 0:
             return None
         points = values.reshape(-1, 3)
-        columns, rows = points[:, :2].clip(0, _LANDMARK_SIZE - 1).astype(np.intp).T
-        to_picture = roi.to_picture(_LANDMARK_SIZE)
-        points[:, :2] = (points[:, :2] - 0.5) @ to_picture[:, :2].T + to_picture[:, 2]
+        places = points[None, :, :2] - np.float32(0.5)  # pixel centres are integers
+        colours: Any = cv2.remap(pixels, places, None, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE)
+        points[:, :2] = cv2.transform(places, roi.to_picture(_LANDMARK_SIZE))[0]
         points[:, 2] *= roi.side / _LANDMARK_SIZE
-        return FoundFace(points, logit.item(), pixels[rows, columns], (image.shape[1], image.shape[0]))
+        return FoundFace(points, logit.item(), colours[0], (image.shape[1], image.shape[0]))
 
     def confirm(self, image: Image, roi: Roi) -> FoundFace | None:
         """The face that the detector saw, measured again in the crop that its own points give.

@@ -8,26 +8,18 @@ from numpy.typing import NDArray
 from mien.tracking.matching.parameters import MATCHING
 
 
-def _basis(squared_distances: NDArray[Any]) -> NDArray[Any]:
-    """r + trend * r^2. The second term is linear in the correlation, so it gives a linear trend."""
-    squared = np.maximum(squared_distances, 0)
-    return np.sqrt(squared) + MATCHING.trend * squared
-
-
-def rbf_weights(between: NDArray[Any], to_view: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def rbf_weights(squares: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each template's weight in the interpolant at the view, and the view's novelty.
 
-    `between` holds the squared distances among the templates, R x K x K, and `to_view` those to the view,
-    R x K. The novelty is the kriging variance of the same system: small at and between templates, and
-    growing outside them.
+    `squares` holds the squared distances among K templates and, last, the view: R x (K + 1) x (K + 1).
+    The basis is r + trend * r^2, whose second term is linear in the correlation. The novelty is the kriging
+    variance of the same system: small at and between templates, and growing outside them.
     """
-    regions, count = to_view.shape
-    system = np.ones((regions, count + 1, count + 1))
-    system[:, :count, :count] = _basis(between)
-    diagonal = system.reshape(regions, -1)[:, :: count + 2]
-    diagonal[:] = -MATCHING.nugget
-    diagonal[:, count] = 0
-    target = np.ones((regions, count + 1))
-    target[:, :count] = _basis(to_view)
-    weights = np.linalg.solve(system, target[..., None])[..., 0]
-    return weights[:, :count], np.vecdot(weights, target) / 2
+    squares = np.maximum(squares, 0)
+    basis = np.sqrt(squares) + MATCHING.trend * squares
+    target = basis[:, -1].copy()
+    basis.reshape(len(basis), -1)[:, :: basis.shape[1] + 1] = -MATCHING.nugget
+    basis[:, -1] = basis[..., -1] = target[:, -1] = 1  # the constant term takes the view's place
+    basis[:, -1, -1] = 0
+    weights = np.linalg.solve(basis, target[..., None])[..., 0]
+    return weights[:, :-1], np.vecdot(weights, target) / 2

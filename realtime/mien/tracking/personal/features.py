@@ -26,6 +26,7 @@ from mien.tracking.geometry.regions import (
     Region,
     normalise,
     rectify,
+    soften,
 )
 from mien.tracking.geometry.roi import FaceCrop
 from mien.tracking.landmarker.keyframe import Keyframe
@@ -120,4 +121,4 @@ def features(keyframe: Keyframe) -> NDArray[np.float32]:
 
 
 def patch_features(crop: FaceCrop, pose: WeakPerspective) -> NDArray[Any]:
-    return normalise(rectify(crop, pose, _PICTURED)).ravel() / PERSONAL.patch_noise
+    return normalise(soften(rectify(crop, pose, _PICTURED))).ravel() / PERSONAL.patch_noise

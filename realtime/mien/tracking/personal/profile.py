@@ -7,7 +7,7 @@ import json
 import tokenize
 import zipfile
 import zlib
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -85,7 +85,7 @@ class Profile:
             ],
         }
         rows = [
-            (each.crop.pixels, astuple(each.crop.roi), each.points, each.scores)
+            (each.crop.pixels, each.crop.roi, each.points, each.scores)
             for take in self.takes
             for each in take.keyframes + take.part_way
         ]

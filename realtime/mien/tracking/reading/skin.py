@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.geometry.surface import barycentric
+from mien.tracking.geometry.surface import SurfaceGrid
 from mien.tracking.landmarker.keyframe import Keyframe
 
 PIXELS_PER_CM = 6  # about the face crop's own
@@ -20,6 +20,7 @@ WIDTH, HEIGHT = round(2 * _HALF_WIDTH * PIXELS_PER_CM), round((_TOP - _BOTTOM) *
 EYE_ROW = round((_TOP - 2.6) * PIXELS_PER_CM)
 _COARSE = 3  # pixels between the samples of the mesh, which are interpolated
 _FURROW_BLUR = 0.9  # pixels: suits furrows about 3 mm wide
+_LOGARITHMS = np.log(np.arange(256, dtype=np.float32) + 20)
 
 Box = tuple[float, float, float, float]  # least x, greatest x, greatest y, least y
 
@@ -60,9 +61,7 @@ def _windows(boxes: list[Box]) -> NDArray[np.float32]:
 
 @dataclass(frozen=True)
 class _Atlas:
-    mesh: NDArray[np.float32]
-    """Each coarse sample's weights on its three `landmarks`."""
-    landmarks: NDArray[np.int32]
+    coarse: SurfaceGrid
     patches: NDArray[np.float32]
     patch_landmarks: NDArray[np.float32]
     """(Patches x 2) x 468: the same means, taken of the landmarks' motion."""
@@ -73,18 +72,17 @@ class _Atlas:
 
 @cache
 def atlas() -> _Atlas:
-    landmarks, weights = barycentric(*_places(_COARSE))
+    grid = SurfaceGrid(*_places(_COARSE))
     patches, furrows = _windows(list(PATCHES.values())), _windows([box for box, _ in FURROWS.values()])
-    mesh = np.zeros((len(landmarks), 468), np.float32)
-    np.put_along_axis(mesh, landmarks, weights[:, 0], axis=1)
+    mesh = np.zeros((grid.weights.shape[1], 468), np.float32)
+    np.put_along_axis(mesh, grid.landmarks.T, grid.weights.T, axis=1)
     coarse = patches.reshape(-1, HEIGHT // _COARSE, _COARSE, WIDTH // _COARSE, _COARSE).sum(axis=(2, 4))
     angles = np.zeros(HEIGHT * WIDTH)
     for (left, right), (_, degrees) in zip(furrows > 0, FURROWS.values(), strict=True):
         angles[left], angles[right] = np.radians(degrees), -np.radians(degrees)
     cos, sin = np.cos(angles), -np.sin(angles)  # rows run down
     return _Atlas(
-        weights,
-        landmarks,
+        grid,
         patches.reshape(-1, HEIGHT * WIDTH),
         coarse.reshape(len(coarse), -1) @ mesh,
         furrows.reshape(-1, HEIGHT * WIDTH),
@@ -94,11 +92,9 @@ def atlas() -> _Atlas:
 
 def unwrap(keyframe: Keyframe) -> NDArray[np.float32]:
     """log(grey + 20) of the face, warped by its landmarks onto the average face. Gain becomes an offset."""
-    points = keyframe.crop_points
-    coarse = (atlas().mesh @ points.take(atlas().landmarks, axis=0)).reshape(HEIGHT // _COARSE, -1, 2)
-    where = cv2.resize(coarse, (WIDTH, HEIGHT))
+    where = cv2.resize(atlas().coarse.among(keyframe.crop_points), (WIDTH, HEIGHT))
     grey = cv2.remap(keyframe.crop.pixels, where, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    return np.log(np.add(grey, 20, dtype=np.float32))
+    return np.asarray(cv2.LUT(grey, _LOGARITHMS), np.float32)
 
 
 def texture(skin: NDArray[Any]) -> NDArray[np.uint8]:
