@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from OpenGL import GL
@@ -49,13 +50,15 @@ class Texture:
         data: Any = np.ascontiguousarray(pixels, np.uint8)
         GL.glBindTexture(GL.GL_TEXTURE_2D, self.handle)
         GL.glPixelStorei(GL.GL_UNPACK_ALIGNMENT, 1)
-        if pixels.shape == self._shape:
+        if pixels.shape == self._shape and not self._mipmaps:
             GL.glTexSubImage2D(GL.GL_TEXTURE_2D, 0, 0, 0, width, height, given, GL.GL_UNSIGNED_BYTE, data)
-        else:
-            GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, stored, width, height, 0, given, GL.GL_UNSIGNED_BYTE, data)
-            self._shape = pixels.shape
-        if self._mipmaps:
-            GL.glGenerateMipmap(GL.GL_TEXTURE_2D)
+            return
+        self._shape = pixels.shape
+        # Software OpenGL's own glGenerateMipmap first compiles shaders for a fifth of a second.
+        for level in range(max(width, height).bit_length() if self._mipmaps else 1):
+            size = max(width >> level, 1), max(height >> level, 1)
+            data = cv2.resize(data, size, interpolation=cv2.INTER_AREA) if level else data
+            GL.glTexImage2D(GL.GL_TEXTURE_2D, level, stored, *size, 0, given, GL.GL_UNSIGNED_BYTE, data)
 
     def close(self) -> None:
         GL.glDeleteTextures([self.handle])

@@ -36,7 +36,7 @@ def camera_picture(moment: Moment, size: tuple[int, int], *, camera: bool, lines
 
 def _resized(image: Image, size: tuple[int, int]) -> Any:
     """Nearly as smooth as area averaging, at a cost that does not grow with the camera's resolution."""
-    if image.shape[1] > 1.5 * size[0]:
+    if image.shape[1] > 2 * size[0]:
         image = cv2.resize(image, (2 * size[0], 2 * size[1]))  # type: ignore[assignment]
     return cv2.resize(image, size)
 
