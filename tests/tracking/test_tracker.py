@@ -101,9 +101,13 @@ def test_the_landmarker_runs_less_as_the_templates_grow(shared, monkeypatch):
 
 @pytest.mark.parametrize("photo", ["neutral/005.jpg", "smile/034.jpg"])
 def test_the_kalman_filter_steadies_the_network_on_a_noisy_still(shared, photo):
-    still = list(measures.noisy_still(cv2.resize(cv2.imread(str(shared / "photos" / photo)), (400, 400))))
+    picture, random = (
+        cv2.resize(cv2.imread(str(shared / "photos" / photo)), (400, 400)),
+        np.random.default_rng(0),
+    )
+    still = timed(cv2.add(picture, random.normal(0, 4, picture.shape), dtype=cv2.CV_8U) for _ in range(70))
     raw, filtered = (
-        np.std([state.pose.pitch for state in track(still[:70], Tracker(settings=settings))[30:]])
+        np.std([state.pose.pitch for state in track(still, Tracker(settings=settings))[30:]])
         for settings in (TrackerSettings(finder="always", smoothing=each) for each in (0, 0.5))
     )
     assert filtered < 0.8 * raw

@@ -1,6 +1,6 @@
 """Agreement and lag. A curve is frames x COMPARED, with NaN where there was no face."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,6 @@ COMPARED = (
 _MIN_RANGE = 0.3
 _MIN_FRAMES = 10
 _MAX_LAG = 3  # frames
-STILL_FPS, _STILL_SECONDS, _NOISE = 30, 4, 4.0
 
 Curves = NDArray[np.float64]
 
@@ -56,11 +55,3 @@ def _lag(ours: NDArray[Any], peer: NDArray[Any]) -> float:
     before, at, after = fits[best - 1 : best + 2]
     curvature = before - 2 * at + after
     return shifts[best] + (float(np.clip((before - after) / (2 * curvature), -1, 1)) if curvature < 0 else 0)
-
-
-def noisy_still(photo: NDArray[np.uint8], seed: int = 0) -> Iterator[tuple[NDArray[np.uint8], float]]:
-    """A photo as a camera would film it, with each frame's time."""
-    random = np.random.default_rng(seed)
-    for index in range(STILL_FPS * _STILL_SECONDS):
-        noisy = photo + _NOISE * random.standard_normal(photo.shape, np.float32)
-        yield noisy.round().clip(0, 255).astype(np.uint8), index / STILL_FPS

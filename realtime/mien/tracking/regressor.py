@@ -11,6 +11,7 @@ from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.tracking.geometry.nodes import placed_nodes
 from mien.tracking.geometry.regions import REGIONS, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
+from mien.tracking.identity.appearance import HIDDEN
 from mien.tracking.landmarker.keyframe import BLINK, Keyframe
 from mien.tracking.matching.parameters import MATCHING
 from mien.tracking.matching.templates import TemplateStore
@@ -50,13 +51,15 @@ def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]])
 
 class Reading(NamedTuple):
     channels: NDArray[Any]
-    visibility: NDArray[Any]
-    """For each region, 1 in clear view. A template remembers its cover, so it needs no keyframe to come
-    or go."""
+    visibility: float
+    """The least clear region's: 1 in clear view. A template remembers its cover, so that needs no keyframe to
+    come or go."""
     shape: NDArray[Any]
     """The placed nodes, in cm in the head's frame."""
     novelty: NDArray[Any]
     """For each region."""
+    hidden: tuple[int, ...]
+    """The regions that cannot be seen."""
 
 
 def largest_step(before: Reading, after: Reading) -> float:
@@ -93,4 +96,6 @@ class TemplateRegressor:
 
     def _reading(self, values: NDArray[Any], novelty: NDArray[Any]) -> Reading:
         first, last = self._channel_count, self._channel_count + len(REGIONS)
-        return Reading(values[:first], values[first:last], values[last:].reshape(-1, 3), novelty)
+        visibility = values[first:last].tolist()
+        hidden = tuple(region for region, share in enumerate(visibility) if share <= HIDDEN)
+        return Reading(values[:first], min(visibility), values[last:].reshape(-1, 3), novelty, hidden)

@@ -26,7 +26,7 @@ class ScheduleParameters:
     warm_factor: float = 1.5
     """Factor on the tolerance with a profile's templates of talk, unless it has a faint expression. At about
     1.5 the gain in accuracy that they bring is spent."""
-    factor_per_run: float = 0.055
+    factor_per_run: float = 0.07
     """Added to that for each keyframe a second."""
     factor_per_own_run: float = 0.45
     """Added again for each one a second that this region asked for, so that noise cannot keep asking."""
@@ -53,6 +53,8 @@ class ScheduleParameters:
     """The closure of both lids within which they may be looking down, squinting or shutting."""
     far_factor: float = 0.42
     """Factor on the eyes' tolerance in either case."""
+    hidden_factor: float = 2.5
+    """Factor on a hidden region's tolerance: a hand on the move is ever new. More sees it leave later."""
     plain_size: float = 24.0
     """Noise units: a taught expression fainter than this lowers the tolerance in proportion."""
     faint_factor: float = 0.4
@@ -120,6 +122,8 @@ class Schedule:
             self._excess[RIGHT_EYE] /= SCHEDULE.far_factor
         if SCHEDULE.nearly_shut[0] < jaw < SCHEDULE.nearly_shut[1]:
             self._excess[MOUTH] /= SCHEDULE.nearly_shut_factor
+        for region in reading.hidden:
+            self._excess[region] /= SCHEDULE.hidden_factor
         self._age, self._time = self._age + mesh.used_klt * abs(time - self._time), time
         if mesh.inlier_ratio < SCHEDULE.least_inliers or min(novelty) > SCHEDULE.abrupt:
             return Need.NOW

@@ -214,8 +214,7 @@ class Tracker:
             self._estimator.interrupt()
             self._hidden = ()
             return FaceState(time, found=False)
-        visibility = reading.visibility.tolist()
-        self._hidden = tuple(region for region, share in enumerate(visibility) if share <= HIDDEN)
+        self._hidden = reading.hidden
         height, width = self._image.shape[:2]
         pose = mesh.pose.head_pose(width, height, self._labeller.rest_rotation)
         seen = Observation(time, reading.channels, self._hidden, pose, mesh.pose.scale)
@@ -223,7 +222,7 @@ class Tracker:
         for name in self._labeller.unmeasured:
             channels[name] = UNMEASURED
         familiarity = 1 / (1 + (sum(reading.novelty.tolist()) / len(reading.novelty)) ** 2)
-        clearness = min(max(min(visibility), 0.1), 1)
+        clearness = min(max(reading.visibility, 0.1), 1)
         return FaceState(
             time, True, clearness * familiarity * (0.5 + 0.5 * mesh.inlier_ratio), channels, pose, mesh.nodes
         )

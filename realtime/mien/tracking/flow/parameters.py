@@ -18,10 +18,10 @@ class FlowParameters:
     """Degrees of yaw or pitch that one linear step may explain. More skips more frames, less exactly."""
     quick_step: float = 0.15
     """A channel's step in a frame after which KLT runs at once. More tries alignment oftener, in vain."""
-    unread_step: float = 0.04
+    unread_step: float = 0.05
     """How far a channel may move, at its last speed, while frames go unread. More saves CPU, and moves in
     stairs."""
-    most_unread: float = 6.0
+    most_unread: float = 7.0
     """Frames between readings of a still face. More saves CPU, and starts a slow movement late."""
     turn_gains: tuple[float, float] = (0.6, 0.5)
     """The landmarks' yaw and pitch over the step's, whose average face is too smooth. An error jumps at
@@ -31,7 +31,7 @@ class FlowParameters:
     mobile_weights: tuple[float, float] = (0.15, 0.03)
     """Of the lids, and of brows and mouth, in the head's motion. More is steadier, and takes a blink or
     rising brows for a nod."""
-    most_residual: float = 1.6
+    most_residual: float = 1.8
     """Multiples of what counts as no change, past which KLT gives the pose. More saves CPU, and takes more
     of an expression for a turn."""
     still_per_contrast: float = 0.17
