@@ -66,8 +66,9 @@ def test_a_training_is_saved_and_undone(desktop, tmp_path, user_folder, shown):
     avatar = Puppet().save(tmp_path / "avatar.glb")
     with running("live", clip, "--loop", "--avatar", avatar, *SMALL) as live:
         live.until(lambda: green_pixels(desktop))  # the avatar's right eye
-        screen("Training$", "t")
-        live.until(lambda: not green_pixels(desktop))  # the built-in head is the example
+        reaches("Training$", "t")
+        live.until(lambda: not green_pixels(desktop))  # the built-in head follows the title, and has no red
+        screen("Training$")
         screen("Training: 1 of", "space")
         reaches("Training: 2 of")
         screen("Training: 2 of.*try again")  # the head did not turn

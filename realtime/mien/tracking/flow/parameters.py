@@ -31,7 +31,7 @@ class FlowParameters:
     mobile_weights: tuple[float, float] = (0.15, 0.03)
     """Of the lids, and of brows and mouth, in the head's motion. More is steadier, and takes a blink or
     rising brows for a nod."""
-    most_residual: float = 1.8
+    most_residual: float = 1.6
     """Multiples of what counts as no change, past which KLT gives the pose. More saves CPU, and takes more
     of an expression for a turn."""
     still_per_contrast: float = 0.17
