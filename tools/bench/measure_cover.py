@@ -1,6 +1,6 @@
-"""How often a region is judged hidden: wrongly on real faces, and rightly behind made-up covers.
+"""How often a region is judged hidden: wrongly on real faces, and rightly behind covers.
 
-python -m tools.bench.measure_cover [--part tuning] [stills] [videos]
+python -m tools.bench.measure_cover [--part tuning] [stills] [videos] [hand]
 """
 
 import os
@@ -11,6 +11,7 @@ import argparse
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, get_args
 
@@ -37,6 +38,7 @@ _COVERS = (
 )
 _LIGHTS = (covers.grey, covers.infrared, covers.side_lit, covers.dim)
 _WITH_HANDS = ("hand-over-face", "small-face")
+_HAND_FRAMES = range(60, 225)  # of hand-over-face, model-labelled: the hand is over a part of the mouth
 _LONGEST_SIDE = 400  # pixels
 
 Rows = dict[str, list[Any]]
@@ -73,14 +75,32 @@ def videos(part: Part) -> Rows:
                 with open_frames(path) as frames, Tracker() as tracker:
                     for frame in frames:
                         if tracker.process(frame.image, frame.time).found:
-                            rows[folder].append([region.name in tracker.hidden for region in REGIONS])
+                            rows[folder].append(_hidden(tracker))
     return rows
 
 
+def hand(_part: Part) -> Rows:
+    """The frames with a real hand, each as a first frame and as tracked. One clip serves every part."""
+    rows = defaultdict(list)
+    with open_frames(DATA / "clips" / "hand-over-face.mp4") as frames, Tracker() as tracker:
+        for index, frame in enumerate(islice(frames, _HAND_FRAMES.stop)):
+            tracker.process(frame.image, frame.time)
+            if index in _HAND_FRAMES:
+                rows["hand, tracked"].append(_hidden(tracker))
+                with Tracker() as fresh:
+                    fresh.process(frame.image, frame.time)
+                    rows["hand, first"].append(_hidden(fresh))
+    return rows
+
+
+def _hidden(tracker: Tracker) -> list[bool]:
+    return [region.name in tracker.hidden for region in REGIONS]
+
+
 def main() -> None:
-    measures = {"stills": stills, "videos": videos}
+    measures = {"stills": stills, "videos": videos, "hand": hand}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("only", nargs="*", metavar="stills|videos", default=list(measures))
+    parser.add_argument("only", nargs="*", metavar="stills|videos|hand", default=list(measures))
     parser.add_argument("--part", choices=get_args(Part), default="checking")
     given = parser.parse_args()
     print(f"{'':14}{'pictures':>9}{'mouth':>9}{'an eye':>9}{'any':>9}")
