@@ -16,7 +16,7 @@ if sys.platform == "darwin":
 
     sys.meta_path.insert(0, QuietFFmpegFinder())
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CHANNELS", "Camera", "FaceState", "Gaze", "MienError", "Pose", "Recorder", "Tracker", "TrackerSettings",
     "load", "open_frames",

@@ -1,4 +1,4 @@
-"""Files that release d96b0ed stored still open, and read as they did then."""
+"""Files that each release stored still open, and read as they did then."""
 
 import json
 import shutil
@@ -12,11 +12,11 @@ from mien.sessions import read_landmarks
 TAUGHT = "my grin"
 
 
-@pytest.fixture
-def stored(shared, tmp_path):
+@pytest.fixture(params=["d96b0ed", "49cd88b"])
+def stored(request, shared, tmp_path):
     """A copy, so that no migration can change the originals."""
     return shutil.copytree(
-        shared.parent / "released/d96b0ed", tmp_path / "stored", copy_function=shutil.copyfile
+        shared.parent / "released" / request.param, tmp_path / "stored", copy_function=shutil.copyfile
     )
 
 
