@@ -1,5 +1,6 @@
 """Progress of long work, on standard error. Silent unless a program has switched it on."""
 
+import itertools
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sized
@@ -16,12 +17,17 @@ def show_progress(enabled: bool = True) -> None:
 
 
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
-    """Yield the items under a progress bar. A loop inside another's shows none of its own."""
+    """Yield the items under a progress bar. A loop inside another's shows none of its own.
+
+    The bar starts with the first item, so that a loop which has to run before that shows its own.
+    """
     if not _enabled:
         yield from items
         return
     if total is None and isinstance(items, Sized):
         total = len(items)
+    rest = iter(items)
+    items = itertools.chain(list(itertools.islice(rest, 1)), rest)
     show_progress(False)
     try:
         yield from (_bar if sys.stderr.isatty() else _lines)(items, label, total)

@@ -28,9 +28,9 @@ def film_couple(path):
     return path
 
 
-def odd_profile(folder):
-    """It reads an open mouth as raised brows, which nothing else would."""
-    (labels := folder / "odd.csv").write_text("start,end,expression\n0,0.3,neutral\n0.4,0.7,browInnerUp\n")
+def odd_profile(folder, channel="browInnerUp"):
+    """It reads an open mouth as that channel, which nothing else would."""
+    (labels := folder / "odd.csv").write_text(f"start,end,expression\n0,0.3,neutral\n0.4,0.7,{channel}\n")
     video = film(folder / "odd.mp4", rest=4, open=4)
     train_from_labels(video, labels, Trainer()).profile.save(folder / "odd.profile")
     return folder / "odd.profile"

@@ -91,8 +91,8 @@ def test_live_follows_the_chosen_face(recorded):
 
 
 def test_live_uses_the_named_profile(recorded, tmp_path):
-    profile = odd_profile(tmp_path)
-    assert recorded("odd.mp4", "--profile", profile).channel("browInnerUp")[-1] > 0.5
+    profile = odd_profile(tmp_path, "tongueOut")  # templates of the brows cannot see a mouth
+    assert recorded("odd.mp4", "--profile", profile).channel("tongueOut")[-1] > 0.5
 
 
 @pytest.mark.parametrize(("flag", "slow", "quick"), [("--smoothing", 1, 0), ("--prediction", 0, 0.2)])

@@ -4,7 +4,7 @@ import pytest
 
 from mien.app.runtime.settings import read_settings, settings_path
 from mien.media.pictures import write_image
-from mien.tracking.schedule import Schedule
+from mien.tracking.measuring import measurer
 from tests.app.footage import film, pictures
 
 
@@ -13,13 +13,13 @@ def levels(monkeypatch, tmp_path):
     """Those by which keyframes were scheduled."""
     monkeypatch.chdir(tmp_path)
     film(tmp_path / "me.mp4", rest=3, smile=3)
-    seen, need = set(), Schedule.need
+    seen, need = set(), measurer.need_for_keyframe
 
-    def watched(schedule, *arguments, **named):
-        seen.add(schedule.quality)
-        return need(schedule, *arguments, **named)
+    def watched(novelty, mesh, settings, *more):
+        seen.add(settings.quality)
+        return need(novelty, mesh, settings, *more)
 
-    monkeypatch.setattr(Schedule, "need", watched)
+    monkeypatch.setattr(measurer, "need_for_keyframe", watched)
     return seen
 
 
@@ -37,6 +37,25 @@ def test_each_command_tracks_at_the_quality_given(cli, levels):
         levels.clear()
         outcome = run()
         assert (outcome.code, levels) == (0, {"best"}), outcome.err
+
+
+def test_files_get_the_network_on_every_frame_and_live_does_not(cli, levels):
+    for command, quality in (
+        (("track", "me.mp4", "-o", "one.csv"), "full"),
+        (("track", "me.mp4", "--face", "all", "-o", "all.csv"), "full"),
+        (("export", "me.mp4", "-o", "export.csv"), "full"),
+        (("summary", "me.mp4", "-o", "summary"), "full"),
+        (("live", "me.mp4", "--no-window"), "balanced"),
+    ):
+        levels.clear()
+        assert (cli(*command).code, levels) == (0, {quality})
+
+
+def test_a_take_that_is_tracked_already_accepts_either_default(cli, levels):
+    """Scripts that named the default of an earlier release go on working."""
+    assert cli("track", "me.mp4", "-o", "me.csv").code == 0
+    for quality in ("balanced", "full"):
+        assert cli("export", "me.csv", "-o", "again.csv", "--quality", quality).code == 0
 
 
 def test_live_remembers_it(cli, levels, monkeypatch):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mien import FaceState, Pose
+from mien import CHANNELS, FaceState, Pose
 from mien.capture import open_frames, read_image
 from mien.media.pictures import PictureSink, write_image
 from mien.render import OffscreenRenderer
@@ -67,7 +67,9 @@ def test_the_moment_or_photo_given_as_rest_reads_as_rest(made, rest):
 
 def test_auto_finds_a_rest_that_comes_after_the_expression(made):
     found = load(made("track", "late.mp4", "--rest", "AUTO", suffix=".csv"))
-    assert found.channels == pytest.approx(load("late.mp4", rest=1.2).channels, abs=0.1)
+    assert found.channels == pytest.approx(load("late.mp4").channels, abs=1e-3)  # it is the default
+    moved = [at for at, name in enumerate(CHANNELS) if "eyeLook" not in name]  # a given rest centres the gaze
+    assert found.channels[:, moved] == pytest.approx(load("late.mp4", rest=1.2).channels[:, moved], abs=0.1)
     assert np.abs(found.channels - load("late.mp4", rest=0).channels).max() > 0.2
 
 
@@ -109,7 +111,7 @@ def test_track_writes_openface_in_bulk_as_export_does(made):
         ("smile.mp4", ("--rest", "nan"), "from 0"),
         ("smile.mp4", ("--rest", "atuo"), "there is no file atuo"),
         ("smile.mp4", ("--rest", "wall.png"), "wall.png: shows no face"),
-        ("smile.mp4", ("--rest", "late.mp4"), "late.mp4: is not a picture"),
+        ("smile.mp4", ("--rest", "wall.mp4"), "wall.mp4: shows no face"),
         ("wall.mp4", ("--rest", 0), "wall.mp4: shows no face at --rest 0"),
     ],
 )

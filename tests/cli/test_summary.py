@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from mien import FaceState, load, open_frames
+from mien.capture import read_image
 from mien.media.pictures import write_image
 from mien.sessions import Session, save
 from tests.app.footage import film, pictures, session
@@ -161,11 +162,21 @@ def test_a_person_s_neutral_video_or_photo_is_the_rest_of_all_their_videos(cli, 
     outcome = cli("summary", tmp_path / "in", "-o", out)
     assert "eve: no neutral photo or video" in outcome.err
     assert "passed over" not in outcome.err
-    for person, rest in (("ann", out / "rest/ann/Neutral-1.png"), ("bob", photo)):
+    for person, rest in (("ann", tmp_path / "in/ann/Neutral-1.mp4"), ("bob", photo)):
         expected = load(tmp_path / f"in/{person}/joy.mp4", rest=rest)
         assert np.array_equal(load(out / f"sessions/{person}/joy.mien").channels, expected.channels)
         assert float(takes(out, "AU12_mean")[f"{person}/joy"]) > 0.6
+    assert np.abs(read_image(out / "rest/ann/Neutral-1.png") - pictures()["rest"].astype(int)).mean() < 3
     assert "0 tracked, 4 already done" in cli("summary", tmp_path / "in", "-o", out).out
+
+
+def test_a_neutral_folder_of_pictures_is_a_rest_too(cli, tmp_path, out):
+    film(tmp_path / "in/ann/joy.mp4", smile=4)
+    for number in range(3):
+        write_image(tmp_path / f"in/ann/neutral/{number}.png", pictures()["rest"])
+    assert cli("summary", tmp_path / "in", "-o", out).code == 0
+    expected = load(tmp_path / "in/ann/joy.mp4", rest=tmp_path / "in/ann/neutral")
+    assert np.array_equal(load(out / "sessions/ann/joy.mien").channels, expected.channels)
 
 
 def test_the_tracking_flags_reach_the_tracker(cli, tmp_path, out):

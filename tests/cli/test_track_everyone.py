@@ -84,7 +84,7 @@ def test_a_recording_is_not_replaced_and_nothing_is_written(cli, video, tmp_path
     [
         (("--face", "both"), "a number from 0, or all"),
         (("--face", -1), "a number from 0, or all"),
-        (("--face", "all", "--rest", "auto"), "--rest auto is for one face"),
+        (("--face", "all", "--rest", __file__), "a video as --rest is for one face"),
         (("--face", "all", "--profile", "me.profile"), "--profile is one person's"),
         (("--face", "all", "--subject", "S1"), "--subject is one person's"),
     ],

@@ -4,7 +4,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from mien import Tracker, open_frames
+from mien import Tracker, TrackerSettings, open_frames
+from mien.tracking.measuring.measurer import Measurer
+from mien.tracking.whole import MeasuredVideo
 
 
 @cache
@@ -16,6 +18,15 @@ def frames(path, count=None):
 def track(pictures, tracker=None):
     tracker = tracker or Tracker()
     return [tracker.process(image, time) for image, time in pictures]
+
+
+def track_whole(pictures, quality="balanced"):
+    """As a file is tracked: with one rest, from all the pictures."""
+    measurer, settings = Measurer(), TrackerSettings(quality=quality)
+    with MeasuredVideo() as video:
+        for image, time in pictures:
+            video.add(time, measurer.measure(image, time, settings))
+        return list(video.states())
 
 
 @cache
@@ -53,7 +64,7 @@ class LateWorker:
 
     def __init__(self, monkeypatch, polls):
         self._polls, self.working, self.jobs = polls, False, 0
-        monkeypatch.setattr("mien.tracking.keyframes.ThreadPoolExecutor", lambda *_: self)
+        monkeypatch.setattr("mien.tracking.measuring.keyframes.ThreadPoolExecutor", lambda *_: self)
 
     def submit(self, job, *arguments):
         self._job, self._left = partial(job, *arguments), self._polls

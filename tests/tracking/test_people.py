@@ -3,20 +3,24 @@
 import numpy as np
 import pytest
 
-from mien import CHANNELS
 from mien.sessions import Session
 from mien.tracking import people
-from mien.tracking.people import PeopleTracker
-from tests.tracking.filming import frames, timed, track
+from mien.tracking.people import PeopleMeasurer
+from mien.tracking.whole import MeasuredVideo
+from tests.tracking.filming import frames, timed, track_whole
 from tests.tracking.scenes import centres, photo, room, speaker
 
 
 def everyone(clip):
     """For each number, the states by frame."""
-    tracker, takes = PeopleTracker(), {}
-    for index, (image, time) in enumerate(clip):
-        for number, state in tracker.process(image, time).items():
-            takes.setdefault(number, {})[index] = state
+    measurer = PeopleMeasurer()
+    seen = [(time, measurer.measure(image, time)) for image, time in clip]
+    takes = {}
+    for number in sorted({number for _, people_seen in seen for number in people_seen}):
+        with MeasuredVideo() as video:
+            for time, people_seen in seen:
+                video.add(time, people_seen.get(number))
+            takes[number] = {index: state for index, state in enumerate(video.states()) if state.found}
     return takes
 
 
@@ -39,14 +43,10 @@ def test_clips_side_by_side_read_as_each_does_alone(shared):
         key=lambda take: centres([take[0]]),
     )
     for take, clip in zip(takes, clips, strict=True):
-        together, alone = Session.from_states(take.values()), Session.from_states(track(timed(clip)))
-        moving = np.flatnonzero(np.ptp(alone.channels[3:], axis=0) > 0.5)  # once rest is known
+        together, alone = Session.from_states(take.values()), Session.from_states(track_whole(timed(clip)))
+        moving = np.flatnonzero(np.ptp(alone.channels, axis=0) > 0.5)
         assert len(moving) >= 2 and np.abs(together.channels - alone.channels).mean() < 0.02
-        fits = {
-            CHANNELS[at]: np.corrcoef(together.channels[:, at], alone.channels[:, at])[0, 1] for at in moving
-        }
-        # Between two blinks, one frame decides whether a look down is held.
-        assert min(fit for name, fit in fits.items() if "LookDown" not in name) > 0.9
+        assert min(np.corrcoef(together.channels[:, at], alone.channels[:, at])[0, 1] for at in moving) > 0.9
 
 
 @pytest.mark.parametrize(("behind", "front"), [(1, 2), (3, 4)])

@@ -16,12 +16,13 @@ from typing import get_args
 import cv2
 import numpy as np
 
-from mien import Tracker
+from mien import FaceState, Tracker
 from mien.capture import open_frames
 from mien.offline.training import Trainer
+from mien.sessions import open_states
 from mien.tracking import TrackerSettings
 from mien.tracking.settings import Quality
-from tools.bench import accuracy, measures
+from tools.bench import accuracy, measures, retest
 from tools.bench.accuracy import DATA
 from tools.bench.mimicry import Measurer, mimicry
 from tools.bench.peer_link import Peer
@@ -95,6 +96,9 @@ def report_cost(part: Part, peer: Peer) -> None:
     row("CPU ratio", *(cpu(peers) / cpu(some) for some in runs.values()))
     row("Agreement, median", *(float(np.median(agreements(some, peers))) for some in runs.values()))
     row("Lag, frames", *map(lag, runs.values()))
+    errors = retest.template_errors(clips_of(part), list(trackers().values())[:-1])
+    row("Template error", *np.mean(list(errors.values()), axis=0).tolist())
+    row("The same, on posed.mp4", *errors.get("posed", ()))
     row("Keyframes, share of frames", "", stages.keyframe_share)
     outside = 1 - stages.network_seconds / staged_seconds
     row("Outside the networks, of the peer's", "", outside * cpu(runs["balanced"]) / cpu(peers))
@@ -138,13 +142,36 @@ def report_faces(part: Part, peer: Peer) -> None:
             row(label, *(each[label] for each in figures))
 
 
+def report_retest(part: Part, peer: Peer) -> None:
+    def peer_file(clip: Path) -> list[FaceState]:
+        return accuracy.track(clip, peer.restart())
+
+    heading("Retest, files: frames that differ; mean", "full", "", "peer", "")
+    for name in retest.CONVERSATIONS:
+        ours, theirs = (
+            retest.file_changes(DATA / "clips" / name, track_file=each) for each in (open_states, peer_file)
+        )
+        for kind in retest.COPIES:
+            row(f"{name}, {kind}", *ours[kind], *theirs[kind])
+    heading("Retest, live: frames that differ", "balanced", "peer")
+    figures = [retest.retest_live(part, make) for make in (Tracker, peer.restart)]
+    for label in figures[0]:
+        row(label, *(each[label] for each in figures))
+
+
 def report_mimicry(part: Part, peer: Peer) -> None:
     def measurer() -> Measurer:
         peer.restart()
         return lambda image, moment: peer.points if peer.process(image, moment).found else None
 
-    heading("The avatar, by the peer's landmarks", "balanced", "peer")
-    figures = [mimicry(part, make, measurer) for make in (Tracker, partial(peer.restart, with_pose=True))]
+    def live(clip: Path) -> list[FaceState]:
+        return accuracy.track(clip, Tracker())
+
+    def by_peer(clip: Path) -> list[FaceState]:
+        return accuracy.track(clip, peer.restart(with_pose=True))
+
+    heading("The avatar, by the peer's landmarks", "balanced", "full, a file", "peer")
+    figures = [mimicry(part, track_file, measurer) for track_file in (live, open_states, by_peer)]
     for label in figures[0]:
         row(label, *(each[label] for each in figures))
 
@@ -208,6 +235,7 @@ _REPORTS = {
     "profile": report_profile,
     "live": report_live,
     "resolution": report_resolution,
+    "retest": report_retest,
     "faces": report_faces,
     "mimicry": report_mimicry,
     "truth": report_truth,

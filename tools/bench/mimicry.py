@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien import Tracker, open_frames
+from mien import open_frames
 from mien.render import OffscreenRenderer
+from mien.sessions import open_states
 from mien.tracking.landmarker.landmarker import Landmarker
-from tools.bench.accuracy import DATA, Figures, MakeTracker, track
+from tools.bench.accuracy import DATA, Figures
 from tools.bench.measures import pearson
+from tools.bench.retest import TrackFile
 from tools.bench.split import Part, files
 
 NAMES = ("lip gap", "mouth width", "inner brow")
@@ -55,10 +57,10 @@ def compare(
     renderer: OffscreenRenderer,
     measurer: Callable[[], Measurer],
     step: int = 1,
-    make: MakeTracker = Tracker,
+    track_file: TrackFile = open_states,
 ) -> NDArray[Any]:
     """(Performer, avatar) x frames x NAMES, for every `step`th frame."""
-    states, measure = track(clip, make())[::step], measurer()
+    states, measure = list(track_file(clip))[::step], measurer()
     with open_frames(clip) as frames:
         filmed = [distances(measure(frame.image, frame.time)) for frame in islice(frames, 0, None, step)]
     measure = measurer()
@@ -82,11 +84,11 @@ def clips(part: Part) -> list[Path]:
 
 
 def mimicry(
-    part: Part, make: MakeTracker = Tracker, measurer: Callable[[], Measurer] = own_landmarks
+    part: Part, track_file: TrackFile = open_states, measurer: Callable[[], Measurer] = own_landmarks
 ) -> Figures:
-    """The medians over clips."""
+    """The medians over clips, which by default are tracked as `mien render` tracks them."""
     with OffscreenRenderer(_AVATAR_SIZE) as renderer:
-        results = [fits(compare(clip, renderer, measurer, _STEP, make)) for clip in clips(part)]
+        results = [fits(compare(clip, renderer, measurer, _STEP, track_file)) for clip in clips(part)]
     return {
         f"Mimicry, {name}: {figure}": float(
             np.median([each[name][column] for each in results if name in each])

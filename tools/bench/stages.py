@@ -10,9 +10,11 @@ from mien.tracking.filtering.estimator import Estimator
 from mien.tracking.flow.klt import NodeTracker
 from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.identity.appearance import AppearanceModel
-from mien.tracking.labeller import Labeller
+from mien.tracking.interpreter import Interpreter
 from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.measuring.measurer import Measurer
 from mien.tracking.regressor import TemplateRegressor
+from mien.tracking.rest.live import LiveRests
 
 _LANDMARKS = "landmark network"
 _STAGES = {
@@ -20,11 +22,13 @@ _STAGES = {
     _LANDMARKS: (Landmarker, "landmarks"),
     "blendshape network": (Landmarker, "scores"),
     "cover check": (AppearanceModel, "visibility"),
-    "reading keyframes": (Labeller, "label"),
+    "measuring keyframes": (Measurer, "_measures"),
+    "rest": (LiveRests, "learn"),
+    "reading": (Interpreter, "read"),
     "learning templates": (TemplateRegressor, "learn"),
     "crop, alignment, pose, rectifying": (MeshTracker, "advance"),
     "KLT": (NodeTracker, "klt"),
-    "correlation and RBF": (TemplateRegressor, "read"),
+    "correlation and RBF": (TemplateRegressor, "estimate"),
     "Kalman filter": (Estimator, "update"),
 }
 

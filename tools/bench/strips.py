@@ -1,6 +1,6 @@
 """Draw each clip's most varied frames above the avatar's, to judge by eye whether it shows what the face did.
 
-python -m tools.bench.strips CLIP... -o strips.png [--rest PICTURE] [--count 8]
+python -m tools.bench.strips CLIP... -o strips.png [--rest FILE] [--count 8]
 """
 
 import argparse
@@ -12,10 +12,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien import FaceState, MienError, Tracker, open_frames
+from mien import FaceState, MienError, open_frames
 from mien.face.channels import channel_vector
 from mien.media.pictures import PictureSink
 from mien.render import OffscreenRenderer
+from mien.sessions import open_states
 from mien.tracking.geometry.roi import Roi
 from mien.tracking.geometry.sampling import farthest_points
 
@@ -31,16 +32,12 @@ def _face(image: NDArray[Any], state: FaceState) -> Any:
 def strip(
     clips: Sequence[Path], rest: Path | None, count: int, renderer: OffscreenRenderer
 ) -> NDArray[np.uint8]:
-    """Two rows of `count` tiles, picked from all the clips. Each clip has a tracker of its own."""
+    """Two rows of `count` tiles, picked from all the clips. Each is tracked as `mien track` would."""
     seen = []
     for clip in clips:
-        tracker = Tracker()
-        if rest:
-            with open_frames(rest) as frames:
-                tracker.set_rest(next(iter(frames)).image)
         with open_frames(clip) as frames:
-            for frame in frames:
-                if (state := tracker.process(frame.image, frame.time)).found:
+            for frame, state in zip(frames, open_states(clip, rest=rest), strict=True):
+                if state.found:
                     seen.append((f"{clip.stem} {frame.index}", _face(frame.image, state), state))
     if not seen:
         raise MienError(f"{clips[0]}: shows no face")
@@ -66,7 +63,7 @@ def main(words: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("clips", nargs="+", type=Path, metavar="CLIP")
     parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--rest", type=Path, help="A picture, or a clip whose first frame is rest.")
+    parser.add_argument("--rest", type=Path, help="A photo or a video of the person at rest.")
     parser.add_argument("--count", type=int, default=8, help="Frames in a strip.")
     arguments = parser.parse_args(words)
     try:

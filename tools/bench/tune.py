@@ -1,7 +1,7 @@
 """Vary the tracker's tuned numbers, one at a time, and print the measures for each value.
 
     python -m tools.bench.tune --list
-    python -m tools.bench.tune flow.momentum=0,0.35 schedule.just_ran --only clips lip_closure
+    python -m tools.bench.tune flow.momentum=0,0.35 measuring.tolerance --only clips lip_closure
 
 A name alone is tried at half and at twice its value.
 """
@@ -12,7 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any, get_args
@@ -23,9 +23,15 @@ import numpy as np
 from mien.errors import did_you_mean
 from tools.bench import accuracy
 from tools.bench.mimicry import mimicry
+from tools.bench.retest import retest_live, template_error
 from tools.bench.split import Part
 
-MEASURES = {**accuracy.MEASURES, "mimicry": mimicry}
+MEASURES: dict[str, Callable[..., accuracy.Figures]] = {
+    **accuracy.MEASURES,
+    "mimicry": mimicry,
+    "retest_live": retest_live,
+    "template_error": template_error,
+}
 
 
 def _holders() -> Iterator[tuple[Any, str, Any]]:

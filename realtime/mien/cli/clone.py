@@ -63,7 +63,7 @@ def command(
     face: FaceOption = 0,
     rotate: RotateOption = 0,
     rest: RestOption = None,
-    quality: QualityOption = Quality.BALANCED,
+    quality: QualityOption = Quality.FULL,
     overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Put one person's expression on another's photo."""

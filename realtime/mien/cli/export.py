@@ -68,7 +68,7 @@ def command(
     face: FaceOption = 0,
     rotate: RotateOption = 0,
     rest: RestOption = None,
-    quality: QualityOption = Quality.BALANCED,
+    quality: QualityOption = Quality.FULL,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Convert a take to another format, or plot it.

@@ -81,7 +81,7 @@ def command(
     face: FaceOption = 0,
     rotate: RotateOption = 0,
     rest: RestOption = None,
-    quality: QualityOption = Quality.BALANCED,
+    quality: QualityOption = Quality.FULL,
     overwrite: ReplaceVideoOption = False,
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""

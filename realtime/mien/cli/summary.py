@@ -59,7 +59,7 @@ def command(
         bool, typer.Option("--video", help="Also write each face beside its units' curves.")
     ] = False,
     rest: RestOption = None,
-    quality: QualityOption = Quality.BALANCED,
+    quality: QualityOption = Quality.FULL,
     rotate: RotateOption = 0,
     profile: ProfileOption = None,
     face: FaceOption = 0,

@@ -18,6 +18,7 @@ class Quality(StrEnum):
     LIGHT = "light"
     BALANCED = "balanced"
     BEST = "best"
+    FULL = "full"
 
 
 def check_rate(fps: float | None) -> float | None:
@@ -56,13 +57,15 @@ RestOption = Annotated[
     str | None,
     typer.Option(
         "--rest",
-        metavar="SECONDS|PICTURE|auto",
-        help="The moment or photo that shows the person at rest; auto finds it from the whole video.",
+        metavar="SECONDS|FILE|auto",
+        help="A moment, photo or video of the person at rest. The default, auto, finds it in the video.",
     ),
 ]
 QualityOption = Annotated[
     Quality,
-    typer.Option("--quality", case_sensitive=False, help="Trade CPU for accuracy in tracking."),
+    typer.Option(
+        "--quality", case_sensitive=False, help="full runs the network on every frame; the others save CPU."
+    ),
 ]
 SmoothOption = Annotated[bool, typer.Option("--smooth", help="Smooth both ways in time (RTS), with no lag.")]
 LandmarksOption = Annotated[

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _EVERYONE = "all"
+_SURE_REST = 0.4  # the confidence that about three seconds of a relaxed face give
 
 
 class Format(StrEnum):
@@ -64,7 +65,7 @@ def command(
     ] = "0",
     rotate: RotateOption = 0,
     rest: RestOption = None,
-    quality: QualityOption = Quality.BALANCED,
+    quality: QualityOption = Quality.FULL,
     smooth: SmoothOption = False,
     landmarks: LandmarksOption = False,
     overlay: Annotated[
@@ -148,9 +149,17 @@ def _report(job: "Job", result: "Result", position: str) -> None:
     if not result.error:
         files = " and ".join(str(path) for path in (*job.takes(result), job.overlay) if path)
         verb = "Already done:" if result.resumed else "Wrote"
-        print(f"{position}{verb} {files} ({result.frames} frames, {result.faces} with a face)", flush=True)
+        counts = f"{result.frames} frames, {result.faces} with a face"
+        print(f"{position}{verb} {files} ({counts}){_rest_remark(result.rest_confidence)}", flush=True)
     elif position:
         print(f"{position}Failed: {job.source}", file=sys.stderr)
+
+
+def _rest_remark(confidence: float | None) -> str:
+    if confidence is None:
+        return ""
+    advice = ", which is low. Give --rest a neutral photo or video" if confidence < _SURE_REST else ""
+    return f". Confidence in rest: {confidence:.2f}{advice}"
 
 
 def _conclude(results: "list[Result]") -> None:

@@ -87,6 +87,8 @@ class FaceState:
     pose: Pose = Pose()
     landmarks: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 2), np.float32))
     """The wireframe's nodes, N x 2 pixels, x right and y down; no rows where they are unknown."""
+    rest_confidence: float | None = None
+    """From 0 to 1: how well the person's rest is known. None where the source does not say."""
 
     def __post_init__(self) -> None:
         landmarks = np.array(self.landmarks, np.float32).reshape(-1, 2)
@@ -99,7 +101,7 @@ class FaceState:
     def __reduce__(self) -> tuple[Any, ...]:
         """Lets users copy a state and pass it between their own processes."""
         values = (self.time, self.found, self.confidence, dict(self.channels), self.pose, self.landmarks)
-        return FaceState, values
+        return FaceState, (*values, self.rest_confidence)
 
     def eye_gaze(self, side: str) -> Gaze:
         """The gaze of the `Left` or `Right` eye."""

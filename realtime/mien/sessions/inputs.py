@@ -17,7 +17,7 @@ from mien.sessions.formats.openface_csv import read_openface
 from mien.sessions.formats.pyfeat_csv import is_pyfeat, read_pyfeat
 from mien.sessions.formats.store import SESSION_SUFFIX, read_session
 from mien.sessions.formats.table import Table
-from mien.sessions.rest import Rest, rest_picture, set_rest
+from mien.sessions.rest import RestChoice, is_auto, measured, no_face_at, shown_rest
 from mien.sessions.session import Session
 from mien.sessions.stream import USUAL_FPS, StateStream
 
@@ -35,8 +35,8 @@ def open_states(
     profile: PathLike | None = None,
     face: int = 0,
     rotate: int = 0,
-    rest: Rest | None = None,
-    quality: "Quality" = "balanced",
+    rest: RestChoice | None = None,
+    quality: "Quality" = "full",
 ) -> StateStream:
     """Stream an input's states. Pictures are tracked as they are read, with the options of `track`."""
     path = Path(path)
@@ -48,7 +48,7 @@ def open_states(
         ("a profile", profile),
         ("--rotate", rotate),
         ("--rest", rest is not None),
-        ("--quality", quality != "balanced"),
+        ("--quality", quality not in ("balanced", "full")),
     ):
         if given:
             raise file_error(path, f"is tracked already; {option} applies only to videos and pictures")
@@ -78,8 +78,8 @@ def load(
     profile: PathLike | None = None,
     face: int = 0,
     rotate: int = 0,
-    rest: Rest | None = None,
-    quality: "Quality" = "balanced",
+    rest: RestChoice | None = None,
+    quality: "Quality" = "full",
 ) -> Session:
     """A session, CSV take, FAP file or landmark files in memory. A video or pictures are tracked first."""
     stream = open_states(path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality)
@@ -97,29 +97,35 @@ def track(
     face: int = 0,
     fps: float = USUAL_FPS,
     rotate: int = 0,
-    rest: Rest | None = None,
-    quality: "Quality" = "balanced",
+    rest: RestChoice | None = None,
+    quality: "Quality" = "full",
 ) -> StateStream:
     """One state for each frame of a video, or for each picture of a folder at `fps`.
 
-    `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo, or "auto".
+    `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo or a video.
+    By default, or with "auto", rest is found from all the frames, so all are measured before the first state
+    is given.
     """
     from mien.capture.video import open_frames
     from mien.tracking import Tracker, TrackerSettings
+    from mien.tracking.fit import fitted
 
     if Path(path).suffix.lower() in TAKE_SUFFIXES and Path(path).is_file():
         raise file_error(path, "holds no pictures to track; `mien export` converts takes")
     settings = TrackerSettings(quality=quality)
     frames = open_frames(path, fps=fps, rotate=rotate)
-    resting = rest_picture(rest, frames, face)
-    names = CHANNELS
-    if profile:
-        with Tracker(profile) as tracker:
-            names = tracker.channel_names
+    shown = None if rest is None or is_auto(rest) else shown_rest(rest, frames, face, rotate)
+    names = fitted(profile).model.names if profile else CHANNELS
 
     def read() -> Iterator[FaceState]:
+        if rest is None or shown is None:
+            fit = fitted(profile) if profile else None
+            with measured(frames, fit, face, quality) as video:
+                yield from video.states(fit.model if fit else None)
+            return
         with Tracker(profile, settings=settings, face=face) as tracker:
-            set_rest(tracker, resting, rest, path)
+            if not tracker.set_rest(shown):
+                raise no_face_at(rest, path)
             for frame in frames:
                 yield tracker.process(frame.image, frame.time)
 

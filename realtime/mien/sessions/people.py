@@ -1,30 +1,25 @@
-"""A video of several people as a take for each, tracked in one pass."""
+"""A video of several people as a take for each, measured in one pass."""
 
-import tempfile
-from array import array
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import astuple
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from mien.capture.video import open_frames
 from mien.errors import MienError
-from mien.face import CHANNELS, FaceState, Pose
+from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
 from mien.progress import progress
-from mien.sessions.rest import AUTO, Rest, parse_rest, rest_picture, set_rest
+from mien.sessions.rest import RestChoice, is_auto, is_video, no_face_at, rest_picture
 from mien.sessions.stream import USUAL_FPS, StateStream
 from mien.tracking.settings import Quality, TrackerSettings
 
-_LEADING = 8  # numbers before a row's channels: the frame, confidence and the pose
 
-
-def check_shared_rest(rest: Rest | None) -> None:
-    if rest is not None and parse_rest(rest) == AUTO:
-        raise MienError("--rest auto is for one face. With --face all, give a moment or a photo of everyone")
+def check_shared_rest(rest: RestChoice | None) -> None:
+    if rest is not None and is_video(rest):
+        raise MienError(
+            "a video as --rest is for one face. With --face all, give a moment or a photo of everyone"
+        )
 
 
 @contextmanager
@@ -33,50 +28,35 @@ def track_people(
     *,
     fps: float = USUAL_FPS,
     rotate: int = 0,
-    rest: Rest | None = None,
-    quality: Quality = "balanced",
+    rest: RestChoice | None = None,
+    quality: Quality = "full",
 ) -> Iterator[list[StateStream]]:
     """Each person's state in every frame, by their number; one take without a face if there is nobody.
 
-    The takes wait in temporary files, which last as long as the block.
+    Their measures wait in temporary files, which last as long as the block.
     """
-    from mien.tracking.people import PeopleTracker
+    from mien.tracking.people import PeopleMeasurer
+    from mien.tracking.whole import MeasuredVideo
 
     check_shared_rest(rest)
-    tracker = PeopleTracker(TrackerSettings(quality=quality))
-    frames, times = open_frames(path, fps=fps, rotate=rotate), array("d")
-    set_rest(tracker, rest_picture(rest, frames), rest, path)
-    with tempfile.TemporaryDirectory(prefix="mien-") as name:
-        (folder := Path(name)).joinpath("0").touch()
-        for frame in progress(frames, path.name, frames.frame_count or None):
-            for number, state in tracker.process(frame.image, frame.time).items():
-                with (folder / str(number)).open("ab") as file:
-                    file.write(_row(len(times), state))
-            times.append(frame.time)
-        known = frames.fps, len(times), CHANNELS, len(wireframe().names)
-        files = sorted(folder.iterdir(), key=lambda file: int(file.name))
+    measurer, frames = (
+        PeopleMeasurer(TrackerSettings(quality=quality)),
+        open_frames(path, fps=fps, rotate=rotate),
+    )
+    if rest is not None and not is_auto(rest) and not measurer.set_rest(rest_picture(rest, frames)):
+        raise no_face_at(rest, path)
+    with ExitStack() as stack:
+        videos = [stack.enter_context(MeasuredVideo())]
+        for frame in progress(frames, f"Measuring {path.name}", frames.frame_count or None):
+            seen = measurer.measure(frame.image, frame.time)
+            while len(videos) <= max(seen, default=0):
+                videos.append(stack.enter_context(MeasuredVideo(faceless=videos[0].times)))
+            for number, video in enumerate(videos):
+                video.add(frame.time, seen.get(number))
+        known = frames.fps, len(videos[0].times), CHANNELS, len(wireframe().names)
         yield [
-            StateStream(partial(_states, file, times), *known, source=path.resolve().name) for file in files
-        ]
-
-
-def _row(frame: int, state: FaceState) -> bytes:
-    values = [frame, state.confidence, *astuple(state.pose), *state.channels.values()]
-    return np.concatenate((values, state.landmarks.ravel()), dtype=np.float64).tobytes()
-
-
-def _states(path: Path, times: "array[float]") -> Iterator[FaceState]:
-    points = _LEADING + len(CHANNELS)
-    with path.open("rb") as file:
-        rows = map(np.frombuffer, iter(partial(file.read, 8 * (points + 2 * len(wireframe().names))), b""))
-        row = next(rows, None)
-        for frame, time in enumerate(times):
-            if row is None or row[0] != frame:
-                yield FaceState(time, found=False)
-                continue
-            _, confidence, *values = row[:points].tolist()
-            channels = dict(zip(CHANNELS, values[6:], strict=True))
-            yield FaceState(
-                time, True, confidence, channels, Pose(*values[:6]), row[points:].astype(np.float32)
+            StateStream(
+                partial(video.states, given=measurer.rests.get(number)), *known, source=path.resolve().name
             )
-            row = next(rows, None)
+            for number, video in enumerate(videos)
+        ]

@@ -1,8 +1,11 @@
-"""`--rest SECONDS|PICTURE|auto`: the picture that shows a video's person at rest."""
+"""`--rest SECONDS|PICTURE|VIDEO|auto`: what shows a video's person at rest."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from mien.errors import MienError, file_error
 from mien.files import PathLike
@@ -12,41 +15,96 @@ if TYPE_CHECKING:
     from mien.capture import ImageFolder, VideoFile
     from mien.capture.frame import Image
     from mien.tracking import Tracker
-    from mien.tracking.people import PeopleTracker
+    from mien.tracking.fit import Fit
+    from mien.tracking.rest.statistic import Rest
+    from mien.tracking.settings import Quality
+    from mien.tracking.whole import MeasuredVideo
 
 
 AUTO = "auto"
-Rest = float | PathLike
-"""Seconds from the first frame, a photo, or "auto"; also as the text that a user typed."""
+RestChoice = float | PathLike
+"""Seconds from the first frame, a photo, a video, or "auto"; also as the text that a user typed."""
 
 
-def parse_rest(rest: Rest) -> float | Path | str:
-    """Seconds, the path of a file that exists, or AUTO."""
+def parse_rest(rest: RestChoice) -> float | Path | str:
+    """Seconds, the path of a file or folder that exists, or AUTO."""
     if isinstance(rest, str) and rest.strip().casefold() == AUTO:
         return AUTO
     try:
         seconds = float(str(rest).replace(",", ".").removesuffix("s"))
     except ValueError:
-        if not Path(str(rest)).is_file():
-            raise MienError(f"--rest takes seconds, a picture or auto, and there is no file {rest}") from None
+        if not (str(rest).strip() and Path(str(rest)).exists()):
+            cause = f"--rest takes seconds, a picture, a video or auto, and there is no file {rest}"
+            raise MienError(cause) from None
         return Path(str(rest))
     if not 0 <= seconds < math.inf:
         raise MienError(f"--rest counts seconds from 0, so {rest} is no moment of a video")
     return seconds
 
 
-def rest_picture(rest: Rest | None, frames: "VideoFile | ImageFolder", face: int = 0) -> "Image | None":
-    """None without `rest`, or where `auto` finds no face. A photo is not rotated with the video."""
+def is_auto(rest: RestChoice | None) -> bool:
+    return rest is None or parse_rest(rest) == AUTO
+
+
+def is_video(rest: RestChoice) -> bool:
+    """Whether it names a video, or a folder of pictures. A photo may have any suffix."""
+    from mien.capture.images import IMAGE_SUFFIXES, read_image
+
+    if not isinstance(asked := parse_rest(rest), Path) or asked.suffix.lower() in IMAGE_SUFFIXES:
+        return False
+    try:
+        read_image(asked)
+    except MienError:
+        return True
+    return False
+
+
+@contextmanager
+def measured(
+    frames: "VideoFile | ImageFolder", fit: "Fit | None" = None, face: int = 0, quality: "Quality" = "full"
+) -> Iterator["MeasuredVideo"]:
+    """One face's measures in every frame, which last as long as the block."""
+    from mien.tracking import TrackerSettings
+    from mien.tracking.measuring.measurer import Measurer
+    from mien.tracking.whole import MeasuredVideo
+
+    measurer, settings = Measurer(fit, face), TrackerSettings(quality=quality)
+    with MeasuredVideo() as video:
+        for frame in progress(frames, f"Measuring {frames.path.name}", frames.frame_count or None):
+            video.add(frame.time, measurer.measure(frame.image, frame.time, settings))
+        yield video
+
+
+class NeutralVideo(NamedTuple):
+    rest: "Rest"
+    nearest_time: float
+    """Of the frame that is most like that rest."""
+
+
+def neutral_video(path: Path, face: int = 0, rotate: int = 0) -> NeutralVideo:
+    """The rest that a whole video shows. It is remembered, since a study gives it to many of its takes."""
+    status = path.stat()
+    return _neutral_video(path, (path.resolve(), status.st_size, status.st_mtime_ns), face, rotate)
+
+
+@lru_cache(maxsize=256)  # of 12 kB each
+def _neutral_video(path: Path, _identity: object, face: int, rotate: int) -> NeutralVideo:
+    from mien.capture.video import open_frames
+
+    with open_frames(path, rotate=rotate) as frames, measured(frames, face=face) as video:
+        if video.main_person is None:
+            raise file_error(path, "shows no face to take as rest")
+        rest = video.rest_to_give(video.main_person)
+        return NeutralVideo(rest, video.time_nearest(video.main_person, rest))
+
+
+def rest_picture(rest: RestChoice, frames: "VideoFile | ImageFolder") -> "Image":
+    """The photo, which is not rotated with the video; or the video's own frame at that moment."""
     from mien.capture.images import read_image
 
-    if rest is None:
-        return None
     if isinstance(asked := parse_rest(rest), Path):
         return read_image(asked)
-    if isinstance(asked, str):
-        from mien.tracking.rest.search import calmest_picture
-
-        return calmest_picture(progress(frames, "Finding rest", frames.frame_count or None), face=face)
+    assert not isinstance(asked, str)
     half, last = 0.5 / frames.fps, None
     for last in frames:
         if last.time + half > asked:
@@ -57,12 +115,26 @@ def rest_picture(rest: Rest | None, frames: "VideoFile | ImageFolder", face: int
     return last.image
 
 
-def set_rest(
-    tracker: "Tracker | PeopleTracker", picture: "Image | None", rest: Rest | None, source: PathLike
-) -> None:
-    """Give a new tracker what `rest_picture` made of `rest`. A picture without a face is an error."""
-    if rest is None or picture is None or tracker.set_rest(picture):
-        return
+def shown_rest(rest: RestChoice, frames: "VideoFile | ImageFolder", face: int, rotate: int) -> "Image | Rest":
+    """What `Tracker.set_rest` takes, for any choice but auto."""
+    if is_video(rest):
+        return neutral_video(Path(str(rest)), face, rotate).rest
+    return rest_picture(rest, frames)
+
+
+def no_face_at(rest: RestChoice, source: PathLike) -> MienError:
     if isinstance(asked := parse_rest(rest), Path):
-        raise file_error(asked, "shows no face to take as rest")
-    raise file_error(source, f"shows no face at --rest {rest}")
+        return file_error(asked, "shows no face to take as rest")
+    return file_error(source, f"shows no face at --rest {rest}")
+
+
+def set_rest(
+    tracker: "Tracker", rest: RestChoice, frames: "VideoFile | ImageFolder", face: int, rotate: int
+) -> None:
+    """Give a tracker that will follow these frames live the rest that the user chose."""
+    if is_auto(rest):
+        with measured(frames, face=face) as video:
+            if video.main_person is not None:
+                tracker.set_rest(video.rest(video.main_person))
+    elif not tracker.set_rest(shown_rest(rest, frames, face, rotate)):
+        raise no_face_at(rest, frames.path)

@@ -40,6 +40,8 @@ class Session:
     subject: str = ""
     source: str = ""
     markers: tuple[Marker, ...] = ()
+    rest_confidence: float | None = None
+    """The mean of the states'; None if they do not state it."""
 
     @classmethod
     def from_states(cls, states: Iterable[FaceState]) -> "Session":
@@ -48,7 +50,9 @@ class Session:
         names = dict.fromkeys(about.channel_names)
         times, scalars, values, points = array("d"), array("f"), array("f"), array("f")
         widths, counts = array("i"), array("i")
+        rests = array("d")
         for state in states:
+            rests.extend([] if state.rest_confidence is None else [state.rest_confidence])
             names.update(dict.fromkeys(state.channels))
             times.append(state.time)
             scalars.extend((state.found, state.confidence, *pose_values(state.pose)))
@@ -69,6 +73,7 @@ class Session:
             about.subject,
             about.source,
             about.markers,
+            float(np.mean(rests)) if rests else None,
         )
 
     @property
@@ -141,6 +146,7 @@ class Session:
             dict(zip(self.channel_names, self.channels[index].tolist(), strict=True)),
             Pose(*self.poses[index].tolist()),
             points[~np.isnan(points[:, 0])],
+            self.rest_confidence if self.found[index] else None,
         )
 
     def __repr__(self) -> str:

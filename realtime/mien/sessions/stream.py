@@ -151,4 +151,5 @@ def _between(before: FaceState, after: FaceState, time: float) -> FaceState:
     if before.landmarks.shape == after.landmarks.shape:
         landmarks = before.landmarks + np.float32(share) * (after.landmarks - before.landmarks)
     pose = Pose(*mix(astuple(before.pose), astuple(after.pose)))
-    return FaceState(time, True, nearer.confidence, dict(zip(names, values, strict=True)), pose, landmarks)
+    channels = dict(zip(names, values, strict=True))
+    return replace(nearer, time=time, channels=channels, pose=pose, landmarks=landmarks)

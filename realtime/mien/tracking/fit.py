@@ -17,7 +17,6 @@ from mien.errors import MienError
 from mien.files import PathLike, check_readable, replacing
 from mien.resources import model_path, user_folder
 from mien.tracking.identity.appearance import AppearanceModel
-from mien.tracking.personal.expressions import FREE
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.packing import pack, unpack
 from mien.tracking.personal.profile import MAX_BYTES, Profile
@@ -26,7 +25,6 @@ from mien.tracking.regressor import Templates, taught_templates
 log = logging.getLogger(__name__)
 
 _MOST_CACHED = 16  # fits, of some megabytes each
-_ENOUGH_TALK = 80  # views: about a minute of use. Any training leaves a few
 
 
 @dataclass(frozen=True)
@@ -36,13 +34,12 @@ class Fit:
     model: PersonalModel
     person: AppearanceModel
     templates: Templates
-    knows_talk: bool
 
     @classmethod
     def of(cls, profile: Profile) -> "Fit":
         model = PersonalModel(profile)
-        templates = taught_templates(profile, model.read)
-        return cls(model, AppearanceModel(profile), templates, len(profile.views_of(FREE)) >= _ENOUGH_TALK)
+        templates = taught_templates(profile, model.measure, model.measure_regions)
+        return cls(model, AppearanceModel(profile), templates)
 
 
 def fitted(profile: PathLike | Profile) -> Fit:

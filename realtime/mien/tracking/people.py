@@ -1,4 +1,4 @@
-"""Everyone in a video at once: a tracker for each person, and one search that hands faces to them."""
+"""Everyone in a video at once: a Measurer for each person, and one search that hands faces to them."""
 
 import logging
 import math
@@ -6,18 +6,20 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from mien.face import FaceState
 from mien.tracking.geometry.roi import Image, Roi, as_bgr
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.cover import is_plain, outside
 from mien.tracking.identity.parameters import IDENTITY
 from mien.tracking.identity.search import Search, all_faces
 from mien.tracking.identity.selector import TargetSelector
-from mien.tracking.keyframes import KeyframeSource, Miss
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
+from mien.tracking.measures.measurement import Measurement
+from mien.tracking.measures.vector import measure
+from mien.tracking.measuring.keyframes import Miss, settled
+from mien.tracking.measuring.measurer import Measurer
+from mien.tracking.rest.statistic import Rest, given_rest
 from mien.tracking.settings import TrackerSettings
-from mien.tracking.tracker import Tracker
 
 log = logging.getLogger(__name__)
 
@@ -43,52 +45,49 @@ class _Assigned(TargetSelector):
         pass
 
 
-class _Person(Tracker):
-    def __init__(self, landmarker: Landmarker, settings: TrackerSettings | None) -> None:
-        super().__init__(settings=settings)
-        self.appearance: AppearanceModel = self._person
-        self._selector = _Assigned(landmarker, 0, self._person)
-        self._keyframes = KeyframeSource(0, self._person, False, landmarker)
-        self._keyframes.selector = self._selector
+class _Person(Measurer):
+    def __init__(self, landmarker: Landmarker, settings: TrackerSettings) -> None:
+        super().__init__(landmarker=landmarker)
+        self.appearance: AppearanceModel = self._appearance
+        self.keyframes.selector = self._selector = _Assigned(landmarker, 0, self.appearance)
+        self._settings = settings
+        self._keyframe: Keyframe | None = None
         self.roi, self.seen = Roi(0, 0, 1), -math.inf
 
-    def follow(self, image: Image, time: float, offer: Keyframe | None = None) -> FaceState:
+    def follow(self, image: Image, time: float, offer: Keyframe | None = None) -> Measurement | None:
         if offer:
             self._mesh, self._selector.offer = None, offer
             self.appearance.interrupt(abs(time - self.seen))
-        state = self.process(image, time)
+        measurement = self.measure(image, time, self._settings)
         if self._mesh:
             self.roi, self.seen = self._mesh.landmarker_roi(), time
-        return state
+        return measurement
 
-    def _anchor(self, keyframe: Keyframe | Miss, time: float) -> None:
-        """A stranger who came with a cut is left for a tracker of their own."""
-        is_cut = self._mesh and isinstance(keyframe, Keyframe) and self._is_other(keyframe)
-        super()._anchor(Miss.NO_FACE if is_cut else keyframe, time)
+    def _anchor(self, keyframe: Keyframe | Miss) -> None:
+        """A stranger who came with a cut is left for a Measurer of their own."""
+        if isinstance(keyframe, Keyframe):
+            if self._mesh and self._is_other(keyframe):
+                keyframe = Miss.NO_FACE
+            else:
+                self._keyframe = keyframe
+        super()._anchor(keyframe)
 
     def _is_other(self, keyframe: Keyframe) -> bool:
         doubted = self._is_abrupt(keyframe) or self.appearance.is_stranger(keyframe)
         return doubted and not self.appearance.recognise([keyframe])
 
-    def rest_on(self, faces: list[Keyframe], first: Keyframe) -> bool:
-        """Take as rest whichever of `faces` is the person of `first`, if any is."""
-        (known := AppearanceModel()).visibility(first, 0.0)
-        alike = [face for face in faces if not known.is_stranger(face)]
-        in_place = [face for face in alike or faces if face.roi.holds(first.roi)]
-        if face := max(in_place or alike, key=known.resemblance, default=None):
-            self._labeller.set_rest(face)
-        return face is not None
-
     def likeness(self) -> float:
         """Of the face last measured."""
-        return self.appearance.resemblance(self._keyframe[0]) if self._keyframe else 0.0
+        return self.appearance.resemblance(self._keyframe) if self._keyframe else 0.0
 
 
-class PeopleTracker:
+class PeopleMeasurer:
     """Numbers people from 0 as they appear, the larger first, as `Tracker(face=n)` does at the start."""
 
     def __init__(self, settings: TrackerSettings | None = None) -> None:
-        self._settings = settings
+        self.rests: dict[int, Rest] = {}
+        """By their numbers, of those who are in the picture of rest."""
+        self._settings = settings or TrackerSettings()
         self._landmarker = Landmarker()
         self._search = Search(self._landmarker)
         self._people: list[_Person] = []
@@ -98,37 +97,39 @@ class PeopleTracker:
 
     def set_rest(self, image_bgr: NDArray[Any]) -> bool:
         """Before the first frame: those who are in this picture rest as it shows. False if nobody is."""
-        self._resting = all_faces(self._landmarker, as_bgr(image_bgr))
+        image, landmarker = as_bgr(image_bgr), self._landmarker
+        self._resting = [settled(landmarker, image, face) for face in all_faces(landmarker, image)]
         return bool(self._resting)
 
-    def process(self, image_bgr: NDArray[Any], time: float) -> dict[int, FaceState]:
-        """The states of those whose faces are found, by their numbers."""
+    def measure(self, image_bgr: NDArray[Any], time: float) -> dict[int, Measurement]:
+        """Of those whose faces are found, by their numbers."""
         image, people = as_bgr(image_bgr), self._people
-        states = {number: people[number].follow(image, time) for number in sorted(self._present)}
-        states = self._one_to_a_face({number: state for number, state in states.items() if state.found})
-        absent = {number: person for number, person in enumerate(people) if number not in states}
+        followed = {number: people[number].follow(image, time) for number in sorted(self._present)}
+        seen = self._one_to_a_face({number: each for number, each in followed.items() if each})
+        absent = {number: person for number, person in enumerate(people) if number not in seen}
         if self._started:
             lately = [each.roi for each in absent.values() if time - each.seen < IDENTITY.patience_seconds]
-            faces = self._search.faces(image, lately, besides=[people[number].roi for number in states])
+            faces = self._search.faces(image, lately, besides=[people[number].roi for number in seen])
         else:
             faces = all_faces(self._landmarker, image)
         known = _recognised(faces, absent, time)
         for face in faces:
             if (number := known.get(face)) is None and (number := self._newcomer(face, time)) is None:
                 continue
-            states[number] = people[number].follow(image, time, face)
-        self._started, self._present = True, set(states)
-        return states
+            if measurement := people[number].follow(image, time, face):
+                seen[number] = measurement
+        self._started, self._present = True, set(seen)
+        return seen
 
-    def _one_to_a_face(self, states: dict[int, FaceState]) -> dict[int, FaceState]:
-        """Where people cross, two trackers may settle on the one in front. The likelier keeps it."""
-        followed = {number: self._people[number] for number in states}
+    def _one_to_a_face(self, seen: dict[int, Measurement]) -> dict[int, Measurement]:
+        """Where people cross, two Measurers may settle on the one in front. The likelier keeps it."""
+        followed = {number: self._people[number] for number in seen}
 
         def is_outdone(one: _Person) -> bool:
             rivals = [other for other in followed.values() if other.roi.holds(one.roi)]
             return len(rivals) > 1 and max(rivals, key=_Person.likeness) is not one
 
-        return {number: states[number] for number, person in followed.items() if not is_outdone(person)}
+        return {number: seen[number] for number, person in followed.items() if not is_outdone(person)}
 
     def _newcomer(self, face: Keyframe, time: float) -> int | None:
         """A new number; None for what may be half of someone who is known, and is better awaited."""
@@ -140,10 +141,21 @@ class PeopleTracker:
                 log.warning("only the first %d people are tracked", MAX_PEOPLE)
             self._is_full = True
             return None
-        self._people.append(person := _Person(self._landmarker, self._settings))
-        if self._resting and not person.rest_on(self._resting, face):
-            log.warning("face %d is not in the picture of rest, so finds its own", len(self._people) - 1)
-        return len(self._people) - 1
+        number = len(self._people)
+        self._people.append(_Person(self._landmarker, self._settings))
+        if resting := _same_person(self._resting, face):
+            self.rests[number] = given_rest([Measurement.of_view(resting, measure(resting))])
+        elif self._resting:
+            log.warning("face %d is not in the picture of rest, so finds its own", number)
+        return number
+
+
+def _same_person(faces: list[Keyframe], first: Keyframe) -> Keyframe | None:
+    """Whichever of `faces` is the person of `first`, if any is."""
+    (known := AppearanceModel()).visibility(first, 0.0)
+    alike = [face for face in faces if not known.is_stranger(face)]
+    in_place = [face for face in alike or faces if face.roi.holds(first.roi)]
+    return max(in_place or alike, key=known.resemblance, default=None)
 
 
 def _recognised(faces: list[Keyframe], absent: dict[int, _Person], time: float) -> dict[Keyframe, int]:

@@ -1,4 +1,4 @@
-"""The template regressor: reads a face from its templates, and makes a new one of each keyframe."""
+"""The template regressor: estimates a frame's measures from its templates, and keeps each keyframe as one."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -7,34 +7,54 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.tracking.geometry.nodes import placed_nodes
 from mien.tracking.geometry.regions import REGIONS, surface_points
 from mien.tracking.geometry.sampling import farthest_points, nearest_to_mean
-from mien.tracking.identity.appearance import HIDDEN
-from mien.tracking.landmarker.keyframe import BLINK, Keyframe
+from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.matching.parameters import MATCHING
 from mien.tracking.matching.templates import TemplateStore
 from mien.tracking.personal.profile import Profile
 
-_TAUGHT = 80  # templates for each region
-_EYE_CHANNELS = slice(CHANNEL_INDEX["jawForward"])
-_STEADY = np.r_[BLINK, _EYE_CHANNELS.stop : len(CHANNELS)]  # gaze and squints are too noisy to tell movement
-
 Templates = tuple[NDArray[Any], NDArray[Any]]  # regions x templates x coefficients, and x values
 
 
-def _values(keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> NDArray[Any]:
-    margins = np.minimum(np.maximum(MATCHING.rest_margin - channels / 2, 0), MATCHING.rest_margin)
-    margins[_EYE_CHANNELS] = 0
-    return np.concatenate((channels - margins, visibility, keyframe.shape[placed_nodes()[0]].ravel()))
+class Estimate(NamedTuple):
+    """What the templates, or a keyframe itself, say of a frame."""
+
+    measures: NDArray[np.float32]
+    visibility: NDArray[Any]
+    """For each region, 1 in clear view. A template remembers its cover, so a known one needs no keyframe."""
+    shape: NDArray[Any]
+    """The placed nodes, in cm in the head's frame."""
+    novelty: NDArray[Any]
+    """For each region."""
 
 
-def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]]) -> Templates:
+class _Layout:
+    """A template holds only its own region's part of a frame's values: measures, visibility and nodes."""
+
+    def __init__(self, measure_regions: NDArray[np.intp]) -> None:
+        regions = np.concatenate((measure_regions, range(len(REGIONS)), np.repeat(placed_nodes()[1], 3)))
+        self.width = int(np.bincount(regions).max())
+        self.to_regions = np.zeros((len(REGIONS), self.width), np.intp)
+        self.from_regions = np.empty(len(regions), np.intp)
+        for region in range(len(REGIONS)):
+            own = np.flatnonzero(regions == region)
+            self.to_regions[region, : len(own)] = own
+            self.from_regions[own] = region * self.width + np.arange(len(own))
+
+
+def _values(keyframe: Keyframe, measures: NDArray[Any], visibility: NDArray[Any]) -> NDArray[np.float32]:
+    return np.concatenate((measures, visibility, keyframe.shape[placed_nodes()[0]].ravel()), dtype=np.float32)
+
+
+def taught_templates(
+    profile: Profile, measure: Callable[[Keyframe], NDArray[Any]], measure_regions: NDArray[np.intp]
+) -> Templates:
     """For each region, the most typical view of each take and then the most varied of all."""
     views = [each for take in profile.takes for each in take.keyframes]
     starts = np.cumsum([0, *(len(take.keyframes) for take in profile.takes)])
-    count = max(_TAUGHT, len(profile.takes))
+    count = max(MATCHING.taught, len(profile.takes))
     vectors = np.array([each.coefficients[:, 0] for each in views]).transpose(1, 0, 2)
     picks = [
         farthest_points(
@@ -42,60 +62,31 @@ def taught_templates(profile: Profile, read: Callable[[Keyframe], NDArray[Any]])
         )
         for rows in vectors
     ]
-    values = {at: _values(views[at], read(views[at]), np.ones(len(REGIONS))) for at in np.unique(picks)}
+    values = {at: _values(views[at], measure(views[at]), np.ones(len(REGIONS))) for at in np.unique(picks)}
+    places = _Layout(measure_regions).to_regions
     return (
         np.array([rows[indices] for rows, indices in zip(vectors, picks, strict=True)]),
-        np.array([[values[index] for index in indices] for indices in picks]),
+        np.array([[values[at][own] for at in indices] for own, indices in zip(places, picks, strict=True)]),
     )
 
 
-class Reading(NamedTuple):
-    channels: NDArray[Any]
-    visibility: float
-    """The least clear region's: 1 in clear view. A template remembers its cover, so that needs no keyframe to
-    come or go."""
-    shape: NDArray[Any]
-    """The placed nodes, in cm in the head's frame."""
-    novelty: NDArray[Any]
-    """For each region."""
-    hidden: tuple[int, ...]
-    """The regions that cannot be seen."""
-
-
-def largest_step(before: Reading, after: Reading) -> float:
-    """Of a lid, brow or mouth, in channel units."""
-    return float(abs(np.maximum(after.channels, 0) - np.maximum(before.channels, 0))[_STEADY].max())
-
-
 class TemplateRegressor:
-    def __init__(self, channel_regions: NDArray[np.intp], taught: Templates | None = None) -> None:
-        node_regions = placed_nodes()[1]
-        value_regions = np.concatenate((channel_regions, range(len(REGIONS)), np.repeat(node_regions, 3)))
-        self._own_values = value_regions * len(value_regions) + np.arange(len(value_regions))
-        self._members = channel_regions == np.arange(len(REGIONS))[:, None]
-        self._channel_count = len(channel_regions)
+    def __init__(self, measure_regions: NDArray[np.intp], taught: Templates | None = None) -> None:
+        self._layout, self._measure_count = _Layout(measure_regions), len(measure_regions)
         surface_points(REGIONS)  # made now, so that the first frame is no slower than the rest
-        self.store = TemplateStore(len(value_regions), taught)
+        self.store = TemplateStore(self._layout.width, taught)
 
-    def learn(self, keyframe: Keyframe, channels: NDArray[Any], visibility: NDArray[Any]) -> Reading:
-        """Returns the keyframe's own reading."""
-        values = _values(keyframe, channels, visibility)
-        self.store.add(keyframe.coefficients[:, 0], values)
-        return self._reading(values, np.zeros(len(REGIONS)))
+    def learn(self, keyframe: Keyframe, measures: NDArray[Any], visibility: NDArray[Any]) -> Estimate:
+        """Keep the keyframe as a template, and return its own values."""
+        values = _values(keyframe, measures, visibility)
+        self.store.add(keyframe.coefficients[:, 0], values.take(self._layout.to_regions))
+        return self._split(values, np.zeros(len(REGIONS)))
 
-    def errors(self, guess: Reading | None, truth: Reading | None) -> list[float]:
-        """For each region, the most that a channel of the two differs; 1 where there was no guess."""
-        if guess is None or truth is None:
-            return [1.0] * len(REGIONS)
-        apart = np.abs(np.maximum(guess.channels, 0) - np.maximum(truth.channels, 0))
-        return list((self._members * apart).max(axis=1).tolist())
-
-    def read(self, coefficients: NDArray[Any]) -> Reading:
+    def estimate(self, coefficients: NDArray[Any]) -> Estimate:
+        """Correlate each region's DCT coefficients with its templates, and interpolate their values."""
         values, novelty = self.store.match(coefficients)
-        return self._reading(values.take(self._own_values), novelty)
+        return self._split(values.take(self._layout.from_regions), novelty)
 
-    def _reading(self, values: NDArray[Any], novelty: NDArray[Any]) -> Reading:
-        first, last = self._channel_count, self._channel_count + len(REGIONS)
-        visibility = values[first:last].tolist()
-        hidden = tuple(region for region, share in enumerate(visibility) if share <= HIDDEN)
-        return Reading(values[:first], min(visibility), values[last:].reshape(-1, 3), novelty, hidden)
+    def _split(self, values: NDArray[Any], novelty: NDArray[Any]) -> Estimate:
+        first, last = self._measure_count, self._measure_count + len(REGIONS)
+        return Estimate(values[:first], values[first:last], values[last:].reshape(-1, 3), novelty)

@@ -9,8 +9,8 @@ from mien.errors import MienError
 
 MAX_GAIN = 10.0
 MAX_PREDICTION = 0.2
-Quality = Literal["light", "balanced", "best"]
-QUALITIES: tuple[Quality, ...] = ("light", "balanced", "best")
+Quality = Literal["light", "balanced", "best", "full"]
+QUALITIES: tuple[Quality, ...] = ("light", "balanced", "best", "full")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,14 +24,14 @@ class TrackerSettings:
     finder: Literal["auto", "always", "off"] = "auto"
     """When the landmark network runs on a face that is being followed. `always` costs several times more."""
     quality: Quality = "balanced"
-    """How readily a change of the face calls for the network: trades CPU for accuracy."""
+    """How readily a change of the face calls for the network, which `full` runs on every frame."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gains", dict(self.gains))
         if self.finder not in ("auto", "always", "off"):
             raise MienError(f"finder must be auto, always or off, not {self.finder!r}")
         if self.quality not in QUALITIES:
-            raise MienError(f"quality must be light, balanced or best, not {self.quality!r}")
+            raise MienError(f"quality must be light, balanced, best or full, not {self.quality!r}")
         limits = [("smoothing", self.smoothing, 1.0), ("prediction", self.prediction, MAX_PREDICTION)]
         limits += [(f"the gain of {name}", gain, MAX_GAIN) for name, gain in self.gains.items()]
         for name, value, most in limits:

@@ -46,7 +46,7 @@ def level(controller, channel):
     return controller.loop.latest.state.channels[channel]
 
 
-def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices):
+def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices, monkeypatch):
     with live_session() as controller:
         devices[0].picture = pictures()["open"]
         eventually(lambda: level(controller, "jawOpen") > 0.3)
@@ -54,9 +54,10 @@ def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices):
         eventually(lambda: level(controller, "jawOpen") == 0)
         controller.change(gains={})
         eventually(lambda: level(controller, "jawOpen") > 0.3)
-        frames_pass(controller, 10)
-        assert "at rest" in press(controller, "n")
-        eventually(lambda: level(controller, "jawOpen") < 0.1)
+        devices[0].picture = pictures()["rest"]
+        monkeypatch.setattr("mien.app.runtime.calibration.SECONDS", 0.3)
+        assert controller.loop.latest.state.rest_confidence < 1 and "at rest" in press(controller, "n")
+        eventually(lambda: controller.loop.latest.state.rest_confidence == 1)
 
 
 def test_a_key_moves_to_the_other_face(devices):

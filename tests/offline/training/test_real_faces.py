@@ -36,7 +36,7 @@ def test_puffed_cheeks_are_seen_and_rest_reads_as_rest(puffing, light, scale, sh
     assert channel(states, "cheekPuff", (52, 63), (308, 352)).max() <= 0.15
     for name in CHANNELS:
         if not name.startswith(("eyeBlink", "eyeLook")):
-            assert channel(states, name, (52, 60)).max() <= 0.1, name  # then the next grimace stirs
+            assert channel(states, name, (52, 63)).max() <= 0.1, name
 
 
 def test_a_profile_with_talk_spares_keyframes_on_new_footage(shared, monkeypatch):

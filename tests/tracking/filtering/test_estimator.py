@@ -5,25 +5,31 @@ from mien import CHANNELS, MienError, Pose, TrackerSettings
 from mien.face.channels import channel_vector, is_unmeasured
 from mien.tracking.filtering.estimator import Estimator, Observation
 from mien.tracking.geometry.regions import CHANNEL_REGIONS, MOUTH, RIGHT_EYE
+from mien.tracking.landmarker.keyframe import LOOK, LOOK_BACK
+from mien.tracking.reading.lids import Lids
 
 SHUT = {"eyeBlinkLeft": 1.1, "eyeBlinkRight": 1.1}
 
 
 class Face:
-    """Shows readings to an estimator at 30 frames a second."""
+    """Shows raw readings to the lids and the estimator at 30 frames a second."""
 
     def __init__(self, **settings):
-        self.estimator, self.settings, self.time = (
-            Estimator(CHANNELS, CHANNEL_REGIONS),
-            TrackerSettings(**settings),
-            0,
-        )
+        self.estimator, self._lids = Estimator(CHANNELS), Lids()
+        self.settings, self.time = TrackerSettings(**settings), 0
 
-    def show(self, seconds, hidden=(), **reading):
+    def show(self, seconds, hidden=(), variance=1.0, **reading):
         frames = []
         for _ in range(round(30 * seconds)):
             self.time += 1 / 30
-            seen = Observation(self.time, channel_vector(reading), hidden, Pose(), 15)
+            raw, variances = (
+                channel_vector(reading),
+                np.where(np.isin(CHANNEL_REGIONS, hidden), np.inf, variance),
+            )
+            raw[LOOK] -= raw[LOOK_BACK]
+            raw[LOOK_BACK] = -raw[LOOK]
+            self._lids.decide(self.time, 0.0, raw, variances)
+            seen = Observation(self.time, raw, variances, Pose())
             frames.append(self.estimator.update(seen, self.settings)[0])
         return frames
 
@@ -74,6 +80,21 @@ def test_a_winking_eye_looks_where_the_open_one_does():
     face.show(1)
     wink = face.show(1, eyeBlinkLeft=1.0, eyeLookDownLeft=0.8, eyeLookOutRight=0.6)[-1]
     assert (wink["eyeLookInLeft"], wink["eyeLookDownLeft"]) == pytest.approx((0.6, 0), abs=0.05)
+
+
+def test_a_value_of_high_variance_is_followed_less():
+    steps = []
+    for variance in (1, 10, 100):
+        face = Face()
+        face.show(1, variance=1, browInnerUp=0.3)
+        steps.append(face.show(1 / 30, variance=variance, browInnerUp=0.5)[0]["browInnerUp"] - 0.3)
+    assert steps[0] > 2 * steps[1] and steps[1] > steps[2]
+
+
+def test_the_blink_has_no_step_in_the_depth_of_a_quick_fall():
+    """Else noise in one frame would decide whether there was a blink."""
+    peaks = [Face().lids(*[(0, 0)] * 9, *[(depth, depth)] * 3).max() for depth in np.arange(0, 1.1, 0.01)]
+    assert peaks[0] == 0 and peaks[-1] == 1 and np.abs(np.diff(peaks)).max() < 0.07
 
 
 def test_gains_scale_their_channels_alone():

@@ -5,6 +5,7 @@ from mien import FaceState, Pose, Tracker
 from mien.capture import read_image
 from mien.render import OffscreenRenderer
 from mien.tracking.flow.alignment import Alignment
+from mien.tracking.flow.parameters import FLOW
 from mien.tracking.geometry.roi import FaceCrop, Roi
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
@@ -21,7 +22,7 @@ def later():
         def change(state):
             crop = FaceCrop.of(renderer.still(state), keyframe.crop.roi)
             aligned = Alignment(keyframe.crop, keyframe.pose).onto(crop)
-            if aligned and np.abs(aligned.residual).max() < 1:
+            if aligned and np.abs(aligned.residual).max() < FLOW.same_picture:
                 return Pose.from_rotation(aligned.pose.rotation @ keyframe.pose.rotation.T)
             return None
 

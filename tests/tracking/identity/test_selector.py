@@ -87,7 +87,7 @@ def test_a_real_hand_lowers_the_confidence_and_is_survived(shared):
     states = tracked(shared / "clips/hand-over-face.mp4")
     confidence = np.array([state.confidence for state in states])
     assert all(state.found for state in states)
-    assert np.percentile(confidence[70:220], 80) < 0.65
+    assert np.percentile(confidence[70:220], 90) < 0.65
     assert np.percentile(np.r_[confidence[:50], confidence[240:]], 10) > 0.85
 
 

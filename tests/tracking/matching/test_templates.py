@@ -60,13 +60,25 @@ def test_the_store_is_bounded_and_never_evicts_what_was_taught():
     assert store.match(dct_features(patches(0))).values.min() > 0.95
 
 
-def test_forgetting_keeps_what_was_taught_unless_asked():
+def test_a_full_store_evicts_the_template_that_another_stands_in_for():
+    store, twin = TemplateStore(1), MATCHING.capacity // 2
+    for seed in range(MATCHING.capacity - 1):
+        store.add(template(patches(seed)), np.full(1, seed))
+    store.add(template(patches(twin) + 0.05 * patches(999)), np.full(1, -50))  # the newer of two alike
+    store.add(template(patches(1000)), np.full(1, 1000))
+    assert len(store) == MATCHING.capacity
+    for seed in (*range(MATCHING.capacity - 1), 1000):
+        match = store.match(dct_features(patches(seed)))
+        assert match.novelty.max() < 0.1
+        assert seed != twin or match.values.max() < -40
+
+
+def test_forgetting_keeps_what_was_taught():
     taught = template(patches(0))
     store = TemplateStore(1, (taught[:, None], np.ones((len(REGIONS), 1, 1))))
-    for taught_too, left in ((False, 1), (True, 0)):
-        store.add(template(patches(1)), np.zeros(1))
-        store.forget(taught_too)
-        assert len(store) == left
+    store.add(template(patches(1)), np.zeros(1))
+    store.forget()
+    assert len(store) == 1 and store.match(dct_features(patches(0))).values.min() > 0.95
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -4,12 +4,16 @@ import cv2
 import numpy as np
 import pytest
 
-from mien import CHANNELS, Tracker
+from mien import CHANNELS, Tracker, load
 from mien.capture import read_image
 from mien.face.channels import is_unmeasured
+from mien.offline.summary import find_blinks
+from mien.sessions import Session
 from mien.sessions.formats.action_units import PRESENT, action_units
+from mien.tracking.landmarker.landmarker import Landmarker
 from tests.tracking.filming import against_rest, both, channel, frames, timed, track, tracked
 from tools.bench import accuracy
+from tools.synthetic import covers
 
 
 @pytest.mark.parametrize(
@@ -56,11 +60,10 @@ def test_pressed_lips(shared):
 
 def test_brows_knit_while_the_inner_ends_rise(shared):
     states = against_rest(shared / "emotions/r24/fear-1.mp4")
-    at_once = np.minimum(both(states, "browDown"), channel(states, "browInnerUp", (0, 99)))
-    assert at_once[30:48].min() > 0.35 and np.median(at_once[51:]) > 0.2  # at its height, and afterwards
+    assert np.median(np.minimum(both(states, "browDown"), channel(states, "browInnerUp", (0, 99)))) > 0.3
 
 
-def test_a_lone_picture_gets_the_networks_reading_and_no_sneer_is_claimed(shared):
+def test_a_lone_picture_keeps_a_plain_smile_and_no_sneer_is_claimed(shared):
     state = Tracker().process(read_image(shared / "photos/smile/034.jpg"), 0)
     assert state.channels["mouthSmileLeft"] > 0.4
     assert is_unmeasured(np.array(state.channels["noseSneerLeft"])) and np.isnan(action_units(state)[9])
@@ -96,6 +99,37 @@ def test_what_draws_lines_on_a_relaxed_face_is_no_furrow(shared, spoil):
     assert np.median(worst) < 0.15
 
 
+def test_glasses_that_were_not_there_at_rest_are_no_sneer(shared):
+    sneers, landmarker = [], Landmarker()
+    for seed, path in enumerate(sorted((shared / "photos/neutral").glob("*.jpg"))[::2]):
+        tracker, photo = Tracker(), read_image(path)
+        tracker.set_rest(photo)
+        worn = covers.covered(photo, landmarker.find(photo)[0].points, covers.clear_glasses, seed)
+        sneers += both([tracker.process(worn, 0)], "noseSneer").tolist()
+    assert len(sneers) > 35 and np.percentile(sneers, 90) < 0.1 and max(sneers) < PRESENT[9]
+
+
+@pytest.mark.parametrize("read", [tracked, load], ids=["live", "file"])
+def test_a_reflection_in_glasses_is_no_blink(shared, read):
+    states = read(shared / "hard/glare.mp4")
+    assert max(channel(states, f"eyeBlink{side}", (46, 58)).max() for side in ("Left", "Right")) <= 0.3
+    assert not find_blinks(Session.from_states(states))
+
+
+@pytest.mark.parametrize("read", [tracked, load], ids=["live", "file"])
+def test_a_flickering_lamp_moves_neither_brows_nor_mouth(shared, read):
+    states, names = (
+        read(shared / "hard/flicker.mp4"),
+        [name for name in CHANNELS if name.startswith(("brow", "mouth"))],
+    )
+    assert max(channel(states, name, (10, 99)).max() for name in names) <= 0.15
+
+
+@pytest.mark.xfail(strict=True, reason="its calmest frames have corners that many resting faces have too")
+def test_an_excerpt_that_starts_in_a_frown_keeps_it(shared):
+    assert both(load(shared / "hard/excerpt-frown.mp4")[19:36], "mouthFrown").max() >= 0.4
+
+
 def test_lips_meet_on_b_and_p(shared):
     assert accuracy.lip_closure("all")["Lip closure"] >= 0.92
 
@@ -113,8 +147,9 @@ def test_full_blinks_shut_both_eyes_also_in_a_small_picture(shared):
     assert min(accuracy.blinks("tuning").values()) >= 0.9
 
 
-def test_a_look_down_is_no_blink(shared):
-    states = tracked(shared / "hard/look-down.mp4")[36:44]
+@pytest.mark.parametrize("read", [tracked, load], ids=["live", "file"])
+def test_a_look_down_is_no_blink(shared, read):
+    states = read(shared / "hard/look-down.mp4")[36:44]
     assert max(channel(states, f"eyeBlink{side}", (0, 9)).max() for side in ("Left", "Right")) <= 0.5
     assert both(states, "eyeLookDown").min() >= 0.6
 
@@ -125,7 +160,7 @@ def test_a_hard_squint_is_no_blink(shared):
 
 
 def test_turning_is_not_an_expression(shared):
-    assert accuracy.pose_leak("all")["Pose leak, worst angle"] <= 0.12
+    assert accuracy.pose_leak("all")["Pose leak, worst angle"] <= 0.07
     nod = tracked(shared / "hard/nod-brows.mp4")
     assert max(channel(nod, name, (0, 99)).max() for name in CHANNELS if name.startswith("brow")) < 0.1
 

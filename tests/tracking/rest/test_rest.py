@@ -5,11 +5,6 @@ from mien import FaceState, Pose, Tracker
 from mien.capture import read_image
 from mien.offline.training import Trainer
 from mien.render import OffscreenRenderer
-from mien.tracking.identity.search import nth_face
-from mien.tracking.landmarker.keyframe import BLINK
-from mien.tracking.landmarker.landmarker import Landmarker
-from mien.tracking.reading.evidence import Sample
-from mien.tracking.rest.estimator import RestEstimator
 from tests.tracking.filming import both, frames, timed, track
 from tools.bench import accuracy
 
@@ -50,15 +45,15 @@ def test_a_start_in_an_expression_recovers_and_a_held_one_never_fades(shared, ex
     assert held[8:].min() > 0.95 * held[8] > 0.35
 
 
-def test_a_scowl_that_was_taken_for_rest_gives_way_to_a_calmer_moment():
+def test_a_scowl_that_was_taken_for_rest_gives_way_to_a_calmer_face_that_lasts():
     with OffscreenRenderer((360, 360)) as renderer:
         scowl, calm = (
             renderer.still(FaceState(0, channels={"browDownLeft": each, "browDownRight": each}))
             for each in (0.8, 0)
         )
-    states = track(timed([scowl] * 45 + [calm] * 30 + [scowl] * 15))
+    states = track(timed([scowl] * 45 + [calm] * 75 + [scowl] * 15))
     assert both(states[40:45], "browDown").max() < 0.1  # it could have been the face's build
-    assert accuracy.busiest(states[74]) < 0.1 and both(states[-1:], "browDown")[0] > 0.5
+    assert accuracy.busiest(states[119]) < 0.1 and both(states[-1:], "browDown")[0] > 0.5
 
 
 def test_a_rest_that_caught_a_blink_does_not_make_open_eyes_wide(shared):
@@ -101,33 +96,3 @@ def test_pitch_is_read_within_a_tenth():
     with OffscreenRenderer((360, 360)) as renderer:
         states = track(timed(renderer.still(FaceState(0, pose=Pose(pitch=each))) for each in pitches))
     assert np.polyfit(pitches, [state.pose.pitch for state in states], 1)[0] == pytest.approx(1, abs=0.1)
-
-
-def test_a_calm_moment_that_passed_becomes_rest_when_the_face_comes_back_with_no_keyframe(shared):
-    smiling, calm = (
-        Sample.of(nth_face(Landmarker(), read_image(shared / f"photos/{kind}/034.jpg"), 0))
-        for kind in ("smile", "neutral")
-    )
-    rest, still, busy = RestEstimator(), np.zeros(52), np.ones(52)
-    for index, (sample, channels) in enumerate([(smiling, busy), (calm, still), (smiling, busy)]):
-        rest.offer(sample, channels, np.ones(5, bool), index / 30)
-        rest.advance(channels, index / 30)
-    assert not (rest.baseline and rest.baseline.knows_lower)
-    for index in range(3, 12):
-        rest.advance(still, index / 30)
-    assert rest.baseline.knows_lower and rest.baseline.lower is calm
-
-
-@pytest.mark.parametrize(("closure", "taken"), [(0.0, True), (0.45, False)])
-def test_half_a_blink_does_not_become_rest(shared, closure, taken):
-    scowling, calm = (
-        Sample.of(nth_face(Landmarker(), read_image(shared / f"emotions/r03/{name}-1.jpg"), 0))
-        for name in ("sadness", "neutral")
-    )
-    rest, still = RestEstimator(), np.zeros(52)
-    rest.offer(scowling, still, np.ones(5, bool), 0)
-    rest.advance(still, 0)
-    rest.offer(calm, np.where(np.isin(range(52), BLINK), closure, 0), np.ones(5, bool), 0)
-    for index in range(1, 12):
-        rest.advance(still, index / 30)
-    assert (rest.baseline.knows_upper and rest.baseline.upper is calm) == taken

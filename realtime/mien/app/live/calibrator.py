@@ -28,7 +28,8 @@ class Calibrator:
             return None
         if not calibration.done:
             found = self._controller.loop.latest.state.found
-            text = "Mien is learning your face at rest." if found else "Waiting to see your face."
+            learning = calibration.advice or "Mien is learning your face at rest."
+            text = learning if found else "Waiting to see your face."
             skip = {"Skip": self.decline}
             return Card(text, "Relax and look at the screen", skip, progress=calibration.progress)
         assert path

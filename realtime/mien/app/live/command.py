@@ -167,11 +167,11 @@ def _load_tracker(profile: Path | None, options: LiveOptions) -> Tracker:
 
 def _set_rest(options: LiveOptions, tracker: Tracker, rotate: int) -> None:
     from mien.capture.video import open_frames
-    from mien.sessions.rest import rest_picture, set_rest
+    from mien.sessions.rest import set_rest
 
     assert options.source and options.rest
     with open_frames(options.source, rotate=rotate) as frames:
-        set_rest(tracker, rest_picture(options.rest, frames, options.face), options.rest, options.source)
+        set_rest(tracker, options.rest, frames, options.face, rotate)
 
 
 def _first_avatar(options: LiveOptions, controller: LiveController) -> Avatar:

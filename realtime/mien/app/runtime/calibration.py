@@ -1,58 +1,72 @@
-"""Three seconds of a relaxed face: they set the tracker's rest, and can be kept in a profile."""
+"""Three seconds of a relaxed face: their median becomes the tracker's rest, and can be kept in a profile."""
 
-import statistics
+from collections.abc import Callable
 from pathlib import Path
 
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.loop import Moment
 from mien.capture.frame import Frame
-from mien.face.state import FaceState
 from mien.tracking import Profile
+from mien.tracking.measures.measurement import Measurement
+from mien.tracking.rest.checks import Unrest, relaxed_frames, unrest_in
+from mien.tracking.rest.statistic import given_rest
 
 SECONDS = 3.0
-_FRAME_SECONDS = 0.2  # between the frames that are kept
+_FRAME_SECONDS = 0.2  # between the pictures that are kept for a profile
 _LOST_SECONDS = 0.5  # without a face, after which it starts again
-_CALM_MARGIN = 0.15  # of summed channels: more ends sooner, and lets a slight expression pass for rest
-_PATIENCE_SECONDS = 3.0  # to wait for a calm moment, before it starts again
-
-
-def _activity(state: FaceState) -> float:
-    return sum(value for name, value in state.channels.items() if not name.startswith("eyeLook"))
+_ASKING_AGAIN = {
+    Unrest.SMILED: "You were smiling. Let your face go slack, and Mien will try again.",
+    Unrest.MOVED: "You talked or moved your face. Keep it still, and Mien will try again.",
+    Unrest.TURNED: "You turned your head. Look at the screen, and Mien will try again.",
+    Unrest.SHUT_EYES: "Your eyes were shut. Keep them open, and Mien will try again.",
+    Unrest.HIDDEN: "A part of your face was hidden. Uncover it, and Mien will try again.",
+}
 
 
 class Calibration:
-    """Listens to the loop until it is done. It waits for a face, and never ends in a blink or a word."""
+    """Listens to the loop until it is done. It waits for a face, and starts again if that was not at rest."""
 
-    def __init__(self, controller: LiveController) -> None:
+    def __init__(self, controller: LiveController, tell: Callable[[str], object] = lambda _: None) -> None:
+        """`tell` is given each piece of advice, and the news that it is done, on the loop's thread."""
         self.progress = 0.0
         """From 0 to 1."""
         self.done = False
-        self._controller = controller
-        self._calm: list[tuple[float, Frame]] = []  # each kept frame, with its activity
-        self._start = self._seen = 0.0
+        self.advice = ""
+        """Why the last three seconds would not do; empty on the first try."""
+        self._controller, self._tell = controller, tell
+        self._measurements: list[Measurement] = []
+        self._pictures: list[Frame] = []
         controller.loop.call(lambda: controller.loop.listeners.append(self.hear))
 
     def hear(self, moment: Moment) -> None:
-        state, tracker = moment.state, self._controller.loop.tracker
+        time, tracker = moment.state.time, self._controller.loop.tracker
         if self.done or not tracker:
             return
-        if not (state.found and moment.frame):
-            if not 0 <= state.time - self._seen <= _LOST_SECONDS:
-                self._calm, self.progress = [], 0.0
+        if self._measurements and not 0 <= time - self._measurements[-1].time <= _LOST_SECONDS:
+            self._start_again()
+        if not (moment.state.found and moment.frame and tracker.measurement):
             return
-        if not self._calm or not 0 <= state.time - self._start <= SECONDS + _PATIENCE_SECONDS:
-            self._calm, self._start = [], state.time
-        self._seen, activity = state.time, _activity(state)
-        if not self._calm or state.time - self._calm[-1][1].time >= _FRAME_SECONDS:
-            self._calm.append((activity, moment.face_alone()))
-        self.progress = min(1.0, (state.time - self._start) / SECONDS)
-        if self.progress == 1:
-            levels = sorted(level for level, _ in self._calm)
-            limit = statistics.fmean(levels[: 1 + len(levels) // 3]) + _CALM_MARGIN
-            if activity <= limit and tracker.set_rest():
-                self._calm = [(level, frame) for level, frame in self._calm if level <= limit]
-                self.done = True
-                self.close()
+        self._measurements.append(tracker.measurement)
+        if not self._pictures or time - self._pictures[-1].time >= _FRAME_SECONDS:
+            self._pictures.append(moment.face_alone())
+        self.progress = min(1.0, (time - self._measurements[0].time) / SECONDS)
+        if self.progress < 1:
+            return
+        if unrest := unrest_in(self._measurements):
+            self.advice = _ASKING_AGAIN[unrest]
+            self._tell(self.advice)
+            self._start_again()
+            return
+        relaxed = relaxed_frames(self._measurements)
+        tracker.set_rest(given_rest(relaxed))
+        times = {each.time for each in relaxed}
+        self._pictures = [each for each in self._pictures if each.time in times] or self._pictures
+        self.done = True
+        self._tell("Calibrated: this is now your face at rest.")
+        self.close()
+
+    def _start_again(self) -> None:
+        self._measurements, self._pictures, self.progress = [], [], 0.0
 
     def keep(self, path: Path) -> None:
         """Write a profile of this rest. One that holds training is added to; an earlier calibration goes."""
@@ -63,7 +77,7 @@ class Calibration:
         existing = Profile.load(path) if path.exists() else None
         trainer = Trainer(existing if existing and set(existing.expressions) - {NEUTRAL, FREE} else None)
         trainer.begin(NEUTRAL)
-        for _, frame in self._calm:
+        for frame in self._pictures:
             trainer.add(frame.image, frame.time)
         save_with_undo(trainer.finish().profile, path)
 

@@ -1,5 +1,8 @@
 """The keys that work in the window and in the terminal alike."""
 
+import sys
+
+from mien.app.runtime.calibration import Calibration
 from mien.app.runtime.controller import LiveController
 from mien.errors import MienError
 
@@ -13,7 +16,7 @@ def press(controller: LiveController, key: str) -> str:
         if not controller.desk.recorder:
             return "Takes are marked in a recording. Press R to start one."
         controller.desk.press(takes[key])
-    action = {"r": _toggle_recording, "n": _set_rest, "f": _next_face}.get(key)
+    action = {"r": _toggle_recording, "n": _calibrate, "f": _next_face}.get(key)
     return action(controller) if action else ""
 
 
@@ -28,11 +31,11 @@ def _toggle_recording(controller: LiveController) -> str:
         return str(error)
 
 
-def _set_rest(controller: LiveController) -> str:
+def _calibrate(controller: LiveController) -> str:
     if not (controller.loop.tracker and controller.loop.latest.state.found):
         return "Mien can calibrate only while a face is being tracked."
-    controller.with_tracker(lambda tracker: tracker.set_rest())
-    return "Calibrated: this is now your face at rest."
+    Calibration(controller, tell=lambda text: print(f"\r{text}", file=sys.stderr))
+    return "Relax and look at the screen for three seconds. Mien is learning your face at rest."
 
 
 def _next_face(controller: LiveController) -> str:

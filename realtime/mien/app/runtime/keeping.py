@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from mien.tracking import Tracker
-from mien.tracking.keyframes import Miss
 from mien.tracking.landmarker.keyframe import Keyframe
 
 _MOST_VIEWS = 256  # of 22 kB each
@@ -14,22 +13,14 @@ class KeepingTracker(Tracker):
         super().__init__(profile, face=face, background=background)
         self.views: list[Keyframe] = []
         """Spread evenly over the run."""
-        self._owner = self._person if profile else None
-        self._keeping = False
+        self._has_profile = profile is not None
         self._offers, self._stride = 0, 1
 
     def keep(self, consent: bool) -> None:
         """Without consent, what was set aside is dropped."""
-        self._keeping = consent
+        self._measurer.on_clear_view = self._set_aside if consent and self._has_profile else None
         if not consent:
             self.views, self._offers, self._stride = [], 0, 1
-
-    def _anchor(self, keyframe: Keyframe | Miss, time: float) -> None:
-        super()._anchor(keyframe, time)
-        if not (self._keeping and self._keyframe and self._keyframe[0] is keyframe):
-            return
-        if self._person is self._owner and self._keyframe[1].min() >= 1:
-            self._set_aside(self._keyframe[0])
 
     def _set_aside(self, keyframe: Keyframe) -> None:
         self._offers += 1

@@ -36,7 +36,7 @@ class Options:
     rotate: int = 0
     rest: float | Path | str | None = None
     """As `parse_rest` gives it."""
-    quality: Quality = "balanced"
+    quality: Quality = "full"
     openface: bool = False
     """Whether a CSV is in OpenFace's form."""
     fps: float = USUAL_FPS
@@ -92,8 +92,18 @@ class Result:
     """Done by an earlier run."""
     people: int = 0
     """With `everyone`, how many takes were written."""
+    rest_confidence: float | None = None
+    """The mean over the frames with a face; with `everyone`, of the least sure rest in each."""
     product: Any = None
     """What other work than tracking hands back. The ledger does not keep it."""
+
+    def count(self, states: Iterable[FaceState]) -> None:
+        """Add one frame, given each person's state in it."""
+        self.frames += 1
+        if confidences := [state.rest_confidence or 0.0 for state in states if state.found]:
+            self.faces += 1
+            mean = self.rest_confidence or 0.0
+            self.rest_confidence = mean + (min(confidences) - mean) / self.faces
 
 
 def run_job(job: Job) -> Result:
@@ -135,8 +145,7 @@ def _track(job: Job, result: Result) -> None:
             _write(path, stream, options, face_id=number)
         moments = zip(*streams, strict=True)
         for states in _drawn(moments, job) if job.overlay else moments:
-            result.frames += 1
-            result.faces += any(state.found for state in states)
+            result.count(states)
     if (stale := job.take_of(result.people)).exists():
         result.warnings.append(f"{stale} is from an earlier run that found more people; remove it")
 
@@ -166,8 +175,7 @@ def _write(path: Path, stream: StateStream, options: Options, face_id: int = 0) 
 
 def _counted(states: Iterable[FaceState], result: Result) -> Iterator[FaceState]:
     for state in states:
-        result.frames += 1
-        result.faces += state.found
+        result.count([state])
         yield state
 
 

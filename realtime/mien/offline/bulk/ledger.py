@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from mien import __version__
 from mien.capture.images import list_images
 from mien.errors import MienError, file_error
 from mien.offline.bulk.job import Job, Result
@@ -15,7 +16,10 @@ VERSION = 1
 
 
 class Ledger:
-    """A line for each finished job. It counts while the source, the options and the outputs are unchanged."""
+    """A line for each finished job.
+
+    It counts while Mien's version, the source, the options and the outputs are unchanged.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME
@@ -28,6 +32,7 @@ class Ledger:
                 if entry["version"] > VERSION:
                     raise file_error(self._path, "was written by a newer Mien. Upgrade, or delete this file")
                 result = Result(int(entry["frames"]), int(entry["faces"]), "", list(entry["warnings"]), True)
+                result.rest_confidence = entry.get("rest_confidence")
                 if people := int(entry.get("people", 0)):
                     result.people = self._people[entry["inputs"]] = people
                 self._done[entry["signature"]] = result
@@ -45,6 +50,7 @@ class Ledger:
         with suppress(OSError, KeyError):  # the job is then merely done again
             entry = {"version": VERSION, "signature": self._signature(job, result), "frames": result.frames}
             entry |= {"inputs": self._inputs[job], "people": result.people} if result.people else {}
+            entry["rest_confidence"] = result.rest_confidence
             line = json.dumps({**entry, "faces": result.faces, "warnings": result.warnings})
             with self._path.open("a", encoding="ascii") as file:
                 file.write(f"\n{line}")
@@ -59,7 +65,7 @@ def _inputs_digest(job: Job) -> str:
     files = list_images(job.source) if job.source.is_dir() else [job.source]
     files += job.options.files.values()
     stamps = [(file.name, (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
-    return _digest([stamps, vars(job.options) | dict.fromkeys(job.options.files)])
+    return _digest([__version__, stamps, vars(job.options) | dict.fromkeys(job.options.files)])
 
 
 def _digest(facts: list[Any]) -> str:

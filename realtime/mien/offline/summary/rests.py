@@ -12,25 +12,23 @@ from mien.files import name_passed_over
 from mien.media.pictures import write_image
 from mien.offline.bulk.job import Job, Result
 from mien.offline.summary.recordings import CALM, Recording, is_calm_photo
-from mien.sessions.rest import AUTO, parse_rest, rest_picture
+from mien.sessions.rest import AUTO, is_video, neutral_video, parse_rest, rest_picture
 
-Rest = float | Path | str | None
+ParsedRest = float | Path | str | None
 
 
 @dataclass(frozen=True)
 class RestJob(Job):
-    """Its output is the video's calmest picture."""
+    """Finds a neutral video's rest. Its output is the frame that is most like it, for the user to look at."""
 
     def run(self, result: Result) -> None:
-        with open_frames(self.source, fps=self.options.fps, rotate=self.options.rotate) as frames:
-            picture = rest_picture(AUTO, frames, self.options.face)
-        if picture is None:
-            raise file_error(self.source, "shows no face to take as rest")
-        write_image(self.output, picture)
+        nearest = neutral_video(self.source, self.options.face, self.options.rotate).nearest_time
+        with open_frames(self.source, rotate=self.options.rotate) as frames:
+            write_image(self.output, rest_picture(nearest, frames))
         result.frames = result.faces = 1
 
 
-def rest_in_table(recording: Recording, table: Path) -> Rest:
+def rest_in_table(recording: Recording, table: Path) -> ParsedRest:
     beside = table.parent / recording.rest.replace("\\", "/")
     try:
         return parse_rest(beside if beside.is_file() else recording.rest)
@@ -58,13 +56,13 @@ def calm_videos(videos: Sequence[Recording]) -> dict[str, Recording]:
     return {video.person: video for video in reversed(videos) if CALM.fullmatch(video.condition)}
 
 
-def describe(rests: Mapping[Recording, Rest]) -> str:
+def describe(rests: Mapping[Recording, ParsedRest]) -> str:
     """For the report's method."""
     if not rests:
         return "Rest is as it was when the takes were tracked."
     ways = (
-        "the video's first calm frame" if rest is None
-        else "the video's calmest moment" if rest == AUTO
+        "the usual relaxed face of the video itself" if rest is None or rest == AUTO
+        else "the usual relaxed face of a neutral video of the person" if is_video(rest)
         else "a picture of the person" if isinstance(rest, Path)
         else "a given moment of the video"
         for rest in rests.values()

@@ -18,7 +18,7 @@ from mien.offline.summary.film import FilmJob
 from mien.offline.summary.layout import Layout
 from mien.offline.summary.recordings import MARK, Recording, find_recordings
 from mien.offline.summary.report import write_report
-from mien.offline.summary.rests import Rest, RestJob, calm_photos, calm_videos, describe, rest_in_table
+from mien.offline.summary.rests import ParsedRest, RestJob, calm_photos, calm_videos, describe, rest_in_table
 from mien.offline.summary.study import Study, analyse
 from mien.progress import progress
 from mien.sessions.formats.store import SESSION_SUFFIX
@@ -27,7 +27,7 @@ _FOLDERS = {
     "frames": "each recording's action units and scores, frame by frame",
     "figures": "the drawings, as SVG",
     "sessions": "each video as it was tracked",
-    "rest": "the picture of each person that was taken as rest",
+    "rest": "the frame of each person's neutral video that is most like their rest",
     "videos": "each face beside its units' curves",
 }
 _JOBS_PER_PROCESS = 50  # fewer do not repay a process's start
@@ -68,7 +68,7 @@ class Run:
         self.reading += ", a guess that --layout overrides" * (not request.layout)
         self.reading += f"; {request.table.name} overrides the paths." if request.table else "."
         self._events = read_events(request.events, self.recordings, self._notes) if request.events else None
-        self._rests: dict[Recording, Rest] = {
+        self._rests: dict[Recording, ParsedRest] = {
             one: rest_in_table(one, request.table) if one.rest and request.table else request.options.rest
             for one in self.recordings
             if not one.is_tracked
@@ -76,7 +76,7 @@ class Run:
         """Of each recording that has to be tracked."""
         options = request.options
         if len(self._rests) < len(self.recordings) and (
-            options.rest is not None or options.rotate or options.profile or options.quality != "balanced"
+            options.rest is not None or options.rotate or options.profile or options.quality != "full"
         ):
             self._notes.add(
                 "--rest, --rotate, --quality and --profile", "they do not change what is tracked already"
@@ -165,7 +165,7 @@ class Run:
             if person in wanted
         }
         for video in self._run(jobs, "Finding rest", folder, skips=False):
-            pictures[video.person] = jobs[video].output
+            pictures[video.person] = video.path
         self._rests |= {one: pictures.get(one.person) for one in unset}
         if pictures and (others := sorted(wanted - pictures.keys())):
             cause = "no neutral photo or video, as the others have, so each video's own rest is taken"

@@ -6,7 +6,7 @@ import math
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,7 @@ _APPLICATION_ID = int.from_bytes(b"Mien")
 _BATCH = 256  # frames; a reader holds its lock no longer than this takes, so a recorder can go on
 _LOCK_WAIT = 5.0  # seconds
 _MAX_VALUE_BYTES = 1 << 20
+_REST = "rest_confidence"  # the key in `meta` of its mean over the frames
 _FLOATS = np.dtype("<f4")
 _SCHEMA = f"""
 PRAGMA page_size = 8192;
@@ -70,6 +71,7 @@ class SessionWriter:
             self._database.execute("PRAGMA journal_mode = OFF")
         self._names = dict.fromkeys(CHANNELS)
         self._count = 0
+        self._rests = [0, 0.0]  # how many frames stated their confidence in rest, and its sum
 
     def lay_out(self, about: Mapping[str, str]) -> None:
         self._database.executescript(_SCHEMA)
@@ -87,13 +89,17 @@ class SessionWriter:
         """Add frames, and bring the markers up to date."""
         frames = [self._row(self._count + offset, state) for offset, state in enumerate(states)]
         marks = [(number, _storable(label), *span) for number, (label, *span) in enumerate(markers)]
+        stated = [state.rest_confidence for state in states if state.rest_confidence is not None]
+        count, total = self._rests[0] + len(stated), self._rests[1] + sum(stated)
         with self._database as database:
+            if count:
+                database.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (_REST, f"{total / count:.3f}"))
             database.executemany(
                 "INSERT OR IGNORE INTO channels VALUES (?, ?)", enumerate(map(_storable, self._names))
             )
             database.executemany(f"INSERT INTO frames VALUES (?{', ?' * 11})", frames)
             database.executemany("INSERT OR REPLACE INTO markers VALUES (?, ?, ?, ?)", marks)
-        self._count += len(frames)
+        self._count, self._rests = self._count + len(frames), [count, total]
 
     def _row(self, number: int, state: FaceState) -> tuple[Any, ...]:
         self._names.update(dict.fromkeys(state.channels))
@@ -188,10 +194,18 @@ def read_session(path: PathLike) -> StateStream:
         )
         count = None if last is None else last + 1
     known = (names or CHANNELS, landmark_count, meta.get("subject", ""), meta.get("source", ""), markers)
-    return StateStream(lambda: _states(path), fps, count, *known)
+    return StateStream(lambda: _states(path, _share(meta.get(_REST, ""))), fps, count, *known)
 
 
-def _states(path: Path) -> Iterator[FaceState]:
+def _share(text: str) -> float | None:
+    """None unless it is a number from 0 to 1."""
+    with suppress(ValueError):
+        if 0 <= float(text) <= 1:
+            return float(text)
+    return None
+
+
+def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
     number, time = -1, None
     while True:
         rows: list[tuple[Any, ...]] = []
@@ -205,7 +219,7 @@ def _states(path: Path) -> Iterator[FaceState]:
                     raise
                 log.warning("%s: the session is damaged or cut off; read as far as it goes", path)
         for number, *row in rows:
-            state = _state(path, number, row, names)
+            state = _state(path, number, row, names, rest_confidence)
             if time is not None and not 0 <= state.time - time <= LONGEST_GAP:
                 raise file_error(
                     path, f"frame {number} is damaged: {state.time:g} s cannot follow {time:g} s"
@@ -216,7 +230,9 @@ def _states(path: Path) -> Iterator[FaceState]:
             return
 
 
-def _state(path: Path, number: int, row: list[Any], names: list[str]) -> FaceState:
+def _state(
+    path: Path, number: int, row: list[Any], names: list[str], rest_confidence: float | None
+) -> FaceState:
     try:
         time, found, confidence, *pose, values, points = row
         if not found and math.isfinite(time):
@@ -226,6 +242,6 @@ def _state(path: Path, number: int, row: list[Any], names: list[str]) -> FaceSta
             raise ValueError("a value is not finite")
         # A frame from before an expression was taught is shorter, and that expression is 0.
         channels = dict(zip(names, values + [0.0] * (len(names) - len(values)), strict=True))
-        return FaceState(time, True, confidence, channels, Pose(*pose), points)
+        return FaceState(time, True, confidence, channels, Pose(*pose), points, rest_confidence)
     except (TypeError, ValueError, OverflowError) as error:
         raise file_error(path, f"frame {number} is damaged: {error}") from error

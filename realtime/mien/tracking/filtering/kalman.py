@@ -4,7 +4,8 @@ Each value x is a critically damped mass on a spring, pulled toward a muscle's a
 
     x'' + 2 w x' + w^2 (x - a) = 0,    a' = white noise
 
-The model is discretised exactly over each frame's real interval, and all values are filtered at once.
+Its state is s = (x, x' / w, a), with covariance P, and only x is observed. The model is discretised exactly
+over each frame's real interval. The values are independent, and all are filtered at once.
 """
 
 import math
@@ -20,80 +21,71 @@ MUSCLE_RATE = 70.0  # w, per second: a twitch is four fifths done in 45 ms, as t
 _SETTLED = 12 / MUSCLE_RATE  # seconds after which only the activation's random walk is left
 _STILL = np.array([1.0, 0.0, 1.0])  # the state of a value of 1 that is held
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_TICKS = 10_000  # a second; intervals are rounded to these, so that their matrices can be cached
 
 
 def transition(seconds: float) -> NDArray[np.float64]:
-    """exp(A t) for the state (x, x' / w, a)."""
+    """F = exp(A t), which carries a state over an interval."""
     phase = MUSCLE_RATE * seconds
     decay = math.exp(-phase)
     stay, push = decay * (1 + phase), decay * phase
     return np.array([[stay, push, 1 - stay], [-push, decay * (1 - phase), push], [0, 0, 1]])
 
 
+def discretise(seconds: float) -> tuple[NDArray[Any], NDArray[Any]]:
+    """F, and the process noise Q for an activation whose variance grows by 1 a second."""
+    return _discretised(max(1, round(seconds * _TICKS)))
+
+
 @lru_cache(maxsize=512)
-def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """The transition A, the process noise Q, and the map from (x, P, q) to (A x, A P A' + q Q)."""
-    seconds = ticks / 10_000
+def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    seconds = ticks / _TICKS
+    # Q = integral of F(t) b b' F(t)' dt, where b = (0, 0, 1). Gauss-Legendre takes the part that moves.
     moving = min(seconds, _SETTLED)
     responses = np.array([transition(moving * (node + 1) / 2)[:, 2] for node in _NODES])
     noise = responses.T * (_WEIGHTS * moving / 2) @ responses
-    noise += (seconds - moving) * np.outer(_STILL, _STILL)
-    advance, predict = transition(seconds), np.zeros((13, 13))
-    predict[:3, :3], predict[3:12, 3:12], predict[3:12, 12] = (
-        advance,
-        np.kron(advance, advance),
-        noise.ravel(),
-    )
-    return advance, noise, predict
-
-
-def _ticks(seconds: float) -> int:
-    return max(1, round(seconds * 10_000))
-
-
-def discretise(seconds: float) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The transition, and the process noise for a unit spectral density, over an interval taken to 0.1 ms."""
-    return _discretised(_ticks(seconds))[:2]
+    return transition(seconds), noise + (seconds - moving) * np.outer(_STILL, _STILL)
 
 
 class MuscleFilter:
     def __init__(self, values: NDArray[Any], variances: NDArray[Any]) -> None:
-        # A column for each value: its state, its covariance, and the next step's process noise.
-        self._rows = np.vstack(
-            (np.outer(_STILL, values), np.outer(np.outer(_STILL, _STILL), variances), np.zeros(len(values)))
-        )
-
-    @property
-    def state(self) -> NDArray[np.float64]:
-        return self._rows[:3].T
-
-    @property
-    def covariance(self) -> NDArray[np.float64]:
-        return self._rows[3:12].T.reshape(-1, 3, 3)
+        self.state: NDArray[np.float64] = values[:, None] * _STILL
+        """Values x 3."""
+        self.covariance: NDArray[np.float64] = variances[:, None, None] * np.outer(_STILL, _STILL)
+        """Values x 3 x 3."""
 
     def step(
         self,
         seconds: float,
         observed: NDArray[Any],
-        variances: NDArray[Any] | float,
+        variances: NDArray[Any],
         process_noise: float,
-        adaptive_gain: Any,
+        adaptive_gain: NDArray[Any] | float,
     ) -> None:
-        """Predict, then correct. `process_noise` is the activation's variance per second in a quiet face.
+        """Predict over an interval, and then correct with an observation z of each value, of variance R.
 
-        Each value's process noise grows by `adaptive_gain` * max(innovation^2 - gate * variance, 0), so the
-        filter is stiff at rest and prompt in motion. At zero gain it is the plain linear filter.
+        `process_noise` is the activation's variance per second in a quiet face. A surprise adds to it, so the
+        filter is stiff at rest and prompt in motion. With no `adaptive_gain` it is the plain linear filter.
         """
-        advance, noise, predict = _discretised(_ticks(seconds))
-        miss = advance[0].dot(self._rows[:3]) - observed
-        burst = np.maximum(miss * miss - FILTER.gate * variances, 0.0)
-        self._rows[12] = burst * adaptive_gain / max(noise.item(0), 1e-4) + process_noise
-        self._rows = rows = predict.dot(self._rows)
-        # With the miss in x's place, the state and the covariance each lose their first row times the gain.
-        rows[0], blocks = miss, rows[:12].reshape(4, 3, -1)
-        blocks -= blocks[:, :1] * (rows[3:6] / (rows[3] + variances))
-        rows[0] += observed
+        advance, noise = discretise(seconds)
+
+        # s = F s
+        state = self.state @ advance.T
+        # y = z - x, the innovation
+        innovation = observed - state[:, 0]
+        # q = the quiet process noise, plus a share of what R cannot explain of y^2
+        surprise = np.maximum(innovation**2 - FILTER.gate * variances, 0)
+        density = process_noise + adaptive_gain * surprise / max(noise.item(0), 1e-4)
+        # P = F P F' + q Q
+        covariance = advance @ self.covariance @ advance.T + density[:, None, None] * noise
+
+        # K = P h / (h' P h + R), where h = (1, 0, 0) picks x from the state
+        gain = covariance[:, :, 0] / (covariance[:, 0, 0] + variances)[:, None]
+        # s = s + K y
+        self.state = state + gain * innovation[:, None]
+        # P = P - K h' P
+        self.covariance = covariance - gain[:, :, None] * covariance[:, None, 0]
 
     def values(self, ahead: float = 0.0) -> NDArray[np.float64]:
-        """The estimate, or its prediction some seconds ahead."""
-        return transition(ahead)[0].dot(self._rows[:3]) if ahead else self._rows[0].copy()
+        """Each x, or its prediction some seconds ahead."""
+        return self.state @ transition(ahead)[0] if ahead else self.state[:, 0]

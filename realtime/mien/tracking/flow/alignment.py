@@ -1,7 +1,7 @@
 """Dense Lucas-Kanade alignment of two face crops: one Gauss-Newton step on the head's six motions.
 
-Where the head's motion explains nearly all that differs, the frame needs no KLT; and where only the camera's
-noise is left, no templates either. Places are crop pixels from its centre: u right, v down.
+Where the head's motion explains nearly all that differs, the frame needs no KLT, and the pose cannot drift.
+Places are crop pixels from its centre: u right, v down.
 """
 
 import math
@@ -56,7 +56,7 @@ def _samples(crop: FaceCrop) -> Any:
 class Aligned(NamedTuple):
     pose: WeakPerspective
     residual: Any
-    """What the head's motion leaves unexplained in each block, in units of what counts as no change."""
+    """What the head's motion leaves unexplained in each block, as a share of the most that is allowed."""
 
 
 class Alignment:
@@ -84,16 +84,16 @@ class Alignment:
         self._total = cv2.sumElems(self._weights)[0]
         self._contrast = cv2.meanStdDev(self._samples[_MIDDLE])[1].item()
 
-    def onto(self, crop: FaceCrop, leniency: float = 1.0) -> Aligned | None:
-        """None if a later crop differs too much. `leniency` is a factor on what counts as no change."""
+    def onto(self, crop: FaceCrop) -> Aligned | None:
+        """None if a later crop differs by more than a small motion of the head."""
         change = (_samples(crop) - self._samples).ravel() * self._weights
         step = self._inverse.dot(self._fitted.dot(change))
         residual = (change - step.dot(self._jacobian)).reshape(_SIZE[::-1])
         blocks: Any = cv2.resize(residual, _BLOCKS, interpolation=cv2.INTER_AREA)
         # Neighbouring rows differ by about a crop pixel's noise over 1.8.
         noise = 3.6 * cv2.norm(residual[::2], residual[1::2], cv2.NORM_L1) / self._total
-        blocks /= leniency * FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise + 1e-6
-        if cv2.norm(blocks, cv2.NORM_INF) > FLOW.most_residual:
+        allowed = FLOW.still_per_contrast * self._contrast + FLOW.still_per_noise * noise + 1e-6
+        if cv2.norm(blocks, cv2.NORM_INF) > allowed:
             return None
         u, v, growth, roll, yaw, nod, exposure = step.tolist()
         yaw, nod = FLOW.turn_gains[0] * yaw, FLOW.turn_gains[1] * nod
@@ -108,4 +108,4 @@ class Alignment:
         )
         place = now.centre + complex(u, v) * crop.step
         pose = self._pose.turned_about(before.centre, place, turn, (1 + growth) * now.side / before.side)
-        return Aligned(pose, blocks)
+        return Aligned(pose, blocks / allowed)

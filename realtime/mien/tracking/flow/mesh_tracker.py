@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mien.face.deformation import SpringMesh
 from mien.face.wireframe import wireframe
-from mien.tracking.flow.alignment import Aligned, Alignment
+from mien.tracking.flow.alignment import Alignment
 from mien.tracking.flow.klt import NodeTracker
 from mien.tracking.flow.parameters import FLOW
 from mien.tracking.geometry.nodes import followed_nodes, placed_nodes
@@ -24,6 +24,11 @@ def _node_tracker() -> NodeTracker:
     return NodeTracker(SpringMesh(wireframe(), followed_nodes()[0]))
 
 
+def roi_of_nodes(nodes: NDArray[Any]) -> Roi:
+    """The landmark network's crop for a face whose wireframe lies there."""
+    return Roi.around(nodes, *nodes[wireframe().nodes("eye_outer_right", "eye_outer_left")])
+
+
 class MeshTracker:
     """`crop`, `pose`, `nodes` and `roi` are the latest picture's.
 
@@ -32,11 +37,9 @@ class MeshTracker:
 
     def __init__(self, keyframe: Keyframe) -> None:
         self._velocity = 0j  # pixels a frame
-        # Frames: since the last reading, between the last two, and that may pass until the next.
-        self._unread, self._interval, self._patience = 0, 1, 0.0
-        self._residual: Any = 0.0  # alignment's, at the last reading
-        self.used_klt = False
-        self._eye_corners = wireframe().nodes("eye_outer_right", "eye_outer_left")
+        self._alignment: Alignment | None = None  # against the reference, once it is needed
+        self._residual: Any = 0.0  # the alignment's, when the coefficients were last taken
+        self._unread_seconds = 0.0  # since then
         self._followed, self._rigidity = followed_nodes()
         self._offsets = np.zeros((len(wireframe().names), 2))  # pixels from the shape's own places
         _node_tracker()  # made now, so that the second frame is no slower than the rest
@@ -51,44 +54,32 @@ class MeshTracker:
         self.crop, self.pose, self.roi = keyframe.crop, keyframe.pose, keyframe.pose.crop_roi()
         self.inlier_ratio = 1.0  # share of its nodes that KLT kept
         self.misfit = 0.0  # cm by which its last step missed a rigid motion
+        self.klt_seconds = 0.0  # for which it has run since the anchor; alignment does not drift
         rigid = self.pose.project(self._skin)
         self._refer_to(rigid, rigid)
 
-    def read_next(self) -> None:
-        """Have the next picture read, even if alignment explains it."""
-        self._patience = 0.0
+    def advance(self, image: Image, seconds: float) -> NDArray[np.float32] | None:
+        """Follow the face into the next picture, so many seconds on.
 
-    def pace(self, step: float) -> None:
-        """Time the next reading by the most that a channel moved between the last two.
-
-        Alignment cannot see a slow smile from one frame to the next, which would then move in stairs.
-        """
-        speed = step / self._interval
-        self._is_quick = speed > FLOW.quick_step
-        self._patience = min(FLOW.unread_step / (speed + 1e-9), FLOW.most_unread)
-
-    def advance(self, image: Image, leniency: float = 1.0) -> NDArray[np.float32] | None:
-        """Follow the face into the next picture.
-
-        Returns its regions' DCT coefficients; None if they need no reading yet.
+        Returns its regions' DCT coefficients; None if it looks as it did when they were last taken, just now.
         """
         last, ahead = self.roi, self.roi.centre + self._velocity
         self.crop = FaceCrop.of(image, Roi(ahead.real, ahead.imag, last.side, last.angle))
-        aligned = self._aligned(leniency)
-        self.used_klt = aligned is None
-        if aligned:
+        self._alignment = self._alignment or Alignment(*self._reference[:2])
+        if aligned := self._alignment.onto(self.crop):
             self.pose = aligned.pose
         else:
             self._follow()
+            self.klt_seconds += seconds
         self.roi = self.pose.crop_roi()
         self._velocity = FLOW.momentum * (self.roi.centre - last.centre)
-        self._unread += 1
+        self._unread_seconds += seconds
         if aligned:
-            changed = cv2.norm(aligned.residual - self._residual, cv2.NORM_INF) > 1
-            if not changed and self._unread < leniency * self._patience:
+            is_same = cv2.norm(aligned.residual - self._residual, cv2.NORM_INF) < FLOW.same_picture
+            if is_same and self._unread_seconds < FLOW.most_unread_seconds:
                 return None
             self._residual = aligned.residual
-        self._interval, self._unread = self._unread, 0
+        self._unread_seconds = 0.0
         return dct_features(rectify(self.crop, self.pose))
 
     def place(self, shape: NDArray[Any]) -> None:
@@ -96,8 +87,7 @@ class MeshTracker:
         self._shape[placed_nodes()[0]] = shape
 
     def landmarker_roi(self) -> Roi:
-        nodes = self.nodes
-        return Roi.around(nodes, *nodes[self._eye_corners])
+        return roi_of_nodes(self.nodes)
 
     def _follow(self) -> None:
         before, known, nodes, offsets = self._reference
@@ -110,12 +100,5 @@ class MeshTracker:
     def _refer_to(self, nodes: NDArray[Any], rigid: NDArray[Any]) -> None:
         """The followed nodes in this picture, and where they would be in the keyframe's face."""
         self._offsets[self._followed] = offsets = nodes - rigid
-        self._reference, self._is_quick = (self.crop, self.pose, nodes, offsets), False
-        self._alignment: Alignment | None = None
-        self._residual = 0.0
-
-    def _aligned(self, leniency: float) -> Aligned | None:
-        if self._is_quick:
-            return None
-        self._alignment = self._alignment or Alignment(*self._reference[:2])
-        return self._alignment.onto(self.crop, leniency)
+        self._reference = self.crop, self.pose, nodes, offsets
+        self._alignment, self._residual, self._unread_seconds = None, 0.0, 0.0

@@ -23,7 +23,6 @@ _RIGID_POINTS = np.array([
     10, 109, 338, 67, 297, 54, 284, 21, 251, 162, 389, 127, 356, 234, 454, 143, 372, 116, 345,
 ])  # fmt: skip
 _RIDGE = 1e-3 * np.eye(6)  # keeps the fit solvable when KLT has lost every node
-_UPRIGHT = np.eye(3)
 FACE_CENTRE = (0.0, -0.8, 3.5)  # cm, head's frame
 CROP_SIDE_CM = 23.0
 _FOCAL_LENGTH = 0.85  # in picture widths: a webcam's usual 60 degrees
@@ -125,13 +124,8 @@ class WeakPerspective:
         more_pitch = GEOMETRY.pitch_gain * (pitch - GEOMETRY.level_pitch) - pitch
         return self.rotation.dot(Pose(more_yaw, more_pitch).rotation())
 
-    def head_pose(self, width: int, height: int, rest: NDArray[Any] = _UPRIGHT) -> Pose:
-        """With the `rest` rotation undone.
-
-        The position assumes a face of average size and a 60 degree camera.
-        """
+    def position(self, width: int, height: int) -> NDArray[np.float64]:
+        """x, y and z in metres, in a picture of that size. Assumes an average face and a 60 degree camera."""
         x, y, _ = self.origin.tolist()
         metres = 0.01 / self.scale
-        depth = _FOCAL_LENGTH * max(width, height) * metres
-        place = (x - width / 2) * metres, (height / 2 - y) * metres, -depth
-        return Pose.from_rotation(rest.T.dot(self.head_rotation()), *place)
+        return metres * np.array((x - width / 2, height / 2 - y, -_FOCAL_LENGTH * max(width, height)))

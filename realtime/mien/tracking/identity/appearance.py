@@ -108,7 +108,7 @@ class AppearanceModel:
         self._settled = False  # whether a view has repeated, as none does in a folder of different people
         self.eclipsed = False
         """Whether something has come in front of a part of the face."""
-        self._absent, self._changed = ~whole, ~whole
+        self._absent, self._changed, self._covered = ~whole, ~whole, ~whole
         _skin_grid()  # made now, so that the first frame is no slower than the rest
         self._last_usual: float | None = None
 
@@ -174,15 +174,22 @@ class AppearanceModel:
             if shows_more or worst > COVER.same_look:
                 self._add(view)
         visibility = np.full(len(REGIONS), np.interp(focus, (0, *COVER.blurred), (0, HIDDEN, 1)))
-        if changed:
-            doubted = (found < COVER.beyond_doubt) & (fall > COVER.hiding_fall)
-            visibility *= np.where(self._changed, np.where(doubted, _COVERED, _UNUSUAL), 1)
+        # What was covered stays so while its skin differs and the network doubts, even if a part shows again.
+        self._covered = (
+            self._changed & (self._covered | (found < COVER.beyond_doubt)) & (fall > COVER.hiding_fall)
+        )
+        visibility *= np.where(self._covered, _COVERED, np.where(self._changed, _UNUSUAL, 1))
         visibility[self._absent] = _ABSENT
         self._clear = (time, keyframe.certainty) if visibility.min() == 1 else (math.inf, 0.0)
-        self.eclipsed = bool(fall > COVER.hiding_fall or visibility.min() <= HIDDEN) and (
-            self.eclipsed or (self._settled and self.shows_through(keyframe))
+        is_hidden = bool(visibility.min() <= HIDDEN)
+        self.eclipsed = (is_hidden or bool(fall > COVER.hiding_fall)) and (
+            self.eclipsed or (self._settled and self._is_still_there(keyframe, is_hidden))
         )
         return visibility
+
+    def _is_still_there(self, keyframe: Keyframe, is_hidden: bool) -> bool:
+        """Whether this is the same person behind something. Quick cover may leave no half surely theirs."""
+        return self.shows_through(keyframe) or (is_hidden and not self.is_stranger(keyframe))
 
     def _is_still_clear(self, keyframe: Keyframe, time: float, novelty: float) -> bool:
         """Cover that comes soon after a clear view is novel to the templates, or makes the network doubt."""

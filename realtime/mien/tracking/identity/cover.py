@@ -31,6 +31,7 @@ _ROUND_EYES = np.array([
     [30, 29, 27, 28, 56, 225, 224, 223, 222, 110, 24, 23, 22, 26, 228, 229, 230, 231],
     [260, 259, 257, 258, 286, 445, 444, 443, 442, 339, 254, 253, 252, 256, 448, 449, 450, 451],
 ])  # fmt: skip
+_LASHES_AND_IRISES = np.array([[161, 160, 159, 158, 157, 468, 470], [388, 387, 386, 385, 384, 473, 475]])
 _CLEAR_OF_GLASSES = np.array([  # forehead, then cheeks
     [[108, 69, 109, 9, 151], [337, 299, 338, 9, 151]], [[50, 205, 36, 187, 45], [280, 425, 266, 411, 275]],
 ])  # fmt: skip
@@ -74,8 +75,8 @@ def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
     colours = np.zeros((len(points), 3), np.uint8) if keyframe.colours is None else keyframe.colours
     brightness, redness = _OPPONENTS @ cv2.LUT(colours, _LOGARITHMS).T
 
-    skin = _quantile(brightness[_CLEAR_OF_GLASSES], 0.5).min(axis=0)  # a white mask is brighter than skin
-    shade = skin - _quantile(brightness[_ROUND_EYES], 0.6)
+    skin = _quantile(brightness[_CLEAR_OF_GLASSES], 0.5)
+    shade = skin.min(axis=0) - _quantile(brightness[_ROUND_EYES], 0.6)  # a white mask is brighter than skin
     each_eye = (contrast + COVER.eye_shade - shade) / _PLAIN_EYE
     redder = _quantile(redness[_LIP_MIDDLES], 0.5).max() - _quantile(redness[_CLEAR_OF_MASKS], 0.5)
     if redness.max() - redness.min() < _GREY:
@@ -90,9 +91,21 @@ def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
     found = np.empty(len(REGIONS))
     found[[MOUTH, CHEEKS]] = mouth
     # Glasses darken both eyes. One dark eye is more often a shadow, so it needs to be darker.
-    found[[RIGHT_EYE, LEFT_EYE]] = np.minimum(each_eye.max(), each_eye + COVER.one_eye_margin)
+    unshaded = np.minimum(each_eye.max(), each_eye + COVER.one_eye_margin)
+    found[[RIGHT_EYE, LEFT_EYE]] = np.where(_is_in_glare(eyes, brightness, skin.max(axis=0)), -1, unshaded)
     found[BROWS] = max(each_eye.min(), 1)  # they may be under hair, and show above dark glasses
     return found
+
+
+def _is_in_glare(eyes: NDArray[Any], brightness: NDArray[Any], skin: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether a reflection in a lens hides each eye, given the samples down them and the points' brightness.
+
+    Lashes and irises are darker than skin, shut or open. The network may move them off a reflection, so a
+    large patch that is nearly white counts too.
+    """
+    patch = _quantile(eyes.T.reshape(2, -1), 0.7)
+    is_white = patch > np.maximum(skin + 2 * COVER.glare, _LOGARITHMS[COVER.white_level])
+    return is_white | (_quantile(brightness[_LASHES_AND_IRISES], 0.5) > skin + COVER.glare)
 
 
 def is_plain(keyframe: Keyframe) -> bool:

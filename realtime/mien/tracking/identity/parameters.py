@@ -69,6 +69,11 @@ class CoverParameters:
     paler lenses, and takes deep sockets for them."""
     one_eye_margin: float = 1.0
     """Further evidence needed to hide one eye alone. Less sees a patch, and takes side light for one."""
+    glare: float = 0.05
+    """By how much lashes and iris must be brighter than the skin to lie under a reflection. Less sees fainter
+    ones, and takes pale shut lids for them."""
+    white_level: int = 190
+    """The grey level above which a bright patch on an eye is a reflection. Less takes lit lids for one."""
     regained: float = 0.3
     """The evidence at which a hidden region is back. More flickers less, and recovers later."""
     turn_tolerance: float = 70.0

@@ -44,6 +44,8 @@ class Keyframe:
     """This and the next two are as FoundFace has them. A profile does not keep them."""
     colours: Image | None = None
     picture_size: tuple[int, int] | None = None
+    bias: NDArray[np.float32] | None = None
+    """Half of what the scores exceed those of the mirror image by, where that was measured too."""
 
     @classmethod
     def of(cls, image: Image, face: FoundFace, landmarker: Landmarker) -> "Keyframe":

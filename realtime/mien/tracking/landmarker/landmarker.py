@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.channels import CHANNEL_INDEX, CHANNELS
+from mien.face.channels import CHANNEL_INDEX, CHANNELS, other_side
 from mien.face.wireframe import landmark_indices
 from mien.tracking.geometry.roi import CROP_MARGIN, Image, Roi
 from mien.tracking.landmarker.networks import Network
@@ -32,6 +32,7 @@ _SCORED_POINTS = np.array([
     466, 468, 469, 470, 471, 472, 473, 474, 475, 476, 477,
 ])  # fmt: skip
 _SCORED_CHANNELS = np.array([CHANNEL_INDEX[name] for name in sorted(CHANNELS) if name != "tongueOut"])
+_OTHER_SIDES = [CHANNEL_INDEX[other_side(name)] for name in CHANNELS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +181,16 @@ class Landmarker:
         scores = np.zeros(len(CHANNELS), np.float32)
         scores[_SCORED_CHANNELS] = self._blendshapes(face.points[_SCORED_POINTS, :2])[0].ravel()[1:]
         return scores
+
+    def scores_in_mirror(self, image: Image, roi: Roi) -> NDArray[np.float32] | None:
+        """The scores of the face's mirror image, with its sides swapped back.
+
+        They would equal its own if the networks treated left and right alike.
+        """
+        middle = (_LANDMARK_SIZE - 1) / 2
+        mirrored: Any = cv2.flip(roi.cut(image, _LANDMARK_SIZE), 1)
+        face = self.landmarks(mirrored, Roi(middle, middle, _LANDMARK_SIZE))
+        return None if face is None else self.scores(face)[_OTHER_SIDES]
 
     def find(self, image: Image, thorough: bool = False) -> list[FoundFace]:
         """The faces of a picture, largest first. Tiles are searched if there is no near one, or if asked."""

@@ -13,11 +13,13 @@ class MatchingParameters:
     capacity: int = 128
     """Templates kept for each region, besides a profile's. More saves keyframes, and costs a longer
     search."""
+    old_age: int = 2560
+    """Keyframes after which a template goes first, however unusual. Less forgets a past light sooner, and
+    rare expressions with it."""
+    taught: int = 80
+    """Templates that a profile gives each region. More saves keyframes, and costs a longer search."""
     neighbours: int = 6
     """Templates that are interpolated. More is smoother, and costs a larger solve."""
-    rest_margin: float = 0.04
-    """Channel units under zero at which a resting channel is stored, so that a mix of templates can rest
-    and lips can meet. More starts each movement late."""
     max_reach: float = 1.7
     """Cap on the weights' absolute sum. More extrapolates further, with the keyframes' noise."""
     shift_cost: float = 0.1

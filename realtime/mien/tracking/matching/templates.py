@@ -22,7 +22,7 @@ class Match(NamedTuple):
 
 
 class TemplateStore:
-    """Each template is a region's DCT coefficients, and their values: channels and node places."""
+    """Each template is a region's DCT coefficients, and their values: its measures and node places."""
 
     def __init__(self, value_count: int, taught: tuple[NDArray[Any], NDArray[Any]] | None = None) -> None:
         """`taught` is regions x templates x DCT_SIZE, and their values. Those are never evicted."""
@@ -40,11 +40,12 @@ class TemplateStore:
     def __len__(self) -> int:
         return self._kept
 
-    def forget(self, taught_too: bool = False) -> None:
-        """Drop the templates, whose values no longer hold."""
-        self._kept = self._taught = 0 if taught_too else self._taught
+    def forget(self) -> None:
+        """Drop all but the taught templates, as when another person is followed."""
+        self._kept = self._taught
 
     def add(self, vectors: NDArray[Any], values: NDArray[Any]) -> None:
+        """A template for each region: regions x DCT_SIZE, and regions x values."""
         self._added += 1
         full = self._kept == self._born.shape[1]
         slots = self._most_redundant() if full else np.full(len(REGIONS), self._kept)
@@ -64,7 +65,7 @@ class TemplateStore:
         if self._taught:
             closeness = np.maximum(closeness, self._scores[:, own, : self._taught].max(axis=2))
         # Old templates go a little sooner, so that a past light does not fill the store for ever.
-        age = np.minimum((self._added - born) / (20 * MATCHING.capacity), 1)
+        age = np.minimum((self._added - born) / MATCHING.old_age, 1)
         return self._taught + ((1 - closeness) * (1.02 - age)).argmin(axis=1)
 
     def match(self, probes: NDArray[Any]) -> Match:

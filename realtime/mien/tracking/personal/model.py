@@ -1,6 +1,7 @@
 """The personal model: what a profile's views say of this user's rest and taught expressions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,31 +10,33 @@ from numpy.typing import NDArray
 from mien.face import CHANNELS
 from mien.tracking.geometry.regions import CHANNEL_REGIONS
 from mien.tracking.geometry.sampling import nearest_to_mean
-from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.landmarker.keyframe import LOOK, LOOK_BACK, Keyframe
+from mien.tracking.measures.measurement import Measurement
+from mien.tracking.measures.vector import COUNT, MEASURE_REGIONS, measure
 from mien.tracking.personal import nuisance
 from mien.tracking.personal.drift import AppearanceDrift
 from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
-from mien.tracking.personal.features import CHANNEL_PARTS, eye_features, feature_parts, features
+from mien.tracking.personal.features import CHANNEL_PARTS, PARTS, eye_features, feature_parts, features
 from mien.tracking.personal.parameters import PERSONAL
 from mien.tracking.personal.profile import Profile, Take
 from mien.tracking.personal.prototypes import held_prototypes, part_way_prototypes
 from mien.tracking.personal.resting_face import RestingFace
 from mien.tracking.personal.taught import KnownExpressions, Lesson, NewExpressions, pieces_of
 from mien.tracking.personal.unmixing import Whitening
-from mien.tracking.reading.evidence import Baseline, Sample
-from mien.tracking.reading.reader import ExpressionReader
+from mien.tracking.reading.evidence import subtract_rest
+from mien.tracking.reading.reader import read
+from mien.tracking.rest.statistic import given_rest
 
 
 class PersonalModel:
-    """Reads the landmarker's keyframes as this user's channels. The templates learn from what it reads."""
+    """Measures how much of each taught expression a keyframe shows, and corrects the channels by that."""
 
     def __init__(self, profile: Profile) -> None:
         still, turning = profile.views_of(NEUTRAL), profile.views_of(TURN)
         resting = still or turning
         self._resting = RestingFace(still, turning)
-        typical = resting[self._resting.typical]
-        self.rest, self.rest_rotation = Sample.of(typical), typical.pose.head_rotation()
-        self._reader, self._baseline = ExpressionReader(), Baseline(self.rest, self.rest, gaze_from=self.rest)
+        views = [Measurement.of_view(each, measure(each)) for each in resting]
+        self.rest = replace(given_rest(views), taught=None)
         at_rest = self._changes([*still, *turning])
         at_rest[len(still) :, eye_features()] = 0  # in a turn, the eyes roam
         takes = _merged(profile.takes)
@@ -66,14 +69,15 @@ class PersonalModel:
         self._new = NewExpressions(new, self._whitening, rivals) if new else None
         self.names = (*CHANNELS, *(lesson.expression.name for lesson in new))
         self.channel_regions = np.array([*CHANNEL_REGIONS, *(self._new.regions if self._new else ())])
+        # Its own measures: how far each part has left rest, and then the known and the new expressions'.
+        regions = [part.regions[0] for part in PARTS], self._known.regions if self._known else []
+        self._ends = np.cumsum([len(each) for each in regions]).tolist()
+        self.measure_regions = np.array(
+            [*MEASURE_REGIONS, *regions[0], *regions[1], *self.channel_regions[len(CHANNELS) :]]
+        )
 
-    def read(
-        self, keyframe: Keyframe, untaught: NDArray[Any] | None = None, *, adapt: bool = False
-    ) -> NDArray[np.float64]:
-        """The 52 channels, then the new ones; not clipped. Today's clear views may `adapt` the model.
-
-        `untaught` is the reader's 52, which by default are read against the profile's own rest.
-        """
+    def measure(self, keyframe: Keyframe, *, adapt: bool = False) -> NDArray[np.float32]:
+        """The keyframe's measures, and then the profile's. Today's clear views may `adapt` the model."""
         change = features(keyframe) - self._resting.at(keyframe.turn)
         white, taught = self._whitening(change), self._new or self._known
         if adapt and taught:
@@ -81,13 +85,34 @@ class PersonalModel:
         white -= self._drift.offset
         start, end = PERSONAL.resting_change
         moved = np.clip((np.sqrt(self._whitening.energies(white)) - start) / (end - start), 0, 1)
-        channels = (self._untaught(keyframe) if untaught is None else untaught) * moved[CHANNEL_PARTS]
+        amounts = [each.measure(change, white) for each in (self._known, self._new) if each]
+        return np.concatenate((measure(keyframe), moved, *amounts), dtype=np.float32)
+
+    def correct(
+        self, untaught: NDArray[Any], taught: NDArray[Any], at_rest: NDArray[Any] | None = None
+    ) -> NDArray[np.float64]:
+        """The reader's 52 channels with what was taught, and then the new ones; not clipped.
+
+        `taught` is the profile's own measures of the frame, and `at_rest` those of a rest that the user gave.
+        """
+        moved, known, new = taught[: self._ends[0]], taught[slice(*self._ends)], taught[self._ends[1] :]
+        channels = untaught * moved.clip(0, 1)[CHANNEL_PARTS]
         if self._known:
-            self._known.correct(channels, change, white)
-        return np.concatenate((channels, self._new.read(change, white))) if self._new else channels
+            self._known.correct(channels, known)
+        channels = np.concatenate((channels, new))
+        if at_rest is None or not len(at_rest):
+            return channels
+        offset = self.correct(np.zeros(len(CHANNELS)), at_rest).clip(0, PERSONAL.most_at_rest)
+        offset[LOOK + LOOK_BACK] = 0
+        return (channels - offset) / (1 - offset)
+
+    def read(self, keyframe: Keyframe) -> NDArray[np.float64]:
+        """One view's raw channels against the profile's own rest, by which training judges its takes."""
+        values = self.measure(keyframe)
+        return self.correct(read(subtract_rest(values, self.rest)), values[COUNT:])
 
     def _untaught(self, keyframe: Keyframe) -> NDArray[np.float64]:
-        return self._reader.read(Sample.of(keyframe), self._baseline)
+        return read(subtract_rest(measure(keyframe), self.rest))
 
     def _changes(self, keyframes: Sequence[Keyframe]) -> NDArray[np.float32]:
         return np.array([features(each) - self._resting.at(each.turn) for each in keyframes])

@@ -12,8 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from mien.tracking.reading.reader import ExpressionReader
-
 _OURS = "mien.tracking."
 _SEQUENCES = {"list": list, "tuple": tuple}
 
@@ -34,8 +32,6 @@ def pack(root: object, archive: zipfile.ZipFile) -> None:
             return ["slice", value.start, value.stop, value.step]
         if kind is MethodType:
             return ["method", packed(value.__self__), value.__name__]
-        if kind is ExpressionReader:  # it holds OpenCV's objects, and nothing that is fitted
-            return ["reader"]
         if id(value) not in numbers:
             if isinstance(value, np.ndarray | np.generic):
                 with archive.open(f"{len(table)}.npy", "w") as member:
@@ -67,8 +63,6 @@ def unpack(archive: zipfile.ZipFile) -> object:
                 return slice(*bounds)
             case ["method", owner, name] if not name.startswith("_"):
                 return getattr(unpacked(owner), name)
-            case ["reader"]:
-                return ExpressionReader()
             case ["array" | "scalar" as kind, number]:
                 array = np.load(io.BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
                 return array if kind == "array" else array[()]

@@ -49,8 +49,19 @@ class PersonalParameters:
     else."""
     same_prototype: float = 0.85
     """Cosine above which two clusters of a take are one. More keeps variants apart, and fits noise."""
+    usual_span: tuple[float, float] = (0.07, 0.94)
+    """The shares of its taught strength over which an expression goes from 0 to 1. A later start is steadier
+    at rest, and an earlier end reaches full more easily."""
+    strained_span: tuple[float, float] = (0.1, 0.7)
+    """The same for puffed cheeks and new expressions, which nobody repeats as strongly as at first."""
+    sneer_span: tuple[float, float] = (0.14, 0.75)
+    """The same for a sneer."""
+    tongue_span: tuple[float, float] = (0.25, 0.8)
+    """The same for the tongue, which is ugly when it is shown by mistake."""
+    look_down_span: tuple[float, float] = (0.18, 0.9)
+    """The same for a look down, for which a heavy lid passes."""
     overshoot: float = 1.15
-    """Cap on an amount. More lets a mix of templates stay full, and skews the interpolation."""
+    """Cap on an amount. More lets a mix of templates stay full, and skews the mix."""
     even_sides: float = 0.28
     """Difference between a channel's sides that is removed as noise. More is symmetric, and hides
     smirks."""
@@ -59,6 +70,9 @@ class PersonalParameters:
     of it."""
     most_jaw: float = 0.3
     """The jawOpen that a taught smile or tongue may bring. More shows teeth, and gapes."""
+    most_at_rest: float = 0.9
+    """The most of a taught expression that a rest which the user gave may hold, and that is then taken off.
+    More cancels all of it, and magnifies the noise in what is left."""
     drift_rate: float = 0.05
     """Least share of a relaxed keyframe's change that is adopted. More follows new light, and faint
     expressions."""

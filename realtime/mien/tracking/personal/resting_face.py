@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.geometry.sampling import nearest_to_mean
 from mien.tracking.landmarker.keyframe import BLINK, SQUINT, WIDE, Keyframe
 from mien.tracking.personal.features import eye_features, features
 from mien.tracking.personal.parameters import PERSONAL
@@ -24,9 +23,8 @@ class RestingFace:
         views = [*still, *turning]
         self._ahead = np.median([each.turn for each in still or turning], axis=0)
         rows = np.array([features(each) for each in views])
-        resting = rows[: len(still or turning)]
-        self.mean, self.typical = resting.mean(axis=0), nearest_to_mean(resting)
-        """Of the still views, or else of the turning ones: their features' mean, and which is nearest it."""
+        self.mean = rows[: len(still or turning)].mean(axis=0)
+        """Of the still views' features, or else of the turning ones'."""
         self._turns = np.array([each.turn for each in views]) - self._ahead
         changes = rows - self.mean
         gazing = eye_features().copy()  # eyes that stay on the screen in a turn do move in the head

@@ -14,11 +14,12 @@ from mien.tracking.personal.features import BROW_PART, CHANNEL_PARTS, EYE_PARTS,
 from mien.tracking.personal.parameters import PERSONAL
 from mien.tracking.personal.unmixing import Sides, Unmixer, Whitening
 
-# The shares of its taught strength over which an expression goes from 0 to 1. Nobody repeats one as strongly
-# as they taught it, least of all one that they strain to make; and a tongue shown by mistake is ugly.
-_USUAL_SPAN, _STRAINED_SPAN = (0.07, 0.94), (0.1, 0.7)
-_SPANS = {"cheekPuff": _STRAINED_SPAN, "noseSneerLeft": (0.14, 0.75), "tongueOut": (0.25, 0.8)}
-_SPANS |= dict.fromkeys(("eyeLookDownLeft", "eyeLookDownRight"), (0.18, 0.9))  # a heavy lid passes for it
+_SPANS = {
+    "cheekPuff": PERSONAL.strained_span,
+    "noseSneerLeft": PERSONAL.sneer_span,
+    "tongueOut": PERSONAL.tongue_span,
+    **dict.fromkeys(("eyeLookDownLeft", "eyeLookDownRight"), PERSONAL.look_down_span),
+}
 _LOOK_DOWN, _LOWERED = sides("eyeLookDown"), 0.1
 _JAW_OPEN = CHANNEL_INDEX["jawOpen"]
 _OPEN_MOUTHED = {"tongueOut", "mouthSmileLeft", "mouthSmileRight", "mouthFunnel"}
@@ -67,6 +68,8 @@ class KnownExpressions:
                 views.setdefault(piece, []).extend(lesson.views)
                 readings[piece] = lesson.reading
         pieces = list(views)
+        self.regions = 2 * [int(CHANNEL_REGIONS[piece[0]]) for piece in pieces]
+        """The region that shows each of its measures."""
         self._sides = Sides(
             [np.mean(views[piece], axis=0) if _has_one_side(piece) else None for piece in pieces]
         )
@@ -84,20 +87,27 @@ class KnownExpressions:
         untaught_mouth = (CHANNEL_REGIONS == MOUTH) & ~drives.any(axis=0)
         for index, piece in enumerate(pieces):
             names, changes = [CHANNELS[channel] for channel in piece], np.array(views[piece])
-            self.unmixer.set_span(index, whitening(changes), _SPANS.get(names[0], _USUAL_SPAN))
+            self.unmixer.set_span(index, whitening(changes), _SPANS.get(names[0], PERSONAL.usual_span))
             seen = np.maximum(readings[piece], 0)
             if _OPEN_MOUTHED.intersection(names) and (_JAW_OPEN,) in views:
                 self._companions[pieces.index((_JAW_OPEN,)), index] = min(seen[_JAW_OPEN], PERSONAL.most_jaw)
             if "cheekPuff" in names:  # untaught, it passes for a pucker or a press
                 self._misreadings[index] = seen * untaught_mouth
 
-    def correct(self, channels: NDArray[Any], change: NDArray[Any], white: NDArray[Any]) -> None:
-        """Both sides go to the taught amount, and keep any clear difference that the reader sees."""
+    def measure(self, change: NDArray[Any], white: NDArray[Any]) -> NDArray[np.float64]:
+        """How far each piece is trusted, and then its amount times that trust, which mixes linearly."""
         amounts, trust = self.unmixer(white)
         amounts *= self._sides.agreement(change, amounts)
+        return np.concatenate((trust, trust * np.minimum(amounts, PERSONAL.overshoot)))
+
+    def correct(self, channels: NDArray[Any], measures: NDArray[Any]) -> None:
+        """Both sides go to the taught amount, and keep any clear difference that the reader sees."""
+        trust, trusted = measures.reshape(2, -1).clip(0)
+        trust = np.minimum(trust, 1)
+        amounts = np.minimum(trusted / (trust + 1e-6), PERSONAL.overshoot)
         seen = np.maximum(channels, 0)
         lopsided = seen - self._averages @ seen @ self._drives
-        taught = self._companions @ np.minimum(amounts, PERSONAL.overshoot) @ self._drives
+        taught = self._companions @ amounts @ self._drives
         # A look down splits between its own prototype and a blink's, so a lowered lid vouches for the reader.
         lowered = min((taught[_LOOK_DOWN] + taught[BLINK]).min() / _LOWERED, 1) * (taught[BLINK].max() < 0.3)
         taught[_LOOK_DOWN] = np.maximum(taught[_LOOK_DOWN], lowered * seen[_LOOK_DOWN])
@@ -127,9 +137,9 @@ class NewExpressions:
         self._sides = Sides([lesson.views.mean(axis=0) for lesson in lessons])
         self.unmixer = Unmixer(directions + rivals, owners, whitening)
         for index, lesson in enumerate(lessons):
-            self.unmixer.set_span(index, whitening(lesson.views), _STRAINED_SPAN)
+            self.unmixer.set_span(index, whitening(lesson.views), PERSONAL.strained_span)
 
-    def read(self, change: NDArray[Any], white: NDArray[Any]) -> NDArray[np.float64]:
+    def measure(self, change: NDArray[Any], white: NDArray[Any]) -> NDArray[np.float64]:
         amounts, trust = self.unmixer(white)
         amounts *= self._sides.agreement(change, amounts)
         return trust * np.minimum(amounts, PERSONAL.overshoot)

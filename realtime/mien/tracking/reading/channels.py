@@ -1,52 +1,44 @@
-"""From evidence to channels: each is a mean of its witnesses, and one may have to vouch for another.
+"""The rules for brows, cheeks, nose and mouth: each channel is a weighted sum of its evidence.
 
-A furrow counts only with some movement of its muscle, since light, glasses and hair draw lines too.
+Lengths are millimetres. `lids.py` has the rules for the eyes.
 """
 
 from collections.abc import Mapping
 
-from mien.tracking.reading.parameters import READING, Span
+from mien.tracking.reading.curves import backed, ramp, rise, unless
+from mien.tracking.reading.parameters import READING
 
-Side = Mapping[str, float]  # one side's measures, or its scores under names without the side
-_OVER = 1.15  # a little past full, so that a mix of templates can still be full
-# What the built-in head does at a full channel, by the same landmarks. The channels are solved against it.
+Side = Mapping[str, float]  # one side's evidence, or its scores under names without the side
+
+# How far the built-in head moves at a full channel, by the same landmarks. The channels are solved against
+# these, so that the avatar moves as far as the performer did.
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
-_JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM, _SMILE_CLOSING_MM = 35.0, 7.0, 2.0, 2.0
+_JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM = 35.0, 7.0, 2.0
 _WIDE_GAP_MM = (10.0, 28.0)  # the lip gap over which its funnel comes to add nothing to the jaw
 _TEETH_MM = (24.0, 34.0)  # a lip gap that clenched teeth cannot fill
-_LEAST_WIDTH_MM = 3.0  # keeps a ratio to the width finite
-# Channels for which the network, less its rest, is the only witness.
+
+# How far other measures move in plain speech, for each millimetre that the lips part.
+_LIP_RISE_PER_GAP, _CORNER_FALL_PER_GAP, _CURL_PER_GAP, _CHIN_FALL_PER_GAP = 0.1, 0.16, 0.13, 0.6
+_GAP_PER_JAW_SCORE = 60.0
+# The lips' thinning and the corners' rise, for each millimetre that the mouth widens.
+_THINNING_PER_WIDTH, _CURL_PER_WIDTH = 0.2, 0.08
+
 PLAIN = ("jawForward", "jawLeft", "jawRight", "mouthLeft", "mouthRight", "mouthRollLower", "mouthRollUpper")
-
-
-def _rise(value: float, span: Span, most: float = _OVER) -> float:
-    share = (value - span[0]) / (span[1] - span[0])
-    return 0.0 if share < 0 else most if share > most else share
-
-
-def gate(value: float, span: Span = (0.03, 0.3)) -> float:
-    return _rise(value, span, 1.0)
-
-
-def _furrow(seen: Side, name: str, span: Span) -> float:
-    """A line across the nose that is darker than skin can fold is glasses, which draw the others too."""
-    return _rise(seen[name], span) * (1 - gate(seen["bridge_furrow"], READING.glasses_line))
-
-
-def _raised(flow: float, score: float) -> float:
-    return min(0.85 * _rise(flow, READING.brow_raise) + 0.3 * _rise(score, READING.score), _OVER)
+"""The channels for which the network's score is the only evidence."""
 
 
 def brows(seen: Side, scores: Side) -> dict[str, float]:
     inner, outer = seen["inner_brow_up"], seen["outer_brow_up"]
-    lower, knit = _rise(-inner, READING.brow_lower), _rise(-seen["inner_brow_out"], READING.brow_knit)
-    score, slant = _rise(scores["browDown"], READING.score), _rise(inner - outer, READING.brow_slant)
+    lower, knit = rise(-inner, READING.brow_lower), rise(-seen["inner_brow_out"], READING.brow_knit)
+    score, slant = rise(scores["browDown"], READING.score), rise(inner - outer, READING.brow_slant)
     motion = max(lower, knit, score, slant)
-    furrow = _furrow(seen, "glabella_furrow", READING.glabella_furrow) * gate(motion)
-    arched = gate(outer, (2.0, 5.0))  # brows that are raised along their length are not knitted
-    down = min(0.5 * motion + 0.35 * furrow + 0.2 * (lower + knit + score), _OVER) * (1 - arched)
+    furrow = backed(_furrow(seen, "glabella_furrow", READING.glabella_furrow), motion)
+    by_motion, by_furrow, by_each = READING.brow_down_weights
+    down = min(by_motion * motion + by_furrow * furrow + by_each * (lower + knit + score), 1.0)
+    down *= unless(rise(outer, READING.brow_raise))  # brows that are raised along their length are not knit
+    down *= 1 - _glasses(seen) / 2  # their upper rims pass for lowered brows
     # Lowering and raising at once leave the inner brow in place, and slant it.
-    against = _BROW_DOWN_MM * down * gate(inner + (inner - outer) / 2, (-0.5, 1.5))
+    against = min(_BROW_DOWN_MM * down, READING.support * max(inner + (inner - outer) / 2, 0.0))
     return {
         "browDown": down,
         "browInnerUp": _raised(inner + against, scores["browInnerUp"]),
@@ -54,83 +46,27 @@ def brows(seen: Side, scores: Side) -> dict[str, float]:
     }
 
 
-def eye(seen: Side, scores: Side, closure: float, smile: float) -> dict[str, float]:
-    """`closure` is the share of the resting lid gap that is gone. A smile narrows it by the cheeks."""
-    lower_lid, score = (
-        _rise(seen["lower_lid"], READING.lower_lid),
-        _rise(2 * scores["eyeSquint"], READING.score),
-    )
-    # In a look down the upper lid narrows the gap, and the network sees the gaze.
-    narrow = _rise(closure - max(scores["eyeLookDown"], 0), READING.lid_narrow)
-    return {
-        "eyeSquint": (narrow + lower_lid + score) / 3 * gate(closure) * (1 - smile / 2),
-        "eyeWide": (_rise(seen["lid_gap"], READING.lid_wide) + _rise(scores["eyeWide"], READING.score)) / 2,
-    }
-
-
 def lower_face(seen: Side, scores: Side, brow_down: float) -> dict[str, float]:
-    gap, width = max(seen["lip_gap"], 0), 2 * seen["corner_out"]
-    lip = _rise(seen["lip_raise"] - READING.raise_per_gap * gap, READING.lip_raise)
+    """One side's cheek, nose and mouth corner; and its brow, at which a broad smile tugs."""
+    gap, width = max(seen["lip_gap"], 0.0), 2 * seen["corner_out"]
     folds = _furrow(seen, "nose_furrow", READING.nose_furrow)
-    folds += _furrow(seen, "bridge_furrow", READING.bridge_furrow)
+    folds = folds + _furrow(seen, "bridge_furrow", READING.bridge_furrow)
     smile = _smile(seen, scores, gap, width)
-    smile *= 1 - min(brow_down, folds, 1) * (1 - gate(width, READING.snarl_width))
-    unsmiling = 1 - gate(smile, READING.sneer_smile)
-    cheek, raised_cheek = _cheek(seen, scores, lip)
-    lifted = (lip + brow_down + cheek) / 3
-    sneer = min(0.7 * folds + 0.55 * lifted, _OVER) * gate(folds, (0.1, 0.4)) * gate(lifted, (0.02, 0.15))
-    channels = {"browDown": brow_down * (1 - 0.7 * gate(smile, (0.3, 0.7)))}  # a broad smile tugs at them
-    channels |= {"noseSneer": sneer * unsmiling, "cheekSquint": raised_cheek, "mouthUpperUp": lip}
-    return channels | _corners_and_chin(seen, scores, smile, max(lip, sneer))
-
-
-def _cheek(seen: Side, scores: Side, lip: float) -> tuple[float, float]:
-    """The cheek's flow, and the channel. Glasses slide over it in a turn, but move neither lid nor mouth."""
-    lower_lid = _rise(seen["lower_lid"], READING.lower_lid)
-    vouched = gate(
-        lower_lid + lip + _rise(seen["corner_lift"], READING.lip_raise) * gate(scores["mouthSmile"])
-    )
-    flow = _rise(seen["cheek_up"], READING.cheek_raise) * vouched
-    furrow = _furrow(seen, "eye_furrow", READING.eye_furrow) * vouched
-    return flow, min(0.8 * flow + 0.5 * furrow + 0.3 * lower_lid * gate(flow + furrow), _OVER)
-
-
-def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> dict[str, float]:
-    """Smile, dimple and stretch share the mouth's width. `bared` is how far the upper lip is lifted."""
-    gap, width = max(seen["lip_gap"], 0), 2 * seen["corner_out"]
-    shut, unsmiling = 1 - gate(gap, READING.lips_shut), 1 - gate(smile, READING.sneer_smile)
-    arch = _rise(seen["chin_furrow"], READING.chin_furrow)
-    # Parting lips carry their middle down; corners that keep up with it in a grimace are pulled down.
-    expected = READING.droop_per_gap * gap * gate(max(arch, bared), (0.2, 0.6))
-    droop = _rise(expected + READING.droop_per_narrowing * min(width, 0) - seen["corner_curl"], READING.droop)
-    frown = droop * (0.85 + 0.6 * arch) + 0.3 * arch * gate(droop, (0, 0.2))
-    thin = _rise(-seen["lip_thickness"] - READING.thinning_per_width * max(width, 0), READING.lip_thinning)
-    shrug = _rise(scores["mouthShrugLower"], READING.score)
-    # A jaw that only closes lifts the chin too, and leaves the lips as they were.
-    chin = _rise(seen["chin_up"] + READING.chin_per_gap * seen["lip_gap"], READING.chin_raise)
-    chin *= (1 - gate(gap, (2, 9))) * gate(thin + droop + arch + shrug)
-    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut)
-    pit = _rise(seen["dimple_furrow"], READING.dimple_furrow) * gate(seen["corner_out"], READING.dimple_out)
-    dimple = 0.5 * _rise(spare / 2, READING.dimple_out) + 0.8 * pit * (1 - gate(smile, (0.35, 0.6)))
-    dimple = min(dimple * shut * (1 - gate(droop)), _OVER)
-    spare -= _DIMPLE_WIDTH_MM * dimple
+    smile *= 1 - min(brow_down, folds) * (1 - min(rise(width, READING.snarl_width), 1.0))
+    lip = rise(seen["lip_raise"] - _LIP_RISE_PER_GAP * gap - READING.lip_per_smile * smile, READING.lip_raise)
+    # The rims of glasses draw folds, and pass for lowered brows. They run up the bridge to between the brows.
+    rims = ramp(min(seen["bridge_furrow"], seen["glabella_furrow"]), READING.glasses_rims)
+    fall = rise(-seen["inner_brow_up"] - rims * READING.glasses_brow_fall, READING.brow_lower)
+    brow = max(fall, rise(scores["browDown"], READING.score) * (1 - rims))
+    by_folds, by_motion = READING.sneer_weights
+    sneer = min(by_folds * backed(folds, lip + brow) + by_motion * backed(lip + brow, folds), 1.0)
     return {
-        "mouthSmile": max(smile + min(spare, 0) * gate(dimple) / _SMILE_WIDTH_MM, 0),
-        "mouthStretch": _rise(spare, READING.stretch_width),
-        "mouthDimple": dimple,
-        "mouthFrown": min(frown, _OVER) * (1 - gate(smile)),
-        "mouthShrugLower": min(0.7 * chin + 0.45 * (shrug + arch * gate(chin + shrug + droop)), _OVER)
-        * unsmiling,
-        "mouthPress": (thin + _rise(2 * scores["mouthPress"], READING.score)) / 2 * shut * unsmiling,
+        "browDown": brow_down * (1 - min(smile, 1.0) ** 2),
+        "noseSneer": sneer * unless(smile),
+        "cheekSquint": _cheek(seen, lip + smile),
+        "mouthUpperUp": lip,
+        **_corners_and_chin(seen, scores, smile, max(lip, sneer)),
     }
-
-
-def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
-    """By the corners' rise too, since speech narrows a smiling mouth."""
-    lift, score = seen["corner_lift"] + READING.jaw_drag * gap, _rise(scores["mouthSmile"], (0.06, 1))
-    shape = max(_rise(width, READING.smile_width), _rise(lift, READING.smile_rise))
-    strength = shape + READING.smile_by_score * (score - shape)
-    return strength * gate(lift / max(width, _LEAST_WIDTH_MM), READING.smile_lift) * gate(score, (0.03, 0.2))
 
 
 def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dict[str, float]:
@@ -138,28 +74,102 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
 
     `both` holds the two sides' mean channels. A wide mouth narrows less, or its "o" would be a diamond.
     """
-    parted, smile = gate(gap, READING.lips_shut), both["mouthSmile"]
-    narrow = _rise(_JAW_WIDTH_MM * parted - width, READING.narrow_width, 2 * _OVER) * (1 - gate(smile))
-    kiss = _rise(scores["mouthPucker"], READING.score)
-    spare = max(gap - _PARTING_MM * gate(gap, (-0.5, 2.5)), 0) + _SMILE_CLOSING_MM * smile * parted
-    wide = gate(gap, _WIDE_GAP_MM)
-    bared = _rise(gap - READING.gap_per_jaw_score * max(scores["jawOpen"], 0), READING.bared_teeth)
-    bared *= (1 - gate(narrow)) * (1 - gate(gap, _TEETH_MM))
+    parted, smile = _parted(gap), both["mouthSmile"]
+    lost = _JAW_WIDTH_MM * parted - width
+    # Funnel and pucker share the narrowing, so it goes on past one channel's full scale.
+    narrow = (rise(lost, READING.narrow_width) + ramp(lost / READING.narrow_width, (1, 2))) * unless(smile)
+    kiss, wide = rise(scores["mouthPucker"], READING.score), ramp(gap, _WIDE_GAP_MM)
+    spare = max(gap - _PARTING_MM, 0.0) + _PARTING_MM * smile * parted
+    bared = ramp(gap - _GAP_PER_JAW_SCORE * max(scores["jawOpen"], 0.0), READING.bared_teeth)
+    bared *= unless(narrow) * (1 - ramp(gap, _TEETH_MM))
     channels = {
-        "mouthFunnel": min(narrow * (1 - kiss / 2), _OVER - wide / 2),
+        "mouthFunnel": min(narrow * (1 - kiss / 2), 1 - wide / 2),
         "mouthUpperUp": max(both["mouthUpperUp"], bared / 2),
-        "mouthLowerDown": max((0.3 + smile / 2) * gate(gap, (0, 12)) * (1 - wide), bared),
-        "mouthShrugUpper": _rise(scores["mouthShrugUpper"], READING.score),
+        "mouthLowerDown": max((1 / 3 + smile / 2) * ramp(gap, (0, _WIDE_GAP_MM[0])) * (1 - wide), bared),
+        "mouthShrugUpper": rise(scores["mouthShrugUpper"], READING.score),
     }
     for name, wanted in channels.items():  # each may take half of what is left
         channels[name] = min(wanted, spare / 2 / _LIP_GAP_MM)
-        spare -= _LIP_GAP_MM * channels[name] * (1 - wide * (name == "mouthFunnel"))
+        spare = spare - _LIP_GAP_MM * channels[name] * (1 - wide * (name == "mouthFunnel"))
     # The narrowing that the funnel left is a pucker, unless the corners are down and the network sees none.
-    pucker = (narrow - channels["mouthFunnel"]) * max(gate(kiss), 1 - gate(both["mouthFrown"]))
-    pucker = min(
-        max(pucker, (pucker + kiss) / 2 * gate(narrow)), READING.unseen_pucker + 3 * kiss, 1.25 * narrow
-    )
-    pucker = min(pucker, _OVER - (channels["mouthFunnel"] + wide / 2) * gate(gap, (4, 14)))
+    left = narrow - channels["mouthFunnel"]
+    pucker = max(left * unless(both["mouthFrown"]), min((left + kiss) / 2, narrow), backed(left, kiss))
+    pucker = min(pucker, READING.unseen_pucker + READING.support * kiss)
+    pucker = min(pucker, max(READING.headroom - channels["mouthFunnel"] - wide / 2, 0.0))
     # A jaw that drops behind shut lips takes the chin with it, and the lips must close over it.
-    behind = min(_rise(scores["jawOpen"], READING.score, 1), _rise(-chin, READING.chin_drop)) * (1 - parted)
+    behind = min(rise(scores["jawOpen"], READING.score), rise(-chin, READING.chin_drop)) * (1 - parted)
     return channels | {"jawOpen": spare / _JAW_GAP_MM + behind, "mouthClose": behind, "mouthPucker": pucker}
+
+
+def _parted(gap: float) -> float:
+    return min(rise(gap, READING.lips_apart), 1.0)
+
+
+def _glasses(seen: Side) -> float:
+    """A new line across the nose that is darker than skin can fold is glasses that were not there at rest."""
+    return ramp(seen["bridge_furrow"], READING.glasses_line)
+
+
+def _furrow(seen: Side, name: str, full: float) -> float:
+    return rise(seen[name], full) * (1 - _glasses(seen))
+
+
+def _raised(millimetres: float, score: float) -> float:
+    by_rise, by_score = READING.brow_up_weights
+    return by_rise * rise(millimetres, READING.brow_raise) + by_score * rise(score, READING.score)
+
+
+def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
+    """The corners' rise counts as well as the width, since speech narrows a smiling mouth.
+
+    It needs both that rise and the network's score: a mouth that only widens is a stretch or a shout.
+    """
+    lift = rise(seen["corner_lift"] + _CORNER_FALL_PER_GAP * gap, READING.smile_rise)
+    shape, score = max(rise(width, READING.smile_width), lift), max(scores["mouthSmile"], 0.0)
+    strength = shape + READING.smile_by_score * (score - shape)
+    return backed(backed(strength, lift), score)
+
+
+def _cheek(seen: Side, mouth: float) -> float:
+    """Glasses slide over the cheek in a turn, but move neither lid nor mouth."""
+    lower_lid = rise(seen["lower_lid"], READING.lower_lid)
+    flow, furrow = (
+        rise(seen["cheek_up"], READING.cheek_raise),
+        _furrow(seen, "eye_furrow", READING.eye_furrow),
+    )
+    by_flow, by_furrow, by_lid = READING.cheek_weights
+    skin = backed(by_flow * flow + by_furrow * furrow, lower_lid / 2 + mouth)
+    return skin + by_lid * backed(lower_lid, skin)
+
+
+def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> dict[str, float]:
+    """Smile, dimple and stretch share the mouth's width. `bared` is how far the upper lip is lifted."""
+    gap, width = max(seen["lip_gap"], 0.0), 2 * seen["corner_out"]
+    shut, unsmiling = 1 - _parted(gap), unless(smile)
+    arch = rise(seen["chin_furrow"], READING.chin_furrow)
+    # Parting lips carry their middle down; corners that keep up with it in a grimace are pulled down.
+    expected = _CURL_PER_GAP * gap * min(max(arch, bared), 1.0) + _CURL_PER_WIDTH * min(width, 0.0)
+    droop = rise(expected - seen["corner_curl"], READING.droop)
+    frown = READING.frown_weights[0] * droop + READING.frown_weights[1] * backed(arch, droop)
+    thin = rise(-seen["lip_thickness"] - _THINNING_PER_WIDTH * max(width, 0.0), READING.lip_thinning)
+    shrug = rise(scores["mouthShrugLower"], READING.score)
+    # A jaw that only closes lifts the chin too, and leaves the lips as they were.
+    chin = rise(seen["chin_up"] + _CHIN_FALL_PER_GAP * min(seen["lip_gap"], 0.0), READING.chin_raise)
+    chin = chin * shut * unless(rise(-scores["mouthShrugLower"], READING.score))
+    # Smooth skin gives a doubtful flow, so half of it counts only with some change of the lips.
+    raised_chin = READING.chin_weights[0] * (chin + backed(chin, thin + droop + arch + shrug)) / 2
+    raised_chin = raised_chin + READING.chin_weights[1] * (shrug + backed(arch, chin + shrug + droop))
+    spare = width - _SMILE_WIDTH_MM * smile - _JAW_WIDTH_MM * (1 - shut)
+    pit = backed(rise(seen["dimple_furrow"], READING.dimple_furrow), rise(width, READING.stretch_width))
+    by_width, by_pit = READING.dimple_weights
+    dimple = (by_width * rise(spare, _DIMPLE_WIDTH_MM) + by_pit * pit * unsmiling) * shut * unless(droop)
+    spare = spare - _DIMPLE_WIDTH_MM * dimple
+    return {
+        "mouthSmile": smile
+        - min(max(-spare, 0.0), _DIMPLE_WIDTH_MM * dimple, _SMILE_WIDTH_MM * smile) / _SMILE_WIDTH_MM,
+        "mouthStretch": rise(spare, READING.stretch_width),
+        "mouthDimple": dimple,
+        "mouthFrown": min(frown, 1.0) * unsmiling,
+        "mouthShrugLower": min(raised_chin, 1.0) * unsmiling,
+        "mouthPress": (thin + rise(2 * scores["mouthPress"], READING.score)) / 2 * shut * unsmiling,
+    }

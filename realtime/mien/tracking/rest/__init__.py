@@ -1,1 +1,1 @@
-"""Which keyframe shows the person at rest."""
+"""What a person's face measures when it is relaxed: a statistic of many frames."""

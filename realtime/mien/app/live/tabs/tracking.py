@@ -42,7 +42,7 @@ class TrackingTab:
     def _draw_response(self) -> None:
         controller, settings = self._controller, self._controller.store.current
         levels = {level: level.capitalize() for level in QUALITIES}
-        tip = "Light uses the least CPU. Best follows the face most closely."
+        tip = "Light uses the least CPU. Full runs the network on every frame, and follows the face best."
         if level := segments("Quality", levels, settings.quality, tip):
             controller.change(quality=level)
         tip = "0 is quickest, and 1 is steadiest."

@@ -3,21 +3,37 @@
 import enum
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 from mien.errors import MienError
-from mien.tracking.flow.mesh_tracker import MeshTracker
+from mien.face.wireframe import landmark_indices
+from mien.tracking.flow.mesh_tracker import MeshTracker, roi_of_nodes
 from mien.tracking.geometry.roi import FaceCrop, Image, Roi
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.search import nth_face
 from mien.tracking.identity.selector import TargetSelector
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
-from mien.tracking.schedule import SCHEDULE, Need
+from mien.tracking.measuring.parameters import MEASURING
+from mien.tracking.measuring.schedule import Need
 
 
 class Miss(enum.Enum):
     NO_KEYFRAME = enum.auto()  # KLT and the templates carry on
     NO_FACE = enum.auto()
+
+
+def settled(landmarker: Landmarker, image: Image, found: Keyframe) -> Keyframe:
+    """A face that was searched for, measured again in the crop that following it will give.
+
+    The network's reading depends a little on its crop, so without this the first frame would stand out.
+    """
+    points, face = found.points, None
+    for _ in range(MEASURING.settling_runs):
+        if not (again := landmarker.landmarks(image, roi_of_nodes(points[landmark_indices()]))):
+            break
+        points, face = again.points, again
+    return Keyframe.of(image, face, landmarker) if face and face.roi.holds(found.roi) else found
 
 
 class KeyframeSource:
@@ -32,6 +48,7 @@ class KeyframeSource:
         self._worker = ThreadPoolExecutor(1, "mien-landmarker") if background else None
         self._pending: Future[Keyframe | None] | None = None
         self._submitted = 0.0  # the time of its picture
+        self._count = 0  # keyframes since the face was last looked for
 
     def close(self) -> None:
         if self._worker:
@@ -57,24 +74,23 @@ class KeyframeSource:
 
     def request(self, image: Image, time: float, mesh: MeshTracker | None, need: Need) -> Keyframe | Miss:
         """This picture's keyframe, if the schedule or a change of person calls for one now."""
+        if mesh is None:
+            self._finish()
         keyframe = self._other_person(image, time, following=mesh is not None)
+        is_found = keyframe is not None
         if mesh and not keyframe:
             if need is Need.NONE or (need is Need.SOON and self._submit(image, time, mesh)):
                 self.selector.seen(image, mesh.roi, time)
                 return Miss.NO_KEYFRAME
             keyframe = self.measure_now(image, mesh)
-        if keyframe := keyframe or self.selector.find(image, time):
-            self.selector.seen(image, keyframe.roi, time)
-        return keyframe or Miss.NO_FACE
-
-    def locate(self, image: Image, time: float, near: Roi | None) -> Keyframe | None:
-        """The chosen face in a picture that KLT has not followed into, though it may be `near` an earlier
-        ROI."""
-        self._finish()
-        face = near and self._landmarker.follow(image, near)
-        keyframe = Keyframe.of(image, face, self._landmarker) if face else self.selector.find(image, time)
-        if keyframe:
-            self.selector.seen(image, keyframe.roi, time)
+        if not keyframe:
+            keyframe, is_found = self.selector.find(image, time), True
+        if not keyframe:
+            return Miss.NO_FACE
+        if is_found:
+            self._count = 0
+            keyframe = self._with_bias(image, settled(self._landmarker, image, keyframe))
+        self.selector.seen(image, keyframe.roi, time)
         return keyframe
 
     def portrait(self, image: Image) -> Keyframe | None:
@@ -82,7 +98,9 @@ class KeyframeSource:
         self._finish()
         for rank in dict.fromkeys((self._rank, 0)):
             with suppress(MienError):
-                return nth_face(self._landmarker, image, rank, self.selector.appearance)
+                return settled(
+                    self._landmarker, image, nth_face(self._landmarker, image, rank, self.selector.appearance)
+                )
         return None
 
     def _finish(self) -> None:
@@ -102,7 +120,7 @@ class KeyframeSource:
         if self._worker and not self._pending:
             self._pending = self._worker.submit(self._measure, image.copy(), mesh.landmarker_roi(), mesh.crop)
             self._submitted = time
-        return self._worker is not None and time - self._submitted <= SCHEDULE.most_late
+        return self._worker is not None and time - self._submitted <= MEASURING.most_late
 
     def measure_now(self, image: Image, mesh: MeshTracker) -> Keyframe | None:
         self._finish()
@@ -114,4 +132,14 @@ class KeyframeSource:
     def _measure(self, image: Image, roi: Roi, crop: FaceCrop) -> Keyframe | None:
         """The network may settle on a neighbour's face at the ROI's edge."""
         face = self._landmarker.follow(image, roi)
-        return Keyframe.in_crop(crop, face, self._landmarker) if face and face.roi.holds(roi) else None
+        if not (face and face.roi.holds(roi)):
+            return None
+        return self._with_bias(image, Keyframe.in_crop(crop, face, self._landmarker))
+
+    def _with_bias(self, image: Image, keyframe: Keyframe) -> Keyframe:
+        """A face's first keyframe, and a few of the later ones, are also measured in a mirror."""
+        self._count += 1
+        if self._count % MEASURING.mirror_interval != 1:
+            return keyframe
+        mirrored = self._landmarker.scores_in_mirror(image, keyframe.roi)
+        return keyframe if mirrored is None else replace(keyframe, bias=(keyframe.scores - mirrored) / 2)

@@ -1,0 +1,94 @@
+"""The tracker's last three stages: subtract rest, read, and filter."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from mien.face import CHANNELS, FaceState, Pose
+from mien.face.channels import UNMEASURED
+from mien.tracking.filtering.estimator import Estimator, Observation
+from mien.tracking.filtering.parameters import FILTER
+from mien.tracking.geometry.regions import CHANNEL_REGIONS
+from mien.tracking.measures.measurement import Measurement
+from mien.tracking.measures.vector import COUNT
+from mien.tracking.personal.model import PersonalModel
+from mien.tracking.reading.evidence import subtract_rest
+from mien.tracking.reading.lids import Lids
+from mien.tracking.reading.reader import read
+from mien.tracking.rest.statistic import Rest
+from mien.tracking.settings import TrackerSettings
+
+_LONGEST_PAUSE = 1.0  # seconds between two frames, past which the filter starts afresh
+_SNEERS, _CHEEKS = ([name for name in CHANNELS if name.startswith(stem)] for stem in ("nose", "cheekSquint"))
+
+
+class _Reading(NamedTuple):
+    """Reading has no memory, so the same measures against the same rest need not be read twice."""
+
+    values: NDArray[Any]
+    rest: Rest
+    channels: NDArray[Any]
+    yaw: float
+
+
+@dataclass
+class Run:
+    """What the stages remember of an unbroken run of one person's frames."""
+
+    person: int
+    time: float
+    estimator: Estimator
+    lids: Lids = field(default_factory=Lids)
+    last: _Reading | None = None
+
+    def copy(self) -> "Run":
+        """One that goes on from here by itself."""
+        return replace(self, estimator=self.estimator.copy(), lids=self.lids.copy())
+
+
+class Interpreter:
+    """Turns Measurements into FaceStates, given the rest to read each against."""
+
+    def __init__(self, model: PersonalModel | None = None) -> None:
+        self._model = model
+        self.names = model.names if model else CHANNELS
+        self._regions = model.channel_regions if model else CHANNEL_REGIONS
+        self.run: Run | None = None
+        """Set it to None to have the next frame start afresh."""
+
+    def no_face(self, time: float) -> FaceState:
+        self.run = None
+        return FaceState(time, found=False)
+
+    def read(self, frame: Measurement, rest: Rest) -> Observation:
+        """Subtract rest, and read what is left as channels, each with its variance."""
+        run = self._run_of(frame)
+        if not (run.last and run.last.values is frame.values and run.last.rest is rest):
+            evidence = subtract_rest(frame.values, rest)
+            channels = read(evidence)
+            if self._model:
+                channels = self._model.correct(channels, frame.values[COUNT:], rest.taught)
+            run.last = _Reading(frame.values, rest, channels, evidence.turn.item(0))
+        channels, variances = run.last.channels.copy(), frame.variances[self._regions]
+        run.lids.decide(frame.time, run.last.yaw, channels, variances)
+        pose = Pose.from_rotation(rest.rotation.T @ frame.rotation, *frame.position.tolist())
+        pose_variance = min(*frame.variances.tolist(), FILTER.most_pose_variance)
+        return Observation(frame.time, channels, variances, pose, pose_variance)
+
+    def filter(
+        self, seen: Observation, frame: Measurement, rest: Rest, settings: TrackerSettings
+    ) -> FaceState:
+        """Steady what `read` has just made of that frame against that rest."""
+        channels, pose = self._run_of(frame).estimator.update(seen, settings)
+        if not rest.confidence:  # one picture shows no change of the skin, though a smile implies the cheeks
+            channels |= dict.fromkeys(_SNEERS, UNMEASURED)
+            channels |= {name: channels[name] or UNMEASURED for name in _CHEEKS}
+        return FaceState(frame.time, True, frame.confidence, channels, pose, frame.landmarks, rest.confidence)
+
+    def _run_of(self, frame: Measurement) -> Run:
+        run = self.run
+        if run is None or run.person != frame.person or not 0 <= frame.time - run.time < _LONGEST_PAUSE:
+            run = self.run = Run(frame.person, frame.time, Estimator(self.names))
+        run.time = frame.time
+        return run

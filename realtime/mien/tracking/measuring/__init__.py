@@ -1,0 +1,1 @@
+"""Following a face, and measuring it: by the network in keyframes, and by templates between them."""

@@ -1,0 +1,33 @@
+"""When a frame must be a keyframe: a region is too novel for its templates, or KLT is lost or stale."""
+
+import enum
+import math
+from typing import Any
+
+from numpy.typing import NDArray
+
+from mien.tracking.flow.mesh_tracker import MeshTracker
+from mien.tracking.measuring.parameters import MEASURING
+from mien.tracking.settings import QUALITIES, TrackerSettings
+
+
+class Need(enum.Enum):
+    NONE = enum.auto()
+    SOON = enum.auto()  # a second thread may make the keyframe while the frame is shown
+    NOW = enum.auto()  # there is nothing to show without one
+
+
+def need_for_keyframe(
+    novelty: NDArray[Any], mesh: MeshTracker, settings: TrackerSettings, faintest: float = math.inf
+) -> Need:
+    """`novelty` is each region's. `faintest` is the faintest taught expression's size, in units of noise."""
+    if settings.finder == "off":
+        return Need.NONE
+    is_lost = mesh.inlier_ratio < MEASURING.least_inliers or novelty.min() > MEASURING.abrupt
+    if is_lost or settings.finder == "always" or settings.quality == "full":
+        return Need.NOW
+    factor = MEASURING.quality_factors[QUALITIES.index(settings.quality)]
+    factor *= min(max(faintest / MEASURING.plain_size, MEASURING.faint_factor), 1)
+    is_novel = (novelty / MEASURING.tolerance).max() > factor
+    is_adrift = mesh.klt_seconds > MEASURING.stale_seconds or mesh.misfit > MEASURING.most_misfit
+    return Need.SOON if is_novel or is_adrift else Need.NONE
