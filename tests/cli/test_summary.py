@@ -86,7 +86,7 @@ def test_a_comparison_sets_the_sign_and_a_window_the_span(cli, study, out):
     assert (min(times), max(times)) == (-0.1, 0.6)
     outcome = cli("summary", study, "-o", out, "--layout", "condition/person/take", "-j", 2)
     assert set(takes(out, "condition").values()) == {"controls", "patients"}
-    assert "not named by --table or --events: events.csv" in outcome.err
+    assert "1 file (events.csv): not read" in outcome.err
     assert not (out / "tables/curves.csv").exists() and not list(out.glob("figures/curves*"))
 
 

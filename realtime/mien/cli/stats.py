@@ -89,7 +89,7 @@ def command(
     """
     from mien.offline.fitting import read_wfm
     from mien.offline.statistics import Settings, analyse_folder, write_report
-    from mien.offline.statistics.report import check_output
+    from mien.offline.study.report import check_output
 
     choices: dict[str, Any] = {"trim": trim.value, "metric": metric.value}
     settings = Settings(

@@ -19,7 +19,7 @@ from mien.cli.take_options import (
 from mien.errors import MienError
 
 if TYPE_CHECKING:
-    from mien.offline.summary.study import Study
+    from mien.offline.summary.results import Results
 
 _MOST_PRINTED = 10  # findings
 
@@ -83,8 +83,8 @@ def command(
     expression, and not what a person feels.
     """
     from mien.offline.bulk.job import Options
+    from mien.offline.study.layout import parse_layout
     from mien.offline.summary.epochs import Window
-    from mien.offline.summary.layout import parse_layout
     from mien.offline.summary.run import Request, Run
     from mien.sessions.rest import parse_rest
 
@@ -131,14 +131,14 @@ def command(
 
 
 def _print_names(title: str, names: list[str]) -> None:
-    from mien.offline.statistics.takes import listed
+    from mien.offline.study.notes import listed
 
     if distinct := list(dict.fromkeys(filter(None, names))):
         print(f"{title} ({len(distinct)}): {listed(distinct, 8)}", flush=True)
 
 
-def _print_findings(study: "Study") -> None:
-    from mien.offline.statistics.takes import counted
+def _print_findings(study: "Results") -> None:
+    from mien.offline.study.notes import counted
     from mien.offline.summary.findings import findings
 
     found, tested = findings(study), len(study.tests) + len(study.event_tests)

@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
+_STYLE: Any = {
+    "text.parse_math": False,  # users' names stay text: a dollar sign is no formula
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.hashsalt": "mien",
+}
+_UNDATED: Any = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
 
 
 def check_chart_name(path: PathLike) -> None:
@@ -25,27 +33,35 @@ def check_chart_name(path: PathLike) -> None:
 
 
 @contextmanager
-def chart(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]:
-    """Users' names stay text in it: a dollar sign is no formula, and any script finds a font."""
+def chart_style(**more: Any) -> Iterator[None]:
+    """For making and saving figures. `more` is further settings of Matplotlib's."""
     from matplotlib import rc_context
+
+    with rc_context({**_STYLE, **more}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        yield
+
+
+def save_chart(path: PathLike, figure: "Figure") -> None:
+    """The file holds no date, so the same figure gives the same bytes."""
+    suffix = Path(path).suffix.lower()
+    drawn = io.BytesIO()  # Matplotlib's PDF writer does not survive a failed write
+    figure.savefig(drawn, format=suffix.lstrip("."), metadata=_UNDATED.get(suffix))
+    with replacing(path) as scratch:
+        scratch.write_bytes(drawn.getvalue())
+
+
+@contextmanager
+def chart(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]:
+    """A figure that is saved when the block ends, with a font for any script that its text is in."""
     from matplotlib.figure import Figure
 
     check_chart_name(path)
-    style: Any = {
-        "text.parse_math": False,
-        "font.size": 9,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-    }
-    with rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with chart_style():
         figure = Figure(inches, 120, layout="constrained")
         yield figure
         _add_fonts(path, figure)
-        drawn = io.BytesIO()  # Matplotlib's PDF writer does not survive a failed write
-        figure.savefig(drawn, format=Path(path).suffix.lower().lstrip("."))
-    with replacing(path) as scratch:
-        scratch.write_bytes(drawn.getvalue())
+        save_chart(path, figure)
 
 
 def _add_fonts(path: PathLike, figure: "Figure") -> None:

@@ -1,17 +1,21 @@
 """The table of people, and the search for takes: nothing is dropped without a word."""
 
+from pathlib import Path
+
 import pytest
 from PIL import Image
 
 from mien import MienError
-from mien.offline.statistics.roster import Roster
-from mien.offline.statistics.sources import find_sources
-from mien.offline.statistics.takes import Notes, Take
+from mien.offline.statistics.reading import find_takes
+from mien.offline.study.notes import Notes
+from mien.offline.study.recording import Recording
+from mien.offline.study.roster import Roster
 
 
 def people(path):
-    roster = Roster(path)
-    return [roster.apply(Take("smile", name, [])).person for name in ("p01", "p02", "p03")]
+    takes = [Recording(Path(f"{name}.mp4"), name) for name in ("p01", "p02", "p03")]
+    roster = Roster(path, takes, ())
+    return [roster.values(take).get("person", "") for take in takes]
 
 
 def test_real_odd_rosters(shared):
@@ -30,7 +34,7 @@ def test_the_exact_heading_wins_and_other_columns_are_named(tmp_path, caplog):
 def test_a_name_that_spills_over_is_refused(tmp_path):
     (path := tmp_path / "a.txt").write_text("take person\np01 Ann Lee")
     with pytest.raises(MienError, match="line 2: has 3 values for 2 columns"):
-        Roster(path)
+        people(path)
 
 
 def test_every_file_is_a_take_or_in_a_note(tmp_path):
@@ -41,6 +45,7 @@ def test_every_file_is_a_take_or_in_a_note(tmp_path):
         tmp_path / "smile/c.tif", save_all=True, append_images=[Image.new("L", (4, 4))]
     )
     notes = Notes()
-    sources = find_sources(tmp_path, notes, set())
-    assert {source.name: len(source.frames) for source in sources} == {"a": 2, "b/x": 0, "c": 0}
-    assert [note.text.split("(")[1].split(")")[0] for note in notes] == ["3.CR2", "lone.jpg", "stray.csv"]
+    sources = find_takes(tmp_path, (), notes)
+    assert {source.own_name: len(source.frames) for source in sources} == {"a": 2, "b/x": 0, "c": 0}
+    for note, name in zip(notes, ("3.CR2", "lone.jpg", "stray.csv"), strict=True):
+        assert name in note.subject + note.text

@@ -5,6 +5,7 @@ from mien.errors import MienError
 from mien.face import FaceState
 from mien.offline.statistics import Settings, Take, analyse, analyse_folder
 from mien.offline.statistics.report import tables
+from mien.offline.study.report import write_tables
 from mien.sessions import Recorder
 from tools.synthetic.takes import perform, rise, write_study, write_take
 
@@ -110,7 +111,7 @@ def test_rows_that_cannot_apply_are_named(folder):
 def test_the_report_s_own_table_of_takes_reads_back(folder, tmp_path):
     write_take(folder / "smile/=1+1", points(UP_AND_DOWN))
     first = analyse_folder(folder, QUICK)
-    tables.write_tables(tmp_path, first)
+    write_tables(tmp_path, tables.TABLES, first)
     again = analyse_folder(folder, QUICK, table=tmp_path / "takes.csv")
     assert not again.notes
     assert again.expressions["smile"].description.mad == first.expressions["smile"].description.mad

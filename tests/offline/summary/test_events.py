@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from mien import MienError
-from mien.offline.statistics.takes import Notes
+from mien.offline.study.notes import Notes
+from mien.offline.study.recording import Recording
 from mien.offline.summary.events import read_events
-from mien.offline.summary.recordings import Recording
 
 RECORDINGS = [
     Recording(Path(f"study/{person}/{condition}.mp4"), f"{person}/{condition}", person, "", condition)

@@ -1,6 +1,6 @@
 import pytest
 
-from mien.offline.summary.layout import drop_private_conditions, guess_layout, parse_layout, read_trails
+from mien.offline.study.layout import drop_private_conditions, guess_layout, parse_layout, read_trails
 
 
 def read(paths, layout=None):

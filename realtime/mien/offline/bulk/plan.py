@@ -3,7 +3,7 @@
 import itertools
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from mien.capture.frame import VIDEO_SUFFIXES
@@ -25,7 +25,7 @@ def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, 
     """Each source with its output. An output folder mirrors the tree of each input folder."""
     found: dict[Path, tuple[Path, Path]] = {}
     for given in inputs:
-        inside = find_sources(given, output) if given.is_dir() else []
+        inside = list(_walk(given, output.resolve(), set())) if given.is_dir() else []
         # An input with nothing in it stays on the list, and fails on its own with the reason.
         for source in inside or [given]:
             name = Path(given.resolve().name or "root")
@@ -45,32 +45,8 @@ def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, 
     return [(source, output / f"{name}{suffix}") for source, name in zip(sources, names, strict=True)]
 
 
-def find_sources(
-    folder: Path,
-    output: Path,
-    also: frozenset[str] = frozenset(),
-    mark: str = "",
-    is_used: Callable[[Path], bool] = lambda _: False,
-) -> list[Path]:
-    """Videos, folders of pictures, and files with a suffix in `also`; none in a folder that holds `mark`.
-
-    Other files are named in a warning, unless the caller has a use for them.
-    """
-
-    def is_entered(inner: Path) -> bool:
-        return inner.resolve() != output.resolve() and not (mark and (inner / mark).exists())
-
-    return list(_walk(folder, VIDEO_SUFFIXES | also, is_entered, is_used, set()))
-
-
-def _walk(
-    folder: Path,
-    suffixes: frozenset[str],
-    is_entered: Callable[[Path], bool],
-    is_used: Callable[[Path], bool],
-    visited: set[Path],
-) -> Iterator[Path]:
-    """A lone picture beside videos or folders is taken for a cover."""
+def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
+    """Videos and folders of pictures. A lone picture beside videos or folders is taken for a cover."""
     visited.add(folder.resolve())
     try:
         entries = list_folder(folder)
@@ -79,16 +55,16 @@ def _walk(
         return
     folders = [entry for entry in entries if entry.is_dir()]
     files = [entry for entry in entries if not entry.is_dir() and not entry.name.endswith(OVERLAY_ENDING)]
-    videos = [file for file in files if file.suffix.lower() in suffixes or is_stack(file)]
+    videos = [file for file in files if file.suffix.lower() in VIDEO_SUFFIXES or is_stack(file)]
     others = sorted(set(files) - set(videos), key=natural_key)
     if sum(file.suffix.lower() in IMAGE_SUFFIXES for file in others) > (1 if videos or folders else 0):
         yield folder  # reading it names what is not a picture
     else:
-        name_passed_over(folder, "files", (file.name for file in others if not is_used(file)))
+        name_passed_over(folder, "files", (file.name for file in others))
     yield from videos
     for inner in folders:
-        if inner.resolve() not in visited and is_entered(inner):
-            yield from _walk(inner, suffixes, is_entered, is_used, visited)
+        if inner.resolve() not in visited and inner.resolve() != output:
+            yield from _walk(inner, output, visited)
 
 
 def distinct_names(found: list[tuple[Path, Path]]) -> list[Path]:

@@ -13,8 +13,9 @@ from mien.offline.statistics.distances import Floats, displacement_vectors
 from mien.offline.statistics.normalisation import interpolate, with_lids
 from mien.offline.statistics.preparation import NormalTake
 from mien.offline.statistics.resampling import FEWEST_PEOPLE, Intervals, bootstrap, percentile_interval
-from mien.offline.statistics.takes import Notes, Settings, counted
+from mien.offline.statistics.takes import Settings
 from mien.offline.statistics.trimming import TRIMS, Trim, trimmed_count
+from mien.offline.study.notes import Notes, counted
 
 FAP_RATE = 25
 MOST_GROUPS = 24

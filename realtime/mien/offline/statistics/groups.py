@@ -9,7 +9,8 @@ from mien.offline.statistics.expression import count_people, people_of, vectors_
 from mien.offline.statistics.places import Places, compare_places
 from mien.offline.statistics.preparation import NormalTake
 from mien.offline.statistics.resampling import Comparison, compare_groups, holm_adjusted
-from mien.offline.statistics.takes import Notes, Settings, listed
+from mien.offline.statistics.takes import Settings
+from mien.offline.study.notes import Notes, listed
 from mien.progress import progress
 
 Classes = dict[str, list[NormalTake]]

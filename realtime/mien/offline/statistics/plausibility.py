@@ -5,15 +5,13 @@ import re
 import numpy as np
 
 from mien.offline.statistics.groups import Classes
-from mien.offline.statistics.takes import Notes, listed
+from mien.offline.study.layout import NAMED_PERSON
+from mien.offline.study.notes import Notes, listed
 
 _EXPRESSION = re.compile(
     r"(?<![a-z])(anger|angry|disgust(ed)?|fear(ful)?|afraid|joy|happ(y|iness)|smil(e|ing)|laugh(ter)?|sad(ness)?"
     r"|surprised?|neutral|contempt|frown|pain|calm)(?![a-z])",
     re.IGNORECASE,
-)
-NAMED_PERSON = re.compile(
-    r"(p|pp|s|id|sub|subj|subject|participant|person|actor|patient)[ _-]?\d+", re.IGNORECASE
 )
 _FEWEST_TAKES = 4  # of an expression, for its usual movement to be known
 _BACKWARD = -0.6  # the cosine of a take's movement with that one

@@ -11,7 +11,8 @@ from mien.offline.statistics.accuracy import interpolation_error, tracking_error
 from mien.offline.statistics.distances import Floats
 from mien.offline.statistics.normalisation import checked_points, checked_times, resample, to_reference
 from mien.offline.statistics.span import span_in, unrest
-from mien.offline.statistics.takes import Notes, Settings, Take, counted
+from mien.offline.statistics.takes import Settings, Take
+from mien.offline.study.notes import Notes, counted
 
 _LARGEST_TURN = 15.0  # degrees between onset and apex; the method is for frontal views
 

@@ -13,15 +13,16 @@ from mien.offline.statistics.expression import Expression, Median, analyse_expre
 from mien.offline.statistics.groups import Classes, GroupTest, run_comparisons
 from mien.offline.statistics.plausibility import note_backward_takes, note_people_as_classes
 from mien.offline.statistics.preparation import NormalTake, prepare
-from mien.offline.statistics.reading import read_takes
-from mien.offline.statistics.roster import Roster
-from mien.offline.statistics.sources import ROSTER_NAME, find_sources
-from mien.offline.statistics.takes import Note, Notes, Settings, Take, counted, listed
+from mien.offline.statistics.reading import find_takes, read_takes
+from mien.offline.statistics.takes import Settings, Take
+from mien.offline.study.notes import Note, Notes, counted, listed
+from mien.offline.study.roster import Roster
 from mien.progress import progress
 
 MOST_TAKES = 10_000
 """In one expression: their distances make a square table."""
 MOST_EXPRESSIONS = 200
+_ROSTER_NAME = "takes.csv"
 _ENOUGH = 66  # points; a layout with more is no better
 
 
@@ -56,26 +57,26 @@ def analyse_folder(
 ) -> Study:
     """Analyse a folder of EXPRESSION/TAKE, or one session. The keywords are those of `mien stats`."""
     folder, notes = Path(folder), Notes()
-    if table is None and folder.is_dir():
-        table = next((file for file in list_folder(folder) if file.name.lower() == ROSTER_NAME), None)
-    roster = Roster(table) if table else None
+    if table is None and not folder.is_file():
+        table = next((file for file in list_folder(folder) if file.name.lower() == _ROSTER_NAME), None)
     if truth is not None and not list_folder(truth):
         raise file_error(truth, "the folder is empty")
     try:
         pattern = re.compile(person_pattern or "(?!)")
     except re.error as error:
         raise MienError(f"the person pattern {person_pattern!r} is no regular expression: {error}") from error
-    sources = find_sources(folder, notes, {Path(path).resolve() for path in (*ignore, table, truth) if path})
+    sources = find_takes(folder, (*ignore, table, truth), notes)
+    for at, source in enumerate(sources):
+        if found := pattern.search(source.own_name):
+            sources[at] = replace(source, person=found[min(1, pattern.groups)] or source.person)
     if not sources:
         raise file_error(folder, "holds no takes; it needs a folder for each expression, and takes in those")
-    _check_sizes(Counter(source.expression for source in sources))
+    _check_sizes(Counter(source.condition for source in sources))
+    roster = Roster(table, sources, ("expression", "onset", "apex")) if table else None
 
     def takes() -> Iterator[Take]:
         for source in progress(sources, "Reading takes"):
-            for take in read_takes(source, notes, Path(truth) if truth else None, rotate):
-                if found := pattern.search(take.name):
-                    take = replace(take, person=found[min(1, pattern.groups)] or take.person)
-                yield roster.apply(take) if roster else take
+            yield from read_takes(source, notes, roster, Path(truth) if truth else None, rotate)
         if roster:
             roster.note_unused(notes)
 

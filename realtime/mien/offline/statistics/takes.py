@@ -1,6 +1,5 @@
-"""Take: one performance of one expression. Settings: how takes are analysed. Note: what was left out."""
+"""Take: one performance of one expression. Settings: how takes are analysed."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -12,10 +11,6 @@ from mien.offline.statistics.distances import Metric, check_metric
 from mien.offline.statistics.normalisation import check_frames
 from mien.offline.statistics.resampling import check_resamples
 from mien.offline.statistics.trimming import Trim, check_trimming
-
-log = logging.getLogger(__name__)
-
-_MOST_WARNINGS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,33 +55,3 @@ class Settings:
             check_resamples(self.resamples)
         if self.compare and (len(self.compare) != 2 or len({name.casefold() for name in self.compare}) != 2):
             raise MienError("a comparison needs two different names")
-
-
-@dataclass(frozen=True)
-class Note:
-    subject: str
-    """A take as EXPRESSION/TAKE, an expression, or a file."""
-    text: str
-    skipped: bool
-
-
-class Notes(list[Note]):
-    """Collects notes, and warns of each."""
-
-    def add(self, subject: str, text: str, *, skipped: bool = False) -> None:
-        self.append(Note(subject, text.rstrip("."), skipped))
-        if len(self) <= _MOST_WARNINGS:
-            log.warning("%s: %s%s", subject, "skipped: " * skipped, self[-1].text)
-        elif len(self) == _MOST_WARNINGS + 1:
-            log.warning("there is more; the report and tables/notes.csv list it all")
-
-    def skip(self, subject: str, text: str) -> None:
-        self.add(subject, text, skipped=True)
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from mien.errors import file_error
 from mien.files import name_passed_over
-from mien.offline.statistics.roster import find_columns, row_key
-from mien.offline.statistics.takes import Notes, counted, listed
+from mien.offline.study.notes import Notes, counted, listed
+from mien.offline.study.recording import Recording, row_key
+from mien.offline.study.roster import WHOSE, find_columns
 from mien.offline.summary.epochs import Event
-from mien.offline.summary.recordings import COLUMNS, Recording, aliases
 from mien.textfile import (
     TIME_UNITS,
     best_header,
@@ -21,6 +21,7 @@ from mien.textfile import (
     unread_headings,
 )
 
+COLUMNS = {**WHOSE, "condition": ("condition",)}
 _LABELS = ("event", "label", "trialtype", "eventtype", "type", "marker", "stimulus", "stim", "name")
 _TIMES = (
     "onset",
@@ -52,7 +53,7 @@ def read_events(path: Path, recordings: Sequence[Recording], notes: Notes) -> di
     for recording in recordings:
         about = (recording.person, recording.group, recording.condition)
         person, group, condition = ({"", row_key(value)} for value in about)
-        takes = {"", *map(row_key, aliases(recording.path))}
+        takes = {"", *recording.aliases}
         scopes = {
             (t, p, g, c) for t in takes for p in person for g in group for c in condition
         } & by_scope.keys()

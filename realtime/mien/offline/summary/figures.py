@@ -12,7 +12,7 @@ from mien.media.charts import chart
 from mien.offline.summary.findings import clearest
 from mien.offline.summary.inference import ALPHA, mean_of_known, one_sample
 from mien.offline.summary.measures import SIGNALS, TITLES, UNITS
-from mien.offline.summary.study import Cell, People, Row, Study
+from mien.offline.summary.results import Cell, People, Results, Row
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, with the page's blue first.
 _COLOURS = ("#1769aa", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430", "#8c8c8c")
@@ -22,7 +22,7 @@ MOST_CELLS, MOST_EVENTS = 16, 6
 _LONGEST_LABEL = 26
 
 
-def write_figures(folder: Path, study: Study) -> dict[str, Path]:
+def write_figures(folder: Path, study: Results) -> dict[str, Path]:
     """The files, by the names `people`, and `curves-N` for each kind of event from 1."""
     for earlier in [*folder.glob("curves-[0-9].svg"), folder / "people.svg"]:
         earlier.unlink(missing_ok=True)
@@ -35,7 +35,7 @@ def write_figures(folder: Path, study: Study) -> dict[str, Path]:
     return drawn
 
 
-def curve_sets(study: Study) -> dict[str, list[Cell]]:
+def curve_sets(study: Results) -> dict[str, list[Cell]]:
     """All the curves in one figure if each can have a colour; else a figure for each kind of event."""
     cells = list(study.curves)
     if len(cells) <= len(_COLOURS) // 2:
@@ -73,7 +73,7 @@ def _label(cell: Cell) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[:12]}…{text[-13:]}"
 
 
-def _draw_people(path: Path, study: Study) -> None:
+def _draw_people(path: Path, study: Results) -> None:
     cells = list(study.means)[:MOST_CELLS]
     groups = list(dict.fromkeys(cell.group for cell in cells))
     means = np.array([mean_of_known(_stacked(study.means[cell])) for cell in cells])
@@ -96,7 +96,7 @@ def _draw_people(path: Path, study: Study) -> None:
             axes.set_xlim(-0.03 * most, 1.08 * most)
 
 
-def _draw_curves(path: Path, study: Study, cells: Sequence[Cell]) -> None:
+def _draw_curves(path: Path, study: Results, cells: Sequence[Cell]) -> None:
     offsets = study.window.offsets
     found = [one_sample(_stacked(study.curves[cell])) for cell in cells]
     sizes = np.fmax.reduce(np.abs(np.vstack([one.value for one in found])))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mien.offline.summary.inference import ALPHA
 from mien.offline.summary.measures import TITLES
-from mien.offline.summary.study import Row, Study
+from mien.offline.summary.results import Results, Row
 from mien.offline.summary.tables import responses
 
 _LEAST_BASE = 0.01  # a per cent of a smaller mean says nothing
@@ -29,7 +29,7 @@ def clearest(tests: Iterable[Row]) -> list[Row]:
     return list(best.values())
 
 
-def findings(study: Study) -> list[Finding]:
+def findings(study: Results) -> list[Finding]:
     """Those of the takes, then those of the events; in each, the clearest first."""
     peaks = {
         (", ".join(filter(None, (row["group"], row["condition"], row["event"]))), row["measure"]): row

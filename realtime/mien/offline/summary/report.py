@@ -6,19 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from mien.offline.statistics.report.page import fill_page
+from mien.offline.study.report import fill_page, write_tables
 from mien.offline.summary import figures, tables
 from mien.offline.summary.findings import clearest, findings, p_text
 from mien.offline.summary.inference import ALPHA, mean_of_known
 from mien.offline.summary.measures import SIGNALS, TITLES
-from mien.offline.summary.study import Row, Study
+from mien.offline.summary.results import Results, Row
 
 _MOST_COMPARISONS = 40  # on the page; the CSV files hold all
 
 
-def write_report(study: Study, folder: Path, **about: object) -> Path:
+def write_report(study: Results, folder: Path, **about: object) -> Path:
     """`about` goes to the template: the study's name, and how it was read."""
-    written = tables.write_tables(folder / "tables", study)
+    written = write_tables(folder / "tables", tables.TABLES, study)
     means = {cell: mean_of_known(np.array(list(people.values()))) for cell, people in study.means.items()}
     responses = sorted(
         tables.responses(study), key=lambda row: (row["measure"][:2] != "AU", -abs(row["peak"]))

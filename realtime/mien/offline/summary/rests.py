@@ -11,7 +11,8 @@ from mien.errors import MienError, file_error
 from mien.files import name_passed_over
 from mien.media.pictures import write_image
 from mien.offline.bulk.job import Job, Result
-from mien.offline.summary.recordings import CALM, Recording, is_calm_photo
+from mien.offline.study.recording import Recording
+from mien.offline.summary.recordings import CALM, is_calm_photo
 from mien.sessions.rest import AUTO, is_video, neutral_video, parse_rest, rest_picture
 
 ParsedRest = float | Path | str | None

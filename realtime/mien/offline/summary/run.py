@@ -9,17 +9,19 @@ from mien.errors import MienError, file_error
 from mien.files import write_text
 from mien.offline.bulk.batch import run_batch
 from mien.offline.bulk.job import Job, Options, Result
-from mien.offline.statistics.report import check_output
-from mien.offline.statistics.takes import Notes, listed
+from mien.offline.study.discovery import SUMMARY_MARK
+from mien.offline.study.layout import Layout
+from mien.offline.study.notes import Notes, cause_of, listed
+from mien.offline.study.recording import Recording
+from mien.offline.study.report import check_output
 from mien.offline.summary.digest import DigestJob
 from mien.offline.summary.epochs import Window
 from mien.offline.summary.events import read_events
 from mien.offline.summary.film import FilmJob
-from mien.offline.summary.layout import Layout
-from mien.offline.summary.recordings import MARK, Recording, find_recordings
+from mien.offline.summary.recordings import study_recordings
 from mien.offline.summary.report import write_report
 from mien.offline.summary.rests import ParsedRest, RestJob, calm_photos, calm_videos, describe, rest_in_table
-from mien.offline.summary.study import Study, analyse
+from mien.offline.summary.results import Results, analyse
 from mien.progress import progress
 from mien.sessions.formats.store import SESSION_SUFFIX
 
@@ -61,7 +63,7 @@ class Run:
         self.tracked = self.resumed = 0
         tables = [path for path in (request.table, request.events) if path]
         _check_output(request.output, [*request.inputs, *tables])
-        self.recordings, layout = find_recordings(
+        self.recordings, layout = study_recordings(
             request.inputs, [request.output, *tables], request.table, request.layout, self._notes
         )
         self.reading = f"The paths were read as {'/'.join(layout).upper()}"
@@ -86,10 +88,11 @@ class Run:
     def rest_method(self) -> str:
         return describe(self._rests)
 
-    def study(self) -> Study:
+    def study(self) -> Results:
         request = self._request
         write_text(
-            request.output / MARK, "`mien summary` writes this folder, and reads no recording in it.\n"
+            request.output / SUMMARY_MARK,
+            "`mien summary` writes this folder, and reads no recording in it.\n",
         )
         self._share_rests()
         tracking = {
@@ -131,10 +134,10 @@ class Run:
         }
         self._run(jobs, "Filming", folder, skips=False)
 
-    def report(self, study: Study) -> Path:
+    def report(self, study: Results) -> Path:
         request = self._request
         folders = {
-            name: held
+            f"{name}/": held
             for name, held in _FOLDERS.items()
             if name == "figures" or (request.output / name).is_dir()
         }
@@ -184,9 +187,7 @@ class Run:
         for recording, job in jobs.items():
             result = results[job]
             for text in filter(None, (*result.warnings, result.error)):
-                cause = (
-                    text.removeprefix(str(job.source.absolute())).removeprefix(str(job.source)).lstrip(":, ")
-                )
+                cause = cause_of(text, job.source).removeprefix(job.source.name).lstrip(":, ")
                 if not any((note.subject, note.text) == (recording.name, cause) for note in self._notes):
                     self._notes.add(recording.name, cause, skipped=skips and text == result.error)
             if result.error and result.error not in self.failures:
@@ -203,5 +204,7 @@ def _check_output(output: Path, inputs: Sequence[Path]) -> None:
             raise file_error(
                 given, f"lies where the summary writes; move it, or choose another folder than {output}"
             )
-    if not (output / MARK).exists() and (taken := [name for name in _OWN if (output / name).exists()]):
+    if not (output / SUMMARY_MARK).exists() and (
+        taken := [name for name in _OWN if (output / name).exists()]
+    ):
         raise file_error(output, f"is not a summary's folder, and already holds {taken[0]}; choose another")

@@ -1,50 +1,47 @@
 """Tidy tables: one observation a row."""
 
 import math
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 
 import numpy as np
 
-from mien.offline.statistics.report.tables import write_filled_tables
+from mien.offline.study.recording import Recording
+from mien.offline.study.report import Row, Rows
 from mien.offline.summary.inference import count_known, one_sample
 from mien.offline.summary.measures import SIGNALS, TITLES, Floats
-from mien.offline.summary.recordings import Recording
-from mien.offline.summary.study import Row, Study
-
-Rows = Iterator[Row]
+from mien.offline.summary.results import Results
 
 
-def takes(study: Study) -> Rows:
+def takes(study: Results) -> Rows:
     return iter(study.takes)
 
 
-def people(study: Study) -> Rows:
+def people(study: Results) -> Rows:
     for cell, values in study.means.items():
         for person, means in values.items():
             about = {"person": person, "group": cell.group, "condition": cell.condition}
             yield about | dict(zip(TITLES, means.tolist(), strict=True))
 
 
-def blinks(study: Study) -> Rows:
+def blinks(study: Results) -> Rows:
     for recording, digest in study.digests.items():
         for blink in digest.blinks:
             times = {"start": blink.start, "end": blink.end, "seconds": blink.duration}
             yield _about(recording) | times | {"closure": blink.closure}
 
 
-def tests(study: Study) -> Rows:
+def tests(study: Results) -> Rows:
     return map(_with_small_p, study.tests)
 
 
-def trials(study: Study) -> Rows:
+def trials(study: Results) -> Rows:
     for recording, digest in study.digests.items():
         for event, changes in digest.trials:
             about = _about(recording) | {"event": event.label, "time": event.time}
             yield about | dict(zip(SIGNALS, changes.tolist(), strict=True))
 
 
-def curves(study: Study) -> Rows:
+def curves(study: Results) -> Rows:
     offsets = study.window.offsets.tolist()
     for cell, own in study.curves.items():
         values = np.array(list(own.values()))
@@ -63,7 +60,7 @@ def curves(study: Study) -> Rows:
                 }
 
 
-def responses(study: Study) -> Rows:
+def responses(study: Results) -> Rows:
     """Each curve's greatest change after the event, and when it last passed half of that on its way."""
     offsets = study.window.offsets
     for cell, own in study.curves.items():
@@ -85,16 +82,16 @@ def responses(study: Study) -> Rows:
                 }
 
 
-def event_tests(study: Study) -> Rows:
+def event_tests(study: Results) -> Rows:
     return map(_with_small_p, study.event_tests)
 
 
-def notes(study: Study) -> Rows:
+def notes(study: Results) -> Rows:
     for note in dict.fromkeys(study.notes):
         yield {"subject": note.subject, "skipped": int(note.skipped), "note": note.text}
 
 
-_TABLES: dict[Callable[[Study], Rows], str] = {
+TABLES: dict[Callable[[Results], Rows], str] = {
     takes: "a row for each video or labelled take",
     people: "each person's means in each condition",
     blinks: "each blink",
@@ -105,10 +102,6 @@ _TABLES: dict[Callable[[Study], Rows], str] = {
     event_tests: "every test of a change after an event",
     notes: "what was skipped, and other warnings",
 }
-
-
-def write_tables(folder: Path, study: Study) -> dict[str, str]:
-    return write_filled_tables(folder, _TABLES, study)
 
 
 def _about(recording: Recording) -> Row:

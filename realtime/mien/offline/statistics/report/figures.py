@@ -1,11 +1,9 @@
 """The figures, each as SVG and PDF."""
 
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
@@ -15,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from mien.face.layouts import REGIONS, Layout
-from mien.files import replacing
+from mien.media.charts import chart_style, save_chart
 from mien.offline.statistics.distances import Floats
 from mien.offline.statistics.expression import Expression, Median
 from mien.offline.statistics.findings import LEVEL
@@ -25,21 +23,12 @@ from mien.offline.statistics.study import Study
 _INK, _GREY, _PALE, _BLUE, _ORANGE = "#1c2430", "#a9b1bc", "#f6f1ec", "#1769aa", "#d55e00"
 _SLATE = "#7c8796"
 _STYLE: Any = {
-    "font.size": 9,
     "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
-    "text.parse_math": False,  # users' names are plain text
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": _GREY,
-    "xtick.color": _GREY,
-    "xtick.labelcolor": _INK,
-    "ytick.color": _GREY,
-    "ytick.labelcolor": _INK,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "mien",
+    **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), _GREY),
+    **dict.fromkeys(("xtick.labelcolor", "ytick.labelcolor"), _INK),
+    "svg.fonttype": "none",  # a browser then finds a font for any script
     "pdf.fonttype": 42,
 }
-_UNDATED = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
 _LONGEST_LABEL = 18
 _SHORTEST_ARROW = 1.0  # millimetres
 _SCALE_BAR = 10
@@ -55,8 +44,7 @@ def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[
     reach = np.vstack([_drawn_points(one) for one in expressions])
     bounds = np.array([reach.min(axis=0) - _MARGINS, reach.max(axis=0) + _MARGINS])
     written = {}
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser finds a font that has it
+    with chart_style(**_STYLE):
         figures = {f"{stems[one.name]}-ellipses": _face(one, bounds) for one in expressions}
         if classes := [one for one in expressions if len(one.takes) > 1]:
             figures["distances"] = _distances(classes)
@@ -65,10 +53,9 @@ def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[
         for number, test in enumerate(study.comparisons, 1):
             figures[f"difference-{number}"] = _difference(test, *study.compared(test), bounds)
         for name, figure in figures.items():
-            for suffix, metadata in _UNDATED.items():
-                with replacing(folder / f"{name}{suffix}") as scratch:
-                    figure.savefig(scratch, metadata=metadata)
             written[name] = folder / f"{name}.svg"
+            for path in (written[name], folder / f"{name}.pdf"):
+                save_chart(path, figure)
     return written
 
 

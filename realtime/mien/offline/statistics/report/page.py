@@ -1,28 +1,21 @@
 """report.html: one file, with its pictures inside and no scripts."""
 
-import base64
-import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
-import mien
-from mien.files import write_text
 from mien.offline.statistics.expression import FAP_RATE, Expression, count_people
 from mien.offline.statistics.findings import LEVEL, findings
 from mien.offline.statistics.normalisation import REFERENCE_FACE
 from mien.offline.statistics.report import tables
 from mien.offline.statistics.report.names import FileNames
 from mien.offline.statistics.study import Study
-from mien.offline.statistics.takes import counted
+from mien.offline.study.report import fill_page
 
-_TYPES = {".svg": "image/svg+xml", ".jpg": "image/jpeg", ".webp": "image/webp"}
 _FAPS_SHOWN = 6
-_MOST_ROWS = 200  # in one table of the page; the CSV files hold all
 
 
 def write_page(
@@ -57,35 +50,6 @@ def write_page(
         reference=REFERENCE_FACE,
         fap_rate=FAP_RATE,
     )
-
-
-def fill_page(path: Path, template: Path, pictures: Mapping[str, Path], **values: Any) -> None:
-    """Write a page from a template that extends base.html."""
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).parent]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"number": _number, "counted": counted}
-    text = templates.get_template(template.name).render(
-        pictures={name: _data_address(file) for name, file in pictures.items()},
-        most_rows=_MOST_ROWS,
-        version=mien.__version__,
-        **values,
-    )
-    write_text(path, text.encode(errors="replace").decode())  # a folder's name may not be Unicode
-
-
-def _number(value: float | None, places: int = 3) -> str:
-    if value is None or math.isnan(value):
-        return "\u2013"
-    return f"{value:z.{places}f}".replace("-", "\u2212")
-
-
-def _data_address(path: Path) -> str:
-    return f"data:{_TYPES[path.suffix]};base64,{base64.b64encode(path.read_bytes()).decode()}"
 
 
 def _largest_faps(expression: Expression) -> list[dict[str, Any]]:

@@ -1,26 +1,19 @@
 """Tidy tables: one observation a row, with units in the columns' names. The page shows the same rows."""
 
-import csv
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from mien.face.mpeg4 import fap_table
-from mien.files import replacing
 from mien.offline.statistics.dispersion import MEASURES
 from mien.offline.statistics.expression import Expression, Median
 from mien.offline.statistics.findings import Finding, every_place
 from mien.offline.statistics.groups import GroupTest
 from mien.offline.statistics.study import Study
-from mien.textfile import as_spreadsheet_text
-
-Rows = Iterator[dict[str, Any]]
-_AnyStudy = TypeVar("_AnyStudy")
+from mien.offline.study.report import Rows
 
 
 def dispersion(study: Study) -> Rows:
@@ -211,7 +204,7 @@ def notes(study: Study) -> Rows:
         yield {"subject": note.subject, "skipped": int(note.skipped), "text": note.text}
 
 
-_TABLES: dict[Callable[[Study], Rows], str] = {
+TABLES: dict[Callable[[Study], Rows], str] = {
     dispersion: "each measure at each level of trimming",
     takes: "each take's person, onset, apex and distances",
     displacements: "each take's displacement of each node at the apex",
@@ -228,46 +221,7 @@ _TABLES: dict[Callable[[Study], Rows], str] = {
 }
 
 
-def write_tables(folder: Path, study: Study) -> dict[str, str]:
-    return write_filled_tables(folder, _TABLES, study)
-
-
-def write_filled_tables(
-    folder: Path, tables: dict[Callable[[_AnyStudy], Rows], str], study: _AnyStudy
-) -> dict[str, str]:
-    """Write the tables that have rows. Returns their names, and what each holds."""
-    return {
-        path.name: meaning
-        for table, meaning in tables.items()
-        if write_rows(path := folder / f"{table.__name__}.csv", partial(table, study))
-    }
-
-
-def write_rows(path: Path, table: Callable[[], Rows]) -> bool:
-    """Returns whether there were any. If not, an earlier report's file is removed."""
-    rows = table()
-    if (first := next(rows, None)) is None:
-        path.unlink(missing_ok=True)
-        return False
-    # Spreadsheets need a byte-order mark for text beyond ASCII; other readers prefer none.
-    plain = all(cell.isascii() for row in table() for cell in row.values() if isinstance(cell, str))
-    with (
-        replacing(path) as scratch,
-        scratch.open("w", encoding="utf-8" if plain else "utf-8-sig", errors="replace", newline="") as file,
-    ):
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(first)
-        writer.writerows(map(_cell, row.values()) for row in itertools.chain([first], rows))
-    return True
-
-
 def _spread(values: Any, unit: str) -> dict[str, float]:
     spread = {"median": np.median(values), "maximum": np.max(values), "mean": np.mean(values)}
     spread["sd"] = np.std(values, ddof=min(1, len(values) - 1))
     return {f"{name}_{unit}": float(value) for name, value in spread.items()}
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:z.6f}"
-    return as_spreadsheet_text(value) if isinstance(value, str) else value

@@ -5,13 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from mien.errors import MienError, did_you_mean
-from mien.offline.statistics.plausibility import NAMED_PERSON
 
 Trail = tuple[str, ...]
 """A recording's folders and its name, with no suffix."""
 Layout = tuple[str, ...]
 """What each level of a trail names."""
 
+NAMED_PERSON = re.compile(
+    r"(p|pp|s|id|sub|subj|subject|participant|person|actor|patient)[ _-]?\d+", re.IGNORECASE
+)
 _ROLES = {"group": "group", "person": "person", "participant": "person", "subject": "person"}
 _ROLES |= {"condition": "condition", "take": "take"}
 _CODE = re.compile(r"[a-z]{0,3}\d+", re.I)

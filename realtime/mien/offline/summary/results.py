@@ -6,21 +6,21 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mien.errors import MienError
 from mien.files import natural_key
 from mien.offline.statistics.resampling import holm_adjusted
-from mien.offline.statistics.takes import Notes, counted, listed
+from mien.offline.study.notes import Notes, counted, listed
+from mien.offline.study.recording import Recording
+from mien.offline.study.report import Row
 from mien.offline.summary.digest import Digest
 from mien.offline.summary.epochs import Window
 from mien.offline.summary.inference import Estimate, count_known, mean_of_known, one_sample, unpaired
 from mien.offline.summary.measures import SIGNALS, TITLES, Floats
-from mien.offline.summary.recordings import Recording
 
-Row = dict[str, Any]
 People = Mapping[str, Floats]
 """Each person's values in one cell."""
 
@@ -39,7 +39,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Study:
+class Results:
     digests: Mapping[Recording, Digest]
     window: Window
     takes: list[Row]
@@ -54,7 +54,7 @@ class Study:
 
 def analyse(
     digests: Mapping[Recording, Digest], window: Window, compare: Sequence[str] | None, notes: Notes
-) -> Study:
+) -> Results:
     takes = list(_takes(digests))
     means = _by_person(
         (Cell(take["group"], take["condition"]), take["person"], _measures(take), 1)
@@ -68,7 +68,7 @@ def analyse(
         for first, second in _pairs(list(means), compare, notes)
         for row in _compared(first, second, means, [{"measure": name} for name in TITLES])
     ]
-    return Study(
+    return Results(
         digests,
         window,
         takes,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mien.offline.statistics.takes import Notes
+from mien.offline.study.notes import Notes
+from mien.offline.study.recording import Recording
 from mien.offline.summary.epochs import Window
-from mien.offline.summary.recordings import Recording
-from mien.offline.summary.study import analyse
+from mien.offline.summary.results import analyse
 from tools.bench.measure_summary import false_positive_rates, population
 
 

@@ -1,0 +1,145 @@
+"""Finding a study's recordings. Every file is a recording, a part of one, or named in a note."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from mien.capture.frame import VIDEO_SUFFIXES
+from mien.capture.images import IMAGE_SUFFIXES, is_stack
+from mien.errors import MienError, file_error
+from mien.files import PathLike, list_folder
+from mien.offline.bulk.plan import OVERLAY_ENDING, distinct_names
+from mien.offline.study.notes import Notes, cause_of, counted, listed
+from mien.offline.study.recording import Recording
+from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES
+from mien.sessions.formats.store import SESSION_SUFFIX, read_session
+from mien.sessions.formats.table import has_header
+from mien.sessions.inputs import TABLE_SUFFIXES, TAKE_SUFFIXES
+
+SUMMARY_MARK = ".mien-summary"
+"""The file that makes a folder a summary's, and so no part of a study."""
+
+
+def find_recordings(
+    inputs: Sequence[Path], ignored: Iterable[PathLike | None], notes: Notes
+) -> list[Recording]:
+    """Each video, session and take in the inputs, and each folder that holds pictures or landmark files.
+
+    `ignored` is the output folder and the user's tables. Names count from the input that they lie in, until
+    `within_study` is given those that are kept.
+    """
+    passed = {Path(path).resolve() for path in ignored if path}
+    found: dict[Path, Recording] = {}
+    for given in inputs:
+        if not given.exists():
+            raise file_error(given, "no such file or folder")
+        files = [Recording(given, given.name)] if given.resolve() not in passed else []
+        for recording in _walk(given, "", passed, notes) if given.is_dir() else files:
+            found.setdefault(recording.path.resolve(), recording)
+    return _without_twins(list(found.values()))
+
+
+def within_study(recordings: Sequence[Recording], inputs: Sequence[Path]) -> list[Recording]:
+    """The same, with distinct names that count from the deepest folder that holds all the inputs."""
+    whole = [Path(os.path.normpath(one.path.absolute())) for one in recordings]
+    tops = [os.path.normpath(path.absolute()) for path in inputs if path.is_dir()]
+    try:
+        root = Path(os.path.commonpath([*tops, *(path.parent for path in whole)]))
+        paths = [path.relative_to(root) for path in whole]
+    except ValueError:  # on different drives
+        paths = [path.relative_to(path.anchor) for path in whole]
+    names = distinct_names([(one.path, path) for one, path in zip(recordings, paths, strict=True)])
+    return [replace(one, name=name.as_posix()) for one, name in zip(recordings, names, strict=True)]
+
+
+def subject_of(recording: Recording) -> str:
+    """The person whom a session names."""
+    if recording.path.suffix.lower() == SESSION_SUFFIX:
+        with suppress(MienError):  # reading its frames says why
+            return read_session(recording.path).subject
+    return ""
+
+
+def frame_files(files: list[Path]) -> list[Path]:
+    """The landmark files of the commonest kind, or else the pictures. One named `neutral` comes first."""
+    kinds = Counter(suffix for file in files if (suffix := file.suffix.lower()) in LANDMARK_SUFFIXES)
+    kind = max(
+        kinds, key=lambda suffix: (suffix != ".txt" and kinds[suffix] > 1, kinds[suffix]), default=None
+    )
+    points = [file for file in files if file.suffix.lower() == kind]
+    pictures = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
+    pictures = [picture for picture in pictures if not picture.stem.endswith(".wireframe")]
+    has_points = len(points) >= max(2, len(pictures) / 2) or (not pictures and kind != ".txt")
+    return sorted(points if has_points else pictures, key=lambda path: "neutral" not in path.stem.casefold())
+
+
+def files_named(files: Sequence[Path]) -> str:
+    return f"{counted(len(files), 'file')} ({listed([file.name for file in files], 3)})"
+
+
+def _walk(folder: Path, name: str, passed: set[Path], notes: Notes) -> Iterator[Recording]:
+    """`passed` holds resolved paths. It gains each folder that is entered, so a link cannot lead round."""
+    title = name or folder.resolve().name
+    passed.add(folder.resolve())
+    try:
+        entries = [entry for entry in list_folder(folder) if not _is_passed(entry, passed)]
+    except (MienError, OSError) as error:
+        notes.skip(title, cause_of(error, folder))
+        return
+    if not entries and name:
+        notes.skip(title, "the folder is empty")
+    files = {entry: _is_recording(entry) for entry in entries if not entry.is_dir()}
+    others = [file for file, is_recording in files.items() if not is_recording]
+    if frames := frame_files(others):
+        yield Recording(folder, name, frames=tuple(frames))
+    if unread := _unread(others, [*frames, *filter(files.get, files)]):
+        notes.add(title, f"{files_named(unread)}: not read as takes or frames")
+    for entry in entries:
+        inner = f"{name}/{entry.name}".removeprefix("/")
+        if entry not in files:
+            yield from _walk(entry, inner, passed, notes)
+        elif files[entry]:
+            yield Recording(entry, inner)
+
+
+def _is_passed(entry: Path, passed: set[Path]) -> bool:
+    """Whether it is ignored, or is what Mien made of a study: an overlay, a summary or a report."""
+    if entry.name.endswith(OVERLAY_ENDING) or entry.resolve() in passed:
+        return True
+    marks = ([SUMMARY_MARK], ["report.html", "summary.json"])
+    return entry.is_dir() and any(all(os.path.lexists(entry / name) for name in mark) for mark in marks)
+
+
+def _is_recording(file: Path) -> bool:
+    suffix = file.suffix.lower()
+    if suffix not in TABLE_SUFFIXES:
+        return suffix in VIDEO_SUFFIXES | TAKE_SUFFIXES or is_stack(file)
+    try:
+        return has_header(file)
+    except (OSError, MienError):  # reading it says why
+        return suffix != ".txt"
+
+
+def _unread(files: list[Path], read: list[Path]) -> list[Path]:
+    """The files, but for a readme, those that are read, and namesakes such as the picture of a .pts file."""
+    stems = {stem for file in read for stem in (file.stem, file.stem.removesuffix("_landmarks"))}
+    stems |= {"readme", "README"}
+    return [file for file in files if file.stem.removesuffix(".wireframe") not in stems]
+
+
+def _without_twins(found: list[Recording]) -> list[Recording]:
+    """Of files with one name, a session stands for the video, and either of them for a table."""
+    files = [one.path for one in found if not one.frames]
+    sessions = {path.with_suffix("") for path in files if path.suffix.lower() == SESSION_SUFFIX}
+    videos = {path.with_suffix(""): path for path in files if path.suffix.lower() in VIDEO_SUFFIXES}
+    kept = []
+    for one in found:
+        stem, suffix = one.path.parent / one.path.stem, one.path.suffix.lower()
+        if suffix == SESSION_SUFFIX:
+            kept.append(replace(one, footage=videos.get(stem)))
+        elif one.frames or not (stem in sessions or (stem in videos and suffix in TABLE_SUFFIXES)):
+            kept.append(one)
+    return kept
