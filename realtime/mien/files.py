@@ -1,5 +1,6 @@
 """Safe file handling that every reader and writer shares."""
 
+import hashlib
 import logging
 import os
 import re
@@ -15,6 +16,10 @@ log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1 << 20
 _MOST_NAMED = 20  # in one warning
+_SAMPLES, _SAMPLE_BYTES = (
+    64,
+    1 << 16,
+)  # of a fingerprint. More notices smaller edits of a large file, and is slower
 
 
 @contextmanager
@@ -76,6 +81,24 @@ def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:
     for source in inputs:
         if source and Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
             raise file_error(output, "is also an input; choose another name for the output")
+
+
+def fingerprint(path: Path) -> str:
+    """Tells one file's or folder's content from another's, whatever their names and dates.
+
+    So that it is quick, it reads only evenly spaced samples of a file over 4 MB, and of a folder's files.
+    """
+    if path.is_dir():
+        files = [entry for entry in list_folder(path) if entry.is_file()]
+        sampled = [fingerprint(file) for file in files[:: 1 + len(files) // _SAMPLES]]
+        return hashlib.sha256(repr((len(files), sampled)).encode()).hexdigest()[:32]
+    size = path.stat().st_size
+    digest = hashlib.sha256(str(size).encode())
+    with path.open("rb") as file:
+        for start in range(0, size, max(_SAMPLE_BYTES, size // _SAMPLES)):
+            file.seek(start)
+            digest.update(file.read(_SAMPLE_BYTES))
+    return digest.hexdigest()[:32]
 
 
 def is_clutter(path: Path) -> bool:

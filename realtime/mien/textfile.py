@@ -8,7 +8,7 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from mien.errors import file_error
@@ -45,6 +45,7 @@ _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # The semicolons of a drop-frame timecode separate nothing.
 _DROP_FRAME = re.compile(r"\d:\d\d:\d\d;\d\d|^[0-2]\d(;[0-5]\d){3}(?=[.,][^;]*$)")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")  # 1,234.5 or 1.234.567
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d{1,2}(?:[.,]\d+)?)")
 
 TIME_UNITS = {
@@ -218,6 +219,38 @@ def named_rows(
 def name_key(name: str) -> str:
     """A name without letter case, spaces or punctuation: `Jaw open` and `jawOpen` share a key."""
     return "".join(letter for letter in name.casefold() if letter.isalnum())
+
+
+def time_headings(*words: str) -> dict[str, float]:
+    """The `name_key` of each word alone and with each unit, as in `onset (ms)`; and its unit in seconds."""
+    return {
+        f"{word}{joint}{unit}": TIME_UNITS.get(unit, 1.0)
+        for word in words
+        for joint, unit in (("", ""), *((joint, unit) for unit in TIME_UNITS for joint in ("", "in")))
+        if word + unit
+    }
+
+
+def is_missing(cell: str) -> bool:
+    """Whether it is how BIDS, a spreadsheet or pandas writes a value that is not known."""
+    return cell.casefold() in ("n/a", "n.a.", "#n/a", "<na>", "null") or cell in ("nan", "NaN")
+
+
+def without_thousands(cells: Sequence[str], unit: float) -> list[str]:
+    """A column of times in `unit` seconds, without the marks that group their digits.
+
+    `2,000` or `2.000` may also be 2 with three decimals. It is read as 2000 only where the unit is
+    milliseconds or less, and every number of the column that has a mark could be grouped.
+    """
+    cells = [re.sub(r"(?<=\d)[ '\u2019\u202f](?=\d{3}(?!\d))", "", cell) for cell in cells]
+    doubtful = {cell for cell in cells if re.fullmatch(r"\d+[.,]\d+", cell)}
+    is_grouped = unit <= 1e-3 and all(map(_GROUPED.fullmatch, doubtful))
+
+    def plain(cell: str) -> str:
+        grouped = _GROUPED.fullmatch(cell)
+        return cell.replace(grouped[1], "") if grouped and (is_grouped or cell not in doubtful) else cell
+
+    return list(map(plain, cells))
 
 
 def parse_number(cell: str, path: PathLike, line: int | None = None, what: str = "a value") -> float:

@@ -1,4 +1,3 @@
-import csv
 import re
 import shutil
 
@@ -12,18 +11,10 @@ from mien.media.pictures import write_image
 from mien.sessions import Session, save
 from tests.app.footage import film, pictures, session
 from tests.cli.props import film_couple, odd_profile
+from tests.cli.tables import rows, takes
 from tools.synthetic.studies import LATENCY, write_study
 
 EVENTS = (1.03, 4.51, 8.2)
-
-
-def rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def takes(output, column):
-    return {row["recording"]: row[column] for row in rows(output / "tables/takes.csv")}
 
 
 def peak(output, unit):
@@ -137,7 +128,7 @@ def test_a_cluster_tracks_and_summarises(cli, tmp_path, out, monkeypatch):
     }
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **local) as cluster:
         assert cli("summary", "in", "-o", "out", "--scheduler", cluster.scheduler_address).code == 0
-        assert cluster.scheduler.n_tasks == 2
+        assert cluster.scheduler.n_tasks == 3  # tracking, the digest and the portraits
     assert peak(out, "AU26") > 0.4
 
 

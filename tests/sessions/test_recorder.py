@@ -211,3 +211,10 @@ def test_frames_wait_while_another_program_holds_the_file(tmp_path, monkeypatch)
             recorder.write(state)
             threading.Event().wait(0.01)
     assert len(load(recorder.path)) == 10
+
+
+def test_grey_frames_make_a_video(tmp_path):
+    with Recorder(tmp_path / "a.mien", video=True) as recorder:
+        for state in performance(3):
+            recorder.write(state, np.full((32, 32), 90, np.uint8))
+    assert [frame.image.mean() for frame in VideoFile(tmp_path / "a.mp4")] == pytest.approx([90] * 3, abs=3)

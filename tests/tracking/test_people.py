@@ -1,8 +1,11 @@
 """Following everyone, and keeping who is who."""
 
+import itertools
+
 import numpy as np
 import pytest
 
+from mien import load, open_frames
 from mien.sessions import Session
 from mien.tracking import people
 from mien.tracking.people import PeopleMeasurer
@@ -82,3 +85,23 @@ def test_people_past_the_limit_are_named_once(shared, monkeypatch, caplog):
     monkeypatch.setattr(people, "MAX_PEOPLE", 1)
     assert list(everyone(timed([room((photo(shared, 0, 320), 0), (photo(shared, 1, 300), 330))] * 4))) == [0]
     assert caplog.text.count("only the first 1 people") == 1
+
+
+def test_speakers_whom_a_call_cuts_between_are_kept_apart(cli, shared, tmp_path):
+    cli("track", shared / "hard/speaker-view.mp4", "-o", tmp_path / "call.mien", "--face", "all")
+    first, second = (load(path).found.tolist() for path in sorted(tmp_path.glob("call.face*.mien")))
+    assert second == [False] * 25 + [True] * 25 + [False] * 25 == [not found for found in first]
+
+
+def test_look_alikes_in_one_studio_are_kept_apart_and_a_jump_cut_is_one_person(shared):
+    def numbers(*names):
+        measurer = PeopleMeasurer()
+        shots = [
+            frame.image
+            for name in names
+            for frame in itertools.islice(open_frames(shared / "voice" / name), 2)
+        ]
+        return [number for at, image in enumerate(shots) for number in measurer.measure(image, at / 25)]
+
+    assert numbers("other-sbia1a.mpg", "other-sbwe5n.mpg", "other-sbia1a.mpg") == [0, 0, 1, 1, 0, 0]
+    assert numbers("s1-bbbf8p.mp4", "s1-swwj1a.mp4") == [0] * 4

@@ -6,8 +6,8 @@ import pytest
 
 from mien import Tracker, load
 from mien.capture import read_image
+from mien.face.action_units import PRESENT, action_units
 from mien.media.pictures import PictureSink
-from mien.sessions.formats.action_units import PRESENT, action_units
 from tests.tracking.filming import frames, timed, track
 from tools.bench import measures, retest
 

@@ -13,6 +13,7 @@ import numpy as np
 import psutil
 
 from mien import Tracker, open_frames
+from mien.face.scores import EXPRESSIONS
 from mien.offline.study.notes import Notes
 from mien.offline.study.recording import Recording
 from mien.offline.summary import Blink, expression_scores, find_blinks
@@ -20,7 +21,6 @@ from mien.offline.summary.digest import Digest, Digester
 from mien.offline.summary.epochs import Event, Window
 from mien.offline.summary.inference import ALPHA
 from mien.offline.summary.results import analyse
-from mien.offline.summary.scores import EXPRESSIONS
 from mien.sessions import load
 from mien.textfile import read_rows
 from tools.bench.named import run_named

@@ -1,6 +1,7 @@
 """Frame: one picture from any source, with its time."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,3 +44,16 @@ def rotated(image: Image, degrees: int) -> Image:
 
     code = {90: cv2.ROTATE_90_CLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_COUNTERCLOCKWISE}[degrees]
     return np.asarray(cv2.rotate(image, code), np.uint8)
+
+
+def as_bgr(image: NDArray[Any]) -> Any:
+    """Grey and BGRA pictures are converted; anything else that is not 8-bit BGR is refused."""
+    import cv2
+
+    if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:
+        if image.shape[2:] == (3,):
+            return np.ascontiguousarray(image)
+        if image.ndim >= 2 and image.shape[2:] in ((), (1,), (4,)):
+            return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR if image.shape[2:] == (4,) else cv2.COLOR_GRAY2BGR)
+    given = f"{image.dtype} of shape {image.shape}" if isinstance(image, np.ndarray) else type(image).__name__
+    raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")

@@ -1,11 +1,12 @@
 """Video files as upright 8-bit BGR frames, each with the container's own time."""
 
 import logging
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from inspect import GEN_RUNNING, getgeneratorstate
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 from weakref import WeakSet
 
 import av
@@ -13,6 +14,7 @@ import numpy as np
 from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
+from mien.capture import hdr
 from mien.capture.containers import open_container
 from mien.capture.frame import MAX_PIXELS, Frame, Image, check_rotation, rotated
 from mien.capture.images import DEFAULT_FPS, IMAGE_SUFFIXES, ImageFolder
@@ -84,7 +86,12 @@ class VideoFile:
 
     def _upright(self, frame: av.VideoFrame, converter: VideoReformatter) -> Image:
         width = max(1, round(frame.width * self._pixel_aspect))
-        image = converter.reformat(frame, width, frame.height, "bgr24", threads=1).to_ndarray()
+        is_hdr = frame.color_trc in hdr.TRANSFERS
+        image: Any = converter.reformat(
+            frame, width, frame.height, "rgb48le" if is_hdr else "bgr24", threads=1
+        ).to_ndarray()
+        if is_hdr:
+            image = hdr.tone_mapped(image[..., ::-1], frame.color_trc, frame.color_primaries)
         transposed, across, down = self._turn
         if transposed:
             image = image.transpose(1, 0, 2)
@@ -95,7 +102,7 @@ class VideoFile:
         self._readings.add(reading)
         return reading
 
-    def _frames(self) -> Generator[Frame, None, None]:
+    def _frames(self, is_wanted: Callable[[float], bool] = lambda _: True) -> Generator[Frame, None, None]:
         converter = VideoReformatter()
         faults: list[Exception] = []
         clock = _Clock(1 / self.fps)
@@ -104,7 +111,8 @@ class VideoFile:
             for index, frame in enumerate(decoded):
                 time = clock.time_of(frame.time)
                 length = time + float((frame.duration or 0) * (frame.time_base or 0))
-                yield Frame(self._upright(frame, converter), time, index)
+                if is_wanted(time):
+                    yield Frame(self._upright(frame, converter), time, index)
             if container.format.name == "gif" and not _ends_as_a_gif(self.path):
                 faults.append(EOFError())
         self._warn_of_damage(index + 1, length, bool(faults))
@@ -166,6 +174,18 @@ def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS, rotate: int = 0) ->
     if path.suffix.lower() in _SPREADSHEET_SUFFIXES:
         raise file_error(path, "Mien does not read this kind of file; save it as CSV")
     return VideoFile(path, rotate=rotate)
+
+
+def frames_near(source: VideoFile | ImageFolder, times: Sequence[float]) -> Iterator[tuple[float, Image]]:
+    """Each of the times, in order, with the first picture that is not over half a frame before it."""
+    waiting, half = deque(sorted(times)), 0.5 / source.fps
+    for frame in (
+        source._frames(lambda time: time + half > waiting[0]) if isinstance(source, VideoFile) else source
+    ):
+        while waiting and frame.time + half > waiting[0]:
+            yield waiting.popleft(), frame.image
+        if not waiting:
+            return
 
 
 def _decode(

@@ -36,14 +36,16 @@ def command(
     source: InputArgument,
     output: Annotated[
         Path,
-        typer.Option("-o", "--output", metavar="OUT", help="A .csv, .mien, .fap, .glb, .pts or .png file."),
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="A .csv, .mien, .eaf, .fap, .glb, .pts or .png file."
+        ),
     ],
     file_format: Annotated[
         str | None,
         typer.Option(
             "--format",
             metavar="F",
-            help="mien, csv, livelink, openface, fap, glb, pts or plot.  [default: by the suffix]",
+            help="mien, csv, livelink, openface, elan, fap, glb, pts or plot.  [default: by the suffix]",
         ),
     ] = None,
     fps: RateOption = None,
@@ -55,7 +57,11 @@ def command(
     landmarks: LandmarksOption = False,
     channels: Annotated[
         str | None,
-        typer.Option("--channels", metavar="A,B", help="What to plot.  [default: what moves most]"),
+        typer.Option(
+            "--channels",
+            metavar="A,B",
+            help="What to plot, or to write to a CSV: channels, AU12, joy, gaze, units or scores.",
+        ),
     ] = None,
     avatar: AvatarOption = None,
     shape_map: ShapeMapOption = None,
@@ -74,7 +80,7 @@ def command(
     """Convert a take to another format, or plot it.
 
     A .csv is Mien's own unless --format says livelink or openface. A .glb is an animated avatar, and a .png
-    a plot of the channels.
+    a plot of the channels. An .eaf holds the action units for a coder to correct in ELAN.
     """
     from mien.files import check_not_input
     from mien.sessions.export import choose_format, save
@@ -86,8 +92,13 @@ def command(
     styling = skin, eyes, hair, build, hairstyle
     look = chosen_look(*styling) if any(styling) else None
     own_options: list[tuple[str, str, str, Any]] = [
-        ("csv", "--landmarks", "landmarks", landmarks or (name == "csv" and bool(landmark_files(source)))),
-        ("plot", "--channels", "channels", plotted),
+        (
+            "csv",
+            "--landmarks",
+            "landmarks",
+            landmarks or (name == "csv" and not plotted and bool(landmark_files(source))),
+        ),
+        ("csv" if name == "csv" else "plot", "--channels", "channels", plotted),
         ("glb", "--avatar", "avatar", avatar),
         ("glb", "--shape-map", "shape_map", shape_map),
         ("glb", "--skin, --eyes, --hair, --build or --hairstyle", "look", look),
@@ -108,9 +119,19 @@ def command(
         rest=rest,
         quality=quality,
     )
+    if name == "elan" and take is None:  # a take's times count from its own start, and not the video's
+        options["video"] = _video_of(source)
     if mirror:
         stream = stream.mirrored()
     save(
         output, with_progress(stream, source.name), file_format=name, fps=fps, overwrite=overwrite, **options
     )
     print(f"Wrote {output}")
+
+
+def _video_of(source: Path) -> Path | None:
+    """The input if it is a video, or else a video of its name that lies beside it."""
+    from mien.capture.frame import VIDEO_SUFFIXES
+
+    namesakes = (file for file in source.parent.iterdir() if file.stem == source.stem)
+    return next((file for file in (source, *namesakes) if file.suffix.lower() in VIDEO_SUFFIXES), None)

@@ -71,7 +71,9 @@ SmoothOption = Annotated[bool, typer.Option("--smooth", help="Smooth both ways i
 LandmarksOption = Annotated[
     bool, typer.Option("--landmarks", help="Add the head's position and the landmarks to Mien's CSV.")
 ]
-OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a session that exists.")]
+OverwriteOption = Annotated[
+    bool, typer.Option("--overwrite", help="Replace a session or an ELAN file that exists.")
+]
 ReplaceVideoOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace even the video that the take was made from.")
 ]

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _EVERYONE = "all"
-_SURE_REST = 0.4  # the confidence that about three seconds of a relaxed face give
 
 
 class Format(StrEnum):
@@ -156,9 +155,11 @@ def _report(job: "Job", result: "Result", position: str) -> None:
 
 
 def _rest_remark(confidence: float | None) -> str:
+    from mien.sessions.rest import SURE_REST
+
     if confidence is None:
         return ""
-    advice = ", which is low. Give --rest a neutral photo or video" if confidence < _SURE_REST else ""
+    advice = ", which is low. Give --rest a neutral photo or video" if confidence < SURE_REST else ""
     return f". Confidence in rest: {confidence:.2f}{advice}"
 
 

@@ -89,6 +89,8 @@ class FaceState:
     """The wireframe's nodes, N x 2 pixels, x right and y down; no rows where they are unknown."""
     rest_confidence: float | None = None
     """From 0 to 1: how well the person's rest is known. None where the source does not say."""
+    presence: Mapping[int, bool] | None = None
+    """Whether each action unit is present, by its number, where another program's file says so."""
 
     def __post_init__(self) -> None:
         landmarks = np.array(self.landmarks, np.float32).reshape(-1, 2)
@@ -101,7 +103,7 @@ class FaceState:
     def __reduce__(self) -> tuple[Any, ...]:
         """Lets users copy a state and pass it between their own processes."""
         values = (self.time, self.found, self.confidence, dict(self.channels), self.pose, self.landmarks)
-        return FaceState, (*values, self.rest_confidence)
+        return FaceState, (*values, self.rest_confidence, self.presence)
 
     def eye_gaze(self, side: str) -> Gaze:
         """The gaze of the `Left` or `Right` eye."""

@@ -37,7 +37,8 @@ def chart_style(**more: Any) -> Iterator[None]:
     """For making and saving figures. `more` is further settings of Matplotlib's."""
     from matplotlib import rc_context
 
-    with rc_context({**_STYLE, **more}), warnings.catch_warnings():
+    settings: Any = {**_STYLE, **more}
+    with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         yield
 

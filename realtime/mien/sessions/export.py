@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,11 @@ from mien.face import CHANNELS
 from mien.face.wireframe import wireframe
 from mien.files import PathLike, check_writable
 from mien.media.charts import CHART_SUFFIXES
+from mien.sessions.choice import chosen
+from mien.sessions.formats.elan import write_elan
 from mien.sessions.formats.landmarks import filling, write_pts
 from mien.sessions.formats.livelink_csv import write_livelink
-from mien.sessions.formats.mien_csv import write_csv
+from mien.sessions.formats.mien_csv import write_chosen, write_csv
 from mien.sessions.formats.openface_csv import write_openface
 from mien.sessions.formats.store import check_replaceable, write_session
 from mien.sessions.plot import write_plot
@@ -26,13 +29,14 @@ FORMATS = {
     "csv": (".csv",),
     "livelink": (".csv",),
     "openface": (".csv",),
+    "elan": (".eaf",),
     "fap": (".fap",),
     "glb": (".glb",),
     "pts": (".pts", ""),
     "plot": CHART_SUFFIXES,
 }
 """Each format's suffixes. A suffix picks the first format that has it."""
-_FIXED_COLUMNS = ("livelink", "openface", "fap")
+_FIXED_COLUMNS = ("livelink", "openface", "elan", "fap")
 
 
 def choose_format(path: PathLike, asked: str | None = None) -> str:
@@ -43,7 +47,9 @@ def choose_format(path: PathLike, asked: str | None = None) -> str:
                 return name
         known = ", ".join(dict.fromkeys(filter(None, sum(FORMATS.values(), ()))))
         raise file_error(path, f"the name must end in one of {known}; `mien render` makes videos")
-    name = {"png": "plot", "livelinkface": "livelink"}.get(key := asked.lower().replace("-", ""), key)
+    name = {"png": "plot", "eaf": "elan", "livelinkface": "livelink"}.get(
+        key := asked.lower().replace("-", ""), key
+    )
     if name not in FORMATS:
         raise MienError(
             f"{asked!r} is not a format: choose from {', '.join(FORMATS)}.{did_you_mean(asked, FORMATS)}"
@@ -64,8 +70,9 @@ def save(
 ) -> None:
     """Write a take in the format that the suffix or `file_format` names, resampled to `fps` if given.
 
-    `options` are the format's own: `landmarks` for csv, `channels` for plot, `avatar`, `look` and `shape_map`
-    for glb. A session, or a folder of .pts files, is replaced only with `overwrite`.
+    `options` are the format's own: `landmarks` for csv, `channels` for csv and plot, `video` for elan, and
+    `avatar`, `look` and `shape_map` for glb.
+    A session, an ELAN file or a folder of .pts files is replaced only with `overwrite`.
     """
     name = choose_format(path, file_format)
     if Path(path).suffix:
@@ -85,19 +92,32 @@ def save(
         return
     if fps:
         stream = stream.resampled(fps)
-    if name == "mien" and not overwrite:
+    if name in ("mien", "elan") and not overwrite:  # a coder may have worked on it
         check_replaceable(path)
     if name == "pts":
         options["overwrite"] = overwrite
     writers: dict[str, Any] = {
         "mien": write_session,
-        "csv": write_csv,
+        "csv": _write_csv,
+        "elan": write_elan,
         "openface": write_openface,
         "glb": _write_glb,
         "pts": _write_points,
         "plot": _write_plot,
     }
     writers[name](path, stream, **options)
+
+
+def _write_csv(
+    path: PathLike, stream: StateStream, *, landmarks: bool = False, channels: Sequence[str] = ()
+) -> None:
+    if not channels:
+        write_csv(path, stream, landmarks=landmarks)
+    elif landmarks:
+        raise file_error(path, "holds either the chosen channels, or all of them with the landmarks")
+    else:
+        names = itertools.chain(*chosen(stream.channel_names, channels).values())
+        write_chosen(path, stream, list(dict.fromkeys(names)))
 
 
 def _write_glb(path: PathLike, stream: StateStream, **options: Any) -> None:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.errors import MienError, did_you_mean
 from mien.face.channels import CHANNEL_INDEX
+from mien.face.measures import GAZE
 from mien.files import PathLike
 from mien.media.charts import chart
+from mien.sessions.choice import both_sides, chosen
 from mien.sessions.session import POSE_COLUMNS, Session
-from mien.textfile import name_key
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,14 +25,15 @@ _MOST_POINTS = 4000  # on a curve
 
 def write_plot(path: PathLike, session: Session, *, channels: Sequence[str] = ()) -> None:
     """A row for each of `channels`, left and right together; by default, the liveliest and the taught."""
-    rows = _chosen(session, channels) if channels else _liveliest(session)
+    rows = chosen(session.channel_names, channels) if channels else _liveliest(session)
     has_pose = bool(session.poses[:, :3].any())
     heights = [1.0] * len(rows) + [1.8] * has_pose
     with chart(path, (12, 1.2 + 0.58 * sum(heights))) as figure:
         axes = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
         for axis, (title, names) in zip(axes, rows.items(), strict=False):
             _draw_row(axis, session, title, [session.channel(name) for name in names], names)
-            axis.set(ylim=(-0.04, 1.04), yticks=(0, 1))
+            if names[0] not in GAZE:  # which is in degrees
+                axis.set(ylim=(-0.04, 1.04), yticks=(0, 1))
         if has_pose:
             _draw_row(axes[-1], session, "head, degrees", list(session.poses.T[:3]), POSE_COLUMNS[:3])
         for marker in session.markers:
@@ -42,16 +43,8 @@ def write_plot(path: PathLike, session: Session, *, channels: Sequence[str] = ()
         figure.suptitle(", ".join(filter(None, (session.subject, session.source)))[:120], fontsize=11)
 
 
-def _groups(session: Session) -> dict[str, list[str]]:
-    groups: dict[str, list[str]] = {}
-    for name in session.channel_names:
-        title = re.sub("(Left|Right)$", "", name) if name in CHANNEL_INDEX else name
-        groups.setdefault(f"{title} sideways" if title in ("jaw", "mouth") else title, []).append(name)
-    return groups
-
-
 def _liveliest(session: Session) -> dict[str, list[str]]:
-    groups = _groups(session)
+    groups = both_sides(session.channel_names)
     ranges = {
         title: max(np.ptp(session.channel(name)[session.found]) for name in names)
         if session.found.any()
@@ -62,15 +55,6 @@ def _liveliest(session: Session) -> dict[str, list[str]]:
     ranked = sorted(groups.keys() - taught, key=lambda title: (-ranges[title], title))[:_MOST_ROWS]
     shown = [title for title in ranked if ranges[title] >= _STILL] or ranked[:3]
     return {title: groups[title] for title in sorted(shown) + taught}
-
-
-def _chosen(session: Session, wanted: Sequence[str]) -> dict[str, list[str]]:
-    groups = {**{name: [name] for name in session.channel_names}, **_groups(session)}
-    titles = {name_key(title): title for title in groups}
-    for name in wanted:
-        if name_key(name) not in titles:
-            raise MienError(f"there is no channel {name!r}.{did_you_mean(name, groups)}")
-    return {title: groups[title] for title in (titles[name_key(name)] for name in wanted)}
 
 
 def _draw_row(axis: "Axes", session: Session, title: str, curves: list[Any], names: Sequence[str]) -> None:

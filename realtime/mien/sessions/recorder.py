@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from mien.capture.frame import Image
+from mien.capture.frame import Image, as_bgr
 from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.files import PathLike
@@ -82,6 +82,7 @@ class Recorder:
     def write(self, state: FaceState, image: Image | None = None) -> None:
         """Queue a frame and return at once. Raises MienError once the file can no longer be written.
 
+        `image` is BGR, BGRA or grey, as `Tracker` takes it.
         A frame whose time is not finite is left out. One with any other such value is stored as no face.
         """
         if self._closing.is_set():
@@ -105,7 +106,7 @@ class Recorder:
             self._waiting.append(replace(state, time=self.duration))
         self.frame_count += 1
         if self._video and image is not None:
-            self._video.offer(image, self.duration)
+            self._video.offer(as_bgr(image), self.duration)
 
     def _warn_once(self, fault: str) -> None:
         if fault not in self._warned:

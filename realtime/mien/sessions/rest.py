@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from mien.errors import MienError, file_error
-from mien.files import PathLike
+from mien.files import PathLike, fingerprint
 from mien.progress import progress
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 AUTO = "auto"
+SURE_REST = 0.4
+"""The confidence in rest that about three seconds of a relaxed face give. Less is doubtful."""
 RestChoice = float | PathLike
 """Seconds from the first frame, a photo, a video, or "auto"; also as the text that a user typed."""
 
@@ -83,8 +85,7 @@ class NeutralVideo(NamedTuple):
 
 def neutral_video(path: Path, face: int = 0, rotate: int = 0) -> NeutralVideo:
     """The rest that a whole video shows. It is remembered, since a study gives it to many of its takes."""
-    status = path.stat()
-    return _neutral_video(path, (path.resolve(), status.st_size, status.st_mtime_ns), face, rotate)
+    return _neutral_video(path, (path.resolve(), path.stat().st_mtime_ns, fingerprint(path)), face, rotate)
 
 
 @lru_cache(maxsize=256)  # of 12 kB each

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from mien.errors import MienError, did_you_mean
 from mien.face import CHANNELS, FaceState, Pose
+from mien.face.action_units import ACTION_UNITS, UNSTATED
+from mien.face.measures import MEASURES, measure_named, measure_table
 from mien.sessions.stream import Marker, StateStream, usual_rate
 
 if TYPE_CHECKING:
@@ -42,6 +44,10 @@ class Session:
     markers: tuple[Marker, ...] = ()
     rest_confidence: float | None = None
     """The mean of the states'; None if they do not state it."""
+    presence: NDArray[np.int8] | None = None
+    """T x 18, if another program's file says which action units are present: 1, 0, or -1 where it
+    does not.
+    """
 
     @classmethod
     def from_states(cls, states: Iterable[FaceState]) -> "Session":
@@ -50,10 +56,12 @@ class Session:
         names = dict.fromkeys(about.channel_names)
         times, scalars, values, points = array("d"), array("f"), array("f"), array("f")
         widths, counts = array("i"), array("i")
-        rests = array("d")
+        rests, stated = array("d"), {}
         for state in states:
             rests.extend([] if state.rest_confidence is None else [state.rest_confidence])
             names.update(dict.fromkeys(state.channels))
+            if state.presence:
+                stated[len(times)] = bytes(state.presence.get(unit, UNSTATED) % 256 for unit in ACTION_UNITS)
             times.append(state.time)
             scalars.extend((state.found, state.confidence, *pose_values(state.pose)))
             values.extend([state.channels.get(name, 0.0) for name in names])
@@ -74,6 +82,7 @@ class Session:
             about.source,
             about.markers,
             float(np.mean(rests)) if rests else None,
+            _presence_table(stated, len(times)) if stated else None,
         )
 
     @property
@@ -81,10 +90,21 @@ class Session:
         return usual_rate(map(float, self.times))
 
     def channel(self, name: str) -> NDArray[np.float32]:
-        """One channel's T values."""
-        if name not in self.channel_names:
-            raise MienError(f"there is no channel {name!r}.{did_you_mean(name, self.channel_names)}")
-        return self.channels[:, self.channel_names.index(name)]
+        """The T values of a channel; or of an action unit (`AU12`, `AU12_left`), a score (`joy`) or gaze.
+
+        A channel is 0 where there is no face. The others are NaN there, and wherever they were not measured.
+        An expression that was taught wins over a score of its name, which is then `joy_score`.
+        """
+        if name in self.channel_names:
+            return self.channels[:, self.channel_names.index(name)]
+        if measure := measure_named(name):
+            return self.measures[:, MEASURES.index(measure)].astype(np.float32)
+        raise MienError(f"there is no channel {name!r}.{did_you_mean(name, self.channel_names + MEASURES)}")
+
+    @property
+    def measures(self) -> NDArray[np.float64]:
+        """T x MEASURES, for Mien's own use."""
+        return measure_table(self.channels, self.landmarks, self.found)
 
     def takes(self) -> list[tuple[str, "Session"]]:
         """Each marker's label and frames."""
@@ -99,8 +119,11 @@ class Session:
         known = (self.channel_names, self.landmarks.shape[1], self.subject, self.source, self.markers)
         return StateStream(self.__iter__, self.fps, len(self), *known)
 
-    def to_frame(self, *, landmarks: bool = False) -> "pandas.DataFrame":
-        """A pandas table: the CSV's columns, the head's position, and `take`, the label of the marker."""
+    def to_frame(self, *, landmarks: bool = False, units: bool = False) -> "pandas.DataFrame":
+        """A pandas table: the CSV's columns, the head's position, and `take`, the label of the marker.
+
+        `landmarks` adds each node's pixels. `units` adds the action units, expression scores and gaze.
+        """
         try:
             import pandas
         except ImportError as error:
@@ -116,6 +139,8 @@ class Session:
             columns[f"x_{node}"], columns[f"y_{node}"] = self.landmarks[:, node].T
         for name, values in zip(self.channel_names, self.channels.T, strict=True):
             columns[f"expression:{name}" if name in columns else name] = values
+        for name, values in zip(MEASURES, self.measures.T, strict=True) if units else ():
+            columns[f"{name}_score" if name in columns else name] = values
         return pandas.DataFrame(columns)
 
     def __len__(self) -> int:
@@ -130,15 +155,17 @@ class Session:
     def __getitem__(self, index: slice) -> "Session": ...
     def __getitem__(self, index: int | slice) -> "FaceState | Session":
         if isinstance(index, slice):
-            arrays = {
-                name: value[index] for name, value in vars(self).items() if isinstance(value, np.ndarray)
-            }
+            own = {field.name: getattr(self, field.name) for field in fields(self)}
+            arrays = {name: value[index] for name, value in own.items() if isinstance(value, np.ndarray)}
             times = arrays["times"]
             markers = tuple(
                 m for m in self.markers if len(times) and m.start <= times[-1] and m.end >= times[0]
             )
             return replace(self, markers=markers, **arrays)  # type: ignore[arg-type]
         points = self.landmarks[index]
+        stated = (
+            () if self.presence is None else zip(ACTION_UNITS, self.presence[index].tolist(), strict=True)
+        )
         return FaceState(
             float(self.times[index]),
             bool(self.found[index]),
@@ -147,11 +174,18 @@ class Session:
             Pose(*self.poses[index].tolist()),
             points[~np.isnan(points[:, 0])],
             self.rest_confidence if self.found[index] else None,
+            {unit: bool(present) for unit, present in stated if present != UNSTATED} or None,
         )
 
     def __repr__(self) -> str:
         seconds = self.times[-1] - self.times[0] if len(self) else 0.0
         return f"<Session: {len(self)} frames, {seconds:.1f} s, {len(self.markers)} markers>"
+
+
+def _presence_table(stated: dict[int, bytes], frames: int) -> NDArray[np.int8]:
+    table = np.full((frames, len(ACTION_UNITS)), UNSTATED, np.int8)
+    table[list(stated)] = np.frombuffer(b"".join(stated.values()), np.int8).reshape(len(stated), -1)
+    return table
 
 
 def _padded(flat: "array[float]", lengths: "array[int]", width: int, filler: float) -> NDArray[np.float32]:

@@ -4,9 +4,12 @@ import logging
 import math
 from typing import Any
 
+import cv2
+import numpy as np
 from numpy.typing import NDArray
 
-from mien.tracking.geometry.roi import Image, Roi, as_bgr
+from mien.capture.frame import as_bgr
+from mien.tracking.geometry.roi import Image, Roi
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.cover import is_plain, outside
 from mien.tracking.identity.parameters import IDENTITY
@@ -53,6 +56,11 @@ class _Person(Measurer):
         self._settings = settings
         self._keyframe: Keyframe | None = None
         self.roi, self.seen = Roi(0, 0, 1), -math.inf
+        self.is_cut_away = False
+        """Whether the picture cut to someone else, after which being in this person's place
+        proves nothing.
+        """
+        self._surroundings: NDArray[Any] = np.zeros(())
 
     def follow(self, image: Image, time: float, offer: Keyframe | None = None) -> Measurement | None:
         if offer:
@@ -61,20 +69,39 @@ class _Person(Measurer):
         measurement = self.measure(image, time, self._settings)
         if self._mesh:
             self.roi, self.seen = self._mesh.landmarker_roi(), time
+            self._surroundings, self.is_cut_away = _surroundings(image, self.roi), False
         return measurement
 
     def _anchor(self, keyframe: Keyframe | Miss) -> None:
         """A stranger who came with a cut is left for a Measurer of their own."""
         if isinstance(keyframe, Keyframe):
-            if self._mesh and self._is_other(keyframe):
-                keyframe = Miss.NO_FACE
+            is_cut = bool(self._mesh) and self._is_cut(keyframe)
+            if self._mesh and (
+                not self.survives_cut(self._image, keyframe) if is_cut else self._is_other(keyframe)
+            ):
+                keyframe, self.is_cut_away = Miss.NO_FACE, is_cut
             else:
                 self._keyframe = keyframe
         super()._anchor(keyframe)
 
+    def _is_cut(self, keyframe: Keyframe) -> bool:
+        return self._is_abrupt(keyframe) or self._change(self._image, keyframe) > IDENTITY.cut_change
+
     def _is_other(self, keyframe: Keyframe) -> bool:
-        doubted = self._is_abrupt(keyframe) or self.appearance.is_stranger(keyframe)
-        return doubted and not self.appearance.recognise([keyframe])
+        return self.appearance.is_stranger(keyframe) and not self.appearance.recognise([keyframe])
+
+    def survives_cut(self, image: Image, face: Keyframe) -> bool:
+        """Whether a face is this person's, across a cut. Hair, clothes and room tell look-alikes apart."""
+        is_elsewhere = min(self._change(image, face) / IDENTITY.cut_change, 1.0)
+        return self.appearance.resemblance(face) > np.interp(is_elsewhere, (0, 1), IDENTITY.across_cut).item()
+
+    def _change(self, image: Image, face: Keyframe) -> float:
+        """The mean change of the surroundings that lie in both pictures, less what a change of
+        light gives.
+        """
+        change = (_surroundings(image, face.roi) - self._surroundings).reshape(-1, 3)
+        change = change[~np.isnan(change[:, 0])]
+        return float(np.abs(change - change.mean(axis=0)).mean()) if len(change) else 0.0
 
     def likeness(self) -> float:
         """Of the face last measured."""
@@ -112,7 +139,7 @@ class PeopleMeasurer:
             faces = self._search.faces(image, lately, besides=[people[number].roi for number in seen])
         else:
             faces = all_faces(self._landmarker, image)
-        known = _recognised(faces, absent, time)
+        known = _recognised(image, faces, absent, time)
         for face in faces:
             if (number := known.get(face)) is None and (number := self._newcomer(face, time)) is None:
                 continue
@@ -158,7 +185,21 @@ def _same_person(faces: list[Keyframe], first: Keyframe) -> Keyframe | None:
     return max(in_place or alike, key=known.resemblance, default=None)
 
 
-def _recognised(faces: list[Keyframe], absent: dict[int, _Person], time: float) -> dict[Keyframe, int]:
+def _surroundings(image: Image, roi: Roi) -> NDArray[Any]:
+    """10 x 10 x 3 logarithms of the colours of a head and what is round it; NaN beyond the picture."""
+    wide = Roi(roi.x, roi.y, 1.3 * roi.side)
+    colours = cv2.resize(wide.sample(image, 60), (10, 10), interpolation=cv2.INTER_AREA)
+    reach = wide.side * np.linspace(-0.5, 0.5, 10)
+    across, down = (
+        abs(middle + reach - size / 2) < size / 2
+        for middle, size in zip(roi[:2], image.shape[1::-1], strict=True)
+    )
+    return np.where(np.outer(down, across)[..., None], np.log(colours + 20.0), np.nan)
+
+
+def _recognised(
+    image: Image, faces: list[Keyframe], absent: dict[int, _Person], time: float
+) -> dict[Keyframe, int]:
     """The best likenesses are paired first. Less will do for someone who was lately in that very place."""
     pairs = [
         (person.appearance.resemblance(face), face, number)
@@ -171,6 +212,7 @@ def _recognised(faces: list[Keyframe], absent: dict[int, _Person], time: float) 
         if face in known or number in known.values():
             continue
         is_near = time - person.seen < IDENTITY.patience_seconds and face.roi.holds(person.roi)
-        if likeness > IDENTITY.same_person or (is_near and not person.appearance.is_stranger(face)):
+        is_same = likeness > IDENTITY.same_person or (is_near and not person.appearance.is_stranger(face))
+        if person.survives_cut(image, face) if person.is_cut_away else is_same:
             known[face] = number
     return known

@@ -14,7 +14,7 @@ from mien.offline.study.roster import Roster
 
 def people(path):
     takes = [Recording(Path(f"{name}.mp4"), name) for name in ("p01", "p02", "p03")]
-    roster = Roster(path, takes, ())
+    roster = Roster(path, ()).match(takes)
     return [roster.values(take).get("person", "") for take in takes]
 
 

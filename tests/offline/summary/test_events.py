@@ -28,6 +28,9 @@ def read(tmp_path, text, notes=None):
         ("participant,time,event\n1,0:03,a\n2,1:00,b\n", ["a@3", "a@3", "b@60"]),
         ("file,time\n01\\news.MP4,1\nfilm,2\nstudy/02/film,3\n", ["event@2", "event@1", "event@2 event@3"]),
         ("person,condition,time,event\n01,film,1,a\n,news,2,b\n", ["a@1", "b@2", ""]),
+        ("t_ms;\n1,500.5;\n2 000;\n", ["event@1.5005 event@2"] * 3),
+        ("t_ms\n500.125\n1500.250\n", ["event@0.500125 event@1.50025"] * 3),
+        ('time\n"2,000"\n"1,200.5"\n', ["event@2 event@1200.5"] * 3),
         ("condition,stimulus,time\nhappy,f12.png,1\n", ["happy@1"] * 3),
     ],
 )
@@ -49,6 +52,10 @@ def test_rows_and_recordings_that_do_not_meet_are_named(tmp_path, caplog):
     [
         ("event\ntone\n", "needs a header with `time`"),
         ("time,event\n", "no events"),
+        (
+            "cross.started,face.started\n1,2\n",
+            "could be the onset: cross.started, face.started. Choose one with --onset",
+        ),
         ("time,event\n1,a\nsoon,a\n", "line 3: the time must be a finite number"),
         ("time,event\n1,5,a\n", "line 2: has 3 values for 2 columns"),
         ("person,time\nann,1\n", "no row fits a recording: it names ann"),

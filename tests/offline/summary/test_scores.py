@@ -2,9 +2,9 @@ import pytest
 
 from mien import CHANNELS, FaceState, Tracker
 from mien.capture import read_image
+from mien.face.action_units import ACTION_UNITS, channels_from_action_units
 from mien.offline.summary import expression_scores
 from mien.render import OffscreenRenderer
-from mien.sessions.formats.action_units import ACTION_UNITS, channels_from_action_units
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ import pytest
 
 from mien import CHANNELS, Tracker, load
 from mien.capture import read_image
+from mien.face.action_units import PRESENT, action_units
 from mien.face.channels import is_unmeasured
 from mien.offline.summary import find_blinks
 from mien.sessions import Session
-from mien.sessions.formats.action_units import PRESENT, action_units
 from mien.tracking.landmarker.landmarker import Landmarker
 from tests.tracking.filming import against_rest, both, channel, frames, timed, track, tracked
 from tools.bench import accuracy

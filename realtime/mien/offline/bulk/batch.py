@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from mien.files import write_text
-from mien.offline.bulk.job import Job, Result
+from mien.offline.bulk.job import Job, Result, from_another_video
 from mien.offline.bulk.ledger import Ledger
 from mien.offline.bulk.runners import run_here, run_in_processes, run_on_dask
 from mien.progress import progress
@@ -24,6 +24,8 @@ def run_batch(
         earlier = ledger.earlier_result(job) if ledger else None
         if earlier and not job.overwrite:
             yield job, earlier
+        elif ledger and not (job.overwrite or job.is_cache) and ledger.holds_another_source(job):
+            yield job, Result(error=str(from_another_video(job.output, job.source)))
         else:
             left.append(job)
     if scheduler and left:

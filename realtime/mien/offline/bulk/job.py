@@ -1,5 +1,6 @@
 """One video's work, which runs alike in this process, in another, or on a cluster."""
 
+import errno
 import itertools
 import logging
 import threading
@@ -10,19 +11,27 @@ from pathlib import Path
 from typing import Any, Self
 
 from mien.capture.video import open_frames
-from mien.errors import MienError
+from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.files import check_not_input
+from mien.offline.bulk.origin import is_same_source, origin_of
 from mien.offline.bulk.plan import OVERLAY_ENDING
 from mien.sessions.formats.mien_csv import write_csv
 from mien.sessions.formats.openface_csv import write_openface
-from mien.sessions.formats.store import SESSION_SUFFIX, check_replaceable, write_session
+from mien.sessions.formats.store import (
+    SESSION_SUFFIX,
+    check_replaceable,
+    read_meta,
+    read_session,
+    write_session,
+)
 from mien.sessions.inputs import track, with_progress
 from mien.sessions.people import track_people
 from mien.sessions.stream import USUAL_FPS, StateStream
 from mien.tracking.settings import Quality
 
 _NAMELESS = ("tracking.landmarker.landmarker", "tracking.people")  # loggers that do not know the file
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # BGR, by face number: green, orange, blue, pink, yellow.
 _COLOURS = ((190, 255, 120), (60, 170, 255), (255, 170, 90), (220, 130, 255), (80, 240, 250))
 
@@ -58,10 +67,17 @@ class Job:
     output: Path
     options: Options = Options()
     overwrite: bool = False
+    is_cache: bool = False
+    """Whether the output is in a folder of Mien's own, where whatever is out of date is replaced unasked."""
 
     @property
     def overlay(self) -> Path | None:
         return self.output.with_name(self.output.stem + OVERLAY_ENDING) if self.options.overlay else None
+
+    @property
+    def inputs(self) -> list[Any]:
+        """All that decides the output, but for Mien's version. A Path stands for its content."""
+        return [self.source, *vars(self.options).items()]
 
     def take_of(self, person: int) -> Path:
         return self.output.with_name(f"{self.output.stem}.face{person}{self.output.suffix}")
@@ -115,7 +131,8 @@ def run_job(job: Job) -> Result:
     except MienError as error:
         result.error = str(error)
     except OSError as error:
-        result.error = f"{error.filename or job.source}: {error.strerror or error}"
+        blamed = job.output if error.errno in _NO_ROOM else job.source
+        result.error = f"{error.filename or blamed}: {error.strerror or error}"
     except Exception as error:  # one odd file must not end a night's work
         result.error = f"{job.source}: {type(error).__name__}: {error}"
     if not (result.error or result.faces):
@@ -134,7 +151,7 @@ def _track(job: Job, result: Result) -> None:
         if job.overlay:
             stream = stream.through(lambda states: (state for (state,) in _drawn(zip(states), job)))
         _check_replaceable(job, job.output, stream)
-        _write(job.output, stream.through(lambda states: _counted(states, result)), options)
+        _write(job.output, stream.through(lambda states: _counted(states, result)), job)
         return
     with track_people(job.source, **reading) as tracked:
         streams = [_finished(stream, options) for stream in tracked]
@@ -142,7 +159,7 @@ def _track(job: Job, result: Result) -> None:
         for path, stream in zip(job.takes(result), streams, strict=True):
             _check_replaceable(job, path, stream)
         for number, (path, stream) in enumerate(zip(job.takes(result), streams, strict=True)):
-            _write(path, stream, options, face_id=number)
+            _write(path, stream, job, face_id=number)
         moments = zip(*streams, strict=True)
         for states in _drawn(moments, job) if job.overlay else moments:
             result.count(states)
@@ -160,17 +177,32 @@ def _finished(stream: StateStream, options: Options) -> StateStream:
 
 
 def _check_replaceable(job: Job, path: Path, stream: StateStream) -> None:
-    if path.suffix.lower() == SESSION_SUFFIX and not job.overwrite:
-        check_replaceable(path, tracked_from=stream.source)
+    """A session is replaced unasked only by a new tracking of the video that it was tracked from."""
+    if path.suffix.lower() != SESSION_SUFFIX or job.overwrite or job.is_cache:
+        return
+    meta = read_meta(path)
+    if meta.get("origin") != "tracked":
+        check_replaceable(path)
+    elif "source_content" in meta:
+        if not is_same_source(meta, origin_of(job.source)):
+            raise from_another_video(path, job.source)
+    # Release 0.1 kept only the name, so the length has to tell.
+    elif (meta.get("source"), read_session(path).frame_count) != (stream.source, stream.frame_count):
+        raise from_another_video(path, job.source)
 
 
-def _write(path: Path, stream: StateStream, options: Options, face_id: int = 0) -> None:
+def from_another_video(output: Path, source: Path) -> MienError:
+    cause = f"already exists, and was tracked from another video than {source}"
+    return file_error(output, f"{cause}. Choose another name or folder, or replace it with --overwrite")
+
+
+def _write(path: Path, stream: StateStream, job: Job, face_id: int = 0) -> None:
     if path.suffix.lower() == SESSION_SUFFIX:
-        write_session(path, stream, origin="tracked")
-    elif options.openface:
+        write_session(path, stream, about={"origin": "tracked", **origin_of(job.source)})
+    elif job.options.openface:
         write_openface(path, stream, face_id=face_id)
     else:
-        write_csv(path, stream, landmarks=options.landmarks)
+        write_csv(path, stream, landmarks=job.options.landmarks)
 
 
 def _counted(states: Iterable[FaceState], result: Result) -> Iterator[FaceState]:

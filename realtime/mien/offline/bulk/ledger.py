@@ -1,4 +1,4 @@
-"""What has been tracked into a folder, so that a run can resume."""
+"""What has been made in a folder, and from what, so that a run can resume."""
 
 import hashlib
 import json
@@ -7,66 +7,96 @@ from pathlib import Path
 from typing import Any
 
 from mien import __version__
-from mien.capture.images import list_images
 from mien.errors import MienError, file_error
+from mien.files import fingerprint, list_folder, write_text
 from mien.offline.bulk.job import Job, Result
+from mien.offline.bulk.origin import is_same_source, origin_of
 
 NAME = ".mien-track.jsonl"
 VERSION = 1
+_KEPT = ("frames", "faces", "people", "warnings", "rest_confidence")  # of a Result
 
 
 class Ledger:
-    """A line for each finished job.
+    """A line for each finished job, of which only the last for each output counts.
 
-    It counts while Mien's version, the source, the options and the outputs are unchanged.
+    It holds while Mien's version, the job's inputs and every byte of its outputs are unchanged.
     """
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME
-        self._done: dict[str, Result] = {}
-        self._people: dict[str, int] = {}  # how many takes a job of everyone wrote, by its inputs
+        self._entries: dict[str, dict[str, Any]] = {}
         self._inputs: dict[Job, str] = {}
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
-            with suppress(ValueError, KeyError, TypeError):  # a line that a kill cut short
+            with suppress(ValueError, KeyError, TypeError):  # cut short by a kill, or release 0.1's
                 entry = json.loads(line)
                 if entry["version"] > VERSION:
                     raise file_error(self._path, "was written by a newer Mien. Upgrade, or delete this file")
-                result = Result(int(entry["frames"]), int(entry["faces"]), "", list(entry["warnings"]), True)
-                result.rest_confidence = entry.get("rest_confidence")
-                if people := int(entry.get("people", 0)):
-                    result.people = self._people[entry["inputs"]] = people
-                self._done[entry["signature"]] = result
+                _result(entry)
+                self._entries[str(entry["output"])] = entry
 
     def earlier_result(self, job: Job) -> Result | None:
         """Call this before the job runs: a source that grows meanwhile is then tracked again next time."""
-        try:
-            self._inputs[job] = _inputs_digest(job)
-            expected = Result(people=self._people.get(self._inputs[job], 0))
-            return self._done.get(self._signature(job, expected))
-        except (OSError, MienError):
-            return None
+        with suppress(OSError, MienError):
+            self._inputs[job] = _digest([__version__, type(job).__name__, job.inputs])
+            entry = self._entries.get(self._name(job), {})
+            if entry.get("inputs") == self._inputs[job] and self._is_intact(job, entry):
+                return _result(entry)
+        return None
+
+    def holds_another_source(self, job: Job) -> bool:
+        """Whether the job's output is there already, as the result of another video of the same name."""
+        with suppress(OSError, MienError):
+            if (entry := self._entries.get(self._name(job))) and self._is_intact(job, entry):
+                return not is_same_source(entry, origin_of(job.source))
+        return False
 
     def add(self, job: Job, result: Result) -> None:
-        with suppress(OSError, KeyError):  # the job is then merely done again
-            entry = {"version": VERSION, "signature": self._signature(job, result), "frames": result.frames}
-            entry |= {"inputs": self._inputs[job], "people": result.people} if result.people else {}
-            entry["rest_confidence"] = result.rest_confidence
-            line = json.dumps({**entry, "faces": result.faces, "warnings": result.warnings})
+        with suppress(OSError, MienError, KeyError):  # the job is then merely done again
+            entry = {"version": VERSION, "output": self._name(job), "inputs": self._inputs[job]}
+            entry |= {"signature": _signature(job, result), **origin_of(job.source)}
+            entry |= {name: getattr(result, name) for name in _KEPT}
             with self._path.open("a", encoding="ascii") as file:
-                file.write(f"\n{line}")
+                file.write(f"\n{json.dumps(entry)}")
 
-    def _signature(self, job: Job, result: Result) -> str:
-        outputs = [path for path in (*job.takes(result), job.overlay) if path]
-        named = [(path.relative_to(self._path.parent).as_posix(), path.stat().st_size) for path in outputs]
-        return _digest([self._inputs[job], named])
+    def forget_removed(self) -> None:
+        """Keep only the lines of outputs that are still there."""
+        kept = [entry for name, entry in self._entries.items() if (self._path.parent / name).exists()]
+        if kept:
+            write_text(self._path, "\n".join(map(json.dumps, kept)))
+        else:
+            self._path.unlink(missing_ok=True)
+
+    def _name(self, job: Job) -> str:
+        return job.output.relative_to(self._path.parent).as_posix()
+
+    def _is_intact(self, job: Job, entry: dict[str, Any]) -> bool:
+        return bool(entry.get("signature") == _signature(job, _result(entry)))
 
 
-def _inputs_digest(job: Job) -> str:
-    files = list_images(job.source) if job.source.is_dir() else [job.source]
-    files += job.options.files.values()
-    stamps = [(file.name, (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
-    return _digest([__version__, stamps, vars(job.options) | dict.fromkeys(job.options.files)])
+def _result(entry: dict[str, Any]) -> Result:
+    counts: dict[str, Any] = {name: int(entry[name]) for name in ("frames", "faces", "people")}
+    return Result(
+        warnings=list(entry["warnings"]), resumed=True, rest_confidence=entry["rest_confidence"], **counts
+    )
+
+
+def _signature(job: Job, result: Result) -> str:
+    digests = []
+    for path in filter(None, (*job.takes(result), job.overlay)):
+        with path.open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    return _digest(digests)
 
 
 def _digest(facts: list[Any]) -> str:
-    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps(facts, default=_stamp).encode()).hexdigest()[:32]
+
+
+def _stamp(path: Path) -> list[Any]:
+    """A fingerprint samples a large file, so the dates and sizes count as well."""
+    files = list_folder(path) if path.is_dir() else [path]
+    return [
+        fingerprint(path),
+        [(file.name, (found := file.stat()).st_size, found.st_mtime_ns) for file in files],
+    ]

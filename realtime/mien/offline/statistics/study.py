@@ -72,13 +72,13 @@ def analyse_folder(
     if not sources:
         raise file_error(folder, "holds no takes; it needs a folder for each expression, and takes in those")
     _check_sizes(Counter(source.condition for source in sources))
-    roster = Roster(table, sources, ("expression", "onset", "apex")) if table else None
+    roster = Roster(table, ("expression", "onset", "apex")).match(sources) if table else None
 
     def takes() -> Iterator[Take]:
         for source in progress(sources, "Reading takes"):
             yield from read_takes(source, notes, roster, Path(truth) if truth else None, rotate)
         if roster:
-            roster.note_unused(notes)
+            roster.note_doubts(notes)
 
     study = _analyse(takes(), settings or Settings(), folder.resolve().name, notes)
     every = [take for expression in study.expressions.values() for take in expression.takes]

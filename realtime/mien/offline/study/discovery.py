@@ -10,12 +10,12 @@ from pathlib import Path
 from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES, is_stack
 from mien.errors import MienError, file_error
-from mien.files import PathLike, list_folder
+from mien.files import PathLike, fingerprint, list_folder
 from mien.offline.bulk.plan import OVERLAY_ENDING, distinct_names
 from mien.offline.study.notes import Notes, cause_of, counted, listed
 from mien.offline.study.recording import Recording
 from mien.sessions.formats.landmarks import LANDMARK_SUFFIXES
-from mien.sessions.formats.store import SESSION_SUFFIX, read_session
+from mien.sessions.formats.store import SESSION_SUFFIX, read_meta
 from mien.sessions.formats.table import has_header
 from mien.sessions.inputs import TABLE_SUFFIXES, TAKE_SUFFIXES
 
@@ -39,7 +39,7 @@ def find_recordings(
         files = [Recording(given, given.name)] if given.resolve() not in passed else []
         for recording in _walk(given, "", passed, notes) if given.is_dir() else files:
             found.setdefault(recording.path.resolve(), recording)
-    return _without_twins(list(found.values()))
+    return _without_twins(list(found.values()), notes)
 
 
 def within_study(recordings: Sequence[Recording], inputs: Sequence[Path]) -> list[Recording]:
@@ -57,10 +57,7 @@ def within_study(recordings: Sequence[Recording], inputs: Sequence[Path]) -> lis
 
 def subject_of(recording: Recording) -> str:
     """The person whom a session names."""
-    if recording.path.suffix.lower() == SESSION_SUFFIX:
-        with suppress(MienError):  # reading its frames says why
-            return read_session(recording.path).subject
-    return ""
+    return read_meta(recording.path).get("subject", "") if _suffix(recording) == SESSION_SUFFIX else ""
 
 
 def frame_files(files: list[Path]) -> list[Path]:
@@ -130,16 +127,37 @@ def _unread(files: list[Path], read: list[Path]) -> list[Path]:
     return [file for file in files if file.stem.removesuffix(".wireframe") not in stems]
 
 
-def _without_twins(found: list[Recording]) -> list[Recording]:
-    """Of files with one name, a session stands for the video, and either of them for a table."""
-    files = [one.path for one in found if not one.frames]
-    sessions = {path.with_suffix("") for path in files if path.suffix.lower() == SESSION_SUFFIX}
-    videos = {path.with_suffix(""): path for path in files if path.suffix.lower() in VIDEO_SUFFIXES}
+def _without_twins(found: list[Recording], notes: Notes) -> list[Recording]:
+    """Of files with one name, a session stands for its video, and either of them for a table."""
+    videos = {one.path.with_suffix(""): one.path for one in found if _suffix(one) in VIDEO_SUFFIXES}
+    sessions = {}
+    for one in found:
+        if _suffix(one) == SESSION_SUFFIX:
+            video = videos.get(stem := one.path.with_suffix(""))
+            if video and _is_stale(one.path, video):
+                cause = (
+                    f"it was tracked from another video than the {video.name} beside it, or by release 0.1"
+                )
+                notes.add(one.name, f"{cause}, so the video is tracked in its place")
+            else:
+                sessions[stem] = replace(one, footage=video)
     kept = []
     for one in found:
-        stem, suffix = one.path.parent / one.path.stem, one.path.suffix.lower()
+        stem, suffix = one.path.parent / one.path.stem, _suffix(one)
         if suffix == SESSION_SUFFIX:
-            kept.append(replace(one, footage=videos.get(stem)))
+            kept += [sessions[stem]] if stem in sessions else []
         elif one.frames or not (stem in sessions or (stem in videos and suffix in TABLE_SUFFIXES)):
             kept.append(one)
     return kept
+
+
+def _suffix(recording: Recording) -> str:
+    return "" if recording.frames else recording.path.suffix.lower()
+
+
+def _is_stale(session: Path, video: Path) -> bool:
+    """A session that was recorded live is the original, and its video only a copy."""
+    meta = read_meta(session)
+    with suppress(OSError):  # reading the video says why
+        return meta.get("origin") == "tracked" and meta.get("source_content") != fingerprint(video)
+    return False

@@ -8,6 +8,8 @@ from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES
 from mien.sessions.inputs import TAKE_SUFFIXES
 
+Span = tuple[float, float]
+"""A start and an end, in a recording's seconds."""
 _SUFFIXES = VIDEO_SUFFIXES | IMAGE_SUFFIXES | TAKE_SUFFIXES
 
 
@@ -26,6 +28,8 @@ class Recording:
     """The video that a session was made from, if it lies beside it."""
     rest: str = ""
     """As --rest takes it, from the table."""
+    exclude: tuple[Span, ...] = ()
+    """What the table leaves out of it."""
 
     @property
     def is_tracked(self) -> bool:

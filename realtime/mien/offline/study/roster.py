@@ -1,21 +1,24 @@
 """The user's table of whose each take is, in which group and condition, and what else is known of it."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from mien.errors import file_error
 from mien.files import PathLike, name_passed_over
 from mien.offline.study.notes import Notes, counted, listed
-from mien.offline.study.recording import Recording, row_key
+from mien.offline.study.recording import Recording, Span, row_key
 from mien.textfile import (
     best_header,
+    is_missing,
     name_key,
     named_rows,
     parse_number,
+    parse_seconds,
     read_lines,
     split_rows,
     unread_headings,
@@ -49,13 +52,22 @@ class _Row:
 class Roster:
     """A row names a take, or else a person, whose takes it then describes."""
 
-    def __init__(self, path: PathLike, recordings: Sequence[Recording], columns: Sequence[str]) -> None:
-        """The recordings' people are those that paths or sessions name. `columns` add to WHOSE."""
+    def __init__(self, path: PathLike, columns: Sequence[str]) -> None:
+        """`columns` add to WHOSE."""
         self._path = Path(path)
+        self._doubts: dict[str, list[str]] = defaultdict(list)
         self._rows = self._read({**WHOSE, **{name: (name,) for name in columns}})
         self._used: set[_Row] = set()
         self._of_person: dict[str, list[_Row]] = defaultdict(list)
         self._of_file: dict[Path, list[_Row]] = defaultdict(list)
+
+    @property
+    def takes(self) -> set[str]:
+        """Those that rows name, as `row_key` spells them."""
+        return {row.take for row in self._rows} - {""}
+
+    def match(self, recordings: Sequence[Recording]) -> Self:
+        """Find the recordings that each row is about. Their people are those that paths or sessions name."""
         named = defaultdict(list)
         for recording in recordings:
             for alias in recording.aliases:
@@ -69,6 +81,7 @@ class Roster:
             fits = named[row.take] or named[row.take.rpartition("#")[0]]
             for recording in self._meant(row, fits, renames):
                 self._of_file[recording.path].append(row)
+        return self
 
     def values(self, recording: Recording, label: str = "", number: int = 0) -> dict[str, Any]:
         """What the rows say of a recording and its person; or of a session's labelled take, by its number."""
@@ -84,7 +97,10 @@ class Roster:
             [*rows, *(row for row in self._of_person[person] if row.expression in expressions)]
         )
 
-    def note_unused(self, notes: Notes) -> None:
+    def note_doubts(self, notes: Notes) -> None:
+        """Once every take's values have been asked for."""
+        for doubt, lines in self._doubts.items():
+            notes.add(self._path.name, f"{doubt}, on {'lines' if lines[1:] else 'line'} {listed(lines)}")
         unused = [
             f"{'/'.join(filter(None, (row.expression, row.person, row.take)))} on line {row.line}"
             for row in self._rows
@@ -117,12 +133,16 @@ class Roster:
     def _merged(self, rows: list[_Row]) -> dict[str, Any]:
         self._used.update(rows)
         givers: dict[str, _Row] = {}
+        spans: tuple[Span, ...] = ()  # every row's count
         for row in sorted(rows, key=lambda row: row.precision):
             for column, value in row.values.items():
                 earlier, givers[column] = givers.get(column, row), row
-                if earlier.precision == row.precision and _key(earlier.values[column]) != _key(value):
+                if column == "exclude":
+                    spans += value
+                elif earlier.precision == row.precision and _key(earlier.values[column]) != _key(value):
                     raise file_error(self._path, f"the row contradicts line {earlier.line}", row.line)
-        return {column: row.values[column] for column, row in givers.items()}
+        values = {column: row.values[column] for column, row in givers.items()}
+        return values | {"exclude": spans} if spans else values
 
     def _read(self, known: Headings) -> list[_Row]:
         def is_header(keys: list[str]) -> bool:
@@ -140,6 +160,14 @@ class Roster:
 
     def _row(self, line: int, cells: dict[str, str]) -> _Row:
         values: dict[str, Any] = {name: cell for name, cell in cells.items() if not _is_blank(name, cell)}
+        for column in sorted(cells.keys() & {"group", "condition"}):
+            if is_missing(cells[column]):
+                self._doubts[f"the {column} is missing ({cells[column]})"].append(str(line))
+            elif cells[column] == "NA":
+                doubt = f"NA is taken for a {column}'s name; leave the cell empty if it is missing"
+                self._doubts[doubt].append(str(line))
+        if "exclude" in values:
+            values["exclude"] = _spans(values["exclude"], self._path, line)
         expression, take = row_key(values.pop("expression", "")), row_key(values.pop("take", ""))
         if not (take or "person" in values):
             raise file_error(self._path, "the row names neither a take nor a person", line)
@@ -168,5 +196,29 @@ def _key(value: Any) -> Any:
 
 
 def _is_blank(column: str, cell: str) -> bool:
-    """R and pandas write NA or NaN for what is not known. A group may really be called NA."""
-    return not cell or (column in ("person", "onset", "apex") and name_key(cell) in ("na", "nan"))
+    """R writes NA for what is not known, but a group may really be called that."""
+    may_be_na = column in ("group", "condition", "expression", "take")
+    return not cell or is_missing(cell) or (not may_be_na and name_key(cell) in ("na", "nan"))
+
+
+def _spans(cell: str, path: Path, line: int) -> tuple[Span, ...]:
+    """From `12-15; 1:02 to 1:10`, or `all`."""
+    if name_key(cell) in ("all", "yes", "true", "1"):
+        return ((-math.inf, math.inf),)
+    if name_key(cell) in ("no", "none", "false", "0", ""):
+        return ()
+    spans = []
+    cell = re.sub(r"(?i)\s*(?:[-\u2013\u2014]|to)\s*", "-", cell)
+    for text in filter(None, re.split(r"\s*(?:;|,\s)\s*|(?<=\d)\s+(?=\d)", cell)):
+        if not re.fullmatch(r"\d[^-]*-(\d[^-]*|end)", text):
+            raise file_error(
+                path, f"`exclude` holds spans such as 12 to 15; 1:02 to 1:10, not {text[:40]!r}", line
+            )
+        start, end = (
+            math.inf if time == "end" else parse_seconds(time, path, line, "a time in `exclude`")
+            for time in text.split("-")
+        )
+        if end < start:
+            raise file_error(path, f"the span {text[:40]} in `exclude` ends before it starts", line)
+        spans.append((start, end))
+    return tuple(spans)

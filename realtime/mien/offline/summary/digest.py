@@ -7,16 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from mien.errors import file_error
+from mien.face.measures import MEASURES
 from mien.offline.bulk.job import Job, Result
+from mien.offline.study.recording import Span
+from mien.offline.summary.agreement import Code, Matcher, Pairs
 from mien.offline.summary.blinks import Blink, BlinkDetector
 from mien.offline.summary.epochs import Epochs, Event, Window
-from mien.offline.summary.measures import SIGNALS, Block, Floats, Tally, blocks
+from mien.offline.summary.measures import Block, Floats, blocks
+from mien.offline.summary.tally import Tally
+from mien.offline.summary.trace import Trace
 from mien.sessions.formats.table import write_table
 from mien.sessions.inputs import open_states, with_progress
 from mien.sessions.stream import StateStream
 
-_HEADER = ("frame", "time", "found", "confidence", "yaw", "pitch", "roll", *SIGNALS)
-_LINE = ",".join(["%d,%.6f,%d,%.3f", *["%.2f"] * 3, *["%.4f"] * len(SIGNALS)])
+_HEADER = ("frame", "time", "found", "confidence", "yaw", "pitch", "roll", *MEASURES, "speech", "excluded")
+_LINE = ",".join(["%d,%.6f,%d,%.3f", *["%.2f"] * 3, *["%.4f"] * len(MEASURES), "%d,%d"])
 
 
 @dataclass(frozen=True)
@@ -27,13 +32,25 @@ class Digest:
     events: int
     trials: list[tuple[Event, Floats]]
     curves: dict[str, Floats]
+    trace: Trace
+    pairs: Pairs
 
 
 class Digester:
     """Loop over it for the blocks, then finish it. Without `events`, the markers' starts are the events."""
 
-    def __init__(self, stream: StateStream, events: Sequence[Event] | None, window: Window) -> None:
-        self._stream = stream
+    def __init__(
+        self,
+        stream: StateStream,
+        events: Sequence[Event] | None,
+        window: Window,
+        *,
+        exclude: Sequence[Span] = (),
+        without_speech: bool = False,
+        codes: Sequence[Code] = (),
+    ) -> None:
+        self._stream, self._exclude, self._without_speech = stream, exclude, without_speech
+        self._trace, self._matcher = Trace(stream.fps), Matcher(codes, stream.fps)
         self._events = (
             [Event(mark.start, mark.label) for mark in stream.markers] if events is None else events
         )
@@ -43,13 +60,15 @@ class Digester:
         self._tallies = [(span.label, Tally(span.start, span.end)) for span in spans] or [("", Tally())]
 
     def __iter__(self) -> Iterator[Block]:
-        for block in blocks(self._stream, self._stream.fps):
-            frames = block.frames
+        for block in blocks(self._stream, self._stream.fps, self._exclude):
+            frames, counted = block.frames, block.counted(self._without_speech)
             for _, tally in self._tallies:
-                tally.add(block)
-            self._epochs.add(block)
+                tally.add(counted)
+            self._epochs.add(counted)
+            self._matcher.add(counted)
+            self._trace.add(block, counted)
             closures = np.minimum(frames.channel("eyeBlinkLeft"), frames.channel("eyeBlinkRight"))
-            closures = np.where(frames.found, closures, math.nan)
+            closures = np.where(frames.found & ~block.excluded, closures, math.nan)
             for time, closure in zip(frames.times.tolist(), closures.tolist(), strict=True):
                 self._detector.step(time, closure)
             yield block
@@ -57,7 +76,9 @@ class Digester:
     def finish(self) -> Digest:
         curves, blinks = self._epochs.finish(), self._detector.finish()
         takes = [(label, tally.row(blinks)) for label, tally in self._tallies]
-        return Digest(takes, blinks, len(self._events), self._epochs.trials, curves)
+        return Digest(
+            takes, blinks, len(self._events), self._epochs.trials, curves, self._trace, self._matcher.finish()
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,11 +87,21 @@ class DigestJob(Job):
 
     events: tuple[Event, ...] | None
     window: Window
+    exclude: tuple[Span, ...]
+    without_speech: bool
+    codes: tuple[Code, ...]
 
     def run(self, result: Result) -> None:
         stream = open_states(self.source, face=self.options.face)
         result.warnings += filter(None, [stream.caveat])
-        digester = Digester(with_progress(stream, self.source.name), self.events, self.window)
+        digester = Digester(
+            with_progress(stream, self.source.name),
+            self.events,
+            self.window,
+            exclude=self.exclude,
+            without_speech=self.without_speech,
+            codes=self.codes,
+        )
 
         def lines() -> Iterator[str]:
             for block in digester:
@@ -88,6 +119,15 @@ def _lines(block: Block, first: int) -> str:
     frames = block.frames
     numbers = np.arange(first, first + len(frames))
     table = np.column_stack(
-        [numbers, frames.times, frames.found, frames.confidence, block.angles, block.signals]
+        [
+            numbers,
+            frames.times,
+            frames.found,
+            frames.confidence,
+            block.angles,
+            block.values,
+            block.speech,
+            block.excluded,
+        ]
     )
     return "\n".join([_LINE % tuple(row) for row in (table + 0.0).tolist()]).replace("nan", "")

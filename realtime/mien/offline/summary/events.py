@@ -1,107 +1,224 @@
-"""The user's table of stimulus times."""
+"""The user's tables of stimulus times: plain, or as BIDS, PsychoPy, E-Prime or ELAN write them."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from mien.errors import file_error
+from mien.errors import MienError, did_you_mean, file_error
 from mien.files import name_passed_over
+from mien.offline.study.annotations import Annotations, exported, read_eaf
 from mien.offline.study.notes import Notes, counted, listed
 from mien.offline.study.recording import Recording, row_key
-from mien.offline.study.roster import WHOSE, find_columns
+from mien.offline.study.roster import find_columns
+from mien.offline.study.scopes import COLUMNS, Scope, Scopes, fill_down, tables_in
 from mien.offline.summary.epochs import Event
 from mien.textfile import (
     TIME_UNITS,
+    Row,
     best_header,
+    is_missing,
     name_key,
     named_rows,
     parse_seconds,
     read_lines,
     split_rows,
+    time_headings,
     unread_headings,
+    without_thousands,
 )
 
-COLUMNS = {**WHOSE, "condition": ("condition",)}
 _LABELS = ("event", "label", "trialtype", "eventtype", "type", "marker", "stimulus", "stim", "name")
-_TIMES = (
-    "onset",
-    "time",
-    "start",
-    "onsettime",
-    "starttime",
-    "timestamp",
-    "stimulusonset",
-    "eventtime",
-    "t",
-    "",
+_TIMES = time_headings(
+    "onset", "time", "start", "onsettime", "starttime", "timestamp", "stimulusonset", "eventtime", "t", ""
 )
-_TIME_UNITS = {
-    f"{word}{joint}{unit}": TIME_UNITS.get(unit, 1.0)
-    for word in _TIMES
-    for joint, unit in (("", ""), *((joint, unit) for unit in TIME_UNITS for joint in ("", "in")))
-    if word + unit
-}
+_PROGRAM_TIMES = {
+    ".started": 1.0,
+    ".onsettime": 1e-3,
+}  # how PsychoPy's and E-Prime's onsets end, and their units
+_FAR_TOO_LATE = 10  # times a recording's length: no camera stopped so much too early
 _MOST_LABELS = 100  # each is a curve for every person
+_LONGEST_CODE = 2  # letters. In a label this short, such as `A` or `a`, letter case tells two kinds apart
 
-Scope = tuple[str, str, str, str]  # the take, person, group and condition that a row is for; empty for any
+
+@dataclass(frozen=True)
+class EventColumns:
+    """What the user says of the table, where its headings do not."""
+
+    onset: str | None = None
+    label: str | None = None
+    unit: str | None = None
+    """A key of TIME_UNITS."""
+
+    def __post_init__(self) -> None:
+        if self.unit and self.unit not in TIME_UNITS:
+            raise MienError(f"--time-unit takes s, ms, us, ns or min, not {self.unit!r}")
 
 
-def read_events(path: Path, recordings: Sequence[Recording], notes: Notes) -> dict[Recording, list[Event]]:
-    """A row is for every recording that its take, person, group and condition fit, where it has them."""
-    by_scope = _rows(path, {row_key(recording.condition) for recording in recordings})
-    used, events = set(), {}
-    for recording in recordings:
-        about = (recording.person, recording.group, recording.condition)
-        person, group, condition = ({"", row_key(value)} for value in about)
-        takes = {"", *recording.aliases}
-        scopes = {
-            (t, p, g, c) for t in takes for p in person for g in group for c in condition
-        } & by_scope.keys()
-        events[recording] = sorted({event for scope in scopes for event in by_scope[scope]})
-        used |= scopes
-    unused = ["/".join(filter(None, scope)) for scope in by_scope if scope not in used]
-    if not used:
-        known = listed([recording.name for recording in recordings], 3)
-        raise file_error(path, f"no row fits a recording: it names {listed(unused, 3)}, and they are {known}")
-    if unused:
-        notes.add(path.name, f"no recording fits the rows for {listed(unused)}")
-    if bare := [recording.name for recording in recordings if not events[recording]]:
+def read_events(
+    path: Path, recordings: Sequence[Recording], notes: Notes, columns: EventColumns | None = None
+) -> dict[Recording, list[Event]]:
+    """A row is for every recording that its take, person, group and condition fit, where it has them.
+
+    In a folder, a table is also only for the take or the person after whom it is named.
+    """
+    scopes, found = Scopes(recordings), list[tuple[Scope, Event]]()
+    for table in tables_in(path, "events"):
+        rows = list(_events_in(table, scopes, columns or EventColumns(), notes))
+        if not rows:
+            raise file_error(table, "has no events")
+        if table != path and (own := scopes.named_by(table, path)):
+            rows = [
+                (Scope(*(a or b for a, b in zip(own, scope, strict=True))), event) for scope, event in rows
+            ]
+        elif table != path and not all(scope.take or scope.person for scope, _ in rows):
+            raise file_error(table, "is named after no take or person, and has no column that names one")
+        found += rows
+    spellings, by_scope = _spellings(path, [event.label for _, event in found], notes), defaultdict(list)
+    for scope, event in found:
+        by_scope[scope].append(Event(event.time, spellings[event.label]))
+    events = {one: sorted(set(own)) for one, own in scopes.share_out(path, by_scope, notes).items()}
+    if bare := [one.name for one in recordings if not events[one]]:
         notes.add(path.name, f"it has no event for {counted(len(bare), 'recording')}: {listed(bare)}")
     return events
 
 
-def _is_timed(row: dict[str, str]) -> bool:
-    return name_key(row.get("time", "")) not in ("", "na", "nan")
+def check_times_fit(
+    path: Path, events: Mapping[Recording, Sequence[Event]], ends: Mapping[Recording, float]
+) -> None:
+    """Refuse times that must be in another unit, or on another clock, than the recordings' seconds."""
+    times = [(event.time, end) for one, end in ends.items() for event in events[one]]
+    late = [(time, end) for time, end in times if time > end]
+    far = [time for time, end in late if time > _FAR_TOO_LATE * end]
+    if late and (len(late) == len(times) or 2 * len(far) >= len(times)):
+        time, end = max(late)
+        cause = f"its times, read as seconds, reach {time:g} in a recording that ends at {end:.1f} s"
+        advice = "If they are milliseconds, add --time-unit ms. They must count from the recording's start"
+        raise file_error(path, f"{cause}. {advice}")
 
 
-def _rows(path: Path, conditions: set[str]) -> dict[Scope, list[Event]]:
+def _spellings(path: Path, labels: list[str], notes: Notes) -> dict[str, str]:
+    """Each label's first spelling."""
+    firsts: dict[str, str] = {}
+    spellings = {
+        label: firsts.setdefault(label.casefold() if len(label) > _LONGEST_CODE else label, label)
+        for label in labels
+    }
+    if merged := [f"{label} as {first}" for label, first in spellings.items() if label != first]:
+        notes.add(path.name, f"events that differ only in letter case are one kind: {listed(merged)}")
+    if len(firsts) > _MOST_LABELS:
+        cause = f"names {len(firsts)} kinds of event, and the limit is {_MOST_LABELS}"
+        raise file_error(
+            path, f"{cause}; give trials of one kind one name, or name its column with --event-column"
+        )
+    return spellings
+
+
+def _events_in(
+    path: Path, scopes: Scopes, asked: EventColumns, notes: Notes
+) -> Iterator[tuple[Scope, Event]]:
+    if path.suffix.lower() == ".eaf":
+        return _annotated(read_eaf(path), scopes, asked.label)
     rows = list(split_rows(path, read_lines(path)))
-    header = best_header(rows, lambda keys: any(key in _TIME_UNITS for key in keys))
-    if header is None:
-        raise file_error(path, "needs a header with `time` or `onset`, and may have event, take and person")
-    header_line, headings = header
-    keys = [name_key(cell) for cell in headings]
-    heading = next(key for key in _TIME_UNITS if key in keys)
-    columns = find_columns(keys, {**COLUMNS, "event": _LABELS}) | {"time": keys.index(heading)}
-    table = list(named_rows(path, rows, header, columns, first_is_text=columns["time"] > 0))
+    if header := _header(rows, asked.onset):
+        return _tabled(path, rows, header, scopes, asked, notes)
+    if not asked.onset and (annotations := exported(path, rows)):
+        return _annotated(annotations, scopes, asked.label)
+    if asked.onset:
+        hint = did_you_mean(asked.onset, [cell for _, cells in rows[:3] for cell in cells])
+        raise file_error(path, f"has no column {asked.onset!r}, which --onset names.{hint}")
+    raise file_error(path, "needs a header with `time` or `onset`, or --onset to name the column of times")
+
+
+def _annotated(annotations: Annotations, scopes: Scopes, tier: str | None) -> Iterator[tuple[Scope, Event]]:
+    """An annotation's start is an event. Its value names it, and its tier too if there are several."""
+    spans = [span for span in annotations.spans if not tier or name_key(span.tier) == name_key(tier)]
+    several = len({name_key(span.tier) for span in spans}) > 1
+    own = annotations.source * scopes.knows("take", [annotations.source])
+    for span in spans:
+        label = ": ".join(filter(None, (span.tier * several, span.value))) or span.tier
+        yield Scope(row_key(span.source or own)), Event(span.start, label)
+
+
+def _header(rows: list[Row], onset: str | None) -> Row | None:
+    if onset:
+        return best_header(rows, lambda keys: name_key(onset) in keys)
+    return best_header(
+        rows,
+        lambda keys: any(key in _TIMES or key.endswith(("started", "onsettime", "onset")) for key in keys),
+    )
+
+
+def _onset_column(path: Path, header: Row, asked: EventColumns) -> tuple[int, float]:
+    """Where it is, and its unit in seconds."""
+    keys = [name_key(cell) for cell in header[1]]
+    if asked.onset:
+        places = [keys.index(name_key(asked.onset))]
+    else:
+        places = [keys.index(key) for key in _TIMES if key in keys][:1]
+        places = places or [
+            at for at, key in enumerate(keys) if key.endswith(("started", "onsettime", "onset"))
+        ]
+    if places[1:]:
+        names = listed([header[1][at] for at in places], 12)
+        raise file_error(
+            path, f"several columns could be the onset: {names}. Choose one with --onset", header[0]
+        )
+    heading = header[1][places[0]].casefold()
+    units = [unit for ending, unit in _PROGRAM_TIMES.items() if heading.endswith(ending)]
+    spelt = re.split(r"[\W_]+", heading.strip(")] "))[-1]
+    implied = units[0] if units else _TIMES.get(name_key(heading), TIME_UNITS.get(spelt, 1.0))
+    return places[0], TIME_UNITS[asked.unit] if asked.unit else implied
+
+
+def _tabled(
+    path: Path, rows: list[Row], header: Row, scopes: Scopes, asked: EventColumns, notes: Notes
+) -> Iterator[tuple[Scope, Event]]:
+    keys = [name_key(cell) for cell in header[1]]
+    onset, unit = _onset_column(path, header, asked)
+    columns = find_columns(keys, {**COLUMNS, "event": _LABELS}) | {"time": onset}
+    if asked.label:
+        if name_key(asked.label) not in keys:
+            hint = did_you_mean(asked.label, header[1])
+            raise file_error(path, f"has no column {asked.label!r}, which --event-column names.{hint}")
+        chosen = keys.index(name_key(asked.label))
+        columns = {name: at for name, at in columns.items() if at != chosen} | {"event": chosen}
+
+    def is_foreign(column: str) -> bool:
+        """Whether the column has values, and none of them is a recording's."""
+        given = [row[column] for _, row in table if row.get(column)]
+        return bool(given) and not scopes.knows(column, given)
+
+    table = list(named_rows(path, rows, header, columns, first_is_text=onset > 0))
     # A condition that is no recording's own is that of a trial within it, and so the kind of event.
-    given = {row_key(row.get("condition", "")) for _, row in table} - {""}
-    label = "condition" if given and not given & conditions else "event"
-    read = [at for key, at in columns.items() if key != "event" or label == key]
-    name_passed_over(path, "columns", unread_headings(headings, read))
-    by_scope, spellings = defaultdict(list), dict[str, str]()
-    for line, row in table:
-        name = row.pop(label, "") or "event"
-        if _is_timed(row):
-            time = parse_seconds(row["time"], path, line, "the time", _TIME_UNITS[heading])
-            take, person, group, condition = (row_key(row.get(key, "")) for key in COLUMNS)
-            by_scope[take, person, group, condition].append(
-                Event(time, spellings.setdefault(name.casefold(), name))
-            )
+    if is_foreign("condition"):
+        trial_condition = columns.pop("condition")
+        columns["event"] = columns["event"] if asked.label else trial_condition
+    # E-Prime gives everyone a group, and an `image` or a `video` is often the stimulus.
+    for column in ("group", "take"):
+        if (
+            is_foreign(column)
+            and "person" in columns
+            and (column == "group" or keys[columns[column]] in ("image", "photo", "video"))
+        ):
+            del columns[column]
+    name_passed_over(path, "columns", unread_headings(header[1], columns.values()))
+    table = list(named_rows(path, rows, header, columns, first_is_text=onset > 0))
     name_passed_over(path, "rows with no time", (f"line {line}" for line, row in table if not _is_timed(row)))
-    if not by_scope:
-        raise file_error(path, "has a header but no events", header_line)
-    if len(spellings) > _MOST_LABELS:
-        cause = f"names {len(spellings)} kinds of event, and the limit is {_MOST_LABELS}"
-        raise file_error(path, f"{cause}; give trials of one kind one name")
-    return by_scope
+    table = [(line, row) for line, row in table if _is_timed(row)]
+    fill_down(path, table, notes)
+    unnamed = []
+    for (line, row), time in zip(
+        table, without_thousands([row["time"] for _, row in table], unit), strict=True
+    ):
+        if is_missing(label := row.get("event") or "event") or label == "NA":
+            unnamed.append(f"line {line}")
+        else:
+            yield Scope.of(row), Event(parse_seconds(time, path, line, "the time", unit), label)
+    if unnamed:
+        notes.add(path.name, f"the kind of event is missing (n/a), so these are left out: {listed(unnamed)}")
+
+
+def _is_timed(row: dict[str, str]) -> bool:
+    return name_key(row.get("time", "")) not in ("", "na", "nan", "none", "null")

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from mien.face.measures import UNITS
 from mien.media.charts import chart
+from mien.offline.study.report import Row
+from mien.offline.summary.comparisons import Cell, People
 from mien.offline.summary.findings import clearest
 from mien.offline.summary.inference import ALPHA, mean_of_known, one_sample
-from mien.offline.summary.measures import SIGNALS, TITLES, UNITS
-from mien.offline.summary.results import Cell, People, Results, Row
+from mien.offline.summary.measures import SIGNALS, TITLES, USUAL_TESTS
+from mien.offline.summary.results import Results
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, with the page's blue first.
 _COLOURS = ("#1769aa", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430", "#8c8c8c")
@@ -44,11 +47,13 @@ def curve_sets(study: Results) -> dict[str, list[Cell]]:
     return {event: [cell for cell in cells if cell.event == event][: len(_COLOURS)] for event in events}
 
 
-def _chosen(tests: Sequence[Row], sizes: Mapping[str, float]) -> list[str]:
-    """The measures with a finding, then the units that move most. Scores only repeat the units."""
+def _chosen(tests: Sequence[Row], sizes: Mapping[str, float], planned: Sequence[str]) -> list[str]:
+    """The planned measures, those with a finding, then the units that move most. Scores repeat the units."""
     passed = [test["measure"] for test in clearest(tests) if test["p_holm"] <= ALPHA]
-    names = [name for name in passed if name in UNITS or name not in SIGNALS]
-    names += sorted((name for name in UNITS if not math.isnan(sizes[name])), key=lambda name: -sizes[name])
+    names = [name for name in planned if name in sizes]
+    names += [name for name in passed if name in UNITS or name not in SIGNALS]
+    units = [name for name in UNITS if name in USUAL_TESTS and not math.isnan(sizes[name])]
+    names += sorted(units, key=lambda name: -sizes[name])
     return list(dict.fromkeys(names))[:_PANELS]
 
 
@@ -77,14 +82,14 @@ def _draw_people(path: Path, study: Results) -> None:
     cells = list(study.means)[:MOST_CELLS]
     groups = list(dict.fromkeys(cell.group for cell in cells))
     means = np.array([mean_of_known(_stacked(study.means[cell])) for cell in cells])
-    names = _chosen(study.tests, dict(zip(TITLES, np.fmax.reduce(means), strict=True)))
+    names = _chosen(study.tests, dict(zip(TITLES, np.fmax.reduce(means), strict=True)), study.planned)
     with _panels(path, names, 0.8 + 0.3 * len(cells), sharey=True) as (_, panels):
         for axes, name in panels:
-            most = 0.1
+            least, most = 0.0, 0.1
             for row, cell in enumerate(cells):
                 values = _stacked(study.means[cell])[:, list(TITLES).index(name)]
                 colour, found = _COLOURS[groups.index(cell.group) % len(_COLOURS)], one_sample(values)
-                most = np.fmax.reduce(values, initial=most)
+                least, most = np.fmin.reduce(values, initial=least), np.fmax.reduce(values, initial=most)
                 scatter = 0.4 * ((np.arange(len(values)) * 0.618 + 0.5) % 1 - 0.5)
                 axes.plot(
                     values, row + scatter, "o", color=colour, alpha=0.45, markersize=4, markeredgewidth=0
@@ -93,14 +98,14 @@ def _draw_people(path: Path, study: Results) -> None:
                 axes.plot(found.interval, [row, row], color="#1c2430", linewidth=1.2, scalex=False)
             axes.set_yticks(range(len(cells)), map(_label, cells))
             axes.set_ylim(len(cells) - 0.5, -0.5)
-            axes.set_xlim(-0.03 * most, 1.08 * most)
+            axes.set_xlim(least - 0.03 * (most - least), most + 0.08 * (most - least))
 
 
 def _draw_curves(path: Path, study: Results, cells: Sequence[Cell]) -> None:
     offsets = study.window.offsets
     found = [one_sample(_stacked(study.curves[cell])) for cell in cells]
     sizes = np.fmax.reduce(np.abs(np.vstack([one.value for one in found])))
-    names = _chosen(study.event_tests, dict(zip(SIGNALS, sizes, strict=True)))
+    names = _chosen(study.event_tests, dict(zip(SIGNALS, sizes, strict=True)), study.planned)
     reach = 2 * np.fmax.reduce(sizes, initial=0.01)  # wider intervals would flatten the curves
     with _panels(path, names, 2.1, sharex=True, sharey=True) as (figure, panels):
         lines: list[Any] = []

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import cv2
 import numpy as np
@@ -13,11 +13,12 @@ import numpy as np
 from mien.capture.frame import Image
 from mien.capture.video import open_frames
 from mien.face import FaceState
+from mien.face.action_units import ACTION_UNITS, PRESENT
+from mien.face.measures import UNITS
+from mien.face.scores import EXPRESSIONS
 from mien.media.pictures import PictureSink
 from mien.offline.bulk.job import Job, Result
-from mien.offline.summary.measures import SIGNALS, TITLES, UNITS, Floats, blocks
-from mien.offline.summary.scores import EXPRESSIONS
-from mien.sessions.formats.action_units import ACTION_UNITS, PRESENT
+from mien.offline.summary.measures import SIGNALS, TITLES, Floats, blocks
 from mien.sessions.inputs import open_states, with_progress
 
 _SHOWN_SECONDS = 5.0
@@ -32,6 +33,10 @@ _SUBPIXEL_BITS = 4
 class FilmJob(Job):
     footage: Path | None
     """Without it, the built-in head plays the take."""
+
+    @property
+    def inputs(self) -> list[Any]:
+        return [*super().inputs, self.footage]
 
     def absolute(self) -> Self:
         return replace(super().absolute(), footage=self.footage and self.footage.absolute())

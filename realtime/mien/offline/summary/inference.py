@@ -1,5 +1,6 @@
 """Intervals and t tests down the first axis, which is people. NaN is a value that a person lacks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,18 +67,29 @@ def one_sample(values: Floats) -> Estimate:
 
 
 def unpaired(first: Floats, second: Floats) -> Estimate:
-    """The second less the first, for different people: Welch's test or Student's, the one with the larger p.
+    """The second less the first, for different people."""
+    return contrast((first, second), (-1, 1))
 
-    Student's errs where a small group varies more. Welch's errs where a small group of skewed values, as
-    action units are, happens to vary little. With groups of one size, this is Welch's.
+
+def contrast(samples: Sequence[Floats], weights: Sequence[float]) -> Estimate:
+    """A weighted sum of the means of different people: Welch's test or Student's, the one with the larger p.
+
+    Student's pools the samples' variances as an ANOVA does, and errs where a small group varies more. Welch's
+    errs where a small group of skewed values, as action units are, happens to vary little. With groups of one
+    size, both have the same t, and this is Welch's.
     """
-    a, b = one_sample(first), one_sample(second)
-    variance, pooled_freedom = a.error**2 + b.error**2, a.freedom + b.freedom
-    with np.errstate(invalid="ignore"):
-        freedom = variance**2 / (a.error**4 / a.freedom + b.error**4 / b.freedom)
-    pooled = np.sqrt((a.freedom * a.spread**2 + b.freedom * b.spread**2) / pooled_freedom)
-    pooled_error = pooled * np.sqrt(1 / (a.freedom + 1) + 1 / (b.freedom + 1))
-    welch = Estimate(b.value - a.value, np.sqrt(variance), freedom, pooled, pooled_freedom)
+    parts = [one_sample(sample) for sample in samples]
+    means, spreads, freedoms = np.stack([(each.value, each.spread, each.freedom) for each in parts], axis=1)
+    factors = np.reshape(weights, (-1,) + (1,) * (means.ndim - 1))
+    shares = factors**2 / (freedoms + 1)
+    variances, pooled_freedom = shares * spreads**2, freedoms.sum(axis=0)
+    with np.errstate(invalid="ignore"):  # the equation of Welch and Satterthwaite
+        freedom = variances.sum(axis=0) ** 2 / (variances**2 / freedoms).sum(axis=0)
+    pooled = np.sqrt((freedoms * spreads**2).sum(axis=0) / pooled_freedom)
+    pooled_error = pooled * np.sqrt(shares.sum(axis=0))
+    welch = Estimate(
+        (factors * means).sum(axis=0), np.sqrt(variances.sum(axis=0)), freedom, pooled, pooled_freedom
+    )
     student = replace(welch, error=pooled_error, freedom=pooled_freedom).p > welch.p
     return replace(
         welch,

@@ -1,18 +1,22 @@
-"""What is measured in each frame, and its sums over a take."""
+"""What is measured in each frame."""
 
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.errors import MienError, did_you_mean
 from mien.face import FaceState
-from mien.offline.summary.blinks import Blink
-from mien.offline.summary.scores import EXPRESSIONS, score_table
-from mien.sessions.formats.action_units import ACTION_UNITS, PRESENT, action_unit_table
+from mien.face.action_units import ACTION_UNITS, present_units
+from mien.face.measures import MEASURES, SIDES, UNITS, measure_named
+from mien.face.scores import EXPRESSIONS
+from mien.offline.study.recording import Span
+from mien.offline.summary.speech import speech_frames
 from mien.sessions.session import Session
+from mien.textfile import name_key
 
 Floats = NDArray[np.float64]
 
@@ -23,9 +27,8 @@ _FACS_NAMES = {
     20: "lip stretcher", 23: "lip tightener", 25: "lips part", 26: "jaw drop", 28: "lip suck",
     45: "eye closure",
 }  # fmt: skip
-UNITS = tuple(f"AU{unit:02}" for unit in ACTION_UNITS)
 SIGNALS = (*UNITS, *EXPRESSIONS)
-"""What each frame has, from 0 to 1."""
+"""The first of MEASURES, which are also followed around events."""
 TITLES = {
     **{name: f"AU{unit} {_FACS_NAMES[unit]}" for name, unit in zip(UNITS, ACTION_UNITS, strict=True)},
     **{name: f"{name} score" for name in EXPRESSIONS},
@@ -33,13 +36,27 @@ TITLES = {
     "blink_seconds": "blink duration (s)",
     "head_degrees_per_second": "head speed (°/s)",
 }
-"""The measures that are compared between groups and conditions."""
+USUAL_TESTS = tuple(name for name in TITLES if name != "AU10")
+"""What is tested unless the user plans otherwise. Unit 10 does not agree with human coders."""
+TITLES |= {name: f"{TITLES[name[:4]]}, {name[5:]}" for name in SIDES}
+TITLES |= {"gaze_yaw": "gaze to the left (°)", "gaze_pitch": "gaze up (°)"}
 PAUSE = 1.0
 """Seconds between two frames, past which nothing is known of the time between them."""
-_ANGLES = ("yaw", "pitch", "roll")
 _BLOCK = 512  # frames held at once
-_COVERED = 0.6  # the tracker's confidence in a covered or blurred face is at most this
-_THRESHOLDS = np.array([PRESENT[unit] for unit in ACTION_UNITS])
+_MOUTH_UNITS = ("AU10", "AU12", "AU14", "AU15", "AU17", "AU20", "AU23", "AU25", "AU26", "AU28")
+_SPOKEN = np.array([name.startswith(_MOUTH_UNITS) or name in EXPRESSIONS for name in MEASURES])
+
+
+def planned_measures(text: str) -> tuple[str, ...]:
+    """The keys of TITLES that the user's list names."""
+    keys, chosen = {name_key(name): name for name in TITLES} | {"blinks": "blinks_per_minute"}, []
+    for word in text.replace(",", " ").replace(";", " ").split() or [text]:
+        if not (name := measure_named(word) or keys.get(name_key(word))):
+            raise MienError(f"--measures: there is no measure {word!r}.{did_you_mean(word, TITLES)}")
+        if name.startswith("AU10"):
+            raise MienError("--measures: unit 10 does not agree with human coders, so it is never tested")
+        chosen.append(name)
+    return tuple(dict.fromkeys(chosen))
 
 
 @dataclass(frozen=True)
@@ -47,82 +64,66 @@ class Block:
     """F frames in a row. What a frame does not show is NaN."""
 
     frames: Session
-    signals: Floats
-    """F x SIGNALS."""
+    values: Floats
+    """F x MEASURES."""
+    present: Floats
+    """F x UNITS: 1 or 0."""
     angles: Floats
     """F x 3 degrees."""
     seconds: Floats
     """The time that each frame stands for."""
     speeds: Floats
     """Degrees a second that the head turned since the frame before."""
+    speech: NDArray[np.bool_]
+    excluded: NDArray[np.bool_]
+    """Whether the user's table leaves each frame out."""
+
+    @property
+    def signals(self) -> Floats:
+        """F x SIGNALS."""
+        return self.values[:, : len(SIGNALS)]
+
+    def counted(self, without_speech: bool) -> "Block":
+        """With NaN for all that is excluded and, if asked, for whatever speech moves."""
+        gone = self.excluded[:, None] | (self.speech[:, None] & _SPOKEN & without_speech)
+        return replace(
+            self,
+            values=np.where(gone, np.nan, self.values),
+            present=np.where(gone[:, : len(UNITS)], np.nan, self.present),
+            angles=np.where(self.excluded[:, None], np.nan, self.angles),
+            speeds=np.where(self.excluded, np.nan, self.speeds),
+        )
 
 
-def blocks(states: Iterable[FaceState], fps: float) -> Iterator[Block]:
+def blocks(states: Iterable[FaceState], fps: float, exclude: Sequence[Span] = ()) -> Iterator[Block]:
+    """Each block waits for the next, since speech is told from the frames on both sides."""
+    earlier, block = None, None
+    for later in itertools.chain(_unmarked_blocks(states, fps, exclude), [None]):
+        if block:
+            around = [each for each in (earlier, block, later) if each]
+            speech = speech_frames(
+                np.concatenate([each.frames.times for each in around]),
+                np.concatenate([each.values[:, UNITS.index("AU25")] for each in around]),
+            )
+            yield replace(block, speech=speech[_BLOCK if earlier else 0 :][: len(block.frames)])
+        earlier, block = block, later
+
+
+def _unmarked_blocks(states: Iterable[FaceState], fps: float, exclude: Sequence[Span]) -> Iterator[Block]:
     states, last_time, last_angles = iter(states), -math.inf, np.full(3, np.nan)
     while len(frames := Session.from_states(itertools.islice(states, _BLOCK))):
-        units = action_unit_table(frames.channels, frames.landmarks)
-        units[~frames.found] = np.nan
+        values, silent = frames.measures, np.zeros(len(frames), bool)
+        present = present_units(values[:, : len(UNITS)], frames.presence)
         posed = frames.found & frames.poses.any(axis=1)  # all zeros is an unknown pose
         angles = np.where(posed[:, None], frames.poses[:, :3].astype(float), np.nan)
         steps = np.diff(frames.times, prepend=last_time)
         turns = (np.diff(angles, axis=0, prepend=last_angles[None]) + 180) % 360 - 180
         speeds = np.linalg.norm(turns, axis=1) / np.where((steps > 0) & (steps <= PAUSE), steps, np.nan)
         seconds = np.where(steps <= PAUSE, steps, 1 / fps)
-        yield Block(frames, np.hstack([units, score_table(units)]), angles, seconds, speeds)
+        excluded = np.any([silent, *(within(frames.times, span) for span in exclude)], axis=0)
+        yield Block(frames, values, present, angles, seconds, speeds, silent, excluded)
         last_time, last_angles = frames.times[-1], angles[-1]
 
 
-class Tally:
-    """Running sums over the frames from `start` to `end` seconds. Means are over time, not frames."""
-
-    def __init__(self, start: float = -math.inf, end: float = math.inf) -> None:
-        self._start, self._end = start, end
-        self._frames, self._first, self._last = 0, math.nan, math.nan
-        self._seconds = np.zeros(3)  # in all, with a face, and with a clear face
-        width = len(SIGNALS) + len(UNITS) + 2 * len(_ANGLES) + 1
-        self._sums, self._weights = np.zeros(width), np.zeros(width)
-        self._peaks = np.full(len(UNITS), np.nan)
-
-    def add(self, block: Block) -> None:
-        times = block.frames.times
-        if times[-1] < self._start or times[0] > self._end:
-            return
-        inside = (times >= self._start) & (times <= self._end)
-        if not inside.any():
-            return
-        self._first, self._last = self._first if self._frames else times[inside][0], times[inside][-1]
-        self._frames += int(inside.sum())
-        seconds, found = block.seconds[inside], block.frames.found[inside]
-        clear = block.frames.confidence[inside] > np.float32(_COVERED)
-        self._seconds += seconds.sum(), seconds[found].sum(), seconds[clear].sum()
-        signals, angles = block.signals[inside], block.angles[inside]
-        units = signals[:, : len(UNITS)]
-        present = np.where(np.isnan(units), np.nan, units >= _THRESHOLDS)
-        values = np.column_stack([signals, present, angles, angles**2, block.speeds[inside]])
-        self._sums += seconds @ np.nan_to_num(values)
-        self._weights += seconds @ ~np.isnan(values)
-        self._peaks = np.fmax(self._peaks, np.fmax.reduce(units))
-
-    def row(self, blinks: Sequence[Blink]) -> dict[str, float]:
-        """`blinks` are the whole recording's; those that start in this take count."""
-        durations = [blink.duration for blink in blinks if self._start <= blink.start <= self._end]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            means, shares = self._sums / self._weights, self._seconds / self._seconds[0]
-        signals, present, angles, squares, speed = np.split(
-            means, np.cumsum([len(SIGNALS), len(UNITS), 3, 3])
-        )
-        eyes_seconds = self._weights[UNITS.index("AU45")]
-        row = {"start": self._first, "end": self._last, "frames": self._frames, "seconds": self._seconds[0]}
-        row |= {"tracked": shares[1], "clear": shares[2]}
-        for name, mean, peak, share in zip(UNITS, signals, self._peaks, present, strict=False):
-            row |= {f"{name}_mean": mean, f"{name}_peak": peak, f"{name}_present": share}
-        row |= {f"{name}_mean": mean for name, mean in zip(EXPRESSIONS, signals[len(UNITS) :], strict=True)}
-        row |= {
-            "blinks": len(durations) if eyes_seconds else math.nan,
-            "blinks_per_minute": 60 * len(durations) / eyes_seconds if eyes_seconds else math.nan,
-            "blink_seconds": np.mean(durations) if durations else math.nan,
-            "head_degrees_per_second": speed[0],
-        }
-        for name, mean, square in zip(_ANGLES, angles, squares, strict=True):
-            row |= {f"{name}_mean": mean, f"{name}_sd": np.sqrt(np.maximum(square - mean**2, 0))}
-        return row
+def within(times: Floats, span: Span) -> NDArray[np.bool_]:
+    return (times >= span[0]) & (times <= span[1])

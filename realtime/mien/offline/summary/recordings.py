@@ -12,14 +12,19 @@ from mien.offline.study.layout import Layout, drop_private_conditions, guess_lay
 from mien.offline.study.notes import Notes, counted, listed
 from mien.offline.study.recording import Recording, row_key
 from mien.offline.study.roster import Roster
+from mien.offline.summary.photos import with_photos_apart
 from mien.sessions.inputs import TABLE_SUFFIXES
 
 CALM = re.compile(r"(neutral|rest|baseline)([-_ ]?\d+)?", re.IGNORECASE)
 """The name of a photo or a condition that shows rest."""
 
 
+def is_photo(path: Path) -> bool:
+    return path.suffix.lower() in IMAGE_SUFFIXES
+
+
 def is_calm_photo(path: Path) -> bool:
-    return path.suffix.lower() in IMAGE_SUFFIXES and bool(CALM.fullmatch(path.stem))
+    return is_photo(path) and bool(CALM.fullmatch(path.stem))
 
 
 def study_recordings(
@@ -29,7 +34,8 @@ def study_recordings(
     found = _without_covers(find_recordings(inputs, ignored, notes), notes)
     if not found:
         raise file_error(inputs[0], "holds no video, photo, session or take")
-    found = within_study(found, inputs)
+    roster = Roster(table, ("condition", "rest", "exclude")) if table else None
+    found = within_study(list(with_photos_apart(found, layout, roster.takes if roster else set())), inputs)
     trails = [tuple(one.name.split("/")) for one in found]
     places = read_trails(trails, used := layout or guess_layout(trails))
     if not layout:
@@ -39,10 +45,10 @@ def study_recordings(
         found[at] = replace(
             one, person=person, group=place.get("group", ""), condition=place.get("condition", "")
         )
-    if table:
-        roster = Roster(table, found, ("condition", "rest"))
+    if roster:
+        roster.match(found)
         found = [replace(one, **roster.values(replace(one, person=one.person or one.name))) for one in found]
-        roster.note_unused(notes)
+        roster.note_doubts(notes)
     if (lone := [one.name for one in found if not one.group]) and len(lone) < len(found):
         notes.add("groups", f"none is given for {counted(len(lone), 'recording')}: {listed(lone)}")
     return _in_one_spelling(found), used

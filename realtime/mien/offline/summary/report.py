@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from mien.offline.study.report import fill_page, write_tables
+from mien.face.measures import SIDES
+from mien.offline.study.report import Row, fill_page, write_tables
 from mien.offline.summary import figures, tables
-from mien.offline.summary.findings import clearest, findings, p_text
+from mien.offline.summary.findings import clearest, families, findings, freedom_text, p_text
 from mien.offline.summary.inference import ALPHA, mean_of_known
 from mien.offline.summary.measures import SIGNALS, TITLES
-from mien.offline.summary.results import Results, Row
+from mien.offline.summary.results import Results
+from mien.sessions.rest import SURE_REST
 
 _MOST_COMPARISONS = 40  # on the page; the CSV files hold all
 
@@ -41,6 +43,11 @@ def write_report(study: Results, folder: Path, **about: object) -> Path:
         signals=SIGNALS,
         alpha=ALPHA,
         p_text=p_text,
+        freedom_text=freedom_text,
+        families=families(study),
+        agreement=list(tables.agreement(study)),
+        sides=SIDES,
+        sure_rest=SURE_REST,
         **about,
     )
     return folder / "report.html"

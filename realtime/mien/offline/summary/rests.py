@@ -60,7 +60,7 @@ def calm_videos(videos: Sequence[Recording]) -> dict[str, Recording]:
 def describe(rests: Mapping[Recording, ParsedRest]) -> str:
     """For the report's method."""
     if not rests:
-        return "Rest is as it was when the takes were tracked."
+        return "Rest was as set when the takes were tracked."
     ways = (
         "the usual relaxed face of the video itself" if rest is None or rest == AUTO
         else "the usual relaxed face of a neutral video of the person" if is_video(rest)
@@ -68,4 +68,4 @@ def describe(rests: Mapping[Recording, ParsedRest]) -> str:
         else "a given moment of the video"
         for rest in rests.values()
     )  # fmt: skip
-    return f"Rest is {', or else '.join(sorted(set(ways)))}."
+    return f"Rest was {', or else '.join(sorted(set(ways)))}."

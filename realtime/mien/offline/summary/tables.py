@@ -7,6 +7,7 @@ import numpy as np
 
 from mien.offline.study.recording import Recording
 from mien.offline.study.report import Row, Rows
+from mien.offline.summary.agreement import agreement_rows
 from mien.offline.summary.inference import count_known, one_sample
 from mien.offline.summary.measures import SIGNALS, TITLES, Floats
 from mien.offline.summary.results import Results
@@ -86,6 +87,10 @@ def event_tests(study: Results) -> Rows:
     return map(_with_small_p, study.event_tests)
 
 
+def agreement(study: Results) -> Rows:
+    return agreement_rows(digest.pairs for digest in study.digests.values())
+
+
 def notes(study: Results) -> Rows:
     for note in dict.fromkeys(study.notes):
         yield {"subject": note.subject, "skipped": int(note.skipped), "note": note.text}
@@ -100,6 +105,7 @@ TABLES: dict[Callable[[Results], Rows], str] = {
     curves: "the mean change around each kind of event, with its interval over people",
     responses: "each curve's peak and its time",
     event_tests: "every test of a change after an event",
+    agreement: "each unit's agreement with the human codes",
     notes: "what was skipped, and other warnings",
 }
 

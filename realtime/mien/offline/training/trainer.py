@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.capture.frame import as_bgr
 from mien.errors import MienError
 from mien.offline.training.advice import Cause, Fault, best_advice
 from mien.offline.training.checks import is_rest
@@ -14,7 +15,7 @@ from mien.offline.training.picture import template_picture
 from mien.offline.training.selection import at_rest, plateau, thinned
 from mien.offline.training.verdict import judge
 from mien.textfile import name_key
-from mien.tracking.geometry.roi import Roi, as_bgr
+from mien.tracking.geometry.roi import Roi
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.selector import TargetSelector
 from mien.tracking.landmarker.keyframe import Keyframe

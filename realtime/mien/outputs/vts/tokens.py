@@ -1,13 +1,18 @@
 """The tokens with which VTube Studio remembers that the user allowed Mien: one for each machine."""
 
 import json
+import logging
+from contextlib import suppress
 from pathlib import Path
 
 from mien.errors import file_error
 from mien.files import replacing
 from mien.resources import user_folder
 
+log = logging.getLogger(__name__)
+
 VERSION = 1
+_FAULTS = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 
 def token_path() -> Path:
@@ -15,17 +20,28 @@ def token_path() -> Path:
 
 
 def read_tokens(path: Path) -> dict[str, str]:
-    """By host. A missing or damaged file holds none, which costs the user one click on Allow."""
+    """By host. A damaged file holds none, with a warning. That costs the user one click on Allow."""
     try:
-        tokens = json.loads(path.read_bytes())["tokens"]
-        return {host: token for host, token in tokens.items() if isinstance(token, str)}
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return _tokens(path)
+    except _FAULTS as error:
+        cause = f"cannot be read: {error.strerror}" if isinstance(error, OSError) else "is damaged"
+        log.warning("%s: the token file %s, so VTube Studio will ask you to allow Mien again", path, cause)
         return {}
+
+
+def _tokens(path: Path) -> dict[str, str]:
+    tokens = json.loads(path.read_bytes())["tokens"] if path.exists() else {}
+    if not all(isinstance(token, str) for token in tokens.values()):
+        raise TypeError("a token is text")
+    return dict(tokens)
 
 
 def keep_token(path: Path, host: str, token: str) -> None:
     """Only the user may read it. On Windows, that is already so for the whole of the user's folder."""
-    text = json.dumps({"version": VERSION, "tokens": {**read_tokens(path), host: token}}, indent=2)
+    tokens = {host: token}
+    with suppress(*_FAULTS):  # reading it has warned of that
+        tokens = _tokens(path) | tokens
+    text = json.dumps({"version": VERSION, "tokens": tokens}, indent=2)
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:

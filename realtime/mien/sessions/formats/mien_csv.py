@@ -1,15 +1,19 @@
 """Mien's own CSV: a row for each frame. Other programs' tables of the same channels read alike."""
 
+import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from mien.face import CHANNELS, FaceState, Pose
 from mien.face.channels import CHANNEL_INDEX, channel_named
 from mien.files import PathLike
 from mien.sessions.formats.table import FRAME_HEADING, TIME_HEADING, Table, decimals, write_table
 from mien.sessions.formats.timeline import Timeline
-from mien.sessions.session import POSE_COLUMNS, pose_values
+from mien.sessions.session import POSE_COLUMNS, Session, pose_values
 from mien.sessions.stream import StateStream
 from mien.textfile import as_spreadsheet_text, from_spreadsheet_text, name_key
 
@@ -17,6 +21,7 @@ _LEADING = ("frame", "time", "found", "confidence", *POSE_COLUMNS[:3])
 _RESERVED = re.compile(
     "|".join([*map(name_key, _LEADING + POSE_COLUMNS), r"[xy]\d+", "timecode", "timestamp", "take", ""])
 )
+_BLOCK = 512  # frames held at once
 _FOUND = ("found", "success", "detected", "facedetected", "facefound", "hasface")
 _TAUGHT = "expression:"  # marks a taught expression whose name would be read as another column
 
@@ -35,17 +40,37 @@ def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -
     header += [f"{axis}_{node}" for node in range(count) for axis in "xy"]
 
     def line(number: int, state: FaceState) -> str:
-        pose = pose_values(state.pose)
-        cells = [f"{number},{state.time:z.6f},{state.found:d},{state.confidence:.4f}", decimals(pose[:3], 3)]
+        cells = [_leading(number, state)]
         cells.append(decimals([state.channels.get(name, 0.0) for name in stream.channel_names], 4))
         if landmarks:
-            cells.append(decimals(pose[3:], 4))
+            cells.append(decimals(pose_values(state.pose)[3:], 4))
         if count:
             known = len(state.landmarks) == count
             cells.append(decimals(state.landmarks.ravel().tolist(), 2) if known else "," * (2 * count - 1))
         return ",".join(cells)
 
     write_table(path, header, (line(*numbered) for numbered in enumerate(stream)))
+
+
+def write_chosen(path: PathLike, stream: StateStream, names: Sequence[str]) -> None:
+    """Only these channels, action units, scores or gaze. A measure that is not known is an empty cell."""
+
+    def lines() -> Iterator[str]:
+        states, count = iter(stream), 0
+        while len(
+            block := Session.from_states(replace(stream, read=lambda: itertools.islice(states, _BLOCK)))
+        ):
+            for state, row in zip(block, np.column_stack([*map(block.channel, names)]).tolist(), strict=True):
+                yield f"{_leading(count, state)},{decimals(row, 4).replace('nan', '')}"
+                count += 1
+
+    headings = (_heading(name) if name in stream.channel_names else name for name in names)
+    write_table(path, [*_LEADING, *headings], lines())
+
+
+def _leading(number: int, state: FaceState) -> str:
+    angles = decimals(pose_values(state.pose)[:3], 3)
+    return f"{number},{state.time:z.6f},{state.found:d},{state.confidence:.4f},{angles}"
 
 
 def read_csv(table: Table, face: int = 0) -> StateStream:

@@ -1,10 +1,13 @@
-"""py-feat's CSV: a row for each face, with action units from 0 to 1, 68 points and the head's angles."""
+"""py-feat's CSV: a row for each face, with action units from 0 to 1, 68 points and the head's angles.
+
+Mien's own tables of action units have the same columns, and differ only in the angles' axes.
+"""
 
 import math
 from collections.abc import Iterator
 
-from mien.face import FaceState
-from mien.sessions.formats.action_units import ACTION_UNITS, channels_from_action_units
+from mien.face import FaceState, Pose
+from mien.face.action_units import ACTION_UNITS, channels_from_action_units
 from mien.sessions.formats.openface_csv import camera_pose
 from mien.sessions.formats.table import Table
 from mien.sessions.formats.timeline import Timeline
@@ -33,22 +36,24 @@ def read_pyfeat(table: Table, face: int = 0) -> StateStream:
         angles = [None] * 3
     points = table.landmark_columns()
     timeline = Timeline(table, face)
-    read_too = [column("facescore"), *units.values(), *table.channels.values()]
+    confidence = "confidence" if table.is_miens else "facescore"
+    read_too = [column(confidence), column("found"), *units.values(), *table.channels.values()]
     table.name_unread([*timeline.columns, *angles, *points, *read_too])
 
     def read() -> Iterator[FaceState]:
         for time, row in timeline:
-            if not (row and table.shows_face(row)):
+            if not (row and table.shows_face(row) and table.truth(row, "found")):
                 yield FaceState(time, found=False)
                 continue
             channels = channels_from_action_units(table.shares(row, units)) | table.shares(
                 row, table.channels
             )
+            pitch, yaw, roll = table.numbers(row, angles)
             # In the camera's frame, img2pose's rotation is Rx(-pitch) Ry(yaw) Rz(roll), in degrees.
-            pitch, yaw, roll = map(math.radians, table.numbers(row, angles))
-            head = camera_pose([0, 0, 0, -pitch, yaw, roll])
+            theirs = [0, 0, 0, *map(math.radians, (-pitch, yaw, roll))]
+            head = Pose(yaw, pitch, roll) if table.is_miens else camera_pose(theirs)
             yield FaceState(
-                time, True, table.confidence(row, "facescore"), channels, head, table.points(row, points)
+                time, True, table.confidence(row, confidence), channels, head, table.points(row, points)
             )
 
     count = table.estimated_rows()

@@ -7,6 +7,7 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ import numpy as np
 from mien import __version__
 from mien.errors import MienError, file_error
 from mien.face import CHANNELS, FaceState, Pose
+from mien.face.action_units import ACTION_UNITS
 from mien.files import PathLike, check_readable, replacing
 from mien.sessions.session import pose_values
 from mien.sessions.stream import LONGEST_GAP, Marker, StateStream, usual_rate
@@ -44,6 +46,9 @@ CREATE TABLE frames (
 );
 """
 
+# Only a take from another program's file has this table. Bit n of a number stands for action unit n.
+_PRESENCE = "CREATE TABLE IF NOT EXISTS presence (frame INTEGER PRIMARY KEY, stated INTEGER, present INTEGER)"
+
 MarkerRow = tuple[str, float, float | None]  # label, start, and an end once it has one
 
 
@@ -59,6 +64,10 @@ def _uri(path: Path) -> str:
 def _storable(text: str) -> str:
     """File names that are not valid Unicode hold surrogates, which SQLite refuses."""
     return text.encode(errors="backslashreplace").decode()
+
+
+def _bits(presence: Mapping[int, bool]) -> tuple[int, int]:
+    return sum(1 << unit for unit in presence), sum(present << unit for unit, present in presence.items())
 
 
 class SessionWriter:
@@ -91,7 +100,13 @@ class SessionWriter:
         marks = [(number, _storable(label), *span) for number, (label, *span) in enumerate(markers)]
         stated = [state.rest_confidence for state in states if state.rest_confidence is not None]
         count, total = self._rests[0] + len(stated), self._rests[1] + sum(stated)
+        presence = [
+            (self._count + at, *_bits(state.presence)) for at, state in enumerate(states) if state.presence
+        ]
         with self._database as database:
+            if presence:
+                database.execute(_PRESENCE)
+                database.executemany("INSERT INTO presence VALUES (?, ?, ?)", presence)
             if count:
                 database.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (_REST, f"{total / count:.3f}"))
             database.executemany(
@@ -126,8 +141,10 @@ def new_session(path: PathLike, about: Mapping[str, str]) -> Iterator[SessionWri
         raise file_error(path, f"cannot be written: {error}") from error
 
 
-def write_session(path: PathLike, stream: StateStream, *, origin: str = "converted") -> None:
-    with new_session(path, {"subject": stream.subject, "source": stream.source, "origin": origin}) as writer:
+def write_session(path: PathLike, stream: StateStream, *, about: Mapping[str, str] | None = None) -> None:
+    """`about` adds to the table `meta`."""
+    meta = {"subject": stream.subject, "source": stream.source, "origin": "converted", **(about or {})}
+    with new_session(path, meta) as writer:
         writer.declare(stream.channel_names)
         states = iter(stream)
         while batch := list(itertools.islice(states, _BATCH)):
@@ -135,18 +152,16 @@ def write_session(path: PathLike, stream: StateStream, *, origin: str = "convert
         writer.append((), [(marker.label, marker.start, marker.end) for marker in stream.markers])
 
 
-def check_replaceable(path: PathLike, tracked_from: str | None = None) -> None:
-    """Refuse to overwrite a session, unless it is only an earlier tracking of the same source."""
-    path = Path(path)
-    if not (path.is_file() and path.stat().st_size):
-        return
-    try:
-        with _reading(path) as database:
-            meta = dict(database.execute("SELECT key, value FROM meta"))
-    except MienError:
-        meta = {}
-    if not tracked_from or (meta.get("origin"), meta.get("source")) != ("tracked", _storable(tracked_from)):
+def check_replaceable(path: PathLike) -> None:
+    if Path(path).is_file() and Path(path).stat().st_size:
         raise file_error(path, "already exists. Choose another name, or replace it with --overwrite")
+
+
+def read_meta(path: Path) -> dict[str, str]:
+    """The table `meta`; empty if the file is no session."""
+    with suppress(MienError), _reading(path) as database:
+        return {key: str(value) for key, value in database.execute("SELECT key, value FROM meta")}
+    return {}
 
 
 @contextmanager
@@ -209,17 +224,20 @@ def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
     number, time = -1, None
     while True:
         rows: list[tuple[Any, ...]] = []
+        presence: dict[int, dict[int, bool]] = {}
         with _reading(path) as database:
             names = [str(name) for (name,) in database.execute("SELECT name FROM channels ORDER BY position")]
             try:
                 batch = "SELECT * FROM frames WHERE frame > ? ORDER BY frame LIMIT ?"
                 rows.extend(database.execute(batch, (number, _BATCH)))
+                presence = _presence(database, number)
             except sqlite3.DatabaseError as error:
                 if error.sqlite_errorcode != sqlite3.SQLITE_CORRUPT or (time is None and not rows):
                     raise
                 log.warning("%s: the session is damaged or cut off; read as far as it goes", path)
         for number, *row in rows:
             state = _state(path, number, row, names, rest_confidence)
+            state = replace(state, presence=presence[number]) if number in presence else state
             if time is not None and not 0 <= state.time - time <= LONGEST_GAP:
                 raise file_error(
                     path, f"frame {number} is damaged: {state.time:g} s cannot follow {time:g} s"
@@ -228,6 +246,17 @@ def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
             yield state
         if len(rows) < _BATCH:
             return
+
+
+def _presence(database: sqlite3.Connection, after: int) -> dict[int, dict[int, bool]]:
+    """By frame, for the next batch."""
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'presence' AND rootpage").fetchone():
+        return {}
+    rows = database.execute("SELECT * FROM presence WHERE frame > ? ORDER BY frame LIMIT ?", (after, _BATCH))
+    return {
+        frame: {unit: bool(present >> unit & 1) for unit in ACTION_UNITS if stated >> unit & 1}
+        for frame, stated, present in rows
+    }
 
 
 def _state(

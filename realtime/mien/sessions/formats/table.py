@@ -85,12 +85,12 @@ class Table:
             self.columns.setdefault(name_key(name), column)
         if next(self.rows(), None) is None:
             raise file_error(path, "has a header but no frames", self.header_line)
+        self.is_miens = {"frame", "time", "found", "confidence"} <= self.columns.keys()
+        """Whether Mien wrote it, so that nothing in it needs a guess."""
         self._measures = self._filled_measures()
         self.channels = {
             channel: column for key, column in self.columns.items() if (channel := channel_named(key))
         }
-        self.is_miens = {"frame", "time", "found", "confidence"} <= self.columns.keys()
-        """Whether Mien wrote it, so that nothing in it needs a guess."""
 
     def _filled_measures(self) -> list[int]:
         """The columns that describe the face. One that is blank in every row is dropped from `columns`."""
@@ -106,7 +106,7 @@ class Table:
                 break
         for key in blank if len(blank) < len(measures) else ():
             del self.columns[key], measures[key]
-        says_so = "success" in self.columns  # then a blank action unit is only unmeasured
+        says_so = "success" in self.columns or self.is_miens  # then a blank action unit is only unmeasured
         return [column for key, column in measures.items() if not (says_so and key.startswith("au"))]
 
     def warn(self, cause: str, line: int | None = None) -> None:

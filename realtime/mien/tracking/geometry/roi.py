@@ -9,24 +9,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.errors import MienError
 from mien.tracking.geometry.parameters import GEOMETRY
 
 CROP_MARGIN = 1.5  # the landmark network's crop, over the face's longer side
 _MOST_WHOLE = 5  # crop sides, past which sampling the picture is cheaper than converting it
 
 Image = NDArray[np.uint8]
-
-
-def as_bgr(image: NDArray[Any]) -> Any:
-    """Grey and BGRA pictures are converted; anything else that is not 8-bit BGR is refused."""
-    if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:
-        if image.shape[2:] == (3,):
-            return np.ascontiguousarray(image)
-        if image.ndim >= 2 and image.shape[2:] in ((), (1,), (4,)):
-            return cv2.cvtColor(image, cv2.COLOR_BGRA2BGR if image.shape[2:] == (4,) else cv2.COLOR_GRAY2BGR)
-    given = f"{image.dtype} of shape {image.shape}" if isinstance(image, np.ndarray) else type(image).__name__
-    raise MienError(f"a picture must be a uint8 array of height x width x 3 (BGR), not {given}")
 
 
 class Roi(NamedTuple):

@@ -19,6 +19,12 @@ class IdentityParameters:
     CPU."""
     same_person: float = 0.84
     """Correlation of skin maps that counts as one person. Less survives new light, and admits strangers."""
+    cut_change: float = 0.08
+    """Mean change in the logarithm of the colours round a head, between two frames, that is a cut. Less sees
+    cuts between like rooms, and takes a quick hand for one."""
+    across_cut: tuple[float, float] = (0.68, 0.87)
+    """The correlation that counts as one person across a cut: in the same surroundings, and in others. More
+    keeps look-alikes apart, and splits someone whose expression jumps."""
     same_half: tuple[float, float, float] = (0.55, 0.77, 0.92)
     """Correlation in a face's best half under which it is a stranger's: for a doubtful face, a plain one,
     and a plain one of another size. More refuses more passers-by, and the user in a sudden grimace."""

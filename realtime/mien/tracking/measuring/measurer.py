@@ -9,12 +9,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from mien.capture.frame import as_bgr
 from mien.errors import MienError
 from mien.face import CHANNELS
 from mien.tracking.fit import Fit
 from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.geometry.regions import REGIONS
-from mien.tracking.geometry.roi import Image, as_bgr
+from mien.tracking.geometry.roi import Image
 from mien.tracking.identity.appearance import HIDDEN, AppearanceModel
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker

@@ -81,12 +81,17 @@ class Rest:
 
 
 def given_rest(frames: Sequence[Measurement]) -> Rest:
-    """The median of frames that the user gave as rest, whatever they show, gaze and head angles included."""
+    """The median of frames that the user gave as rest, whatever they show, gaze and head angles included.
+
+    Only its confidence tells if they showed an expression. Shut eyes do not count, since they are not kept.
+    """
     values = np.array([each.values for each in frames])
     measures, furrows = _centre(values, _usable(values, seen_parts(frames)))
     rotation = median_rotation(frames)
     taught = np.median(values[:, COUNT:], axis=0)
-    return Rest(measures, furrows, measures[SCORES][LOOK], rotation, 1.0, taught)
+    shown = dict(zip(limits.LIMITS, limits.amounts_in(limits.summary(measures)), strict=True))
+    confidence = math.exp(-(sum(shown.values()) - shown["shut eyes"])) ** 2  # half an expression is doubtful
+    return Rest(measures, furrows, measures[SCORES][LOOK], rotation, confidence, taught)
 
 
 def estimated_rest(

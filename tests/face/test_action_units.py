@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from mien import FaceState, load
+from mien.face.action_units import PRESENT, action_units
 from mien.face.channels import UNMEASURED
 from mien.face.wireframe import wireframe
 from mien.sessions import Session, save
-from mien.sessions.formats.action_units import PRESENT, action_units
 
 
 @pytest.mark.parametrize(("gap_mm", "parted"), [(0.5, False), (4, True)])

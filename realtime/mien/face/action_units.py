@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face import FaceState
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, UNMEASURED, channel_vector, is_unmeasured
+from mien.face.state import FaceState
 from mien.face.wireframe import wireframe
 
 
@@ -39,6 +39,13 @@ _UNITS: Mapping[int, tuple[tuple[str, ...], float]] = {
 ACTION_UNITS = tuple(_UNITS)
 PRESENT: Mapping[int, float] = {unit: least for unit, (_, least) in _UNITS.items()}
 _LIPS_PART, _JAW_DROP = 25, 26
+SIDED_UNITS = tuple(
+    unit for unit, (names, _) in _UNITS.items() if names[0].endswith("Left") and unit != _LIPS_PART
+)
+"""Those that have a left and a right."""
+UNSTATED = -1
+"""In a table of presence, where a file does not say whether a unit is present."""
+_SIDES = [CHANNEL_INDEX[name] for unit in SIDED_UNITS for name in _UNITS[unit][0]]
 _PARTING_BY_JAW = 2.0  # with no landmarks: the lips are fully apart when the jaw is half open
 _EYE_SPAN_MM = 90.0
 _SHUT_MM, _APART_MM = 0.7, 20.0  # the lip gaps at which unit 25 is 0 and 1
@@ -66,6 +73,23 @@ def action_unit_table(channels: NDArray[Any], landmarks: NDArray[Any]) -> NDArra
     return np.asarray(units.clip(0, 1))
 
 
+def sided_unit_table(channels: NDArray[Any]) -> NDArray[np.float64]:
+    """Frames x the left and then the right of each of SIDED_UNITS; NaN where unmeasured."""
+    sides = channels[:, _SIDES].astype(np.float64)
+    return np.where(is_unmeasured(sides), np.nan, sides.clip(0, 1))
+
+
+def present_units(units: NDArray[Any], stated: NDArray[Any] | None = None) -> NDArray[np.float64]:
+    """Frames x ACTION_UNITS: 1 where a unit is present, 0 where not, and NaN where it was not measured.
+
+    What another program's file has `stated` outranks Mien's own thresholds.
+    """
+    present = units >= list(PRESENT.values())
+    if stated is not None:
+        present = np.where(stated == UNSTATED, present, stated)
+    return np.where(np.isnan(units), np.nan, present)
+
+
 def action_units(state: FaceState) -> dict[int, float]:
     """One frame's units. With no face, all are NaN."""
     channels = channel_vector(state.channels) if state.found else np.full(len(CHANNELS), UNMEASURED)
@@ -74,7 +98,10 @@ def action_units(state: FaceState) -> dict[int, float]:
 
 
 def channels_from_action_units(units: Mapping[int, float]) -> dict[str, float]:
-    """Channels, alike on both sides, that give these units again. Those of an absent unit are unmeasured."""
+    """Channels, alike on both sides, that give these units again.
+
+    Those of an absent unit are unmeasured, and so is the gaze.
+    """
     units = dict(units)
     closing = 0.0
     if _LIPS_PART in units:
@@ -82,8 +109,13 @@ def channels_from_action_units(units: Mapping[int, float]) -> dict[str, float]:
         if beyond_jaw < 0:
             closing = units[_JAW_DROP] - units[_LIPS_PART] / _PARTING_BY_JAW
         units[_LIPS_PART] = max(0.0, beyond_jaw)
-    return {"mouthClose": closing} | {
-        name: abs(units[unit]) if unit in units else UNMEASURED
-        for unit, (names, _) in _UNITS.items()
-        for name in names
-    }
+    looks = dict.fromkeys((name for name in CHANNELS if name.startswith("eyeLook")), UNMEASURED)
+    return (
+        {"mouthClose": closing}
+        | looks
+        | {
+            name: abs(units[unit]) if unit in units else UNMEASURED
+            for unit, (names, _) in _UNITS.items()
+            for name in names
+        }
+    )
