@@ -18,7 +18,7 @@ class MatchingParameters:
     rare expressions with it."""
     taught: int = 80
     """Templates that a profile gives each region. More saves keyframes, and costs a longer search."""
-    neighbours: int = 6
+    neighbours: int = 10
     """Templates that are interpolated. More is smoother, and costs a larger solve."""
     max_reach: float = 1.7
     """Cap on the weights' absolute sum. More extrapolates further, with the keyframes' noise."""

@@ -64,7 +64,7 @@ def lower_face(seen: Side, scores: Side, brow_down: float) -> dict[str, float]:
         "browDown": brow_down * (1 - min(smile, 1.0) ** 2),
         "noseSneer": sneer * unless(smile),
         "cheekSquint": _cheek(seen, lip + smile),
-        "mouthUpperUp": lip * (1 - min(smile, 1.0) / 2),  # a broad smile lifts the lip by itself
+        "mouthUpperUp": lip * (1 - READING.lip_in_smile * min(smile, 1.0)),
         **_corners_and_chin(seen, scores, smile, max(lip, sneer)),
     }
 

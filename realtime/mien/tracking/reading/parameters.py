@@ -84,6 +84,9 @@ class ReadingParameters:
     trade."""
     lip_raise: float = 6.5
     """The upper lip's rise."""
+    lip_in_smile: float = 0.6
+    """The share of a raised upper lip that belongs to a full smile, whose own shape lifts it. Less bares more
+    of the gums, until a grin looks like a snarl."""
     lip_per_smile: float = 1.5
     """How far a full smile lifts it by itself. More keeps a warm grin from being a snarl, and hides gums."""
     sneer_weights: tuple[float, float] = (0.58, 0.23)
