@@ -30,7 +30,7 @@ def tone_mapped(signal: NDArray[np.uint16], transfer: int, primaries: int) -> Im
     """From H x W x 3 full-range BGR. The curve is fixed, so that no frame's brightness depends on its
     content.
     """
-    light = _to_light(transfer).take(signal)
+    light: Any = _to_light(transfer).take(signal)
     if primaries == _BT2020:
         light = cv2.transform(light, _TO_BT709)
     return _to_signal().take(light)

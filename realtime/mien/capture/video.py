@@ -15,7 +15,7 @@ from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
 from mien.capture import hdr
-from mien.capture.containers import open_container
+from mien.capture.containers import LOCAL_ONLY, open_container
 from mien.capture.frame import MAX_PIXELS, Frame, Image, check_rotation, rotated
 from mien.capture.images import DEFAULT_FPS, IMAGE_SUFFIXES, ImageFolder
 from mien.errors import file_error
@@ -23,12 +23,6 @@ from mien.files import PathLike, check_readable
 
 log = logging.getLogger(__name__)
 
-# Only containers that hold their own pictures, and no protocol: a playlist renamed to .mp4 opens nothing.
-_LOCAL_ONLY = {
-    "format_whitelist": "mov,matroska,avi,mpeg,mpegts,mpegvideo,asf,flv,ogg,mxf,dv,yuv4mpegpipe,gif,apng,nut,"
-    "ivf,h264,hevc,m4v,mjpeg",
-    "protocol_whitelist": "none",
-}
 _THREADED_PIXELS = 1920 * 1080  # above this, decoding costs more than tracking
 _LONGEST_PAUSE = 3600.0  # seconds
 _MAX_FPS = 1000.0
@@ -65,7 +59,7 @@ class VideoFile:
         """The container and its picture stream, opened so that it can reach no other file or address."""
         with self.path.open("rb") as file:
             try:
-                container = open_container(file, _LOCAL_ONLY)
+                container = open_container(file, LOCAL_ONLY)
             except (av.FFmpegError, OSError, ValueError) as error:
                 file.seek(4)
                 cause = _NO_INDEX if file.read(4) == b"ftyp" else "is not a video that Mien reads"

@@ -7,6 +7,7 @@ import typer
 
 from mien.cli.options import ProfileOption
 from mien.cli.take_options import (
+    EndOption,
     FaceOption,
     Quality,
     QualityOption,
@@ -15,7 +16,10 @@ from mien.cli.take_options import (
     RestOption,
     RotateOption,
     SmoothOption,
+    SoundOption,
+    StartOption,
     TakeOption,
+    VoiceOption,
     check_not_footage,
     open_take,
 )
@@ -52,7 +56,7 @@ def command(
     crop: Annotated[
         bool, typer.Option("--crop/--no-crop", help="Cut a wide photo to the head and shoulders.")
     ] = True,
-    sound: Annotated[bool, typer.Option("--sound/--no-sound", help="Keep a source video's sound.")] = True,
+    sound: SoundOption = True,
     onto_face: Annotated[
         int,
         typer.Option("--onto-face", min=0, metavar="N", help="Which face of the photo: 0 is the largest."),
@@ -65,6 +69,9 @@ def command(
     rest: RestOption = None,
     quality: QualityOption = Quality.FULL,
     overwrite: ReplaceVideoOption = False,
+    start: StartOption = None,
+    end: EndOption = None,
+    voice: VoiceOption = False,
 ) -> None:
     """Put one person's expression on another's photo."""
     from mien.files import check_not_input, check_writable
@@ -81,6 +88,9 @@ def command(
         rotate=rotate,
         rest=rest,
         quality=quality,
+        voice=voice,
+        span=(start, end),
+        sound=sound,
     )
     if not overwrite:
         check_not_footage(output, source, stream)
@@ -94,7 +104,7 @@ def command(
         intensity=intensity,
         head_motion=head_motion,
         keep_expression=keep_expression,
-        sound=source if sound else None,
+        sound=True,
         background=background or "black",
     )
     print(f"Wrote {output}" + f" ({count} frames)" * (count > 1))

@@ -7,6 +7,7 @@ import typer
 
 from mien.cli.options import AvatarOption, ProfileOption
 from mien.cli.take_options import (
+    EndOption,
     FaceOption,
     InputArgument,
     LandmarksOption,
@@ -17,10 +18,14 @@ from mien.cli.take_options import (
     RestOption,
     RotateOption,
     SmoothOption,
+    SoundOption,
+    StartOption,
     TakeOption,
+    VoiceOption,
     open_take,
 )
 from mien.cli.view_options import (
+    BodyOption,
     BuildOption,
     EyesOption,
     HairOption,
@@ -37,7 +42,7 @@ def command(
     output: Annotated[
         Path,
         typer.Option(
-            "-o", "--output", metavar="OUT", help="A .csv, .mien, .eaf, .fap, .glb, .pts or .png file."
+            "-o", "--output", metavar="OUT", help="A .csv, .mien, .eaf, .fap, .glb, .vrma, .pts or .png file."
         ),
     ],
     file_format: Annotated[
@@ -45,7 +50,9 @@ def command(
         typer.Option(
             "--format",
             metavar="F",
-            help="mien, csv, livelink, openface, elan, fap, glb, pts or plot.  [default: by the suffix]",
+            help=(
+                "mien, csv, livelink, openface, elan, fap, glb, vrma, pts or plot.  [default: by the suffix]"
+            ),
         ),
     ] = None,
     fps: RateOption = None,
@@ -76,14 +83,20 @@ def command(
     rest: RestOption = None,
     quality: QualityOption = Quality.FULL,
     overwrite: OverwriteOption = False,
+    start: StartOption = None,
+    end: EndOption = None,
+    voice: VoiceOption = False,
+    sound: SoundOption = True,
+    body: BodyOption = True,
 ) -> None:
     """Convert a take to another format, or plot it.
 
-    A .csv is Mien's own unless --format says livelink or openface. A .glb is an animated avatar, and a .png
-    a plot of the channels. An .eaf holds the action units for a coder to correct in ELAN.
+    A .csv is Mien's own unless --format says livelink or openface. A .glb is an animated avatar, a .vrma an
+    animation for any VRM, and a .png a plot of the channels. An .eaf holds the action units for a coder to
+    correct in ELAN.
     """
     from mien.files import check_not_input
-    from mien.sessions.export import choose_format, save
+    from mien.sessions.export import choose_format, save_with_sound
     from mien.sessions.formats.landmark_take import landmark_files
     from mien.sessions.inputs import with_progress
 
@@ -91,6 +104,7 @@ def command(
     plotted = [channel.strip() for channel in (channels or "").split(",") if channel.strip()]
     styling = skin, eyes, hair, build, hairstyle
     look = chosen_look(*styling) if any(styling) else None
+    rigged = "vrma" if name == "vrma" else "glb"
     own_options: list[tuple[str, str, str, Any]] = [
         (
             "csv",
@@ -99,8 +113,8 @@ def command(
             landmarks or (name == "csv" and not plotted and bool(landmark_files(source))),
         ),
         ("csv" if name == "csv" else "plot", "--channels", "channels", plotted),
-        ("glb", "--avatar", "avatar", avatar),
-        ("glb", "--shape-map", "shape_map", shape_map),
+        (rigged, "--avatar", "avatar", avatar),
+        (rigged, "--shape-map", "shape_map", shape_map),
         ("glb", "--skin, --eyes, --hair, --build or --hairstyle", "look", look),
     ]
     options = {keyword: value for owner, _, keyword, value in own_options if value and owner == name}
@@ -108,6 +122,8 @@ def command(
         already_so = keyword == "landmarks" and name in ("mien", "openface", "pts")
         if value and owner != name and not already_so:
             raise MienError(f"{flag} is for the {owner} format, and {output} is {name}")
+    if name == rigged:
+        options["body"] = bool(body)
     check_not_input(output, source, rest, avatar, profile, shape_map)
     stream = open_take(
         source,
@@ -118,15 +134,20 @@ def command(
         rotate=rotate,
         rest=rest,
         quality=quality,
+        voice=voice,
+        span=(start, end),
+        sound=sound,
     )
-    if name == "elan" and take is None:  # a take's times count from its own start, and not the video's
+    if (
+        name == "elan" and take is None and not start
+    ):  # a take's times count from its own start, and not the video's
         options["video"] = _video_of(source)
     if mirror:
         stream = stream.mirrored()
-    save(
+    wav = save_with_sound(
         output, with_progress(stream, source.name), file_format=name, fps=fps, overwrite=overwrite, **options
     )
-    print(f"Wrote {output}")
+    print(f"Wrote {output}" + f" and {wav}" * bool(wav))
 
 
 def _video_of(source: Path) -> Path | None:

@@ -1,12 +1,25 @@
+import itertools
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+import typer.core
 
 from mien.cli import view_options as view
 from mien.cli.camera_options import CameraRateOption, CameraRotateOption, CameraSizeOption
 from mien.cli.options import AvatarOption, ProfileOption
-from mien.cli.take_options import FaceOption, OverwriteOption, Quality, RestOption, check_rate
+from mien.cli.take_options import FaceOption, OverwriteOption, Quality, RestOption, VoiceOption, check_rate
+
+
+class Command(typer.core.TyperCommand):
+    """Lets --microphone stand without a name, which Typer does not allow."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = list(args)
+        for at, (word, after) in enumerate(itertools.pairwise([*args, "-"])):
+            if word == "--microphone" and (after.startswith("-") or Path(after[:255]).is_file()):
+                words[at] += "="
+        return super().parse_args(ctx, words)
 
 
 def command(
@@ -109,6 +122,28 @@ def command(
     label: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="The takes that keys 1 to 9 mark. Repeatable.")
     ] = None,
+    microphone: Annotated[
+        str | None,
+        typer.Option(
+            metavar="[NAME]",
+            help="Move a mouth that cannot be seen by your voice. With no name, the system's default.",
+        ),
+    ] = None,
+    voice: VoiceOption = False,
+    keep_voice: Annotated[
+        bool | None,
+        typer.Option(
+            "--keep-voice/--no-keep-voice",
+            help="Let the profile keep how your lips sound, but no audio. Off at first. Remembered.",
+        ),
+    ] = None,
+    record_sound: Annotated[
+        bool | None,
+        typer.Option(
+            "--record-sound/--no-record-sound",
+            help="Save what --microphone or --voice hears beside a recording. On at first.",
+        ),
+    ] = None,
 ) -> None:
     """Mimic a face live on an avatar; record it, and send it to other programs.
 
@@ -133,6 +168,7 @@ def command(
             gains=gain or (),
             remembered=_given(
                 keep_templates=keep_templates,
+                keep_voice=keep_voice,
                 quality=quality and quality.value,
                 smoothing=smoothing,
                 prediction=prediction,
@@ -143,7 +179,7 @@ def command(
                 build=None if build is None else view.parse_build(build),
                 hairstyle=hairstyle and hairstyle.strip().casefold(),
             ),
-            passing=_given(mirror=mirror, background=background, body=body),
+            passing=_given(mirror=mirror, background=background, body=body, record_sound=record_sound),
             reset_settings=reset_settings,
             avatar=avatar,
             shape_map=shape_map,
@@ -161,6 +197,8 @@ def command(
             overwrite=overwrite,
             subject=subject,
             labels=label or (),
+            microphone=microphone,
+            voice=voice,
         )
         run_live(options, stop)
 

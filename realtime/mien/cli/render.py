@@ -7,6 +7,7 @@ import typer
 
 from mien.cli.options import AvatarOption, ProfileOption
 from mien.cli.take_options import (
+    EndOption,
     FaceOption,
     InputArgument,
     Quality,
@@ -16,7 +17,10 @@ from mien.cli.take_options import (
     RestOption,
     RotateOption,
     SmoothOption,
+    SoundOption,
+    StartOption,
     TakeOption,
+    VoiceOption,
     check_not_footage,
     open_take,
 )
@@ -83,6 +87,10 @@ def command(
     rest: RestOption = None,
     quality: QualityOption = Quality.FULL,
     overwrite: ReplaceVideoOption = False,
+    start: StartOption = None,
+    end: EndOption = None,
+    voice: VoiceOption = False,
+    sound: SoundOption = True,
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
     from mien.files import check_not_input, check_writable
@@ -117,6 +125,9 @@ def command(
         rotate=rotate,
         rest=rest,
         quality=quality,
+        voice=voice,
+        span=(start, end),
+        sound=sound,
     )
     if not overwrite:
         check_not_footage(output, source, stream)

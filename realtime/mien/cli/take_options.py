@@ -1,5 +1,6 @@
 """Options for reading and tracking a take, which most commands share."""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -86,6 +87,16 @@ FolderRateOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
+VoiceOption = Annotated[
+    bool, typer.Option("--voice", help="Move a mouth that cannot be seen by the video's own sound.")
+]
+StartOption = Annotated[
+    float | None, typer.Option("--start", metavar="SECONDS", help="Leave out what comes before this.")
+]
+EndOption = Annotated[
+    float | None, typer.Option("--end", metavar="SECONDS", help="Leave out what comes after this.")
+]
+SoundOption = Annotated[bool, typer.Option("--sound/--no-sound", help="Keep the take's sound.")]
 TakeOption = Annotated[
     str | None,
     typer.Option(
@@ -104,17 +115,22 @@ def open_take(
     rotate: int,
     rest: str | None,
     quality: Quality,
+    voice: bool,
+    span: tuple[float | None, float | None],
+    sound: bool,
 ) -> "StateStream":
     from mien.sessions import open_states
 
-    stream = open_states(source, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality.value)
+    stream = open_states(
+        source, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality.value, voice=voice
+    )
     if take is not None:
         stream = stream.take(take)
     if smooth:
         from mien.tracking.filtering.smoothing import smooth_states
 
         stream = stream.through(smooth_states)
-    return stream
+    return (stream if sound else replace(stream, sound=None)).trimmed(*span)
 
 
 def check_not_footage(output: Path, source: Path, stream: "StateStream") -> None:

@@ -19,6 +19,7 @@ from mien.cli.take_options import (
     RotateOption,
     SchedulerOption,
     SmoothOption,
+    VoiceOption,
 )
 from mien.errors import MienError, file_error
 from mien.files import check_writable
@@ -86,6 +87,7 @@ def command(
         Path | None, typer.Option("--summary", metavar="FILE.csv", help="Write how each video went.")
     ] = None,
     overwrite: OverwriteOption = False,
+    voice: VoiceOption = False,
 ) -> None:
     """Track videos or folders of pictures into CSV files or sessions.
 
@@ -106,8 +108,8 @@ def command(
     everyone = face == _EVERYONE
     if everyone:
         check_shared_rest(rest)
-        if profile or subject:
-            raise MienError(f"--{'profile' if profile else 'subject'} is one person's, so not for --face all")
+        if flag := "--profile" if profile else "--subject" if subject else "--voice" * voice:
+            raise MienError(f"{flag} is one person's, so not for --face all")
     if profile:
         Tracker(profile).close()  # a bad profile is one message, not one for each video
     options = Options(
@@ -123,6 +125,7 @@ def command(
         landmarks=landmarks,
         overlay=overlay,
         subject=subject,
+        voice=voice,
     )
     work = [Job(*pair, options, overwrite) for pair in plan(inputs, output, suffix)]
     if summary and (

@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mien.face.channels import CHANNEL_INDEX, CHANNELS, UNMEASURED, channel_vector, is_unmeasured
+from mien.face.channels import (
+    CHANNEL_INDEX,
+    CHANNELS,
+    UNMEASURED,
+    channel_vector,
+    is_unmeasured,
+    without_heard,
+)
 from mien.face.state import FaceState
 from mien.face.wireframe import wireframe
 
@@ -91,9 +98,9 @@ def present_units(units: NDArray[Any], stated: NDArray[Any] | None = None) -> ND
 
 
 def action_units(state: FaceState) -> dict[int, float]:
-    """One frame's units. With no face, all are NaN."""
+    """One frame's units. With no face all are NaN, and so are those of a mouth that was only heard."""
     channels = channel_vector(state.channels) if state.found else np.full(len(CHANNELS), UNMEASURED)
-    row = action_unit_table(channels[None], state.landmarks[None])[0]
+    row = action_unit_table(without_heard(channels[None], np.array([state.heard])), state.landmarks[None])[0]
     return dict(zip(ACTION_UNITS, row.tolist(), strict=True))
 
 

@@ -25,6 +25,11 @@ CHANNELS: tuple[str, ...] = (
     "cheekPuff", "cheekSquintLeft", "cheekSquintRight", "noseSneerLeft", "noseSneerRight", "tongueOut",
 )  # fmt: skip
 CHANNEL_INDEX: Mapping[str, int] = {name: index for index, name in enumerate(CHANNELS)}
+SPOKEN = (
+    *("jawOpen", "mouthFunnel", "mouthPucker"),
+    *(f"mouth{part}{side}" for part in ("LowerDown", "UpperUp", "Stretch") for side in ("Left", "Right")),
+)
+"""The channels that the voice can move."""
 UNMEASURED = -0.0
 """A channel that could not be measured. It equals 0, so an avatar rests, and sessions keep its sign."""
 
@@ -54,3 +59,9 @@ def other_side(name: str) -> str:
 def channel_vector(channels: Mapping[str, float]) -> NDArray[np.float64]:
     """The 52 values in the order of CHANNELS; absent ones are 0."""
     return np.array([channels.get(name, 0.0) for name in CHANNELS], np.float64)
+
+
+def without_heard(channels: NDArray[Any], heard: NDArray[Any]) -> NDArray[Any]:
+    """Frames x channels, with the SPOKEN ones UNMEASURED in the frames where they were only `heard`."""
+    is_spoken = np.isin(range(channels.shape[1]), [CHANNEL_INDEX[name] for name in SPOKEN])
+    return np.where(np.outer(heard, is_spoken), UNMEASURED, channels)

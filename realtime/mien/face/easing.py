@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mien.face.channels import SPOKEN
 from mien.face.state import FaceState, Pose
 
 HOLD_SECONDS = 0.4
@@ -22,7 +23,8 @@ def ramp(values: ArrayLike, start: Any = 0.0, end: Any = 1.0) -> Any:
 class RestEaser:
     """Call it with every state. It holds a lost face, eases it to rest, and eases back when one is found.
 
-    `time`, `found` and `landmarks` pass through; only the channels and the pose change.
+    `time`, `found` and `landmarks` pass through; only the channels and the pose change. So does a mouth that
+    is heard.
     """
 
     def __init__(self) -> None:
@@ -36,6 +38,9 @@ class RestEaser:
         elif state.found != shown.found:
             self._start = shown
         self._shown = self._eased(state)
+        if state.heard and self._shown is not state:
+            mouth = {name: state.channels[name] for name in SPOKEN}
+            self._shown = replace(self._shown, channels={**self._shown.channels, **mouth})
         return self._shown
 
     def _eased(self, state: FaceState) -> FaceState:

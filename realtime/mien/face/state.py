@@ -91,6 +91,9 @@ class FaceState:
     """From 0 to 1: how well the person's rest is known. None where the source does not say."""
     presence: Mapping[int, bool] | None = None
     """Whether each action unit is present, by its number, where another program's file says so."""
+    heard: bool = False
+    """Whether the mouth's channels come from the voice, since the camera could not see it. They may then be
+    set though no face is `found`."""
 
     def __post_init__(self) -> None:
         landmarks = np.array(self.landmarks, np.float32).reshape(-1, 2)
@@ -103,7 +106,7 @@ class FaceState:
     def __reduce__(self) -> tuple[Any, ...]:
         """Lets users copy a state and pass it between their own processes."""
         values = (self.time, self.found, self.confidence, dict(self.channels), self.pose, self.landmarks)
-        return FaceState, (*values, self.rest_confidence, self.presence)
+        return FaceState, (*values, self.rest_confidence, self.presence, self.heard)
 
     def eye_gaze(self, side: str) -> Gaze:
         """The gaze of the `Left` or `Right` eye."""

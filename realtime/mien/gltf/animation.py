@@ -14,18 +14,21 @@ from mien.gltf.builder import Builder
 from mien.gltf.document import Json
 from mien.gltf.model import Model
 from mien.gltf.rotations import quaternion_of
+from mien.physics.body import Body
 
 
 @dataclass(frozen=True, eq=False)
 class Keyframes:
     times: NDArray[np.float32]  # seconds from 0, rising
     weights: NDArray[np.float32]  # frames x slots
-    turns: NDArray[np.float32]  # frames x the model's bones x 3 x 3
+    nodes: list[int]  # of the bones that turn
+    turns: NDArray[np.float32]  # frames x those bones x 3 x 3
 
 
-def keyframes(model: Model, states: Iterable[FaceState]) -> Keyframes:
+def keyframes(model: Model, states: Iterable[FaceState], *, body: bool = True) -> Keyframes:
     """What the avatar would show: a lost face holds, then eases to rest."""
-    easer = RestEaser()
+    easer, mover = RestEaser(), Body()
+    bones = {**(model.trunk if body else {}), **model.bones}
     start: float | None = None
     times: list[np.float32] = []
     weights, turns = [], []
@@ -36,10 +39,11 @@ def keyframes(model: Model, states: Iterable[FaceState]) -> Keyframes:
             model.shapes.check_taught(state)
             times.append(time)
             weights.append(model.shapes.step(state)[0].astype(np.float32))
-            turns.append(np.array(list(model.turns(state).values()), np.float32))
+            by_role = model.turns(state, mover.step(state) if body else None)
+            turns.append(np.array([by_role[role] for role in bones], np.float32))
     if not times:
         raise MienError("There are no frames to export.")
-    return Keyframes(np.array(times), np.array(weights), np.array(turns))
+    return Keyframes(np.array(times), np.array(weights), list(bones.values()), np.array(turns))
 
 
 def add_animation(builder: Builder, model: Model, frames: Keyframes, name: str) -> None:
@@ -53,9 +57,9 @@ def add_animation(builder: Builder, model: Model, frames: Keyframes, name: str) 
         channels.append({"sampler": len(samplers), "target": {"node": node, "path": path}})
         samplers.append({"input": times, "output": builder.accessor(values), "interpolation": "LINEAR"})
 
-    for index, node in enumerate(model.bones.values()):
+    for index, node in enumerate(frames.nodes):
         rotations = model.scene.local_rotations(node, frames.turns[:, index])
-        animate(node, "rotation", _continuous(np.array([quaternion_of(rotation) for rotation in rotations])))
+        animate(node, "rotation", continuous_quaternions(rotations))
     nodes = np.array([slot.node for slot in model.slots])
     changed = (frames.weights != np.array([slot.rest for slot in model.slots], np.float32)).any(0)
     for node in dict.fromkeys(nodes[changed].tolist()):
@@ -64,7 +68,8 @@ def add_animation(builder: Builder, model: Model, frames: Keyframes, name: str) 
     builder.tree["animations"] = [{"name": name, "samplers": samplers, "channels": channels}, *others]
 
 
-def _continuous(quaternions: NDArray[np.float64]) -> NDArray[np.float64]:
+def continuous_quaternions(rotations: Iterable[NDArray[Any]]) -> NDArray[np.float64]:
     """q and -q are one rotation, but importers that blend by component would spin between them."""
+    quaternions = np.array([quaternion_of(rotation) for rotation in rotations])
     flips = np.where((quaternions[1:] * quaternions[:-1]).sum(1) < 0, -1, 1)
     return quaternions * np.r_[1, flips.cumprod()][:, None]

@@ -32,7 +32,8 @@ _NOISE = {
 }  # fmt: skip
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[左右]|[^\W\d_左右A-Za-z]+")
 ROLES = (*_CENTRAL, *(side + part for part in _SIDED for side in ("left", "right")))
-_ARM_DROP = math.radians(72)  # below the horizontal
+ARM_DROP_DEGREES = 72.0  # below the horizontal
+_ARM_DROP = math.radians(ARM_DROP_DEGREES)
 
 
 def _stem(name: str) -> tuple[list[str], str]:

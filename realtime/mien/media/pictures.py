@@ -14,9 +14,11 @@ import numpy as np
 from av.video.reformatter import Interpolation, VideoReformatter
 
 from mien.capture.frame import Image
+from mien.capture.sound import Sound
 from mien.capture.video import VideoFile
 from mien.errors import MienError, file_error
 from mien.files import PathLike, replacing
+from mien.media.sound import add_sound
 
 STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tif", ".tiff")
 MOVIE_SUFFIXES = (".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif")
@@ -215,8 +217,11 @@ class PictureSink:
     holds a number pattern, as in `frames/%04d.png`.
     """
 
-    def __init__(self, path: PathLike, fps: float) -> None:
+    def __init__(self, path: PathLike, fps: float, *, sound: Sound | None = None) -> None:
         self.path = Path(path)
+        self.sound = sound
+        """What a movie gets under it when it is closed. It can be assigned until then."""
+        self._seconds = 0.0
         self.count = 0
         suffix = self.path.suffix.lower()
         self.is_still = is_still(path)
@@ -233,7 +238,9 @@ class PictureSink:
             try:
                 if self._encoder is None:
                     self._encoder = MovieEncoder(self._scratch, self._fps, image)
-                self._encoder.write(image, self.count / self._fps if time is None else time)
+                time = self.count / self._fps if time is None else time
+                self._encoder.write(image, time)
+                self._seconds = time + 1 / self._fps
             except (av.FFmpegError, OSError) as error:
                 raise self._unwritten(error) from error
         elif not self.is_still:
@@ -259,6 +266,11 @@ class PictureSink:
             self._end_movie()
             if not self.count:
                 raise file_error(self.path, "was not written, as there were no pictures")
+            if self._scratch and self.sound:
+                try:
+                    add_sound(self._scratch, self.sound, self._seconds)
+                except (av.FFmpegError, OSError) as error:
+                    raise self._unwritten(error) from error
             if self._still is not None:
                 write_image(self.path, self._still)
                 self._still = None

@@ -2,12 +2,12 @@
 
 import itertools
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from mien.errors import MienError, did_you_mean, file_error
-from mien.face import CHANNELS
+from mien.face import CHANNELS, FaceState
 from mien.face.wireframe import wireframe
 from mien.files import PathLike, check_writable
 from mien.media.charts import CHART_SUFFIXES
@@ -32,10 +32,12 @@ FORMATS = {
     "elan": (".eaf",),
     "fap": (".fap",),
     "glb": (".glb",),
+    "vrma": (".vrma",),
     "pts": (".pts", ""),
     "plot": CHART_SUFFIXES,
 }
 """Each format's suffixes. A suffix picks the first format that has it."""
+_ANIMATIONS = ("glb", "vrma", "livelink")
 _FIXED_COLUMNS = ("livelink", "openface", "elan", "fap")
 
 
@@ -71,7 +73,7 @@ def save(
     """Write a take in the format that the suffix or `file_format` names, resampled to `fps` if given.
 
     `options` are the format's own: `landmarks` for csv, `channels` for csv and plot, `video` for elan, and
-    `avatar`, `look` and `shape_map` for glb.
+    `avatar`, `shape_map` and `body` for glb and vrma, with `look` for glb.
     A session, an ELAN file or a folder of .pts files is replaced only with `overwrite`.
     """
     name = choose_format(path, file_format)
@@ -102,10 +104,38 @@ def save(
         "elan": write_elan,
         "openface": write_openface,
         "glb": _write_glb,
+        "vrma": _write_vrma,
         "pts": _write_points,
         "plot": _write_plot,
     }
     writers[name](path, stream, **options)
+
+
+def save_with_sound(path: Path, stream: StateStream, **options: Any) -> Path | None:
+    """As `save`.
+
+    For an animator's formats, the sound goes beside it as a WAV file, whose path is returned.
+    """
+    from mien.media.sound import write_wav
+
+    name, sound, wav = choose_format(path, options.get("file_format")), stream.sound, path.with_suffix(".wav")
+    if name not in _ANIMATIONS or not (sound and sound.channel_count):
+        save(path, stream, **options)
+        return None
+    if (
+        wav.resolve() == sound.path.resolve() or wav.with_suffix(".mien").exists()
+    ):  # that one is a recording's
+        wav = wav.with_stem(f"{wav.stem}-{name}")
+    span: list[float] = []
+
+    def timed(states: Iterable[FaceState]) -> Iterator[FaceState]:
+        for state in states:
+            span[:] = span[0] if span else state.time, state.time
+            yield state
+
+    save(path, stream.through(timed), **options)
+    write_wav(wav, sound.shifted(span[0]), span[-1] - span[0] + 1 / stream.fps)
+    return wav
 
 
 def _write_csv(
@@ -124,6 +154,12 @@ def _write_glb(path: PathLike, stream: StateStream, **options: Any) -> None:
     from mien.sessions.formats.glb import write_glb
 
     write_glb(path, stream, **options)
+
+
+def _write_vrma(path: PathLike, stream: StateStream, **options: Any) -> None:
+    from mien.sessions.formats.glb import write_vrma
+
+    write_vrma(path, stream, **options)
 
 
 def _write_plot(path: PathLike, stream: StateStream, **options: Any) -> None:

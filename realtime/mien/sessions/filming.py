@@ -31,17 +31,21 @@ def check_background(path: PathLike, background: str) -> None:
 def film(
     path: PathLike, stream: StateStream, renderer: "OffscreenRenderer", *, fps: float | None = None
 ) -> int:
-    """Write a movie at `fps`, or else at the take's own rate if players can show it. Returns its frames."""
+    """Write a movie with the take's sound, at `fps` or else at the take's own rate if players can show it.
+    Returns its frames.
+    """
     if fps is None and stream.fps > _FASTEST_FPS:
         log.warning("%s: its %.0f frames a second are shown at %.0f", stream.source, stream.fps, USUAL_FPS)
         slowing = stream.fps / USUAL_FPS
         stream = stream.through(
             lambda states: (replace(state, time=state.time * slowing) for state in states)
         )
-        stream = replace(stream, fps=USUAL_FPS)
+        stream = replace(stream, fps=USUAL_FPS, sound=None)
     fps = fps or (stream.fps if stream.fps > _SLOWEST_FPS else USUAL_FPS)
     with PictureSink(path, fps) as sink:
         for state in _with_warnings(with_progress(stream.resampled(fps), "Rendering")):
+            if stream.sound and not sink.count:
+                sink.sound = stream.sound.shifted(state.time)
             sink.write(renderer.render(state))
     return sink.count
 

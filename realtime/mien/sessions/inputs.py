@@ -1,10 +1,13 @@
 """Any input as FaceStates: a session, a CSV take, a FAP file, landmark files, or pictures to track."""
 
+import logging
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mien.capture.sound import Sound, SoundFeed, sound_of
 from mien.errors import file_error
 from mien.face import CHANNELS, FaceState
 from mien.face.wireframe import wireframe
@@ -24,6 +27,8 @@ from mien.sessions.stream import USUAL_FPS, StateStream
 if TYPE_CHECKING:
     from mien.tracking.settings import Quality
 
+log = logging.getLogger(__name__)
+
 TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt"})
 TAKE_SUFFIXES = TABLE_SUFFIXES | {SESSION_SUFFIX, ".fap"}
 """Files that hold FaceStates already."""
@@ -37,16 +42,18 @@ def open_states(
     rotate: int = 0,
     rest: RestChoice | None = None,
     quality: "Quality" = "full",
+    voice: bool = False,
 ) -> StateStream:
     """Stream an input's states. Pictures are tracked as they are read, with the options of `track`."""
     path = Path(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
     points = landmark_files(path)
     if suffix not in TAKE_SUFFIXES and not points:
-        return track(path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality)
+        return track(path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality, voice=voice)
     for option, given in (
         ("a profile", profile),
         ("--rotate", rotate),
+        ("--voice", voice),
         ("--rest", rest is not None),
         ("--quality", quality not in ("balanced", "full")),
     ):
@@ -80,9 +87,12 @@ def load(
     rotate: int = 0,
     rest: RestChoice | None = None,
     quality: "Quality" = "full",
+    voice: bool = False,
 ) -> Session:
     """A session, CSV take, FAP file or landmark files in memory. A video or pictures are tracked first."""
-    stream = open_states(path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality)
+    stream = open_states(
+        path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality, voice=voice
+    )
     return Session.from_states(with_progress(stream, Path(path).name))
 
 
@@ -99,16 +109,18 @@ def track(
     rotate: int = 0,
     rest: RestChoice | None = None,
     quality: "Quality" = "full",
+    voice: bool = False,
 ) -> StateStream:
     """One state for each frame of a video, or for each picture of a folder at `fps`.
 
     `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo or a video.
     By default, or with "auto", rest is found from all the frames, so all are measured before the first state
-    is given.
+    is given. With `voice`, the video's sound moves a mouth that cannot be seen.
     """
     from mien.capture.video import open_frames
-    from mien.tracking import Tracker, TrackerSettings
+    from mien.tracking import Profile, Tracker, TrackerSettings
     from mien.tracking.fit import fitted
+    from mien.tracking.voice.voice import Voice
 
     if Path(path).suffix.lower() in TAKE_SUFFIXES and Path(path).is_file():
         raise file_error(path, "holds no pictures to track; `mien export` converts takes")
@@ -117,19 +129,38 @@ def track(
     shown = None if rest is None or is_auto(rest) else shown_rest(rest, frames, face, rotate)
     names = fitted(profile).model.names if profile else CHANNELS
 
+    if voice and not sound_of(Path(path)):
+        log.warning("%s: has no sound for --voice to use", path)
+        voice = False
+
     def read() -> Iterator[FaceState]:
+        if not voice:
+            yield from states(None)
+            return
+        with closing(SoundFeed(Sound(Path(path)))) as feed:
+            yield from states(Voice(feed.until, Profile.load(profile).voice if profile else None))
+
+    def states(voice: Voice | None) -> Iterator[FaceState]:
         if rest is None or shown is None:
             fit = fitted(profile) if profile else None
             with measured(frames, fit, face, quality) as video:
-                yield from video.states(fit.model if fit else None)
+                yield from video.states(fit.model if fit else None, voice=voice)
             return
         with Tracker(profile, settings=settings, face=face) as tracker:
             if not tracker.set_rest(shown):
                 raise no_face_at(rest, path)
+            tracker.listen_with(voice)
             for frame in frames:
                 yield tracker.process(frame.image, frame.time)
 
     count = frames.frame_count or None
     return StateStream(
-        read, frames.fps, count, names, len(wireframe().names), source=Path(path).resolve().name
+        read,
+        frames.fps,
+        count,
+        names,
+        len(wireframe().names),
+        source=Path(path).resolve().name,
+        has_voice=voice,
+        sound=Sound(Path(path)) if Path(path).is_file() else None,
     )

@@ -6,6 +6,7 @@ import math
 import queue
 import sqlite3
 import threading
+from collections import deque
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Self
 import numpy as np
 
 from mien.capture.frame import Image, as_bgr
+from mien.capture.sound import Samples, SoundBlock, SoundClock
 from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.files import PathLike
@@ -38,6 +40,7 @@ class Recorder:
     """Records FaceStates to a .mien file. Times are stored from the first frame.
 
     With `video=True`, the pictures given to `write` are saved beside it as an .mp4 with the same times.
+    With `sound=True`, the sound given to `write_sound` is saved beside it as a .wav.
     A recorder that is still open when the program ends is closed then.
     """
 
@@ -49,6 +52,7 @@ class Recorder:
         source: str = "",
         overwrite: bool = False,
         video: bool = False,
+        sound: bool = False,
     ) -> None:
         self.path = Path(path)
         if self.path.suffix.lower() != SESSION_SUFFIX:
@@ -56,11 +60,18 @@ class Recorder:
                 path, f"a recording's name must end in {SESSION_SUFFIX}; `mien export` converts it"
             )
         self.video_path = self.path.with_suffix(".mp4") if video else None
+        self.sound_path = self.path.with_suffix(".wav") if sound else None
         if self.video_path and source and self.video_path.resolve() == Path(source).resolve():
             raise file_error(self.video_path, "is the source itself; give the recording another name")
-        for existing in () if overwrite else filter(None, (self.path, self.video_path)):
+        for existing in () if overwrite else filter(None, (self.path, self.video_path, self.sound_path)):
             check_replaceable(existing)
-        with new_session(path, {"subject": subject, "source": source, "origin": "recorded"}) as empty:
+        about = {
+            "subject": subject,
+            "source": source,
+            "origin": "recorded",
+            "sound": "yes" if sound else "no",
+        }
+        with new_session(path, about) as empty:
             empty.append((), ())
         self._writer = SessionWriter(self.path, durable=True)
         self.frame_count = 0
@@ -75,6 +86,7 @@ class Recorder:
         self._lock = threading.Lock()  # guards the two lists, and is never held during a write to disk
         self._closing = threading.Event()
         self._video = _VideoThread(self.video_path) if self.video_path else None
+        self._sound = _SoundFile(self.sound_path) if self.sound_path else None
         self._thread = threading.Thread(target=self._run, name="mien-recorder", daemon=True)
         self._thread.start()
         atexit.register(self._close_at_exit)
@@ -108,6 +120,14 @@ class Recorder:
         if self._video and image is not None:
             self._video.offer(as_bgr(image), self.duration)
 
+    def write_sound(self, samples: Samples, time: float) -> None:
+        """Queue one channel of sound at 48,000 samples a second, which starts at `time` on the states' clock.
+
+        Give it after the frame that it goes with. Gaps become silence, and drift is taken out.
+        """
+        if self._sound and self._origin is not None:
+            self._sound.waiting.append(SoundBlock(time - self._origin, np.asarray(samples, np.float32)))
+
     def _warn_once(self, fault: str) -> None:
         if fault not in self._warned:
             self._warned.add(fault)
@@ -139,6 +159,8 @@ class Recorder:
             self._error = file_error(self.path, f"recording stopped: {error}. What came before is kept")
 
     def _commit(self, writer: SessionWriter, *, last: bool) -> None:
+        if self._sound:
+            self._sound.save()
         with self._lock:
             states, markers = self._waiting[:], self._markers[:]
         try:
@@ -155,6 +177,8 @@ class Recorder:
         self.end_take()
         self._closing.set()
         self._thread.join()
+        if self._sound:
+            self._sound.close()
         if self._video:
             self._video.close()
             self._video = None
@@ -180,6 +204,36 @@ def _is_finite(state: FaceState) -> bool:
     """Whether a session can hold it. One frame that is not would make the reader refuse the file."""
     values = np.array([state.confidence, *pose_values(state.pose), *state.channels.values()], np.float64)
     return bool(np.abs(values).max() <= _LARGEST_VALUE and np.isfinite(state.landmarks).all())
+
+
+class _SoundFile:
+    """When it fails, only it stops."""
+
+    def __init__(self, path: Path) -> None:
+        from mien.media.sound import WavWriter
+
+        self.waiting: deque[SoundBlock] = deque()
+        self._path, self._clock = path, SoundClock()
+        try:
+            self._writer: WavWriter | None = WavWriter(path)
+        except OSError as error:
+            raise file_error(path, f"cannot be written: {error.strerror}") from error
+
+    def save(self) -> None:
+        blocks = [self.waiting.popleft() for _ in range(len(self.waiting))]
+        try:
+            for block in blocks if self._writer else ():
+                for samples in self._clock.place(block):
+                    assert self._writer
+                    self._writer.write(samples)
+        except OSError as error:
+            log.warning("%s: the sound stopped, and the session goes on: %s", self._path, error)
+            self.close()
+
+    def close(self) -> None:
+        if self._writer:
+            self._writer.close()
+        self._writer = None
 
 
 class _VideoThread:

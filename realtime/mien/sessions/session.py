@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from mien.errors import MienError, did_you_mean
 from mien.face import CHANNELS, FaceState, Pose
 from mien.face.action_units import ACTION_UNITS, UNSTATED
+from mien.face.channels import without_heard
 from mien.face.measures import MEASURES, measure_named, measure_table
 from mien.sessions.stream import Marker, StateStream, usual_rate
 
@@ -48,6 +49,8 @@ class Session:
     """T x 18, if another program's file says which action units are present: 1, 0, or -1 where it
     does not.
     """
+    heard: NDArray[np.bool_] | None = None
+    """T: whether each frame's mouth came from the voice. None if the voice was not used."""
 
     @classmethod
     def from_states(cls, states: Iterable[FaceState]) -> "Session":
@@ -56,13 +59,14 @@ class Session:
         names = dict.fromkeys(about.channel_names)
         times, scalars, values, points = array("d"), array("f"), array("f"), array("f")
         widths, counts = array("i"), array("i")
-        rests, stated = array("d"), {}
+        rests, heard, stated = array("d"), array("b"), {}
         for state in states:
             rests.extend([] if state.rest_confidence is None else [state.rest_confidence])
             names.update(dict.fromkeys(state.channels))
             if state.presence:
                 stated[len(times)] = bytes(state.presence.get(unit, UNSTATED) % 256 for unit in ACTION_UNITS)
             times.append(state.time)
+            heard.append(state.heard)
             scalars.extend((state.found, state.confidence, *pose_values(state.pose)))
             values.extend([state.channels.get(name, 0.0) for name in names])
             points.frombytes(state.landmarks.tobytes())
@@ -83,6 +87,7 @@ class Session:
             about.markers,
             float(np.mean(rests)) if rests else None,
             _presence_table(stated, len(times)) if stated else None,
+            np.array(heard, bool) if about.has_voice or any(heard) else None,
         )
 
     @property
@@ -104,7 +109,8 @@ class Session:
     @property
     def measures(self) -> NDArray[np.float64]:
         """T x MEASURES, for Mien's own use."""
-        return measure_table(self.channels, self.landmarks, self.found)
+        seen = self.channels if self.heard is None else without_heard(self.channels, self.heard)
+        return measure_table(seen, self.landmarks, self.found)
 
     def takes(self) -> list[tuple[str, "Session"]]:
         """Each marker's label and frames."""
@@ -117,7 +123,7 @@ class Session:
 
     def stream(self) -> StateStream:
         known = (self.channel_names, self.landmarks.shape[1], self.subject, self.source, self.markers)
-        return StateStream(self.__iter__, self.fps, len(self), *known)
+        return StateStream(self.__iter__, self.fps, len(self), *known, has_voice=self.heard is not None)
 
     def to_frame(self, *, landmarks: bool = False, units: bool = False) -> "pandas.DataFrame":
         """A pandas table: the CSV's columns, the head's position, and `take`, the label of the marker.
@@ -134,7 +140,7 @@ class Session:
             take[self._span(marker)] = marker.label
         columns: dict[str, Any] = {"frame": np.arange(len(self)), "time": self.times, "found": self.found}
         columns |= {"confidence": self.confidence, **dict(zip(POSE_COLUMNS, self.poses.T, strict=True))}
-        columns["take"] = take
+        columns |= {"take": take} if self.heard is None else {"take": take, "heard": self.heard}
         for node in range(self.landmarks.shape[1] if landmarks else 0):
             columns[f"x_{node}"], columns[f"y_{node}"] = self.landmarks[:, node].T
         for name, values in zip(self.channel_names, self.channels.T, strict=True):
@@ -175,6 +181,7 @@ class Session:
             points[~np.isnan(points[:, 0])],
             self.rest_confidence if self.found[index] else None,
             {unit: bool(present) for unit, present in stated if present != UNSTATED} or None,
+            self.heard is not None and bool(self.heard[index]),
         )
 
     def __repr__(self) -> str:

@@ -9,6 +9,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from mien.capture.sound import Sound
 from mien.errors import MienError, file_error
 from mien.face import CHANNELS, FaceState, Pose
 from mien.face.mpeg4 import FapSequence
@@ -19,6 +20,7 @@ USUAL_FPS = 30.0
 LONGEST_GAP = 7 * 24 * 3600.0
 """Seconds between two frames of one file; more is taken for a wrong number."""
 _LONGEST_FILLED_GAP = 3600.0
+_ROUNDING = 1e-6  # seconds
 _RATE_SAMPLE = 120  # frames
 
 
@@ -49,6 +51,10 @@ class StateStream:
     """What the states are solved from, while they are unchanged: it is written as it is, with no loss."""
     caveat: str = ""
     """A warning for whoever uses the channels."""
+    has_voice: bool = False
+    """Whether a mouth that cannot be seen may be `heard`."""
+    sound: Sound | None = None
+    """What goes with it, on the states' clock."""
 
     def __iter__(self) -> Iterator[FaceState]:
         return iter(self.read())
@@ -90,14 +96,43 @@ class StateStream:
                 f"{cause}; choose from {listed}" if listed else f"{cause}: the input has no markers"
             )
         label, start, end = astuple(matches[0])
+        return replace(self._between(start, end), markers=(Marker(label, 0.0, end - start),))
 
+    def trimmed(self, start: float | None, end: float | None) -> "StateStream":
+        """The frames from `start` to `end` seconds, with times from `start`. None is the take's own edge."""
+        if start is None and end is None:
+            return self
+        start, end = start or 0.0, math.inf if end is None else end
+        if not 0 <= start < end:
+            raise MienError("--start counts seconds from 0, and --end must come after it")
+        part = self._between(start, end)
+
+        def read() -> Iterator[FaceState]:
+            states = iter(part)
+            if (first := next(states, None)) is None:
+                raise file_error(
+                    self.source or "the take", f"has no frame from {start:g} s on, where --start is"
+                )
+            return itertools.chain([first], states)
+
+        markers = tuple(
+            Marker(each.label, max(each.start - start, 0.0), min(each.end, end) - start)
+            for each in self.markers
+            if each.end >= start and each.start <= end
+        )
+        return replace(part, read=read, markers=markers)
+
+    def _between(self, start: float, end: float) -> "StateStream":
         def within(states: Iterable[FaceState]) -> Iterator[FaceState]:
-            for state in itertools.takewhile(lambda state: state.time <= end, states):
-                if state.time >= start:
-                    yield replace(state, time=state.time - start)
+            for state in itertools.takewhile(lambda state: state.time <= end + _ROUNDING, states):
+                if state.time >= start - _ROUNDING:
+                    yield replace(state, time=max(state.time - start, 0.0))
 
-        count = round((end - start) * self.fps) + 1
-        return replace(self.through(within), frame_count=count, markers=(Marker(label, 0.0, end - start),))
+        last = min(end, (self.frame_count - 1) / self.fps if self.frame_count else math.inf)
+        count = max(round((last - start) * self.fps) + 1, 1) if last < math.inf else None
+        return replace(
+            self.through(within), frame_count=count, sound=self.sound and self.sound.shifted(start)
+        )
 
     def resampled(self, fps: float) -> "StateStream":
         """The same performance at a fixed rate, from its first time to its last."""

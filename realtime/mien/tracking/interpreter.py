@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from mien.face import CHANNELS, FaceState, Pose
-from mien.face.channels import UNMEASURED
+from mien.face.channels import SPOKEN, UNMEASURED
 from mien.tracking.filtering.estimator import Estimator, Observation
 from mien.tracking.filtering.parameters import FILTER
 from mien.tracking.geometry.regions import CHANNEL_REGIONS
@@ -18,6 +19,7 @@ from mien.tracking.reading.lids import Lids
 from mien.tracking.reading.reader import read
 from mien.tracking.rest.statistic import Rest
 from mien.tracking.settings import TrackerSettings
+from mien.tracking.voice.voice import Voice
 
 _LONGEST_PAUSE = 1.0  # seconds between two frames, past which the filter starts afresh
 _SNEERS, _CHEEKS = ([name for name in CHANNELS if name.startswith(stem)] for stem in ("nose", "cheekSquint"))
@@ -56,10 +58,19 @@ class Interpreter:
         self._regions = model.channel_regions if model else CHANNEL_REGIONS
         self.run: Run | None = None
         """Set it to None to have the next frame start afresh."""
+        self.voice: Voice | None = None
+        """With one, a mouth that cannot be seen is heard."""
+        self._faceless: Estimator | None = None  # the filter, which goes on with the voice alone
 
-    def no_face(self, time: float) -> FaceState:
-        self.run = None
-        return FaceState(time, found=False)
+    def no_face(self, time: float, settings: TrackerSettings) -> FaceState:
+        run, self.run = self.run, None
+        if not self.voice:
+            return FaceState(time, found=False)
+        self._faceless = run.estimator if run else self._faceless or Estimator(self.names)
+        channels, variances = np.zeros(len(self.names)), np.full(len(self.names), np.inf)
+        self.voice.observe(time, channels, variances)
+        filtered, _ = self._faceless.update(Observation(time, channels, variances, Pose()), settings)
+        return FaceState(time, found=False, channels={name: filtered[name] for name in SPOKEN}, heard=True)
 
     def read(self, frame: Measurement, rest: Rest) -> Observation:
         """Subtract rest, and read what is left as channels, each with its variance."""
@@ -72,9 +83,10 @@ class Interpreter:
             run.last = _Reading(frame.values, rest, channels, evidence.turn.item(0))
         channels, variances = run.last.channels.copy(), frame.variances[self._regions]
         run.lids.decide(frame.time, run.last.yaw, channels, variances)
+        heard = self.voice is not None and self.voice.observe(frame.time, channels, variances)
         pose = Pose.from_rotation(rest.rotation.T @ frame.rotation, *frame.position.tolist())
         pose_variance = min(*frame.variances.tolist(), FILTER.most_pose_variance)
-        return Observation(frame.time, channels, variances, pose, pose_variance)
+        return Observation(frame.time, channels, variances, pose, pose_variance, heard)
 
     def filter(
         self, seen: Observation, frame: Measurement, rest: Rest, settings: TrackerSettings
@@ -84,7 +96,16 @@ class Interpreter:
         if not rest.confidence:  # one picture shows no change of the skin, though a smile implies the cheeks
             channels |= dict.fromkeys(_SNEERS, UNMEASURED)
             channels |= {name: channels[name] or UNMEASURED for name in _CHEEKS}
-        return FaceState(frame.time, True, frame.confidence, channels, pose, frame.landmarks, rest.confidence)
+        return FaceState(
+            frame.time,
+            True,
+            frame.confidence,
+            channels,
+            pose,
+            frame.landmarks,
+            rest.confidence,
+            heard=seen.heard,
+        )
 
     def _run_of(self, frame: Measurement) -> Run:
         run = self.run

@@ -21,6 +21,7 @@ from mien.tracking.personal.profile import Profile
 from mien.tracking.rest.live import LiveRests
 from mien.tracking.rest.statistic import Rest, given_rest
 from mien.tracking.settings import TrackerSettings
+from mien.tracking.voice.voice import Voice
 
 
 class Tracker:
@@ -53,7 +54,7 @@ class Tracker:
         self._finish_last_frame()
         measurement = self._follow_and_measure(image_bgr, time)
         if measurement is None:
-            return self._interpreter.no_face(time)
+            return self._interpreter.no_face(time, self.settings)
         return self._read_and_filter(measurement)
 
     def _finish_last_frame(self) -> None:
@@ -85,6 +86,10 @@ class Tracker:
         self.measurement, self._has_draft = self._measurer.latest(), False
         self._interpreter.run = self._before_draft
         return self._read_and_filter(self.measurement) if self.measurement else None
+
+    def listen_with(self, voice: Voice | None) -> None:
+        """For Mien's own commands, which give that voice its sound. It may change in any release."""
+        self._interpreter.voice = voice
 
     @property
     def channel_names(self) -> tuple[str, ...]:

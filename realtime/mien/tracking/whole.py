@@ -23,6 +23,7 @@ from mien.tracking.rest.limits import summary
 from mien.tracking.rest.parameters import REST
 from mien.tracking.rest.statistic import Rest, distances, estimated_rest, median_rotation, seen_parts, welcome
 from mien.tracking.settings import TrackerSettings
+from mien.tracking.voice.voice import Voice
 
 _ARRAYS = ("variances", "bias", "rotation", "position", "landmarks")
 
@@ -78,7 +79,9 @@ class MeasuredVideo:
             self._records += 1
         self.times.append(time)
 
-    def states(self, model: PersonalModel | None = None, given: Rest | None = None) -> Iterator[FaceState]:
+    def states(
+        self, model: PersonalModel | None = None, given: Rest | None = None, voice: Voice | None = None
+    ) -> Iterator[FaceState]:
         """A state for every frame. `model` is the profile's that it was measured with."""
 
         @lru_cache(maxsize=8)
@@ -89,6 +92,7 @@ class MeasuredVideo:
             return given.with_eyes_of(found) if given else found
 
         interpreter, settings = Interpreter(model), TrackerSettings()
+        interpreter.voice = voice
         faces = map(self._read, range(self._records))
         due, frame = next(faces, (-1, None))
         for index, time in enumerate(self.times):
@@ -97,7 +101,7 @@ class MeasuredVideo:
                 yield interpreter.filter(interpreter.read(frame, rest), frame, rest, settings)
                 due, frame = next(faces, (-1, None))
             else:
-                yield interpreter.no_face(time)
+                yield interpreter.no_face(time, settings)
 
     @property
     def main_person(self) -> int | None:

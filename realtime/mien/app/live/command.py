@@ -58,11 +58,13 @@ def run_live(options: LiveOptions, stop: StopRequest) -> None:
 
 def _keep_templates(controller: LiveController) -> None:
     try:
+        if controller.keep_voice():
+            print("The profile kept how your lips sound, and no audio. --no-keep-voice takes that out.")
         if count := controller.keep_templates():
             undo = f'mien train --undo -o "{controller.profile}"'
             print(f"The profile kept {count} views from this run. If it tracks worse: {undo}")
     except MienError as error:
-        log.warning("%s. No templates were kept from this run.", str(error).rstrip("."))
+        log.warning("%s. Nothing was kept from this run.", str(error).rstrip("."))
 
 
 def _apply_flags(options: LiveOptions, store: SettingsStore) -> None:
@@ -113,7 +115,24 @@ def _assemble(options: LiveOptions, store: SettingsStore, stack: ExitStack) -> t
         controller.tune(loop.tracker)
         if options.rest:
             _set_rest(options, loop.tracker, sources.mode.rotate)
+        stack.callback(controller.listening.close)
+        _listen(options, controller)
     return controller, run
+
+
+def _listen(options: LiveOptions, controller: LiveController) -> None:
+    """Only the window, which shows that it is on, turns a microphone on from memory."""
+    settings, name = controller.store.current, options.microphone
+    if options.remembered.get("keep_voice") is False:
+        controller.forget_voice()
+    if name is None and options.window and settings.listen:
+        name = settings.microphone
+    if options.voice or name is not None:
+        controller.recall_voice()
+    if options.voice:
+        controller.listening.use_video(Path(str(options.source)))
+    elif name is not None:
+        controller.listening.use_microphone(name)
 
 
 def _open_source(options: LiveOptions, controller: LiveController, stack: ExitStack) -> SourceDesk:
@@ -241,6 +260,8 @@ def _announce(controller: LiveController) -> None:
         tuning["head gain"] = changes["head_gain"]
     if words := quality + [f"{name} {value:g}" for name, value in tuning.items()] + gains:
         print(f"Using {', '.join(words)}; remembered until --reset-settings")
+    if microphone := controller.listening.microphone:
+        print(f"Listening to {microphone.name}")
     for receiver in controller.receivers:
         print(f"Sending to {receiver}")
     if controller.desk.recorder:

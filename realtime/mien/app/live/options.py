@@ -47,6 +47,9 @@ class LiveOptions:
     overwrite: bool = False
     subject: str = ""
     labels: Sequence[str] = ()
+    microphone: str | None = None
+    """Its name, which is empty for the default one; None if the flag was not given."""
+    voice: bool = False
 
 
 def check_options(options: LiveOptions) -> None:
@@ -62,6 +65,12 @@ def check_options(options: LiveOptions) -> None:
         (options.profile and options.no_profile, "Give --profile or --no-profile, not both."),
         (options.shape_map and not model, "--shape-map needs a glTF, GLB or VRM model as --avatar."),
         (options.muscles and options.avatar, "--muscles is for the built-in head, not for --avatar."),
+        (options.voice and options.microphone is not None, "Give --voice or --microphone, not both."),
+        (options.voice and kind != "file", "--voice uses a video's sound. With a camera, give --microphone."),
+        (
+            (options.voice or options.microphone is not None) and is_replay(options.source),
+            f"{options.source}: is tracked already, so it takes neither --voice nor --microphone.",
+        ),
         (options.loop and kind != "file", "--loop applies only to files."),
         (options.rest and kind != "file", "--rest is for a video. With a camera, press N to calibrate."),
         (options.clean and not options.window, "--clean is a view of the window; leave out --no-window."),

@@ -51,7 +51,7 @@ class LiveScreen:
         self._clean = self._was_clean = self._hid_camera = self._dragging = False
         self._slow_due = 0.0
         self._size: tuple[int, int] | None = None
-        self._tabs = make_tabs(studio)
+        self._tabs, self._player = make_tabs(studio), studio.player
         self._tab = "Camera" if studio.sources else "Meters"
         self._actions: dict[str, Callable[[], object]] = {
             "r": studio.toggle_recording,
@@ -137,7 +137,9 @@ class LiveScreen:
         sidebar, rail = sidebar.cut_at_x(sidebar.width - _RAIL_WIDTH)
         source, avatar = view.cut_at_x(view.width // 2 if self._caption else 0)
         self._reframe(avatar)
-        scene.show_avatar(avatar, on_air=True)
+        scene.show_avatar(avatar, example=studio.player.state() if studio.player else None, on_air=True)
+        if studio.player is not self._player:
+            self._player, self._tab = studio.player, "Record" if studio.player else self._tab
         if self._caption:
             scene.show_camera(source)
             doing = self._caption(self._controller.loop.latest.state.time)
@@ -202,6 +204,7 @@ class LiveScreen:
     def _toggle_clean(self) -> None:
         """The window may be on air from now on, so the camera does not come back with the controls."""
         self._clean, self._was_clean = not self._clean, True
+        self._studio.play_back(None)
         if self._clean:
             self._hid_camera = self._controller.store.current.show_camera and not self._caption
             if self._hid_camera:
@@ -213,6 +216,8 @@ class LiveScreen:
         controller, quit_now = self._controller, self._scene.window.request_close
         if self._clean:
             self._toggle_clean()
+        elif self._studio.player:
+            self._studio.play_back(None)
         elif self._studio.calibrator.card:
             self._studio.calibrator.decline()
         elif self._studio.recording:

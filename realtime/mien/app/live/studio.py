@@ -5,10 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from mien.app.gui.desktop import FileDialog, open_folder
-from mien.app.gui.messages import Messages, Question
+from mien.app.gui.messages import Actions, Messages, Question
 from mien.app.gui.scene import Scene
 from mien.app.gui.theme import printable
 from mien.app.live.calibrator import Calibrator
+from mien.app.live.player import Export, Player
 from mien.app.live.source_desk import SourceDesk
 from mien.app.runtime.broadcast import AvatarFilm, Broadcast
 from mien.app.runtime.sources import is_replay
@@ -16,6 +17,7 @@ from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES
 from mien.errors import MienError, file_error
 from mien.render.avatar import MODEL_SUFFIXES
+from mien.sessions.formats.store import SESSION_SUFFIX
 
 _AVATAR_SUFFIXES = (*MODEL_SUFFIXES, *sorted(IMAGE_SUFFIXES))
 _STANDARD_EXPRESSIONS = ("happy", "relaxed", "angry", "sad", "surprised")
@@ -37,6 +39,9 @@ class Studio:
         self.calibrator = Calibrator(scene.controller, messages)
         self.training_asked = False
         self.broadcast_fault = ""
+        self.player: Player | None = None
+        """While there is one, the window shows its take in place of the live face."""
+        self.export: Export | None = None
         self._dialog: tuple[FileDialog, Callable[[Path], object]] | None = None
         self._next_avatar: tuple[str, int] | None = None  # its path, and the frame at which it loads
         self.controller.desk.film_avatar = self._film_avatar
@@ -68,6 +73,8 @@ class Studio:
                     use(chosen)
             if self._next_avatar and self.scene.drawn.count >= self._next_avatar[1]:
                 self._load_avatar(self._next_avatar[0])
+            self._attend_export()
+        self.controller.listening.attend()
         if self.sources:
             self.sources.attend()
         self.calibrator.attend()
@@ -77,10 +84,14 @@ class Studio:
         suffix = path.suffix.lower()
         if suffix in VIDEO_SUFFIXES or path.is_dir():
             self.play_video(path)
+        elif suffix == SESSION_SUFFIX:
+            self.play_back(path)
         elif suffix in _AVATAR_SUFFIXES:
             self.choose_avatar(str(path.absolute()))
         else:
-            raise file_error(path, "is neither an avatar (VRM, GLB, glTF or a photo) nor a video.")
+            raise file_error(
+                path, "is neither an avatar (VRM, GLB, glTF or a photo), a video nor a recording."
+            )
 
     def browse_avatars(self) -> None:
         recent = self.controller.store.current.recent_avatars
@@ -116,6 +127,42 @@ class Studio:
         open_frames(path).close()  # a file that will not play must not cost the user their camera
         self.sources.choose("video", str(path.absolute()))
 
+    def play_back(self, path: Path | None) -> None:
+        """Show a recording, or with None the live face again.
+
+        Whatever is sent to other programs stays live.
+        """
+        player = Player(path) if path else None
+        if self.player:
+            self.player.pause()
+        self.player = player
+        if player:
+            player.play()
+
+    def browse_takes(self) -> None:
+        self._browse(
+            "Open a recording", self.controller.desk.folder.absolute(), [SESSION_SUFFIX], self.play_back
+        )
+
+    def start_export(self, kind: str) -> None:
+        assert self.player
+        settings = self.controller.store.current
+        self.export = Export(
+            self.player, kind, settings, self._film_size, self.controller.shape_maps.get(settings.avatar)
+        )
+
+    def _attend_export(self) -> None:
+        export, self.export = self.export, None
+        if export and not export.finished():
+            self.export = export
+        elif export:
+            folder = export.path.absolute().parent
+            sound = " and its sound" * export.path.with_suffix(".wav").exists()
+            self.messages.say(
+                f"Exported {export.path.name}{sound} to {folder}",
+                {"Open folder": partial(open_folder, folder)},
+            )
+
     def toggle(self, setting: str) -> None:
         self.controller.change(**{setting: not getattr(self.controller.store.current, setting)})
 
@@ -141,10 +188,15 @@ class Studio:
                 desk.written[0].absolute().parent,
                 " and ".join(path.name for path in desk.written),
             )
-            self.messages.say(f"Saved {names} in {folder}", {"Open folder": partial(open_folder, folder)})
+            actions: Actions = {
+                "Play back": partial(self.play_back, desk.written[0]),
+                "Open folder": partial(open_folder, folder),
+            }
+            self.messages.say(f"Saved {names} in {folder}", actions)
         elif self.controller.loop.trouble:
             self.messages.say("There is nothing to record yet.")
         else:
+            self.play_back(None)
             self.messages.say(f"Recording to {desk.start().absolute()}")
 
     def switch_virtual_camera(self, on: bool) -> None:
@@ -166,6 +218,7 @@ class Studio:
             self.training_asked = True
 
     def close(self) -> None:
+        self.play_back(None)
         self.calibrator.close()
         if self._dialog:
             self._dialog[0].close()
@@ -200,8 +253,12 @@ class Studio:
     def _film_avatar(self, session: Path) -> AvatarFilm | None:
         if not self.controller.store.current.record_avatar:
             return None
+        return AvatarFilm(self.controller, session, self._film_size)
+
+    @property
+    def _film_size(self) -> tuple[int, int]:
         width, height = (max(2, side // 2 * 2) for side in self.scene.window.size)
-        return AvatarFilm(self.controller, session, (width, height))
+        return width, height
 
 
 def avatar_name(path: str) -> str:

@@ -4,7 +4,19 @@ from collections.abc import Callable
 
 from slimgui import imgui
 
-from mien.app.gui.theme import ACCENT, CHOSEN, HEADING, MARGIN, RED, SMALL, Box, badge, button
+from mien.app.gui.theme import (
+    ACCENT,
+    AMBER,
+    CHOSEN,
+    HEADING,
+    MARGIN,
+    RED,
+    SMALL,
+    Box,
+    badge,
+    button,
+    printable,
+)
 from mien.app.live.studio import Studio
 from mien.app.live.tabs.send import STATUS_COLOURS
 from mien.app.terminal.console import clock
@@ -15,6 +27,13 @@ _STEADY_WIDTHS = {"r": 5.8, "c": 7.5}  # in ems, of buttons whose words change: 
 def draw_badges(studio: Studio, view: Box) -> None:
     controller = studio.controller
     plate = studio.scene.show_status(view)
+    if studio.player:
+        plate = badge(
+            f"Playing back {printable(studio.player.path.name)}", plate.at(0, 1, 0, 6), dot=AMBER, size=SMALL
+        )
+    if (listening := controller.listening).wanted is not None:
+        words, colour = ("Microphone on", RED) if listening.microphone else ("No microphone", AMBER)
+        plate = badge(words, plate.at(0, 1, 0, 6), dot=colour, size=SMALL)
     for destination in controller.destinations.active:
         state = destination.status[0]
         words = f"{destination.name}: {state}"

@@ -5,11 +5,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 
 from mien.app.runtime.controller import LiveController
 from mien.capture.frame import Image
+from mien.capture.sound import Sound
 from mien.errors import MienError
 from mien.face.state import FaceState
 from mien.render import Avatar, OffscreenRenderer
@@ -50,7 +51,7 @@ class _Feed:
         self._controller, self._fps, self._write, self._background = controller, fps, write, background
         self._avatar: str | None = None
         self._stopping = threading.Event()
-        self._start = time.perf_counter()
+        self.start = time.perf_counter()
         with ExitStack() as stack:
             self._renderer = stack.enter_context(OffscreenRenderer(size, _Nobody))
             if first:
@@ -76,7 +77,7 @@ class _Feed:
                 self._controller.dress(stage)
                 stage.background = self._background or stage.background
                 picture = self._renderer.render(self._controller.face_at(now))
-                self._write(picture, now - self._start if index else 0.0)
+                self._write(picture, now - self.start if index else 0.0)
                 due = max(due + 1 / self._fps, time.perf_counter())
                 if self._stopping.wait(due - time.perf_counter()):
                     return
@@ -133,11 +134,11 @@ class AvatarFilm:
         )
         self.path = next(path for path in map(session.with_name, names) if not path.exists())
         with ExitStack() as stack:
-            sink = stack.enter_context(PictureSink(self.path, DEFAULT_FPS))
-            stack.enter_context(
-                closing(_Feed(controller, size, DEFAULT_FPS, sink.write, background=background))
-            )
+            self._sink = stack.enter_context(PictureSink(self.path, DEFAULT_FPS))
+            self._feed = _Feed(controller, size, DEFAULT_FPS, self._sink.write, background=background)
+            stack.callback(self._feed.close)
             self._cleanup = stack.pop_all()
 
-    def close(self) -> None:
+    def close(self, sound: Sound | None) -> None:
+        self._sink.sound = sound and sound.shifted(self._feed.start)
         self._cleanup.close()

@@ -79,7 +79,7 @@ class Calibration:
         trainer.begin(NEUTRAL)
         for frame in self._pictures:
             trainer.add(frame.image, frame.time)
-        save_with_undo(trainer.finish().profile, path)
+        save_with_undo(Profile(trainer.finish().profile.takes, existing.voice if existing else None), path)
 
     def close(self) -> None:
         loop = self._controller.loop

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from mien.app.runtime.destinations import Destinations
 from mien.app.runtime.keeping import KeepingTracker
-from mien.app.runtime.loop import LiveLoop
+from mien.app.runtime.listening import Listening
+from mien.app.runtime.loop import LiveLoop, Moment
 from mien.app.runtime.preferences import TUNING
 from mien.app.runtime.profiles import profile_path
 from mien.app.runtime.recording import RecordingDesk
@@ -16,7 +17,7 @@ from mien.app.runtime.sources import Replay
 from mien.face.state import FaceState
 from mien.render import Avatar, load_avatar
 from mien.render.zoom_pan import ZoomPan
-from mien.tracking import Tracker
+from mien.tracking import Profile, Tracker
 
 if TYPE_CHECKING:
     from mien.render.stage import Stage
@@ -43,7 +44,15 @@ class LiveController:
 
     def __post_init__(self) -> None:
         self.destinations = Destinations(self.store)
+        self.listening = Listening(self.loop)
+        self.desk.has_sound = lambda: self.listening.is_on and self.store.current.record_sound
         self.loop.sinks.append(lambda state: self.destinations.write(self.performed(state)))
+
+    def record(self, moment: Moment) -> None:
+        """The loop's listener. A recording is the performance, so it has the expressions that are switched
+        on.
+        """
+        self.desk.hear(replace(moment, state=self.performed(moment.state)), self.listening.sound_with(moment))
 
     @property
     def current_take(self) -> str | None:
@@ -77,6 +86,7 @@ class LiveController:
 
     def tune(self, tracker: Tracker) -> None:
         tracker.settings = self.store.current.for_tracker()
+        tracker.listen_with(self.listening.voice if self.listening.is_on else None)
         if isinstance(tracker, KeepingTracker):
             tracker.keep(self.store.current.keep_templates)
 
@@ -89,6 +99,37 @@ class LiveController:
 
         return keep_views(self.profile, tracker.views)
 
+    def recall_voice(self) -> None:
+        """Start the voice from what the profile in use has kept."""
+        self.listening.start_from(Profile.load(self.profile).voice if self.profile else None)
+
+    def keep_voice(self) -> bool:
+        """Once the loop has ended, save what the voice learned, if the user allows.
+
+        Returns whether it did.
+        """
+        examples = self.listening.new_examples
+        if not (self.store.current.keep_voice and self.profile and examples is not None):
+            return False
+        from mien.offline.training.from_use import keep_voice
+
+        keep_voice(self.profile, examples)
+        return True
+
+    def forget_voice(self) -> None:
+        from mien.offline.training.from_use import keep_voice
+
+        self.listening.start_from(None)
+        if self.profile:
+            keep_voice(self.profile, None)
+
+    def use_microphone(self, name: str | None) -> None:
+        """For now and for later runs. None turns it off, and an empty name is the system's default."""
+        if name is not None and not len(self.listening.voice.lips):
+            self.recall_voice()
+        self.change(listen=name is not None, **({} if name is None else {"microphone": name}))
+        self.listening.use_microphone(name)
+
     def with_tracker(self, job: Callable[[Tracker], object]) -> None:
         """Run a job between two frames. A replay has no tracker, and nothing happens."""
         self.loop.call(lambda: self.loop.tracker and job(self.loop.tracker))
@@ -96,7 +137,9 @@ class LiveController:
     def use_profile(self, path: Path | None) -> None:
         """Go on with a new tracker, on the same face. If no profile was chosen yet, this one now is."""
         tracker = KeepingTracker(path)
-        self.profile = path
+        is_another, self.profile = self.profile not in (None, path), path
+        if is_another and self.listening.is_on:
+            self.recall_voice()
         if path and not self.store.current.profile and path == profile_path(path.stem):
             self.store.change(profile=path.stem)
 
@@ -151,7 +194,7 @@ class LiveController:
     def face_at(self, time: float) -> FaceState:
         """The latest face on a viewer's own clock, so that muscles move on between the camera's frames."""
         state = self.performed(self.loop.latest.state)
-        return FaceState(time, state.found, state.confidence, state.channels, state.pose)
+        return FaceState(time, state.found, state.confidence, state.channels, state.pose, heard=state.heard)
 
 
 def is_built_in(stage: "Stage") -> bool:

@@ -60,6 +60,12 @@ class Settings:
     keep_templates: bool = False
     """Whether the profile in use keeps views of the face from each run."""
     calibration_offered: bool = False
+    listen: bool = False
+    """Whether the window turns the microphone on."""
+    microphone: str = ""
+    """Its name; empty for the system's default."""
+    keep_voice: bool = False
+    """Whether the profile in use keeps what is learned of the voice."""
 
     source: str = "camera"
     camera: str = ""
@@ -88,6 +94,7 @@ class Settings:
     destinations: tuple[Target, ...] = ()
     virtual_camera: bool = False
     record_avatar: bool = False
+    record_sound: bool = True
     recordings: str = ""
     """A folder; empty for the current one."""
 

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Protocol
 
 from mien.app.runtime.loop import Moment
+from mien.capture.sound import Sound, SoundBlock
 from mien.errors import MienError
 from mien.sessions import Recorder
 
@@ -24,7 +26,8 @@ class Film(Protocol):
 
     path: Path
 
-    def close(self) -> None: ...
+    def close(self, sound: Sound | None) -> None:
+        """`sound` is on the clock of `time.perf_counter()`."""
 
 
 class RecordingDesk:
@@ -50,6 +53,7 @@ class RecordingDesk:
         self.folder = Path()
         """Where a recording goes that was given no name."""
         self.film_avatar: Callable[[Path], Film | None] = lambda _session: None
+        self.has_sound: Callable[[], bool] = lambda: False
         self.written: list[Path] = []
         """The files of the latest finished recording."""
         self.recorder: Recorder | None = None
@@ -60,6 +64,7 @@ class RecordingDesk:
         self.failure: MienError | None = None
         """What cut the latest recording short."""
         self._pressed = 0
+        self._first_frame = 0.0  # when it was shown, by time.perf_counter()
         self._path = path
         self._film: Film | None = None
         self._lock = threading.Lock()
@@ -67,7 +72,13 @@ class RecordingDesk:
     def start(self, path: Path | None = None, *, overwrite: bool = False) -> Path:
         """Record to `path`, or else to a new file: take-2.mien after take.mien, or one named by the time."""
         about = {"subject": self.subject.strip(), "source": self.source}
-        recorder = Recorder(path or self._unused_path(), overwrite=overwrite, video=self.video, **about)
+        recorder = Recorder(
+            path or self._unused_path(),
+            overwrite=overwrite,
+            video=self.video,
+            sound=self.has_sound(),
+            **about,
+        )
         self.takes, self.failure = Counter(), None
         try:
             self._film = self.film_avatar(recorder.path)
@@ -76,13 +87,19 @@ class RecordingDesk:
         self.recorder = recorder
         return recorder.path
 
-    def hear(self, moment: Moment) -> None:
+    def hear(self, moment: Moment, sound: Sequence[SoundBlock] = ()) -> None:
         with self._lock:
-            if self.recorder and not self.failure and not moment.gap:
-                try:
+            if not self.recorder or self.failure:
+                return
+            if not self.recorder.frame_count:
+                self._first_frame = time.perf_counter()
+            try:
+                if not moment.gap:
                     self.recorder.write(moment.state, moment.frame.image if moment.frame else None)
-                except MienError as error:
-                    self.failure = error
+            except MienError as error:
+                self.failure = error
+            for block in sound:
+                self.recorder.write_sound(block.samples, block.time)
 
     def press(self, index: int | None = None) -> None:
         """Start the take with that label, or end it if it is running. None means the last one pressed."""
@@ -107,7 +124,10 @@ class RecordingDesk:
             recorder.close()
         except MienError as error:
             self.failure = error
-        self.written = [path for path in (recorder.path, recorder.video_path, self._end_film()) if path]
+        film = self._end_film(Sound(recorder.sound_path, -self._first_frame) if recorder.sound_path else None)
+        self.written = [
+            path for path in (recorder.path, recorder.sound_path, recorder.video_path, film) if path
+        ]
         if not self.failure:
             files = " and ".join(map(str, self.written))
             count = self.takes.total()
@@ -124,12 +144,12 @@ class RecordingDesk:
         log.warning("%s", self.failure)
         return True
 
-    def _end_film(self) -> Path | None:
+    def _end_film(self, sound: Sound | None) -> Path | None:
         """The session does not depend on the film, so a fault in it is only a warning."""
         film, self._film = self._film, None
         try:
             if film:
-                film.close()
+                film.close(sound)
         except MienError as error:
             log.warning("%s", error)
             return None
@@ -138,4 +158,8 @@ class RecordingDesk:
     def _unused_path(self) -> Path:
         first = self._path or self.folder / f"mien-{datetime.now():%Y%m%d-%H%M%S}.mien"
         names = itertools.chain([first], (first.with_stem(f"{first.stem}-{n}") for n in itertools.count(2)))
-        return next(path for path in names if not path.exists() and not path.with_suffix(".mp4").exists())
+        return next(
+            path
+            for path in names
+            if not any(path.with_suffix(suffix).exists() for suffix in (path.suffix, ".mp4", ".wav"))
+        )

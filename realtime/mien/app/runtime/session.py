@@ -22,7 +22,7 @@ def run_session(controller: LiveController, attend: Callable[[], object]) -> Non
                 f"{'Tracking' if loop.tracker else 'Playing'} {loop.source.name}. Ctrl-C stops.", flush=True
             )
 
-    loop.listeners += [controller.desk.hear, announce]
+    loop.listeners += [controller.record, announce]
     try:
         with loop:
             remark = attend()

@@ -15,7 +15,7 @@ from mien.textfile import read_text
 
 log = logging.getLogger(__name__)
 
-VERSION = 2  # version 1 has fewer names, with the same meanings, so it is read as it is
+VERSION = 3  # earlier ones have fewer names, with the same meanings, so they are read as they are
 RESET = "mien live --reset-settings"
 
 

@@ -26,6 +26,8 @@ def status_line(controller: LiveController) -> str:
         if loop.trouble
         else [face, f"{loop.pace.rate:.1f} fps", f"{1000 * loop.pace.delay:.0f} ms"]
     )
+    if controller.listening.microphone:
+        parts.append("microphone on")
     if recorder:
         parts.append(f"recording {clock(recorder.duration)}")
     if take := controller.current_take:
@@ -46,6 +48,7 @@ def run_console(controller: LiveController, stop: StopRequest) -> None:
             if "q" in keys or (controller.desk.failure and not controller.receivers):
                 break
             controller.desk.stop_if_failed()
+            controller.listening.attend()
             for notice in filter(None, (controls.press(controller, key) for key in keys)):
                 _overwrite("")
                 print(notice, file=sys.stderr)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from mien.capture.sound import Sound
 from mien.capture.video import open_frames
 from mien.errors import MienError, file_error
 from mien.face import FaceState
@@ -54,6 +55,7 @@ class Options:
     landmarks: bool = False
     overlay: bool = False
     subject: str = ""
+    voice: bool = False
 
     @property
     def files(self) -> dict[str, Path]:
@@ -146,7 +148,7 @@ def _track(job: Job, result: Result) -> None:
         check_not_input(output, job.source, *options.files.values())
     reading: dict[str, Any] = {name: getattr(options, name) for name in ("fps", "rotate", "rest", "quality")}
     if not options.everyone:
-        stream = track(job.source, profile=options.profile, face=options.face, **reading)
+        stream = track(job.source, profile=options.profile, face=options.face, voice=options.voice, **reading)
         stream = _finished(with_progress(stream, job.source.name), options)
         if job.overlay:
             stream = stream.through(lambda states: (state for (state,) in _drawn(zip(states), job)))
@@ -218,7 +220,7 @@ def _drawn(moments: Iterable[tuple[FaceState, ...]], job: Job) -> Iterator[tuple
 
     assert job.overlay
     frames = open_frames(job.source, fps=job.options.fps, rotate=job.options.rotate)
-    with frames, PictureSink(job.overlay, frames.fps) as sink:
+    with frames, PictureSink(job.overlay, frames.fps, sound=Sound(job.source)) as sink:
         for states, frame in zip(moments, frames, strict=True):
             image = frame.image
             for state, colour in zip(states, itertools.cycle(_COLOURS)):
@@ -238,7 +240,7 @@ def _collecting(warnings: list[str], source: Path) -> Iterator[None]:
             warnings.append(message)
         return record.thread != thread
 
-    names = ("capture.video", "capture.images", "files")
+    names = ("capture.video", "capture.images", "capture.sound", "sessions.inputs", "files")
     loggers = [logging.getLogger(f"mien.{name}") for name in (*names, *_NAMELESS)]
     for logger in loggers:
         logger.addFilter(hold)

@@ -1,6 +1,7 @@
 """A take played on a portrait, into a movie or one picture."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mien.errors import MienError, file_error
@@ -58,17 +59,18 @@ def clone(
     intensity: float = 1.0,
     head_motion: bool = True,
     keep_expression: bool = False,
-    sound: PathLike | None = None,
+    sound: PathLike | bool | None = None,
     background: str = "black",
 ) -> int:
     """Play a video, session, CSV take or FAP file on a photo, and return the number of frames written.
 
-    One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from.
+    One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from,
+    or True for the source's own.
     """
+    from mien.capture.sound import Sound
     from mien.files import check_not_input
     from mien.media.pictures import is_still
     from mien.offline.cloning.retargeting import retargeted
-    from mien.offline.cloning.sound import adding_sound
     from mien.sessions import Session, StateStream, open_states
     from mien.sessions.filming import check_background, film, photograph
     from mien.sessions.inputs import with_progress
@@ -80,7 +82,7 @@ def clone(
         raise MienError(f"the intensity must be from 0 to {MAX_INTENSITY:g}")
     check_background(output, background)
     check_not_input(
-        output, sound, *(it for it in (source, photo) if not isinstance(it, StateStream | Portrait))
+        output, *(it for it in (sound, source, photo) if not isinstance(it, StateStream | Portrait | bool))
     )
     portrait = photo if isinstance(photo, Portrait) else read_portrait(photo)
     stream = source if isinstance(source, StateStream) else open_states(source)
@@ -93,5 +95,6 @@ def clone(
         if still:
             photograph(output, stream, renderer, at=at)
             return 1
-        with adding_sound(output, sound) as silent:
-            return film(silent, stream, renderer, fps=fps)
+        if sound is not True:
+            stream = replace(stream, sound=Sound(Path(sound)) if sound else None)
+        return film(output, stream, renderer, fps=fps)

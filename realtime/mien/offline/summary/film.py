@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from mien.capture.frame import Image
+from mien.capture.sound import Sound
 from mien.capture.video import open_frames
 from mien.face import FaceState
 from mien.face.action_units import ACTION_UNITS, PRESENT
@@ -48,7 +49,9 @@ class FilmJob(Job):
             start = None
             for block in blocks(with_progress(stream, self.output.name), stream.fps):
                 for state, signals in zip(block.frames, block.signals, strict=True):
-                    start = state.time if start is None else start
+                    if start is None:
+                        start, sound = state.time, stream.sound or (self.footage and Sound(self.footage))
+                        sink.sound = sound.shifted(start) if sound else None
                     sink.write(np.hstack([face(state), panel.draw(state.time, signals)]), state.time - start)
                     result.frames += 1
                     result.faces += state.found

@@ -69,6 +69,7 @@ class Trainer:
     def __init__(self, existing: Profile | None = None, *, face: int = 0) -> None:
         """The takes are added to those of `existing`. `face` picks the nth largest face, from 0."""
         self._existing = list(existing.takes) if existing else []
+        self._voice = existing.voice if existing else None
         self._filmings: list[_Filming] = []
         self._landmarker = Landmarker()
         self._selector = TargetSelector(self._landmarker, face, AppearanceModel(existing))
@@ -142,7 +143,9 @@ class Trainer:
         new = self._new_takes()
         spared = {name_key(expression_named(name).name) for name in insist}
         verdict = judge(old, new, lambda name: leave_out_weak and name_key(name) not in spared)
-        profile = Profile(tuple(thinned([*old, *verdict.takes, *self._free_take(verdict.takes)])))
+        profile = Profile(
+            tuple(thinned([*old, *verdict.takes, *self._free_take(verdict.takes)])), self._voice
+        )
         faults = [*verdict.faults]
         if self._looks_different():
             faults.append(Fault(Cause.STRANGER))

@@ -12,7 +12,7 @@ from mien.gltf.builder import INDICES, VERTICES, Builder, png_bytes, unit_vector
 from mien.gltf.colours import to_linear
 from mien.gltf.document import Document, Json
 from mien.gltf.geometry import smooth_normals
-from mien.render.head.export import NECK_PIVOT, HeadPart, head_parts
+from mien.render.head.export import NECK_PIVOT, SPINE, HeadPart, head_parts
 from mien.render.look import Look
 
 _STILL = 1e-5  # metres: smaller moves are left out of a shape
@@ -25,10 +25,12 @@ def built_in_document(path: Path, look: Look, taught: Sequence[str]) -> Document
     builder = Builder()
     primitives = [_primitive(builder, part, names) for part in head_parts(look)]
     builder.add("meshes", {"name": "Face", "primitives": primitives, "extras": {"targetNames": names}})
-    head = builder.add("nodes", {"name": "Head", "translation": np.asarray(NECK_PIVOT, float).tolist()})
-    chest = builder.add("nodes", {"name": "Chest", "children": [head]})
+    head = builder.add("nodes", {"name": "Head", "translation": SPINE.tolist()})
+    chest = builder.add(
+        "nodes", {"name": "Chest", "translation": (NECK_PIVOT - SPINE).tolist(), "children": [head]}
+    )
     binds = np.array([np.eye(4), np.eye(4)])
-    binds[1, 3, :3] = np.negative(NECK_PIVOT)  # glTF stores matrices by column
+    binds[:, 3, :3] = SPINE - NECK_PIVOT, -NECK_PIVOT  # glTF stores matrices by column
     builder.add("skins", {"joints": [chest, head], "inverseBindMatrices": builder.accessor(binds)})
     builder.add("scenes", {"nodes": [chest, builder.add("nodes", {"name": "Face", "mesh": 0, "skin": 0})]})
     return Document(path, builder.finished_tree(), bytes(builder.binary))

@@ -20,13 +20,12 @@ from mien.render.head.hair import Swing, hair_tangents, wispy
 from mien.render.head.lighting import skin_exposure
 from mien.render.head.marks import brow_colour, crease_weights, marked, marks
 from mien.render.head.mouth import lip_opening, mouth_shade
-from mien.render.head.parts import NECK_PIVOT, Part, head_weight, joined
+from mien.render.head.parts import NECK_PIVOT, SPINE, Part, head_weight, joined
 from mien.render.look import Light, Look
 
 # The least that a picture shows, and the height of the lens, in centimetres.
 _FRAME_BOTTOM, _FRAME_HEIGHT, _FRAME_WIDTH, _LENS_HEIGHT = -20.0, 34.0, 27.0, -2.0
 _CAMERA_DISTANCE = 85.0
-_SPINE = np.array([0.0, 28.0, 0.0])  # up to the neck from where it leans: a whole one would leave the picture
 _BREATH_RISE = np.array([0.4, 0.12])  # centimetres, of the chest and the head
 _WET = (*EYES, *MOUTH)  # drawn as one mesh
 _SHADERS = {
@@ -231,7 +230,7 @@ def _bones(pose: Pose, posture: Posture) -> Floats:
     """The 4 x 4 matrices that place the chest and the head. Both turn about the neck, which leans."""
     lean, bones = posture.lean.rotation(), np.array([np.eye(4), np.eye(4)])
     bones[:, :3, :3] = lean, pose.rotation()
-    bones[:, :3, 3] = NECK_PIVOT - bones[:, :3, :3] @ NECK_PIVOT + lean @ _SPINE - _SPINE
+    bones[:, :3, 3] = NECK_PIVOT - bones[:, :3, :3] @ NECK_PIVOT + lean @ SPINE - SPINE
     bones[:, 1, 3] += posture.breath * _BREATH_RISE
     return bones
 

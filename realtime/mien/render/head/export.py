@@ -14,7 +14,7 @@ from mien.render.head.mouth import mouth_shade
 from mien.render.look import Look
 
 _METRES = 0.01
-NECK_PIVOT = parts.NECK_PIVOT * _METRES
+NECK_PIVOT, SPINE = parts.NECK_PIVOT * _METRES, parts.SPINE * _METRES
 _BROW_LIFT = 0.04  # centimetres
 _SMALLEST_SHAPE = 0.005
 

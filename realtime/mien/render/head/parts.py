@@ -11,6 +11,7 @@ from mien.physics.anatomy import Floats, Indices
 from mien.render.look import parse_colour
 
 NECK_PIVOT = np.array([0.0, -6.5, -6.5])
+SPINE = np.array([0.0, 28.0, 0.0])  # up to the neck from where it leans: a whole one would leave the picture
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""A take as an animated GLB, for Blender and game engines."""
+"""A take as an animated GLB or a VRM Animation, for Blender and game engines."""
 
 import itertools
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ from mien.gltf.animation import add_animation, keyframes
 from mien.gltf.faults import interpreting
 from mien.gltf.model import Model, load_model
 from mien.gltf.portable import portable_copy, tidy
+from mien.gltf.vrm_animation import vrm_animation
 from mien.render.avatar import MODEL_SUFFIXES
 from mien.render.gltf.built_in import built_in_document
 from mien.render.look import Look
@@ -25,6 +26,7 @@ def write_glb(
     *,
     look: Look | None = None,
     shape_map: PathLike | None = None,
+    body: bool = True,
 ) -> None:
     """Write the built-in head with this `look`, or a glTF or VRM avatar, with these frames."""
     check_not_input(path, avatar, shape_map)
@@ -39,11 +41,31 @@ def write_glb(
         model = _own_model(avatar, look, shape_map)
     with interpreting(model.document.path):
         builder = portable_copy(model.document, f"Mien {__version__}")
-    frames = keyframes(model, states)
+    frames = keyframes(model, states, body=body)
     with interpreting(model.document.path):
         add_animation(builder, model, frames, Path(path).stem)
         tidy(builder)
         data = builder.glb()
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def write_vrma(
+    path: PathLike,
+    states: Iterable[FaceState],
+    avatar: PathLike | None = None,
+    *,
+    shape_map: PathLike | None = None,
+    body: bool = True,
+) -> None:
+    """Write a VRM Animation. Given the VRM that will play it, it also drives that one's own expressions."""
+    check_not_input(path, avatar, shape_map)
+    model = _own_model(avatar, None, shape_map) if avatar else None
+    if avatar and model and not model.vrm:
+        raise file_error(avatar, "is not a VRM, so it cannot play a .vrma. Export a .glb instead")
+    data = vrm_animation(
+        states, model, {"generator": f"Mien {__version__}", "name": Path(path).stem}, body=body
+    )
     with replacing(path) as scratch:
         scratch.write_bytes(data)
 

@@ -19,7 +19,9 @@ from mien.textfile import as_spreadsheet_text, from_spreadsheet_text, name_key
 
 _LEADING = ("frame", "time", "found", "confidence", *POSE_COLUMNS[:3])
 _RESERVED = re.compile(
-    "|".join([*map(name_key, _LEADING + POSE_COLUMNS), r"[xy]\d+", "timecode", "timestamp", "take", ""])
+    "|".join(
+        [*map(name_key, _LEADING + POSE_COLUMNS), r"[xy]\d+", "timecode", "timestamp", "take", "heard", ""]
+    )
 )
 _BLOCK = 512  # frames held at once
 _FOUND = ("found", "success", "detected", "facedetected", "facefound", "hasface")
@@ -38,6 +40,7 @@ def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -
     count = stream.landmark_count if landmarks else 0
     header = [*_LEADING, *map(_heading, stream.channel_names), *(POSE_COLUMNS[3:] if landmarks else ())]
     header += [f"{axis}_{node}" for node in range(count) for axis in "xy"]
+    header += ["heard"] * stream.has_voice
 
     def line(number: int, state: FaceState) -> str:
         cells = [_leading(number, state)]
@@ -47,7 +50,7 @@ def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -
         if count:
             known = len(state.landmarks) == count
             cells.append(decimals(state.landmarks.ravel().tolist(), 2) if known else "," * (2 * count - 1))
-        return ",".join(cells)
+        return ",".join(cells + [f"{state.heard:d}"] * stream.has_voice)
 
     write_table(path, header, (line(*numbered) for numbered in enumerate(stream)))
 
@@ -61,11 +64,14 @@ def write_chosen(path: PathLike, stream: StateStream, names: Sequence[str]) -> N
             block := Session.from_states(replace(stream, read=lambda: itertools.islice(states, _BLOCK)))
         ):
             for state, row in zip(block, np.column_stack([*map(block.channel, names)]).tolist(), strict=True):
-                yield f"{_leading(count, state)},{decimals(row, 4).replace('nan', '')}"
+                yield (
+                    f"{_leading(count, state)},{decimals(row, 4).replace('nan', '')}"
+                    + f",{state.heard:d}" * stream.has_voice
+                )
                 count += 1
 
     headings = (_heading(name) if name in stream.channel_names else name for name in names)
-    write_table(path, [*_LEADING, *headings], lines())
+    write_table(path, [*_LEADING, *headings, *["heard"] * stream.has_voice], lines())
 
 
 def _leading(number: int, state: FaceState) -> str:
@@ -79,7 +85,7 @@ def read_csv(table: Table, face: int = 0) -> StateStream:
     found = next((key for key in _FOUND if key in table.columns), "found")
     pose = [table.columns.get(name_key(name)) for name in POSE_COLUMNS]
     points = table.landmark_columns()
-    known = {*timeline.columns, *map(table.columns.get, (found, "confidence")), *pose, *points}
+    known = {*timeline.columns, *map(table.columns.get, (found, "confidence", "heard")), *pose, *points}
     candidates = [
         at for at, name in enumerate(table.names) if at not in known and _may_be_taught(table, name)
     ]
@@ -87,16 +93,24 @@ def read_csv(table: Table, face: int = 0) -> StateStream:
     names = (*CHANNELS, *(name for name in channels if name not in CHANNEL_INDEX))
     table.name_unread([*known, *channels.values()])
 
+    has_voice = "heard" in table.columns
+
     def read() -> Iterator[FaceState]:
         for time, row in timeline:
+            heard = bool(has_voice and row and table.truth(row, "heard"))
             if not (row and table.shows_face(row) and table.truth(row, found)):
-                yield FaceState(time, found=False, channels=dict.fromkeys(names, 0.0))
+                spoken = table.shares(row, channels) if row and heard else {}
+                yield FaceState(time, found=False, channels=dict.fromkeys(names, 0.0) | spoken, heard=heard)
                 continue
             shares, head = table.shares(row, channels), Pose(*table.numbers(row, pose))
-            yield FaceState(time, True, table.confidence(row), shares, head, table.points(row, points))
+            yield FaceState(
+                time, True, table.confidence(row), shares, head, table.points(row, points), heard=heard
+            )
 
     count = table.estimated_rows()
-    return StateStream(read, timeline.fps, count, names, len(points) // 2, source=table.path.name)
+    return StateStream(
+        read, timeline.fps, count, names, len(points) // 2, source=table.path.name, has_voice=has_voice
+    )
 
 
 def _may_be_taught(table: Table, heading: str) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -16,17 +17,19 @@ from urllib.parse import quote
 import numpy as np
 
 from mien import __version__
+from mien.capture.sound import Sound
 from mien.errors import MienError, file_error
 from mien.face import CHANNELS, FaceState, Pose
 from mien.face.action_units import ACTION_UNITS
-from mien.files import PathLike, check_readable, replacing
+from mien.files import PathLike, check_readable, fingerprint, replacing
 from mien.sessions.session import pose_values
 from mien.sessions.stream import LONGEST_GAP, Marker, StateStream, usual_rate
 
 log = logging.getLogger(__name__)
 
 SESSION_SUFFIX = ".mien"
-VERSION = 1
+VERSION = 2
+"""A file is marked as version 1 until it holds something that needs version 2, so that 0.1 still reads it."""
 _APPLICATION_ID = int.from_bytes(b"Mien")
 _BATCH = 256  # frames; a reader holds its lock no longer than this takes, so a recorder can go on
 _LOCK_WAIT = 5.0  # seconds
@@ -36,7 +39,7 @@ _FLOATS = np.dtype("<f4")
 _SCHEMA = f"""
 PRAGMA page_size = 8192;
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 1;
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE channels (position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
 CREATE TABLE markers (number INTEGER PRIMARY KEY, label TEXT NOT NULL, start REAL NOT NULL, end REAL);
@@ -48,6 +51,7 @@ CREATE TABLE frames (
 
 # Only a take from another program's file has this table. Bit n of a number stands for action unit n.
 _PRESENCE = "CREATE TABLE IF NOT EXISTS presence (frame INTEGER PRIMARY KEY, stated INTEGER, present INTEGER)"
+_HEARD = "CREATE TABLE IF NOT EXISTS heard (frame INTEGER PRIMARY KEY)"  # the frames whose mouth was heard
 
 MarkerRow = tuple[str, float, float | None]  # label, start, and an end once it has one
 
@@ -103,7 +107,13 @@ class SessionWriter:
         presence = [
             (self._count + at, *_bits(state.presence)) for at, state in enumerate(states) if state.presence
         ]
+        heard = [(self._count + at,) for at, state in enumerate(states) if state.heard]
         with self._database as database:
+            if presence or heard or any(row[-2] and not row[2] for row in frames):
+                database.execute(f"PRAGMA user_version = {VERSION}")
+            if heard:
+                database.execute(_HEARD)
+                database.executemany("INSERT INTO heard VALUES (?)", heard)
             if presence:
                 database.execute(_PRESENCE)
                 database.executemany("INSERT INTO presence VALUES (?, ?, ?)", presence)
@@ -118,9 +128,10 @@ class SessionWriter:
 
     def _row(self, number: int, state: FaceState) -> tuple[Any, ...]:
         self._names.update(dict.fromkeys(state.channels))
-        if not state.found:
-            return (number, float(state.time), 0, *[None] * 9)
         values = np.array([state.channels.get(name, 0.0) for name in self._names], _FLOATS)
+        if not state.found:  # the voice may still move the mouth, and a key may switch an expression on
+            is_kept = (state.heard or values[len(CHANNELS) :].any()) and np.isfinite(values).all()
+            return (number, float(state.time), 0, *[None] * 7, values.tobytes() if is_kept else None, None)
         time, *measures = map(float, (state.time, state.confidence, *pose_values(state.pose)))
         return number, time, 1, *measures, values.tobytes(), state.landmarks.astype(_FLOATS).tobytes()
 
@@ -207,9 +218,28 @@ def read_session(path: PathLike) -> StateStream:
             Marker(str(label), float(start), float(max(start, end or 0) if stop is None else stop))
             for label, start, stop in marks
         )
-        count = None if last is None else last + 1
+        count, has_voice = None if last is None else last + 1, _has_table(database, "heard")
     known = (names or CHANNELS, landmark_count, meta.get("subject", ""), meta.get("source", ""), markers)
-    return StateStream(lambda: _states(path, _share(meta.get(_REST, ""))), fps, count, *known)
+    read = partial(_states, path, _share(meta.get(_REST, "")))
+    return StateStream(read, fps, count, *known, has_voice=has_voice, sound=_sound_beside(path, meta))
+
+
+def _sound_beside(path: Path, meta: Mapping[str, str]) -> Sound | None:
+    """The WAV file that was saved with it; or else the video that it was tracked from, if that is at hand."""
+    if meta.get("origin") != "tracked":
+        wav = path.with_suffix(".wav")
+        return Sound(wav) if meta.get("sound") != "no" and wav.is_file() else None
+    video = path.parent / Path(meta.get("source", "")).name
+    with suppress(OSError, ValueError):
+        if video.is_file() and meta.get("source_content") == fingerprint(video):
+            return Sound(video)
+    return None
+
+
+def _has_table(database: sqlite3.Connection, name: str) -> bool:
+    return bool(
+        database.execute("SELECT 1 FROM sqlite_master WHERE name = ? AND rootpage", (name,)).fetchone()
+    )
 
 
 def _share(text: str) -> float | None:
@@ -225,12 +255,17 @@ def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
     while True:
         rows: list[tuple[Any, ...]] = []
         presence: dict[int, dict[int, bool]] = {}
+        heard: set[int] = set()
         with _reading(path) as database:
             names = [str(name) for (name,) in database.execute("SELECT name FROM channels ORDER BY position")]
             try:
                 batch = "SELECT * FROM frames WHERE frame > ? ORDER BY frame LIMIT ?"
                 rows.extend(database.execute(batch, (number, _BATCH)))
                 presence = _presence(database, number)
+                if _has_table(database, "heard"):
+                    heard = {
+                        at for (at,) in database.execute(batch.replace("frames", "heard"), (number, _BATCH))
+                    }
             except sqlite3.DatabaseError as error:
                 if error.sqlite_errorcode != sqlite3.SQLITE_CORRUPT or (time is None and not rows):
                     raise
@@ -238,6 +273,7 @@ def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
         for number, *row in rows:
             state = _state(path, number, row, names, rest_confidence)
             state = replace(state, presence=presence[number]) if number in presence else state
+            state = replace(state, heard=True) if number in heard else state
             if time is not None and not 0 <= state.time - time <= LONGEST_GAP:
                 raise file_error(
                     path, f"frame {number} is damaged: {state.time:g} s cannot follow {time:g} s"
@@ -250,7 +286,7 @@ def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
 
 def _presence(database: sqlite3.Connection, after: int) -> dict[int, dict[int, bool]]:
     """By frame, for the next batch."""
-    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'presence' AND rootpage").fetchone():
+    if not _has_table(database, "presence"):
         return {}
     rows = database.execute("SELECT * FROM presence WHERE frame > ? ORDER BY frame LIMIT ?", (after, _BATCH))
     return {
@@ -264,13 +300,15 @@ def _state(
 ) -> FaceState:
     try:
         time, found, confidence, *pose, values, points = row
-        if not found and math.isfinite(time):
-            return FaceState(time, found=False, channels=dict.fromkeys(names, 0.0))
+        if not found:
+            confidence, pose, values, points = 0.0, [], values or b"", b""
         values, points = np.frombuffer(values, _FLOATS).tolist(), np.frombuffer(points or b"", _FLOATS)
         if not math.isfinite(math.fsum((time, confidence, *pose, *values, points.sum()))):
             raise ValueError("a value is not finite")
         # A frame from before an expression was taught is shorter, and that expression is 0.
         channels = dict(zip(names, values + [0.0] * (len(names) - len(values)), strict=True))
-        return FaceState(time, True, confidence, channels, Pose(*pose), points, rest_confidence)
+        return FaceState(
+            time, bool(found), confidence, channels, Pose(*pose), points, rest_confidence if found else None
+        )
     except (TypeError, ValueError, OverflowError) as error:
         raise file_error(path, f"frame {number} is damaged: {error}") from error

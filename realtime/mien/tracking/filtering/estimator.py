@@ -26,6 +26,8 @@ class Observation(NamedTuple):
     """Each channel's, over its variance in a near, clear keyframe; infinite where it cannot be seen."""
     pose: Pose
     pose_variance: float = 1.0
+    heard: bool = False
+    """Whether the mouth is the voice's observation, and not the camera's."""
 
 
 class Estimator:

@@ -7,7 +7,7 @@ import json
 import tokenize
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -22,9 +22,11 @@ from mien.resources import user_folder
 from mien.tracking.geometry.roi import FaceCrop, Roi
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
+from mien.tracking.voice.lips import EXAMPLE_SIZE
 
 FORMAT = "mien-profile"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds `voice`. A profile without one is saved as version 1, so that release 0.1 still reads it."""
 MAX_TAKES, MAX_VIEWS = 400, 4000
 MAX_BYTES = 128 * MEGABYTE
 _DAMAGE = (
@@ -36,7 +38,9 @@ _ARRAYS = {
     "squares": ((4,), "<f8"),
     "points": ((478, 3), "<f4"),
     "scores": ((len(CHANNELS),), "<f4"),
+    "voice": ((EXAMPLE_SIZE,), "<f4"),
 }
+_VIEW_ARRAYS = ("pixels", "squares", "points", "scores")
 
 
 def default_profile_path() -> Path:
@@ -58,6 +62,8 @@ class Profile:
     """What one user taught. It holds small grey pictures of their face."""
 
     takes: tuple[Take, ...]
+    voice: NDArray[np.float32] | None = field(default=None, compare=False)
+    """If the user let it keep them, examples of how their lips sound. They hold no audio."""
 
     @property
     def expressions(self) -> tuple[str, ...]:
@@ -73,7 +79,8 @@ class Profile:
             )
         header = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 1 if self.voice is None else VERSION,
+            **({} if self.voice is None else {"voice": len(self.voice)}),
             "takes": [
                 {
                     "expression": take.expression.name,
@@ -91,25 +98,31 @@ class Profile:
         ]
         with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("profile.json", json.dumps(header, indent=1))
-            for (name, (_, kind)), column in zip(_ARRAYS.items(), zip(*rows, strict=True), strict=True):
+            arrays: dict[str, Any] = dict(zip(_VIEW_ARRAYS, zip(*rows, strict=True), strict=True))
+            for name, column in (arrays | ({} if self.voice is None else {"voice": self.voice})).items():
                 with archive.open(f"{name}.npy", "w") as member:
-                    np.lib.format.write_array(member, np.array(column, kind), (1, 0), allow_pickle=False)
+                    np.lib.format.write_array(
+                        member, np.array(column, _ARRAYS[name][1]), (1, 0), allow_pickle=False
+                    )
 
     @classmethod
     def load(cls, path: PathLike) -> "Profile":
         path = check_readable(path, MAX_BYTES)
         try:
             with zipfile.ZipFile(path) as archive:
-                return cls(_read_takes(archive, path))
+                with archive.open("profile.json") as member:
+                    header = json.loads(member.read(MEGABYTE))
+                takes, examples = _read_takes(archive, header, path), header.get("voice", 0)
+                if not 0 <= examples <= MAX_VIEWS:
+                    raise ValueError(f"it declares {examples} examples of the voice")
+                return cls(takes, _read_array(archive, "voice", examples) if examples else None)
         except MienError:
             raise
         except _DAMAGE as error:
             raise file_error(path, f"is not a Mien profile, or is damaged ({error})") from error
 
 
-def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
-    with archive.open("profile.json") as member:
-        header = json.loads(member.read(MEGABYTE))
+def _read_takes(archive: zipfile.ZipFile, header: dict[str, Any], path: Path) -> tuple[Take, ...]:
     if header["format"] != FORMAT or header["version"] < 1:
         raise ValueError("unknown format")
     if header["version"] > VERSION:
@@ -122,7 +135,7 @@ def _read_takes(archive: zipfile.ZipFile, path: Path) -> tuple[Take, ...]:
         raise ValueError(f"it declares {len(counts)} takes; {MAX_TAKES} are allowed")
     if not counts or sum(counts) > MAX_VIEWS:
         raise ValueError(f"it declares {sum(counts)} views; 1 to {MAX_VIEWS} are allowed")
-    pixels, rois, points, scores = (_read_array(archive, name, sum(counts)) for name in _ARRAYS)
+    pixels, rois, points, scores = (_read_array(archive, name, sum(counts)) for name in _VIEW_ARRAYS)
     if (rois[:, 2] < 1).any() or (np.ptp(points, axis=1) < 0.1).any():
         raise ValueError("a view has no size")
     keyframes = (

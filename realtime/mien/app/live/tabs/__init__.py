@@ -13,6 +13,7 @@ from mien.app.live.tabs.look import draw_look_tab
 from mien.app.live.tabs.record import draw_record_tab
 from mien.app.live.tabs.send import SendTab
 from mien.app.live.tabs.tracking import TrackingTab
+from mien.app.live.tabs.voice import VoiceTab
 
 
 def make_tabs(studio: Studio) -> dict[str, Callable[[], None]]:
@@ -25,9 +26,10 @@ def make_tabs(studio: Studio) -> dict[str, Callable[[], None]]:
         "Avatar": partial(draw_avatar_tab, studio),
         "Look": partial(draw_look_tab, studio),
         "Tracking": TrackingTab(studio).draw,
+        "Voice": VoiceTab(studio).draw,
         "Meters": meters,
         "Send": SendTab(studio).draw,
         "Record": partial(draw_record_tab, studio),
         "Help": partial(draw_help_tab, studio),
     }
-    return {name: draw for name, draw in tabs.items() if studio.sources or name != "Camera"}
+    return {name: draw for name, draw in tabs.items() if studio.sources or name not in ("Camera", "Voice")}
