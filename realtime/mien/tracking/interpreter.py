@@ -1,5 +1,6 @@
 """The tracker's last three stages: subtract rest, read, and filter."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from mien.tracking.measures.vector import COUNT
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.reading.evidence import subtract_rest
 from mien.tracking.reading.lids import Lids
-from mien.tracking.reading.reader import read
+from mien.tracking.reading.reader import chin_rise, read, slip_variance
 from mien.tracking.rest.statistic import Rest
 from mien.tracking.settings import TrackerSettings
 from mien.tracking.voice.voice import Voice
@@ -32,6 +33,7 @@ class _Reading(NamedTuple):
     rest: Rest
     channels: NDArray[Any]
     yaw: float
+    chin: float
 
 
 @dataclass
@@ -74,14 +76,16 @@ class Interpreter:
 
     def read(self, frame: Measurement, rest: Rest) -> Observation:
         """Subtract rest, and read what is left as channels, each with its variance."""
-        run = self._run_of(frame)
+        run, doubt = self._run_of(frame), 1.0
         if not (run.last and run.last.values is frame.values and run.last.rest is rest):
             evidence = subtract_rest(frame.values, rest)
             channels = read(evidence)
             if self._model:
                 channels = self._model.correct(channels, frame.values[COUNT:], rest.taught)
-            run.last = _Reading(frame.values, rest, channels, evidence.turn.item(0))
-        channels, variances = run.last.channels.copy(), frame.variances[self._regions]
+            chin, before = chin_rise(evidence), run.last.chin if run.last else math.inf
+            doubt = slip_variance(min(chin, chin - before))
+            run.last = _Reading(frame.values, rest, channels, evidence.turn.item(0), chin)
+        channels, variances = run.last.channels.copy(), doubt * frame.variances[self._regions]
         run.lids.decide(frame.time, run.last.yaw, channels, variances)
         heard = self.voice is not None and self.voice.observe(frame.time, channels, variances)
         pose = Pose.from_rotation(rest.rotation.T @ frame.rotation, *frame.position.tolist())

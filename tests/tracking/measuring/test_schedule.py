@@ -20,17 +20,17 @@ NOTHING_NEW = np.zeros(len(REGIONS))
 
 
 def followed(**changes):
-    return SimpleNamespace(**{"inlier_ratio": 1, "misfit": 0, "klt_seconds": 0} | changes)
+    return SimpleNamespace(**{"inlier_ratio": 1, "misfit": 0, "klt_seconds": 0, "age": 0} | changes)
 
 
-def least_novelty(quality="balanced", **profile):
+def least_novelty(quality="balanced", seconds=0.5, **profile):
     """Of the mouth, that asks for a keyframe."""
     settings, mouth = TrackerSettings(quality=quality), np.eye(len(REGIONS))[MOUTH]
     amounts = np.arange(0, 2, 0.001)
     return next(
         each
         for each in amounts
-        if need_for_keyframe(each * mouth, followed(), settings, **profile) is not Need.NONE
+        if need_for_keyframe(each * mouth, followed(age=seconds), settings, **profile) is not Need.NONE
     )
 
 
@@ -46,6 +46,7 @@ def test_the_threshold_falls_with_quality_and_for_a_faint_taught_expression():
     light, balanced, best, full = map(least_novelty, ("light", "balanced", "best", "full"))
     assert light > balanced > best > full == 0
     assert balanced == pytest.approx(MEASURING.tolerance[MOUTH], abs=0.002)
+    assert least_novelty(seconds=0.03) > 1.2 * balanced
     assert least_novelty(faintest=12) < 0.7 * balanced
 
 

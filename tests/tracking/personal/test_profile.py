@@ -46,9 +46,9 @@ def test_saving_changes_nothing(tmp_path):
 
 def test_a_newer_profile_says_so(tmp_path):
     path = edited(
-        tmp_path / "me.profile", "profile.json", lambda text: json.dumps(json.loads(text) | {"version": 2})
+        tmp_path / "me.profile", "profile.json", lambda text: json.dumps(json.loads(text) | {"version": 3})
     )
-    with pytest.raises(MienError, match=r"me\.profile: is a version 2 profile.*Update"):
+    with pytest.raises(MienError, match=r"me\.profile: is a version 3 profile.*Update"):
         Tracker(path)
 
 

@@ -54,7 +54,8 @@ class MeshTracker:
         self.crop, self.pose, self.roi = keyframe.crop, keyframe.pose, keyframe.pose.crop_roi()
         self.inlier_ratio = 1.0  # share of its nodes that KLT kept
         self.misfit = 0.0  # cm by which its last step missed a rigid motion
-        self.klt_seconds = 0.0  # for which it has run since the anchor; alignment does not drift
+        self.age = 0.0  # seconds since the anchor
+        self.klt_seconds = 0.0  # for which KLT has run in that time; alignment does not drift
         rigid = self.pose.project(self._skin)
         self._refer_to(rigid, rigid)
 
@@ -73,6 +74,7 @@ class MeshTracker:
             self.klt_seconds += seconds
         self.roi = self.pose.crop_roi()
         self._velocity = FLOW.momentum * (self.roi.centre - last.centre)
+        self.age += seconds
         self._unread_seconds += seconds
         if aligned:
             is_same = cv2.norm(aligned.residual - self._residual, cv2.NORM_INF) < FLOW.same_picture

@@ -9,9 +9,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MeasuringParameters:
-    tolerance: tuple[float, ...] = (0.26, 0.28, 0.28, 0.26, 0.4)
+    tolerance: tuple[float, ...] = (0.26, 0.28, 0.28, 0.18, 0.4)
     """The novelty at which a region needs a keyframe, in the order of REGIONS. Less is more accurate, and
     costs more CPU."""
+    leeway: float = 0.5
+    """The share by which the tolerance is wider just after a keyframe. It spares keyframes for the passing
+    shapes of speech, but not for an expression that is held."""
+    leeway_seconds: float = 0.3
+    """The time in which that share shrinks to nothing."""
     quality_factors: tuple[float, float, float] = (1.6, 1.0, 0.5)
     """Factors on the tolerance at the qualities light, balanced and best."""
     plain_size: float = 24.0

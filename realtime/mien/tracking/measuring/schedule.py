@@ -28,6 +28,7 @@ def need_for_keyframe(
         return Need.NOW
     factor = MEASURING.quality_factors[QUALITIES.index(settings.quality)]
     factor *= min(max(faintest / MEASURING.plain_size, MEASURING.faint_factor), 1)
+    factor *= 1 + MEASURING.leeway * max(1 - mesh.age / MEASURING.leeway_seconds, 0)
     is_novel = (novelty / MEASURING.tolerance).max() > factor
     is_adrift = mesh.klt_seconds > MEASURING.stale_seconds or mesh.misfit > MEASURING.most_misfit
     return Need.SOON if is_novel or is_adrift else Need.NONE

@@ -101,6 +101,11 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
     return channels | {"jawOpen": spare / _JAW_GAP_MM + behind, "mouthClose": behind, "mouthPucker": pucker}
 
 
+def lifted_chin(chin: float, gap: float) -> float:
+    """A jaw that only closes lifts the chin too, and that part is taken out."""
+    return chin + _CHIN_FALL_PER_GAP * min(gap, 0.0)
+
+
 def _parted(gap: float) -> float:
     return min(rise(gap, READING.lips_apart), 1.0)
 
@@ -153,8 +158,7 @@ def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> d
     frown = READING.frown_weights[0] * droop + READING.frown_weights[1] * backed(arch, droop)
     thin = rise(-seen["lip_thickness"] - _THINNING_PER_WIDTH * max(width, 0.0), READING.lip_thinning)
     shrug = rise(scores["mouthShrugLower"], READING.score)
-    # A jaw that only closes lifts the chin too, and leaves the lips as they were.
-    chin = rise(seen["chin_up"] + _CHIN_FALL_PER_GAP * min(seen["lip_gap"], 0.0), READING.chin_raise)
+    chin = rise(lifted_chin(seen["chin_up"], seen["lip_gap"]), READING.chin_raise)
     chin = chin * shut * unless(rise(-scores["mouthShrugLower"], READING.score))
     # Smooth skin gives a doubtful flow, so half of it counts only with some change of the lips.
     raised_chin = READING.chin_weights[0] * (chin + backed(chin, thin + droop + arch + shrug)) / 2

@@ -113,6 +113,10 @@ class ReadingParameters:
     """Of that fall, and of the arch under the lower lip."""
     chin_raise: float = 3.3
     """The chin's rise."""
+    chin_slip: Span = (6.0, 9.0)
+    """A rise in one frame from which the landmarks are doubted. Less would delay a quick pout by a frame."""
+    slip_variance: float = 1e5
+    """The factor on the variances of such a frame: enough for the filter to pass it over."""
     chin_furrow: float = 1.1
     """The arch under the lower lip."""
     chin_weights: tuple[float, float] = (0.72, 0.45)

@@ -28,6 +28,7 @@ _INDICES = [
     }
     for side, other in (_SIDES, _SIDES[::-1])
 ]
+_CHIN_AND_GAP = [EVIDENCE_NAMES.index(name) for name in ("chin_up", "lip_gap")]
 _PLAIN = [CHANNEL_INDEX[name] for name in rules.PLAIN]
 
 
@@ -39,6 +40,20 @@ def read(evidence: Evidence) -> NDArray[np.float64]:
     channels[LOOK_BACK] = -channels[LOOK]
     yaw, pitch = np.abs(evidence.turn).tolist()
     return channels * ((1 - ramp(yaw, READING.readable_yaw)) * (1 - ramp(pitch, READING.readable_pitch)))
+
+
+def chin_rise(evidence: Evidence) -> float:
+    """Millimetres above rest, but for what closing the lips explains."""
+    change = evidence.changes.item
+    return rules.lifted_chin(*((change(at, 0) + change(at, 1)) / 2 for at in _CHIN_AND_GAP))
+
+
+def slip_variance(jump: float) -> float:
+    """The factor on a frame's variances, when its chin has jumped up by so many millimetres.
+
+    A chin cannot rise far. The network has then taken a shadow's edge for it, and misplaced the rest too.
+    """
+    return 1 + READING.slip_variance * ramp(jump, READING.chin_slip)
 
 
 def skin_and_lids(changes: list[list[float]], scores: list[float], closures: Any) -> list[float]:
