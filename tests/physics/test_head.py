@@ -190,3 +190,15 @@ def test_the_head_starts_without_scipy():
         "import mien.render.head.lighting; Figure(Look()); print('scipy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+def test_a_grin_has_its_corners_above_the_middle_of_the_mouth_and_its_teeth_apart():
+    grin = {"mouthSmile": 0.72, "mouthUpperUp": 0.8, "mouthLowerDown": 0.5, "cheekSquint": 0.78}
+    head, points = MuscleHead(), read_model("head_points.json")["vertices"]
+    face = head.step(
+        FaceState(
+            0, channels={name + side: value for name, value in grin.items() for side in ("Left", "Right")}
+        )
+    )
+    corner, inner_upper_lip = face[[points[CORNER], points[13]], 1]
+    assert corner > inner_upper_lip + 0.15 and face[points[CHIN], 1] < head.rest[points[CHIN], 1] - 0.1

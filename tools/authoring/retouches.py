@@ -93,6 +93,14 @@ TENSIONS = {
         "mentalis": 0.45,
     },
     "mouthStretchLeft": {"platysma": 0.2, "risorius": 0.1, "depressor anguli oris": 0.1},
-    "mouthSmileLeft+mouthUpperUpLeft": {"zygomaticus minor": 0.4, "zygomaticus major": -0.2},
+    # A grin lifts the corners further than the middle of the lip. The other way round it is a snarl.
+    "mouthSmileLeft+mouthLowerDownLeft": {"zygomaticus major": 0.3, "levator anguli oris": 0.65},
+    "mouthSmileLeft+mouthUpperUpLeft": {
+        "levator labii superioris": -0.32,
+        "zygomaticus minor": 0.24,
+        "zygomaticus major": 0.31,
+        "levator anguli oris": 0.65,
+        "platysma": -0.39,
+    },
     "mouthUpperUpLeft": {"levator labii superioris": 0.15, "zygomaticus minor": -0.15},
 }

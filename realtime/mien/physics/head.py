@@ -24,7 +24,10 @@ _JAW_OPEN, _MOUTH_CLOSE, _FUNNEL, _TONGUE_OUT = (
 _IN_TONGUES_WAY = [
     CHANNEL_INDEX[f"mouth{name}"] for name in ("Close", "Pucker", "RollLower", "RollUpper", "ShrugLower")
 ]
-_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL = 0.25, 0.085  # of jawOpen
+_GRIN = np.array(
+    [[CHANNEL_INDEX[f"mouth{name}{side}"] for side in SIDES] for name in ("Smile", "LowerDown", "UpperUp")]
+)
+_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL, _ROOM_FOR_GRIN = 0.25, 0.085, 0.28  # of jawOpen
 _JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
 _CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
 _MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
@@ -137,6 +140,7 @@ def _reconcile(values: Floats) -> float:
     values[_IN_TONGUES_WAY] *= 1 - tongue
     jaw, close = values[_JAW_OPEN], values[_MOUTH_CLOSE]
     jaw += (1 - jaw) * max(_ROOM_FOR_TONGUE * tongue, _ROOM_FOR_FUNNEL * values[_FUNNEL])
+    jaw = max(jaw, _ROOM_FOR_GRIN * values[_GRIN].mean(axis=1).min())  # clenched teeth make it a grimace
     close = min(close, jaw + _CLOSE_AT_REST * close)
     sealing = close / max(jaw, close, _CLOSE_AT_REST)
     values[_JAW_OPEN], values[_MOUTH_CLOSE] = jaw * (1 - _JAW_GIVE * sealing), close
