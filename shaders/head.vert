@@ -5,7 +5,7 @@
 uniform mat4 camera;
 uniform mat4 bones[2];  // the chest and the head
 uniform vec3 light;
-uniform float strength;
+uniform vec3 radiance;  // of the light, 1 for the usual white
 uniform float paleness;
 
 // Fixed locations let two programs draw one mesh.
@@ -40,9 +40,9 @@ vec3 warmed(float share) {
     return mix(vec3(share), vec3(sqrt(share)), BOUNCE * min(5.0 * share + 0.3, 1.0));
 }
 
-vec3 exposed(vec3 radiance) {
-    vec3 excess = max(radiance - KNEE, 0.0);
-    return sqrt(min(radiance, KNEE) + excess / (1.0 + 2.0 * excess));
+vec3 exposed(vec3 leaving) {
+    vec3 excess = max(leaving - KNEE, 0.0);
+    return sqrt(min(leaving, KNEE) + excess / (1.0 + 2.0 * excess));
 }
 
 void main() {
@@ -50,7 +50,7 @@ void main() {
     vec3 n = normalize(mat3(placement) * normal);
     vec3 key = KEY * max((dot(n, light) + SCATTER) / (1.0 + SCATTER), 0.0);
     vec3 room = mix(GROUND, SKY, 0.5 + 0.5 * n.y) + FILL * max(dot(n, vec3(-light.x, 0.0, 0.8)), 0.0);
-    vec3 arriving = strength * (key * warmed(exposure.x) + room * warmed(exposure.y));
+    vec3 arriving = radiance * (key * warmed(exposure.x) + room * warmed(exposure.y));
 
     vec3 halfway = normalize(light + vec3(0.0, 0.0, 1.001));
     float sheen = 0.6 * gloss * exposure.x * pow(max(dot(n, halfway), 0.0), 26.0);
@@ -58,13 +58,13 @@ void main() {
     vec3 rim = RIM * exposure.y * exposure.y * grazing * grazing * grazing * min(6.0 * gloss, 0.6);
     vec3 colour = mix(albedo, vec3(0.86, 0.80, 0.76), paleness);
     // Eyes and hair, whose gloss is 1, get their highlights for each pixel.
-    shade = exposed(colour * colour * arriving + strength * (sheen + rim) * step(gloss, 0.9));
+    shade = exposed(colour * colour * arriving + radiance * (sheen + rim) * step(gloss, 0.9));
 
     facing = n;
     place = uv;
     depths = min(creases, 1.0);
     brightness = sqrt(arriving.g);
-    shine = gloss * strength * exposure.x;
+    shine = gloss * radiance.g * exposure.x;
     slant = dot(mat3(placement) * tangent, halfway);
     gl_Position = camera * (placement * vec4(position, 1.0));
 }

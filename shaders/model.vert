@@ -14,7 +14,11 @@ uniform sampler2D width_picture;
 uniform mat4 camera;
 uniform vec3 eye;
 uniform vec3 light;
+uniform vec3 radiance;  // of the light, 1 for the usual white
 uniform float half_view;  // the tangent of half the angle that the picture's shorter side covers
+
+// glTF's viewers light a surface that faces the camera about this much, and artists paint textures to suit.
+const float EXPOSURE = 1.4;
 
 out vec4 uvs;
 #ifdef TOON
@@ -57,6 +61,7 @@ void main() {
     float key = max(dot(outward, light), 0.0);
     float fill = max(dot(outward, normalize(vec3(-light.x, 0.0, light.z))), 0.0);
     float brightness = 0.30 + 0.06 * outward.y + 0.60 * key + 0.18 * fill;
-    shade = COLOUR * tint * vec4(vec3(pow(mix(1.0, brightness, RELIEF), 1.0 / 2.2)), 1.0);
+    float arriving = RELIEF > 0.0 ? EXPOSURE * mix(1.0, brightness, RELIEF) : 1.0;
+    shade = COLOUR * tint * vec4(pow(arriving * radiance + 1e-9, vec3(1.0 / 2.2)), 1.0);
 #endif
 }

@@ -1,10 +1,11 @@
-// MToon under one white light of strength 1, so that a lit surface has just the colour that its artist painted.
+// MToon under one light. If that is white and of strength 1, a lit surface has just the colour that its artist painted.
 
 in vec3 facing;
 in vec3 toward_eye;
 
 uniform sampler2D shade_picture, shift_picture, rim_picture, flow_picture, matcap_picture;
 uniform vec3 light;
+uniform vec3 radiance;
 
 vec3 to_linear(vec3 srgb) {
     return mix(srgb / 12.92, pow((srgb + 0.055) / 1.055, vec3(2.4)), step(0.04045, srgb));
@@ -64,7 +65,7 @@ vec4 surface() {
     cosine += SHIFT_SCALE * texture(shift_picture, spot(SHIFTS, at)).r;
 #endif
     float lit = clamp(0.5 + 0.5 * cosine / max(1.0 - TOONY, 1e-4), 0.0, 1.0);
-    vec3 colour = mix(shade, COLOUR.rgb * base, lit) + rim_light(normal, at);
+    vec3 colour = radiance * (mix(shade, COLOUR.rgb * base, lit) + rim_light(normal, at));
 #ifdef GLOWING
     colour += EMISSION * to_linear(glow_texel(at));
 #endif

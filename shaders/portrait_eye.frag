@@ -1,4 +1,5 @@
 #version 330 core
+#include "portrait_light.glsl"
 // Lids and gaze, in the eye's own coordinates: x is -1 to 1 between the corners, and y is up.
 #include "portrait_photo.glsl"
 
@@ -80,5 +81,5 @@ void main() {
     float changed = smoothstep(0.0, 0.03, length(glance) + abs(top - upper) + abs(bottom - lower));
     float within = smoothstep(0.0, 0.1, arch);
     if (changed * within == 0.0) discard;
-    fragment = vec4(creased(mix(photo_at(pixel), colour, changed * within)), 1.0);
+    fragment = relit(vec4(creased(mix(photo_at(pixel), colour, changed * within)), 1.0));
 }

@@ -1,4 +1,5 @@
 #version 330 core
+#include "portrait_light.glsl"
 // What shows between the lips, from the back to the front. Lengths are centimetres.
 
 const int POINTS = 21;
@@ -103,5 +104,5 @@ void main() {
     float cover = smoothstep(-edge, edge, min(under_upper, over_lower) + 0.03 + 0.03 * seal);
     cover *= max(smoothstep(0.02, 0.16, gap), seal * (1.0 - smoothstep(0.9, 1.0, across))) * opacity;
     vec4 front = tongue_out(on_jaw, under_upper);
-    fragment = front + (1.0 - front.a) * vec4(colour, 1.0) * cover;
+    fragment = relit(front + (1.0 - front.a) * vec4(colour, 1.0) * cover);
 }

@@ -1,4 +1,5 @@
 #version 330 core
+#include "portrait_light.glsl"
 #include "portrait_photo.glsl"
 
 in float cover;
@@ -6,5 +7,5 @@ in float cover;
 out vec4 fragment;
 
 void main() {
-    fragment = layer_at(pixel) * smoothstep(0.0, 0.8, cover);
+    fragment = relit(layer_at(pixel)) * smoothstep(0.0, 0.8, cover);
 }

@@ -26,6 +26,7 @@ _LIBRARIES = {
     "gthread-2.0": ["libglib2.0-0"],
 }
 _BUILD_INPUTS = ("pyproject.toml", "models/assets.json", "models/muscles.json", "tools/packaging/*.py")
+_VIRTUAL_CAMERA = "pyvirtualcam>=0.12"
 _TRIALS = ("demo", "test", "setup")  # these may take Google's bundle from a third party's copy
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)  # LiteRT has no wheel for 3.15
 _OLDEST_MACOS = (14,)  # PyAV's wheels
@@ -138,6 +139,10 @@ def install_mien(command: str) -> None:
     install = ["install", "-q", "--prefer-binary", "-e", ".[dev]" if for_tests else "."]
     if subprocess.call([PYTHON, "-m", "pip", *install], cwd=ROOT):
         raise SystemExit("The installation failed; pip's message is above.")
+    # Apart, because Mien works without it: not every system has a wheel.
+    optional = ["install", "-q", "--only-binary=:all:", _VIRTUAL_CAMERA]
+    if subprocess.call([PYTHON, "-m", "pip", *optional], stderr=subprocess.DEVNULL):
+        print("pyvirtualcam has no build for this system, so there will be no virtual camera.", flush=True)
     link_sources_relatively(ENVIRONMENT, ROOT / "realtime")
     stamp.write_text(enough[-1])
 

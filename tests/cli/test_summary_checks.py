@@ -232,3 +232,12 @@ def test_a_folder_holds_each_take_s_events(cli, two_smiles, tmp_path, out):
         ("ann", 1),
         ("bob", 4),
     ]
+
+
+def test_flags_name_the_events_columns_and_unit(cli, two_smiles, tmp_path, out):
+    (tmp_path / "log.csv").write_text("cross.started,face.started,block,picture\n500,1500,first,kitten\n")
+    events = "--events", tmp_path / "log.csv", "--onset", "face.started", "--event-column", "picture"
+    cli("summary", two_smiles, "-o", out, *events, "--time-unit", "ms")
+    assert {(row["event"], float(row["time"])) for row in rows(out / "tables/trials.csv")} == {
+        ("kitten", 1.5)
+    }

@@ -17,7 +17,7 @@ def test_lips_part_by_their_gap_whatever_the_jaw_reads(gap_mm, parted):
     assert (action_units(state)[25] >= PRESENT[25]) == parted
 
 
-def test_an_unmeasured_unit_is_an_empty_cell_through_a_session_and_back(tmp_path):
+def test_an_unmeasured_unit_is_nan_and_no_face_is_zero_through_a_session_and_back(tmp_path):
     hidden = dict.fromkeys(("noseSneerLeft", "noseSneerRight", "eyeBlinkLeft"), UNMEASURED)
     states = [FaceState(0, channels=hidden | {"eyeBlinkRight": 0.8}), FaceState(1), FaceState(2, found=False)]
     save(tmp_path / "a.mien", Session.from_states(states))
@@ -25,8 +25,8 @@ def test_an_unmeasured_unit_is_an_empty_cell_through_a_session_and_back(tmp_path
         save(tmp_path / output, load(tmp_path / source), file_format="openface")
         table = pd.read_csv(tmp_path / output, skipinitialspace=True)
         assert table.success.tolist() == [1, 1, 0]
-        np.testing.assert_equal(table[["AU09_r", "AU09_c"]].T.to_numpy(), [[np.nan, 0, np.nan]] * 2)
-        np.testing.assert_equal(table.AU45_r.to_numpy(), [4, 0, np.nan])
+        np.testing.assert_equal(table[["AU09_r", "AU09_c"]].T.to_numpy(), [[np.nan, 0, 0]] * 2)
+        np.testing.assert_equal(table.AU45_r.to_numpy(), [4, 0, 0])
 
 
 def test_an_unmeasured_unit_stays_empty_between_resampled_frames(tmp_path):

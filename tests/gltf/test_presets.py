@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from mien import FaceState
+from mien import CHANNELS, FaceState
+from mien.gltf.emotions import EMOTIONS, Strengths
 from mien.gltf.model import load_model
-from mien.gltf.presets import EMOTIONS, VOWELS, Presets
+from mien.gltf.presets import VOWELS, VRM0_NAMES, Presets
+from mien.sessions import load
 from tests.gltf.puppet import JAW, LEFT_BLINK, RIGHT_BLINK, SMILE, both, expression, vrm1
 
-GRIN = {**both("mouthSmile", 0.9), **both("cheekSquint", 0.5)}
+GRIN = {**both("mouthSmile", 0.9), **both("cheekSquint", 0.9)}
 
 
 def played(*spells, fps=30):
@@ -26,29 +28,90 @@ def emotions(weights):
     ("channels", "shown"),
     [
         (GRIN, "happy"),
-        (both("mouthSmile", 0.55), "relaxed"),
+        (both("mouthSmile", 0.45), "relaxed"),
         ({**both("browDown", 0.6), **both("noseSneer", 0.4)}, "angry"),
         ({**both("mouthFrown", 0.5), "mouthShrugLower": 0.5}, "sad"),
         ({**both("browDown", 0.6), "browInnerUp": 0.7}, "sad"),
         ({**both("browOuterUp", 0.7), "browInnerUp": 0.7, "jawOpen": 0.6}, "surprised"),
-        ({**both("browOuterUp"), "browInnerUp": 1}, None),
-        ({**both("mouthSmile", 0.55), "jawOpen": 0.2}, None),
-        (both("browDown", 0.35), None),
-        ({"mouthSmileLeft": 0.8}, None),
     ],
 )
-def test_a_clear_held_face_shows_one_emotion_whole(channels, shown):
-    assert emotions(played((1, channels))[-1]) == ({shown: 1} if shown else {})
+def test_a_clear_face_shows_its_emotion(channels, shown):
+    weights = emotions(played((1, channels))[-1])
+    assert weights.pop(shown) > 0.5 and sum(weights.values()) < 0.1
 
 
-@pytest.mark.parametrize("fps", [12, 30, 120])
-def test_an_emotion_needs_holding_outlasts_a_dip_and_ends(fps):
-    assert not any(map(emotions, played(*[(0.25, GRIN), (0.1, {})] * 5, fps=fps)))
-    weaker = {**both("mouthSmile", 0.6), "jawOpen": 0.3}
-    frames = played((0.6, GRIN), (0.08, {}), (1, weaker), (0.4, {}), fps=fps)
-    assert all(frame["happy"] == 1 for frame in frames[round(0.6 * fps) : round(1.6 * fps)])
-    assert not emotions(frames[-1])
-    assert not emotions(played((1, weaker), fps=fps)[-1])
+@pytest.mark.parametrize(
+    "channels",
+    [
+        {**both("browOuterUp"), "browInnerUp": 1},
+        both("browDown", 0.3),
+        {**both("mouthSmile", 0.04), "jawOpen": 0.3},
+    ],
+)
+def test_what_faces_do_in_talk_is_no_emotion(channels):
+    assert not emotions(played((1, channels))[-1])
+
+
+def test_a_smile_is_graded_prompt_and_never_sad():
+    sad = {**both("mouthFrown", 0.6), "mouthShrugLower": 0.5}
+    levels = [
+        sum(emotions(played((0.1, both("mouthSmile", size)))[-1]).values()) for size in (0.2, 0.4, 0.6, 0.9)
+    ]
+    assert levels == pytest.approx([0.2, 0.46, 0.72, 0.98], abs=0.03)
+    assert emotions(played((1, sad), (0.15, sad | GRIN))[-1]).keys() <= {"happy", "relaxed"}
+    assert played((1, GRIN), (0.15, sad))[-1]["happy"] == 0
+
+
+def test_emotions_never_add_up_to_more_than_one():
+    random, presets = np.random.default_rng(0), Presets()
+    for frame in range(300):
+        face = dict(zip(CHANNELS, random.random(52) * (random.random(52) < 0.6), strict=True))
+        weights = presets.step(FaceState(frame / 30, channels=face), Strengths(2, 2, 2, 2, 2))
+        assert sum(emotions(weights).values()) + weights["blink"] <= 1 + 1e-9
+
+
+def test_a_strength_scales_an_emotion_and_fun_takes_over_from_a_joy_that_is_off():
+    def shown(face, available=VRM0_NAMES, **strengths):
+        return emotions(Presets(available).step(FaceState(0, channels=face), Strengths(**strengths)))
+
+    assert shown(GRIN, happy=0) == {"relaxed": 1} and not shown(GRIN, happy=0, relaxed=0)
+    assert shown(both("browDown"), angry=0.4) == {"angry": pytest.approx(0.4)}
+    assert shown(GRIN, {"relaxed"}) == {"relaxed": 1}
+    assert 0.1 < shown(both("mouthSmile", 0.35), {"happy"})["happy"] < 0.3
+
+
+@pytest.mark.parametrize("rule", [{"isBinary": True}, {"overrideMouth": "block"}])
+def test_a_binary_or_blocking_emotion_is_on_or_off_and_does_not_flicker(tmp_path, rule):
+    puppet = vrm1()
+    puppet.tree["extensions"]["VRMC_vrm"]["expressions"]["preset"]["happy"] = expression(SMILE, **rule)
+    shapes = load_model(puppet.save(tmp_path / "a.vrm")).shapes
+    smiles = np.linspace(0, 1, 200) + 0.04 * (-1) ** np.arange(200)
+    shown = [
+        shapes.step(FaceState(at / 30, channels=both("mouthSmile", max(0, smile))))[0][SMILE]
+        for at, smile in enumerate(smiles)
+    ]
+    assert set(shown) == {0, 1} and np.count_nonzero(np.diff(shown)) == 1
+
+
+def on_a_clip(path):
+    take, presets = load(path), Presets()
+    weights = [presets.step(state) for state in take]
+    smile = (take.channel("mouthSmileLeft") + take.channel("mouthSmileRight")) / 2
+    return smile, {name: np.array([frame[name] for frame in weights]) for name in EMOTIONS}
+
+
+@pytest.mark.parametrize("clip", ["posed", "grin", "wink-frown-turn"])
+def test_joy_or_fun_follows_a_real_smile(shared, clip):
+    smile, shown = on_a_clip(shared / f"clips/{clip}.mp4")
+    glad = np.maximum(shown["happy"], shown["relaxed"])
+    fits = [np.corrcoef(smile[: len(smile) - late], glad[late:])[0, 1] for late in range(8)]
+    assert fits[0] >= 0.85 and np.argmax(fits) <= 2
+
+
+def test_plain_talk_has_no_laughing_eyes_and_no_unhappy_face(shared):
+    for path in sorted((shared / "speech").glob("*.mp4"))[::8]:
+        shown = on_a_clip(path)[1]
+        assert shown["happy"].max() < 0.15 and max(shown["sad"].mean(), shown["angry"].mean()) < 0.1
 
 
 def test_speech_opens_the_mouth_plainly_and_shut_lips_do_not():

@@ -24,11 +24,22 @@ def test_auto_moves_any_avatar_and_nothing_twice():
     assert not {"A", "Blink"} & sent("vmc", state)[0].values.keys()
 
 
-def test_auto_hands_a_held_smile_over_to_the_emotion():
+def test_auto_hands_a_smile_over_to_the_emotions():
     smiles = (FaceState(number / 30, channels=both("mouthSmile")) for number in range(1, 25))
     frames = [frame.values for frame in sent("vmc?names=auto", showing(), *smiles)[1:]]
-    assert (frames[2]["Joy"], frames[-1]["Joy"]) == (0, 1)
-    assert [frame["Joy"] + frame["MouthSmileLeft"] for frame in frames] == pytest.approx([1] * 24)
+    assert frames[2]["Joy"] + frames[2]["Fun"] > 0.95
+    assert [frame["Joy"] + frame["Fun"] + frame["MouthSmileLeft"] for frame in frames] == pytest.approx(
+        [1] * 24
+    )
+
+
+def test_the_whole_skeleton_stands_with_its_arms_down_only_on_request():
+    assert "Hips" not in sent("vmc", showing())[0].parts
+    (frame,) = sent("vmc?skeleton=on", FaceState(0, pose=Pose(20)))
+    assert frame.parts["Hips"][1] > 0.8 and frame.parts["LeftFoot"][1] < 0
+    assert unity_angles(frame, "Head")[0] == pytest.approx(-20, abs=0.01)
+    elbow = Rotation.from_quat(frame.parts["LeftUpperArm"][3:]).apply(frame.parts["LeftLowerArm"][:3])
+    assert elbow[1] < -0.2 and elbow[0] < 0  # down, and on Unity's left
 
 
 def test_auto_reads_the_avatar_if_it_is_given(tmp_path):

@@ -1,8 +1,12 @@
+import socket
+
 import pytest
 from pythonosc.osc_message import OscMessage
+from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mien import CHANNELS, FaceState, Gaze, MienError
 from mien.outputs import open_sender
+from tests.capture.doubles import eventually
 from tests.outputs.receivers import Receiver
 
 # The channel behind each of VRChat's 102 keys, in its order. `*` is a pair: right, then left.
@@ -48,6 +52,25 @@ def test_the_eyes():
     assert messages["/tracking/eye/LeftRightPitchYaw"] == [-15.5, -17, 31, 8.5]
     assert sent(eyeBlinkLeft=1, eyeBlinkRight=0.75)["/tracking/eye/EyesClosedAmount"] == [0.75]
     assert sent(eyeBlinkLeft=1)["/tracking/eye/EyesClosedAmount"] == [0]
+
+
+def test_it_says_why_an_older_avatars_mouth_stays_still(caplog):
+    with socket.socket(type=socket.SOCK_DGRAM) as holder, Receiver("vrchat") as receiver:
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        with open_sender(f"{receiver.url}?replies={port}") as sender:
+            sender.write(FaceState(0))
+            assert "another program holds" in caplog.text and "VRCFaceTracking" in sender.status.reason
+        holder.close()
+        with (
+            open_sender(f"{receiver.url}?replies={port}") as sender,
+            socket.socket(type=socket.SOCK_DGRAM) as vrchat,
+        ):
+            for answer, words in ((False, "avatar lacks"), (True, "avatar has")):
+                message = OscMessageBuilder("/avatar/avatarfullfacetracking")
+                message.add_arg(answer)
+                vrchat.sendto(message.build().dgram, ("127.0.0.1", port))
+                eventually(lambda words=words: sender.write(FaceState(0)) or words in sender.status.reason)
 
 
 def test_a_taught_expression_needs_a_channel(caplog):

@@ -34,6 +34,7 @@ def report_speed(path: Path, frames: int) -> None:
 def report_likeness(path: Path, folder: Path) -> None:
     """Writes Mien's pictures above three-vrm's, with their difference below."""
     with OffscreenRenderer((SIDE, SIDE), path, fine=True, body=False) as renderer:
+        renderer.avatar.arms = "straight"  # as three-vrm is given them
         ours = np.hstack([renderer.still(state) for state in STATES])
     theirs = np.hstack(their_pictures(load_model(path), STATES, SIDE))
     difference = cv2.absdiff(ours, theirs)

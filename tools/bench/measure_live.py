@@ -1,7 +1,7 @@
 """Measure `mien live` as a user starts it: the window's rate, the start, `--help`, and memory.
 
 Run it on a quiet machine, with a clip of some seconds.
-Without a display, run it under `xvfb-run -s "-screen 0 1280x720x24"`.
+Without a display, run it under `xvfb-run -s "-screen 0 2560x720x24"`.
 """
 
 import argparse
@@ -74,9 +74,10 @@ def measure(clip: str, runs: int, window: bool) -> None:
     if not window:
         return
     report("Start to first tracked frame, in the window", start_of(), "s", target=1.5)
-    for view, flags in (("Whole window", ()), ("Clean view", ("--clean",))):
+    views = {"Whole window": (), "Output window": ("--output-window", "1280x720"), "Clean view": ("--clean",)}
+    for view, flags in views.items():
         shown = run("live", clip, "--size", "1280x720", *flags)
-        figures = re.search(r"(\d+) dropped; window (\d+) fps, latency (\d+) ms", shown.last_line)
+        figures = re.search(r"(\d+) dropped; \w+ (\d+) fps,.* latency (\d+) ms", shown.last_line)
         if not figures:
             sys.exit(f"mien live ended with no summary: {shown.last_line}")
         dropped, rate, latency = map(int, figures.groups())

@@ -27,12 +27,14 @@ from mien.cli.take_options import (
 from mien.cli.view_options import (
     BodyOption,
     BuildOption,
+    EmotionOption,
     EyesOption,
     HairOption,
     HairstyleOption,
     ShapeMapOption,
     SkinOption,
     chosen_look,
+    parse_emotions,
 )
 from mien.errors import MienError
 
@@ -88,6 +90,7 @@ def command(
     voice: VoiceOption = False,
     sound: SoundOption = True,
     body: BodyOption = True,
+    emotion: EmotionOption = None,
 ) -> None:
     """Convert a take to another format, or plot it.
 
@@ -96,6 +99,7 @@ def command(
     correct in ELAN.
     """
     from mien.files import check_not_input
+    from mien.gltf.emotions import Strengths
     from mien.sessions.export import choose_format, save_with_sound
     from mien.sessions.formats.landmark_take import landmark_files
     from mien.sessions.inputs import with_progress
@@ -115,6 +119,7 @@ def command(
         ("csv" if name == "csv" else "plot", "--channels", "channels", plotted),
         (rigged, "--avatar", "avatar", avatar),
         (rigged, "--shape-map", "shape_map", shape_map),
+        (rigged, "--emotion", "emotions", emotion and Strengths(**parse_emotions(emotion))),
         ("glb", "--skin, --eyes, --hair, --build or --hairstyle", "look", look),
     ]
     options = {keyword: value for owner, _, keyword, value in own_options if value and owner == name}

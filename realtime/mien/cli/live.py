@@ -1,4 +1,5 @@
 import itertools
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -144,6 +145,17 @@ def command(
             help="Save what --microphone or --voice hears beside a recording. On at first.",
         ),
     ] = None,
+    output_window: Annotated[
+        str | None,
+        typer.Option(metavar="WxH", help="Open a second window of this size with the avatar alone, for OBS."),
+    ] = None,
+    light: view.LightOption = None,
+    light_colour: view.LightColourOption = None,
+    brightness: view.BrightnessOption = None,
+    turn: view.TurnOption = None,
+    arms: view.ArmsOption = None,
+    background_picture: view.BackgroundPictureOption = None,
+    emotion: view.EmotionOption = None,
 ) -> None:
     """Mimic a face live on an avatar; record it, and send it to other programs.
 
@@ -166,7 +178,7 @@ def command(
             no_profile=no_profile,
             face=face,
             gains=gain or (),
-            remembered=_given(
+            remembered=view.given(
                 keep_templates=keep_templates,
                 keep_voice=keep_voice,
                 quality=quality and quality.value,
@@ -179,12 +191,27 @@ def command(
                 build=None if build is None else view.parse_build(build),
                 hairstyle=hairstyle and hairstyle.strip().casefold(),
             ),
-            passing=_given(mirror=mirror, background=background, body=body, record_sound=record_sound),
+            passing=view.given(mirror=mirror, background=background, body=body, record_sound=record_sound)
+            | (
+                {"output_window": True, "output_size": view.parse_size(output_window)}
+                if output_window
+                else {}
+            ),
             reset_settings=reset_settings,
             avatar=avatar,
             shape_map=shape_map,
             zoom=zoom,
             pan=view.parse_pan(pan) if pan else None,
+            emotions=view.parse_emotions(emotion),
+            scenery=partial(
+                view.chosen_scenery,
+                light=light,
+                colour=light_colour,
+                brightness=brightness,
+                turn=turn,
+                arms=arms,
+                picture=background_picture,
+            ),
             muscles=muscles,
             window=not no_window,
             size=view.parse_size(size) if size else None,
@@ -201,7 +228,3 @@ def command(
             voice=voice,
         )
         run_live(options, stop)
-
-
-def _given(**flags: Any) -> dict[str, Any]:
-    return {name: value for name, value in flags.items() if value is not None}

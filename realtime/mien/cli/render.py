@@ -25,21 +25,30 @@ from mien.cli.take_options import (
     open_take,
 )
 from mien.cli.view_options import (
+    ArmsOption,
     BackgroundOption,
+    BackgroundPictureOption,
     BodyOption,
+    BrightnessOption,
     BuildOption,
+    EmotionOption,
     EyesOption,
     HairOption,
     HairstyleOption,
     HeadGainOption,
+    LightColourOption,
+    LightOption,
     MirrorOption,
     MusclesOption,
     PanOption,
     ShapeMapOption,
     SizeOption,
     SkinOption,
+    TurnOption,
     ZoomOption,
     chosen_look,
+    chosen_scenery,
+    parse_emotions,
     parse_pan,
     parse_size,
 )
@@ -91,11 +100,20 @@ def command(
     end: EndOption = None,
     voice: VoiceOption = False,
     sound: SoundOption = True,
+    light: LightOption = None,
+    light_colour: LightColourOption = None,
+    brightness: BrightnessOption = None,
+    turn: TurnOption = None,
+    arms: ArmsOption = None,
+    background_picture: BackgroundPictureOption = None,
+    emotion: EmotionOption = None,
 ) -> None:
     """Draw a video, session, CSV take, FAP file or landmark files on an avatar. No display is needed."""
     from mien.files import check_not_input, check_writable
+    from mien.gltf.emotions import Strengths
     from mien.media.pictures import is_still
     from mien.render import BACKGROUND, OffscreenRenderer
+    from mien.render.scenery import Scenery
     from mien.render.zoom_pan import ZoomPan, check_head_gain
     from mien.sessions.filming import check_background, film, photograph
 
@@ -109,12 +127,22 @@ def command(
     look, still = chosen_look(skin, eyes, hair, build, hairstyle), is_still(output)
     zoom_pan = ZoomPan(1.0 if zoom is None else zoom, *parse_pan(pan or "0,0"))
     head_gain = check_head_gain(1.0 if head_gain is None else head_gain)
+    scenery = chosen_scenery(
+        Scenery(),
+        light=light,
+        colour=light_colour,
+        brightness=brightness,
+        turn=turn,
+        arms=arms,
+        picture=background_picture,
+    )
+    strengths = Strengths(**parse_emotions(emotion))
     if at is not None and not still:
         raise file_error(
             output, "--at picks the moment of one picture, so the output must be one, such as a .png"
         )
     check_background(output, background or BACKGROUND)
-    check_not_input(output, source, rest, avatar, profile, shape_map)
+    check_not_input(output, source, rest, avatar, profile, shape_map, background_picture)
     check_writable(output)
     stream = open_take(
         source,
@@ -147,6 +175,11 @@ def command(
         **options,
     ) as renderer:
         renderer.stage.zoom_pan, renderer.stage.head_gain = zoom_pan, head_gain
+        renderer.stage.scenery = scenery
+        if hasattr(renderer.avatar, "emotions"):
+            renderer.avatar.emotions = strengths
+        elif emotion:
+            raise MienError("--emotion is for a model's emotions; name one with --avatar")
         if muscles:
             renderer.avatar.show_muscles = True
         if abilities := getattr(renderer.avatar, "abilities", None):

@@ -1,8 +1,10 @@
 """Options for how the avatar is shown, which the commands that draw or export one share."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,6 +12,7 @@ from mien.errors import MienError
 
 if TYPE_CHECKING:
     from mien.render import Look
+    from mien.render.scenery import Scenery
 
 _SIDES = range(16, 8193)
 _BUILDS = {"feminine": 0.0, "neutral": 0.5, "masculine": 1.0}
@@ -65,6 +68,85 @@ ShapeMapOption = Annotated[
     Path | None,
     typer.Option("--shape-map", metavar="FILE", help="Which of the avatar's shapes each channel moves."),
 ]
+LightOption = Annotated[
+    str | None,
+    typer.Option(
+        "--light",
+        metavar="SIDE,HEIGHT",
+        help="Where the light is, in degrees right of the camera and above it: -28,24.",
+    ),
+]
+LightColourOption = Annotated[
+    str | None,
+    typer.Option("--light-colour", metavar="COLOUR", help="The light's colour: a name or #RRGGBB."),
+]
+BrightnessOption = Annotated[
+    float | None, typer.Option("--brightness", metavar="0..3", help="Scale the light by this factor.")
+]
+TurnOption = Annotated[
+    float | None,
+    typer.Option(
+        "--turn", metavar="DEGREES", help="Take the camera round the avatar, to the right: -180 to 180."
+    ),
+]
+ArmsOption = Annotated[
+    str | None, typer.Option("--arms", metavar="POSE", help="A model's arms: relaxed, straight or wide.")
+]
+BackgroundPictureOption = Annotated[
+    Path | None,
+    typer.Option("--background-picture", metavar="FILE", help="A picture that fills the background."),
+]
+EmotionOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--emotion",
+        metavar="NAME=N",
+        help="The strength of a VRM's emotion, from 0, off, to 2: Joy=0.5. Repeatable.",
+    ),
+]
+
+
+def chosen_scenery(
+    usual: "Scenery",
+    *,
+    light: str | None,
+    colour: str | None,
+    brightness: float | None,
+    turn: float | None,
+    arms: str | None,
+    picture: Path | None,
+) -> "Scenery":
+    """`usual`, changed by the flags that were given."""
+    from mien.capture.images import read_image
+
+    yaw, pitch = _two_numbers(light, "a light is two angles, such as -28,24") if light else (None, None)
+    if picture:
+        read_image(picture)  # so that a bad one is refused before any work
+    lamp = replace(usual.light, **given(yaw=yaw, pitch=pitch, strength=brightness, colour=colour))
+    pose, path = arms and arms.strip().casefold(), picture and str(picture.absolute())
+    return replace(usual, light=lamp, **given(turn=turn, arms=pose, picture=path))
+
+
+def given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def parse_emotions(texts: Iterable[str] | None) -> dict[str, float]:
+    """Strengths by VRM 1.0's names, from `Joy=0.5` or `happy=0.5`."""
+    from mien.gltf.emotions import EMOTIONS
+    from mien.gltf.presets import preset_named
+
+    strengths = {}
+    for text in texts or ():
+        name, _, number = text.partition("=")
+        emotion = preset_named(name)
+        if emotion not in EMOTIONS or not re.fullmatch(r"\s*([0-9]+[.,]?[0-9]*|[.,][0-9]+)\s*", number):
+            raise MienError(
+                "--emotion takes Joy, Fun, Angry, Sorrow or Surprised, and a number, such as "
+                f"Joy=0.5, not {text!r}"
+            )
+        strengths[emotion] = float(number.replace(",", "."))
+    return strengths
 
 
 def chosen_look(
@@ -91,10 +173,14 @@ def parse_build(text: str) -> float:
 
 
 def parse_pan(text: str) -> tuple[float, float]:
+    return _two_numbers(text, "a pan is two numbers, right and up, such as 0.25,-0.1")
+
+
+def _two_numbers(text: str, rule: str) -> tuple[float, float]:
     try:
         x, y = map(float, text.split(","))
     except ValueError:
-        raise MienError(f"a pan is two numbers, right and up, such as 0.25,-0.1, not {text!r}") from None
+        raise MienError(f"{rule}, not {text!r}") from None
     return x, y
 
 

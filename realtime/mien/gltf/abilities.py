@@ -3,7 +3,8 @@
 from collections.abc import Collection
 
 from mien.face.channels import CHANNELS
-from mien.gltf.presets import EMOTIONS, VOWELS
+from mien.gltf.emotions import EMOTIONS
+from mien.gltf.presets import VOWELS
 
 _COUNTS = ("", "one emotion", "two emotions", "three emotions", "four emotions", "five emotions")
 _PERFECT_SYNC = 40  # channels, from which a count says more than a list

@@ -15,6 +15,7 @@ from mien.errors import file_error
 from mien.gltf.document import Document, Json, numbers
 from mien.gltf.materials import Material
 from mien.gltf.scene import Scene
+from mien.gltf.vrm import first_person_nodes
 
 MAX_VERTICES = 2_000_000
 MAX_TRIANGLES = 4_000_000
@@ -124,8 +125,9 @@ class _Batch:
 
 def _batches(document: Document, scene: Scene, materials: Mapping[int | None, Material]) -> list[_Batch]:
     batches: dict[tuple[int, tuple[int, int], str], _Batch] = {}
+    unseen = first_person_nodes(document)
     for node in scene.order:
-        if "mesh" not in scene.nodes[node]:
+        if "mesh" not in scene.nodes[node] or node in unseen:
             continue
         for primitive in document.item("meshes", scene.nodes[node]["mesh"])["primitives"]:
             document.reserve(10_000)

@@ -12,6 +12,7 @@ from mien.face.channels import CHANNELS
 from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState, Pose
 from mien.files import PathLike
 from mien.gltf.abilities import describe
+from mien.gltf.arms import arm_turns
 from mien.gltf.bones import ROLES, bones_by_name, face_forward, lower_arms, trunk
 from mien.gltf.constraints import apply_constraints, read_constraints
 from mien.gltf.document import Document, read_document
@@ -38,7 +39,10 @@ _ROLE_KEYS = {name_key(role): role for role in ROLES}
 
 
 class Model:
-    """`bones` has the nodes of those MOVING bones that it turns, and `trunk` those that a Posture turns."""
+    """`bones` has the nodes of those MOVING bones that it turns, and `trunk` those that a Posture turns.
+
+    `arms` has those that a pose of the arms turns.
+    """
 
     def __init__(self, document: Document, rows: Sequence[MapRow] = ()) -> None:
         self.document = document
@@ -79,6 +83,7 @@ class Model:
         if "jawOpen" in self.shapes.covered and "jaw" not in chosen:
             self.bones.pop("jaw", None)
         self.trunk = trunk(scene, bones, self.bones.get("neck", self.bones["head"]))
+        self.arms = {role: bones[role] for role in arm_turns("straight") if role in bones}
         carriers = self._carriers([item.source for item in constraints])
         self.constraints = [item for item in constraints if item.node in carriers]
         self.joints: list[Joint] = []

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from mien.errors import did_you_mean
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, channel_named
 from mien.face.state import FaceState
+from mien.gltf.emotions import EMOTIONS, Strengths
 from mien.gltf.geometry import Geometry, Slot
 from mien.gltf.names import Targets, as_meant
 from mien.gltf.overrides import Overrides
 from mien.gltf.presets import (
     BLINKS,
-    EMOTIONS,
     LOOKS,
     PRESET_CHANNELS,
     VOWELS,
@@ -45,7 +45,7 @@ Links = dict[int, float]  # target: weight
 
 
 class Shapes:
-    """A signal is a channel or a preset; each is linked to some targets."""
+    """A signal is a channel or a preset; each is linked to some targets. `strengths` can be assigned."""
 
     def __init__(
         self,
@@ -81,7 +81,8 @@ class Shapes:
         self._link(EMOTIONS + (LOOKS if self._look_at or not eye_bones else ()), self._preset)
 
         self._binary = np.array([False] * len(slots) + [item.binary for item in self._expressions], bool)
-        self._presets = Presets(self._links, hold_back=False)
+        self.strengths = Strengths()
+        self._presets = self._new_presets()
         self._toggles = self._own_expressions()
         moods = {target for name in self._toggles for target in self._taught_links(name)}
         self._overrides = Overrides(geometry, self._expressions, self._binds, self._groups(), moods)
@@ -105,11 +106,15 @@ class Shapes:
 
     def weights(self, state: FaceState) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The weight of each morph slot, and of each VRM expression, once this face has been held."""
-        return self._weights(state, Presets(self._links, hold_back=False))
+        return self._weights(state, self._new_presets())
 
     def step(self, state: FaceState) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The same for the next frame of a performance, in which emotions take time."""
         return self._weights(state, self._presets)
+
+    def _new_presets(self) -> Presets:
+        switched = {item.preset for item in self._expressions if item.preset and item.is_switch}
+        return Presets(self._links, switched, hold_back=False)
 
     def _weights(self, state: FaceState, presets: Presets) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         values = np.zeros(len(self._targets.names))
@@ -150,7 +155,7 @@ class Shapes:
 
     def _signals(self, state: FaceState, presets: Presets) -> dict[str, float]:
         channels = dict(state.channels)
-        signals = {**channels, **presets.step(state)}
+        signals = {**channels, **presets.step(state, self.strengths)}
         # Past these limits, lips and lids pass through each other.
         signals["mouthClose"] = min(channels["mouthClose"], channels["jawOpen"])
         for side in _SIDES:

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from mien.face.clock import Clock
 from mien.face.state import FaceState
+from mien.gltf.arms import arm_turns
 from mien.gltf.constraints import Constraint
 from mien.gltf.model import Model
 from mien.gltf.rotations import Matrix, between, turns_about
@@ -25,12 +26,14 @@ _ON_TIME = 1e-6  # of a step
 
 
 class Skeleton:
-    """Call `step` with every state. `body` can be assigned at any time."""
+    """Call `step` with every state. `body`, and the pose of the `arms`, can be assigned at any time."""
 
     def __init__(self, model: Model) -> None:
-        self.body = True
+        self.body, self.arms = True, "straight"
         self._model, scene = model, model.scene
-        self._bones = {**model.trunk, **model.bones}
+        driven = {*(joint.node for joint in model.joints), *(item.node for item in model.constraints)}
+        self._arms = {role: node for role, node in model.arms.items() if node not in driven}
+        self._bones = {**self._arms, **model.trunk, **model.bones}
         moving = {*self._bones.values(), *(joint.node for joint in model.joints)}
         self._constraints = [item for item in model.constraints if item.node not in moving]
         moving.update(item.node for item in self._constraints)
@@ -78,7 +81,11 @@ class Skeleton:
         if not math.isfinite(state.pose.yaw + state.pose.pitch + state.pose.roll):
             return
         seconds, posture = self._clock.tick(state), self._body.step(state)
-        turns = self._posed(self._model.turns(state, posture if self.body else Posture()), seconds is None)
+        by_role, arms = self._model.turns(state, posture if self.body else Posture()), arm_turns(self.arms)
+        by_role |= {
+            role: by_role[role] @ arms[role] if role in by_role else arms[role] for role in self._arms
+        }
+        turns = self._posed(by_role, seconds is None)
         if self._swing:
             if seconds is None:
                 self._settle(self._swing, turns)

@@ -39,6 +39,11 @@ class Expression:
     binary: bool
     overrides: Mapping[str, str] = field(default_factory=dict)  # by group, as stated: block, blend, none
 
+    @property
+    def is_switch(self) -> bool:
+        """Binary; or blocking the blinks or the mouth, which a trace of it would then stop altogether."""
+        return self.binary or "block" in self.overrides.values()
+
 
 @dataclass(frozen=True)
 class LookAt:
@@ -81,6 +86,18 @@ def read_vrm(document: Document) -> Vrm | None:
     for node in vrm.bones.values():
         document.item("nodes", node)
     return vrm
+
+
+def first_person_nodes(document: Document) -> set[int]:
+    """The nodes whose meshes are meant only for a camera in the avatar's own head."""
+
+    def marked(name: str, flag: str, target: str) -> set[int]:
+        notes = (extension(document.tree, name).get("firstPerson") or {}).get("meshAnnotations") or []
+        return {note.get(target, -1) for note in notes if str(note.get(flag)).casefold() == "firstpersononly"}
+
+    meshes = marked("VRM", "firstPersonFlag", "mesh")
+    owners = {node for node, entry in enumerate(document.items("nodes")) if entry.get("mesh") in meshes}
+    return owners | marked("VRMC_vrm", "type", "node")
 
 
 def _version_1(root: Json) -> Vrm:

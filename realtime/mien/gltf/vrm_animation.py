@@ -18,6 +18,8 @@ from mien.gltf.animation import continuous_quaternions
 from mien.gltf.bones import ARM_DROP_DEGREES
 from mien.gltf.builder import Builder
 from mien.gltf.document import Json
+from mien.gltf.emotions import Strengths
+from mien.gltf.humanoid import SKELETON, USUAL_BONES
 from mien.gltf.model import Model
 from mien.gltf.presets import LOOKS, VRM0_NAMES, Presets, preset_named
 from mien.physics.body import Body, Posture
@@ -25,34 +27,23 @@ from mien.physics.body import Body, Posture
 _EXTENSION = "VRMC_vrm_animation"
 _USUAL_LOOK_DEGREES = 90.0  # that most VRMs ask for, to turn their eyes fully
 _MOST_LOOK_DEGREES = 85.0  # nearer 90, a rotation no longer tells yaw from pitch
-# Each bone that VRM requires, and those that Mien turns: its parent, and its place on that in metres.
-_SKELETON: dict[str, tuple[str, tuple[float, float, float]]] = {
-    "hips": ("", (0, 0.9, 0)),
-    "spine": ("hips", (0, 0.08, 0)),
-    "chest": ("spine", (0, 0.14, 0)),
-    "neck": ("chest", (0, 0.22, 0)),
-    "head": ("neck", (0, 0.08, 0)),
-}
-for _side, _x in (("left", 1), ("right", -1)):
-    _SKELETON |= {
-        f"{_side}Shoulder": ("chest", (0.03 * _x, 0.18, 0)),
-        f"{_side}UpperArm": (f"{_side}Shoulder", (0.09 * _x, 0, 0)),
-        f"{_side}LowerArm": (f"{_side}UpperArm", (0.24 * _x, 0, 0)),
-        f"{_side}Hand": (f"{_side}LowerArm", (0.22 * _x, 0, 0)),
-        f"{_side}UpperLeg": ("hips", (0.08 * _x, -0.04, 0)),
-        f"{_side}LowerLeg": (f"{_side}UpperLeg", (0, -0.38, 0)),
-        f"{_side}Foot": (f"{_side}LowerLeg", (0, -0.4, 0)),
-    }
 
 
 def vrm_animation(
-    states: Iterable[FaceState], model: Model | None, about: Json, *, body: bool = True
+    states: Iterable[FaceState],
+    model: Model | None,
+    about: Json,
+    *,
+    body: bool = True,
+    emotions: Strengths | None = None,
 ) -> bytes:
     """With a `model`, which must be a VRM, its own expressions are driven as Mien draws them.
 
     `about` has the file's `generator`, and the animation's `name`.
     """
     easer, mover, presets = RestEaser(), Body(), Presets()
+    if model:
+        model.shapes.strengths = emotions or Strengths()
     times: list[np.float32] = []
     turns, weights, start = defaultdict(list), [], None
     for state in map(easer, states):
@@ -63,7 +54,7 @@ def vrm_animation(
         posture = mover.step(state)
         for bone, turn in _turns(state, posture if body else Posture(), model).items():
             turns[bone].append(turn)
-        weights.append(_own_weights(model, state) if model else _usual_weights(presets, state))
+        weights.append(_own_weights(model, state) if model else _usual_weights(presets, state, emotions))
     if not times:
         raise MienError("There are no frames to export.")
     return _written(np.array(times), turns, weights, about)
@@ -72,7 +63,7 @@ def vrm_animation(
 def _turns(state: FaceState, posture: Posture, model: Model | None) -> dict[str, Any]:
     """Each moving bone's own turn, and the gaze's under the name `lookAt`."""
     turns = posture.turns(
-        state.pose, _SKELETON.keys() & (model.vrm.bones if model and model.vrm else _SKELETON)
+        state.pose, SKELETON.keys() & (model.vrm.bones if model and model.vrm else USUAL_BONES)
     )
     for side, sign in (("left", -1), ("right", 1)):
         turns[f"{side}UpperArm"] = (
@@ -87,8 +78,8 @@ def _turns(state: FaceState, posture: Posture, model: Model | None) -> dict[str,
     return turns | {"lookAt": Pose(*look.clip(-_MOST_LOOK_DEGREES, _MOST_LOOK_DEGREES)).rotation()}
 
 
-def _usual_weights(presets: Presets, state: FaceState) -> dict[str, float]:
-    weights = presets.step(state)
+def _usual_weights(presets: Presets, state: FaceState, emotions: Strengths | None) -> dict[str, float]:
+    weights = presets.step(state, emotions)
     for name, weight in state.channels.items():
         if name not in CHANNEL_INDEX:
             name = preset_named(name) or name
@@ -110,7 +101,7 @@ def _written(
     )
     nodes: dict[str, int] = {}
     roots: list[int] = []
-    for bone, (parent, place) in _SKELETON.items():
+    for bone, (parent, place) in SKELETON.items():
         nodes[bone] = builder.add("nodes", {"name": bone, "translation": list(place)})
         (builder.tree["nodes"][nodes[parent]].setdefault("children", []) if parent else roots).append(
             nodes[bone]

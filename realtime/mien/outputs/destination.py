@@ -60,6 +60,12 @@ def _gain(text: str, most: float = MAX_GAIN) -> float:
     return gain
 
 
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 65536):
+        raise ValueError("a port from 1 to 65535")
+    return int(text)
+
+
 def _family(text: str) -> str:
     family = {"perfectsync": "arkit", "vrm": "vrm0"}.get(name_key(text), name_key(text))
     if family not in ("auto", "arkit", "vrm0", "vrm1"):
@@ -93,11 +99,12 @@ _OPTIONS: dict[str, dict[str, Callable[[str], Any]]] = {
         "names": _family,
         "bones": _switch,
         "body": _switch,
+        "skeleton": _switch,
         "eye_gain": _gain,
         "avatar": _file,
     },
-    "vts": {**_COMMON, "blendshapes": _switch, "eye_open": partial(_gain, most=1.0)},
-    "vrchat": {"mirror": _switch, "trigger": _trigger},
+    "vts": {**_COMMON, "blendshapes": _switch, "vbridger": _switch, "eye_open": partial(_gain, most=1.0)},
+    "vrchat": {"mirror": _switch, "replies": _port, "trigger": _trigger},
     "livelink": {**_COMMON, "subject": _name},
     "ifacialmocap": _COMMON,
 }

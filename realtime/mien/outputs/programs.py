@@ -19,6 +19,8 @@ class Program:
     choices: Mapping[str, str]
     """The label of each switch that is worth offering, and the URL option that it adds."""
     options: tuple[str, ...] = ()
+    usual: tuple[str, ...] = ()
+    """The labels of the switches that are on when the program is added in the window."""
 
     @property
     def port(self) -> int:
@@ -58,7 +60,12 @@ PROGRAMS: tuple[Program, ...] = (
             "Click Allow in its pop-up. It asks only once.",
             "Turn off its own camera, so that Mien can have it.",
         ),
-        {**_MIRROR, "Also send the 52 blendshapes": "blendshapes=on"},
+        {
+            **_MIRROR,
+            "Also send the 52 blendshapes": "blendshapes=on",
+            "My model is rigged for VBridger": "vbridger=on",
+        },
+        usual=("Mirror",),
     ),
     Program(
         "VRChat",
@@ -66,8 +73,9 @@ PROGRAMS: tuple[Program, ...] = (
         (
             "In the Action Menu, turn on Options > OSC > Enabled.",
             'Wear an avatar with Face Tracking and "Use All Tracking Keys". On others only eyes move.',
+            "For an older avatar, choose VRCFaceTracking here in place of VRChat.",
         ),
-        _MIRROR,
+        {**_MIRROR, "Hear whether my avatar has face tracking": "replies=9001"},
     ),
     Program(
         "VRCFaceTracking",
@@ -99,6 +107,16 @@ PROGRAMS: tuple[Program, ...] = (
         "Unity",
         "Add EVMC4U's receiver to the scene, with your VRM as its model.",
         'Turn off its "Bone Position Synchronize", so that your avatar keeps its proportions.',
+    ),
+    Program(
+        "Godot",
+        "vmc",
+        ("Add the XR VMC Tracker plug-in to your project, and give your avatar its modifiers.", _SAME_PORT),
+        {**_MIRROR, "Keep the body still": "body=off"},
+        ("names=arkit", "skeleton=on"),
+    ),
+    Program(
+        "SnekStudio", "vmc", ("In its mod list, add the VMC receiver.", _SAME_PORT), _VMC, ("names=vrm1",)
     ),
     Program(
         "Blender",

@@ -11,6 +11,7 @@ from mien.errors import MienError, did_you_mean
 from mien.face.channels import CHANNEL_INDEX, channel_named
 from mien.face.easing import RestEaser
 from mien.face.state import FaceState, Pose
+from mien.gltf.emotions import Strengths
 from mien.outputs.destination import Destination, parse_destination
 from mien.outputs.ifacialmocap import IFacialMocapEncoder
 from mien.outputs.livelink import LiveLinkEncoder
@@ -18,7 +19,7 @@ from mien.outputs.status import Reporter, Status
 from mien.outputs.udp import Encoder, UdpLink
 from mien.outputs.vmc import VmcEncoder
 from mien.outputs.vmc_avatar import TYPICAL, read_avatar
-from mien.outputs.vrchat import VrchatEncoder
+from mien.outputs.vrchat import VrchatEncoder, VrchatLink
 from mien.outputs.vts.parameters import Parameters
 from mien.textfile import name_key
 
@@ -48,7 +49,13 @@ class Sender:
         self._zeros_due: dict[str, int] = {}  # frames, for each expression beyond the 52 channels
         self._reporter = Reporter(self.url)
         self._lock = threading.Lock()
-        self._link: Link | None = _link(destination, self._reporter)
+        self._encoder = None if destination.protocol == "vts" else _encoder(destination)
+        self._link: Link | None = _link(destination, self._encoder, self._reporter)
+
+    def set_emotions(self, strengths: Strengths) -> None:
+        """Scale the VRM emotions that VMC sends. The other protocols have none."""
+        if isinstance(self._encoder, VmcEncoder):
+            self._encoder.strengths = strengths
 
     @property
     def status(self) -> Status:
@@ -149,13 +156,15 @@ def _checked_triggers(destination: Destination) -> list[tuple[str, str]]:
     return triggers
 
 
-def _link(destination: Destination, reporter: Reporter) -> Link:
+def _link(destination: Destination, encoder: Encoder | None, reporter: Reporter) -> Link:
     family, address = _resolved(destination)
-    if destination.protocol != "vts":
-        return UdpLink(family, address, _encoder(destination), reporter)
+    if isinstance(encoder, VrchatEncoder):
+        return VrchatLink(family, address, encoder, reporter, destination.options.get("replies"))
+    if encoder:
+        return UdpLink(family, address, encoder, reporter)
     from mien.outputs.vts.link import VtsLink
 
-    parameters = Parameters(**destination.given("blendshapes", "eye_open"))
+    parameters = Parameters(**destination.given("blendshapes", "vbridger", "eye_open"))
     return VtsLink(address[0], destination.port, parameters, reporter)
 
 
@@ -164,7 +173,7 @@ def _encoder(destination: Destination) -> Encoder:
         return VmcEncoder(
             read_avatar(destination.options["avatar"]) if "avatar" in destination.options else TYPICAL,
             verbatim=frozenset(target for _, target in destination.triggers),
-            **destination.given("names", "bones", "body", "eye_gain"),
+            **destination.given("names", "bones", "body", "skeleton", "eye_gain"),
         )
     if destination.protocol == "livelink":
         now = datetime.now()

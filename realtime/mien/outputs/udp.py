@@ -33,7 +33,7 @@ class UdpLink:
         try:
             refused = self._transmit(datagrams)
         except OSError as error:
-            self.close()  # a new socket finds a new route
+            self._disconnect()  # a new socket finds a new route
             self._reporter.report("failed", f"Cannot send ({error.strerror or error}); still trying.")
             return
         if refused:
@@ -41,7 +41,7 @@ class UdpLink:
                 self._first_refusal = state.time
             self._last_refusal = state.time
         if state.time - self._last_refusal > _REFUSAL_SECONDS:
-            self._reporter.report("sending", "This program never replies, so look at its avatar to be sure.")
+            self._reporter.report("sending", self._remark())
         else:
             self._reporter.report(
                 "waiting",
@@ -50,6 +50,13 @@ class UdpLink:
             )
 
     def close(self) -> None:
+        self._disconnect()
+
+    def _remark(self) -> str:
+        """For the user, while frames go out and none is refused."""
+        return "This program never replies, so look at its avatar to be sure."
+
+    def _disconnect(self) -> None:
         if self._socket:
             self._socket.close()
         self._socket = None

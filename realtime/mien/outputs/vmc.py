@@ -4,12 +4,14 @@ Bones are in Unity's axes: left-handed, metres, +y up, +z forward, +x the avatar
 """
 
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS
 from mien.face.state import FaceState, Pose
-from mien.gltf.presets import EMOTIONS, PRESET_CHANNELS, VRM0_NAMES, Presets, preset_named
+from mien.gltf.bones import ARM_DROP_DEGREES
+from mien.gltf.emotions import EMOTIONS, Strengths
+from mien.gltf.presets import PRESET_CHANNELS, VRM0_NAMES, Presets, preset_named
 from mien.gltf.rotations import Matrix, quaternion_of
 from mien.outputs.osc import bundled, message_start
 from mien.outputs.vmc_avatar import RemoteAvatar
@@ -24,7 +26,10 @@ _IN_PRESETS.add("mouthClose")
 
 
 class VmcEncoder:
-    """`names` picks the family of expressions. `verbatim` names are sent as they are, even a preset's."""
+    """`names` picks the family of expressions. `verbatim` names are sent as they are, even a preset's.
+
+    `skeleton` adds the bones that stay still, for receivers that put an unsent bone at zero.
+    """
 
     def __init__(
         self,
@@ -33,11 +38,14 @@ class VmcEncoder:
         names: Literal["auto", "arkit", "vrm0", "vrm1"] = "arkit",
         bones: bool = True,
         body: bool = True,
+        skeleton: bool = False,
         eye_gain: float = 1.0,
         verbatim: frozenset[str] = frozenset(),
     ) -> None:
         self._names = "arkit" if names == "auto" and avatar.perfect_sync else names
-        self._presets = Presets(avatar.presets if names == "auto" else VRM0_NAMES)
+        self.strengths = Strengths()
+        self._presets = Presets(avatar.presets if names == "auto" else VRM0_NAMES, avatar.binary)
+        self._standing = _standing(avatar.bones) if skeleton else {}
         self._bones = avatar.bones if bones else {}
         self._body = Body() if bones and body else None
         self._eye_gain, self._verbatim = eye_gain, verbatim
@@ -60,7 +68,7 @@ class VmcEncoder:
 
     def _weights(self, state: FaceState) -> dict[str, float]:
         """Zeros too: receivers keep the last weight of each name."""
-        presets = {} if self._names == "arkit" else self._presets.step(state)
+        presets = {} if self._names == "arkit" else self._presets.step(state, self.strengths)
         weights = {self._spelt(name): weight for name, weight in presets.items()}
         if self._names in ("arkit", "auto"):
             channels = _left_over(state.channels, presets) if presets else state.channels
@@ -94,12 +102,18 @@ class VmcEncoder:
         return turns
 
     def _bone_messages(self, state: FaceState) -> Iterator[bytes]:
-        for name, turn in self._turns(state).items():
+        for name, turn in (self._standing | self._turns(state)).items():
             if rest := self._bones.get(name):
                 x, y, z, w = quaternion_of(rest.parent.T @ turn @ rest.parent @ rest.rotation)
                 left, up, forward = rest.offset
                 values = struct.pack(">7f", -left, up, forward, x, -y, -z, w)
                 yield message_start("/VMC/Ext/Bone/Pos", "sfffffff", _capital(name)) + values
+
+
+def _standing(bones: Iterable[str]) -> dict[str, Matrix]:
+    """Every bone at rest, but for the arms, which hang."""
+    rolls = {"leftUpperArm": -ARM_DROP_DEGREES, "rightUpperArm": ARM_DROP_DEGREES}
+    return {name: Pose(roll=rolls.get(name, 0.0)).rotation() for name in bones}
 
 
 def _left_over(channels: Mapping[str, float], presets: Mapping[str, float]) -> dict[str, float]:

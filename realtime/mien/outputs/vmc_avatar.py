@@ -8,6 +8,7 @@ import numpy as np
 
 from mien.errors import file_error
 from mien.face.channels import channel_named
+from mien.gltf.humanoid import SKELETON, USUAL_BONES
 from mien.gltf.presets import VRM0_NAMES
 from mien.gltf.rotations import Matrix
 
@@ -26,11 +27,13 @@ class RemoteAvatar:
     bones: Mapping[str, RestBone]  # by VRM's names
     presets: Container[str]
     perfect_sync: bool  # known to have it
+    binary: Container[str] = ()  # of the presets
 
 
 # Receivers apply positions, so a zero would sink the head into the neck.
 TYPICAL = RemoteAvatar(
     {
+        **{name: RestBone(offset) for name, (_, offset) in SKELETON.items() if name in USUAL_BONES},
         "spine": RestBone((0.0, 0.055, 0.01)),
         "chest": RestBone((0.0, 0.115, 0.0)),
         "neck": RestBone((0.0, 0.13, -0.03)),
@@ -56,17 +59,17 @@ def read_avatar(path: str) -> RemoteAvatar:
         scene = Scene(document)
         facing = np.diag([-1.0, 1.0, -1.0] if vrm.version == 0 else [1.0, 1.0, 1.0])
         bones = {}
-        for name in (*TYPICAL.bones, "upperChest"):
-            if (node := vrm.bones.get(name)) is not None:
-                bones[name] = RestBone(
-                    tuple(facing @ numbers(scene.decomposed(node), "translation", (0, 0, 0))),
-                    facing @ scene.rotation(node) @ facing,
-                    facing @ scene.parent_axes(node) @ facing,
-                )
+        for name, node in vrm.bones.items():
+            bones[name] = RestBone(
+                tuple(facing @ numbers(scene.decomposed(node), "translation", (0, 0, 0))),
+                facing @ scene.rotation(node) @ facing,
+                facing @ scene.parent_axes(node) @ facing,
+            )
     working = [expression for expression in vrm.expressions if expression.morphs or expression.materials]
     channels = {channel_named(expression.name) for expression in working if not expression.preset}
     return RemoteAvatar(
         bones,
         {expression.preset for expression in working if expression.preset},
         perfect_sync={"jawOpen", "eyeBlinkLeft", "eyeBlinkRight"} <= channels,
+        binary={expression.preset for expression in working if expression.preset and expression.is_switch},
     )

@@ -1,11 +1,30 @@
 """VRChat's own face and eye tracking: three OSC messages a frame. None carries the head's pose."""
 
+import socket
 import struct
+from contextlib import suppress
+from typing import Any
 
 from mien.face.state import FaceState
 from mien.outputs.osc import blob, message_start
+from mien.outputs.status import Reporter
+from mien.outputs.udp import Encoder, UdpLink
 
 PORT = 9000
+_REPORT = "/avatar/avatarfullfacetracking"  # true or false, sent whenever an avatar is put on
+_OLDER = "choose VRCFaceTracking in place of VRChat"
+_REMARKS = {
+    None: (
+        "VRChat never replies here. Only avatars made for its own face tracking move their mouths. For "
+        f"an older one, {_OLDER}."
+    ),
+    True: "VRChat says that this avatar has its face tracking.",
+    False: (
+        "VRChat says that this avatar lacks its face tracking, so only the eyes move. To move the mouth, "
+        f"{_OLDER}."
+    ),
+}
+_MOST_REPLIES = 500  # read in one frame; VRChat also reports every change of an avatar's parameters
 _KEY_COUNT = 102  # VRChat ignores a blob of any other size
 # Channels with a side: the index of each key that the right one drives. The left one's key is the next.
 _SIDED = {
@@ -46,3 +65,46 @@ class VrchatEncoder:
             message_start("/tracking/eye/EyesClosedAmount", "f") + struct.pack(">f", shut),
             message_start("/tracking/eye/LeftRightPitchYaw", "ffff") + struct.pack(">4f", *down_and_right),
         ]
+
+
+class VrchatLink(UdpLink):
+    """With a port for `replies`, it hears whether the avatar has face tracking.
+
+    Only one program can hold that port, and others want it too, so it is taken only when asked for.
+    """
+
+    def __init__(
+        self, family: int, address: Any, encoder: Encoder, reporter: Reporter, replies: int | None
+    ) -> None:
+        super().__init__(family, address, encoder, reporter)
+        self._has_face_tracking: bool | None = None
+        self._listener: socket.socket | None = None
+        if replies:
+            listener = socket.socket(family, socket.SOCK_DGRAM)
+            listener.setblocking(False)
+            is_local = address[0] in ("127.0.0.1", "::1")
+            try:
+                listener.bind((address[0] if is_local else "", replies))
+                self._listener = listener
+            except OSError:
+                listener.close()
+                reporter.warn_once(
+                    f"another program holds port {replies}, so VRChat's replies are not heard."
+                )
+
+    def close(self) -> None:
+        super().close()
+        if self._listener:
+            self._listener.close()
+
+    def _remark(self) -> str:
+        with suppress(OSError):  # nothing more has arrived
+            for _ in range(_MOST_REPLIES if self._listener else 0):
+                assert self._listener
+                datagram = self._listener.recv(65536)
+                for tag, answer in (("T", True), ("F", False)):
+                    if message_start(_REPORT, tag) in datagram:
+                        self._has_face_tracking = answer
+        if self._has_face_tracking is False:
+            self._reporter.warn_once(_REMARKS[False])
+        return _REMARKS[self._has_face_tracking]

@@ -3,8 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mien.gltf.emotions import Strengths
 from mien.render.avatar import Avatar, load_avatar
 from mien.render.look import BACKGROUND, TRANSPARENT, Light, Look
+from mien.render.scenery import Scenery
 
 if TYPE_CHECKING:
     from mien.render.offscreen import OffscreenRenderer
@@ -17,7 +19,9 @@ __all__ = [
     "Light",
     "Look",
     "OffscreenRenderer",
+    "Scenery",
     "Stage",
+    "Strengths",
     "load_avatar",
 ]
 

@@ -21,6 +21,8 @@ class Avatar(Protocol):
     - `cut_out`: whether to leave out its own backdrop. The stage sets it over a key colour or transparency.
     - `body`: whether it leans and breathes. It can be assigned at any time.
     - `view`: a 4 x 4 matrix that it applies last, in clip space. The stage zooms and pans with it.
+    - `light`, `turn` and `arms`: as in Scenery, from which the stage sets them.
+    - `emotions`: the Strengths of the emotions that it reads from the face. It can be assigned.
     - `expression_names`: its own expressions, each of which a channel of that name shows.
     - `abilities`: a short phrase for what works on it.
     """

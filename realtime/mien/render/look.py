@@ -41,15 +41,21 @@ def is_key(background: tuple[float, float, float, float]) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Light:
-    """The key light, in degrees from the camera: yaw to picture right, pitch up; and the exposure."""
+    """The key light, in degrees from the camera: yaw to picture right, pitch up; the exposure; and a tint."""
 
     yaw: float = -28.0
     pitch: float = 24.0
     strength: float = 1.0
+    colour: str = "#ffffff"
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.yaw + self.pitch + self.strength) or self.strength < 0:
             raise MienError("A light needs finite angles and a strength of 0 or more.")
+        parse_colour(self.colour)
+
+    def radiance(self) -> tuple[float, ...]:
+        """Red, green and blue, in linear light: all 1 for the usual one."""
+        return tuple(self.strength * part**2.2 for part in parse_colour(self.colour))
 
     def direction(self) -> tuple[float, float, float]:
         """The unit vector toward the light: +x picture right, +y up, +z toward the camera."""

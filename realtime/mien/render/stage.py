@@ -14,8 +14,10 @@ from mien.face.channels import CHANNEL_INDEX
 from mien.face.easing import RestEaser
 from mien.face.state import FaceState
 from mien.render.avatar import Avatar
+from mien.render.backdrop import Backdrop
 from mien.render.gl import Texture
 from mien.render.look import BACKGROUND, is_key, parse_background
+from mien.render.scenery import Scenery
 from mien.render.smoothing import smooth_edges
 from mien.render.zoom_pan import ZoomPan
 
@@ -27,7 +29,8 @@ _SOFTWARE = re.compile(rb"llvmpipe|softpipe|swiftshader|software|basic render", 
 class Stage:
     """Owns its avatar and needs their context to be current.
 
-    `background`, `mirror`, `zoom_pan` and `head_gain`, which scales the head's angles, can be assigned.
+    `background`, `mirror`, `zoom_pan`, `scenery` and `head_gain`, which scales the head's angles, can be
+    assigned.
 
     A graphics card multisamples. Software OpenGL does so only if `fine`, at about three times the cost of
     smoothing the edges afterwards.
@@ -39,6 +42,8 @@ class Stage:
         self.avatar = avatar
         self.zoom_pan = ZoomPan()
         self.head_gain = 1.0
+        self.scenery = self._staged = Scenery()
+        self._backdrop: Backdrop | None = None
         self.background = background
         self.mirror = mirror
         renderer: Any = GL.glGetString(GL.GL_RENDERER)
@@ -53,6 +58,7 @@ class Stage:
 
     def update(self, state: FaceState) -> None:
         """Advance the avatar. With no face it holds, then eases to rest, but for expressions switched on."""
+        self._set_scenery()
         shown = self._easer(state)
         if not state.found:
             held = {name: on for name, on in state.channels.items() if on and name not in CHANNEL_INDEX}
@@ -64,6 +70,7 @@ class Stage:
 
     def draw(self, width: int, height: int) -> None:
         """Make the picture. Leaves the window's framebuffer bound; the caller sets its viewport again."""
+        self._set_scenery()
         if (height, width) != self._pixels.shape[:2]:
             self._resize(width, height)
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._scene)
@@ -72,9 +79,11 @@ class Stage:
         background = parse_background(self.background)
         GL.glClearColor(*background)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+        if self._backdrop:
+            self._backdrop.draw(width, height)
         GL.glEnable(GL.GL_DEPTH_TEST)
         if hasattr(self.avatar, "cut_out"):
-            self.avatar.cut_out = is_key(background)
+            self.avatar.cut_out = is_key(background) or bool(self._backdrop)
         self._draw_avatar(width, height)
         _reset_switches()
         if self._samples:
@@ -106,9 +115,25 @@ class Stage:
 
     def close(self) -> None:
         self.avatar.close()
+        if self._backdrop:
+            self._backdrop.close()
         self._texture.close()
         GL.glDeleteFramebuffers(2, [self._scene, self._picture])
         GL.glDeleteRenderbuffers(2, [self._colour, self._depth])
+
+    def _set_scenery(self) -> None:
+        """Only what has changed, so that an avatar keeps whatever was given to it directly."""
+        scenery, before = self.scenery, self._staged
+        if scenery is before:
+            return
+        if scenery.picture != before.picture:
+            old, self._backdrop = self._backdrop, Backdrop(scenery.picture) if scenery.picture else None
+            if old:
+                old.close()
+        for name in ("light", "turn", "arms"):
+            if hasattr(self.avatar, name) and getattr(scenery, name) != getattr(before, name):
+                setattr(self.avatar, name, getattr(scenery, name))
+        self._staged = scenery
 
     def _draw_avatar(self, width: int, height: int) -> None:
         """An avatar with a `view` can show what lies outside its usual picture. Others get a viewport."""

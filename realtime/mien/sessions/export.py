@@ -73,7 +73,7 @@ def save(
     """Write a take in the format that the suffix or `file_format` names, resampled to `fps` if given.
 
     `options` are the format's own: `landmarks` for csv, `channels` for csv and plot, `video` for elan, and
-    `avatar`, `shape_map` and `body` for glb and vrma, with `look` for glb.
+    `avatar`, `shape_map`, `body` and `emotions` for glb and vrma, with `look` for glb.
     A session, an ELAN file or a folder of .pts files is replaced only with `overwrite`.
     """
     name = choose_format(path, file_format)

@@ -27,7 +27,16 @@ from tests.capture.doubles import Device, plug_in
 FOLDER = Path(sys.argv[1])
 WIDGETS = ("button", "invisible_button", "selectable", "slider_float", "input_text", "input_text_with_hint")
 frame = {"widgets": {}, "texts": []}
-totals = {"frames": 0, "marked": 0, "grey": 0, "webcam": 0}
+totals = {
+    "frames": 0,
+    "marked": 0,
+    "grey": 0,
+    "webcam": 0,
+    "output": 0,
+    "output_marked": 0,
+    "output_corner": [],
+    "output_size": [],
+}
 devices = {}
 ended = threading.Event()
 
@@ -61,6 +70,12 @@ def swap_buffers(window, real=glfw.swap_buffers):
     pixels = np.empty((height, width, 4), np.uint8)
     GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)
     red, green, blue = pixels[::3, ::3, :3].astype(np.int16).transpose(2, 0, 1)
+    if threading.current_thread() is not threading.main_thread():  # the output window
+        totals["output"] += 1
+        totals["output_marked"] += int(np.count_nonzero((red > 230) & (green > 230) & (blue < 25)) > 20)
+        totals["output_corner"], totals["output_size"] = pixels[-1, -1].tolist(), [width, height]
+        real(window)
+        return
     totals["frames"] += 1
     totals["marked"] += int(np.count_nonzero((red > 230) & (green > 230) & (blue < 25)) > 20)
     totals["grey"] += int(np.count_nonzero((red == green) & (green == blue) & (red > 40) & (red < 220)) > 300)

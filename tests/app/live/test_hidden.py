@@ -7,7 +7,7 @@ import pytest
 from tests.app.footage import pictures
 from tests.app.live.user import LIGHTLY, remember, remembered
 
-TABS = ("Avatar", "Look", "Tracking", "Meters", "Send", "Record", "Help", "Camera")
+TABS = ("Avatar", "Look", "Scene", "Tracking", "Voice", "Meters", "Send", "Record", "Keys", "Help", "Camera")
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +44,7 @@ def test_no_screen_or_key_shows_it_until_it_is_asked_for(user):
         user.clicks("Not now", *TABS, "180°", "0°")
         user.reads("Getting")
         user.presses("c", "Return", "space", "c", "y", "Escape")  # only a click answers its question
-        strays = [key for key in string.ascii_lowercase if key not in "chqrtn"]
+        strays = [key for key in string.ascii_lowercase if key not in "chqrtno"]
         user.desktop.press(*strays, "h", "c", "t", *strays, "Escape", "Escape", "Escape")
         user.waits()
         trains_to_the_results(user)
@@ -78,4 +78,4 @@ def test_escape_from_the_clean_view_neither_shows_it_nor_quits_and_nor_does_a_re
         user.clicks("Show camera###c", "Show my face")
         user.until(lambda: user.frame["marked"])
         user.quits()
-    assert remembered() == {"version": 2}
+    assert remembered() == {"version": 3}

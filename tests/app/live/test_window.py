@@ -79,7 +79,7 @@ def test_a_session_replays_in_a_clean_view_until_ctrl_c(desktop, tmp_path):
         assert share(desktop.look()[:150, :75], GREEN) == 1
         live.process.send_signal(signal.SIGINT)
         assert "Playing" in live.ends()
-    assert remembered() == {"version": 2, "show_camera": False}
+    assert remembered() == {"version": 3, "show_camera": False}
 
 
 def test_the_demo_shows_performer_and_mimic(desktop):

@@ -116,7 +116,10 @@ class User:
         self.until(arrived)
 
     def quits(self):
+        """With a yes, if it asks."""
         self.desktop.press("q")
+        self.until(lambda: self.mien.process.poll() is not None or self.can_read("Quit Mien?"))
+        self.desktop.press("y")
         return self.mien.ends()
 
 

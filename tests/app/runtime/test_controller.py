@@ -46,7 +46,7 @@ def level(controller, channel):
     return controller.loop.latest.state.channels[channel]
 
 
-def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices, monkeypatch):
+def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices, monkeypatch, capsys):
     with live_session() as controller:
         devices[0].picture = pictures()["open"]
         eventually(lambda: level(controller, "jawOpen") > 0.3)
@@ -56,8 +56,11 @@ def test_a_gain_and_the_rest_key_act_on_the_running_tracker(devices, monkeypatch
         eventually(lambda: level(controller, "jawOpen") > 0.3)
         devices[0].picture = pictures()["rest"]
         monkeypatch.setattr("mien.app.runtime.calibration.SECONDS", 0.3)
-        assert controller.loop.latest.state.rest_confidence < 1 and "at rest" in press(controller, "n")
-        eventually(lambda: controller.loop.latest.state.rest_confidence == 1)
+        frames_pass(controller)
+        assert controller.loop.latest.state.rest_confidence < 0.5 and "at rest" in press(controller, "n")
+        eventually(lambda: "Calibrated" in capsys.readouterr().err)
+        frames_pass(controller)
+        assert controller.loop.latest.state.rest_confidence > 0.5
 
 
 def test_a_key_moves_to_the_other_face(devices):

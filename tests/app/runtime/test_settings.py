@@ -30,8 +30,17 @@ def test_changes_are_remembered_and_overrides_are_not(path):
     assert SettingsStore(path).current == Settings(smoothing=0.9, gains={"jawOpen": 2})
 
 
-def test_version_2_holds_every_setting_and_is_written_as_it_was_read(path):
+def test_version_2_is_kept_whole_when_it_is_written_again(path):
     stored = json.loads(SAMPLE.with_stem("settings-2").read_text())
+    path.write_text(json.dumps(stored))
+    store = SettingsStore(path)
+    store.change(smoothing=0.1)
+    store.save()
+    assert json.loads(path.read_text()) == stored | {"version": 3, "smoothing": 0.1}
+
+
+def test_version_3_holds_every_setting_and_is_written_as_it_was_read(path):
+    stored = json.loads(SAMPLE.with_stem("settings-3").read_text())
     path.write_text(json.dumps(stored))
     store = SettingsStore(path)
     assert stored.keys() == {"version", *NAMES}
@@ -70,7 +79,7 @@ def test_a_reset_forgets_all_but_a_camera_that_may_be_hidden(path, text, shown):
         ("", "empty"),
         ('{\n"version": 1,\n}', "line [23]: is not valid JSON"),
         ("[]", 'lacks "version"'),
-        ('{"version": 3}', "a newer Mien"),
+        ('{"version": 4}', "a newer Mien"),
         ('{"version": 1, "smoothing": "high"}', "smoothing must be a number"),
         ('{"version": 1, "smoothing": NaN}', "from 0 to 1"),
         ('{"version": 1, "gains": {"jawOpen": 11}}', "gain of jawOpen"),
@@ -82,6 +91,9 @@ def test_a_reset_forgets_all_but_a_camera_that_may_be_hidden(path, text, shown):
         ('{"version": 2, "framings": {"": {"zoom": 0}}}', "zoom must be"),
         ('{"version": 2, "destinations": ["vmc://"]}', "each of destinations must be a table"),
         ('{"version": 2, "window_size": [640]}', "a width and a height"),
+        ('{"version": 3, "hotkeys": {"record": "R"}}', "could no longer be typed"),
+        ('{"version": 3, "scenery": {"light": {"colour": "warm"}}}', "not a colour"),
+        ('{"version": 3, "emotions": {"": {"sad": 5}}}', "strength of sad"),
         ('{"version": 2, "avatar": 3}', "avatar must be text"),
         ('{"version": 2, "source": "screen"}', "camera, video, demo"),
     ],

@@ -5,7 +5,7 @@ from tools.bench import measure_validity as validity
 
 @pytest.mark.usefixtures("shared")
 def test_still_photos_hold_the_false_positive_rate_with_sham_events():
-    assert max(validity.null_rates(validity.still_takes(6), 48)) <= 0.07
+    assert max(validity.null_rates(validity.still_takes(10), 300)) <= 0.07
 
 
 def test_speech_is_marked_where_the_words_are(shared):

@@ -14,6 +14,7 @@ RANGES = {
     "FaceAngleZ": (-90, 90),
     **dict.fromkeys(("FacePositionX", "FacePositionY", "FacePositionZ"), (-10, 10)),
     **dict.fromkeys(("EyeLeftX", "EyeLeftY", "EyeRightX", "EyeRightY", "MouthX"), (-1, 1)),
+    **dict.fromkeys(("VoiceVolumePlusMouthOpen", "VoiceFrequencyPlusMouthSmile"), (0, 1)),
     **dict.fromkeys(("EyeOpenLeft", "EyeOpenRight", "Brows", "BrowLeftY", "BrowRightY"), (0, 1)),
     **dict.fromkeys(
         ("MouthOpen", "MouthSmile", "CheekPuff", "TongueOut", "FaceAngry", "VoiceVolume"), (0, 1)

@@ -49,7 +49,9 @@ def test_rest_is_a_relaxed_face(studio):
     frame = received(studio, showing())
     assert set(frame) == {*RANGES, "found"} - {"VoiceVolume"}
     assert {name: value for name, value in frame.items() if value} == {
-        **dict.fromkeys(("MouthSmile", "Brows", "BrowLeftY", "BrowRightY"), 0.5),
+        **dict.fromkeys(
+            ("MouthSmile", "VoiceFrequencyPlusMouthSmile", "Brows", "BrowLeftY", "BrowRightY"), 0.5
+        ),
         **dict.fromkeys(("EyeOpenLeft", "EyeOpenRight"), 0.7),
         "found": True,
     }
@@ -95,10 +97,18 @@ def test_the_52_blendshapes_come_on_request_as_far_as_there_is_room(studio, capl
     assert not studio.custom
     studio.room = 10
     assert sum(name.startswith("Mien") for name in received(studio, state, options="blendshapes")) == 10
-    assert "took 10 of the 52 blendshapes: Too many" in caplog.text
+    assert "took 10 of the 52 custom parameters: Too many" in caplog.text
     studio.room = 100
     frame = received(studio, state, options="blendshapes=on")
     assert {name: frame[f"Mien{name[0].upper()}{name[1:]}"] for name in CHANNELS} == state.channels
+
+
+def test_models_that_take_the_mouth_from_the_voice_or_from_vbridger_get_it(studio):
+    state = FaceState(0, channels={"jawOpen": 0.5, "mouthPucker": 0.8, "mouthRollLower": 0.4}, pose=Pose(20))
+    frame = received(studio, state, options="vbridger=on")
+    wanted = {"VoiceVolumePlusMouthOpen": 0.5, "VoiceFrequencyPlusMouthSmile": 0.1, "JawOpen": 0.5}
+    wanted |= {"MouthPucker": -0.8, "MouthPressLipOpen": -0.4, "MouthShrug": 0, "BodyAngleX": 10}
+    assert {name: frame[name] for name in wanted} == pytest.approx(wanted)
 
 
 def test_the_token_is_asked_for_once_and_kept_private(studio, caplog):

@@ -82,8 +82,10 @@ def test_unseen_texels_do_not_darken_their_neighbours(shots):
 def test_light_falls_only_on_lit_materials(shots):
     puppet = Puppet()
     x, y = spots(shots(puppet)[0], "face").mean(0).astype(int)
+    puppet.material("face")["pbrMetallicRoughness"]["baseColorFactor"] = [0.3, 0.3, 0.3, 1]
+    assert shots(puppet)[0][y, x, 0] == pytest.approx(149, abs=1)  # 0.3 in sRGB
     del puppet.material("face")["extensions"]
-    assert 180 < shots(puppet)[0][y, x, 0] < 252
+    assert 155 < shots(puppet)[0][y, x, 0] < 180
 
 
 def test_emission_lights_a_black_surface(shots):

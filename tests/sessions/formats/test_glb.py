@@ -74,7 +74,7 @@ def test_puppets_are_valid_and_play_as_they_are_drawn(tmp_path):
     for make in (Puppet, vrm0, vrm1, boneless, sloppy):
         avatar = make().save(tmp_path / f"{make.__name__}.gltf")
         exports.append(avatar.with_suffix(".glb"))
-        write_glb(exports[-1], TAKE, avatar)
+        write_glb(exports[-1], TAKE, avatar, body=False)
         np.testing.assert_allclose(played(exports[-1]), posed(load_model(avatar), MOMENT), atol=1e-5)
     assert validation_errors(*exports) == []
     assert len(validation_errors(sloppy().save(tmp_path / "source.glb"))) > 5
@@ -91,7 +91,7 @@ def test_an_export_is_core_gltf_and_keeps_the_authors_terms(tmp_path):
 def test_the_built_in_head_is_valid_and_works_as_an_avatar(tmp_path):
     path = tmp_path / "take.glb"
     smirking = replace(MOMENT, channels={**MOMENT.channels, "smirk": 0.75})
-    write_glb(path, iter([FaceState(2, found=False), smirking]), look=Look(skin="#4060ff"))
+    write_glb(path, iter([FaceState(2, found=False), smirking]), look=Look(skin="#4060ff"), body=False)
     model = load_model(path)
     assert [slot.name for slot in model.slots] == [*CHANNELS, "smirk"]
     curves = model.document.tree["animations"][0]["samplers"][-1]["output"]

@@ -43,7 +43,7 @@ def test_a_data_frame_has_the_takes_labels():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("PRAGMA user_version = 2", "version 2.*Upgrade"),
+        ("PRAGMA user_version = 3", "version 3.*Upgrade"),
         ("PRAGMA application_id = 0", "not a Mien session"),
         ("DROP TABLE frames", "no table `frames`"),
         ("UPDATE frames SET channels = x'010203' WHERE frame = 2", "frame 2 is damaged"),

@@ -144,6 +144,7 @@ def test_the_real_openface_file_is_written_back_alike(shared, tmp_path):
     path = shared / "takes" / "openface.csv"
     save(tmp_path / "a.csv", load(path), file_format="openface")
     theirs, ours = pd.read_csv(path), pd.read_csv(tmp_path / "a.csv")
+    ours = ours.drop(columns=ours.filter(like="eye_lmk_").columns)  # which this older file lacks
     assert set(ours.columns) - set(theirs.columns) == {" face_id", " gaze_angle_x", " gaze_angle_y"}
     for columns, precision in (
         ("frame|time|conf|succ|gaze_[01]|pose_R", 1e-4),

@@ -7,6 +7,7 @@ import numpy as np
 from OpenGL import GL
 
 from mien.capture.frame import Image
+from mien.render import Stage
 
 
 class Region(NamedTuple):
@@ -50,6 +51,14 @@ class Blitter:
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self._framebuffer)
         GL.glBlitFramebuffer(0, 0, width, height, *target, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, 0)
+
+    def paste_stage(self, stage: Stage, region: Region) -> None:
+        """Its last picture, which has the region's size."""
+        if (pixels := stage.pixels()) is None:
+            stage.show(region.left, region.bottom)
+        else:
+            self.write(pixels, cv2.COLOR_RGBA2BGRA, flip=0)
+            self.paste(region)
 
     def close(self) -> None:
         GL.glDeleteFramebuffers(1, [self._framebuffer])

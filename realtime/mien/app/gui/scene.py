@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import cv2
 from slimgui import imgui
 
-from mien.app.gui.blitter import Blitter, Region
+from mien.app.gui.blitter import Blitter
 from mien.app.gui.camera_view import CameraView
+from mien.app.gui.output import OutputWindow
 from mien.app.gui.theme import (
     ACCENT,
     AMBER,
@@ -26,7 +26,7 @@ from mien.app.gui.theme import (
     packed,
     take_hint,
 )
-from mien.app.gui.window import Window
+from mien.app.gui.window import DEFAULT_FPS, Window
 from mien.app.runtime.controller import LiveController, is_built_in
 from mien.app.runtime.loop import Pace
 from mien.app.runtime.signals import StopRequest
@@ -41,6 +41,7 @@ _FOOTER_LINE = 17  # the height of one line of hints
 _ONE_LINE_WIDTH = 900  # in a narrower window, hints get two lines
 _TALL_SHARE = 0.48  # of a tall window's height, for the sidebar
 _PICTURE_SHARE = 0.35  # of the sidebar's height
+_PREVIEW_FPS = 20.0  # of the controls, while there is an output window: more would take frames from that
 _UNSURE = 0.5  # confidence
 
 
@@ -58,6 +59,8 @@ class Scene:
         self.drawn = Pace()
         self.latency = Pace()
         """Its delay runs from a frame's capture until the first picture of it is handed to the screen."""
+        self.output: OutputWindow | None = None
+        self._fps = fps
         self._moment = self._presented = controller.loop.latest
         self._pastes: list[Callable[[], None]] = []
         self._footer_box: Box | None = None  # where this frame has one
@@ -70,6 +73,7 @@ class Scene:
             stack.callback(lambda: self.stage.close())
             self._blitter = stack.enter_context(closing(Blitter()))
             self._camera = stack.enter_context(closing(CameraView()))
+            stack.callback(self.close_output)
             self._cleanup = stack.pop_all()
 
     def frames(self, stop: StopRequest, until: Callable[[], bool]) -> Iterator[None]:
@@ -81,6 +85,20 @@ class Scene:
             self._draw_footer()
             while self._pastes:  # last of all, so that OpenGL draws the avatar while the widgets are laid out
                 self._pastes.pop()()
+
+    def open_output(self) -> None:
+        """The avatar is then drawn only there, and the controls show a copy of it, less often."""
+        self.output = self.output or OutputWindow(self.controller, self._fps)
+        self.window.fps = min(self.window.fps, _PREVIEW_FPS)
+
+    def close_output(self) -> None:
+        output, self.output, self.window.fps = self.output, None, self._fps or DEFAULT_FPS
+        if output:
+            output.close()
+
+    def avatar_box(self, view: Box) -> Box:
+        """Where the live avatar shows: all of the view, or as much as has the output window's shape."""
+        return view.fitted(*self.output.size) if self.output and view.width > 0 < view.height else view
 
     def change_avatar(self, avatar: Avatar) -> None:
         """Before this frame's `show_avatar`."""
@@ -129,11 +147,14 @@ class Scene:
         if self.stage.background.strip().casefold() == TRANSPARENT and not clean:
             self.stage.background = BACKGROUND
         self._moment = self.controller.loop.latest
+        if self.output and on_air and not (example or clean):
+            self._show_preview(self.output, box)
+            return
         state = self.controller.performed(self._moment.state) if on_air else self._moment.state
         self.stage.update(replace(example or state, time=time.perf_counter()))
         if region := self.window.region(box):
             self.stage.draw(*region.size)
-            self._pastes.append(partial(self._paste_avatar, region))
+            self._pastes.append(partial(self._blitter.paste_stage, self.stage, region))
 
     def show_camera(self, box: Box) -> None:
         """After `show_avatar`: the same moment, mirrored if the avatar is."""
@@ -167,6 +188,13 @@ class Scene:
             return badge("Face partly hidden", at, dot=AMBER, size=SMALL)
         return badge("Tracking" if loop.tracker else "Replay", at, dot=ACCENT, size=SMALL)
 
+    def _show_preview(self, output: OutputWindow, box: Box) -> None:
+        if region := self.window.region(box):
+            output.ask_for_preview(region.size)
+            if (picture := output.preview) is not None:
+                self._blitter.write(picture)
+                self._pastes.append(partial(self._blitter.paste, region))
+
     def _draw_footer(self) -> None:
         box, self._footer_box, text = self._footer_box, None, take_hint()
         if box:
@@ -174,13 +202,6 @@ class Scene:
             canvas.add_rect_filled(box.start, box.end, packed(RAIL))
             colour, wrap = packed(TEXT if text else DIM), box.width - 2 * MARGIN
             canvas.add_text(imgui.get_font(), SMALL, at, colour, text or self.footer, wrap)
-
-    def _paste_avatar(self, region: Region) -> None:
-        if (pixels := self.stage.pixels()) is None:
-            self.stage.show(region.left, region.bottom)
-        else:
-            self._blitter.write(pixels, cv2.COLOR_RGBA2BGRA, flip=0)
-            self._blitter.paste(region)
 
     def _note_presented(self) -> None:
         self.drawn.tick()

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.util import find_spec
-from pathlib import Path
 from typing import NamedTuple
 
 from slimgui import imgui
 from slimgui.imgui import Col, WindowFlags
+
+from mien.app.gui.fonts import load_fonts
 
 Colour = tuple[float, float, float, float]
 Point = tuple[float, float]
@@ -86,11 +86,7 @@ def apply_theme() -> None:
     ):
         for part in parts:
             style.colors[part] = colour
-    # Matplotlib's DejaVu covers Latin, Greek and Cyrillic labels. Finding it does not import Matplotlib.
-    package = find_spec("matplotlib")
-    font = Path(package.origin or "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf" if package else None
-    if font and font.is_file():
-        imgui.get_io().fonts.add_font_from_memory_ttf(font.read_bytes(), BODY)
+    load_fonts(BODY)
 
 
 def printable(text: str) -> str:

@@ -27,9 +27,11 @@ from mien.app.gui.theme import (
     panel,
     type_size,
 )
+from mien.render.look import parse_background
 
 Value = TypeVar("Value")
 LABEL_WIDTH = 116
+PLAIN_SWATCH = imgui.ColorEditFlags.NO_TOOLTIP | imgui.ColorEditFlags.NO_DRAG_DROP
 _NUMBER_WIDTH = 50
 _KNOB = 7.0  # radius
 _UNPAINTED = (
@@ -41,6 +43,7 @@ _UNPAINTED = (
 )
 _TAB_HEIGHT = 60
 _TAB_TYPE = 12.0
+_typing: dict[str, Sequence[int]] = {}  # what is in a field that has not been left yet
 
 
 def heading(text: str) -> None:
@@ -134,6 +137,26 @@ def segments(label: str, options: Mapping[Value, str], current: object, tip: str
             chosen = value
     imgui.pop_style_var()
     return chosen
+
+
+def colour_field(label: str, colour: str) -> str:
+    """A newly chosen `#rrggbb`, or nothing."""
+    flags = imgui.ColorEditFlags.DISPLAY_HEX | imgui.ColorEditFlags.NO_OPTIONS | PLAIN_SWATCH
+    changed, chosen = imgui.color_edit3(field(label), parse_background(colour)[:3], flags)
+    return "#" + bytes(round(255 * min(1, max(0, part))) for part in chosen).hex() if changed else ""
+
+
+def whole_numbers(
+    label: str, pair: Sequence[int], limits: tuple[int, int], tip: str
+) -> tuple[int, ...] | None:
+    """Two numbers, which count once the user has finished typing them."""
+    changed, typed = imgui.input_int2(field(label), (pair[0], pair[1]))
+    hint(tip)
+    if changed:
+        _typing[label] = typed
+    if imgui.is_item_deactivated_after_edit() and label in _typing:
+        return tuple(min(limits[1], max(limits[0], number)) for number in _typing.pop(label))
+    return None
 
 
 def menu(name: str, shown: str, options: Callable[[], Mapping[Value, str]], tip: str = "") -> Value | None:

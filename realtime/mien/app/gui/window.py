@@ -16,7 +16,8 @@ from mien.app.gui.blitter import Region
 from mien.app.gui.icons import ICON_SIDE, icon
 from mien.app.gui.theme import PANEL, Box, apply_theme
 from mien.app.gui.work_area import fit_to_work_area
-from mien.app.runtime.display import glfw_cause
+from mien.app.hotkeys.keycodes import chord_text
+from mien.app.runtime.display import glfw_cause, is_wayland
 from mien.errors import MienError
 from mien.render.glcontext import core_profile_hints
 
@@ -56,20 +57,23 @@ class Window:
         """Pixels to a point."""
         self.keys: list[str] = []
         """Pressed since the last frame, outside any text field: `r`, `1`, `f1`, `space`, `escape`."""
+        self.chords: list[str] = []
+        """The same presses with their modifiers, where they could be a hotkey: `Ctrl+R`."""
         self.dropped: list[Path] = []
         """Files dropped on it since the last frame."""
         self.hidden = False
         """Minimised, or of no size. Asked once a frame: X11 answers only after it has drawn."""
         self._title = title
-        self._fps = fps or DEFAULT_FPS
+        self.fps = fps or DEFAULT_FPS
+        """The most frames a second. It can be assigned."""
         self._due: float | None = None
         with ExitStack() as stack:
             stack.enter_context(warnings.catch_warnings())
             warnings.simplefilter("ignore", glfw.GLFWError)  # such as a cursor shape that a desktop lacks
-            self._handle = _create(title, size, may_shrink=remembered or size is None)
+            self._handle = create_window(title, size, may_shrink=remembered or size is None)
             stack.callback(glfw.destroy_window, self._handle)
             glfw.make_context_current(self._handle)
-            glfw.swap_interval(1)
+            glfw.swap_interval(sync_interval())
             stack.callback(imgui.destroy_context, imgui.create_context())
             imgui.get_io().ini_filename = None
             apply_theme()
@@ -88,9 +92,10 @@ class Window:
             self._present()
             presented()
             time.sleep(max(0.0, self._due - time.perf_counter()))  # where there is no vertical sync
-        interval = 1 / (_HIDDEN_FPS if self.hidden else self._fps)
+        interval = 1 / (_HIDDEN_FPS if self.hidden else self.fps)
         self._due = max((self._due or 0) + interval, time.perf_counter() + interval / 2)
         self.keys.clear()
+        self.chords.clear()
         self.dropped.clear()
         glfw.poll_events()
         self._begin()
@@ -117,8 +122,16 @@ class Window:
             self._title = title
             glfw.set_window_title(self._handle, title)
 
-    def request_close(self) -> None:
-        glfw.set_window_should_close(self._handle, True)
+    def take_close_request(self) -> bool:
+        """Whether a close was asked for. The window then stays open until one is asked for again."""
+        asked = bool(glfw.window_should_close(self._handle))
+        glfw.set_window_should_close(self._handle, False)
+        return asked
+
+    def come_forward(self) -> None:
+        if self.hidden:
+            glfw.restore_window(self._handle)
+        glfw.request_window_attention(self._handle)
 
     def __enter__(self) -> Self:
         return self
@@ -158,6 +171,12 @@ class Window:
         if held and key == glfw.KEY_V:  # these bindings do not connect ImGui to the clipboard
             copied: Any = glfw.get_clipboard_string(window) or b""
             imgui.set_clipboard_text(copied.decode(errors="replace"))
+        if (
+            action == glfw.PRESS
+            and not imgui.get_io().want_text_input
+            and (chord := chord_text(key, modifiers))
+        ):
+            self.chords.append(chord)
         if action == glfw.PRESS and not held and not imgui.get_io().want_text_input:
             printed = (glfw.get_key_name(key, scancode) or "").lower()  # follows the keyboard's layout
             if glfw.KEY_A <= key <= glfw.KEY_Z and not printed.isascii():
@@ -178,21 +197,36 @@ class Window:
             imgui.get_io().add_mouse_pos_event(_NOWHERE, _NOWHERE)
 
 
-def _create(title: str, size: tuple[int, int] | None, *, may_shrink: bool) -> Any:
+def sync_interval() -> int:
+    """Wayland does not say when a window is minimised, and then never ends a wait for the screen."""
+    return 0 if is_wayland() else 1
+
+
+def create_window(
+    title: str, size: tuple[int, ...] | None, *, may_shrink: bool = False, is_fixed: bool = False
+) -> Any:
+    """Not yet shown. One that `is_fixed` has just that many pixels, on any monitor."""
+    width, height = size or DEFAULT_SIZE
     core_profile_hints()
     glfw.window_hint(glfw.VISIBLE, False)
     glfw.window_hint(glfw.DEPTH_BITS, 0)
     glfw.window_hint(glfw.STENCIL_BITS, 0)
     glfw.window_hint(glfw.SCALE_TO_MONITOR, size is None)
     glfw.window_hint(glfw.TRANSPARENT_FRAMEBUFFER, True)
+    glfw.window_hint(glfw.RESIZABLE, not is_fixed)
+    glfw.window_hint(glfw.COCOA_RETINA_FRAMEBUFFER, not is_fixed)
+    glfw.window_hint(glfw.FOCUS_ON_SHOW, not is_fixed)
     glfw.window_hint_string(glfw.X11_CLASS_NAME, "Mien")
+    if is_wayland():
+        glfw.window_hint_string(glfw.WAYLAND_APP_ID, "mien")  # as mien.desktop, which names the icon
     with warnings.catch_warnings(record=True) as faults:
         warnings.simplefilter("always")
-        handle = glfw.create_window(*(size or DEFAULT_SIZE), title, None, None)
+        handle = glfw.create_window(width, height, title, None, None)
     glfw.default_window_hints()
     if not handle:
         raise MienError(f"The window needs OpenGL 3.3 ({glfw_cause(faults)}). `mien doctor` may tell more.")
-    fit_to_work_area(handle, may_shrink=may_shrink)
     image: Any = ICON_SIDE, ICON_SIDE, icon().tolist()
-    glfw.set_window_icon(handle, 1, image)
+    with warnings.catch_warnings(action="ignore", category=glfw.GLFWError):  # Wayland allows neither
+        fit_to_work_area(handle, may_shrink=may_shrink)
+        glfw.set_window_icon(handle, 1, image)
     return handle

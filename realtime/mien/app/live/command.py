@@ -80,6 +80,11 @@ def _apply_flags(options: LiveOptions, store: SettingsStore) -> None:
     if options.pan:
         framing = replace(framing, x=options.pan[0], y=options.pan[1])
     store.override(framings={**settings.framings, settings.avatar: framing})
+    if options.emotions:
+        strengths = replace(settings.strengths, **options.emotions)
+        store.override(emotions={**settings.emotions, settings.avatar: strengths})
+    if options.scenery:
+        store.override(scenery=options.scenery(settings.scenery))
 
 
 def _assemble(options: LiveOptions, store: SettingsStore, stack: ExitStack) -> tuple[LiveController, Run]:
@@ -229,6 +234,8 @@ def _open_window(
     controller.list_avatar(controller.store.current.avatar)
     broadcast = stack.enter_context(closing(Broadcast(controller, options.size, options.fps)))
     studio = stack.enter_context(closing(Studio(scene, messages, sources, broadcast)))
+    if settings.output_window:
+        scene.open_output()
     if options.virtual_camera:
         broadcast.start()
     elif settings.virtual_camera:

@@ -1,6 +1,6 @@
 """The flags of `mien live`, and which of them go together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from mien.app.runtime.sources import is_replay, source_kind
 from mien.errors import MienError
 from mien.files import check_not_input, check_readable
 from mien.render.avatar import MODEL_SUFFIXES
+from mien.render.scenery import Scenery
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,9 @@ class LiveOptions:
     shape_map: Path | None = None
     zoom: float | None = None
     pan: tuple[float, float] | None = None
+    emotions: Mapping[str, float] = field(default_factory=dict)
+    scenery: Callable[[Scenery], Scenery] | None = None
+    """Changes what was remembered, for this run."""
     muscles: bool = False
     window: bool = True
     size: tuple[int, int] | None = None
@@ -73,6 +77,10 @@ def check_options(options: LiveOptions) -> None:
         ),
         (options.loop and kind != "file", "--loop applies only to files."),
         (options.rest and kind != "file", "--rest is for a video. With a camera, press N to calibrate."),
+        (
+            "output_window" in options.passing and not options.window,
+            "--output-window is a window; leave out --no-window.",
+        ),
         (options.clean and not options.window, "--clean is a view of the window; leave out --no-window."),
         (
             not drawn and (options.size or options.fps),

@@ -129,8 +129,13 @@ def _flags(kind: str, settings: Settings, size: tuple[int, int], shape_map: Path
         flags += [
             f"--{name}={getattr(settings, name)}" for name in ("skin", "eyes", "hair", "build", "hairstyle")
         ]
+    if kind == "VRM Animation" or (wanted[kind] and suffix in MODEL_SUFFIXES):
+        flags += [f"--emotion={name}={strength}" for name, strength in vars(settings.strengths).items()]
     if kind == "Video":
-        framing = settings.zoom_pan
+        framing, scenery, light = settings.zoom_pan, settings.scenery, settings.scenery.light
+        flags += [f"--light={light.yaw},{light.pitch}", f"--light-colour={light.colour}"]
+        flags += [f"--brightness={light.strength}", f"--turn={scenery.turn}", f"--arms={scenery.arms}"]
+        flags += [f"--background-picture={scenery.picture}"] * Path(scenery.picture).is_file()
         flags += [
             "--size={}x{}".format(*size),
             f"--background={settings.background}",

@@ -27,7 +27,7 @@ _SIDEBAR_WIDTH = 436
 _RAIL_WIDTH = 68
 _SLOW_SECONDS = 0.5  # between new figures, which must be readable, and between saves, which wait for the disk
 _WHEEL_ZOOM = 1.1  # for each notch
-_NEED_CONTROLS = ("t", "c", "w")  # keys that do nothing in the clean view
+_NEED_CONTROLS = ("t", "c", "w", "o")  # keys that do nothing in the clean view
 _CAMERA_STAYS_HIDDEN = "The clean view hid the camera. It stays hidden until you click Show camera."
 
 
@@ -48,7 +48,7 @@ class LiveScreen:
         self._studio, self._messages = studio, studio.messages
         self._scene, self._controller = studio.scene, studio.controller
         self._caption, self._calibrate = caption, calibrate
-        self._clean = self._was_clean = self._hid_camera = self._dragging = False
+        self._clean = self._was_clean = self._hid_camera = self._dragging = self._ending = False
         self._slow_due = 0.0
         self._size: tuple[int, int] | None = None
         self._tabs, self._player = make_tabs(studio), studio.player
@@ -62,7 +62,9 @@ class LiveScreen:
             "w": partial(studio.toggle, "show_wireframe"),
             "u": self._toggle_muscles,
             "h": self._toggle_clean,
-            "q": self._scene.window.request_close,
+            "o": studio.toggle_output,
+            "p": self._controller.toggle_freeze,
+            "q": self._quit,
             "escape": self._escape,
             **{f"f{index + 1}": partial(self._toggle_expression, index) for index in range(12)},
         }
@@ -73,16 +75,26 @@ class LiveScreen:
         """Draw until the source ends or the user stops. Returns a remark on how fast it drew."""
         scene, studio, started = self._scene, self._studio, time.perf_counter()
         while True:
-            for _ in scene.frames(stop, lambda: studio.training_asked):
+            for _ in scene.frames(stop, lambda: studio.training_asked or self._ending):
                 self._attend()
                 (self._draw_clean if self._clean else self._draw)()
-            if not studio.training_asked:
-                rate = scene.drawn.count / (time.perf_counter() - started)
-                return f"window {rate:.0f} fps, latency {1000 * scene.latency.delay:.0f} ms"
-            self._train(stop)
+            if scene.window.take_close_request():
+                self._quit()
+            elif studio.training_asked:
+                self._train(stop)
+            else:
+                seconds = time.perf_counter() - started
+                output = f"output {scene.output.drawn.count / seconds:.0f} fps, " if scene.output else ""
+                rate = scene.drawn.count / seconds
+                return f"{output}window {rate:.0f} fps, latency {1000 * scene.latency.delay:.0f} ms"
 
     def _attend(self) -> None:
-        for key in self._scene.window.keys:
+        window, studio = self._scene.window, self._studio
+        was_binding = studio.binding
+        if self._tab != "Keys" or "escape" in window.keys:
+            studio.binding = None
+        is_hotkey = not set(window.chords).isdisjoint(self._controller.store.current.hotkeys.values())
+        for key in () if was_binding or is_hotkey else window.keys:
             self._press(key)
         self._studio.attend()
         self._scene.retitle("Recording" if self._studio.recording else "")
@@ -92,7 +104,11 @@ class LiveScreen:
 
     def _attend_slowly(self) -> None:
         scene, controller = self._scene, self._controller
-        scene.footer = f"Window {scene.drawn.rate:.0f} fps"
+        scene.footer = (
+            f"Output {scene.output.drawn.rate:.0f} fps"
+            if scene.output
+            else f"Window {scene.drawn.rate:.0f} fps"
+        )
         if not controller.loop.trouble:
             rate, delay = controller.loop.pace.rate, 1000 * scene.latency.delay
             scene.footer = f"Tracking {rate:.0f} fps  ·  Latency {delay:.0f} ms  ·  {scene.footer}"
@@ -107,7 +123,7 @@ class LiveScreen:
     def _offer_calibration(self) -> None:
         """With each new source until the user answers, but never once they are at work."""
         controller, studio = self._controller, self._studio
-        at_work = self._was_clean or studio.recording or controller.profile
+        at_work = self._was_clean or self._scene.output or studio.recording or controller.profile
         self._calibrate &= not (at_work or controller.store.current.calibration_offered)
         real = studio.sources and studio.sources.choice.kind != "demo"
         if self._calibrate and real and controller.loop.latest.state.found and not studio.calibrator.card:
@@ -136,6 +152,7 @@ class LiveScreen:
         view, toolbar, sidebar = scene.layout(_SIDEBAR_WIDTH)
         sidebar, rail = sidebar.cut_at_x(sidebar.width - _RAIL_WIDTH)
         source, avatar = view.cut_at_x(view.width // 2 if self._caption else 0)
+        avatar = avatar if studio.player else scene.avatar_box(avatar)
         self._reframe(avatar)
         scene.show_avatar(avatar, example=studio.player.state() if studio.player else None, on_air=True)
         if studio.player is not self._player:
@@ -213,7 +230,6 @@ class LiveScreen:
             self._messages.say(_CAMERA_STAYS_HIDDEN)
 
     def _escape(self) -> None:
-        controller, quit_now = self._controller, self._scene.window.request_close
         if self._clean:
             self._toggle_clean()
         elif self._studio.player:
@@ -221,18 +237,30 @@ class LiveScreen:
         elif self._studio.calibrator.card:
             self._studio.calibrator.decline()
         elif self._studio.recording:
-            self._messages.question = Question(
-                "Quit Mien?", "The recording will end, and be saved.", "Quit", quit_now
-            )
-        elif controller.receivers:
-            text = f"Your avatar will stop in {', '.join(controller.receivers)}."
-            self._messages.question = Question("Quit Mien?", text, "Quit", quit_now)
-        elif self._was_clean or not controller.store.current.show_camera:
-            self._messages.question = Question(
-                "Quit Mien?", "A capture of this window will end.", "Quit", quit_now
-            )
+            self._ask_to_quit("The recording will end, and be saved.")
         else:
-            quit_now()
+            self._quit()
+
+    def _quit(self) -> None:
+        """At once, unless anything may be on air."""
+        controller = self._controller
+        if controller.receivers:
+            self._ask_to_quit(f"Your avatar will stop in {', '.join(controller.receivers)}.")
+        elif self._scene.output:
+            self._ask_to_quit("The output window will close.")
+        elif self._was_clean or not controller.store.current.show_camera:
+            self._ask_to_quit("A capture of this window will end.")
+        else:
+            self._end()
+
+    def _ask_to_quit(self, consequence: str) -> None:
+        if self._clean:
+            self._toggle_clean()
+        self._scene.window.come_forward()
+        self._messages.question = Question("Quit Mien?", consequence, "Quit", self._end)
+
+    def _end(self) -> None:
+        self._ending = True
 
     def _train(self, stop: StopRequest) -> None:
         from mien.app.training.command import train_in_window
@@ -241,3 +269,4 @@ class LiveScreen:
         self._controller.store.save()
         with self._messages.reporting():
             self._messages.say(train_in_window(self._scene, stop))
+        self._studio.hotkeys.pressed()  # those pressed meanwhile are out of date

@@ -1,6 +1,7 @@
 """Studio: what the user can do in the live window, whether by a key, a button or a dropped file."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,17 +9,21 @@ from mien.app.gui.desktop import FileDialog, open_folder
 from mien.app.gui.messages import Actions, Messages, Question
 from mien.app.gui.scene import Scene
 from mien.app.gui.theme import printable
+from mien.app.hotkeys.bindings import Hotkeys
 from mien.app.live.calibrator import Calibrator
 from mien.app.live.player import Export, Player
 from mien.app.live.source_desk import SourceDesk
 from mien.app.runtime.broadcast import AvatarFilm, Broadcast
+from mien.app.runtime.chords import parse_chord
 from mien.app.runtime.sources import is_replay
 from mien.capture.frame import VIDEO_SUFFIXES
-from mien.capture.images import IMAGE_SUFFIXES
+from mien.capture.images import IMAGE_SUFFIXES, read_image
 from mien.errors import MienError, file_error
 from mien.render.avatar import MODEL_SUFFIXES
 from mien.sessions.formats.store import SESSION_SUFFIX
 
+EXPRESSION = "expression:"
+"""Begins the name of the action that switches an expression."""
 _AVATAR_SUFFIXES = (*MODEL_SUFFIXES, *sorted(IMAGE_SUFFIXES))
 _STANDARD_EXPRESSIONS = ("happy", "relaxed", "angry", "sad", "surprised")
 _FRAMES_OF_NOTICE = 2  # a card takes one frame to find its size, and shows in the next
@@ -42,6 +47,9 @@ class Studio:
         self.player: Player | None = None
         """While there is one, the window shows its take in place of the live face."""
         self.export: Export | None = None
+        self.hotkeys = Hotkeys()
+        self.binding: str | None = None
+        """The action whose hotkey the next press will be."""
         self._dialog: tuple[FileDialog, Callable[[Path], object]] | None = None
         self._next_avatar: tuple[str, int] | None = None  # its path, and the frame at which it loads
         self.controller.desk.film_avatar = self._film_avatar
@@ -74,6 +82,9 @@ class Studio:
             if self._next_avatar and self.scene.drawn.count >= self._next_avatar[1]:
                 self._load_avatar(self._next_avatar[0])
             self._attend_export()
+            self._attend_output()
+        with self.messages.reporting():
+            self._attend_hotkeys()
         self.controller.listening.attend()
         if self.sources:
             self.sources.attend()
@@ -97,6 +108,17 @@ class Studio:
         recent = self.controller.store.current.recent_avatars
         folder = Path(recent[0]).parent if recent else Path.home()
         self._browse("Open an avatar", folder, _AVATAR_SUFFIXES, lambda path: self.choose_avatar(str(path)))
+
+    def browse_backgrounds(self) -> None:
+        last = self.controller.store.current.scenery.picture
+        folder = Path(last).parent if last else Path.home()
+        self._browse("Open a background", folder, sorted(IMAGE_SUFFIXES), self.use_background)
+
+    def use_background(self, picture: Path | None) -> None:
+        if picture:
+            read_image(picture)  # so that a bad one is refused now
+        scenery = self.controller.store.current.scenery
+        self.controller.change(scenery=replace(scenery, picture=str(picture.absolute()) if picture else ""))
 
     def browse_videos(self) -> None:
         last = self.controller.store.current.video
@@ -163,6 +185,50 @@ class Studio:
                 {"Open folder": partial(open_folder, folder)},
             )
 
+    def toggle_output(self) -> None:
+        if self.scene.output:
+            text = "A capture of it will end."
+            self.messages.question = Question("Close the output window?", text, "Close", self._close_output)
+        else:
+            with self.messages.reporting():
+                self.scene.open_output()
+                self.controller.change(output_window=True)
+
+    def _close_output(self) -> None:
+        self.scene.close_output()
+        self.controller.change(output_window=False)
+
+    def _attend_output(self) -> None:
+        if (output := self.scene.output) and not output.running:
+            self.scene.close_output()
+        elif output and output.attend():
+            self.scene.window.come_forward()
+            self.toggle_output()
+
+    def bind(self, action: str, chord: str) -> None:
+        """An empty chord clears the action's. A chord stands for only one action."""
+        chord = chord and str(parse_chord(chord))
+        hotkeys = self.controller.store.current.hotkeys
+        others = {name: keys for name, keys in hotkeys.items() if name != action and keys != chord}
+        self.controller.change(hotkeys=others | ({action: chord} if chord else {}))
+
+    def _attend_hotkeys(self) -> None:
+        """While a key is being chosen none is registered, or the window would not be told of its press."""
+        window = self.scene.window
+        if self.binding and window.chords:
+            action, self.binding = self.binding, None
+            self.bind(action, window.chords.pop())
+        self.hotkeys.bind({} if self.binding else self.controller.store.current.hotkeys)
+        actions: dict[str, Callable[[], object]] = {
+            "calibrate": self.calibrator.start,
+            "record": self.toggle_recording,
+            "freeze": self.controller.toggle_freeze,
+            **{EXPRESSION + name: partial(self.toggle_expression, name) for name in self.expression_names},
+        }
+        for action in self.hotkeys.pressed(window.chords):
+            if action in actions:
+                actions[action]()
+
     def toggle(self, setting: str) -> None:
         self.controller.change(**{setting: not getattr(self.controller.store.current, setting)})
 
@@ -220,6 +286,7 @@ class Studio:
     def close(self) -> None:
         self.play_back(None)
         self.calibrator.close()
+        self.hotkeys.close()
         if self._dialog:
             self._dialog[0].close()
 
@@ -257,7 +324,7 @@ class Studio:
 
     @property
     def _film_size(self) -> tuple[int, int]:
-        width, height = (max(2, side // 2 * 2) for side in self.scene.window.size)
+        width, height = (max(2, side // 2 * 2) for side in (self.scene.output or self.scene.window).size)
         return width, height
 
 

@@ -34,6 +34,12 @@ def draw_badges(studio: Studio, view: Box) -> None:
     if (listening := controller.listening).wanted is not None:
         words, colour = ("Microphone on", RED) if listening.microphone else ("No microphone", AMBER)
         plate = badge(words, plate.at(0, 1, 0, 6), dot=colour, size=SMALL)
+    if controller.frozen:
+        plate = badge("Frozen: P lets go", plate.at(0, 1, 0, 6), dot=AMBER, size=SMALL)
+    if output := studio.scene.output:
+        plate = badge(
+            "Output window: {} x {}".format(*output.size), plate.at(0, 1, 0, 6), dot=ACCENT, size=SMALL
+        )
     for destination in controller.destinations.active:
         state = destination.status[0]
         words = f"{destination.name}: {state}"
@@ -87,7 +93,7 @@ def draw_toolbar(studio: Studio, toolbar: Box, press: Callable[[str], None]) -> 
         (
             "h",
             "Clean view",
-            "The avatar alone, for OBS. Esc or a double click brings the controls back.",
+            "The avatar alone, until Esc or a double click. For OBS, the Scene tab's output window is safer.",
             False,
             True,
         ),

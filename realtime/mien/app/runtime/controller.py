@@ -1,7 +1,9 @@
 """LiveController: everything that runs in a live session, as the window or the console controls it."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,15 +16,22 @@ from mien.app.runtime.profiles import profile_path
 from mien.app.runtime.recording import RecordingDesk
 from mien.app.runtime.settings import SettingsStore
 from mien.app.runtime.sources import Replay
+from mien.capture.images import read_image
+from mien.errors import MienError
 from mien.face.state import FaceState
+from mien.gltf.emotions import Strengths
 from mien.render import Avatar, load_avatar
+from mien.render.scenery import Scenery
 from mien.render.zoom_pan import ZoomPan
 from mien.tracking import Profile, Tracker
 
 if TYPE_CHECKING:
     from mien.render.stage import Stage
 
+log = logging.getLogger(__name__)
+
 _RECENT_AVATARS = 8
+_PLAIN = Scenery()
 
 
 @dataclass
@@ -41,6 +50,8 @@ class LiveController:
     """The avatar's own, that are switched on."""
     virtual_camera: str = ""
     """The device that is being fed."""
+    frozen: FaceState | None = None
+    """The face that the avatar holds, here and in other programs."""
 
     def __post_init__(self) -> None:
         self.destinations = Destinations(self.store)
@@ -50,9 +61,11 @@ class LiveController:
 
     def record(self, moment: Moment) -> None:
         """The loop's listener. A recording is the performance, so it has the expressions that are switched
-        on.
+        on. A freeze is left out, since it would pass for a face that was measured.
         """
-        self.desk.hear(replace(moment, state=self.performed(moment.state)), self.listening.sound_with(moment))
+        self.desk.hear(
+            replace(moment, state=self._with_expressions(moment.state)), self.listening.sound_with(moment)
+        )
 
     @property
     def current_take(self) -> str | None:
@@ -81,7 +94,7 @@ class LiveController:
         self.store.change(**changes)
         if changes.keys() & {*TUNING, "keep_templates"}:
             self.with_tracker(self.tune)
-        if "head_gain" in changes:
+        if changes.keys() & {"head_gain", "avatar"}:
             self.destinations.tune()
 
     def tune(self, tracker: Tracker) -> None:
@@ -171,6 +184,13 @@ class LiveController:
     def frame_avatar(self, zoom_pan: ZoomPan) -> None:
         self.store.change_entry("framings", self.store.current.avatar, zoom_pan)
 
+    def set_strengths(self, strengths: Strengths) -> None:
+        self.store.change_entry("emotions", self.store.current.avatar, strengths)
+        self.destinations.tune()
+
+    def toggle_freeze(self) -> None:
+        self.frozen = None if self.frozen else replace(self.loop.latest.state, found=True)
+
     def dress(self, stage: "Stage", *, as_example: bool = False) -> None:
         """Give a stage the settings in force. An example to copy is neither reframed nor exaggerated."""
         settings = self.store.current
@@ -178,7 +198,10 @@ class LiveController:
         stage.zoom_pan, stage.head_gain = (
             (ZoomPan(), 1.0) if as_example else (settings.zoom_pan, settings.head_gain)
         )
+        stage.scenery = _PLAIN if as_example else self._scenery()
         avatar: Any = stage.avatar
+        if hasattr(avatar, "emotions"):
+            avatar.emotions = settings.strengths
         if hasattr(avatar, "body"):
             avatar.body = settings.body
         if is_built_in(stage):
@@ -186,7 +209,17 @@ class LiveController:
             avatar.look = settings.look
 
     def performed(self, state: FaceState) -> FaceState:
-        """With the expressions that are switched on."""
+        """As the avatar shows it: frozen or not, with the expressions that are switched on."""
+        return self._with_expressions(replace(frozen, time=state.time) if (frozen := self.frozen) else state)
+
+    def _scenery(self) -> Scenery:
+        """A picture that cannot be read is left out, with a warning, and stays remembered."""
+        scenery = self.store.current.scenery
+        return (
+            scenery if not scenery.picture or _is_readable(scenery.picture) else replace(scenery, picture="")
+        )
+
+    def _with_expressions(self, state: FaceState) -> FaceState:
         if not (expressions := self.expressions):
             return state
         return replace(state, channels={**state.channels, **dict.fromkeys(expressions, 1.0)})
@@ -195,6 +228,16 @@ class LiveController:
         """The latest face on a viewer's own clock, so that muscles move on between the camera's frames."""
         state = self.performed(self.loop.latest.state)
         return FaceState(time, state.found, state.confidence, state.channels, state.pose, heard=state.heard)
+
+
+@lru_cache(maxsize=1)
+def _is_readable(picture: str) -> bool:
+    try:
+        read_image(picture)
+    except MienError as error:
+        log.warning("%s. The background colour stands in for it.", str(error).rstrip("."))
+        return False
+    return True
 
 
 def is_built_in(stage: "Stage") -> bool:

@@ -85,7 +85,9 @@ class Destinations:
     def tune(self) -> None:
         """A URL's own head gain stays."""
         for each in self.all:
-            if (sender := each.sender) and "headgain" not in name_key(each.target.url.partition("?")[2]):
+            if sender := each.sender:
+                sender.set_emotions(self._store.current.strengths)
+            if sender and "headgain" not in name_key(each.target.url.partition("?")[2]):
                 sender.head_gain = self._store.current.head_gain
 
     def write(self, state: FaceState) -> None:
@@ -103,7 +105,9 @@ class Destinations:
         from mien.outputs import open_sender
 
         gain = self._store.current.head_gain
-        destination.sender = open_sender(destination.target.url, mirror=destination.mirror, head_gain=gain)
+        sender = open_sender(destination.target.url, mirror=destination.mirror, head_gain=gain)
+        sender.set_emotions(self._store.current.strengths)
+        destination.sender = sender
 
     def _reopen(self, destination: Destination) -> None:
         old, destination.sender = destination.sender, None

@@ -22,6 +22,13 @@ def display_fault() -> str:
     return "the display does not answer" + (f" ({glfw_cause(faults)})" if faults else "")
 
 
+def is_wayland() -> bool:
+    """Whether the windows are Wayland's own, and not X11's. GLFW must have started."""
+    import glfw
+
+    return hasattr(glfw, "get_platform") and glfw.get_platform() == glfw.PLATFORM_WAYLAND
+
+
 def glfw_cause(faults: list[warnings.WarningMessage]) -> str:
     """GLFW's own words, from a warning such as `(65550) b'X11: Failed to open display :7'`."""
     return (

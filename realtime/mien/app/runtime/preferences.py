@@ -6,11 +6,14 @@ from functools import cached_property
 from types import GenericAlias
 from typing import Any, cast, get_args, get_origin
 
+from mien.app.runtime.chords import parse_chord
 from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE
 from mien.capture.frame import ROTATIONS
 from mien.errors import MienError, did_you_mean
 from mien.face.channels import channel_named
+from mien.gltf.emotions import Strengths
 from mien.render.look import BACKGROUND, Look, parse_background
+from mien.render.scenery import Scenery
 from mien.render.zoom_pan import ZoomPan, check_head_gain
 from mien.textfile import name_key
 from mien.tracking.settings import Quality, TrackerSettings
@@ -81,6 +84,9 @@ class Settings:
     recent_avatars: tuple[str, ...] = ()
     framings: Mapping[str, ZoomPan] = field(default_factory=dict)
     """By `avatar`."""
+    emotions: Mapping[str, Strengths] = field(default_factory=dict)
+    """By `avatar`."""
+    scenery: Scenery = field(default_factory=Scenery)
     skin: str = Look.skin
     eyes: str = Look.eyes
     hair: str = Look.hair
@@ -90,6 +96,10 @@ class Settings:
     background: str = BACKGROUND
     mirror: bool = False
     window_size: tuple[int, ...] = ()
+    output_window: bool = False
+    output_size: tuple[int, ...] = (1280, 720)
+    hotkeys: Mapping[str, str] = field(default_factory=dict)
+    """Chords by action: `calibrate`, `record`, `freeze`, or `expression:` and a name."""
 
     destinations: tuple[Target, ...] = ()
     virtual_camera: bool = False
@@ -108,6 +118,9 @@ class Settings:
             raise MienError(f"source must be one of {', '.join(SOURCES)}, not {self.source!r:.40}")
         if self.window_size:
             _check_sides("window_size", self.window_size)
+        _check_sides("output_size", self.output_size)
+        for chord in self.hotkeys.values():
+            parse_chord(chord)
 
     @cached_property
     def look(self) -> Look:
@@ -116,6 +129,10 @@ class Settings:
     @cached_property
     def zoom_pan(self) -> ZoomPan:
         return self.framings.get(self.avatar, ZoomPan())
+
+    @cached_property
+    def strengths(self) -> Strengths:
+        return self.emotions.get(self.avatar, Strengths())
 
     def for_tracker(self) -> TrackerSettings:
         return TrackerSettings(

@@ -13,7 +13,7 @@ from mien.outputs.status import Reporter, State
 from mien.outputs.vts import api as vts
 from mien.outputs.vts.expressions import Expressions
 from mien.outputs.vts.parameters import Parameters
-from mien.outputs.vts.session import DeniedError, Injector, Permission, create_blendshapes, read_ranges
+from mien.outputs.vts.session import DeniedError, Injector, Permission, create_parameters, read_ranges
 
 RECONNECT_SECONDS = 1.0
 _KEEP_ALIVE_SECONDS = 0.4  # VTube Studio lets go of a parameter that is not sent for a second
@@ -101,8 +101,7 @@ class VtsLink:
     async def _stream(self, api: vts.Api) -> None:
         await self._permission.obtain(api)
         ranges = await read_ranges(api)
-        if self._parameters.blendshapes:
-            ranges = {**ranges, **await create_blendshapes(api, self._reporter)}
+        ranges = {**ranges, **await create_parameters(api, self._parameters.custom, self._reporter)}
         self._reporter.report("waiting", "Connected to VTube Studio; waiting for the camera.", log=False)
         self._expressions.forget_the_past()
         await self._expressions.restore(api)

@@ -9,10 +9,17 @@ from collections.abc import Mapping
 
 from mien.face.channels import CHANNELS
 from mien.face.state import GAZE_PITCH_RANGE, GAZE_YAW_RANGE, FaceState
-from mien.gltf.presets import side_mean
+from mien.gltf.emotions import side_mean
 
 # VTube Studio refuses a custom name that is its own (CheekPuff) or another plug-in's, hence the prefix.
 CUSTOM_NAMES: Mapping[str, str] = {name: f"Mien{name[0].upper()}{name[1:]}" for name in CHANNELS}
+# The custom parameters that models rigged for the VBridger plug-in listen to, with their ranges.
+VBRIDGER: Mapping[str, tuple[float, float]] = {
+    **dict.fromkeys(("JawOpen", "MouthFunnel", "MouthShrug"), (0.0, 1.0)),
+    **dict.fromkeys(("MouthPucker", "MouthPressLipOpen"), (-1.0, 1.0)),
+    **dict.fromkeys(("BodyAngleX", "BodyAngleY", "BodyAngleZ"), (-30.0, 30.0)),
+}
+_BODY_SHARE = 0.5  # of the head's angles
 EYE_OPEN = 0.7  # share of the range for a relaxed eye: less looks sleepy on some models, more stares
 _FULL_TURN = 30.0  # degrees at the end of an angle's range
 _FULL_SHIFT = 0.15  # metres from the usual place at the end of a position's range
@@ -24,8 +31,14 @@ Ranges = Mapping[str, tuple[float, float]]
 class Parameters:
     """Call `follow` with every state, and `values` with those that are sent."""
 
-    def __init__(self, *, blendshapes: bool = False, eye_open: float = EYE_OPEN) -> None:
-        self.blendshapes = blendshapes
+    def __init__(
+        self, *, blendshapes: bool = False, vbridger: bool = False, eye_open: float = EYE_OPEN
+    ) -> None:
+        self.custom: Ranges = {
+            **dict.fromkeys(CUSTOM_NAMES.values() if blendshapes else (), (0.0, 1.0)),
+            **(VBRIDGER if vbridger else {}),
+        }
+        """The parameters that VTube Studio must be asked to make."""
         self._eye_open = eye_open
         self._usual_place: list[float] | None = None  # metres from the camera
         self._shift = [0.0, 0.0, 0.0]
@@ -64,7 +77,15 @@ class Parameters:
             "FacePositionZ": -nearer / _FULL_SHIFT,
             "MouthX": channels["mouthLeft"] - channels["mouthRight"],
             "MouthSmile": smile - max(frown, channels["mouthPucker"]),  # models round the mouth below 0
+            "MouthPucker": side_mean(channels, "mouthDimple") - channels["mouthPucker"],  # above 0 is wide
+            "MouthPressLipOpen": max(
+                side_mean(channels, "mouthUpperUp"), side_mean(channels, "mouthLowerDown")
+            )
+            - max(side_mean(channels, "mouthPress"), channels["mouthRollLower"], channels["mouthRollUpper"]),
         }
+        shares["VoiceFrequencyPlusMouthSmile"] = shares["MouthSmile"]
+        for axis, angle in zip("XYZ", (state.pose.yaw, state.pose.pitch, -state.pose.roll), strict=True):
+            shares[f"BodyAngle{axis}"] = _BODY_SHARE * angle / _FULL_TURN
         for side in ("Left", "Right"):
             gaze = state.eye_gaze(side)
             shares[f"Eye{side}X"] = -gaze.yaw / GAZE_YAW_RANGE  # models invert this one
@@ -80,13 +101,15 @@ class Parameters:
             "CheekPuff": channels["cheekPuff"],
             "TongueOut": channels["tongueOut"],
             "FaceAngry": side_mean(channels, "browDown"),
+            "JawOpen": channels["jawOpen"],
+            "MouthFunnel": channels["mouthFunnel"],
+            "MouthShrug": max(channels["mouthShrugLower"], channels["mouthShrugUpper"]),
         }
+        shares["VoiceVolumePlusMouthOpen"] = shares["MouthOpen"]
         for side in ("Left", "Right"):
             unblinking = self._eye_open + (1 - self._eye_open) * channels[f"eyeWide{side}"]
             shares[f"EyeOpen{side}"] = unblinking * (1 - channels[f"eyeBlink{side}"])
-        if self.blendshapes:
-            shares |= {custom: channels[name] for name, custom in CUSTOM_NAMES.items()}
-        return shares
+        return shares | {custom: channels[name] for name, custom in CUSTOM_NAMES.items()}
 
 
 def _about_rest(share: float, low: float, high: float) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from mien.errors import MienError
 from mien.outputs.status import Reporter
 from mien.outputs.vts.api import DENIED, Api, ApiError
-from mien.outputs.vts.parameters import CUSTOM_NAMES, Ranges
+from mien.outputs.vts.parameters import Ranges
 from mien.outputs.vts.tokens import keep_token, read_tokens, token_path
 
 _PLUGIN = {"pluginName": "Mien", "pluginDeveloper": "The Mien project"}
@@ -63,22 +63,24 @@ async def read_ranges(api: Api) -> Ranges:
     return {name: (low, high) for name, (low, high) in ranges.items() if math.isfinite(high - low)}
 
 
-async def create_blendshapes(api: Api, reporter: Reporter) -> Ranges:
-    """Those of the 52 custom parameters that VTube Studio has room for."""
+async def create_parameters(api: Api, wanted: Ranges, reporter: Reporter) -> Ranges:
+    """Those of these custom parameters that VTube Studio has room for, and that no other plug-in owns."""
     ranges, refusal = {}, None
-    for channel, name in CUSTOM_NAMES.items():
-        about = f"The ARKit blendshape {channel}."
+    for name, (low, high) in wanted.items():
+        about = "Tracked by Mien."
         try:
             await api.ask(
-                "ParameterCreation", parameterName=name, explanation=about, min=0, max=1, defaultValue=0
+                "ParameterCreation", parameterName=name, explanation=about, min=low, max=high, defaultValue=0
             )
-            ranges[name] = (0.0, 1.0)
+            ranges[name] = low, high
         except ApiError as error:
             if error.ends_session:
                 raise
             refusal = error
     if refusal:
-        reporter.warn_once(f"VTube Studio took {len(ranges)} of the 52 blendshapes: {refusal}")
+        reporter.warn_once(
+            f"VTube Studio took {len(ranges)} of the {len(wanted)} custom parameters: {refusal}"
+        )
     return ranges
 
 

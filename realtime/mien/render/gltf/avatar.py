@@ -7,17 +7,20 @@ import numpy as np
 from OpenGL import GL
 
 from mien.face.clock import Clock
-from mien.face.state import FaceState
+from mien.face.state import FaceState, Pose
 from mien.files import PathLike
+from mien.gltf.emotions import Strengths
 from mien.gltf.faults import interpreting
 from mien.gltf.materials import Material
 from mien.gltf.model import load_model
+from mien.gltf.rotations import turns_about
 from mien.gltf.skeleton import Skeleton
 from mien.render.gl import Table, blend_over, portrait_camera
 from mien.render.gltf.framing import HALF_VIEW, frame_head, rise
 from mien.render.gltf.shading import Programs, Shading
 from mien.render.gltf.surfaces import Surface, Textures
 from mien.render.look import Light
+from mien.render.scenery import Scenery
 
 _SOLID = 0.98  # alpha from which a blended surface hides what is behind it
 _INVISIBLE = 0.004
@@ -25,7 +28,8 @@ _NEVER = 2.0  # an alpha that no pixel reaches
 
 
 class GltfAvatar:
-    """`shape_map` is a file of `channel, shape, weight` rows. `body` can be assigned at any time.
+    """`shape_map` is a file of `channel, shape, weight` rows. `body`, `light`, `turn`, `arms` and `emotions`
+    can be assigned at any time.
 
     `abilities` says in a phrase what works on it, and `unmatched` lists the idle channels. A channel that has
     one of the `expression_names` shows that expression of the avatar's own.
@@ -37,6 +41,7 @@ class GltfAvatar:
         self.abilities = model.abilities
         self.expression_names = model.shapes.expression_names
         self.body = True
+        self.light, self.turn, self.arms, self.emotions = Light(), 0.0, Scenery.arms, Strengths()
         self.view = np.eye(4)  # zoom and pan, in clip space
         self._weights = model.shapes.weights(FaceState(0.0, found=False))
         self._clock, self._seconds = Clock(), 0.0  # since the last cut, for textures that flow
@@ -60,8 +65,9 @@ class GltfAvatar:
 
     def update(self, state: FaceState) -> None:
         self._model.shapes.check_taught(state)
+        self._model.shapes.strengths = self.emotions
         self._weights = self._model.shapes.step(state)
-        self._skeleton.body = self.body
+        self._skeleton.body, self._skeleton.arms = self.body, self.arms
         self._skeleton.step(state)
         seconds = self._clock.tick(state)
         self._seconds = 0.0 if seconds is None else self._seconds + seconds
@@ -71,9 +77,14 @@ class GltfAvatar:
         camera = portrait_camera(framing.target, framing.span, framing.distance, width / height)
         camera[1] += rise(width / height) * camera[3]
         self._programs.stage(
-            camera=self.view @ camera, eye=framing.eye, half_view=HALF_VIEW, light=Light().direction()
+            camera=self.view @ camera,
+            eye=framing.eye,
+            half_view=HALF_VIEW,
+            light=self.light.direction(),
+            radiance=self.light.radiance(),
         )
-        self._motions.write(self._skeleton.motions[:, :3])
+        turned = turns_about(framing.target[None], Pose(yaw=-self.turn).rotation()[None])
+        self._motions.write((turned @ self._skeleton.motions)[:, :3])
         morphs, expressions = self._weights
         materials = self._model.tinted(expressions)
         parts = [

@@ -9,6 +9,7 @@ from OpenGL import GL
 
 from mien.face.clock import Clock
 from mien.face.state import FaceState, Pose
+from mien.gltf.rotations import turns_about
 from mien.physics.anatomy import Floats, anatomy
 from mien.physics.body import Body, Posture
 from mien.render.gl import Mesh, Program, Texture, blend_over, portrait_camera
@@ -18,7 +19,7 @@ from mien.render.head.fibres import Fibres
 from mien.render.head.figure import BENDING, EYES, MOUTH, Figure
 from mien.render.head.hair import Swing, hair_tangents, wispy
 from mien.render.head.lighting import skin_exposure
-from mien.render.head.marks import brow_colour, crease_weights, marked, marks
+from mien.render.head.marks import Creases, brow_colour, marked, marks
 from mien.render.head.mouth import lip_opening, mouth_shade
 from mien.render.head.parts import NECK_PIVOT, SPINE, Part, head_weight, joined
 from mien.render.look import Light, Look
@@ -41,18 +42,22 @@ _DISSECTED = 0.75  # how far the skin pales behind the muscles
 
 
 class HeadAvatar:
-    """`look`, `show_muscles`, `body` and `view` (4 x 4, in clip space) can be assigned at any time."""
+    """`look`, `show_muscles`, `body`, `light`, `turn` and `view` can be assigned at any time.
+
+    `light` outranks the look's.
+    """
 
     def __init__(self, look: Look) -> None:
         self.look = look
         self.show_muscles = False
         self.body = True
         self.view = np.eye(4)
+        self.light: Light | None = None
+        self.turn = 0.0
         self._body, self._clock = Body(), Clock()
         self._state = FaceState(-np.inf)
         self._bones = _bones(Pose(), Posture())
-        creases = crease_weights(anatomy())
-        self._crease_channels, self._creases = list(creases), np.array(list(creases.values()), np.float32)
+        self._creases = Creases(anatomy())
         self._programs = {
             name: Program("head.vert", f"head_{name}.frag") for name in ("skin", "matte", "wet", "strands")
         }
@@ -71,23 +76,23 @@ class HeadAvatar:
     def draw(self, width: int, height: int) -> None:
         if self.look is not self._worn and replace(self.look, light=self._worn.light) != self._worn:
             self._dress()
-        light = np.array(self.look.light.direction())
-        if self._staged != (staging := (width / height, self.look.light, self.view.tobytes())):
+        lamp = self.light or self.look.light
+        light = np.array(lamp.direction())
+        if self._staged != (staging := (width / height, lamp, self.view.tobytes())):
             self._staged = staging
             scene = {"camera": self.view @ _camera(width / height), "light": light}
             for program in self._programs.values():
-                program.use(**scene, strength=self.look.light.strength)
+                program.use(**scene, radiance=lamp.radiance())
+        bones = turns_about(NECK_PIVOT[None], Pose(yaw=-self.turn).rotation()[None]) @ self._bones
         for program in self._programs.values():
-            program.use(bones=self._bones)
+            program.use(bones=bones)
 
         figure = self._figure
         skin = figure.positions["skin"]
         opening = lip_opening(figure.anatomy, skin)
         GL.glEnable(GL.GL_CULL_FACE)
         self._draw_skin(
-            skin_exposure(
-                light @ self._bones[1, :3, :3], skin - figure.mouth_shift, opening, self.look.hairstyle
-            )
+            skin_exposure(light @ bones[1, :3, :3], skin - figure.mouth_shift, opening, self.look.hairstyle)
         )
         self._draw("shirt", paleness=0)
         self._draw_wet(opening)
@@ -131,6 +136,7 @@ class HeadAvatar:
 
     def _move(self, seconds: float | None) -> None:
         self._figure.step(self._state)
+        self._creases.follow(self._figure.head.channels, seconds)
         if self._swing:
             self._figure.positions["hair"] = self._swing.positions(self._bones[1], seconds)
 
@@ -162,13 +168,12 @@ class HeadAvatar:
 
     def _draw_skin(self, exposure: Floats) -> None:
         figure = self._figure
-        causes = np.array([figure.head.channels[name] for name in self._crease_channels], np.float32)
         self._write(
             "skin",
             position=figure.positions["skin"],
             normal=figure.normals["skin"],
             exposure=exposure,
-            creases=np.tensordot(causes, self._creases, 1),
+            creases=self._creases.depths(),
         )
         paleness = _DISSECTED * self.show_muscles
         self._draw("skin", slice(self._marked, None), "matte", paleness=paleness)

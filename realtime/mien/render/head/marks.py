@@ -1,5 +1,7 @@
 """The brows and creases that are painted on the skin. Places are centimetres on the left of the face."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -25,6 +27,10 @@ _BROWS = np.array([
      [(0.98, 1.2), (1.9, 1.33), (3.0, 1.48), (3.9, 1.54), (4.55, 1.48), (5.1, 1.32)]],
 ])  # fmt: skip
 _LAYERS = 3
+# Skin takes up a small lift of the brows before it folds. Without this, lines flash with each flick in talk.
+_FOREHEAD_FOLDS = (0.2, 1.0)  # the brows' lift at which lines begin, and at which they are deepest
+_SMILE_SMOOTHS = (0.1, 0.5)  # the smile over which frown lines go: it lowers the brows without knitting them
+_FOREHEAD_SECONDS = 0.2  # their time constant
 # Creases lie in layers, so that neighbours can show apart: the layer, the width, the depth and the path.
 _CREASES = [
     # Across the forehead.
@@ -108,6 +114,30 @@ def brow_colour(look: Look) -> Floats:
     """On fair skin, darker than fair hair, or no scowl would show."""
     brows = 0.75 * rgb(look.hair)
     return brows * min(1.0, max(0.5 * float(rgb(look.skin).sum()), 0.75) / max(float(brows.sum()), 1e-3))
+
+
+class Creases:
+    """How deep the creases are, as the face moves."""
+
+    def __init__(self, head: Anatomy) -> None:
+        weights = crease_weights(head)
+        self._channels, self._weights = list(weights), np.array(list(weights.values()), np.float32)
+        self._on_forehead = np.array([name.startswith(("browInnerUp", "browOuterUp")) for name in weights])
+        self._frowning = np.array([name.startswith("browDown") for name in weights])
+        self._causes = np.zeros(len(weights))
+
+    def follow(self, channels: Mapping[str, float], seconds: float | None) -> None:
+        """`seconds` since the last call is None after a cut."""
+        values = np.array([channels[name] for name in self._channels])
+        smile = max(channels["mouthSmileLeft"], channels["mouthSmileRight"])
+        values[self._frowning] *= 1 - ramp(smile, *_SMILE_SMOOTHS)
+        kept = 0.0 if seconds is None else math.exp(-seconds / _FOREHEAD_SECONDS)
+        forehead = kept * self._causes + (1 - kept) * ramp(values, *_FOREHEAD_FOLDS)
+        self._causes = np.where(self._on_forehead, forehead, values)
+
+    def depths(self) -> Floats:
+        """Vertices x layers."""
+        return np.tensordot(self._causes.astype(np.float32), self._weights, 1)
 
 
 def crease_weights(head: Anatomy) -> dict[str, Floats]:

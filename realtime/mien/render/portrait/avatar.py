@@ -1,6 +1,7 @@
 """A portrait photo as an avatar."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import cv2
@@ -10,6 +11,7 @@ from OpenGL import GL
 from mien.face.state import FaceState
 from mien.face.wireframe import canonical_face, wireframe
 from mien.render.gl import Mesh, Program, Texture, blend_over
+from mien.render.look import Light
 from mien.render.portrait import creases, eyes
 from mien.render.portrait.matte import Matte
 from mien.render.portrait.motion import ChannelMotion, Motion, placed_motion
@@ -19,6 +21,7 @@ from mien.render.portrait.skin import Skin
 from mien.render.portrait.topology import EYES
 
 _DEPTH_RANGE = 80.0  # centimetres before and behind the face
+_HEAD_RADIUS = 9.0  # centimetres
 
 
 class PortraitAvatar:
@@ -38,6 +41,7 @@ class PortraitAvatar:
         self._follow_landmarks = follow_landmarks
         self.cut_out = False
         """Whether the person is drawn without the photo's backdrop. It can be assigned."""
+        self.light, self.turn = Light(), 0.0
         self._portrait = portrait
         self._matte = Matte(portrait)
         self._driver = ChannelMotion(portrait, keep_expression=keep_expression)
@@ -86,7 +90,7 @@ class PortraitAvatar:
 
     def update(self, state: FaceState) -> None:
         """A state that carries nothing but its time leaves the face at rest."""
-        self._motion = self._driver(state)
+        self._motion = self._driver(replace(state, pose=replace(state.pose, yaw=state.pose.yaw - self.turn)))
         if self._follow_landmarks and len(state.landmarks):
             self._motion = placed_motion(self._portrait, state.landmarks, self._motion)
 
@@ -103,6 +107,9 @@ class PortraitAvatar:
 
         view = {
             "photo_size": self._portrait.size,
+            "head": (*self._portrait.nodes.mean(axis=0), _HEAD_RADIUS * self._portrait.pixels_per_cm),
+            "tint": np.power(self.light.radiance(), 1 / 2.2),
+            "slant": np.subtract(self.light.direction(), Light().direction())[:2],
             "drop": self.cut_out * (1 - scale * self._portrait.size[1] / height),  # a bust must not float
             "zoom": (
                 2 * scale / width,

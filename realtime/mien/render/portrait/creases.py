@@ -19,7 +19,9 @@ _ROWS = 256
 
 @cache
 def crease_picture() -> NDArray[np.uint8]:
-    """128 is no change. Red is the fold beside the mouth, green the forehead's lines, blue the frown's."""
+    """128 is no change. The layers are the fold beside the mouth, and the forehead's, frown's and nose's
+    lines.
+    """
     steps = (np.arange(_ROWS) + 0.5) * 2 * REACH / _ROWS - REACH
     x, y = np.meshgrid(steps[_ROWS // 2 :], steps)
 
@@ -35,17 +37,23 @@ def crease_picture() -> NDArray[np.uint8]:
     forehead = 0.45 * lines * ramp(x, 5.0, 1.8)
     beside = x - 0.5 - 0.1 * (y - 4.4) ** 2
     frown = (0.6 * furrow(beside, 0.13) + 0.3 * furrow(beside, 0.4)) * ramp(np.abs(y - 4.5), 1.4, 0.2)
-    return as_texture(128 / 255 + 0.5 * np.dstack([cheek, forehead, frown]))
+    slope = y + 0.75 * x * ramp(x, 0.0, 0.9)  # the lines cross the bridge, and run down its sides
+    folds = sum(furrow(slope - at, 0.11) - 0.4 * furrow(slope - at + 0.22, 0.15) for at in (1.75, 2.35, 2.95))
+    nose = 0.6 * folds * ramp(x, 1.9, 1.0) * (0.45 + 0.55 * ramp(x, 0.0, 0.6))
+    return as_texture(128 / 255 + 0.5 * np.dstack([cheek, forehead, frown, nose]))
 
 
 def crease_depths(nodes: Floats) -> dict[str, Floats]:
-    """Each side's three depths, from the wireframe's displacements in centimetres."""
+    """Each side's four depths, from the wireframe's displacements in centimetres."""
     depths = {}
     for side, outward in (("left", 1), ("right", -1)):
         names = (f"{name}_{side}" for name in ("mouth_corner", "nose_wing", "brow_inner", "brow_middle"))
         corner, wing, inner, middle = nodes[wireframe().nodes(*names)]
         pulled = max(0.5 * (corner[1] + outward * corner[0]), 0.0) / 0.65 + max(wing[1], 0.0) / 0.7
-        raised = (inner[1] + middle[1]) / 2 / 0.7
-        knitted = (-outward * inner[0] - 0.4 * min(inner[1], 0.0)) / 0.4
-        depths[f"{side}_creases"] = np.clip([pulled, raised, knitted], 0, 1) * 0.3
+        raised = ramp((inner[1] + middle[1]) / 2, 0.1, 0.7)
+        # A smile lowers the brows a little and lifts the nose's wings, and wrinkles neither.
+        smiling = ramp(corner[1] + outward * corner[0], 0.3, 0.9)
+        knitted = ramp(-outward * inner[0] - 0.4 * min(inner[1], 0.0), 0.05, 0.4) * (1 - smiling)
+        wrinkled = ramp(wing[1], 0.12, 0.5) * (1 - smiling)
+        depths[f"{side}_creases"] = np.clip([pulled, raised, knitted, wrinkled], 0, 1) * 0.3
     return depths

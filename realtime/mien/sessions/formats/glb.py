@@ -10,6 +10,7 @@ from mien.face.channels import CHANNEL_INDEX
 from mien.face.state import FaceState
 from mien.files import PathLike, check_not_input, replacing
 from mien.gltf.animation import add_animation, keyframes
+from mien.gltf.emotions import Strengths
 from mien.gltf.faults import interpreting
 from mien.gltf.model import Model, load_model
 from mien.gltf.portable import portable_copy, tidy
@@ -27,6 +28,7 @@ def write_glb(
     look: Look | None = None,
     shape_map: PathLike | None = None,
     body: bool = True,
+    emotions: Strengths | None = None,
 ) -> None:
     """Write the built-in head with this `look`, or a glTF or VRM avatar, with these frames."""
     check_not_input(path, avatar, shape_map)
@@ -41,6 +43,7 @@ def write_glb(
         model = _own_model(avatar, look, shape_map)
     with interpreting(model.document.path):
         builder = portable_copy(model.document, f"Mien {__version__}")
+    model.shapes.strengths = emotions or Strengths()
     frames = keyframes(model, states, body=body)
     with interpreting(model.document.path):
         add_animation(builder, model, frames, Path(path).stem)
@@ -57,6 +60,7 @@ def write_vrma(
     *,
     shape_map: PathLike | None = None,
     body: bool = True,
+    emotions: Strengths | None = None,
 ) -> None:
     """Write a VRM Animation. Given the VRM that will play it, it also drives that one's own expressions."""
     check_not_input(path, avatar, shape_map)
@@ -64,7 +68,11 @@ def write_vrma(
     if avatar and model and not model.vrm:
         raise file_error(avatar, "is not a VRM, so it cannot play a .vrma. Export a .glb instead")
     data = vrm_animation(
-        states, model, {"generator": f"Mien {__version__}", "name": Path(path).stem}, body=body
+        states,
+        model,
+        {"generator": f"Mien {__version__}", "name": Path(path).stem},
+        body=body,
+        emotions=emotions,
     )
     with replacing(path) as scratch:
         scratch.write_bytes(data)

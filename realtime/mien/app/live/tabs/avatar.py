@@ -8,6 +8,8 @@ from slimgui import imgui
 from mien.app.gui.theme import CHOSEN, SMALL, button, hint, paragraph, printable, type_size
 from mien.app.gui.widgets import disabled, flow, heading, slider, switch
 from mien.app.live.studio import Studio, avatar_name
+from mien.gltf.emotions import MOST_STRENGTH
+from mien.gltf.presets import VRM0_NAMES
 from mien.render.zoom_pan import LEAST_ZOOM, MOST_HEAD_GAIN, MOST_ZOOM, ZoomPan
 
 _KEYED = 12  # F1 to F12
@@ -34,6 +36,21 @@ def draw_avatar_tab(studio: Studio) -> None:
     with disabled(not has_body):
         if switch("Body leans and breathes", settings.body and has_body, "The body follows your head."):
             studio.toggle("body")
+    _emotions(studio)
+
+
+def _emotions(studio: Studio) -> None:
+    """For a VRM here, or for one in another program."""
+    controller, strengths = studio.controller, studio.controller.store.current.strengths
+    if not (hasattr(studio.scene.stage.avatar, "emotions") or controller.destinations.active):
+        return
+    heading("Emotions read from your face")
+    for name, strength in vars(strengths).items():
+        tip = "How strongly it shows, on an avatar without perfect sync. Each avatar keeps its own."
+        shown = f"{strength:.0%}" if strength else "Off"
+        chosen = slider(VRM0_NAMES[name], strength, (0, MOST_STRENGTH), 1, tip, shown=shown)
+        if chosen is not None:
+            controller.set_strengths(replace(strengths, **{name: round(chosen * 20) / 20}))
 
 
 def _choose(studio: Studio) -> None:

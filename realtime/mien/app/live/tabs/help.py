@@ -10,7 +10,7 @@ from mien.app.live.studio import Studio
 _STEPS = (
     "Camera: choose yours, then click Calibrate.",
     "Avatar: open yours, or drop it on this window.",
-    "For OBS, click Clean view and capture this window. For VTube Studio, VSeeFace and others, see Send.",
+    "For OBS, open the output window in Scene. For VTube Studio, VSeeFace and others, see Send.",
 )
 _KEYS = (
     ("N", "Calibrate"),
@@ -21,6 +21,8 @@ _KEYS = (
     ("C", "Hide or show camera"),
     ("W", "Show wireframe"),
     ("U", "Show muscles"),
+    ("O", "Output window"),
+    ("P", "Freeze the avatar"),
     ("H", "Clean view"),
     ("R", "Record, or stop"),
     ("1-9", "Start or end that take"),

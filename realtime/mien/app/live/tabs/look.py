@@ -1,15 +1,16 @@
 """The Look tab: the background, and the built-in head's build, hair and colours."""
 
+from pathlib import Path
+
 from slimgui import imgui
 
-from mien.app.gui.theme import SMALL, paragraph, type_size
-from mien.app.gui.widgets import LABEL_WIDTH, field, heading, segments, slider, switch
+from mien.app.gui.theme import SMALL, button, paragraph, type_size
+from mien.app.gui.widgets import LABEL_WIDTH, PLAIN_SWATCH, colour_field, heading, segments, slider, switch
 from mien.app.live.studio import Studio
 from mien.app.runtime.controller import LiveController, is_built_in
 from mien.app.runtime.preferences import Settings
 from mien.render.look import HAIRSTYLES, TRANSPARENT, parse_background
 
-_PLAIN = imgui.ColorEditFlags.NO_TOOLTIP | imgui.ColorEditFlags.NO_DRAG_DROP
 _BACKGROUNDS = {
     Settings.background: "Studio",
     "#00ff00": "Green",
@@ -28,11 +29,19 @@ def draw_look_tab(studio: Studio) -> None:
     controller, settings = studio.controller, studio.controller.store.current
     heading("Background")
     with type_size(SMALL):
-        tip = "Key on a colour that your avatar does not wear. Clear is see-through in the clean view."
+        tip = "Key on a colour that your avatar does not wear. Clear is see-through in the output window."
         if background := segments("", _BACKGROUNDS, settings.background, tip):
             controller.change(background=background)
+            studio.use_background(None)
     _colour(controller, "background", "Colour")
-    paragraph("For OBS: pick a key colour or Clear, click Clean view, and capture this window.", size=SMALL)
+    if button("Picture…", "Put a picture behind the avatar, in place of the colour."):
+        studio.browse_backgrounds()
+    if settings.scenery.picture:
+        imgui.same_line(spacing=4)
+        if button("No picture"):
+            studio.use_background(None)
+        paragraph(Path(settings.scenery.picture).name, size=SMALL)
+    paragraph("For OBS: pick a key colour or Clear, and open the output window in the Scene tab.", size=SMALL)
     heading("Built-in head")
     if not is_built_in(studio.scene.stage):
         paragraph("Choose it in the Avatar tab to change its build, hair and colours.", size=SMALL)
@@ -47,7 +56,7 @@ def draw_look_tab(studio: Studio) -> None:
         imgui.set_cursor_pos_x(LABEL_WIDTH)
         width = (imgui.get_content_region_avail()[0] + 4) / len(swatches) - 4
         for swatch in swatches:
-            if imgui.color_button(f"{name}{swatch}", parse_background(swatch), _PLAIN, (width, 18)):
+            if imgui.color_button(f"{name}{swatch}", parse_background(swatch), PLAIN_SWATCH, (width, 18)):
                 controller.change(**{name: swatch})
             imgui.same_line(spacing=4)
         imgui.new_line()
@@ -56,9 +65,5 @@ def draw_look_tab(studio: Studio) -> None:
 
 
 def _colour(controller: LiveController, setting: str, label: str) -> None:
-    colour = parse_background(getattr(controller.store.current, setting))[:3]
-    flags = imgui.ColorEditFlags.DISPLAY_HEX | imgui.ColorEditFlags.NO_OPTIONS | _PLAIN
-    changed, colour = imgui.color_edit3(field(label), colour, flags)
-    if changed:
-        levels = bytes(round(255 * min(1, max(0, part))) for part in colour)
-        controller.change(**{setting: f"#{levels.hex()}"})
+    if colour := colour_field(label, getattr(controller.store.current, setting)):
+        controller.change(**{setting: colour})

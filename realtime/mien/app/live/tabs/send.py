@@ -35,7 +35,8 @@ class SendTab:
         tip = "Mien tracks your face, and that program draws your avatar."
         names = {index: program.name for index, program in enumerate(PROGRAMS)}
         if (index := menu("##program", "Add a program…", lambda: names, tip)) is not None:
-            self._open(self._destinations.add(Target(PROGRAMS[index].name, PROGRAMS[index].url)))
+            program = PROGRAMS[index]
+            self._open(self._destinations.add(Target(program.name, program.url_for(choices=program.usual))))
         if self._studio.broadcast:
             self._draw_virtual_camera()
 

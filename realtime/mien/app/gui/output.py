@@ -1,0 +1,111 @@
+"""The output window: the live avatar and nothing else, for OBS to capture."""
+
+import logging
+import threading
+import time
+from contextlib import ExitStack, closing
+from typing import Any, cast
+
+import cv2
+import glfw
+import numpy as np
+
+from mien.app.gui.blitter import Blitter, Region
+from mien.app.gui.window import DEFAULT_FPS, create_window, sync_interval
+from mien.app.runtime.controller import LiveController
+from mien.app.runtime.loop import Pace
+from mien.capture.frame import Image
+from mien.errors import MienError
+from mien.render import BACKGROUND, Stage
+from mien.render.look import parse_colour
+
+log = logging.getLogger(__name__)
+
+TITLE = "Mien output"
+
+
+class OutputWindow:
+    """Its methods are for the main thread, but it draws on one of its own.
+
+    So it goes on while the controls are minimised, dragged, busy or showing a training. It is never given a
+    camera's frame.
+    """
+
+    def __init__(self, controller: LiveController, fps: float | None = None) -> None:
+        self.drawn = Pace()
+        self.preview: Image | None = None
+        """The picture that was last asked for: BGR, top row first."""
+        self._controller, self._interval = controller, 1 / (fps or DEFAULT_FPS)
+        self._preview_size: tuple[int, int] | None = None
+        self._stopping = threading.Event()
+        self._asked_size = controller.store.current.output_size
+        self._handle = create_window(TITLE, self._asked_size, is_fixed=True)
+        self._sync = sync_interval()
+        glfw.show_window(self._handle)
+        self.size: tuple[int, int] = glfw.get_framebuffer_size(self._handle)
+        self._thread = threading.Thread(target=self._run, name="mien-output")
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    def attend(self) -> bool:
+        """Once a frame. Returns whether the user has just tried to close it."""
+        if (wanted := self._controller.store.current.output_size) != self._asked_size:
+            self._asked_size = wanted
+            glfw.set_window_size(self._handle, *wanted)
+        if min(size := glfw.get_framebuffer_size(self._handle)) > 0:
+            self.size = size
+        asked = bool(glfw.window_should_close(self._handle))
+        glfw.set_window_should_close(self._handle, False)
+        return asked
+
+    def ask_for_preview(self, size: tuple[int, int]) -> None:
+        self._preview_size = size
+
+    def close(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+        glfw.destroy_window(self._handle)
+
+    def _run(self) -> None:
+        glfw.make_context_current(self._handle)
+        try:
+            glfw.swap_interval(self._sync)
+            with closing(Blitter()) as blitter:
+                while not self._stopping.is_set():
+                    self._show(self._controller.store.current.avatar, blitter)
+        except MienError as error:
+            log.warning("The output window stopped: %s", error)
+        finally:
+            glfw.make_context_current(cast("Any", None))
+
+    def _show(self, avatar: str, blitter: Blitter) -> None:
+        """Until another avatar is chosen. The last picture stays while that one loads."""
+        controller, due = self._controller, time.perf_counter()
+        with ExitStack() as stack:
+            stage = stack.enter_context(closing(Stage(controller.make_avatar(avatar))))
+            while controller.store.current.avatar == avatar:
+                controller.dress(stage)
+                stage.update(controller.face_at(time.perf_counter()))
+                region = Region(0, 0, *self.size)
+                stage.draw(*region.size)
+                blitter.paste_stage(stage, region)
+                if size := self._preview_size:
+                    self.preview, self._preview_size = _preview(stage.read(), size), None
+                glfw.swap_buffers(self._handle)
+                self.drawn.tick()
+                due = max(due + self._interval, time.perf_counter())
+                if self._stopping.wait(due - time.perf_counter()):
+                    return
+
+
+def _preview(picture: Any, size: tuple[int, int]) -> Any:
+    """Scaled, and where it is see-through, over the studio's colour."""
+    small = cv2.resize(picture, size)
+    if small.shape[2] == 3:
+        return small
+    colour, alpha = cv2.cvtColor(small, cv2.COLOR_BGRA2BGR), small[..., 3].astype(np.float32) / 255
+    behind = np.full_like(colour, np.multiply(parse_colour(BACKGROUND)[::-1], 255).round())
+    return cv2.blendLinear(colour, behind, alpha, 1 - alpha)

@@ -1,0 +1,44 @@
+"""A picture that fills the background, cropped about its middle to the stage's shape."""
+
+from typing import Any
+
+import cv2
+import numpy as np
+
+from mien.capture.images import read_image
+from mien.render.gl import Mesh, Program, Texture
+
+
+class Backdrop:
+    """Belongs to the OpenGL context that is current when it is made."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._image = read_image(path)
+        self._size = (0, 0)
+        self._texture = Texture(np.zeros((1, 1, 3), np.uint8))
+        self._program = Program("backdrop.vert", "backdrop.frag")
+        self._mesh = Mesh(self._program, [[0, 1, 2]], {"position": np.array([(-1, -1), (3, -1), (-1, 3)])})
+
+    def draw(self, width: int, height: int) -> None:
+        if self._size != (width, height):
+            self._size = width, height
+            self._texture.write(self._filling(width, height))
+        self._program.use(picture=self._texture)
+        self._mesh.draw()
+
+    def close(self) -> None:
+        for resource in (self._mesh, self._program, self._texture):
+            resource.close()
+
+    def _filling(self, width: int, height: int) -> Any:
+        """RGB with the bottom row first, a texel to each pixel."""
+        rows, columns = self._image.shape[:2]
+        scale = min(columns / width, rows / height)
+        across, down = max(1, round(width * scale)), max(1, round(height * scale))
+        left, top = (columns - across) // 2, (rows - down) // 2
+        method = cv2.INTER_AREA if scale > 1 else cv2.INTER_CUBIC
+        fitted = cv2.resize(
+            self._image[top : top + down, left : left + across], (width, height), None, 0, 0, method
+        )
+        return cv2.flip(cv2.cvtColor(fitted, cv2.COLOR_BGR2RGB), 0)
