@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MeasuringParameters:
-    tolerance: tuple[float, ...] = (0.26, 0.28, 0.28, 0.18, 0.4)
+    tolerance: tuple[float, ...] = (0.18, 0.28, 0.28, 0.18, 0.4)
     """The novelty at which a region needs a keyframe, in the order of REGIONS. Less is more accurate, and
     costs more CPU."""
     leeway: float = 0.5
