@@ -175,7 +175,7 @@ def test_live_scales_the_heads_turn_and_switches_the_body(shown):
             recorder.write(FaceState(moment, pose=Pose(roll=25)))
 
     def run(*flags):
-        return shown("--avatar", Puppet().save(Path("puppet.glb")), *flags)
+        return shown("--avatar", Puppet().save(Path("puppet.glb")), "--arms", "straight", *flags)
 
     still, chest = run("--no-body"), np.s_[185:]
     assert gap(run("--body")[chest], still[chest]) > 100

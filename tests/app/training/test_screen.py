@@ -83,7 +83,7 @@ def test_a_training_is_saved_and_undone(desktop, tmp_path, user_folder, shown):
         reaches("Training$", "t")
         reaches("^Mien$", "u")
         assert not path.exists()
-        desktop.press("q")
+        desktop.press("q", "y")  # with the camera hidden, it asks
         live.ends()
 
 
