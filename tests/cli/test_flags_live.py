@@ -90,9 +90,18 @@ def test_live_follows_the_chosen_face(recorded):
     assert recorded(film_couple("couple.mp4"), "--face", 1).landmarks[..., 0].min() > 240
 
 
-def test_live_uses_the_named_profile(recorded, tmp_path):
-    profile = odd_profile(tmp_path, "tongueOut")  # templates of the brows cannot see a mouth
-    assert recorded("odd.mp4", "--profile", profile).channel("tongueOut")[-1] > 0.5
+@pytest.mark.parametrize(
+    "taught",
+    [
+        "tongueOut",
+        pytest.param(
+            "browInnerUp", marks=pytest.mark.xfail(reason="live, templates of the brows cannot see a mouth")
+        ),
+    ],
+)
+def test_live_uses_the_named_profile(recorded, tmp_path, taught):
+    profile = odd_profile(tmp_path, taught)
+    assert recorded("odd.mp4", "--profile", profile).channel(taught)[-1] > 0.5
 
 
 @pytest.mark.parametrize(("flag", "slow", "quick"), [("--smoothing", 1, 0), ("--prediction", 0, 0.2)])

@@ -96,7 +96,7 @@ def test_the_landmarker_runs_less_as_the_templates_grow(shared, monkeypatch):
     track(timed(images), tracker)
     cold = len(runs)
     track(timed(images[::-1], len(images) / 30), tracker)
-    assert len(runs) - cold < 0.6 * cold < 0.6 * len(images) / 2
+    assert len(runs) - cold < 0.6 * cold < 0.6 * len(images) / 3
 
 
 @pytest.mark.parametrize("photo", ["neutral/005.jpg", "smile/034.jpg"])

@@ -51,9 +51,9 @@ def test_a_scowl_that_was_taken_for_rest_gives_way_to_a_calmer_face_that_lasts()
             renderer.still(FaceState(0, channels={"browDownLeft": each, "browDownRight": each}))
             for each in (0.8, 0)
         )
-    states = track(timed([scowl] * 45 + [calm] * 75 + [scowl] * 15))
+    states = track(timed([scowl] * 45 + [calm] * 30 + [scowl] * 15))
     assert both(states[40:45], "browDown").max() < 0.1  # it could have been the face's build
-    assert accuracy.busiest(states[119]) < 0.1 and both(states[-1:], "browDown")[0] > 0.5
+    assert accuracy.busiest(states[74]) < 0.1 and both(states[-1:], "browDown")[0] > 0.5
 
 
 def test_a_rest_that_caught_a_blink_does_not_make_open_eyes_wide(shared):
