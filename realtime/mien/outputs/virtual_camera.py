@@ -1,7 +1,7 @@
 """A camera device that other programs can open, through the optional pyvirtualcam."""
 
 import sys
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,9 +39,11 @@ class VirtualCamera:
 
     def write(self, image: NDArray[np.uint8]) -> None:
         """Show a BGR or BGRA picture, scaled and cropped to fill the frame. Transparency becomes green."""
-        frame = _filling(image, *self.size)
-        if frame.shape[2] == 4:
-            frame = _over_green(frame)
+        import cv2
+
+        from mien.capture.compositing import middle_part, over_colour
+
+        frame = over_colour(cv2.resize(middle_part(image, *self.size), self.size), _CHROMA_KEY)
         try:
             self._camera.send(np.ascontiguousarray(frame))
         except RuntimeError as error:
@@ -55,21 +57,3 @@ class VirtualCamera:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def _filling(image: NDArray[Any], width: int, height: int) -> NDArray[Any]:
-    import cv2
-
-    scale = min(image.shape[1] / width, image.shape[0] / height)
-    across, down = max(1, round(width * scale)), max(1, round(height * scale))
-    left, top = (image.shape[1] - across) // 2, (image.shape[0] - down) // 2
-    middle = image[top : top + down, left : left + across]
-    return middle if (across, down) == (width, height) else cv2.resize(middle, (width, height))
-
-
-def _over_green(image: NDArray[Any]) -> NDArray[Any]:
-    import cv2
-
-    alpha = image[..., 3].astype(np.float32) / 255
-    colour = cv2.cvtColor(image, cv2.COLOR_BGRA2BGR)
-    return cv2.blendLinear(colour, np.full_like(colour, _CHROMA_KEY), alpha, 1 - alpha)

@@ -5,6 +5,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from mien.capture.compositing import middle_part
 from mien.capture.images import read_image
 from mien.render.gl import Mesh, Program, Texture
 
@@ -13,7 +14,6 @@ class Backdrop:
     """Belongs to the OpenGL context that is current when it is made."""
 
     def __init__(self, path: str) -> None:
-        self.path = path
         self._image = read_image(path)
         self._size = (0, 0)
         self._texture = Texture(np.zeros((1, 1, 3), np.uint8))
@@ -33,12 +33,7 @@ class Backdrop:
 
     def _filling(self, width: int, height: int) -> Any:
         """RGB with the bottom row first, a texel to each pixel."""
-        rows, columns = self._image.shape[:2]
-        scale = min(columns / width, rows / height)
-        across, down = max(1, round(width * scale)), max(1, round(height * scale))
-        left, top = (columns - across) // 2, (rows - down) // 2
-        method = cv2.INTER_AREA if scale > 1 else cv2.INTER_CUBIC
-        fitted = cv2.resize(
-            self._image[top : top + down, left : left + across], (width, height), None, 0, 0, method
-        )
+        middle = middle_part(self._image, width, height)
+        method = cv2.INTER_AREA if middle.shape[1] > width else cv2.INTER_CUBIC
+        fitted = cv2.resize(middle, (width, height), interpolation=method)
         return cv2.flip(cv2.cvtColor(fitted, cv2.COLOR_BGR2RGB), 0)

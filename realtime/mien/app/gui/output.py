@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing
 from typing import Any, cast
 
 import cv2
@@ -14,6 +14,7 @@ from mien.app.gui.blitter import Blitter, Region
 from mien.app.gui.window import DEFAULT_FPS, create_window, sync_interval
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.loop import Pace
+from mien.capture.compositing import over_colour
 from mien.capture.frame import Image
 from mien.errors import MienError
 from mien.render import BACKGROUND, Stage
@@ -22,6 +23,7 @@ from mien.render.look import parse_colour
 log = logging.getLogger(__name__)
 
 TITLE = "Mien output"
+_STUDIO_BGR = np.multiply(parse_colour(BACKGROUND)[::-1], 255).round()  # behind a see-through preview
 
 
 class OutputWindow:
@@ -84,8 +86,7 @@ class OutputWindow:
     def _show(self, avatar: str, blitter: Blitter) -> None:
         """Until another avatar is chosen. The last picture stays while that one loads."""
         controller, due = self._controller, time.perf_counter()
-        with ExitStack() as stack:
-            stage = stack.enter_context(closing(Stage(controller.make_avatar(avatar))))
+        with closing(Stage(controller.make_avatar(avatar))) as stage:
             while controller.store.current.avatar == avatar:
                 controller.dress(stage)
                 stage.update(controller.face_at(time.perf_counter()))
@@ -93,19 +94,10 @@ class OutputWindow:
                 stage.draw(*region.size)
                 blitter.paste_stage(stage, region)
                 if size := self._preview_size:
-                    self.preview, self._preview_size = _preview(stage.read(), size), None
+                    self.preview = over_colour(cv2.resize(stage.read(), size), _STUDIO_BGR)
+                    self._preview_size = None
                 glfw.swap_buffers(self._handle)
                 self.drawn.tick()
                 due = max(due + self._interval, time.perf_counter())
                 if self._stopping.wait(due - time.perf_counter()):
                     return
-
-
-def _preview(picture: Any, size: tuple[int, int]) -> Any:
-    """Scaled, and where it is see-through, over the studio's colour."""
-    small = cv2.resize(picture, size)
-    if small.shape[2] == 3:
-        return small
-    colour, alpha = cv2.cvtColor(small, cv2.COLOR_BGRA2BGR), small[..., 3].astype(np.float32) / 255
-    behind = np.full_like(colour, np.multiply(parse_colour(BACKGROUND)[::-1], 255).round())
-    return cv2.blendLinear(colour, behind, alpha, 1 - alpha)
