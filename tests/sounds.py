@@ -2,11 +2,14 @@
 
 import shutil
 import subprocess
-from contextlib import contextmanager
+import sys
+import time
+from contextlib import closing, contextmanager
 
 import numpy as np
 from scipy import signal
 
+from mien.capture.microphone import Loudspeaker, list_microphones
 from mien.capture.sound import RATE, Sound
 from mien.media.pictures import PictureSink
 from mien.media.sound import WavWriter
@@ -61,9 +64,26 @@ def onsets(path):
     return loud[np.diff(loud, prepend=-1) > 0.2].tolist()
 
 
+def play(samples):
+    """On the default loudspeaker, to its end."""
+    with closing(Loudspeaker(iter([samples.astype(np.float32)]))):
+        time.sleep(len(samples) / RATE + 0.3)
+
+
 @contextmanager
 def audio_server(folder, monkeypatch):
-    """PulseAudio with a null sink, whose monitor is the only microphone. It yields the server's process."""
+    """PulseAudio with a null sink, whose monitor is the only microphone. It yields the server's process.
+
+    Under Wine it is the one that .ci/wine started, which a Windows program cannot stop, so None is yielded.
+    """
+    if sys.platform == "win32":
+        from tests.app.windows_desktop import sole_use
+
+        if "Monitor of Studio" not in list_microphones():
+            unavailable("needs the microphone that .ci/wine sets up")
+        with sole_use():
+            yield None
+        return
     if not shutil.which("pulseaudio"):
         unavailable("needs PulseAudio")
     folder.mkdir(mode=0o700)

@@ -11,9 +11,9 @@ import mien
 
 PACKAGE = Path(mien.__file__).parent
 LAYERS = [
-    "errors", "native", "files", "textfile", "progress", "resources", "face", "capture", "tracking",
-    "physics", "gltf", "outputs", "render", "media", "sessions", "offline", "app", "cli", "__init__",
-    "__main__",
+    "errors", "processes", "native", "files", "textfile", "progress", "resources", "face", "capture",
+    "tracking", "physics", "gltf", "outputs", "render", "media", "sessions", "offline", "app", "cli",
+    "__init__", "__main__",
 ]  # fmt: skip
 FORBIDDEN = {(user, "tracking") for user in ("physics", "gltf", "outputs", "render", "media")}
 

@@ -31,13 +31,14 @@ os.write(2, b"still heard")
 """
 
 
-def without_runtime(monkeypatch, *modules, message=WINDOWS):
+def without_runtime(monkeypatch, *modules, message=WINDOWS, has_visual_cpp=False):
     """Importing these fails as it does where a system library is missing."""
 
     def find_spec(name, *_):
         if name in modules:
             raise ImportError(message)
 
+    monkeypatch.setattr("mien.native._loads", lambda _library: has_visual_cpp)
     for name in modules:
         monkeypatch.delitem(sys.modules, name, raising=False)
     monkeypatch.setattr(sys, "meta_path", [SimpleNamespace(find_spec=find_spec), *sys.meta_path])
@@ -55,6 +56,12 @@ def test_tracking_without_the_visual_cpp_runtime_says_so(cli, monkeypatch, tmp_p
     without_runtime(monkeypatch, "ai_edge_litert.interpreter")
     outcome = cli("track", write_video(tmp_path / "a.mp4", greys(2)), "-o", tmp_path / "a.csv")
     assert outcome.code == 1 and "Visual C++" in outcome.err
+
+
+def test_the_runtime_is_not_blamed_where_it_is_installed(cli, monkeypatch, tmp_path):
+    without_runtime(monkeypatch, "ai_edge_litert.interpreter", has_visual_cpp=True)
+    outcome = cli("track", write_video(tmp_path / "a.mp4", greys(2)), "-o", tmp_path / "a.csv")
+    assert outcome.code == 1 and "antivirus" in outcome.err and "Visual C++" not in outcome.err
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,10 @@ import logging
 import os
 import re
 import secrets
+import sys
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mien.errors import file_error
@@ -16,10 +18,9 @@ log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1 << 20
 _MOST_NAMED = 20  # in one warning
-_SAMPLES, _SAMPLE_BYTES = (
-    64,
-    1 << 16,
-)  # of a fingerprint. More notices smaller edits of a large file, and is slower
+# What a fingerprint reads of a large file. More notices smaller edits, and is slower.
+_SAMPLES, _SAMPLE_BYTES = 64, 1 << 16
+_REPLACING_TRIES, _REPLACING_PAUSE = 10, 0.05  # the pause is in seconds
 
 
 @contextmanager
@@ -36,11 +37,36 @@ def replacing(path: PathLike) -> Iterator[Path]:
             yield scratch
             with scratch.open("r+b") as written:
                 os.fsync(written.fileno())
-            scratch.replace(path)
+            _replace(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise file_error(path, f"cannot be written: {error.strerror or error}") from error
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses while any program has either file open, which a virus scanner does for a moment."""
+    for _ in range(_REPLACING_TRIES):
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(_REPLACING_PAUSE)
+    _check_not_held(path, is_refused=True)
+    scratch.replace(path)
+
+
+def _check_not_held(path: Path, is_refused: bool = False) -> None:
+    """Excel holds a file so that it cannot even be opened for writing, and so that is known beforehand."""
+    if sys.platform != "win32" or not (path.is_file() and os.access(path, os.W_OK)):
+        return
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        is_refused = True
+    if is_refused:
+        raise file_error(
+            path, "cannot be replaced while another program has it open. Close it there, and try again"
+        )
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -74,6 +100,7 @@ def check_writable(path: PathLike) -> None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise file_error(path, f"cannot be written: {folder} is not a folder that you may write in")
+    _check_not_held(path)
 
 
 def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:

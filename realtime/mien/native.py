@@ -9,18 +9,36 @@ from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
 from types import ModuleType
 
 _STDERR_LOCK = threading.RLock()  # a second thread would save the null device as the stream to restore
-_CURES = {
-    "DLL load failed": "Install Microsoft's Visual C++ Redistributable, which Python does not bring: "
-    "https://aka.ms/vs/17/release/vc_redist.x64.exe",
-    "cannot open shared object file": "Install that system library. On Debian or Ubuntu: "
-    "apt-get install libgl1 libegl1 libglib2.0-0",
-}
+_VISUAL_CPP_LIBRARIES = ("msvcp140.dll", "vcruntime140_1.dll")
 
 
 def missing_library(error: BaseException) -> str:
-    """The fault and its cure, if an import failed for want of a system library; otherwise nothing."""
-    cures = (cure for sign, cure in _CURES.items() if isinstance(error, ImportError) and sign in str(error))
-    return next((f"{str(error).rstrip('. ')}. {cure}" for cure in cures), "")
+    """The fault and its cure, if an import failed for want of a compiled library; otherwise nothing."""
+    fault = str(error).rstrip(". ") if isinstance(error, ImportError) else ""
+    if "cannot open shared object file" in fault:
+        packages = "libgl1 libegl1 libglib2.0-0"
+        return f"{fault}. Install that system library. On Debian or Ubuntu: apt-get install {packages}"
+    if "DLL load failed" not in fault:
+        return ""
+    if not all(map(_loads, _VISUAL_CPP_LIBRARIES)):
+        return (
+            f"{fault}. Install Microsoft's Visual C++ Redistributable, which Python does not bring: "
+            "https://aka.ms/vs/17/release/vc_redist.x64.exe"
+        )
+    return (
+        f"{fault}. An antivirus program may have removed one of Mien's files: install or unpack Mien again. "
+        "An N edition of Windows also needs the Media Feature Pack, from Settings > Optional features."
+    )
+
+
+def _loads(library: str) -> bool:
+    import ctypes
+
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
 
 
 @contextmanager

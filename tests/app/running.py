@@ -1,21 +1,22 @@
-"""Mien as a process of its own, and a display of the test's own to drive it on."""
+"""Mien as a process of its own."""
 
-import os
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import numpy as np
-from PIL import ImageGrab
-
 from tests.capture.doubles import eventually
-from tests.conftest import unavailable
 
 PATIENCE = 120
+
+
+def put(source, target):
+    """Replace a file that another process reads. Windows refuses while it is open."""
+    while True:
+        with suppress(PermissionError):
+            return source.replace(target)
 
 
 class Running:
@@ -56,42 +57,3 @@ def running(*arguments, stdin=subprocess.DEVNULL, launcher=("-m", "mien"), **opt
                 yield Running(process, log)
             finally:
                 process.kill()
-
-
-class Desktop:
-    """It has no window manager: a window opens at the top left corner, and keys go under the pointer."""
-
-    SIZE = (960, 560)
-
-    def __init__(self, name):
-        self.name = name
-
-    def xdotool(self, *arguments):
-        command = ["xdotool", *map(str, arguments)]
-        environment = {**os.environ, "DISPLAY": self.name}
-        return subprocess.run(command, env=environment, capture_output=True, text=True, check=False).stdout
-
-    def window(self, title="^Mien$"):
-        return self.xdotool("search", "--onlyvisible", "--name", title).strip()
-
-    def press(self, *keys):
-        self.xdotool("key", *keys)
-
-    def click(self, x, y):
-        self.xdotool("mousemove", x, y, "sleep", 0.3, "click", 1, "sleep", 0.3)
-
-    def look(self):
-        """The screen, in RGB."""
-        return np.asarray(ImageGrab.grab(xdisplay=self.name), int)
-
-
-@contextmanager
-def xvfb():
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
-        unavailable("needs Xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "{}x{}x24".format(*Desktop.SIZE), "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            yield Desktop(f":{int(server.stdout.readline())}")
-        finally:
-            server.terminate()

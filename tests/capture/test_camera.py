@@ -1,5 +1,6 @@
 import itertools
 import time
+from types import SimpleNamespace
 
 import cv2
 import numpy as np
@@ -179,3 +180,24 @@ def test_an_opencv_without_utils_logging_is_silenced_too(devices, monkeypatch):
     monkeypatch.setattr(cv2, "setLogLevel", lambda level: levels.append(level) or 3, raising=False)
     with Camera():
         assert levels == [0, 3]
+
+
+@pytest.mark.parametrize("system", ["win32", "darwin"])
+def test_a_camera_that_is_neither_listed_nor_there_is_not_called_busy(monkeypatch, system):
+    plug_in(monkeypatch, {})
+    monkeypatch.setattr("mien.capture.camera.sys", SimpleNamespace(platform=system))
+    with pytest.raises(MienError, match=r"^No camera was found"):
+        Camera(0)
+
+
+def test_opencv_says_nothing_of_an_unplugged_camera(devices, monkeypatch):
+    levels, logger = [], getattr(cv2.utils, "logging", cv2)
+    monkeypatch.setattr(
+        "tests.capture.doubles._Capture.release", lambda _: levels.append(logger.getLogLevel())
+    )
+    logger.setLogLevel(3)  # warnings, as at the start
+    with Camera(0) as camera:
+        camera.read(5)
+        del devices[0]
+        eventually(lambda: levels)
+    assert levels == [0] and logger.getLogLevel() == 3

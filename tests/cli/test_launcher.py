@@ -17,11 +17,19 @@ def told(monkeypatch, tmp_path):
     return texts
 
 
-def test_a_fault_is_shown_to_a_user_with_no_terminal(told, monkeypatch):
+def test_a_fault_is_shown_with_its_log_to_a_user_with_no_terminal(told, monkeypatch, user_folder):
     monkeypatch.setattr(sys, "argv", ["mien-app", "missing.mp4", "--no-window"])
     with pytest.raises(SystemExit, match="1"):
         launcher.main()
-    assert told == ["missing.mp4: no such file"]
+    assert told == [f"missing.mp4: no such file\n\nThe log is {user_folder / 'launcher.log'}"]
+
+
+def test_a_dropped_avatar_is_opened_from_where_it_lay(told, monkeypatch, tmp_path):
+    given = []
+    monkeypatch.setattr(launcher.cli, "main", given.extend)
+    monkeypatch.setattr(sys, "argv", ["mien-app", "Me.VRM"])
+    launcher.main()
+    assert given == ["live", f"--open={tmp_path / 'Me.VRM'}"] and not told
 
 
 def test_damaged_settings_are_reset_if_the_user_agrees(told, monkeypatch, tmp_path, user_folder):

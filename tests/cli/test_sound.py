@@ -14,7 +14,7 @@ from mien.media.pictures import write_image
 from mien.sessions import save
 from tests.app.footage import film, pictures
 from tests.app.running import running
-from tests.sounds import audio_server, onsets, syllables, talkie, vowel, wav
+from tests.sounds import audio_server, onsets, play, syllables, talkie, vowel
 
 SMALL = ("--size", "64x64")
 
@@ -165,20 +165,23 @@ def test_a_real_audio_server_is_the_microphone_until_it_goes(tmp_path, tmp_path_
     empty_room = talkie(tmp_path / "room.mp4", [None] * 10, syllables(1))
     take = tmp_path / "take.mien"
     with audio_server(tmp_path_factory.mktemp("a") / "p", monkeypatch) as server:
-        assert list_microphones() == ["Monitor of Studio"]
+        assert list_microphones()[-1] == "Monitor of Studio"
         with running(
             "live", empty_room, "--loop", "--no-window", "--microphone", "studio", "--record", take
         ) as live:
             live.says("Listening to Monitor of Studio")
             live.says("Tracking")
-            subprocess.run(["paplay", wav(tmp_path / "talk.wav", syllables(4))], check=True, timeout=120)
+            play(syllables(4))
             live.until(lambda: len(onsets(tmp_path / "take.wav")) >= 4)
-            server.kill()
-            live.says("may have been unplugged")
+            if server:
+                server.kill()
+                live.says("may have been unplugged")
             frames = len(load(take))
             live.until(lambda: len(load(take)) > frames)
             live.process.terminate()
-            live.ends()
+            live.ends(
+                1 if sys.platform == "win32" else 0
+            )  # there it is killed, and the take must survive that
     assert load(take).channel("jawOpen").max() > 0.15
 
 

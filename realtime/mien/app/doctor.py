@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,7 +16,7 @@ import mien
 from mien.app.demo.performance import performance
 from mien.app.runtime.display import display_fault
 from mien.app.runtime.settings import read_settings, settings_path
-from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, CameraInfo, find_camera, list_cameras
+from mien.capture.camera import DEFAULT_FPS, DEFAULT_SIZE, Camera, CameraInfo, NoCameraError, list_cameras
 from mien.capture.frame import Frame, Image
 from mien.errors import MienError
 from mien.native import missing_library
@@ -32,7 +31,7 @@ _BLACK_LEVEL = 12  # of 255
 _TRIAL_FPS = 10
 _TRIAL_TIMES = [index / _TRIAL_FPS for index in range(22)]  # from rest into the smile
 _CODEC_ERROR = 8  # levels of 255 that a flat colour may lose in a video
-_REINSTALL = "Reinstall Mien in a fresh environment."
+_REINSTALL = "Install or unpack Mien again, in a new folder."
 
 
 @dataclass(frozen=True)
@@ -53,11 +52,8 @@ def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> It
     yield _tried("Video", _video)
     yield _tried("Tracking", _tracking)
     yield _tried("Window", _window)
-    try:
-        for info in list_cameras() or [find_camera(0)]:
-            yield _tried("Camera", _camera, info, size or DEFAULT_SIZE, fps or DEFAULT_FPS)
-    except MienError as error:
-        yield Finding("note", "Camera", str(error))
+    for info in list_cameras() or [CameraInfo(0)]:  # OpenCV may open one that the system does not list
+        yield _tried("Camera", _camera, info, size or DEFAULT_SIZE, fps or DEFAULT_FPS)
     yield _tried("Virtual camera", _virtual_camera)
     yield _tried("Profile", _profile)
     yield _tried("Settings", _settings)
@@ -67,7 +63,7 @@ def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -
     try:
         level, text = check(*arguments)
     except MienError as error:
-        level, text = "fault", str(error)
+        level, text = "note" if isinstance(error, NoCameraError) else "fault", str(error)
     except Exception as error:  # a broken installation is what the doctor is for
         level, text = "fault", missing_library(error) or f"{type(error).__name__}: {error}. {_REINSTALL}"
     return Finding(level, topic, text)
@@ -181,8 +177,6 @@ def _camera(info: CameraInfo, size: tuple[int, int], fps: float) -> tuple[str, s
 
 
 def _virtual_camera() -> tuple[str, str]:
-    if not find_spec("pyvirtualcam"):
-        return "note", "not installed. For --virtual-camera, run `pip install pyvirtualcam`."
     from mien.outputs import VirtualCamera
 
     try:

@@ -36,6 +36,14 @@ _GLITCH_SECONDS = 0.3
 _MAX_DRIVER_DELAY = 0.5
 
 
+class NoCameraError(MienError):
+    """This computer has no camera at all."""
+
+
+def _no_camera() -> NoCameraError:
+    return NoCameraError(f"No camera was found. Plug one in{_PRIVACY}; or give a video, or try `mien demo`.")
+
+
 @dataclass(frozen=True)
 class CameraInfo:
     index: int
@@ -65,15 +73,16 @@ def find_camera(device: int | str | None) -> CameraInfo:
         if not cameras and sys.platform != "linux" and int(wanted) <= _MAX_INDEX:
             return CameraInfo(int(wanted))  # OpenCV may open a camera that the system does not list
     else:
-        key, path = wanted.casefold(), str(Path(wanted).resolve())
-        matches = [camera for camera in cameras if key == camera.name.casefold() or path == camera.path]
+        key = wanted.casefold()
+        paths = {wanted, str(Path(wanted).resolve())} - {""}  # as typed, and where a link leads
+        matches = [camera for camera in cameras if key == camera.name.casefold() or camera.path in paths]
         matches = matches or [camera for camera in cameras if key in camera.name.casefold()]
     if len({camera.name for camera in matches}) == 1:
         return matches[0]
     if matches:
         raise MienError(f"{wanted!r} could be {' or '.join(map(str, matches))}; give its number.")
     if not cameras:
-        raise MienError(f"No camera was found. Plug one in{_PRIVACY}; or give a video, or try `mien demo`.")
+        raise _no_camera()
     raise MienError(f"There is no camera {device!r}. Found {', '.join(map(str, cameras))}.")
 
 
@@ -106,7 +115,8 @@ class Camera(LiveSource[Frame]):
         super().__init__(str(self.info), rate if 1 <= rate <= 1000 else fps)
 
     def _produce(self) -> Generator[Frame, None, None]:
-        yield from self._reconnecting(self._frames)
+        with _opencv_quiet():
+            yield from self._reconnecting(self._frames)
 
     def _open(self) -> Any:
         start = _start_directshow if _BACKEND == cv2.CAP_DSHOW else _start
@@ -114,7 +124,7 @@ class Camera(LiveSource[Frame]):
             capture = start(self.info.index, *self._asked)
             if not capture.isOpened():
                 capture.release()
-                raise self._refusal("cannot be opened")
+                raise self._refusal("cannot be opened") if list_cameras() else _no_camera()
         code = (int(capture.get(cv2.CAP_PROP_FOURCC)) & 0xFFFFFFFF).to_bytes(4, "little")
         self.pixel_format = code.decode() if code.isalnum() else ""
         return capture
@@ -202,7 +212,7 @@ def _set_size(capture: Any, size: tuple[int, int]) -> None:
 
 @contextmanager
 def _opencv_quiet() -> Iterator[None]:
-    """OpenCV logs its own account of a failed open, which only muddles ours."""
+    """OpenCV logs its own account of a camera that fails to open or is unplugged, which only muddles ours."""
     logger: Any = getattr(cv2.utils, "logging", cv2)  # up to 4.12, setLogLevel is in cv2 itself
     level = logger.setLogLevel(0)  # LOG_LEVEL_SILENT
     try:

@@ -1,5 +1,6 @@
 """`mien-app`: the live window, for a start with no terminal. What would be printed goes to a log."""
 
+import faulthandler
 import os
 import sys
 import traceback
@@ -13,21 +14,38 @@ from mien.native import missing_library
 from mien.resources import user_folder
 
 _RESET = "--reset-settings"
+_AVATAR_SUFFIXES = (".vrm", ".glb", ".gltf")
 
 
 def main() -> None:
-    """Arguments go to `mien live`."""
+    """Arguments go to `mien live`. An avatar that is dropped on the program is opened."""
     arguments = sys.argv[1:]
-    if not arguments:
-        _go_to_videos()
+    if all(Path(each).suffix.lower() in _AVATAR_SUFFIXES for each in arguments):
+        open_window(arguments)
+    else:
+        _live(arguments)
+
+
+def open_window(files: list[str]) -> None:
+    """Start as a double click does, and open these files as if they were dropped on the window."""
+    flags = [f"--open={Path(file).absolute()}" for file in files]
+    _go_to_videos()
+    _live(flags)
+
+
+def _live(arguments: list[str]) -> None:
     fault = _run(arguments)
     if _RESET in fault and _tell(f"{fault}\n\nStart afresh now? Your profiles stay.", ask=True):
         fault = _run([*arguments, _RESET])
     elif _RESET in fault:
         sys.exit(1)
     if fault:
-        _tell(fault)
+        _tell(f"{fault}\n\nThe log is {_log_path()}" if _log_path().exists() else fault)
         sys.exit(1)
+
+
+def _log_path() -> Path:
+    return user_folder() / "launcher.log"
 
 
 def _go_to_videos() -> None:
@@ -45,7 +63,10 @@ def _run(arguments: list[str]) -> str:
         log: IO[str]
         try:
             user_folder().mkdir(parents=True, exist_ok=True)
-            log = stack.enter_context((user_folder() / "launcher.log").open("w+", 1, "utf-8"))
+            log = stack.enter_context(_log_path().open("w+", 1, "utf-8"))
+            if not faulthandler.is_enabled():  # a crash in a compiled library leaves its trace there too
+                faulthandler.enable(log)
+                stack.callback(faulthandler.disable)
         except OSError:
             log = StringIO()
         stack.enter_context(redirect_stdout(log))
@@ -58,9 +79,7 @@ def _run(arguments: list[str]) -> str:
                 return log.read().strip().rpartition("\n")[2].removeprefix("mien: ") or "Mien stopped."
         except Exception as error:  # nobody would see the traceback
             traceback.print_exc()
-            return (
-                missing_library(error) or f"{error!r}. The details are in {user_folder() / 'launcher.log'}."
-            )
+            return missing_library(error) or f"Mien stopped with an error: {error!r}"
     return ""
 
 

@@ -156,6 +156,14 @@ def command(
     arms: view.ArmsOption = None,
     background_picture: view.BackgroundPictureOption = None,
     emotion: view.EmotionOption = None,
+    opened: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--open",
+            metavar="FILE",
+            help="Open an avatar, a video or a session as if it were dropped on the window. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
     """Mimic a face live on an avatar; record it, and send it to other programs.
 
@@ -226,5 +234,6 @@ def command(
             labels=label or (),
             microphone=microphone,
             voice=voice,
+            opened=opened or (),
         )
         run_live(options, stop)

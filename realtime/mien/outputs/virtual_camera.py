@@ -7,12 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mien.errors import MienError
+from mien.processes import is_app
 
 _SET_UP = {
     "linux": "Install v4l2loopback, then run `sudo modprobe v4l2loopback exclusive_caps=1`.",
     "darwin": "Install OBS, start and stop its virtual camera once, and allow it in System Settings.",
     "win32": "Install OBS, and stop its own virtual camera while Mien uses the device.",
 }
+_NOT_INSTALLED = "The virtual camera needs Mien's `virtualcam` extra: run `pip install pyvirtualcam`."
+_NOT_IN_APP = (
+    "The app has no virtual camera, because that library's licence does not allow it in this bundle. "
+    "Open the output window in the Scene tab, capture it in OBS, and click Start Virtual Camera there."
+)
 _CHROMA_KEY = (0, 255, 0)
 
 
@@ -23,9 +29,7 @@ class VirtualCamera:
         try:
             import pyvirtualcam
         except ImportError:
-            raise MienError(
-                "The virtual camera needs Mien's `virtualcam` extra: run `pip install pyvirtualcam`."
-            ) from None
+            raise MienError(_NOT_IN_APP if is_app() else _NOT_INSTALLED) from None
         self.size = size[0] // 2 * 2, size[1] // 2 * 2
         try:
             self._camera = pyvirtualcam.Camera(

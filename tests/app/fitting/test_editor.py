@@ -1,5 +1,3 @@
-import os
-import shutil
 import subprocess
 import sys
 
@@ -11,7 +9,7 @@ from mien.face.wireframe import wireframe
 from mien.media.pictures import write_image
 from mien.offline.fitting.fit import GUIDE, front_view
 from mien.sessions.formats.landmarks import read_landmarks
-from tests.conftest import unavailable
+from tests.app.desktops import private_desktop
 
 MESH = wireframe()
 FACE = front_view(MESH) * 10 + (160, 120)
@@ -89,14 +87,14 @@ main(["fit", "blank.png", "--window", "-o", "fit.pts"])
 """
 
 
-def test_clicks_and_a_drag_in_a_real_window(tmp_path):
-    if not shutil.which("xvfb-run"):
-        unavailable("needs xvfb-run")
+def test_clicks_and_a_drag_in_a_real_window(tmp_path, monkeypatch):
     write_image(tmp_path / "blank.png", np.full((240, 320, 3), 128, np.uint8))
     expected = FACE.copy()
     expected[30] += 9, 4
     strokes = [(FACE[node].tolist(), expected[node].tolist()) for node in [*MESH.nodes(*GUIDE), 30]]
-    environment = {name: value for name, value in os.environ.items() if name != "WAYLAND_DISPLAY"}
-    command = ["xvfb-run", "-a", sys.executable, "-c", USER.format(strokes=strokes)]
-    subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=300)
+    with private_desktop() as desktop:
+        desktop.adopt(monkeypatch)
+        subprocess.run(
+            [sys.executable, "-c", USER.format(strokes=strokes)], cwd=tmp_path, check=True, timeout=300
+        )
     assert read_landmarks(tmp_path / "fit.pts") == pytest.approx(expected, abs=1)

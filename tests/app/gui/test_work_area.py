@@ -3,7 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from mien.app.gui.work_area import fit_to_work_area
-from tests.app.running import running, xvfb
+from tests.app.desktops import private_desktop
+from tests.app.running import running
 
 LAPTOP = (0, 0, 1920, 1008)  # 1080p at 150 %, less the task bar
 WIDE = (1920, 0, 3840, 2100)
@@ -38,9 +39,10 @@ def test_a_window_that_glfw_scaled_is_kept_on_its_monitor(monkeypatch, areas, be
 
 
 def test_the_real_window_fits_a_small_screen(monkeypatch):
-    with xvfb() as desktop:
-        monkeypatch.setenv("DISPLAY", desktop.name)
-        monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    with private_desktop() as desktop:
+        desktop.adopt(monkeypatch)
         with running("demo", "--loop") as demo:
             window = demo.until(lambda: desktop.window("Mien"))
-            assert "Geometry: 960x540" in desktop.xdotool("getwindowgeometry", window)
+            width, height = desktop.size_of(window)
+            assert width / height == pytest.approx(16 / 9, abs=0.01) and height <= desktop.size[1]
+            assert min(desktop.size[0], 1280) - 20 <= width <= desktop.size[0]  # Windows adds a frame

@@ -2,22 +2,20 @@ import socket
 
 import pytest
 
+from tests.app.desktops import private_desktop
 from tests.app.live.user import User
-from tests.app.running import xvfb
 
 
 @pytest.fixture(scope="module")
 def server():
-    with xvfb() as desktop:
+    with private_desktop() as desktop:
         yield desktop
 
 
 @pytest.fixture
 def desktop(server, monkeypatch, tmp_path):
-    monkeypatch.setenv("DISPLAY", server.name)
-    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    server.adopt(monkeypatch)
     monkeypatch.chdir(tmp_path)
-    server.xdotool("mousemove", 20, 200)
     return server
 
 

@@ -22,6 +22,7 @@ from slimgui import imgui
 
 from mien.app.gui import messages, theme
 from mien.outputs.destination import PORTS
+from tests.app.running import put
 from tests.capture.doubles import Device, plug_in
 
 FOLDER = Path(sys.argv[1])
@@ -84,7 +85,7 @@ def swap_buffers(window, real=glfw.swap_buffers):
         each.name: {"held": each.held, "asked": list(each.asked.values())} for each in list(devices.values())
     }
     (FOLDER / "next.json").write_text(json.dumps({**frame, **totals, "cameras": cameras}))
-    (FOLDER / "next.json").replace(FOLDER / "frame.json")
+    put(FOLDER / "next.json", FOLDER / "frame.json")
     frame.update(widgets={}, texts=[])
 
 
@@ -94,7 +95,7 @@ def set_drop_callback(window, callback):
     def poll_events(real=glfw.poll_events):
         real()
         if (note := FOLDER / "dropped").exists():
-            callback(window, [note.read_text()])
+            callback(window, [note.read_text("utf-8")])
             note.unlink()
 
     glfw.poll_events = poll_events
@@ -104,7 +105,8 @@ def follow_cameras():
     for index, path in enumerate(paths := sorted((FOLDER / "cameras").glob("*.png"))):
         if index not in devices or devices[index].name != path.stem:
             devices[index] = Device(path.stem, fps=10, picture=cv2.imread(str(path)))
-        devices[index].picture = cv2.imread(str(path))
+        if (picture := cv2.imread(str(path))) is not None:  # on Windows, not while it is being replaced
+            devices[index].picture = picture
     for index in range(len(paths), len(devices)):
         del devices[index]
 

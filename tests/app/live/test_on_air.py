@@ -25,7 +25,7 @@ def output_goes_on(user):
 
 
 def moves_the_output_aside(user):
-    user.desktop.xdotool("windowmove", user.desktop.window("^Mien output$"), 600, 300)
+    user.desktop.move(user.desktop.window("^Mien output$"), 600, 300)
 
 
 def test_the_output_window_holds_the_avatar_alone_and_nothing_closes_it_unasked(user, marked, tmp_path):
@@ -90,7 +90,7 @@ while True:
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) as process:
         yield process
         process.kill()
-    desktop.xdotool("windowfocus", 1)  # X11's PointerRoot: keys go under the pointer again
+    desktop.focus()
 
 
 def test_hotkeys_work_while_a_game_has_the_focus_and_other_keys_stay_the_games(user, marked, game, tmp_path):
@@ -108,7 +108,7 @@ def test_hotkeys_work_while_a_game_has_the_focus_and_other_keys_stay_the_games(u
         user.presses("ctrl+shift+p")
         user.until(lambda: remembered()["hotkeys"].get("freeze") == "Ctrl+Shift+P")
         user.until(lambda: user.desktop.window("^Game$"))
-        user.desktop.xdotool("windowfocus", "--sync", user.desktop.window("^Game$"))
+        user.desktop.focus(user.desktop.window("^Game$"))
         user.presses("F9")
         user.receives("Joy", lambda weight: weight == 1)
         user.presses("Caps_Lock", "ctrl+shift+p", "Caps_Lock")
@@ -126,7 +126,7 @@ def test_hotkeys_work_while_a_game_has_the_focus_and_other_keys_stay_the_games(u
         user.presses("KP_End")
         user.reads("Calibrated")
         user.presses("w")
-        user.desktop.xdotool("windowfocus", "--sync", user.desktop.window())
+        user.desktop.focus(user.desktop.window())
         user.quits()
     game.kill()
     typed = [int(line) for line in game.stdout]
@@ -143,7 +143,7 @@ def test_an_emotions_strength_is_sent_and_kept_for_that_avatar(user, marked, tmp
         user.receives("Joy", lambda weight: weight > 0.2)
         user.clicks("Avatar")
         user.points_at("Open an avatar…")
-        user.desktop.xdotool("click", "--repeat", 20, "--delay", 5, 5)
+        user.desktop.scroll_down(20)
         user.clicks("Joy", across=0.005)
         user.receives("Joy", lambda weight: weight == 0)
         user.quits()

@@ -1,20 +1,29 @@
 """Everything is set up in the window, from a first start with no settings to a second with no click."""
 
 import os
+import sys
+import threading
+import time
 
 import numpy as np
 import pytest
 
 from mien.capture.frame import rotated
 from mien.tracking import Profile
-from tests.app.footage import film, pictures
+from tests.app.footage import film, pictures, session
 from tests.app.live.user import LIGHTLY, remember, remembered
+from tests.app.running import PATIENCE
+from tests.capture.doubles import eventually
 from tests.gltf.puppet import Puppet, vrm1
 
 
 @pytest.fixture
-def dialog(tmp_path, monkeypatch):
-    """A stand-in for the desktop's file dialog. Call it with what the user will pick."""
+def dialog(tmp_path, monkeypatch, desktop):
+    """Call it with what the user will pick: in Windows's own file dialog, or in a stand-in for zenity."""
+    if sys.platform == "win32":
+        return lambda path: threading.Thread(
+            target=types_in_dialog, args=(desktop, path), daemon=True
+        ).start()
     script = tmp_path / "bin" / "zenity"
     script.parent.mkdir()
     monkeypatch.setenv("PATH", f"{script.parent}{os.pathsep}{os.environ['PATH']}")
@@ -24,6 +33,14 @@ def dialog(tmp_path, monkeypatch):
         script.chmod(0o755)
 
     return pick
+
+
+def types_in_dialog(desktop, path):
+    desktop.focus(eventually(lambda: desktop.window("^(Open an?|Keep) "), PATIENCE))
+    time.sleep(1)
+    desktop.type(str(path))
+    desktop.press("Return")
+    desktop.focus()
 
 
 def mouth(desktop, area=np.s_[:243, :262]):
@@ -45,7 +62,7 @@ def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialo
         user.until(lambda: user.frame["cameras"]["On its side"]["asked"][1:] == [320, 240, 15])
         assert user.frame["cameras"]["A wall"]["held"] == 0
         user.points_at("90°")
-        desktop.xdotool("click", 1)
+        desktop.click()
         user.until(lambda: remembered().get("modes", {}).get("On its side", {}).get("rotate"))
         user.reads("Relax and look at the screen")
         user.clicks("Keep")
@@ -55,7 +72,8 @@ def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialo
         user.clicks("Avatar", "Open an avatar…")
         user.reads("me.vrm: blinks")
         x, width = user.until(lambda: mouth(desktop))
-        desktop.xdotool("mousemove", 131, 120, "click", "--repeat", 5, 5)
+        desktop.point(131, 120)
+        desktop.scroll_down(5)
         user.drags((100, 60), (150, 60))
         user.until(lambda: mouth(desktop) == pytest.approx((x + 50, width / 1.1**5), abs=2))
         framed = mouth(desktop)
@@ -134,12 +152,12 @@ def test_files_are_dropped_and_the_demo_plays_in_a_tall_window(user, desktop, di
         user.clicks("Avatar", "first.glb")
         user.reads("first.glb: blinks")
         user.until(lambda: mouth(desktop, np.s_[:190, :280])[0] == pytest.approx(x, abs=4))
-        desktop.xdotool("windowsize", desktop.window(), 300, 480)
+        desktop.resize(desktop.window(), 300, 480)
         user.until(lambda: remembered().get("window_size") == [300, 480])
         user.quits()
     with user.starts("live", "--fps", 5):
         user.reads("clip.mp4")
-        assert "300x480" in desktop.xdotool("getwindowgeometry", desktop.window())
+        assert desktop.size_of(desktop.window()) == (300, 480)
         user.quits()
 
 
@@ -175,8 +193,18 @@ def test_the_launcher_opens_the_window_and_prints_to_a_log(user, tmp_path, user_
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     with user.starts(film(tmp_path / "clip.mp4", rest=3), "--loop", *LIGHTLY, module="mien.cli.launcher"):
         user.presses("c", "w")
-        user.clicks("Help", "Add Mien to the applications menu")
-        user.reads("mien.desktop")
+        if sys.platform == "linux":  # test_shortcut.py has the other systems
+            user.clicks("Help", "Add Mien to the applications menu")
+            user.reads("mien.desktop")
+            assert "-m mien.cli.launcher" in (tmp_path / "data/applications/mien.desktop").read_text()
         assert not user.quits()
-    assert "with a face" in (user_folder / "launcher.log").read_text()
-    assert "-m mien.cli.launcher" in (tmp_path / "data/applications/mien.desktop").read_text()
+    assert "with a face" in (user_folder / "launcher.log").read_text("utf-8")
+
+
+def test_an_avatar_and_a_session_that_come_with_the_start_are_opened(user, tmp_path):
+    remember(calibration_offered=True)
+    avatar, take = vrm1().save(tmp_path / "me.vrm"), session(tmp_path / "take.mien", rest=20)
+    with user.starts("live", "--open", take, "--open", avatar, *LIGHTLY):
+        user.reads("Playing back")
+        user.until(lambda: remembered().get("avatar") == str(avatar))
+        user.quits()

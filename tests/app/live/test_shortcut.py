@@ -5,11 +5,14 @@ import plistlib
 import shlex
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from PIL import Image
 
+from mien import MienError
 from mien.app.live import shortcut
+from mien.files import write_text
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
@@ -25,9 +28,29 @@ def test_the_macos_bundle_asks_for_the_camera_and_starts_the_launcher(tmp_path, 
         assert picture.format == "ICNS"
 
 
-def test_the_windows_link_runs_a_python_that_has_no_console(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("running", "started", "arguments"),
+    [("python.exe", "pythonw.exe", "-m mien.cli.launcher"), ("mien-cli.exe", "Mien.exe", "")],
+)
+def test_the_windows_link_runs_a_program_that_has_no_console(
+    tmp_path, monkeypatch, running, started, arguments
+):
+    def powershell(_command, env, **_):
+        given.update(env)
+        write_text(env["MIEN_LINK"], "")
+
     given = {}
     monkeypatch.setenv("APPDATA", str(tmp_path))
-    monkeypatch.setattr("subprocess.run", lambda _command, env, **_: given.update(env))
-    assert str(shortcut._windows_link()) == given["MIEN_LINK"]
-    assert given["MIEN_PYTHON"].endswith("pythonw.exe") and Path(given["MIEN_ICON"]).is_file()
+    monkeypatch.setattr("subprocess.run", powershell)
+    program = SimpleNamespace(executable=str(tmp_path / running), platform="win32")
+    monkeypatch.setattr(shortcut, "sys", program)
+    monkeypatch.setattr(sys, "frozen", not arguments, raising=False)
+    assert str(shortcut._windows_link()) == given["MIEN_LINK"] and Path(given["MIEN_ICON"]).is_file()
+    assert (given["MIEN_PROGRAM"], given["MIEN_ARGUMENTS"]) == (str(tmp_path / started), arguments)
+
+
+def test_a_link_that_powershell_did_not_make_is_not_announced(tmp_path, monkeypatch):
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    monkeypatch.setattr("subprocess.run", lambda *_, **__: None)
+    with pytest.raises(MienError, match="pin it to Start"):
+        shortcut._windows_link()

@@ -1,12 +1,10 @@
 """A take is recorded with its sound and its expressions, played back, trimmed and exported, in the window."""
 
-import subprocess
-
 from mien import load, open_frames
 from tests.app.footage import pictures
 from tests.app.live.user import LIGHTLY, remember, remembered
 from tests.gltf.puppet import vrm1
-from tests.sounds import audio_server, onsets, syllables, wav
+from tests.sounds import audio_server, onsets, play, syllables
 
 
 def test_from_the_microphone_to_an_export(user, tmp_path, tmp_path_factory, monkeypatch):
@@ -18,7 +16,7 @@ def test_from_the_microphone_to_an_export(user, tmp_path, tmp_path_factory, monk
         user.clicks("Voice", "Microphone", "Monitor of Studio")
         user.reads("Microphone on")
         user.presses("r", "F1")
-        subprocess.run(["paplay", wav(tmp_path / "talk.wav", syllables(3))], check=True, timeout=120)
+        play(syllables(3))
         user.presses("F1", "r")
         user.clicks("Play back")
         user.reads("Playing back")

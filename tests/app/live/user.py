@@ -10,7 +10,7 @@ import numpy as np
 from pythonosc.osc_packet import OscPacket
 
 from mien.app.runtime.settings import settings_path
-from tests.app.running import running
+from tests.app.running import put, running
 
 RIG = ("-m", "tests.app.live.rig")
 ROOT = Path(__file__).parents[3]
@@ -26,12 +26,12 @@ class User:
     def plug_in(self, name, picture):
         """Again with the same name, it changes what that camera sees."""
         cv2.imwrite(str(self._folder / "next.png"), picture)
-        (self._folder / "next.png").replace(self._folder / "cameras" / f"{name}.png")
+        put(self._folder / "next.png", self._folder / "cameras" / f"{name}.png")
 
     @contextmanager
     def starts(self, *arguments, module="mien"):
         (self._folder / "frame.json").unlink(missing_ok=True)
-        self.desktop.xdotool("mousemove", 20, 200)
+        self.desktop.point(20, 200)
         paths = os.pathsep.join(filter(None, (str(ROOT), os.environ.get("PYTHONPATH"))))
         launcher, environment = (
             (*RIG, self._folder, self.receiver.getsockname()[1], module),
@@ -44,7 +44,10 @@ class User:
     @property
     def frame(self):
         path = self._folder / "frame.json"
-        return json.loads(path.read_text()) if path.exists() else {"frames": 0}
+        while path.exists():
+            with suppress(PermissionError, FileNotFoundError):  # on Windows, while it is being replaced
+                return json.loads(path.read_text())
+        return {"frames": 0}
 
     def until(self, condition):
         return self.mien.until(condition, pause=0)
@@ -72,13 +75,13 @@ class User:
 
     def points_at(self, label, across=0.5):
         left, top, right, bottom = self.finds(label)
-        self.desktop.xdotool("mousemove", round(left + across * (right - left)), round((top + bottom) / 2))
+        self.desktop.point(round(left + across * (right - left)), round((top + bottom) / 2))
 
     def clicks(self, *labels, across=0.5, button=1):
         for label in labels:
             self.points_at(label, across)
             self.waits(2)
-            self.desktop.xdotool("click", button)
+            self.desktop.click(button)
             self.waits(4)
 
     def presses(self, *keys):
@@ -88,17 +91,19 @@ class User:
 
     def types(self, text):
         """And Enter."""
-        self.desktop.xdotool("type", text)
+        self.desktop.type(text)
         self.waits(2 * len(text) + 2)
         self.presses("Return")
 
     def drags(self, start, end):
-        for step in (("mousemove", *start), ("mousedown", 1), ("mousemove", *end), ("mouseup", 1)):
-            self.desktop.xdotool(*step)
+        for place, down in ((start, True), (end, False)):
+            self.desktop.point(*place)
+            self.waits()
+            self.desktop.button(down)
             self.waits()
 
     def drops(self, path):
-        (self._folder / "dropping").write_text(str(path))
+        (self._folder / "dropping").write_text(str(path), "utf-8")
         (self._folder / "dropping").replace(self._folder / "dropped")
         self.waits()
 
@@ -125,7 +130,7 @@ class User:
 
 def remembered():
     path = settings_path()
-    return json.loads(path.read_text()) if path.exists() else {}
+    return json.loads(path.read_text("utf-8")) if path.exists() else {}
 
 
 def remember(**settings):

@@ -1,13 +1,16 @@
 """Training in the window, driven with keys and clicks on a virtual display."""
 
+import time
+
 import numpy as np
 import pytest
 
 from mien.app.runtime.settings import SettingsStore, settings_path
 from mien.media.pictures import PictureSink
 from mien.tracking import Profile
+from tests.app.desktops import private_desktop
 from tests.app.footage import FPS, film, pictures
-from tests.app.running import running, xvfb
+from tests.app.running import running
 from tests.gltf.puppet import Puppet
 
 SMALL = ("--size", "480x280", "--fps", 6)
@@ -15,11 +18,9 @@ SMALL = ("--size", "480x280", "--fps", 6)
 
 @pytest.fixture
 def desktop(monkeypatch, tmp_path):
-    with xvfb() as desktop:
-        monkeypatch.setenv("DISPLAY", desktop.name)
-        monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    with private_desktop() as desktop:
+        desktop.adopt(monkeypatch)
         monkeypatch.chdir(tmp_path)
-        desktop.xdotool("mousemove", 20, 200)
         yield desktop
 
 
@@ -92,7 +93,11 @@ def test_a_discarded_training_saves_nothing(desktop, tmp_path, user_folder):
         training.until(lambda: desktop.window("Training$"))
         desktop.press("s")
         training.until(lambda: desktop.window("Your own"))
-        desktop.click(700, 240)  # the name's field
+        width, height = desktop.size_of(desktop.window("Your own"))
+        desktop.point(round(0.73 * width), round(0.445 * height))  # the name's field
+        time.sleep(0.3)
+        desktop.click()
+        time.sleep(0.3)
         desktop.press(*"rest", "Return")  # R, S and T are text here, not commands
         training.until(lambda: desktop.window("Training: [0-9]+ of"))
         training.until(lambda: desktop.window("Your own"))

@@ -4,26 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Sequence
 from pathlib import Path
 
+from mien.app.gui import file_dialog
 from mien.errors import MienError
+from mien.processes import module_command, system_environment
 
-# Windows's own dialog, and a plain one on a Linux that has no other.
-_TK = """
-import sys, tkinter, tkinter.filedialog as dialogs
-title, folder, *patterns = sys.argv[1:]
-root = tkinter.Tk()
-root.withdraw()
-root.attributes("-topmost", True)
-kinds = {"filetypes": [("Files that Mien opens", patterns), ("All files", "*")]} if patterns else {}
-ask = dialogs.askopenfilename if patterns else dialogs.askdirectory
-chosen = ask(title=title, initialdir=folder, **kinds)
-sys.stdout.buffer.write((chosen or "").encode(sys.getfilesystemencoding(), sys.getfilesystemencodeerrors()))
-"""
-_TK_MISSING = b"tkinter"
 _APPLESCRIPT = """on run {title, place}
 activate
 POSIX path of (choose %s with prompt title default location (POSIX file place))
@@ -41,19 +29,21 @@ def dialog_command(title: str, folder: Path, suffixes: Sequence[str]) -> list[st
     if sys.platform != "win32" and shutil.which("kdialog"):
         kind = "--getopenfilename" if suffixes else "--getexistingdirectory"
         return ["kdialog", "--title", title, kind, str(folder), *[" ".join(patterns)] * bool(suffixes)]
-    return [sys.executable, "-I", "-c", _TK, title, str(folder), *patterns]
+    return [*module_command(file_dialog.__name__), title, str(folder), *patterns]
 
 
 class FileDialog:
     def __init__(self, title: str, folder: Path, suffixes: Sequence[str] = ()) -> None:
         command = dialog_command(title, folder if folder.is_dir() else Path.home(), suffixes)
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - a pipe would fill with a toolkit's warnings
         try:
             self._process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=self._errors
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=None if command[0] == sys.executable else system_environment(),
             )
         except OSError as error:
-            self._errors.close()
             raise _no_dialog() from error
 
     @property
@@ -63,16 +53,13 @@ class FileDialog:
     def answer(self) -> Path | None:
         """Once it has closed. None if the user cancelled."""
         printed = os.fsdecode(self._process.communicate()[0]).rstrip("\r\n")
-        with self._errors as errors:
-            errors.seek(0)
-            if self._process.returncode and _TK_MISSING in errors.read():
-                raise _no_dialog()
+        if self._process.returncode == file_dialog.NO_TK:
+            raise _no_dialog()
         return Path(printed) if printed else None
 
     def close(self) -> None:
         self._process.kill()
         self._process.communicate()
-        self._errors.close()
 
 
 def _no_dialog() -> MienError:
@@ -86,7 +73,9 @@ def open_folder(folder: Path) -> None:
             os.startfile(folder)
         else:
             command = ["open" if sys.platform == "darwin" else "xdg-open", str(folder.absolute())]
-            opener = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            opener = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=system_environment()
+            )
             threading.Thread(target=opener.wait, daemon=True).start()
     except OSError as error:
         raise MienError(f"No file manager was found to show {folder.absolute()}.") from error

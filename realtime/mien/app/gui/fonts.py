@@ -11,6 +11,8 @@ from pathlib import Path
 
 from slimgui import imgui
 
+from mien.processes import system_environment
+
 _WINDOWS = (("msyh.ttc", "YuGothM.ttc", "msgothic.ttc", "simsun.ttc"), ("malgun.ttf", "gulim.ttc"))
 _MACOS = (
     ("Hiragino Sans GB.ttc", "Supplemental/Arial Unicode.ttf"),
@@ -59,6 +61,7 @@ def _covering(characters: str) -> list[Path]:
             capture_output=True,
             timeout=_MOST_SECONDS,
             check=False,
+            env=system_environment(),
         ).stdout
     except (OSError, subprocess.TimeoutExpired):
         return []

@@ -14,14 +14,18 @@ ICON_SIDE = 64
 _STROKE = 1.6
 
 
-def icon() -> NDArray[np.uint8]:
-    """A smiling face, in RGBA."""
+def icon(zoom: int = 1) -> NDArray[np.uint8]:
+    """A smiling face in RGBA, `zoom` times ICON_SIDE pixels wide."""
     face, ink = ([round(255 * part) for part in colour] for colour in (ACCENT, PANEL))
-    pixels = np.full((ICON_SIDE, ICON_SIDE, 4), (*face[:3], 0), np.uint8)
-    cv2.circle(pixels, (32, 32), 30, face, cv2.FILLED, cv2.LINE_AA)
+    pixels = np.full((zoom * ICON_SIDE, zoom * ICON_SIDE, 4), (*face[:3], 0), np.uint8)
+    cv2.circle(pixels, (32 * zoom, 32 * zoom), 30 * zoom, face, cv2.FILLED, cv2.LINE_AA)
     for x in (22, 42):
-        cv2.ellipse(pixels, (x, 25), (3, 5), 0, 0, 360, ink, cv2.FILLED, cv2.LINE_AA)
-    cv2.ellipse(pixels, (32, 35), (16, 13), 0, 25, 155, ink, 3, cv2.LINE_AA)
+        cv2.ellipse(
+            pixels, (x * zoom, 25 * zoom), (3 * zoom, 5 * zoom), 0, 0, 360, ink, cv2.FILLED, cv2.LINE_AA
+        )
+    cv2.ellipse(
+        pixels, (32 * zoom, 35 * zoom), (16 * zoom, 13 * zoom), 0, 25, 155, ink, 3 * zoom, cv2.LINE_AA
+    )
     return pixels
 
 

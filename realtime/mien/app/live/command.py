@@ -244,6 +244,7 @@ def _open_window(
         except MienError as error:
             studio.broadcast_fault = str(error)
             log.warning("%s", error)
+    studio.open_files(options.opened)
     plays_once = sources.choice.kind == "video" and not sources.choice.loop
     calibrate = not (settings.calibration_offered or options.no_profile or options.rest or plays_once)
     return LiveScreen(studio, clean=options.clean, calibrate=calibrate).run

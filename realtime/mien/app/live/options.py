@@ -54,6 +54,8 @@ class LiveOptions:
     microphone: str | None = None
     """Its name, which is empty for the default one; None if the flag was not given."""
     voice: bool = False
+    opened: Sequence[Path] = ()
+    """Files to open in the window, as if they were dropped on it."""
 
 
 def check_options(options: LiveOptions) -> None:
@@ -81,6 +83,7 @@ def check_options(options: LiveOptions) -> None:
             "output_window" in options.passing and not options.window,
             "--output-window is a window; leave out --no-window.",
         ),
+        (options.opened and not options.window, "--open opens a file in the window; leave out --no-window."),
         (options.clean and not options.window, "--clean is a view of the window; leave out --no-window."),
         (
             not drawn and (options.size or options.fps),

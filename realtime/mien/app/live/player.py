@@ -2,7 +2,6 @@
 
 import itertools
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ from mien.app.runtime.preferences import Settings
 from mien.capture.microphone import Loudspeaker
 from mien.errors import MienError, file_error
 from mien.face import FaceState
+from mien.processes import module_command
 from mien.render.avatar import MODEL_SUFFIXES
 from mien.render.look import parse_background
 from mien.sessions import Session, open_states
@@ -94,7 +94,7 @@ class Export:
         ]
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
-            [sys.executable, "-m", "mien", *map(str, words)],
+            [*module_command("mien"), *map(str, words)],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=self._errors,

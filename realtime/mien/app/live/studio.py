@@ -72,9 +72,8 @@ class Studio:
 
     def attend(self) -> None:
         """Once a frame, before anything is drawn."""
+        self.open_files(self.scene.window.dropped)
         with self.messages.reporting():
-            for path in self.scene.window.dropped[:1]:
-                self.open_file(path)
             if self._dialog and not self._dialog[0].is_open:
                 (dialog, use), self._dialog = self._dialog, None
                 if chosen := dialog.answer():
@@ -91,7 +90,17 @@ class Studio:
         self.calibrator.attend()
         self.controller.desk.stop_if_failed()
 
-    def open_file(self, path: Path) -> None:
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """An avatar may come together with a video or a session. Of each kind, the first is opened."""
+        for is_avatar in (True, False):
+            path = next(
+                (each for each in paths if (each.suffix.lower() in _AVATAR_SUFFIXES) == is_avatar), None
+            )
+            if path:
+                with self.messages.reporting():
+                    self._open_file(path)
+
+    def _open_file(self, path: Path) -> None:
         suffix = path.suffix.lower()
         if suffix in VIDEO_SUFFIXES or path.is_dir():
             self.play_video(path)

@@ -16,6 +16,7 @@ from typing import Any
 
 from mien.errors import MienError
 from mien.offline.bulk.job import Job, Result, run_job
+from mien.processes import is_app
 
 log = logging.getLogger(__name__)
 
@@ -103,7 +104,9 @@ def run_on_dask(jobs: Sequence[Job], address: str) -> Results:
         import distributed
     except ImportError as error:
         raise MienError(
-            "--scheduler needs Dask, from Mien's `cluster` extra: pip install distributed"
+            "--scheduler needs Dask, which the app lacks. Install Mien in Python, with its `cluster` extra."
+            if is_app()
+            else "--scheduler needs Dask, from Mien's `cluster` extra: pip install distributed"
         ) from error
     try:
         asyncio.run(_knock(address))

@@ -2,9 +2,10 @@
 
 from slimgui import imgui
 
+from mien import __version__
 from mien.app.gui.theme import ACCENT, SMALL, TEXT, button, paragraph, type_size
 from mien.app.gui.widgets import heading
-from mien.app.live.shortcut import PLACE, add_shortcut
+from mien.app.live.shortcut import PLACE, add_shortcut, can_add_shortcut
 from mien.app.live.studio import Studio
 
 _STEPS = (
@@ -39,7 +40,7 @@ def draw_help_tab(studio: Studio) -> None:
             imgui.text_colored(ACCENT, str(number))
             imgui.same_line(18)
             paragraph(step, TEXT, SMALL)
-        if button(f"Add Mien to {PLACE}", "Then it starts with no terminal."):
+        if can_add_shortcut() and button(f"Add Mien to {PLACE}", "Then it starts with no terminal."):
             with studio.messages.reporting():
                 studio.messages.say(f"Added {add_shortcut()}")
     heading("Keys")
@@ -48,3 +49,4 @@ def draw_help_tab(studio: Studio) -> None:
             imgui.text_colored(ACCENT, key)
             imgui.same_line(62)
             imgui.text(job)
+    paragraph(f"Mien {__version__}", size=SMALL)
