@@ -3,6 +3,8 @@ import os
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+import ctypes
+import sys
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +18,18 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+uses_dask = pytest.mark.skipif(
+    UNDER_WINE,
+    reason="Wine's clock is finer than Windows's, and Dask waits for ever for it to repeat a value",
+)
+
+
+def lucky_on_linux(reason):
+    """Marks a result that the slightly different arithmetic of the Windows wheels is enough to change."""
+    return pytest.mark.xfail(sys.platform == "win32", reason=reason)
 
 
 def unavailable(reason):

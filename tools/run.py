@@ -1,4 +1,10 @@
-"""Set Mien up in .venv, then run it: `run.py demo`, any other `mien` command, or `run.py test`."""
+"""Set Mien up in .venv, then run it.
+
+python tools/run.py demo    or any other `mien` command
+python tools/run.py test    runs the tests, and gives pytest any further arguments
+python tools/run.py docs    writes the API reference, in dist/reference/
+python tools/run.py app     builds the app for this system, in dist/
+"""
 
 # Any Python from 3.7 must be able to parse this file, so as to be told that it is too old.
 from __future__ import annotations
@@ -27,7 +33,7 @@ _LIBRARIES = {
 }
 _BUILD_INPUTS = ("pyproject.toml", "models/assets.json", "models/muscles.json", "tools/packaging/*.py")
 _VIRTUAL_CAMERA = "pyvirtualcam>=0.12"
-_TRIALS = ("demo", "test", "setup")  # these may take Google's bundle from a third party's copy
+_TRIALS = ("demo", "test", "setup", "app", "docs")  # these may take Google's bundle from a third party's copy
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)  # LiteRT has no wheel for 3.15
 _OLDEST_MACOS = (14,)  # PyAV's wheels
 _OLDEST_GLIBC = (2, 28)
@@ -94,7 +100,7 @@ def install_system_libraries() -> None:
     )
 
 
-def provide_bundle(command: str) -> None:
+def provide_bundle(command: str, python: Path = PYTHON) -> None:
     """Have Google's bundle ready for the build, before pip spends minutes on anything else."""
     sys.path.insert(0, str(ROOT))
     from tools.packaging.fetch_assets import PINS, BundleUnavailable, cache_bundle_from_copy, fetch_bundle
@@ -110,7 +116,7 @@ def provide_bundle(command: str) -> None:
             "wheel. It must have the same SHA-256, and none of that wheel's code is run.",
             flush=True,
         )
-        cache_bundle_from_copy(PYTHON)
+        cache_bundle_from_copy(python)
 
 
 def link_sources_relatively(environment: Path, sources: Path) -> None:
@@ -121,7 +127,7 @@ def link_sources_relatively(environment: Path, sources: Path) -> None:
 
 def install_mien(command: str) -> None:
     """Does nothing if the last install was of the same files."""
-    for_tests = command in ("test", "setup")
+    for_tests = command in ("test", "setup", "docs")
     inputs = [path for pattern in _BUILD_INPUTS for path in sorted(ROOT.glob(pattern))]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).hexdigest()
     stamp = ENVIRONMENT / "installed"
@@ -147,6 +153,16 @@ def install_mien(command: str) -> None:
     stamp.write_text(enough[-1])
 
 
+def build_app() -> int:
+    sys.path.insert(0, str(ROOT))
+    from tools.app import environment
+
+    environment.create()
+    provide_bundle("app", environment.PYTHON)
+    environment.install()
+    return subprocess.call([environment.PYTHON, "-m", "tools.app.build"], cwd=ROOT)
+
+
 def main(arguments: list[str]) -> int:
     fault = unsupported(this_system())
     if fault:
@@ -154,9 +170,13 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         raise SystemExit(__doc__)
     install_system_libraries()
+    if arguments[0] == "app":
+        return build_app()
     install_mien(arguments[0])
     if arguments[0] == "setup":
         return 0
+    if arguments[0] == "docs":
+        return subprocess.call([PYTHON, "-m", "tools.reference"], cwd=ROOT)
     if arguments[0] == "test":
         workers = ["-n", str(min(os.cpu_count() or 1, 4)), "--dist", "loadfile", "--no-loadscope-reorder"]
         return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
