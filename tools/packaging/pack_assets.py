@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from tools.packaging.fetch_assets import PINS, ROOT, fetch_bundle, fetch_wheel
-from tools.packaging.networks import with_tiled_slopes
+from tools.packaging.networks import quickened
 from tools.packaging.pack_head import pack_head
 
 NETWORKS = ("face_detector", "face_landmarks_detector", "face_blendshapes")
@@ -33,7 +33,7 @@ def _protobuf_fields(data: bytes) -> Iterator[tuple[int, int | bytes]]:
 
 def pack_landmarker(bundle: zipfile.ZipFile, target: Path) -> None:
     for network in NETWORKS:
-        (target / f"{network}.tflite").write_bytes(with_tiled_slopes(bundle.read(f"{network}.tflite")))
+        (target / f"{network}.tflite").write_bytes(quickened(network, bundle.read(f"{network}.tflite")))
     mesh = dict(_protobuf_fields(bundle.read("geometry_pipeline_metadata_landmarks.binarypb")))[1]
     assert isinstance(mesh, bytes)
     fields = list(_protobuf_fields(mesh))

@@ -34,4 +34,5 @@ def test_a_packed_network_gives_the_numbers_of_googles_own(bundle, name):
     theirs, _ = run(bundle.read(f"{name}.tflite"))
     ours, shapes = run(asset_path(f"{name}.tflite").read_bytes())
     assert all(np.array_equal(*pair) for pair in zip(ours, theirs, strict=True))
+    assert ((1, 1, 1, 256) in shapes) == ("blendshapes" in name)
     assert ((1, 128, 8) in shapes) == ("landmarks" in name)

@@ -140,3 +140,14 @@ def test_an_eye_that_leaves_the_picture_does_not_wink(shared):
     states = tracked(shared / "hard/slide-out.mp4")
     left, right = (channel(states, f"eyeBlink{side}", (36, 44)) for side in ("Left", "Right"))
     assert states[36].found and np.abs(left - right).max() < 0.15
+
+
+def test_an_empty_room_is_hardly_searched_and_whoever_comes_is_found_at_once(shared, detections):
+    face = frames(shared / "clips/grin.mp4", 1)[0][0]
+    random, tracker = np.random.default_rng(0), Tracker()
+    rooms = [random.normal(110, 4, face.shape).astype(np.uint8) for _ in range(5)]
+    track(timed(rooms * 40), tracker)
+    detections.clear()
+    track(timed(rooms * 25, start=7), tracker)
+    assert 0 < len(detections) <= 6
+    assert track(timed([face] * 3, start=11.2), tracker)[-1].found

@@ -25,7 +25,7 @@ def template(samples):
 
 
 def test_linear_basis_matches_scipy(monkeypatch):
-    monkeypatch.setattr(rbf, "MATCHING", replace(MATCHING, trend=0.0))
+    monkeypatch.setattr(rbf, "MATCHING", replace(MATCHING, basis=(1.0, 0.0)))
     random = np.random.default_rng(0)
     centres, values, view = random.random((9, 4)), random.random(9), random.random((1, 4))
     places = np.vstack((centres, view))

@@ -24,7 +24,9 @@ class Liveness:
         """Only views that show the same regions are compared, since cover changes the scores."""
         if self._first is None or self._first[1] != shown:
             self._first = keyframe.scores, shown
-        self.proven = self.proven or np.abs(keyframe.scores - self._first[0]).max() > IDENTITY.living_change
+        self.proven = self.proven or bool(
+            np.abs(keyframe.scores - self._first[0]).max() > IDENTITY.living_change
+        )
 
     def place(self, roi: Roi, time: float) -> None:
         if self._place is None or has_moved(self._place, roi):

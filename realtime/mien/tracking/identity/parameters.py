@@ -7,6 +7,9 @@ from dataclasses import dataclass
 class IdentityParameters:
     keen_frames: int = 12
     """Frames after a loss with two detector passes each. More finds a far face sooner, at more CPU."""
+    search_frames: tuple[int, int, int] = (3, 6, 60)
+    """After those, the frames between passes over the whole picture, between far tiles, and between looks at
+    a room in which nothing has changed. Fewer find a face sooner, at more CPU."""
     return_seconds: float = 0.5
     """Between looks past a stand-in or a lifeless face. Less is prompter, at more CPU."""
     patience_seconds: float = 3.0
@@ -40,7 +43,7 @@ class IdentityParameters:
     """Without life, before a face gives way to a nearer living one, and to a farther. Less leaves a poster
     sooner, and a user who sits still and has not yet blinked."""
     room_change: float = 8.0
-    """Grey levels in any block of the picture that call for a look past a lifeless face. Less costs CPU."""
+    """Grey levels in any block of the picture that call for a new search. Less costs CPU."""
 
 
 IDENTITY = IdentityParameters()
@@ -50,7 +53,7 @@ IDENTITY = IdentityParameters()
 class CoverParameters:
     """Brightness and redness (red over green) are natural logarithms of ratios."""
 
-    still_clear: tuple[float, float, float] = (0.4, 0.45, 2.0)
+    still_clear: tuple[float, float, float] = (0.4, 0.54, 2.0)
     """The seconds, novelty and fall in certainty within which a clear face is not checked again. More saves
     CPU, and sees cover later."""
     outside_share: float = 0.3

@@ -1,7 +1,11 @@
 """Looking for faces: in a whole picture at once, or a few tiles a frame. Results come largest first."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
+from typing import Any
+
+import cv2
 
 from mien.errors import MienError
 from mien.tracking.geometry.roi import Image, Roi
@@ -9,6 +13,9 @@ from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.parameters import IDENTITY
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker, largest_first, search_tiles
+
+_SMALL_SIZE = 256
+_BLOCKS = (32, 32)  # of the small copy, which average the camera's noise away
 
 
 def all_faces(landmarker: Landmarker, image: Image, thorough: bool = True) -> list[Keyframe]:
@@ -27,32 +34,66 @@ def nth_face(
     return (known.recognise(faces) if known and not rank else None) or faces[rank]
 
 
-_WHOLE_FRAMES, _FAR_FRAMES = 3, 6  # between passes over the picture and over far tiles, once no longer keen
+def small_copy(image: Image) -> tuple[Any, float]:
+    """The picture at about 256 pixels along its longer side, and its scale."""
+    height, width = image.shape[:2]
+    scale = _SMALL_SIZE / max(height, width)
+    size = math.ceil(width * scale), math.ceil(height * scale)
+    return cv2.resize(image, size, interpolation=cv2.INTER_NEAREST), scale
+
+
+class ChangeDetector:
+    """Tells whether anything has moved in a room. Where nothing has, no network need look again."""
+
+    def __init__(self) -> None:
+        self._blocks: Any = None
+
+    def has_changed(self, image: Image) -> bool:
+        """Since the last picture of which that was true."""
+        blocks = cv2.resize(small_copy(image)[0], _BLOCKS, interpolation=cv2.INTER_AREA)
+        if self._blocks is not None and cv2.norm(blocks, self._blocks, cv2.NORM_INF) < IDENTITY.room_change:
+            return False
+        self._blocks = blocks
+        return True
 
 
 class Search:
+    """Spreads the search over frames. It is keen just after a loss, and nearly stops in a still room."""
+
     def __init__(self, landmarker: Landmarker) -> None:
         self._landmarker = landmarker
         self._size, self._misses = (0, 0), 0
         self._tiles: list[Roi] = []
         self._far_tiles: Iterator[Roi] = iter(())
+        self._room = ChangeDetector()
+        self._unsearched = 0  # far tiles that have not been looked at since the room last changed
 
-    def faces(self, image: Image, near: Sequence[Roi] = (), besides: Sequence[Roi] = ()) -> list[Keyframe]:
-        """Faces in the whole picture, round those `near`, and in the next far tile; none of `besides`."""
+    def _due_tiles(self, image: Image, near: Sequence[Roi]) -> list[Roi]:
         height, width = image.shape[:2]
         if self._size != (width, height):
             self._size, self._tiles = (width, height), search_tiles(width, height)
             self._far_tiles = itertools.cycle(self._tiles[1:])
         self._misses += 1
-        keen = self._misses <= IDENTITY.keen_frames
-        tiles = self._tiles[:1] if keen or self._misses % _WHOLE_FRAMES == 1 else []
-        if keen or self._misses % _FAR_FRAMES == 0:
+        is_keen = self._misses <= IDENTITY.keen_frames
+        whole, far, still = (self._misses % frames == 1 for frames in IDENTITY.search_frames)
+        has_changed = is_keen or (whole and self._room.has_changed(image))
+        if has_changed:
+            self._unsearched = len(self._tiles) - 1
+        tiles = []
+        if has_changed or still:
+            # A face that was small is too far for the pass over the whole picture.
+            tiles = [Roi(roi.x, roi.y, 2.5 * roi.side) for roi in near if 4 * roi.side < max(width, height)]
+            tiles.append(self._tiles[0])
+        if is_keen or still or (far and self._unsearched > 0):
             tiles += itertools.islice(self._far_tiles, 1)
-        # These are too far for the whole picture's pass.
-        tiles[:0] = [Roi(roi.x, roi.y, 2.5 * roi.side) for roi in near if 4 * roi.side < max(width, height)]
+            self._unsearched -= 1
+        return tiles
+
+    def faces(self, image: Image, near: Sequence[Roi] = (), besides: Sequence[Roi] = ()) -> list[Keyframe]:
+        """Faces in the whole picture, round those `near`, and in the next far tile; none of `besides`."""
         rois = list(besides)
         faces = []
-        for tile in tiles:
+        for tile in self._due_tiles(image, near):
             for roi in self._landmarker.detect(image, tile):
                 if not any(roi.holds(other) for other in rois):
                     rois.append(roi)

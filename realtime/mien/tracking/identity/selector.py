@@ -4,23 +4,21 @@ import math
 from contextlib import suppress
 from typing import Any
 
-import cv2
-
 from mien.errors import MienError
 from mien.tracking.geometry.roi import Image, Roi
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.identity.liveness import shows_life
 from mien.tracking.identity.parameters import IDENTITY
-from mien.tracking.identity.search import Search, all_faces, nth_face
+from mien.tracking.identity.search import ChangeDetector, Search, all_faces, nth_face, small_copy
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
 
-_SCENE_SIZE = 256  # pixels along the longer side
-_BLOCKS = (32, 32)  # of that copy, which average the camera's noise away
-
 
 class TargetSelector:
-    """Keeps to the person first chosen, if they live. Another stands in only while they are away."""
+    """Tracks the first face chosen, unless it never moves (a poster) and another face does.
+
+    Another person is tracked as a stand-in only while the chosen one is away.
+    """
 
     def __init__(self, landmarker: Landmarker, rank: int, known: AppearanceModel) -> None:
         self._landmarker, self._search, self._rank = landmarker, Search(landmarker), rank
@@ -29,7 +27,7 @@ class TargetSelector:
         self._searched = False
         self._roi: Roi | None = None
         self._rivals: list[Keyframe] = []  # the other faces, at the last look past a lifeless one
-        self._room: Any = None  # the picture in blocks, at that look
+        self._room = ChangeDetector()
         self._scene: Any = None  # a small copy of a late picture with the subject in it
         self._scene_scale = 1.0
         self._scene_square = Roi(0, 0, 1)
@@ -40,7 +38,7 @@ class TargetSelector:
         self.appearance.liveness.place(roi, time)
         if abs(time - self._scene_time) >= IDENTITY.scene_seconds:
             self._scene_time, self._scene_square = time, roi
-            self._scene, self._scene_scale = _small_copy(image)
+            self._scene, self._scene_scale = small_copy(image)
 
     def find(self, image: Image, time: float) -> Keyframe | None:
         """The subject, in a picture in which no face is being followed."""
@@ -93,7 +91,7 @@ class TargetSelector:
         self._looked = time
         standing_in = self.appearance is not self._chosen
         lifeless = self.appearance.liveness.lifeless_seconds(time)
-        if not (standing_in or (lifeless >= IDENTITY.lifeless_seconds[0] and self._room_changed(image))):
+        if not (standing_in or (lifeless >= IDENTITY.lifeless_seconds[0] and self._room.has_changed(image))):
             return None
         earlier = self._rivals
         self._rivals = self._search.faces(image, [each.roi for each in earlier], besides=[self._roi])
@@ -117,14 +115,6 @@ class TargetSelector:
                 return rival
         return None
 
-    def _room_changed(self, image: Image) -> bool:
-        """Since the last look. In a room where nothing moves, nobody lives, and no network need run."""
-        room = cv2.resize(_small_copy(image)[0], _BLOCKS, interpolation=cv2.INTER_AREA)
-        if self._room is not None and cv2.norm(room, self._room, cv2.NORM_INF) < IDENTITY.room_change:
-            return False
-        self._room = room
-        return True
-
     def switch(self, image: Image) -> Keyframe | None:
         """Choose the next face to the right, round again from the left, if there is another."""
         current = self._roi
@@ -147,11 +137,3 @@ class TargetSelector:
                 self._chosen.liveness.proven = bool(self._rank or self._chosen.recognise([keyframe]))
                 return keyframe
         return None
-
-
-def _small_copy(image: Image) -> tuple[Any, float]:
-    """And its scale."""
-    height, width = image.shape[:2]
-    scale = _SCENE_SIZE / max(height, width)
-    size = math.ceil(width * scale), math.ceil(height * scale)
-    return cv2.resize(image, size, interpolation=cv2.INTER_NEAREST), scale

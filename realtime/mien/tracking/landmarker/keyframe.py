@@ -48,16 +48,16 @@ class Keyframe:
     """Half of what the scores exceed those of the mirror image by, where that was measured too."""
 
     @classmethod
-    def of(cls, image: Image, face: FoundFace, landmarker: Landmarker) -> "Keyframe":
-        return cls.in_crop(
-            FaceCrop.of(image, WeakPerspective.of_points(face.points).crop_roi()), face, landmarker
-        )
-
-    @classmethod
-    def in_crop(cls, crop: FaceCrop, face: FoundFace, landmarker: Landmarker) -> "Keyframe":
-        return cls(
+    def of(
+        cls, image: Image, face: FoundFace, landmarker: Landmarker, crop: FaceCrop | None = None
+    ) -> "Keyframe":
+        """`crop` is one that was already cut from that picture, round that face."""
+        crop = crop or FaceCrop.of(image, face.pose.crop_roi())
+        keyframe = cls(
             crop, face.points, landmarker.scores(face), face.certainty, face.colours, face.picture_size
         )
+        vars(keyframe).update(pose=face.pose, roi=face.roi)  # so that they are not worked out twice
+        return keyframe
 
     @cached_property
     def pose(self) -> WeakPerspective:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mien.face.channels import CHANNEL_INDEX, CHANNELS, other_side
 from mien.face.wireframe import landmark_indices
+from mien.tracking.geometry.pose import WeakPerspective
 from mien.tracking.geometry.roi import CROP_MARGIN, Image, Roi
 from mien.tracking.landmarker.networks import Network
 from mien.tracking.landmarker.parameters import DETECTOR
@@ -50,6 +51,10 @@ class FoundFace:
     def nodes(self) -> NDArray[np.float32]:
         """The wireframe's nodes, N x 2 pixels."""
         return self.points[landmark_indices(), :2]
+
+    @cached_property
+    def pose(self) -> WeakPerspective:
+        return WeakPerspective.of_points(self.points)
 
     @cached_property
     def roi(self) -> Roi:
@@ -172,7 +177,7 @@ class Landmarker:
         return False
 
     def follow(self, image: Image, roi: Roi) -> FoundFace | None:
-        """The face that KLT has in this crop, measured again only if the crop was off."""
+        """The face that is expected in this crop, measured again only if the crop was off."""
         face = self.landmarks(image, roi)
         return face if face is None or face.roi.fits(roi) else self.landmarks(image, face.roi)
 

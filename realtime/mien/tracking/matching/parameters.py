@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MatchingParameters:
-    trend: float = 3.0
-    """Weight of r squared in the basis. More carries on past the outermost template, and amplifies
-    noise."""
-    nugget: float = 0.035
-    """Distance between two crops of one expression. More averages noisy templates, and blunts peaks."""
+    basis: tuple[float, float] = (0.6, 6.0)
+    """The weights of r and of r squared in the radial basis. More of the second carries a movement on past
+    the outermost template, and amplifies noise."""
+    nugget: float = 0.042
+    """The basis between two crops of one expression. More averages noisy templates, and blunts peaks."""
     capacity: int = 128
     """Templates kept for each region, besides a profile's. More saves keyframes, and costs a longer
     search."""
@@ -18,9 +18,9 @@ class MatchingParameters:
     rare expressions with it."""
     taught: int = 80
     """Templates that a profile gives each region. More saves keyframes, and costs a longer search."""
-    neighbours: int = 10
+    neighbours: int = 14
     """Templates that are interpolated. More is smoother, and costs a larger solve."""
-    max_reach: float = 1.7
+    max_reach: float = 3.0
     """Cap on the weights' absolute sum. More extrapolates further, with the keyframes' noise."""
     shift_cost: float = 0.1
     """Squared distance charged for a shift of one patch pixel. Less forgives KLT's drift, and hides a moved

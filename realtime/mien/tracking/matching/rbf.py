@@ -12,11 +12,11 @@ def rbf_weights(squares: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each template's weight in the interpolant at the view, and the view's novelty.
 
     `squares` holds the squared distances among K templates and, last, the view: R x (K + 1) x (K + 1).
-    The basis is r + trend * r^2, whose second term is linear in the correlation. The novelty is the kriging
+    The basis is a r + b r^2, whose second term is linear in the correlation. The novelty is the kriging
     variance of the same system: small at and between templates, and growing outside them.
     """
     squares = np.maximum(squares, 0)
-    basis = np.sqrt(squares) + MATCHING.trend * squares
+    basis = MATCHING.basis[0] * np.sqrt(squares) + MATCHING.basis[1] * squares
     target = basis[:, -1].copy()
     basis.reshape(len(basis), -1)[:, :: basis.shape[1] + 1] = -MATCHING.nugget
     basis[:, -1] = basis[..., -1] = target[:, -1] = 1  # the constant term takes the view's place

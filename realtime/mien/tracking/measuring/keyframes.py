@@ -134,7 +134,7 @@ class KeyframeSource:
         face = self._landmarker.follow(image, roi)
         if not (face and face.roi.holds(roi)):
             return None
-        return self._with_bias(image, Keyframe.in_crop(crop, face, self._landmarker))
+        return self._with_bias(image, Keyframe.of(image, face, self._landmarker, crop))
 
     def _with_bias(self, image: Image, keyframe: Keyframe) -> Keyframe:
         """A face's first keyframe, and a few of the later ones, are also measured in a mirror."""

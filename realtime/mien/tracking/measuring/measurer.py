@@ -17,13 +17,14 @@ from mien.tracking.flow.mesh_tracker import MeshTracker
 from mien.tracking.geometry.regions import REGIONS
 from mien.tracking.geometry.roi import Image
 from mien.tracking.identity.appearance import HIDDEN, AppearanceModel
+from mien.tracking.identity.liveness import Liveness
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
 from mien.tracking.measures.measurement import Measurement
 from mien.tracking.measures.vector import MEASURE_REGIONS, measure
 from mien.tracking.measuring.keyframes import KeyframeSource, Miss
 from mien.tracking.measuring.parameters import MEASURING
-from mien.tracking.measuring.schedule import Need, need_for_keyframe
+from mien.tracking.measuring.schedule import Need, is_every_frame_a_keyframe, need_for_keyframe
 from mien.tracking.regressor import Estimate, TemplateRegressor
 from mien.tracking.settings import TrackerSettings
 
@@ -65,12 +66,18 @@ class Measurer:
         self._estimate: Estimate | None = None
         self._image: Image = np.zeros((0, 0, 3), np.uint8)
         self._time = 0.0
+        self._keeps_templates = True  # else only the last one, whose novelty tells of a cut or of cover
         self._was_clear = False  # whether the latest keyframe showed the whole face
 
     @property
     def person(self) -> int:
         """The number of the person who is followed, or who was last."""
         return self._people[self._appearance].number
+
+    @property
+    def liveness(self) -> Liveness:
+        """Whether that person has shown that they are no poster."""
+        return self._appearance.liveness
 
     def measure(self, image_bgr: NDArray[Any], time: float, settings: TrackerSettings) -> Measurement | None:
         """None where there is no face. With a second thread, `collect` its keyframe before each picture."""
@@ -80,7 +87,7 @@ class Measurer:
         if image.shape != self._image.shape:
             self._mesh = None
         seconds, self._image, self._time = abs(time - self._time), image, time
-        need = Need.NOW
+        need, self._keeps_templates = Need.NOW, not is_every_frame_a_keyframe(settings)
         if self._mesh and self._estimate:
             if (coefficients := self._mesh.advance(image, seconds)) is not None:
                 self._estimate = self._regressor.estimate(coefficients)
@@ -148,6 +155,8 @@ class Measurer:
         novelty = self._estimate.novelty.max() if self._mesh and self._estimate else math.inf
         visibility = self._appearance.visibility(keyframe, self._time, novelty)
         measures = self._measures(keyframe, adapt=bool(visibility.min() > HIDDEN))
+        if not self._keeps_templates:
+            self._regressor.store.forget()
         self._estimate = self._regressor.learn(keyframe, measures, visibility)
         self._mesh = self._mesh or MeshTracker(keyframe)
         self._mesh.anchor(keyframe)

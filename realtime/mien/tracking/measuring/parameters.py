@@ -1,6 +1,6 @@
 """Tuned numbers of measuring: when the network runs, and how far a frame without it is trusted.
 
-Novelty is how unlike any mix of its templates a region's picture is: 0 on a template, and about 1 for
+Novelty is how unlike any mix of its templates a region's picture is: 0 on a template, and over 1 for
 another face.
 """
 
@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MeasuringParameters:
-    tolerance: tuple[float, ...] = (0.18, 0.28, 0.28, 0.18, 0.4)
+    tolerance: tuple[float, ...] = (0.18, 0.36, 0.36, 0.13, 0.6)
     """The novelty at which a region needs a keyframe, in the order of REGIONS. Less is more accurate, and
     costs more CPU."""
-    leeway: float = 0.5
-    """The share by which the tolerance is wider just after a keyframe. It spares keyframes for the passing
-    shapes of speech, but not for an expression that is held."""
-    leeway_seconds: float = 0.3
-    """The time in which that share shrinks to nothing."""
+    passing_tolerance: tuple[float, ...] = (0.3, 0.52, 0.52, 0.52, 0.9)
+    """The same, just after a keyframe. More spares keyframes for the passing shapes of speech, and shows
+    them less exactly. An expression that is held, or that grows slowly, is not affected."""
+    passing_seconds: float = 0.3
+    """The time after a keyframe in which the one tolerance narrows to the other."""
     quality_factors: tuple[float, float, float] = (1.6, 1.0, 0.5)
     """Factors on the tolerance at the qualities light, balanced and best."""
     plain_size: float = 24.0
@@ -30,7 +30,7 @@ class MeasuringParameters:
     """Centimetres by which KLT's step may miss a rigid motion. Less keeps the pose true in a quick turn."""
     least_inliers: float = 0.3
     """The share of its nodes that KLT must keep. Less follows through blur, and through a cut."""
-    abrupt: float = 0.9
+    abrupt: float = 1.25
     """Novelty in every region at once that may be another person, as after a cut. Less doubts oftener."""
     most_late: float = 0.06
     """Seconds that the second thread may fall behind before a frame waits. More loses blinks under load."""
@@ -42,7 +42,7 @@ class MeasuringParameters:
     bias more exactly, and cost more CPU."""
     near_scale: float = 8.0
     """Pixels per cm under which noise grows as the face shrinks. More steadies far faces, which then lag."""
-    doubling_novelty: float = 0.3
+    doubling_novelty: float = 0.33
     """The novelty that doubles a region's variance. Less leans on keyframes, and lags between them."""
 
 

@@ -17,18 +17,24 @@ class Need(enum.Enum):
     NOW = enum.auto()  # there is nothing to show without one
 
 
+def is_every_frame_a_keyframe(settings: TrackerSettings) -> bool:
+    return settings.finder == "always" or (settings.quality == "full" and settings.finder != "off")
+
+
 def need_for_keyframe(
     novelty: NDArray[Any], mesh: MeshTracker, settings: TrackerSettings, faintest: float = math.inf
 ) -> Need:
     """`novelty` is each region's. `faintest` is the faintest taught expression's size, in units of noise."""
     if settings.finder == "off":
         return Need.NONE
-    is_lost = mesh.inlier_ratio < MEASURING.least_inliers or novelty.min() > MEASURING.abrupt
-    if is_lost or settings.finder == "always" or settings.quality == "full":
+    novelties = novelty.tolist()
+    is_lost = mesh.inlier_ratio < MEASURING.least_inliers or min(novelties) > MEASURING.abrupt
+    if is_lost or is_every_frame_a_keyframe(settings):
         return Need.NOW
     factor = MEASURING.quality_factors[QUALITIES.index(settings.quality)]
     factor *= min(max(faintest / MEASURING.plain_size, MEASURING.faint_factor), 1)
-    factor *= 1 + MEASURING.leeway * max(1 - mesh.age / MEASURING.leeway_seconds, 0)
-    is_novel = (novelty / MEASURING.tolerance).max() > factor
+    held = min(mesh.age / MEASURING.passing_seconds, 1)
+    limits = zip(novelties, MEASURING.passing_tolerance, MEASURING.tolerance, strict=True)
+    is_novel = any(each > factor * (wide + held * (narrow - wide)) for each, wide, narrow in limits)
     is_adrift = mesh.klt_seconds > MEASURING.stale_seconds or mesh.misfit > MEASURING.most_misfit
     return Need.SOON if is_novel or is_adrift else Need.NONE
