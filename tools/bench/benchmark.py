@@ -22,7 +22,7 @@ from mien.offline.training import Trainer
 from mien.sessions import open_states
 from mien.tracking import TrackerSettings
 from mien.tracking.settings import Quality
-from tools.bench import accuracy, measures, retest
+from tools.bench import accuracy, measure_live, measures, retest, whole_jobs
 from tools.bench.accuracy import DATA
 from tools.bench.mimicry import Measurer, mimicry
 from tools.bench.peer_link import Peer
@@ -176,9 +176,36 @@ def report_mimicry(part: Part, peer: Peer) -> None:
         row(label, *(each[label] for each in figures))
 
 
-def report_profile(part: Part, peer: Peer) -> None:
-    """The longest clip's second half, with a profile from its first: 2 s as neutral, the rest as talk."""
-    clip = max(clips_of(part), key=length_of)
+def report_files(part: Part, peer: Peer) -> None:
+    heading("A file", "full")
+    row("CPU ratio, with the search for rest", whole_jobs.file_cpu_ratio(clips_of(part), peer))
+
+
+def report_long(_part: Part, _peer: Peer) -> None:
+    heading("Ten minutes of video", "full")
+    for label, figure in whole_jobs.long_video().items():
+        row(label, figure)
+
+
+def report_idle(_: Part, peer: Peer) -> None:
+    heading("Nobody in view", "balanced", "peer")
+    ours, theirs = map(whole_jobs.empty_chair, (Tracker(), peer.restart()))
+    for label in ours:
+        row(label, ours[label], theirs[label])
+    brief = DATA / "clips" / "moving.mp4"
+    row(
+        "Peak MB of `mien live --no-window`",
+        measure_live.run("live", str(brief), "--no-window", "--no-profile").peak_memory,
+    )
+
+
+def report_profile(_: Part, peer: Peer) -> None:
+    for name in retest.CONVERSATIONS:
+        _report_second_half(DATA / "clips" / name, peer)
+
+
+def _report_second_half(clip: Path, peer: Peer) -> None:
+    """With a profile from the first half: 2 s of it as neutral, and the rest as talk."""
     frames, trainer, name = iter(frames_of(clip)), Trainer(), ""
     for image, moment in islice(frames, length_of(clip) // 2):
         if name != (name := "neutral" if moment < 2 else "talk"):
@@ -232,6 +259,9 @@ def report_truth(_: Part, peer: Peer) -> None:
 
 _REPORTS = {
     "cost": report_cost,
+    "files": report_files,
+    "long": report_long,
+    "idle": report_idle,
     "profile": report_profile,
     "live": report_live,
     "resolution": report_resolution,

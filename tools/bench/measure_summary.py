@@ -18,7 +18,7 @@ from mien.offline.study.notes import Notes
 from mien.offline.study.recording import Recording
 from mien.offline.summary import Blink, expression_scores, find_blinks
 from mien.offline.summary.digest import Digest, Digester
-from mien.offline.summary.epochs import Event, Window
+from mien.offline.summary.epochs import Event, EventWindow
 from mien.offline.summary.inference import ALPHA
 from mien.offline.summary.results import analyse
 from mien.sessions import load
@@ -64,7 +64,7 @@ def population(people: int, takes: int) -> list[list[Digest]]:
     random, events = np.random.default_rng(1), [Event(time, "tone") for time in (1.0, 4.3, 9.1)]
 
     def digested(person: Person) -> Digest:
-        digester = Digester(perform(person, 12, random).stream(), events, Window())
+        digester = Digester(perform(person, 12, random).stream(), events, EventWindow())
         for _ in digester:
             pass
         return digester.finish()
@@ -87,9 +87,9 @@ def false_positive_rates(
         digests = {
             Recording(Path(), f"{person}/{take}", str(person), str(group), str(take) * paired): digest
             for person, group in zip(random.permutation(len(pool)), groups, strict=False)
-            for take, digest in enumerate(random.permutation(np.array(pool[person])))
+            for take, digest in enumerate(random.permutation(np.array(pool[int(person)])))
         }
-        study = analyse(digests, Window(), None, Notes())
+        study = analyse(digests, EventWindow(), None, Notes())
         single += [test["p"] <= ALPHA for test in study.tests]
         found += [
             any(test["p_holm"] <= ALPHA for test in tests) for tests in (study.tests, study.event_tests)

@@ -17,7 +17,7 @@ from mien.capture.frame import Image
 from mien.offline.study.notes import Notes
 from mien.offline.study.recording import Recording
 from mien.offline.summary.digest import Digest, Digester
-from mien.offline.summary.epochs import Event, Window
+from mien.offline.summary.epochs import Event, EventWindow
 from mien.offline.summary.inference import ALPHA
 from mien.offline.summary.measures import blocks
 from mien.offline.summary.results import Results, analyse
@@ -26,7 +26,7 @@ from tools.bench.measure_summary import DATA
 from tools.bench.named import run_named
 
 _FPS, _SECONDS = 15, 3
-_WINDOW = Window(0.4, 1.0)
+_WINDOW = EventWindow(0.4, 1.0)
 _ALIGN_TICKS = 25000  # a second, in GRID's word times
 
 

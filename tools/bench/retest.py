@@ -59,8 +59,9 @@ def write_copy(clip: Path, kind: str, path: Path, frames: int | None = None) -> 
         )
         for index, image in enumerate(_altered(islice(source, start, frames), kind)):
             if not index:
-                stream.height, stream.width = image.shape[:2]
-                stream.pix_fmt, stream.thread_count = "yuv420p" if lossy else "bgr24", 1
+                encoder = stream.codec_context
+                encoder.height, encoder.width = image.shape[:2]
+                encoder.pix_fmt, encoder.thread_count = "yuv420p" if lossy else "bgr24", 1
             container.mux(stream.encode(av.VideoFrame.from_ndarray(image, "bgr24")))
         container.mux(stream.encode())
     return path

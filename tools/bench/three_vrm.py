@@ -22,7 +22,7 @@ from mien.face import FaceState, Pose
 from mien.gltf.document import read_document
 from mien.gltf.model import Model
 from mien.gltf.rotations import quaternion_of, without_scale
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 from mien.render import BACKGROUND, Light
 from mien.render.gltf.framing import HALF_VIEW, frame_head
 
@@ -62,7 +62,7 @@ def their_pictures(model: Model, states: Sequence[FaceState], side: int) -> list
 
 
 def _pose(model: Model, state: FaceState) -> dict[str, Any]:
-    vrm, written = model.vrm, Scene(read_document(model.document.path))
+    vrm, written = model.vrm, SceneGraph(read_document(model.document.path))
     if vrm is None:
         raise SystemExit(f"{model.document.path} is no VRM.")
     facing = Pose(yaw=180 * (vrm.version == 0)).rotation()

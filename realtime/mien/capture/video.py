@@ -35,6 +35,15 @@ class VideoFile:
     """A local video. Each loop over it starts again at the first frame, whose time is 0."""
 
     def __init__(self, path: PathLike, *, rotate: int = 0) -> None:
+        """Check the file, and read its `size`, `fps` and `frame_count`.
+
+        Args:
+            path: The video.
+            rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+        Raises:
+            MienError: If it is missing, or holds no frame that can be decoded.
+        """
         self._rotate = check_rotation(rotate)
         self.path = check_readable(path)
         self._readings: WeakSet[Generator[Frame, None, None]] = WeakSet()
@@ -49,6 +58,7 @@ class VideoFile:
             first = next(_decode(container, stream, []), None)
             if first is None:
                 raise file_error(path, "holds no frame that can be decoded")
+            self._first_stamp = first.time or 0.0
             self._pixel_aspect = min(4.0, max(0.25, float(stream.sample_aspect_ratio or 1)))
             self._turn = _display_turn(first)
             height, width = self._upright(first, VideoReformatter()).shape[:2]
@@ -56,7 +66,10 @@ class VideoFile:
 
     @contextmanager
     def opened(self) -> Iterator[tuple[InputContainer, av.VideoStream]]:
-        """The container and its picture stream, opened so that it can reach no other file or address."""
+        """The container and its picture stream, opened so that it can reach no other file or address.
+
+        @private
+        """
         with self.path.open("rb") as file:
             try:
                 container = open_container(file, LOCAL_ONLY)
@@ -97,11 +110,33 @@ class VideoFile:
         return reading
 
     def _frames(self, is_wanted: Callable[[float], bool] = lambda _: True) -> Generator[Frame, None, None]:
-        converter = VideoReformatter()
         faults: list[Exception] = []
-        clock = _Clock(1 / self.fps)
+        count, length = yield from self._read(is_wanted, faults)
+        self.warn_of_damage(count, length, bool(faults))
+
+    def frames_from(self, start: float, faults: list[Exception]) -> Generator[Frame, None, object]:
+        """For Mien's own use: the frames from so many seconds on, found by seeking.
+
+        Not every file can be sought exactly, so the caller must check them, and their indices mean nothing.
+        What is wrong with the file is added to `faults`, and is not warned of.
+
+        @private
+        """
+        return self._read(lambda time: time >= start, faults, start)
+
+    def _read(
+        self, is_wanted: Callable[[float], bool], faults: list[Exception], start: float = 0.0
+    ) -> Generator[Frame, None, tuple[int, float]]:
+        """Returns how many frames were decoded, and the second at which the last one ends."""
+        converter, clock = VideoReformatter(), _Clock(1 / self.fps)
         index, length = -1, 0.0
         with self.opened() as (container, stream), closing(_decode(container, stream, faults)) as decoded:
+            if start:
+                try:
+                    container.seek(int((self._first_stamp + start) / (stream.time_base or 1)), stream=stream)
+                except av.FFmpegError:
+                    return 0, 0.0
+                clock.resume(self._first_stamp)
             for index, frame in enumerate(decoded):
                 time = clock.time_of(frame.time)
                 length = time + float((frame.duration or 0) * (frame.time_base or 0))
@@ -109,9 +144,13 @@ class VideoFile:
                     yield Frame(self._upright(frame, converter), time, index)
             if container.format.name == "gif" and not _ends_as_a_gif(self.path):
                 faults.append(EOFError())
-        self._warn_of_damage(index + 1, length, bool(faults))
+        return index + 1, length
 
-    def _warn_of_damage(self, count: int, length: float, faulty: bool) -> None:
+    def warn_of_damage(self, count: int, length: float, faulty: bool) -> None:
+        """For Mien's own use, once `count` frames of `length` seconds in all have been read.
+
+        @private
+        """
         declared = self._duration or 0.0
         if declared - length > max(_MISSING_END, 3 / self.fps) and count < self.frame_count:
             message = "%s: the video is cut off; read %d frames, %.1f of %.1f s"
@@ -139,8 +178,15 @@ class _Clock:
         self._interval = interval
         self._origin: float | None = None
         self._time = -interval
+        self._has_leapt = False
+
+    def resume(self, origin: float) -> None:
+        """After a seek: the next stamp counts from `origin`, however far on it is."""
+        self._origin, self._has_leapt = origin, True
 
     def time_of(self, stamp: float | None) -> float:
+        if self._has_leapt and stamp is not None and self._origin is not None:
+            self._time, self._has_leapt = stamp - self._origin - self._interval, False
         expected = self._time + self._interval
         if stamp is None:
             self._time = expected
@@ -156,9 +202,18 @@ class _Clock:
 
 
 def open_frames(path: PathLike, *, fps: float = DEFAULT_FPS, rotate: int = 0) -> VideoFile | ImageFolder:
-    """A video, a folder of pictures or one picture. `fps` is the rate of pictures; a video has its own.
+    """Open a video, a folder of pictures or one picture.
 
-    `rotate` turns each picture clockwise by 90, 180 or 270 degrees, after any turn that the file asks for.
+    Args:
+        path: The file or the folder.
+        fps: The frames a second of a folder of pictures. A video has its own.
+        rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+    Returns:
+        A source whose loop yields each `Frame`. Use it in a `with` block.
+
+    Raises:
+        MienError: If it is missing, or is not something that Mien can decode.
     """
     path = Path(path)
     if path.is_dir():

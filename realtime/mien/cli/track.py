@@ -80,7 +80,14 @@ def command(
     fps: FolderRateOption = 30.0,
     subject: Annotated[str, typer.Option("--subject", metavar="NAME", help="Stored in sessions.")] = "",
     jobs: Annotated[
-        int, typer.Option("-j", "--jobs", min=1, metavar="N", help="Videos to track at once.")
+        int,
+        typer.Option(
+            "-j",
+            "--jobs",
+            min=1,
+            metavar="N",
+            help="Processes to use. They share the videos, or the pieces of a long one.",
+        ),
     ] = 1,
     scheduler: SchedulerOption = None,
     summary: Annotated[
@@ -91,8 +98,8 @@ def command(
 ) -> None:
     """Track videos or folders of pictures into CSV files or sessions.
 
-    A bad file does not stop the rest. Run the same command again to resume: what is finished in an output
-    folder is skipped, unless you give --overwrite.
+    A bad file does not stop the rest. Run the same command again to resume: a long video goes on where it
+    stopped, and what is finished in an output folder is skipped, unless you give --overwrite.
     """
     from mien.offline.bulk.batch import run_batch, write_summary
     from mien.offline.bulk.job import Job, Options

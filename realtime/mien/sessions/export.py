@@ -70,11 +70,19 @@ def save(
     overwrite: bool = False,
     **options: Any,
 ) -> None:
-    """Write a take in the format that the suffix or `file_format` names, resampled to `fps` if given.
+    """Write a recording in any format that `mien export` writes.
 
-    `options` are the format's own: `landmarks` for csv, `channels` for csv and plot, `video` for elan, and
-    `avatar`, `shape_map`, `body` and `emotions` for glb and vrma, with `look` for glb.
-    A session, an ELAN file or a folder of .pts files is replaced only with `overwrite`.
+    Args:
+        path: The file, whose suffix picks the format.
+        take: The recording.
+        file_format: A format's name, such as `openface` or `livelink`, where the suffix does not say.
+        fps: The frames a second to resample it to.
+        overwrite: Whether a session, an ELAN file or a folder of .pts files may be replaced.
+        options: The format's own: `landmarks` for csv, `channels` for csv and plot, `video` for elan,
+            `avatar`, `shape_map`, `body` and `emotions` for glb and vrma, and `look` for glb.
+
+    Raises:
+        MienError: If the format is not known, or the file cannot be written.
     """
     name = choose_format(path, file_format)
     if Path(path).suffix:

@@ -20,7 +20,7 @@ from mien.sessions.formats.openface_csv import read_openface
 from mien.sessions.formats.pyfeat_csv import is_pyfeat, read_pyfeat
 from mien.sessions.formats.store import SESSION_SUFFIX, read_session
 from mien.sessions.formats.table import Table
-from mien.sessions.rest import RestChoice, is_auto, measured, no_face_at, shown_rest
+from mien.sessions.rest import RestChoice, as_rest, is_auto, is_cut_up, measured, no_face_at, shown_rest
 from mien.sessions.session import Session
 from mien.sessions.stream import USUAL_FPS, StateStream
 
@@ -44,7 +44,25 @@ def open_states(
     quality: "Quality" = "full",
     voice: bool = False,
 ) -> StateStream:
-    """Stream an input's states. Pictures are tracked as they are read, with the options of `track`."""
+    """Open a recording to be read frame by frame, so that memory does not grow with its length.
+
+    Args:
+        path: Anything that `load` takes. A video is tracked again in each loop over the result.
+        profile: The file of a trained profile to track with.
+        face: Which face to take: 0 is the largest, 1 the next, and so on.
+        rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+        rest: What shows the person relaxed: a time in seconds, a photo or a video. None or `"auto"` finds
+            their rest from all the frames.
+        quality: `full` runs the network on every frame. `best`, `balanced` and `light` are quicker, and less
+            exact.
+        voice: Whether the video's sound moves a mouth that cannot be seen.
+
+    Returns:
+        Its states, with its rate, its markers and the like.
+
+    Raises:
+        MienError: As `load` does.
+    """
     path = Path(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
     points = landmark_files(path)
@@ -89,7 +107,26 @@ def load(
     quality: "Quality" = "full",
     voice: bool = False,
 ) -> Session:
-    """A session, CSV take, FAP file or landmark files in memory. A video or pictures are tracked first."""
+    """Read a whole recording into memory. A video or pictures are tracked first.
+
+    Args:
+        path: A session, a CSV or FAP file, landmark files, a video, a picture, or a folder of pictures.
+        profile: The file of a trained profile to track with.
+        face: Which face to take: 0 is the largest, 1 the next, and so on.
+        rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+        rest: What shows the person relaxed: a time in seconds, a photo or a video. None or `"auto"` finds
+            their rest from all the frames.
+        quality: `full` runs the network on every frame. `best`, `balanced` and `light` are quicker, and less
+            exact.
+        voice: Whether the video's sound moves a mouth that cannot be seen.
+
+    Returns:
+        Every frame of it.
+
+    Raises:
+        MienError: If it cannot be read, or an option for tracking is given for a file that is tracked
+            already.
+    """
     stream = open_states(
         path, profile=profile, face=face, rotate=rotate, rest=rest, quality=quality, voice=voice
     )
@@ -110,12 +147,14 @@ def track(
     rest: RestChoice | None = None,
     quality: "Quality" = "full",
     voice: bool = False,
+    pieces: Path | None = None,
 ) -> StateStream:
     """One state for each frame of a video, or for each picture of a folder at `fps`.
 
     `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo or a video.
     By default, or with "auto", rest is found from all the frames, so all are measured before the first state
-    is given. With `voice`, the video's sound moves a mouth that cannot be seen.
+    is given. With `voice`, the video's sound moves a mouth that cannot be seen. `pieces` is a folder in which
+    the finished parts of a long video are kept, for a later run to take up.
     """
     from mien.capture.video import open_frames
     from mien.tracking import Profile, Tracker, TrackerSettings
@@ -141,10 +180,14 @@ def track(
             yield from states(Voice(feed.until, Profile.load(profile).voice if profile else None))
 
     def states(voice: Voice | None) -> Iterator[FaceState]:
-        if rest is None or shown is None:
-            fit = fitted(profile) if profile else None
-            with measured(frames, fit, face, quality) as video:
-                yield from video.states(fit.model if fit else None, voice=voice)
+        if rest is None or shown is None or is_cut_up(frames, quality):
+            given = (
+                None
+                if rest is None or shown is None
+                else as_rest(shown, profile, face, no_face_at(rest, path))
+            )
+            with measured(frames, profile, face, quality, pieces) as video:
+                yield from video.states(fitted(profile).model if profile else None, given, voice)
             return
         with Tracker(profile, settings=settings, face=face) as tracker:
             if not tracker.set_rest(shown):

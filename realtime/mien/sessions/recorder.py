@@ -37,10 +37,9 @@ _LARGEST_VALUE = float(np.finfo(np.float32).max)  # channels and landmarks are s
 
 
 class Recorder:
-    """Records FaceStates to a .mien file. Times are stored from the first frame.
+    """Records FaceStates to a session file as they come. Use it in a `with` block.
 
-    With `video=True`, the pictures given to `write` are saved beside it as an .mp4 with the same times.
-    With `sound=True`, the sound given to `write_sound` is saved beside it as a .wav.
+    Times are stored from the first frame. A thread does the writing, so a slow disk never holds up tracking.
     A recorder that is still open when the program ends is closed then.
     """
 
@@ -54,6 +53,19 @@ class Recorder:
         video: bool = False,
         sound: bool = False,
     ) -> None:
+        """Start a recording.
+
+        Args:
+            path: The session's file, whose name must end in `.mien`.
+            subject: The name of the person, which is stored with it.
+            source: The name of the camera or video, which is stored too.
+            overwrite: Whether an existing recording may be replaced.
+            video: Whether to save the pictures given to `write` beside it, as an .mp4 with the same times.
+            sound: Whether to save the sound given to `write_sound` beside it, as a .wav.
+
+        Raises:
+            MienError: If the name is wrong, the file exists already, or it cannot be written.
+        """
         self.path = Path(path)
         if self.path.suffix.lower() != SESSION_SUFFIX:
             raise file_error(
@@ -92,10 +104,17 @@ class Recorder:
         atexit.register(self._close_at_exit)
 
     def write(self, state: FaceState, image: Image | None = None) -> None:
-        """Queue a frame and return at once. Raises MienError once the file can no longer be written.
+        """Queue a frame, and return at once.
 
-        `image` is BGR, BGRA or grey, as `Tracker` takes it.
         A frame whose time is not finite is left out. One with any other such value is stored as no face.
+
+        Args:
+            state: The frame's face.
+            image: Its picture, if the video is saved: height x width x 3 bytes in BGR order, or BGRA or grey.
+
+        Raises:
+            MienError: Once the file can no longer be written, as on a full disk.
+            ValueError: If the recorder is closed.
         """
         if self._closing.is_set():
             raise ValueError("the recorder is closed")
@@ -121,9 +140,11 @@ class Recorder:
             self._video.offer(as_bgr(image), self.duration)
 
     def write_sound(self, samples: Samples, time: float) -> None:
-        """Queue one channel of sound at 48,000 samples a second, which starts at `time` on the states' clock.
+        """Queue some sound, after the frame that it goes with. Gaps become silence, and drift is taken out.
 
-        Give it after the frame that it goes with. Gaps become silence, and drift is taken out.
+        Args:
+            samples: One channel of 32-bit floats from -1 to 1, at 48,000 a second.
+            time: The second at which it starts, on the states' clock.
         """
         if self._sound and self._origin is not None:
             self._sound.waiting.append(SoundBlock(time - self._origin, np.asarray(samples, np.float32)))
@@ -139,12 +160,17 @@ class Recorder:
         return self._markers[-1][0] if self._markers and self._markers[-1][2] is None else None
 
     def start_take(self, label: str) -> None:
-        """Start a labelled take at the latest frame, and end any other."""
+        """Start a labelled take at the latest frame, and end any other.
+
+        Args:
+            label: Its name, such as `joy`.
+        """
         self.end_take()
         with self._lock:
             self._markers.append((str(label), self.duration, None))
 
     def end_take(self) -> None:
+        """End the take that has started, if there is one."""
         with self._lock:
             if self.current_take is not None:
                 self._markers[-1] = (*self._markers[-1][:2], self.duration)

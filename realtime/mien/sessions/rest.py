@@ -1,11 +1,11 @@
 """`--rest SECONDS|PICTURE|VIDEO|auto`: what shows a video's person at rest."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mien.errors import MienError, file_error
 from mien.files import PathLike, fingerprint
@@ -14,8 +14,8 @@ from mien.progress import progress
 if TYPE_CHECKING:
     from mien.capture import ImageFolder, VideoFile
     from mien.capture.frame import Image
+    from mien.sessions.pieces import Measured
     from mien.tracking import Tracker
-    from mien.tracking.fit import Fit
     from mien.tracking.rest.statistic import Rest
     from mien.tracking.settings import Quality
     from mien.tracking.whole import MeasuredVideo
@@ -61,20 +61,52 @@ def is_video(rest: RestChoice) -> bool:
     return False
 
 
+def is_cut_up(frames: "VideoFile | ImageFolder", quality: "Quality") -> bool:
+    """Whether it is measured in pieces. Below `full`, each piece would have to learn its templates anew."""
+    from mien.capture.video import VideoFile
+    from mien.sessions.pieces import piece_count
+
+    return quality == "full" and isinstance(frames, VideoFile) and piece_count(frames) > 1
+
+
 @contextmanager
 def measured(
-    frames: "VideoFile | ImageFolder", fit: "Fit | None" = None, face: int = 0, quality: "Quality" = "full"
+    frames: "VideoFile | ImageFolder",
+    profile: PathLike | None = None,
+    face: int = 0,
+    quality: "Quality" = "full",
+    pieces: Path | None = None,
 ) -> Iterator["MeasuredVideo"]:
-    """One face's measures in every frame, which last as long as the block."""
-    from mien.tracking import TrackerSettings
-    from mien.tracking.measuring.measurer import Measurer
+    """One face's measures in every frame, which last as long as the block.
+
+    `pieces` is a folder in which the finished pieces of a long video are kept, or are found.
+    """
     from mien.tracking.whole import MeasuredVideo
 
-    measurer, settings = Measurer(fit, face), TrackerSettings(quality=quality)
-    with MeasuredVideo() as video:
-        for frame in progress(frames, f"Measuring {frames.path.name}", frames.frame_count or None):
-            video.add(frame.time, measurer.measure(frame.image, frame.time, settings))
+    with MeasuredVideo() as video, closing(_measurements(frames, profile, face, quality, pieces)) as each:
+        for time, measurement in progress(each, f"Measuring {frames.path.name}", frames.frame_count or None):
+            video.add(time, measurement)
         yield video
+
+
+def _measurements(
+    frames: Any, profile: PathLike | None, face: int, quality: "Quality", folder: Path | None
+) -> Generator["Measured", None, None]:
+    from mien.sessions.pieces import Pieces
+    from mien.tracking import TrackerSettings
+    from mien.tracking.fit import fitted
+    from mien.tracking.measuring.measurer import Measurer
+
+    if is_cut_up(frames, quality):
+        with closing(Pieces(frames, profile, face, folder)) as pieces:
+            yield from pieces.frames()
+        return
+    measurer, settings = (
+        Measurer(fitted(profile) if profile else None, face),
+        TrackerSettings(quality=quality),
+    )
+    for frame in frames:
+        yield frame.time, measurer.measure(frame.image, frame.time, settings)
 
 
 class NeutralVideo(NamedTuple):
@@ -121,6 +153,19 @@ def shown_rest(rest: RestChoice, frames: "VideoFile | ImageFolder", face: int, r
     if is_video(rest):
         return neutral_video(Path(str(rest)), face, rotate).rest
     return rest_picture(rest, frames)
+
+
+def as_rest(shown: "Image | Rest", profile: PathLike | None, face: int, if_faceless: MienError) -> "Rest":
+    """The rest that `Tracker.set_rest` would make of it."""
+    from mien.tracking.fit import fitted
+    from mien.tracking.measuring.measurer import Measurer
+    from mien.tracking.rest.statistic import Rest, given_rest
+
+    if isinstance(shown, Rest):
+        return shown
+    if view := Measurer(fitted(profile) if profile else None, face).measure_portrait(shown):
+        return given_rest([view])
+    raise if_faceless
 
 
 def no_face_at(rest: RestChoice, source: PathLike) -> MienError:

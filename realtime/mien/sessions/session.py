@@ -27,12 +27,17 @@ def pose_values(pose: Pose) -> tuple[float, ...]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Session:
-    """T frames, those without a face too. A loop or an index gives FaceStates; a slice gives a Session."""
+    """A whole recording in memory, as arrays of T frames. Frames without a face are among them.
+
+    A loop or an index gives FaceStates, and a slice gives a Session.
+    """
 
     times: NDArray[np.float64]
     """T seconds."""
     found: NDArray[np.bool_]
+    """T: whether each frame has a face."""
     confidence: NDArray[np.float32]
+    """T values from 0 to 1."""
     poses: NDArray[np.float32]
     """T x 6: yaw, pitch and roll in degrees, then x, y and z in metres."""
     channels: NDArray[np.float32]
@@ -40,9 +45,13 @@ class Session:
     landmarks: NDArray[np.float32]
     """T x N x 2 pixels; NaN where there is no face. N is 0 if the source has no landmarks."""
     channel_names: tuple[str, ...] = CHANNELS
+    """The 52 channels, and then any taught expressions."""
     subject: str = ""
+    """The name of the person."""
     source: str = ""
+    """The name of the camera or the video."""
     markers: tuple[Marker, ...] = ()
+    """Its labelled takes."""
     rest_confidence: float | None = None
     """The mean of the states'; None if they do not state it."""
     presence: NDArray[np.int8] | None = None
@@ -54,7 +63,14 @@ class Session:
 
     @classmethod
     def from_states(cls, states: Iterable[FaceState]) -> "Session":
-        """Collect states. A StateStream also gives its subject, source and markers."""
+        """Collect states into a session.
+
+        Args:
+            states: The frames in order. A `StateStream` also gives its subject, source and markers.
+
+        Returns:
+            The session.
+        """
         about = states if isinstance(states, StateStream) else StateStream(list)
         names = dict.fromkeys(about.channel_names)
         times, scalars, values, points = array("d"), array("f"), array("f"), array("f")
@@ -92,13 +108,23 @@ class Session:
 
     @property
     def fps(self) -> float:
+        """The usual number of frames a second."""
         return usual_rate(map(float, self.times))
 
     def channel(self, name: str) -> NDArray[np.float32]:
-        """The T values of a channel; or of an action unit (`AU12`, `AU12_left`), a score (`joy`) or gaze.
+        """Get one curve by its name.
 
-        A channel is 0 where there is no face. The others are NaN there, and wherever they were not measured.
-        An expression that was taught wins over a score of its name, which is then `joy_score`.
+        Args:
+            name: A channel such as `jawOpen`, an action unit (`AU12`, `AU12_left`), a score (`joy`),
+                `gaze_yaw` or `gaze_pitch`. A taught expression outranks a score of its name, which is then
+                `joy_score`.
+
+        Returns:
+            T values. A channel is 0 where there is no face. The others are NaN there, and wherever they were
+            not measured.
+
+        Raises:
+            MienError: If there is no such name.
         """
         if name in self.channel_names:
             return self.channels[:, self.channel_names.index(name)]
@@ -108,7 +134,10 @@ class Session:
 
     @property
     def measures(self) -> NDArray[np.float64]:
-        """T x MEASURES, for Mien's own use."""
+        """T x MEASURES, for Mien's own use.
+
+        @private
+        """
         seen = self.channels if self.heard is None else without_heard(self.channels, self.heard)
         return measure_table(seen, self.landmarks, self.found)
 
@@ -122,13 +151,23 @@ class Session:
         )
 
     def stream(self) -> StateStream:
+        """The same frames as a `StateStream`."""
         known = (self.channel_names, self.landmarks.shape[1], self.subject, self.source, self.markers)
         return StateStream(self.__iter__, self.fps, len(self), *known, has_voice=self.heard is not None)
 
     def to_frame(self, *, landmarks: bool = False, units: bool = False) -> "pandas.DataFrame":
-        """A pandas table: the CSV's columns, the head's position, and `take`, the label of the marker.
+        """Make a pandas table with a row for each frame.
 
-        `landmarks` adds each node's pixels. `units` adds the action units, expression scores and gaze.
+        Args:
+            landmarks: Whether to add each node's pixels.
+            units: Whether to add the action units, the expression scores and the gaze.
+
+        Returns:
+            The columns of Mien's CSV, the head's position, and `take`, which is the label of the frame's
+            marker.
+
+        Raises:
+            MienError: If pandas is not installed.
         """
         try:
             import pandas

@@ -26,27 +26,39 @@ _RATE_SAMPLE = 120  # frames
 
 @dataclass(frozen=True)
 class Marker:
-    """A labelled take within a session, in the session's seconds."""
+    """A labelled take within a session."""
 
     label: str
+    """Its name, such as `joy`."""
     start: float
+    """The time of its first frame, in the session's seconds."""
     end: float
+    """The time of its last frame."""
 
 
 @dataclass(frozen=True, eq=False)
 class StateStream:
-    """Each loop over it reads the source again, so its memory does not grow with the length."""
+    """A recording that is read frame by frame, so that memory does not grow with its length.
+
+    Each loop over it reads the source again, and yields FaceStates.
+    """
 
     read: Callable[[], Iterable[FaceState]]
+    """A function that starts reading it."""
     fps: float = USUAL_FPS
     """The usual rate; the states' own times may vary."""
     frame_count: int | None = None
     """An estimate, for progress bars."""
     channel_names: tuple[str, ...] = CHANNELS
+    """The 52 channels, and then any taught expressions."""
     landmark_count: int = 0
+    """How many landmarks a face has, or 0 if it has none."""
     subject: str = ""
+    """The name of the person."""
     source: str = ""
+    """The name of the camera or the video."""
     markers: tuple[Marker, ...] = ()
+    """Its labelled takes."""
     faps: FapSequence | None = None
     """What the states are solved from, while they are unchanged: it is written as it is, with no loss."""
     caveat: str = ""
@@ -60,6 +72,14 @@ class StateStream:
         return iter(self.read())
 
     def through(self, change: Callable[[Iterable[FaceState]], Iterable[FaceState]]) -> "StateStream":
+        """Change the states as they are read.
+
+        Args:
+            change: A function from the states to new ones, such as a generator.
+
+        Returns:
+            The changed stream.
+        """
         return replace(self, read=lambda: change(self), faps=None)
 
     def with_frames(self) -> "StateStream":
@@ -85,7 +105,17 @@ class StateStream:
         return replace(swapped, landmark_count=0)
 
     def take(self, name: str) -> "StateStream":
-        """One marker's frames, with times from its start. `name` is its label, or its number from 1."""
+        """Keep one labelled take.
+
+        Args:
+            name: Its label, or its number from 1.
+
+        Returns:
+            Its frames, with times from its start.
+
+        Raises:
+            MienError: If there is no such take.
+        """
         numbered = dict(enumerate(self.markers, 1))
         matches = [marker for marker in self.markers if marker.label.casefold() == name.casefold()]
         matches = matches or [marker for number, marker in numbered.items() if str(number) == name]
@@ -99,7 +129,18 @@ class StateStream:
         return replace(self._between(start, end), markers=(Marker(label, 0.0, end - start),))
 
     def trimmed(self, start: float | None, end: float | None) -> "StateStream":
-        """The frames from `start` to `end` seconds, with times from `start`. None is the take's own edge."""
+        """Keep a span of time.
+
+        Args:
+            start: In seconds, or None for the beginning.
+            end: In seconds, or None for the end.
+
+        Returns:
+            Those frames, with times from `start`.
+
+        Raises:
+            MienError: If the end is not after the start, or there is no frame from the start on.
+        """
         if start is None and end is None:
             return self
         start, end = start or 0.0, math.inf if end is None else end
@@ -135,7 +176,14 @@ class StateStream:
         )
 
     def resampled(self, fps: float) -> "StateStream":
-        """The same performance at a fixed rate, from its first time to its last."""
+        """Change the rate. A frame is never interpolated between a face and no face.
+
+        Args:
+            fps: The new frames a second.
+
+        Returns:
+            The same performance, from its first time to its last.
+        """
         count = self.frame_count and round(self.frame_count * fps / self.fps)
         return replace(self.through(lambda _: _resample(self, fps)), fps=fps, frame_count=count)
 

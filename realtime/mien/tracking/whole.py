@@ -16,16 +16,14 @@ from mien.errors import MienError
 from mien.face import FaceState
 from mien.tracking.interpreter import Interpreter
 from mien.tracking.landmarker.keyframe import LOOK
-from mien.tracking.measures.measurement import Measurement
-from mien.tracking.measures.vector import COUNT, PICTURES, SCORES
+from mien.tracking.measures.measurement import Measurement, packed, unpacked
+from mien.tracking.measures.vector import COUNT, SCORES
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.rest.limits import summary
 from mien.tracking.rest.parameters import REST
 from mien.tracking.rest.statistic import Rest, distances, estimated_rest, median_rotation, seen_parts, welcome
 from mien.tracking.settings import TrackerSettings
 from mien.tracking.voice.voice import Voice
-
-_ARRAYS = ("variances", "bias", "rotation", "position", "landmarks")
 
 
 class _Sample:
@@ -67,8 +65,10 @@ class MeasuredVideo:
     def add(self, time: float, frame: Measurement | None) -> None:
         """The next frame, or None if it has no face. Add them all before anything is read."""
         if frame:
+            record = packed(len(self.times), frame)
+            self._layout = record.dtype
             try:
-                self._file.write(self._packed(len(self.times), frame))
+                self._file.write(record.tobytes())
                 self._file.flush()
             except OSError as error:
                 cause = f"cannot hold a video's measures while it is tracked: {error.strerror or error}"
@@ -135,30 +135,10 @@ class MeasuredVideo:
     def _frames_of(self, person: int) -> list[Measurement]:
         return [self._read(record)[1] for record in self._samples[person].records]
 
-    def _packed(self, index: int, frame: Measurement) -> bytes:
-        """The skin's pictures are rounded to whole levels, which is far less than their noise."""
-        numbers, pictures = np.delete(frame.values, PICTURES), frame.values[PICTURES].round().clip(0, 255)
-        arrays = {name: getattr(frame, name) for name in _ARRAYS}
-        self._layout = self._layout or np.dtype(
-            [
-                *(("index", "i8"), ("person", "i4"), ("confidence", "f4")),
-                *(("numbers", "f4", numbers.shape), ("pictures", "u1", pictures.shape)),
-                *((name, "f4", each.shape) for name, each in arrays.items()),
-            ]
-        )
-        row = (index, frame.person, frame.confidence, numbers, pictures, *arrays.values())
-        return np.array(row, self._layout).tobytes()
-
     def _read(self, record: int) -> tuple[int, Measurement]:
         """The frame's index, and its Measurement."""
         assert self._layout
         self._file.seek(record * self._layout.itemsize)
         row = np.frombuffer(self._file.read(self._layout.itemsize), self._layout)[0]
-        index, before, after = int(row["index"]), *np.split(row["numbers"], [PICTURES.start])
-        return index, Measurement(
-            time=self.times[index],
-            person=int(row["person"]),
-            values=np.concatenate((before, row["pictures"], after)),
-            confidence=float(row["confidence"]),
-            **{name: row[name].astype(np.float64) for name in _ARRAYS},
-        )
+        index = int(row["index"])
+        return index, unpacked(row, self.times[index])

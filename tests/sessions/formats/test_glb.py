@@ -7,7 +7,7 @@ from mien import CHANNELS, FaceState, MienError, Pose
 from mien.gltf.document import read_document
 from mien.gltf.geometry import read_geometry
 from mien.gltf.model import load_model
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 from mien.render import Look, OffscreenRenderer
 from mien.sessions import Session, save
 from mien.sessions.formats.glb import write_glb
@@ -41,7 +41,7 @@ def played(path):
             document.tree["nodes"][node]["rotation"] = last.tolist()
         else:
             weights[[slot.node == node for slot in model.slots]] = last
-    geometry = read_geometry(document, Scene(document), model.slots, model.materials)
+    geometry = read_geometry(document, SceneGraph(document), model.slots, model.materials)
     return geometry.positions + (geometry.morphs @ weights).reshape(-1, 6)[:, :3]
 
 

@@ -7,11 +7,13 @@ from contextlib import closing
 from pathlib import Path
 
 from mien.files import write_text
-from mien.offline.bulk.job import Job, Result, from_another_video
+from mien.offline.bulk.job import Job, Result, from_another_video, piece_jobs
 from mien.offline.bulk.ledger import Ledger
-from mien.offline.bulk.runners import run_here, run_in_processes, run_on_dask
+from mien.offline.bulk.runners import Results, run_here, run_in_processes, run_on_dask
 from mien.progress import progress
 from mien.textfile import as_spreadsheet_text
+
+_CLUSTER_WORKERS = 8  # assumed. More cuts up longer batches, whose pieces then all wait on disk at once
 
 
 def run_batch(
@@ -28,17 +30,41 @@ def run_batch(
             yield job, Result(error=str(from_another_video(job.output, job.source)))
         else:
             left.append(job)
-    if scheduler and left:
-        results = run_on_dask(left, scheduler)
-    else:
-        results = run_in_processes(left, processes) if min(processes, len(left)) > 1 else run_here(left)
-    # Work in this process shows each video's own progress.
-    elsewhere = scheduler or min(processes, len(left)) > 1
-    with closing(results):
-        for job, result in progress(results, "Videos", len(left)) if elsewhere else results:
+    warnings = _measure_ahead(left, processes, scheduler)
+    with closing(_run(left, processes, scheduler, "Videos")) as results:
+        for job, result in results:
+            result.warnings[:0] = [
+                each for each in warnings.get(job.output, ()) if each not in result.warnings
+            ]
             if ledger and not result.error:
                 ledger.add(job, result)
             yield job, result
+
+
+def _measure_ahead(jobs: Sequence[Job], processes: int, scheduler: str | None) -> dict[Path, dict[str, None]]:
+    """Where there are too few videos to keep every worker busy, share out the pieces of the long ones.
+
+    Returns the warnings for each output. A piece that fails is measured again by its job, which says why.
+    """
+    workers = _CLUSTER_WORKERS if scheduler else processes
+    pieces = (
+        [piece for job in jobs for piece in piece_jobs(job)]
+        if workers > 1 and len(jobs) < 2 * workers
+        else []
+    )
+    warnings: dict[Path, dict[str, None]] = {}
+    with closing(_run(pieces, processes, scheduler, "Pieces measured")) as results:
+        for piece, result in results:
+            warnings.setdefault(piece.output, {}).update(dict.fromkeys(result.warnings))
+    return warnings
+
+
+def _run(jobs: Sequence[Job], processes: int, scheduler: str | None, label: str) -> Results:
+    if not (jobs and (scheduler or min(processes, len(jobs)) > 1)):
+        yield from run_here(jobs)  # which shows each video's own progress
+        return
+    with closing(run_on_dask(jobs, scheduler) if scheduler else run_in_processes(jobs, processes)) as results:
+        yield from progress(results, label, len(jobs))
 
 
 def write_summary(path: Path, results: Sequence[tuple[Job, Result]]) -> None:

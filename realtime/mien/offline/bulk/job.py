@@ -3,19 +3,21 @@
 import errno
 import itertools
 import logging
+import shutil
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from mien import __version__
 from mien.capture.sound import Sound
-from mien.capture.video import open_frames
+from mien.capture.video import VideoFile, open_frames
 from mien.errors import MienError, file_error
 from mien.face import FaceState
 from mien.files import check_not_input
-from mien.offline.bulk.origin import is_same_source, origin_of
+from mien.offline.bulk.origin import digest, is_same_source, origin_of
 from mien.offline.bulk.plan import OVERLAY_ENDING
 from mien.sessions.formats.mien_csv import write_csv
 from mien.sessions.formats.openface_csv import write_openface
@@ -28,6 +30,8 @@ from mien.sessions.formats.store import (
 )
 from mien.sessions.inputs import track, with_progress
 from mien.sessions.people import track_people
+from mien.sessions.pieces import Pieces, piece_count
+from mien.sessions.rest import is_cut_up
 from mien.sessions.stream import USUAL_FPS, StateStream
 from mien.tracking.settings import Quality
 
@@ -81,6 +85,18 @@ class Job:
         """All that decides the output, but for Mien's version. A Path stands for its content."""
         return [self.source, *vars(self.options).items()]
 
+    @property
+    def unfinished(self) -> Path:
+        """The hidden folder beside the output that holds a long video's pieces until the job is done."""
+        return self.output.with_name(f".{self.output.name}.pieces")
+
+    def pieces_folder(self) -> Path:
+        """Inside that one. Its name stands for all that decides the measures, so no stale piece is used."""
+        options = self.options
+        return self.unfinished / digest(
+            [__version__, self.source, options.profile, options.face, options.rotate]
+        )
+
     def take_of(self, person: int) -> Path:
         return self.output.with_name(f"{self.output.stem}.face{person}{self.output.suffix}")
 
@@ -97,6 +113,30 @@ class Job:
     def run(self, result: "Result") -> None:
         """Track. A subclass may do other work, on the same runners."""
         _track(self, result)
+
+
+@dataclass(frozen=True)
+class PieceJob(Job):
+    """Measures one piece of a long video ahead of its Job, which will find it done."""
+
+    number: int = 0
+
+    def run(self, result: "Result") -> None:
+        video = VideoFile(self.source, rotate=self.options.rotate)
+        Pieces(video, self.options.profile, self.options.face, self.pieces_folder()).measure_ahead(
+            self.number
+        )
+
+
+def piece_jobs(job: Job) -> list[PieceJob]:
+    """Empty if the job is not measured in pieces. An unreadable video is left for the job to report."""
+    with suppress(MienError, OSError):
+        if type(job) is Job and not job.options.everyone and job.source.is_file():
+            frames = open_frames(job.source)
+            if isinstance(frames, VideoFile) and is_cut_up(frames, job.options.quality):
+                count = piece_count(frames)
+                return [PieceJob(job.source, job.output, job.options, number=each) for each in range(count)]
+    return []
 
 
 @dataclass
@@ -137,7 +177,7 @@ def run_job(job: Job) -> Result:
         result.error = f"{error.filename or blamed}: {error.strerror or error}"
     except Exception as error:  # one odd file must not end a night's work
         result.error = f"{job.source}: {type(error).__name__}: {error}"
-    if not (result.error or result.faces):
+    if not (result.error or result.faces or isinstance(job, PieceJob)):
         result.warnings.append(f"{job.source}: no face was found in any frame")
     return result
 
@@ -148,12 +188,14 @@ def _track(job: Job, result: Result) -> None:
         check_not_input(output, job.source, *options.files.values())
     reading: dict[str, Any] = {name: getattr(options, name) for name in ("fps", "rotate", "rest", "quality")}
     if not options.everyone:
+        reading["pieces"] = job.pieces_folder() if job.source.is_file() else None
         stream = track(job.source, profile=options.profile, face=options.face, voice=options.voice, **reading)
         stream = _finished(with_progress(stream, job.source.name), options)
         if job.overlay:
             stream = stream.through(lambda states: (state for (state,) in _drawn(zip(states), job)))
         _check_replaceable(job, job.output, stream)
         _write(job.output, stream.through(lambda states: _counted(states, result)), job)
+        shutil.rmtree(job.unfinished, ignore_errors=True)
         return
     with track_people(job.source, **reading) as tracked:
         streams = [_finished(stream, options) for stream in tracked]

@@ -8,9 +8,9 @@ from typing import Any
 
 from mien import __version__
 from mien.errors import MienError, file_error
-from mien.files import fingerprint, list_folder, write_text
+from mien.files import write_text
 from mien.offline.bulk.job import Job, Result
-from mien.offline.bulk.origin import is_same_source, origin_of
+from mien.offline.bulk.origin import digest, is_same_source, origin_of
 
 NAME = ".mien-track.jsonl"
 VERSION = 1
@@ -38,7 +38,7 @@ class Ledger:
     def earlier_result(self, job: Job) -> Result | None:
         """Call this before the job runs: a source that grows meanwhile is then tracked again next time."""
         with suppress(OSError, MienError):
-            self._inputs[job] = _digest([__version__, type(job).__name__, job.inputs])
+            self._inputs[job] = digest([__version__, type(job).__name__, job.inputs])
             entry = self._entries.get(self._name(job), {})
             if entry.get("inputs") == self._inputs[job] and self._is_intact(job, entry):
                 return _result(entry)
@@ -86,17 +86,4 @@ def _signature(job: Job, result: Result) -> str:
     for path in filter(None, (*job.takes(result), job.overlay)):
         with path.open("rb") as file:
             digests.append(hashlib.file_digest(file, "sha256").hexdigest())
-    return _digest(digests)
-
-
-def _digest(facts: list[Any]) -> str:
-    return hashlib.sha256(json.dumps(facts, default=_stamp).encode()).hexdigest()[:32]
-
-
-def _stamp(path: Path) -> list[Any]:
-    """A fingerprint samples a large file, so the dates and sizes count as well."""
-    files = list_folder(path) if path.is_dir() else [path]
-    return [
-        fingerprint(path),
-        [(file.name, (found := file.stat()).st_size, found.st_mtime_ns) for file in files],
-    ]
+    return digest(digests)

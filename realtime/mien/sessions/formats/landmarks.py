@@ -32,7 +32,17 @@ _Rows = Iterator[tuple[int, list[str]]]
 
 
 def read_landmarks(path: PathLike) -> Points:
-    """Read `.pts`, `.tem`, `.asf`, or bare `x y` rows such as Cohn-Kanade's `*_landmarks.txt`."""
+    """Read one face's landmarks.
+
+    Args:
+        path: A `.pts`, `.tem` or `.asf` file, or bare `x y` rows such as Cohn-Kanade's `*_landmarks.txt`.
+
+    Returns:
+        N x 2 pixels.
+
+    Raises:
+        MienError: If it cannot be read. The message names the line.
+    """
     path = Path(path)
     if path.suffix.lower() not in (".tem", ".asf") and (points := _read_clean(path)) is not None:
         return points

@@ -1,5 +1,6 @@
 """Measurement: all that the later stages of the tracker know of one frame."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 from mien.face.wireframe import landmark_indices
 from mien.tracking.geometry.regions import REGIONS
 from mien.tracking.landmarker.keyframe import Keyframe
+from mien.tracking.measures.vector import PICTURES
+
+_ARRAYS = ("variances", "bias", "rotation", "position", "landmarks")
 
 
 class Measurement(NamedTuple):
@@ -39,3 +43,34 @@ class Measurement(NamedTuple):
     def hidden(self) -> list[int]:
         """The regions that cannot be seen."""
         return np.flatnonzero(np.isinf(self.variances)).tolist()
+
+
+def packed(index: int, frame: Measurement) -> Any:
+    """A frame's index in its video and all of its Measurement but the time, as one NumPy record of 3.5 kB.
+
+    The skin's pictures are rounded to whole levels, which is far less than their noise.
+    """
+    values = frame.values
+    numbers = np.concatenate((values[: PICTURES.start], values[PICTURES.stop :]))
+    arrays = [numbers, values[PICTURES].round().clip(0, 255), *(getattr(frame, name) for name in _ARRAYS)]
+    return np.array(
+        (index, frame.person, frame.confidence, *arrays), _layout(*(each.shape for each in arrays))
+    )
+
+
+@cache
+def _layout(numbers: tuple[int], pictures: tuple[int], *others: tuple[int, ...]) -> np.dtype[Any]:
+    fields = [(name, "f4", shape) for name, shape in zip(_ARRAYS, others, strict=True)]
+    scalars = [("index", "i8"), ("person", "i4"), ("confidence", "f4")]
+    return np.dtype([*scalars, ("numbers", "f4", numbers), ("pictures", "u1", pictures), *fields])
+
+
+def unpacked(record: Any, time: float) -> Measurement:
+    numbers = record["numbers"]
+    return Measurement(
+        time=time,
+        person=int(record["person"]),
+        values=np.concatenate((numbers[: PICTURES.start], record["pictures"], numbers[PICTURES.start :])),
+        confidence=float(record["confidence"]),
+        **{name: record[name].astype(np.float64) for name in _ARRAYS},
+    )
