@@ -45,7 +45,7 @@ def test_text_stays_text_in_a_spreadsheet(text):
         ("улыбка", "cp1251", "Windows-1251"),
         ("uśmiech", "cp1250", "Windows-1250"),
         ("Größe", "cp1252", None),
-        ("sourire gêné", "cp1252", ""),
+        ("sourire gêné", "cp1252", None),
     ],
 )
 def test_a_legacy_encoding_is_read_and_named(tmp_path, monkeypatch, caplog, name, encoding, called):

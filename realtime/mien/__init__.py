@@ -1,4 +1,8 @@
-"""Mien: a real-time expression tracker and avatar driver. docs/api.md lists the public names."""
+"""Mien: a real-time expression tracker and avatar driver.
+
+`Tracker` turns pictures into `FaceState`s, `Recorder` stores them, and `load` reads a recording or tracks a
+video whole. Bad input raises `MienError`, and warnings go to the `mien` logger. docs/api.md is the guide.
+"""
 
 import sys
 from importlib import import_module

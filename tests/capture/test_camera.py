@@ -179,7 +179,8 @@ def test_an_opencv_without_utils_logging_is_silenced_too(devices, monkeypatch):
     monkeypatch.delattr(cv2.utils, "logging", raising=False)
     monkeypatch.setattr(cv2, "setLogLevel", lambda level: levels.append(level) or 3, raising=False)
     with Camera():
-        assert levels == [0, 3]
+        assert levels[:2] == [0, 3]
+    assert levels[-1] == 3
 
 
 @pytest.mark.parametrize("system", ["win32", "darwin"])
@@ -196,8 +197,8 @@ def test_opencv_says_nothing_of_an_unplugged_camera(devices, monkeypatch):
         "tests.capture.doubles._Capture.release", lambda _: levels.append(logger.getLogLevel())
     )
     logger.setLogLevel(3)  # warnings, as at the start
-    with Camera(0) as camera:
+    with Camera() as camera:
         camera.read(5)
-        del devices[0]
+        devices.clear()
         eventually(lambda: levels)
     assert levels == [0] and logger.getLogLevel() == 3

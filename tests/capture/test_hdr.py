@@ -12,9 +12,16 @@ def test_reference_levels_come_out_as_in_ordinary_video(transfer, levels):
     assert tone_mapped(signal, transfer, 9)[0, :, 1].tolist() == pytest.approx([0, 109, 249, 255], abs=3)
 
 
-def test_an_hdr_video_looks_and_reads_like_its_ordinary_copy(shared):
-    paths = shared / "hard/hdr-pq.mov", shared / "hard/hdr-as-sdr.mp4"
+def hdr_and_ordinary(shared):
+    return shared / "hard/hdr-pq.mov", shared / "hard/hdr-as-sdr.mp4"
+
+
+def test_an_hdr_video_looks_like_its_ordinary_copy(shared):
+    paths = hdr_and_ordinary(shared)
     hdr, plain = (next(iter(open_frames(path))).image[150:350, 170:310].astype(int) for path in paths)
     assert np.abs(hdr - plain).mean() < 6
-    hdr, plain = (load(path).channel("mouthUpperUpLeft")[25:50].mean() for path in paths)
+
+
+def test_an_hdr_video_reads_like_its_ordinary_copy(shared):
+    hdr, plain = (load(path).channel("mouthUpperUpLeft")[25:50].mean() for path in hdr_and_ordinary(shared))
     assert hdr == pytest.approx(plain, abs=0.1)

@@ -20,6 +20,7 @@ from tests.cli.props import (
     open_eyes,
     tinted,
 )
+from tests.conftest import uses_dask
 from tests.gltf.puppet import NAMELESS, Puppet
 from tests.offline.cloning.test_cloning import _write_talkie
 from tests.sessions.takes import greys, performance, write_video
@@ -94,6 +95,7 @@ def test_track_starts_as_many_processes_as_jobs(made, videos, monkeypatch):
     assert asked == [2] and len(load(folder / "grey3.csv")) == 3
 
 
+@uses_dask
 def test_track_gives_its_work_to_the_scheduler(made, videos, tmp_path):
     from distributed import LocalCluster
 

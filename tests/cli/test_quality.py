@@ -13,13 +13,13 @@ def levels(monkeypatch, tmp_path):
     """Those by which keyframes were scheduled."""
     monkeypatch.chdir(tmp_path)
     film(tmp_path / "me.mp4", rest=3, smile=3)
-    seen, need = set(), measurer.need_for_keyframe
+    seen, need = set(), measurer.is_every_frame_a_keyframe
 
-    def watched(novelty, mesh, settings, *more):
+    def watched(settings):
         seen.add(settings.quality)
-        return need(novelty, mesh, settings, *more)
+        return need(settings)
 
-    monkeypatch.setattr(measurer, "need_for_keyframe", watched)
+    monkeypatch.setattr(measurer, "is_every_frame_a_keyframe", watched)
     return seen
 
 

@@ -12,6 +12,7 @@ from mien.sessions import Session, save
 from tests.app.footage import film, pictures, session
 from tests.cli.props import film_couple, odd_profile
 from tests.cli.tables import rows, takes
+from tests.conftest import uses_dask
 from tools.synthetic.studies import LATENCY, write_study
 
 EVENTS = (1.03, 4.51, 8.2)
@@ -116,6 +117,7 @@ def test_videos_are_tracked_once_and_a_bad_one_stops_nothing(cli, tmp_path):
     assert takes(tmp_path / "other", "joy_mean") == joy  # the first summary's files are no recordings
 
 
+@uses_dask
 def test_a_cluster_tracks_and_summarises(cli, tmp_path, out, monkeypatch):
     from distributed import LocalCluster
 

@@ -63,10 +63,10 @@ def test_references_stay_in_the_folder(tmp_path, uri):
     outside.write_bytes(puppet.binary)
     folder.mkdir()
     if uri == "link.bin":
-        try:
+        with suppress(OSError):
             (folder / uri).symlink_to(outside)
-        except OSError:
-            pytest.skip("this account cannot make links")
+        if not (folder / uri).is_symlink():
+            pytest.skip("Wine, like Windows for most accounts, cannot make links")
     path = puppet.save(folder / "a.gltf", uri.format(path=outside, url=outside.as_uri()))
     assert "only files in its own folder" in refusal(path)
 

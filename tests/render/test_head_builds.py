@@ -10,7 +10,7 @@ from mien.physics import MuscleHead
 from mien.render import Look, OffscreenRenderer
 from mien.render.head.export import head_parts
 from mien.render.head.figure import Figure
-from mien.render.head.hair import Swing, hair_part
+from mien.render.head.hair import HairSwing, hair_part
 from mien.render.look import HAIRSTYLES
 from mien.tracking.landmarker.landmarker import Landmarker
 from tools.bench.measure_head import both_sides, face_measures
@@ -132,13 +132,13 @@ def test_hair_swings_alike_at_any_frame_rate_and_hangs_down_from_a_tilted_head()
     part, tilted = hair_part(Look()), placed(Pose(roll=30))
 
     def after(frames):
-        swing = Swing(part, "bob")
+        swing = HairSwing(part, "bob")
         swing.positions(np.eye(4), None)
         return [swing.positions(tilted, 0.3 / frames) for _ in range(frames)][-1]
 
     assert after(3) == pytest.approx(after(60), abs=1e-3)
     hem = part.positions[:, 1] < -10
-    fallen = (Swing(part, "bob").positions(tilted, None) - part.positions)[hem]
+    fallen = (HairSwing(part, "bob").positions(tilted, None) - part.positions)[hem]
     assert fallen[:, 0].mean() < -1  # toward the right shoulder
 
 

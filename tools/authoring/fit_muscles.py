@@ -16,7 +16,7 @@ from mien.face import CHANNELS
 from mien.files import write_text
 from mien.physics.anatomy import LOWER_LIP, Floats, anatomy
 from mien.physics.jaw import jaw_levers, jaw_loads, jaw_motion
-from mien.physics.lids import Lids
+from mien.physics.lids import LidMotion
 from mien.physics.muscles import muscle_from
 from mien.physics.skin import Skin
 from mien.physics.solution import pack_solution
@@ -116,7 +116,7 @@ class Fit:
     def _left_to_muscles(self, name: str) -> Floats:
         """The sculpted shape, less what the lids and the jaw do."""
         slid = self.head.vertices.copy()
-        Lids(self.head).slide(slid, {**dict.fromkeys(CHANNELS, 0.0), name: 1.0})
+        LidMotion(self.head).slide(slid, {**dict.fromkeys(CHANNELS, 0.0), name: 1.0})
         shape = (self.shapes[name] - slid + self.head.vertices)[self.skin.free].ravel()
         return shape - self._moved_by_jaw(self.jaw.get(name, np.zeros(5)))
 

@@ -35,7 +35,7 @@ _REINSTALL = "Install or unpack Mien again, in a new folder."
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     """A note limits what Mien can do here; a fault is something broken."""
 
     level: Literal["ok", "note", "fault"]
@@ -43,10 +43,10 @@ class Finding:
     text: str
 
 
-def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> Iterator[Finding]:
+def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> Iterator[Diagnosis]:
     """Each finding as soon as it is known. Cameras are asked for `size` and `fps`."""
     system = f"Python {platform.python_version()}, {platform.system()} {platform.machine()}"
-    yield Finding("ok", "Mien", f"{mien.__version__}, {system}, {os.cpu_count()} cores")
+    yield Diagnosis("ok", "Mien", f"{mien.__version__}, {system}, {os.cpu_count()} cores")
     yield _tried("Assets", _assets)
     yield _tried("OpenGL", _drawing)
     yield _tried("Video", _video)
@@ -59,14 +59,14 @@ def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> It
     yield _tried("Settings", _settings)
 
 
-def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -> Finding:
+def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -> Diagnosis:
     try:
         level, text = check(*arguments)
     except MienError as error:
         level, text = "note" if isinstance(error, NoCameraError) else "fault", str(error)
     except Exception as error:  # a broken installation is what the doctor is for
         level, text = "fault", missing_library(error) or f"{type(error).__name__}: {error}. {_REINSTALL}"
-    return Finding(level, topic, text)
+    return Diagnosis(level, topic, text)
 
 
 def _assets() -> tuple[str, str]:

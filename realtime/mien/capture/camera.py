@@ -55,7 +55,11 @@ class CameraInfo:
 
 
 def list_cameras() -> list[CameraInfo]:
-    """The cameras that the system lists, by index. None is opened."""
+    """Ask the system which cameras it has. None of them is opened.
+
+    Returns:
+        Each camera's `index`, `name` and `path`, in the order of their indices.
+    """
     from cv2_enumerate_cameras import enumerate_cameras
 
     found = [CameraInfo(each.index, each.name or "", each.path or "") for each in enumerate_cameras(_BACKEND)]
@@ -87,9 +91,9 @@ def find_camera(device: int | str | None) -> CameraInfo:
 
 
 class Camera(LiveSource[Frame]):
-    """A webcam, asked for MJPG at `size` and `fps`; it gives the nearest mode that it has.
+    """A webcam, which is read on a thread of its own. Use it in a `with` block.
 
-    Iterating yields the newest frame each time, stamped with its capture time. If the camera is unplugged,
+    Iterating yields the newest `Frame` each time, stamped with its capture time. If the camera is unplugged,
     iteration waits until it is back.
     """
 
@@ -101,6 +105,17 @@ class Camera(LiveSource[Frame]):
         fps: float = DEFAULT_FPS,
         rotate: int = 0,
     ) -> None:
+        """Open a camera. It gives the mode that is nearest to the one asked for.
+
+        Args:
+            device: Its number, a part of its name, or its path. None is the first camera that is not virtual.
+            size: The width and height to ask for, in pixels.
+            fps: The frames a second to ask for.
+            rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+        Raises:
+            MienError: If there is no such camera, or it is busy or refused.
+        """
         self.rotate = check_rotation(rotate)
         """Degrees by which each picture is turned clockwise. It may be changed at any time."""
         if _BACKEND == cv2.CAP_AVFOUNDATION:

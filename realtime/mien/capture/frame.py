@@ -23,11 +23,14 @@ VIDEO_SUFFIXES = frozenset(
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """One picture of a video or a camera."""
+
     image: Image
+    """Height x width x 3 bytes, in BGR order."""
     time: float
-    """Seconds."""
+    """Seconds since the first frame."""
     index: int
-    """From 0."""
+    """Its number, from 0."""
 
 
 def check_rotation(degrees: int) -> int:

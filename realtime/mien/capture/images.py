@@ -82,7 +82,17 @@ def _decoded(path: Path, stored: Any) -> Image:
 
 
 def read_image(path: PathLike) -> Image:
-    """A picture in 8-bit BGR, turned upright by its EXIF tag. What is transparent becomes white."""
+    """Read a picture, and turn it upright by its EXIF tag. What is transparent becomes white.
+
+    Args:
+        path: A JPEG, PNG, HEIC, BMP, TIFF, WebP, AVIF or PPM file.
+
+    Returns:
+        Height x width x 3 bytes, in BGR order.
+
+    Raises:
+        MienError: If it is missing, damaged or too large.
+    """
     with _opened(Path(path)) as stored:
         if (count := len(_pages(stored))) > 1:
             log.warning("%s: only one of its %d pictures is read", path, count)
@@ -125,6 +135,16 @@ class ImageFolder:
     """A folder's or a file's pictures as frames at a fixed rate. An animation has its own times."""
 
     def __init__(self, path: PathLike, *, fps: float = DEFAULT_FPS, rotate: int = 0) -> None:
+        """List the pictures, in the order 1, 2, 10.
+
+        Args:
+            path: A folder, or one picture file.
+            fps: The frames a second to give them.
+            rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+        Raises:
+            MienError: If there are no pictures.
+        """
         self._rotate = check_rotation(rotate)
         self.path = Path(path)
         self.paths = [self.path] if self.path.is_file() else list_images(path)

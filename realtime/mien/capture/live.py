@@ -151,9 +151,20 @@ class LiveSource(ABC, Generic[Item]):
 
 
 class Playback(LiveSource[Item]):
-    """Frames or FaceStates played in real time. A reader may fall a quarter second behind before any drop."""
+    """Plays frames or FaceStates in real time, on a thread of its own. Use it in a `with` block.
+
+    A reader may fall a quarter of a second behind before any are dropped.
+    """
 
     def __init__(self, items: Iterable[Item], *, fps: float, name: str = "", loop: bool = False) -> None:
+        """Start playing.
+
+        Args:
+            items: The Frames or FaceStates, each of which is given at its own `time`.
+            fps: Their usual rate, in frames a second.
+            name: What messages call it.
+            loop: Whether to start again at the end, for which `items` must allow a second loop.
+        """
         self._items = items
         self._loop = loop
         self._shift = 0.0  # from an item's own time to the time at which it plays in this round

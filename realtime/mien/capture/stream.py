@@ -33,6 +33,15 @@ class Stream(LiveSource[Frame]):
     """A live stream, stamped on arrival and picked up after a break; or a video on a server, played once."""
 
     def __init__(self, url: str, *, rotate: int = 0) -> None:
+        """Connect to it.
+
+        Args:
+            url: Its address, such as `rtsp://192.168.1.20/video`.
+            rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+        Raises:
+            MienError: If that is not the address of a stream.
+        """
         self.rotate = check_rotation(rotate)
         """Degrees by which each picture is turned clockwise. It may be changed at any time."""
         try:

@@ -17,7 +17,7 @@ command = typer.Typer(
 )
 
 
-class Rule(StrEnum):
+class RuleChoice(StrEnum):
     LEAST_SQUARES = "least-squares"
     PAPER = "paper"
 
@@ -35,8 +35,8 @@ def fit(
         str | None, typer.Option("--name", metavar="TEXT", help="The expression's name; else its folder's.")
     ] = None,
     rule: Annotated[
-        Rule, typer.Option("--rule", case_sensitive=False, help="The paper's rule sums outer products.")
-    ] = Rule.LEAST_SQUARES,
+        RuleChoice, typer.Option("--rule", case_sensitive=False, help="The paper's rule sums outer products.")
+    ] = RuleChoice.LEAST_SQUARES,
     modes: Annotated[
         int | None,
         typer.Option("--modes", min=1, metavar="N", help="Modes of the shape model: 20, or the paper's 3."),

@@ -126,11 +126,11 @@ def command(
     """
     from mien.offline.bulk.job import Options
     from mien.offline.study.layout import parse_layout
-    from mien.offline.summary.epochs import Window
+    from mien.offline.summary.epochs import EventWindow
     from mien.offline.summary.events import EventColumns
     from mien.offline.summary.measures import planned_measures
     from mien.offline.summary.request import Request
-    from mien.offline.summary.run import Run
+    from mien.offline.summary.run import SummaryRun
     from mien.sessions.rest import parse_rest
 
     if not events and (onset or event_column or time_unit):
@@ -146,7 +146,7 @@ def command(
         table=table,
         events=events,
         layout=None if layout is None else parse_layout(layout),
-        window=Window(abs(window[0]), window[1]),
+        window=EventWindow(abs(window[0]), window[1]),
         event_columns=EventColumns(onset, event_column, time_unit and time_unit.casefold()),
         codes=codes,
         compare=compare,
@@ -168,7 +168,7 @@ def command(
         processes=jobs,
         scheduler=scheduler,
     )
-    run = Run(request)
+    run = SummaryRun(request)
     print(run.reading, flush=True)
     for role, plural in (("person", "People"), ("group", "Groups"), ("condition", "Conditions")):
         _print_names(plural, [getattr(recording, role) for recording in run.recordings])

@@ -25,16 +25,21 @@ _REST = dict.fromkeys(CHANNELS, 0.0)
 class Pose:
     """The head's rotation in degrees, and its position in metres from the camera.
 
-    Yaw is positive to the performer's left, pitch up, roll toward their right shoulder. The position has
-    +x picture right and +y up, and z is negative in front of the camera. All zeros means unknown.
+    The position assumes a face of average size and a lens of 60 degrees. All zeros means that it is unknown.
     """
 
     yaw: float = 0.0
+    """Degrees toward the performer's left."""
     pitch: float = 0.0
+    """Degrees upward."""
     roll: float = 0.0
+    """Degrees toward the performer's right shoulder."""
     x: float = 0.0
+    """Metres toward the picture's right."""
     y: float = 0.0
+    """Metres upward."""
     z: float = 0.0
+    """Metres along the camera's axis, which are negative in front of it."""
 
     def rotation(self) -> NDArray[np.float64]:
         """The 3 x 3 matrix that turns the head: Ry(yaw) Rx(-pitch) Rz(roll)."""
@@ -50,13 +55,27 @@ class Pose:
         )
 
     @classmethod
-    def from_rotation(cls, rotation: NDArray[Any], x: float = 0.0, y: float = 0.0, z: float = 0.0) -> "Pose":
+    def from_rotation(
+        cls, rotation: NDArray[np.floating], x: float = 0.0, y: float = 0.0, z: float = 0.0
+    ) -> "Pose":
+        """Make a pose from a matrix.
+
+        Args:
+            rotation: A 3 x 3 matrix, as `rotation` gives it.
+            x: Metres toward the picture's right.
+            y: Metres upward.
+            z: Metres along the camera's axis.
+
+        Returns:
+            The pose with those angles and that position.
+        """
         top, middle, bottom = rotation[:3].tolist()
         yaw, roll = math.atan2(top[2], bottom[2]), math.atan2(middle[0], middle[1])
         pitch = math.asin(min(1.0, max(-1.0, middle[2])))
         return cls(math.degrees(yaw), math.degrees(pitch), math.degrees(roll), x, y, z)
 
     def mirrored(self) -> "Pose":
+        """The same pose as a mirror shows it."""
         return replace(self, yaw=-self.yaw, roll=-self.roll, x=-self.x)
 
 
@@ -65,10 +84,19 @@ class Gaze:
     """Eye rotation within the head, in degrees: yaw positive to the performer's left, pitch up."""
 
     yaw: float = 0.0
+    """Degrees toward the performer's left."""
     pitch: float = 0.0
+    """Degrees upward."""
 
     def channels(self, side: str) -> dict[str, float]:
-        """The four eyeLook channels that give the `Left` or `Right` eye this gaze."""
+        """Turn this gaze into channels.
+
+        Args:
+            side: The eye, `"Left"` or `"Right"`.
+
+        Returns:
+            That eye's four eyeLook channels, by name.
+        """
         outward = self.yaw / GAZE_YAW_RANGE * (1 if side == "Left" else -1)
         upward = self.pitch / GAZE_PITCH_RANGE
         amounts = {"Out": outward, "In": -outward, "Up": upward, "Down": -upward}
@@ -77,14 +105,25 @@ class Gaze:
 
 @dataclass(frozen=True, eq=False)
 class FaceState:
-    """One face at one time, in seconds. `FaceState(time, found=False)` is "no face"."""
+    """One face at one moment: what the tracker gives, and what avatars, senders and recorders take.
+
+    It cannot be changed. Left and right are the performer's own. `FaceState(time, found=False)` means that
+    there is no face, and its other fields are then zero or empty.
+
+    A channel that could not be measured, such as one under a hand, is negative zero. That equals 0, so
+    avatars rest, and `numpy.signbit` tells it apart.
+    """
 
     time: float
+    """Seconds."""
     found: bool = True
+    """Whether there is a face."""
     confidence: float = 1.0
+    """From 0 to 1. It is 0.6 or less while a part of the face is hidden or blurred."""
     channels: Mapping[str, float] = field(default_factory=dict)
     """The 52 channels from 0 to 1 (those not given are 0), then any taught expressions."""
     pose: Pose = Pose()
+    """The head's rotation and position."""
     landmarks: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 2), np.float32))
     """The wireframe's nodes, N x 2 pixels, x right and y down; no rows where they are unknown."""
     rest_confidence: float | None = None
@@ -109,7 +148,14 @@ class FaceState:
         return FaceState, (*values, self.rest_confidence, self.presence, self.heard)
 
     def eye_gaze(self, side: str) -> Gaze:
-        """The gaze of the `Left` or `Right` eye."""
+        """Where one eye looks, from its eyeLook channels.
+
+        Args:
+            side: `"Left"` or `"Right"`.
+
+        Returns:
+            Its angles within the head, in degrees.
+        """
         out, inward, up, down = (self.channels[f"eyeLook{way}{side}"] for way in ("Out", "In", "Up", "Down"))
         leftward = out - inward if side == "Left" else inward - out
         return Gaze(GAZE_YAW_RANGE * leftward, GAZE_PITCH_RANGE * (up - down))

@@ -9,7 +9,7 @@ import numpy as np
 from mien.face.state import Pose
 from mien.gltf.document import Document
 from mien.gltf.rotations import rotation_between
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 from mien.physics.body import SPINE
 
 # By VRM's name for the bone: what rigs call it, without side, numbers or the rig's own prefix.
@@ -52,7 +52,7 @@ def role_of(name: str) -> str | None:
     return None
 
 
-def bones_by_name(document: Document, scene: Scene) -> dict[str, int]:
+def bones_by_name(document: Document, scene: SceneGraph) -> dict[str, int]:
     """The first match from the root, among the joints if there is a skin."""
     joints = {joint for skin in document.items("skins") for joint in skin["joints"]}
     bones: dict[str, int] = {}
@@ -62,7 +62,7 @@ def bones_by_name(document: Document, scene: Scene) -> dict[str, int]:
     return bones
 
 
-def face_forward(scene: Scene, bones: Mapping[str, int], vrm_version: int | None) -> None:
+def face_forward(scene: SceneGraph, bones: Mapping[str, int], vrm_version: int | None) -> None:
     """Turn the avatar to face +z. VRM 0.x faces -z; for other files the shoulders tell."""
     quarters = 2 if vrm_version == 0 else 0
     if vrm_version is None and "leftUpperArm" in bones and "rightUpperArm" in bones:
@@ -72,7 +72,7 @@ def face_forward(scene: Scene, bones: Mapping[str, int], vrm_version: int | None
         scene.turn(scene.wrap("Facing"), Pose(yaw=90 * quarters).rotation())
 
 
-def lower_arms(scene: Scene, bones: Mapping[str, int]) -> None:
+def lower_arms(scene: SceneGraph, bones: Mapping[str, int]) -> None:
     """Let arms in a T or an A hang."""
     for side in ("left", "right"):
         upper, lower = bones.get(f"{side}UpperArm"), bones.get(f"{side}LowerArm")
@@ -84,7 +84,7 @@ def lower_arms(scene: Scene, bones: Mapping[str, int]) -> None:
             scene.turn(upper, rotation_between(arm * (1, 1, 0), hanging))
 
 
-def trunk(scene: Scene, bones: Mapping[str, int], neck: int) -> dict[str, int]:
+def trunk(scene: SceneGraph, bones: Mapping[str, int], neck: int) -> dict[str, int]:
     """The spine below a neck, and the shoulders with their upper arms, by VRM's names."""
     line = list(scene.ancestors(neck))[::-1]
     stated = {bones[role] for role in SPINE if role in bones}

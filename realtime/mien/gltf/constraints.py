@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mien.gltf.document import Document, Json, extension, number
 from mien.gltf.faults import passing_over
 from mien.gltf.rotations import Matrix, partial_turn, rotation_between
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 
 MAX_CONSTRAINTS = 256
 _AXES = {
@@ -44,7 +44,7 @@ class Constraint:
         return self.rest @ partial_turn(change, self.weight)
 
 
-def read_constraints(document: Document, scene: Scene) -> list[Constraint]:
+def read_constraints(document: Document, scene: SceneGraph) -> list[Constraint]:
     """Each comes after those that it depends on. Read them before any node is turned."""
     found: dict[int, Constraint] = {}
     with passing_over(document.path, "node constraints") as attempt:
@@ -66,7 +66,7 @@ def read_constraints(document: Document, scene: Scene) -> list[Constraint]:
                     raise ValueError("it depends on itself") from None
 
 
-def _constraint(document: Document, scene: Scene, node: int, rule: Json) -> Constraint:
+def _constraint(document: Document, scene: SceneGraph, node: int, rule: Json) -> Constraint:
     kind = next((kind for kind in ("rotation", "roll", "aim") if kind in rule), "rotation")
     source = rule[kind]["source"]
     document.item("nodes", source)
@@ -75,12 +75,12 @@ def _constraint(document: Document, scene: Scene, node: int, rule: Json) -> Cons
     return Constraint(node, source, kind, axis, weight, scene.rotation(node), scene.rotation(source))
 
 
-def _needs(scene: Scene, item: Constraint) -> set[int]:
+def _needs(scene: SceneGraph, item: Constraint) -> set[int]:
     above = [*scene.ancestors(item.node), *scene.ancestors(item.source)] if item.kind == "aim" else []
     return {item.source, *above}
 
 
-def apply_constraints(scene: Scene, constraints: list[Constraint]) -> None:
+def apply_constraints(scene: SceneGraph, constraints: list[Constraint]) -> None:
     """Turn the nodes for good, to suit the pose in which the scene stands."""
     for item in constraints:
         axes = scene.parent_axes(item.node)

@@ -14,13 +14,18 @@ MOST_STRENGTH = 2.0
 
 @dataclass(frozen=True)
 class Strengths:
-    """What each emotion is multiplied by: 0 turns it off, and 2 shows it whole at half the expression."""
+    """A factor on each of a VRM's emotions: 0 turns it off, and 2 shows it whole at half the expression."""
 
     happy: float = 1.0
+    """For a broad smile. VRM 0 calls it Joy."""
     relaxed: float = 1.0
+    """For a small smile. VRM 0 calls it Fun."""
     angry: float = 1.0
+    """For lowered brows."""
     sad: float = 1.0
+    """For a mouth that is pulled down, or knit brows. VRM 0 calls it Sorrow."""
     surprised: float = 1.0
+    """For raised brows with wide eyes or an open jaw."""
 
     def __post_init__(self) -> None:
         for name, strength in vars(self).items():

@@ -14,7 +14,7 @@ from scipy import sparse
 from mien.errors import file_error
 from mien.gltf.document import Document, Json, numbers
 from mien.gltf.materials import Material
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 from mien.gltf.vrm import first_person_nodes
 
 MAX_VERTICES = 2_000_000
@@ -59,7 +59,7 @@ class Geometry:
         return self.influence @ np.isin(np.arange(self.influence.shape[1]), list(nodes)).astype(np.float32)
 
 
-def read_slots(document: Document, scene: Scene) -> list[Slot]:
+def read_slots(document: Document, scene: SceneGraph) -> list[Slot]:
     slots: list[Slot] = []
     for node in scene.order:
         if "mesh" not in scene.nodes[node]:
@@ -86,7 +86,7 @@ def target_names(mesh: Json) -> list[Any]:
 
 
 def read_geometry(
-    document: Document, scene: Scene, slots: list[Slot], materials: Mapping[int | None, Material]
+    document: Document, scene: SceneGraph, slots: list[Slot], materials: Mapping[int | None, Material]
 ) -> Geometry:
     batches = _batches(document, scene, materials)
     _check_size(document, batches)
@@ -123,7 +123,7 @@ class _Batch:
     primitives: list[Json]
 
 
-def _batches(document: Document, scene: Scene, materials: Mapping[int | None, Material]) -> list[_Batch]:
+def _batches(document: Document, scene: SceneGraph, materials: Mapping[int | None, Material]) -> list[_Batch]:
     batches: dict[tuple[int, tuple[int, int], str], _Batch] = {}
     unseen = first_person_nodes(document)
     for node in scene.order:
@@ -161,7 +161,7 @@ def _check_size(document: Document, batches: list[_Batch]) -> None:
 
 
 def _piece(
-    document: Document, scene: Scene, batch: _Batch, columns: Mapping[tuple[int, int], int]
+    document: Document, scene: SceneGraph, batch: _Batch, columns: Mapping[tuple[int, int], int]
 ) -> Geometry:
     attributes = batch.primitives[0]["attributes"]
     count = len(document.accessor(attributes["POSITION"], 3))
@@ -262,7 +262,7 @@ def smooth_normals(positions: NDArray[Any], triangles: NDArray[Any]) -> NDArray[
 
 
 def _skinned(
-    document: Document, scene: Scene, node: int, joints: list[Floats], weights: list[Floats], count: int
+    document: Document, scene: SceneGraph, node: int, joints: list[Floats], weights: list[Floats], count: int
 ) -> tuple[Floats, Any]:
     """Each vertex's 3 x 4 transform, and its weight on each node. Without weights it follows its own node."""
     bones, matrices = [node], scene.world[[node]]

@@ -21,7 +21,7 @@ from mien.gltf.geometry import read_geometry, read_slots
 from mien.gltf.materials import Material, read_material
 from mien.gltf.names import as_meant
 from mien.gltf.rotations import Matrix
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 from mien.gltf.shape_map import MapRow, read_shape_map
 from mien.gltf.shapes import Shapes
 from mien.gltf.spring_bones import Joint, read_joints
@@ -46,7 +46,7 @@ class Model:
 
     def __init__(self, document: Document, rows: Sequence[MapRow] = ()) -> None:
         self.document = document
-        self.scene = scene = Scene(document)
+        self.scene = scene = SceneGraph(document)
         self.vrm = vrm = read_vrm(document)
         self.materials = {
             index: read_material(document, index)
@@ -192,7 +192,7 @@ class Model:
         )
 
 
-def _vrm_bones(vrm: Vrm, scene: Scene) -> dict[str, int]:
+def _vrm_bones(vrm: Vrm, scene: SceneGraph) -> dict[str, int]:
     """Unity often fills an avatar's empty jaw with a lock of hair, so a jaw must be called one."""
     return {
         role: node

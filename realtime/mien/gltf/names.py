@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from mien.gltf.geometry import Slot
 from mien.gltf.presets import preset_named
-from mien.gltf.vrm import Expression
+from mien.gltf.vrm import VrmExpression
 from mien.textfile import name_key
 
 _CODE_PAGES = ("cp932", "gbk", "cp949", "cp950", "cp1251", "cp1250")
@@ -38,7 +38,7 @@ class Targets:
     """
 
     def __init__(
-        self, slots: Sequence[Slot], expressions: Sequence[Expression], useful: Sequence[bool]
+        self, slots: Sequence[Slot], expressions: Sequence[VrmExpression], useful: Sequence[bool]
     ) -> None:
         self.names = [item.name for item in slots] + [item.name for item in expressions]
         self.useful = useful

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mien.gltf.geometry import Geometry
 from mien.gltf.presets import MOST_VOWEL_HOLD
-from mien.gltf.vrm import Expression
+from mien.gltf.vrm import VrmExpression
 
 _MOST_UNASKED = {"Emotion": 1.0, "Blink": 1.0, "Mouth": MOST_VOWEL_HOLD}
 _CLASH = 0.2  # of a shape's moves: a mood that moves its vertices this far another way has redrawn that part
@@ -26,7 +26,7 @@ class Overrides:
     def __init__(
         self,
         geometry: Geometry,
-        expressions: Sequence[Expression],
+        expressions: Sequence[VrmExpression],
         binds: NDArray[np.float64],
         groups: Mapping[str, NDArray[np.bool_]],
         moods: Iterable[int],

@@ -12,7 +12,7 @@ from mien.gltf.rotations import Matrix, quaternion_of, rotation_of, without_scal
 _IDENTITY = tuple(np.eye(4).flat)
 
 
-class Scene:
+class SceneGraph:
     """`world` is each node's 4 x 4 transform; `order` lists the shown nodes, parents first."""
 
     def __init__(self, document: Document) -> None:

@@ -28,7 +28,7 @@ from mien.gltf.presets import (
     preset_named,
 )
 from mien.gltf.shape_map import MapRow
-from mien.gltf.vrm import Expression, Vrm
+from mien.gltf.vrm import Vrm, VrmExpression
 from mien.resources import read_model
 from mien.textfile import name_key
 
@@ -247,7 +247,7 @@ class Shapes:
         return self._taught[name]
 
 
-def _bind_matrix(slots: Sequence[Slot], expressions: Sequence[Expression]) -> NDArray[np.float64]:
+def _bind_matrix(slots: Sequence[Slot], expressions: Sequence[VrmExpression]) -> NDArray[np.float64]:
     columns = {(slot.node, slot.target): column for column, slot in enumerate(slots)}
     binds = np.zeros((len(expressions), len(slots)))
     for row, expression in enumerate(expressions):

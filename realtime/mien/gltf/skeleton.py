@@ -112,7 +112,7 @@ class Skeleton:
             row = self._own_rows[item.node]
             for up in self._line(self.row(item.source)):
                 toward = self._pivots[up] + turns[up] @ (toward - self._pivots[up])
-            for down in reversed(self._line(self._parents[row])):
+            for down in reversed(self._line(int(self._parents[row]))):
                 toward = self._pivots[down] + turns[down].T @ (toward - self._pivots[down])
             toward = axes.T @ (toward - self._pivots[row])
         return axes @ item.rotation(source, toward) @ standing.T @ axes.T
@@ -122,7 +122,7 @@ class Skeleton:
         rows = []
         while row:
             rows.append(row)
-            row = self._parents[row]
+            row = int(self._parents[row])
         return rows
 
     def _settle(self, swing: Swing, posed: NDArray[np.float64]) -> None:

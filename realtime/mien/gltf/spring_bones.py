@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mien.gltf.document import Document, Json, extension, number, numbers
 from mien.gltf.faults import Attempt, passing_over
-from mien.gltf.scene import Scene
+from mien.gltf.scene import SceneGraph
 
 MAX_JOINTS = 2_000
 MAX_CHAIN = 48  # joints, one below another
@@ -53,7 +53,7 @@ class Joint:
     colliders: tuple[Collider, ...]
 
 
-def read_joints(document: Document, scene: Scene, taken: Container[int]) -> list[Joint]:
+def read_joints(document: Document, scene: SceneGraph, taken: Container[int]) -> list[Joint]:
     """Parents come first. Nodes that are `taken` do not swing. What is faulty is left out, with a warning."""
     joints: dict[int, Joint] = {}
     pairs = 0
@@ -79,7 +79,7 @@ def read_joints(document: Document, scene: Scene, taken: Container[int]) -> list
 
 
 class _Reader:
-    def __init__(self, document: Document, scene: Scene, attempt: Attempt) -> None:
+    def __init__(self, document: Document, scene: SceneGraph, attempt: Attempt) -> None:
         self._document, self._scene, self._attempt = document, scene, attempt
         self._groups: dict[int, list[Collider]] = {}
         self._seen: set[int] = set()

@@ -31,7 +31,7 @@ class MaterialBind:
 
 
 @dataclass(frozen=True)
-class Expression:
+class VrmExpression:
     name: str
     preset: str | None
     morphs: list[tuple[int, int, float]]  # node, morph target, weight from 0 to 1
@@ -71,7 +71,7 @@ def _mapped(angle: float, reach: float, limit: float, scale: float) -> float:
 class Vrm:
     version: int
     bones: Mapping[str, int]
-    expressions: list[Expression]
+    expressions: list[VrmExpression]
     look_at: LookAt
 
 
@@ -119,7 +119,7 @@ def _version_1(root: Json) -> Vrm:
     )
 
 
-def _expression_1(name: str, preset: str | None, entry: Json) -> Expression:
+def _expression_1(name: str, preset: str | None, entry: Json) -> VrmExpression:
     morphs = [
         (int(bind["node"]), int(bind["index"]), number(bind, "weight", 1))
         for bind in entry.get("morphTargetBinds") or []
@@ -141,7 +141,7 @@ def _expression_1(name: str, preset: str | None, entry: Json) -> Expression:
         for group in OVERRIDE_GROUPS
         if (rule := entry.get(f"override{group}")) in ("block", "blend", "none")
     }
-    return Expression(name, preset, morphs, materials, bool(entry.get("isBinary")), overrides)
+    return VrmExpression(name, preset, morphs, materials, bool(entry.get("isBinary")), overrides)
 
 
 def _version_0(document: Document, root: Json) -> Vrm:
@@ -157,7 +157,7 @@ def _version_0(document: Document, root: Json) -> Vrm:
     return Vrm(0, bones, [_expression_0(document, group) for group in groups], LookAt(ranges, by_expression))
 
 
-def _expression_0(document: Document, group: Json) -> Expression:
+def _expression_0(document: Document, group: Json) -> VrmExpression:
     """Binds name a mesh, with weights to 100, and a material by its name, with Unity's values."""
     morphs = [
         (node, int(bind["index"]), number(bind, "weight", 100) / 100)
@@ -174,7 +174,7 @@ def _expression_0(document: Document, group: Json) -> Expression:
     ]
     name = str(group.get("name") or group.get("presetName") or "")
     preset = preset_named(group.get("presetName") or "") or preset_named(name)
-    return Expression(name, preset, morphs, materials, bool(group.get("isBinary")))
+    return VrmExpression(name, preset, morphs, materials, bool(group.get("isBinary")))
 
 
 def _unity_change(bind: Json) -> tuple[str, NDArray[np.float64]] | None:

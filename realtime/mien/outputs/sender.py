@@ -38,6 +38,10 @@ class Sender:
     """Streams states to a program; `open_sender` makes one. `mirror` and `head_gain` can be assigned."""
 
     def __init__(self, destination: Destination, *, mirror: bool, head_gain: float) -> None:
+        """For Mien's own use.
+
+        @private
+        """
         self.url = str(destination)
         self.mirror: bool = destination.options.get("mirror", mirror)
         self.head_gain: float = destination.options.get("head_gain", head_gain)
@@ -53,7 +57,11 @@ class Sender:
         self._link: Link | None = _link(destination, self._encoder, self._reporter)
 
     def set_emotions(self, strengths: Strengths) -> None:
-        """Scale the VRM emotions that VMC sends. The other protocols have none."""
+        """Scale the VRM emotions that VMC sends. The other protocols have none.
+
+        Args:
+            strengths: A factor for each emotion.
+        """
         if isinstance(self._encoder, VmcEncoder):
             self._encoder.strengths = strengths
 
@@ -63,7 +71,13 @@ class Sender:
         return self._reporter.status
 
     def write(self, state: FaceState) -> None:
-        """Send one frame. It never waits, and a network fault costs only this frame."""
+        """Send one frame at once, so that the caller sets the pace.
+
+        It never waits, and a network fault costs only this frame.
+
+        Args:
+            state: The face.
+        """
         if self._last_time is not None:
             self._elapsed += max(0.0, state.time - self._last_time)  # a looped clip must not turn time back
         self._last_time = state.time
@@ -131,9 +145,19 @@ class Sender:
 
 
 def open_sender(url: str, *, mirror: bool = False, head_gain: float = 1.0) -> Sender:
-    """A sender for a `vmc://`, `vts://`, `vrchat://`, `livelink://` or `ifacialmocap://` URL.
+    """Start sending to a program that draws an avatar.
 
-    The URL's options outrank the keywords.
+    Args:
+        url: A `vmc://`, `vts://`, `vrchat://`, `livelink://` or `ifacialmocap://` URL. Its own options
+            outrank the keywords.
+        mirror: Whether to swap left and right.
+        head_gain: A factor on the head's angles.
+
+    Returns:
+        The sender, for a `with` block.
+
+    Raises:
+        MienError: If the URL or one of its options is wrong.
     """
     return Sender(parse_destination(url), mirror=mirror, head_gain=head_gain)
 

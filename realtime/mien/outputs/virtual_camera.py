@@ -23,9 +23,19 @@ _CHROMA_KEY = (0, 255, 0)
 
 
 class VirtualCamera:
-    """Shows pictures at `size` (width, height), rounded down to even numbers as the drivers need."""
+    """A camera that other programs can open. It needs pyvirtualcam and a driver. Use it in a `with` block."""
 
     def __init__(self, size: tuple[int, int], fps: float, *, device: str | None = None) -> None:
+        """Open the device.
+
+        Args:
+            size: Its width and height in pixels, which are rounded down to even numbers.
+            fps: Its frames a second.
+            device: Its name or path, where there are several.
+
+        Raises:
+            MienError: If the library or the driver is missing, or the device is in use.
+        """
         try:
             import pyvirtualcam
         except ImportError:
@@ -42,7 +52,14 @@ class VirtualCamera:
         self.device: str = self._camera.device
 
     def write(self, image: NDArray[np.uint8]) -> None:
-        """Show a BGR or BGRA picture, scaled and cropped to fill the frame. Transparency becomes green."""
+        """Show a picture, scaled and cropped to fill the frame.
+
+        Args:
+            image: Height x width x 3 bytes in BGR order, or x 4 in BGRA. What is transparent becomes green.
+
+        Raises:
+            MienError: If the device has stopped.
+        """
         import cv2
 
         from mien.capture.compositing import middle_part, over_colour
@@ -54,6 +71,7 @@ class VirtualCamera:
             raise MienError(f"The virtual camera {self.device} stopped: {error}") from None
 
     def close(self) -> None:
+        """Let the device go."""
         self._camera.close()
 
     def __enter__(self) -> Self:

@@ -49,14 +49,14 @@ TYPICAL = RemoteAvatar(
 def read_avatar(path: str) -> RemoteAvatar:
     from mien.gltf.document import numbers, read_document
     from mien.gltf.faults import interpreting
-    from mien.gltf.scene import Scene
+    from mien.gltf.scene import SceneGraph
     from mien.gltf.vrm import read_vrm
 
     document = read_document(Path(path).expanduser())
     with interpreting(path):
         if (vrm := read_vrm(document)) is None:
             raise file_error(path, "is not a VRM file, so it names no bones for VMC")
-        scene = Scene(document)
+        scene = SceneGraph(document)
         facing = np.diag([-1.0, 1.0, -1.0] if vrm.version == 0 else [1.0, 1.0, 1.0])
         bones = {}
         for name, node in vrm.bones.items():

@@ -11,7 +11,7 @@ from mien.face.state import FaceState, Pose
 from mien.face.wireframe import landmark_indices
 from mien.physics.anatomy import EYEBALL_RADIUS, SIDES, Floats, anatomy, built
 from mien.physics.jaw import jaw_levers, jaw_motion
-from mien.physics.lids import Lids
+from mien.physics.lids import LidMotion
 from mien.physics.lips import LipContact
 from mien.physics.muscles import muscle_from
 from mien.physics.oscillators import NATURAL_FREQUENCY, Oscillators
@@ -71,10 +71,15 @@ class MuscleHead:
     """
 
     def __init__(self, build: float = 0.0) -> None:
+        """Make a head at rest.
+
+        Args:
+            build: From 0, feminine, to 1, masculine.
+        """
         self._model = model = _model()
         self._build, head = build, built(build)
         self.rest = head.vertices
-        self._lids, self._contact = Lids(head), LipContact(head, model.skin.contact)
+        self._lids, self._contact = LidMotion(head), LipContact(head, model.skin.contact)
         self.muscles = model.muscles
         self._skin = Oscillators(model.skin.frequencies, model.skin.decay_rates)
         critical = np.full(len(_MIRRORED_JAW) + 1, NATURAL_FREQUENCY)
@@ -83,16 +88,37 @@ class MuscleHead:
         self._time = -math.inf
 
     def step(self, state: FaceState) -> Floats:
-        """The skin's vertices at `state.time`. The first state, and one that is not later, show settled."""
+        """Simulate up to a state's time. The first state, and one that is not later, are shown settled.
+
+        Args:
+            state: The channels to move toward.
+
+        Returns:
+            The skin's vertices, as V x 3 centimetres.
+        """
         seconds, self._time = state.time - self._time, state.time
         return self._advance(state.channels, seconds)
 
     def settled(self, channels: Mapping[str, float]) -> Floats:
-        """Where the skin's vertices would come to rest under these channels. This head does not move."""
+        """Work out where the skin would come to rest. This head does not move.
+
+        Args:
+            channels: Values from 0 to 1, by name. Those not given are 0.
+
+        Returns:
+            The skin's vertices, as V x 3 centimetres.
+        """
         return MuscleHead(self._build).step(FaceState(0.0, channels=channels))
 
     def nodes(self, channels: Mapping[str, float]) -> Floats:
-        """Where the wireframe's nodes settle under these channels."""
+        """Work out where the wireframe's nodes would come to rest.
+
+        Args:
+            channels: Values from 0 to 1, by name. Those not given are 0.
+
+        Returns:
+            N x 3 centimetres.
+        """
         points = self.settled(channels)[self._point_vertices]
         state = FaceState(0.0, channels=channels)
         for side, point, centre in zip(SIDES, _IRIS_POINTS, anatomy().eye_centres, strict=True):
@@ -101,6 +127,7 @@ class MuscleHead:
 
     @cached_property
     def node_rest(self) -> Floats:
+        """N x 3 centimetres: the wireframe's nodes on the relaxed face."""
         return self.nodes({})
 
     @cached_property

@@ -25,7 +25,7 @@ _LOWER_FOLLOWING = (0.08, 0.22, 0.4, 0.58, 0.72, 0.84, 0.93, 1, 1, 1, 1, 1, 1, 0
 _CLEARANCE = 0.1
 
 
-class Lids:
+class LidMotion:
     def __init__(self, head: Anatomy) -> None:
         self._rings = head.eye_rings
         self._centres = head.eye_centres[:, None, None]

@@ -28,12 +28,20 @@ class Avatar(Protocol):
     """
 
     def update(self, state: FaceState) -> None:
-        """Advance to `state.time`. Show the channels and pose whether or not `state.found`."""
+        """Advance to a state's time, and show its channels and pose whether or not a face was `found`.
+
+        Args:
+            state: The face.
+        """
 
     def draw(self, width: int, height: int) -> None:
         """Draw into the bound framebuffer and current viewport, which the caller cleared.
 
         Depth testing is on, and blending and culling are off. Colours are sRGB with premultiplied alpha.
+
+        Args:
+            width: Of the viewport, in pixels.
+            height: The same.
         """
 
     def close(self) -> None:
@@ -48,10 +56,20 @@ def load_avatar(
     body: bool = True,
     **options: Any,
 ) -> Avatar:
-    """The built-in head, a glTF or VRM model, or a portrait photo.
+    """Load an avatar into the current OpenGL context.
 
-    A photo needs `read_portrait`, since `render` cannot find faces. `options` go to a model's GltfAvatar.
-    Without `body`, an avatar that has one neither leans nor breathes.
+    Args:
+        path: A VRM, GLB or glTF model, a portrait photo, or None for the built-in head.
+        look: The built-in head's colours, build and light.
+        read_portrait: For a photo, the function of that name in `mien.offline.cloning`, which finds its face.
+        body: Whether an avatar that has a body leans and breathes.
+        options: Further keywords for a model, such as `shape_map`.
+
+    Returns:
+        The avatar, for a `Stage`.
+
+    Raises:
+        MienError: If the file cannot be read, or needs something that Mien does not draw.
     """
     avatar = _of_its_kind(path, look, read_portrait, options)
     if hasattr(avatar, "body"):

@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.capture.compositing import middle_part
 from mien.capture.images import read_image
-from mien.render.gl import Mesh, Program, Texture
+from mien.render.gl import Mesh, ShaderProgram, Texture
 
 
 class Backdrop:
@@ -17,7 +17,7 @@ class Backdrop:
         self._image = read_image(path)
         self._size = (0, 0)
         self._texture = Texture(np.zeros((1, 1, 3), np.uint8))
-        self._program = Program("backdrop.vert", "backdrop.frag")
+        self._program = ShaderProgram("backdrop.vert", "backdrop.frag")
         self._mesh = Mesh(self._program, [[0, 1, 2]], {"position": np.array([(-1, -1), (3, -1), (-1, 3)])})
 
     def draw(self, width: int, height: int) -> None:

@@ -64,7 +64,7 @@ class Texture:
         GL.glDeleteTextures([self.handle])
 
 
-class Table(Texture):
+class FloatTexture(Texture):
     """Rows x columns x 4 floats for `texelFetch`: more than uniforms can hold."""
 
     def write(self, pixels: NDArray[Any]) -> None:
@@ -74,7 +74,7 @@ class Table(Texture):
         GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, GL.GL_RGBA32F, columns, rows, 0, GL.GL_RGBA, GL.GL_FLOAT, data)
 
 
-class Program:
+class ShaderProgram:
     """Two files in shaders/. A line `#include "name"` in either stands for that file.
 
     Each of `defines` is a macro in both.
@@ -145,7 +145,7 @@ class Mesh:
     """
 
     def __init__(
-        self, program: Program | None, triangles: ArrayLike, attributes: Mapping[str, ArrayLike]
+        self, program: ShaderProgram | None, triangles: ArrayLike, attributes: Mapping[str, ArrayLike]
     ) -> None:
         indices = np.ascontiguousarray(triangles, np.uint32)
         self._count = indices.size // 3

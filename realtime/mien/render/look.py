@@ -41,12 +41,16 @@ def is_key(background: tuple[float, float, float, float]) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Light:
-    """The key light, in degrees from the camera: yaw to picture right, pitch up; the exposure; and a tint."""
+    """The main light on an avatar."""
 
     yaw: float = -28.0
+    """Degrees from the camera toward the picture's right."""
     pitch: float = 24.0
+    """Degrees above the camera."""
     strength: float = 1.0
+    """A factor on the brightness."""
     colour: str = "#ffffff"
+    """Its tint, as `#rrggbb` or a CSS name."""
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.yaw + self.pitch + self.strength) or self.strength < 0:
@@ -65,17 +69,20 @@ class Light:
 
 @dataclass(frozen=True)
 class Look:
-    """The built-in head's colours, light, build and hairstyle.
-
-    `hair` colours the brows too. `build` runs from 0, feminine, to 1, masculine.
-    """
+    """How the built-in head looks. A colour is `#rrggbb` or a CSS name."""
 
     skin: str = "#dba788"
+    """The colour of the skin, which that of the lips follows."""
     eyes: str = "#54808c"
+    """The colour of the irises."""
     hair: str = "#4a2f20"
+    """The colour of the hair and the brows."""
     light: Light = Light()
+    """The light on it."""
     build: float = 0.0
+    """From 0, feminine, to 1, masculine."""
     hairstyle: str = "bob"
+    """`bob`, `short` or `none`."""
 
     def __post_init__(self) -> None:
         for colour in (self.skin, self.eyes, self.hair):

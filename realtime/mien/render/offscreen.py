@@ -23,11 +23,9 @@ _SETTLING_SECONDS = 10.0
 
 
 class OffscreenRenderer:
-    """Draws states at `size` (width, height).
+    """Draws an avatar into arrays, with no window and no display. Use it in a `with` block.
 
-    `avatar` is a file, a function that makes an Avatar, or None for the built-in head; `options` go to
-    `load_avatar`, and `fine` to the Stage. Each renderer keeps its context on a thread of its own, so that it
-    never disturbs a window's context or another renderer's.
+    Each renderer keeps its OpenGL context on a thread of its own, so that it never disturbs another.
     """
 
     def __init__(
@@ -41,6 +39,21 @@ class OffscreenRenderer:
         fine: bool = False,
         **options: Any,
     ) -> None:
+        """Load an avatar.
+
+        Args:
+            size: The pictures' width and height, in pixels.
+            avatar: A VRM, GLB or glTF file, a function that makes an `Avatar`, or None for the built-in head.
+            look: The built-in head's colours, build and light.
+            background: A colour, or `transparent`.
+            mirror: Whether to swap left and right.
+            fine: Whether software OpenGL multisamples, as a graphics card always does. That costs about three
+                times as much as smoothing the edges afterwards.
+            options: Further keywords for `load_avatar`.
+
+        Raises:
+            MienError: If OpenGL 3.3 cannot be had, or the avatar cannot be read.
+        """
         parse_background(background)
         self.size = size
         with ExitStack() as stack:
@@ -70,19 +83,38 @@ class OffscreenRenderer:
         return self._stage
 
     def change_avatar(self, make: Callable[[], Avatar]) -> None:
-        """Go on with a new stage. If the avatar cannot be made, the old one stays."""
+        """Go on with another avatar, on a new stage.
+
+        Args:
+            make: A function that makes it. If that raises an error, the old avatar stays.
+        """
         old, self._stage = self._stage, self._run(lambda: self._staged(make()))
         self._run(old.close)
 
     def render(self, state: FaceState) -> NDArray[np.uint8]:
-        """The next frame of a performance: BGR, or BGRA over a transparent background."""
+        """Draw the next frame of a performance. Skin and hair move on from the frame before.
+
+        Args:
+            state: The face.
+
+        Returns:
+            Height x width x 3 bytes in BGR order, or x 4 in BGRA over a transparent background.
+        """
         return self._run(self._picture, state)
 
     def still(self, state: FaceState) -> NDArray[np.uint8]:
-        """The picture once the face has settled in this state."""
+        """Draw a face once it has settled in a state.
+
+        Args:
+            state: The face.
+
+        Returns:
+            A picture, as `render` gives it.
+        """
         return self._run(self._picture, state, replace(state, time=state.time + _SETTLING_SECONDS))
 
     def close(self) -> None:
+        """Free the avatar and the context."""
         self._cleanup.close()
 
     def __enter__(self) -> Self:

@@ -12,15 +12,16 @@ MOST_BRIGHTNESS = 3.0
 
 @dataclass(frozen=True, kw_only=True)
 class Scenery:
-    """`turn` is the degrees by which the camera has gone round the avatar, toward picture right.
-
-    The light goes round with the camera. `picture` is an image file that fills the background, or empty.
-    """
+    """What surrounds an avatar, and how it stands."""
 
     light: Light = field(default_factory=Light)
+    """The main light, which goes round with the camera."""
     turn: float = 0.0
+    """Degrees by which the camera has gone round the avatar, toward the picture's right."""
     arms: str = "relaxed"
+    """A model's pose: `relaxed`, `straight` or `wide`."""
     picture: str = ""
+    """An image file that fills the background, or nothing."""
 
     def __post_init__(self) -> None:
         if not abs(self.turn) <= MOST_TURN:

@@ -18,7 +18,7 @@ def smooth_edges(pixels: NDArray[np.uint8], *, opaque: bool) -> None:
         grey = cv2.addWeighted(grey, 0.75, cv2.extractChannel(pixels, 3), 0.25, 0)
     across, down = cv2.spatialGradient(grey)
     steps = cv2.add(cv2.convertScaleAbs(across), cv2.convertScaleAbs(down))
-    edges = np.flatnonzero(steps > _LEAST_STEP)[: _ROW * (2**15 - 2)].astype(np.int32)
+    edges: NDArray[Any] = np.flatnonzero(steps > _LEAST_STEP)[: _ROW * (2**15 - 2)].astype(np.int32)
     if not len(edges):
         return
     edges = np.pad(edges, (0, -len(edges) % _ROW), "edge").reshape(-1, _ROW)

@@ -27,18 +27,24 @@ _SOFTWARE = re.compile(rb"llvmpipe|softpipe|swiftshader|software|basic render", 
 
 
 class Stage:
-    """Owns its avatar and needs their context to be current.
+    """Draws an avatar in an OpenGL context of your own, which must be current.
 
     `background`, `mirror`, `zoom_pan`, `scenery` and `head_gain`, which scales the head's angles, can be
-    assigned.
-
-    A graphics card multisamples. Software OpenGL does so only if `fine`, at about three times the cost of
-    smoothing the edges afterwards.
+    assigned between pictures.
     """
 
     def __init__(
         self, avatar: Avatar, *, background: str = BACKGROUND, mirror: bool = False, fine: bool = False
     ) -> None:
+        """Put an avatar on the stage.
+
+        Args:
+            avatar: From `load_avatar`. The stage owns it from now on.
+            background: A colour, or `transparent`.
+            mirror: Whether to swap left and right.
+            fine: Whether software OpenGL multisamples, as a graphics card always does. That costs about three
+                times as much as smoothing the edges afterwards.
+        """
         self.avatar = avatar
         self.zoom_pan = ZoomPan()
         self.head_gain = 1.0
@@ -57,7 +63,12 @@ class Stage:
         self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
 
     def update(self, state: FaceState) -> None:
-        """Advance the avatar. With no face it holds, then eases to rest, but for expressions switched on."""
+        """Advance the avatar. With no face it holds and then eases to rest, but for expressions that are
+        switched on.
+
+        Args:
+            state: The face.
+        """
         self._set_scenery()
         shown = self._easer(state)
         if not state.found:
@@ -69,7 +80,13 @@ class Stage:
         self.avatar.update(shown.mirrored() if self.mirror else shown)
 
     def draw(self, width: int, height: int) -> None:
-        """Make the picture. Leaves the window's framebuffer bound; the caller sets its viewport again."""
+        """Make the picture. It leaves the window's framebuffer bound, and the caller must set its viewport
+        again.
+
+        Args:
+            width: In pixels.
+            height: In pixels.
+        """
         self._set_scenery()
         if (height, width) != self._pixels.shape[:2]:
             self._resize(width, height)
@@ -98,7 +115,12 @@ class Stage:
         return None if self._samples else self._fetch()
 
     def show(self, x: int = 0, y: int = 0) -> None:
-        """Copy the last picture to the window, with its lower left corner at that pixel."""
+        """Copy the last picture to the window.
+
+        Args:
+            x: Pixels from the window's left edge to the picture's.
+            y: Pixels from the window's lower edge to the picture's.
+        """
         if not self._samples:
             self._texture.write(self._fetch())
         self._copy(self._picture, 0, x, y)
@@ -114,6 +136,7 @@ class Stage:
         return image
 
     def close(self) -> None:
+        """Free the avatar, and all else that the stage holds in the context."""
         self.avatar.close()
         if self._backdrop:
             self._backdrop.close()

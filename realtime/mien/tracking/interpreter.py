@@ -37,7 +37,7 @@ class _Reading(NamedTuple):
 
 
 @dataclass
-class Run:
+class FilterHistory:
     """What the stages remember of an unbroken run of one person's frames."""
 
     person: int
@@ -46,7 +46,7 @@ class Run:
     lids: Lids = field(default_factory=Lids)
     last: _Reading | None = None
 
-    def copy(self) -> "Run":
+    def copy(self) -> "FilterHistory":
         """One that goes on from here by itself."""
         return replace(self, estimator=self.estimator.copy(), lids=self.lids.copy())
 
@@ -58,7 +58,7 @@ class Interpreter:
         self._model = model
         self.names = model.names if model else CHANNELS
         self._regions = model.channel_regions if model else CHANNEL_REGIONS
-        self.run: Run | None = None
+        self.run: FilterHistory | None = None
         """Set it to None to have the next frame start afresh."""
         self.voice: Voice | None = None
         """With one, a mouth that cannot be seen is heard."""
@@ -111,9 +111,9 @@ class Interpreter:
             heard=seen.heard,
         )
 
-    def _run_of(self, frame: Measurement) -> Run:
+    def _run_of(self, frame: Measurement) -> FilterHistory:
         run = self.run
         if run is None or run.person != frame.person or not 0 <= frame.time - run.time < _LONGEST_PAUSE:
-            run = self.run = Run(frame.person, frame.time, Estimator(self.names))
+            run = self.run = FilterHistory(frame.person, frame.time, Estimator(self.names))
         run.time = frame.time
         return run

@@ -15,16 +15,24 @@ QUALITIES: tuple[Quality, ...] = ("light", "balanced", "best", "full")
 
 @dataclass(frozen=True, kw_only=True)
 class TrackerSettings:
+    """How a `Tracker` trades steadiness, delay and CPU. It cannot be changed, so make a new one.
+
+    Raises:
+        MienError: If a value is outside its range.
+    """
+
     smoothing: float = 0.5
     """From 0, which passes every twitch, to 1, which is steadiest."""
     gains: Mapping[str, float] = field(default_factory=dict)
-    """Factors for channels, by name. Names that the tracker does not have are passed over."""
+    """Factors from 0 to 10 for channels, by name. Names that the tracker does not have are ignored."""
     prediction: float = 0.0
-    """Seconds by which the filter looks ahead, to hide latency."""
+    """Seconds by which the filter looks ahead to hide delay, from 0 to 0.2."""
     finder: Literal["auto", "always", "off"] = "auto"
-    """When the landmark network runs on a face that is being followed. `always` costs several times more."""
+    """`always` is the same as the quality `full`. `off` never runs the network on a face that is being
+    followed, and so leaves it to the templates that there are."""
     quality: Quality = "balanced"
-    """How readily a change of the face calls for the network, which `full` runs on every frame."""
+    """How readily the network is run: `light` saves CPU, `best` spends more, and `full` runs it on every
+    frame."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gains", dict(self.gains))

@@ -6,15 +6,16 @@ Each stage uses only what the stages before it give. `Measurer` holds the first 
 last three. Rest is a statistic of the measures.
 """
 
-from typing import Any, Self
+from typing import Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from mien.face import FaceState
 from mien.files import PathLike
 from mien.tracking.fit import fitted
 from mien.tracking.geometry.regions import REGIONS
-from mien.tracking.interpreter import Interpreter, Run
+from mien.tracking.interpreter import FilterHistory, Interpreter
 from mien.tracking.measures.measurement import Measurement
 from mien.tracking.measuring.measurer import Measurer
 from mien.tracking.personal.profile import Profile
@@ -25,10 +26,11 @@ from mien.tracking.voice.voice import Voice
 
 
 class Tracker:
-    """Tracks one face through a sequence of pictures. Call `process` from one thread.
+    """Tracks one face through a sequence of pictures. Use one for each video, and call it from one thread.
 
-    `face` picks the nth largest face at the start, from 0. With `background`, the landmarker runs on a
-    second thread: no frame waits for it while the face is followed, and `revise` gives what it adds.
+    It sees frames one by one, so its idea of the person's rest settles over the first seconds. For a file,
+    `mien.load` is more repeatable. Making a tracker sets the whole process's OpenCV to one thread, which
+    `cv2.setNumThreads` undoes.
     """
 
     def __init__(
@@ -39,18 +41,43 @@ class Tracker:
         face: int = 0,
         background: bool = False,
     ) -> None:
+        """Load the networks, and a profile if there is one.
+
+        Args:
+            profile: A `Profile` from training, or the path of one.
+            settings: How to track. They can be replaced later, through the attribute `settings`.
+            face: Which face to take: 0 is the largest, 1 the next, and so on.
+            background: Whether the landmark network runs on a second thread. No frame then waits for it while
+                the face is followed, and `revise` gives what it adds. Close such a tracker when you are done.
+
+        Raises:
+            MienError: If the profile cannot be read, or `face` is negative.
+        """
         fit = None if profile is None else fitted(profile)
         self.settings = settings or TrackerSettings()
         self._measurer = Measurer(fit, face, background)
         self._rests = LiveRests(fit.model.rest if fit else None)
         self._interpreter = Interpreter(fit.model if fit else None)
-        self._before_draft: Run | None = None  # the interpreter's memory, from before the last picture
+        self._before_draft: FilterHistory | None = (
+            None  # the interpreter's memory, from before the last picture
+        )
         self._has_draft = False
         self.measurement: Measurement | None = None
         """Of the last picture. It is for Mien's own calibration, and may change in any release."""
 
-    def process(self, image_bgr: NDArray[Any], time: float) -> FaceState:
-        """`image_bgr` is an 8-bit picture as OpenCV holds it (grey and BGRA do too); `time` is in seconds."""
+    def process(self, image_bgr: NDArray[np.uint8], time: float) -> FaceState:
+        """Track the next picture.
+
+        Args:
+            image_bgr: Height x width x 3 bytes in BGR order, as OpenCV holds a picture. Grey and BGRA do too.
+            time: When it was taken, in seconds.
+
+        Returns:
+            The face in it. If there is none, its `found` is false.
+
+        Raises:
+            MienError: If that is not an 8-bit picture, or the time is not finite.
+        """
         self._finish_last_frame()
         measurement = self._follow_and_measure(image_bgr, time)
         if measurement is None:
@@ -62,7 +89,7 @@ class Tracker:
         self.revise()
         self._rests.learn(self.measurement)
 
-    def _follow_and_measure(self, image_bgr: NDArray[Any], time: float) -> Measurement | None:
+    def _follow_and_measure(self, image_bgr: NDArray[np.uint8], time: float) -> Measurement | None:
         was_busy = self._measurer.keyframes.busy
         self.measurement = self._measurer.measure(image_bgr, time, self.settings)
         # If the second thread has just taken this picture, its state is a draft, which `revise` will redo.
@@ -77,9 +104,15 @@ class Tracker:
         return self._interpreter.filter(observation, measurement, rest, self.settings)
 
     def revise(self, timeout: float = 0.0) -> FaceState | None:
-        """The last picture's state again, with the keyframe that the second thread was making of it.
+        """With `background`, improve the last state by what the network made of that picture.
 
-        None if it was making none, or is not done within `timeout` seconds.
+        Without this call, a new expression shows a frame late.
+
+        Args:
+            timeout: The most seconds to wait for the network.
+
+        Returns:
+            The better state. None if the network was not asked, or is not done in time.
         """
         if not (self._measurer.collect(timeout) and self._has_draft):
             return None
@@ -88,7 +121,10 @@ class Tracker:
         return self._read_and_filter(self.measurement) if self.measurement else None
 
     def listen_with(self, voice: Voice | None) -> None:
-        """For Mien's own commands, which give that voice its sound. It may change in any release."""
+        """For Mien's own commands, which give that voice its sound. It may change in any release.
+
+        @private
+        """
         self._interpreter.voice = voice
 
     @property
@@ -101,10 +137,15 @@ class Tracker:
         """The regions of the face that cannot be seen, such as `mouth` or `left eye`."""
         return tuple(REGIONS[region].name for region in self.measurement.hidden) if self.measurement else ()
 
-    def set_rest(self, image_bgr: NDArray[Any] | Rest | None = None) -> bool:
-        """Take the face and the head's turn of this moment, or of a picture, as rest.
+    def set_rest(self, image_bgr: NDArray[np.uint8] | Rest | None = None) -> bool:
+        """Say what the person looks like when relaxed. That head pose and gaze then read as straight ahead.
 
-        False if there is no face. Mien's own commands may also give a rest that they found in many frames.
+        Args:
+            image_bgr: A picture of the relaxed face, as `process` takes it. None is the last picture that was
+                tracked. Mien's own commands may also give a rest that they found in many frames.
+
+        Returns:
+            False if there is no face in it. Rest is then unchanged.
         """
         if isinstance(image_bgr, Rest):
             rest = image_bgr
@@ -124,6 +165,7 @@ class Tracker:
         self._rests.learn(None)
 
     def close(self) -> None:
+        """End the second thread, if there is one."""
         self._measurer.keyframes.close()
 
     def __enter__(self) -> Self:

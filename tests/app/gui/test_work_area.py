@@ -1,3 +1,4 @@
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -44,5 +45,9 @@ def test_the_real_window_fits_a_small_screen(monkeypatch):
         with running("demo", "--loop") as demo:
             window = demo.until(lambda: desktop.window("Mien"))
             width, height = desktop.size_of(window)
-            assert width / height == pytest.approx(16 / 9, abs=0.01) and height <= desktop.size[1]
-            assert min(desktop.size[0], 1280) - 20 <= width <= desktop.size[0]  # Windows adds a frame
+            if sys.platform == "win32":  # it cuts a new window down to the screen itself, and adds a frame
+                assert (
+                    min(desktop.size[0], 1280) - 20 <= width <= desktop.size[0] and height < desktop.size[1]
+                )
+            else:
+                assert (width, height) == (960, 540)

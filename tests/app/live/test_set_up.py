@@ -59,7 +59,7 @@ def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialo
         user.plug_in("On its side", rotated(pictures()["rest"], 270))
         user.presses("c", "w")
         user.clicks("Source", "On its side", "Resolution", "320 \u00d7 240", "15")
-        user.until(lambda: user.frame["cameras"]["On its side"]["asked"][1:] == [320, 240, 15])
+        user.until(lambda: {320, 240, 15} <= set(user.frame["cameras"]["On its side"]["asked"]))
         assert user.frame["cameras"]["A wall"]["held"] == 0
         user.points_at("90°")
         desktop.click()

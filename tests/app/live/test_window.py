@@ -1,8 +1,10 @@
 """The window, driven with keys and clicks on a virtual display, and judged by what is on the screen."""
 
 import signal
+import sys
 
 import numpy as np
+import pytest
 
 import mien.sessions
 from mien import Tracker
@@ -71,6 +73,7 @@ def test_a_session_is_tuned_dressed_and_recorded(user, desktop, tmp_path):
     assert "smoothing" not in remembered()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_session_replays_in_a_clean_view_until_ctrl_c(desktop, tmp_path):
     take = session(tmp_path / "take.mien", rest=10, open=10)
     with running("live", take, "--loop", "--clean", "--background", "lime", *LIGHTLY) as live:

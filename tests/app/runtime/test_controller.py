@@ -11,7 +11,7 @@ from mien import MienError, Tracker
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.controls import press
 from mien.app.runtime.loop import LiveLoop
-from mien.app.runtime.recording import RecordingDesk
+from mien.app.runtime.recording import RecordingManager
 from mien.app.runtime.settings import SettingsStore
 from mien.app.runtime.sources import open_source
 from mien.app.terminal.console import status_line
@@ -29,7 +29,9 @@ def devices(monkeypatch):
 @contextmanager
 def live_session(desk=None):
     with open_source("desk") as camera, Tracker(background=True) as tracker:
-        controller = LiveController(LiveLoop(camera, tracker), SettingsStore(None), desk or RecordingDesk())
+        controller = LiveController(
+            LiveLoop(camera, tracker), SettingsStore(None), desk or RecordingManager()
+        )
         controller.loop.listeners.append(controller.desk.hear)
         with controller.loop:
             eventually(lambda: controller.loop.found)
@@ -112,7 +114,7 @@ def test_an_unplugged_camera_reads_as_no_face_until_it_is_back(devices):
 
 
 def test_keys_mark_takes_and_each_recording_gets_its_own_file(devices, tmp_path):
-    with live_session(RecordingDesk(tmp_path / "take.mien", labels=["joy", "fear"])) as controller:
+    with live_session(RecordingManager(tmp_path / "take.mien", labels=["joy", "fear"])) as controller:
         assert "Press R" in press(controller, "1")
         for key in ("r", "1", "1", "2", "1", "space", "space", "3", "r", "r"):
             press(controller, key)
@@ -127,7 +129,7 @@ def test_a_full_disk_ends_the_recording_but_not_the_tracking(devices, tmp_path, 
     def full(*_):
         raise sqlite3.DatabaseError("database or disk is full")
 
-    with live_session(RecordingDesk(tmp_path / "take.mien")) as controller:
+    with live_session(RecordingManager(tmp_path / "take.mien")) as controller:
         press(controller, "r")
         monkeypatch.setattr("mien.sessions.formats.store.SessionWriter.append", full)
         eventually(controller.desk.stop_if_failed)

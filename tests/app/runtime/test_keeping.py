@@ -5,7 +5,7 @@ from itertools import islice
 import pytest
 
 from mien.app.runtime import keeping
-from mien.app.runtime.keeping import KeepingTracker
+from mien.app.runtime.keeping import CachingTracker
 from mien.capture import open_frames
 from mien.offline.training import Trainer
 from mien.offline.training.from_use import keep_views
@@ -28,7 +28,7 @@ def frames_of(clip, start, end):
 
 
 def used(profile, frames):
-    with KeepingTracker(profile, background=False) as tracker:
+    with CachingTracker(profile, background=False) as tracker:
         tracker.keep(True)
         for frame in frames:
             tracker.process(frame.image, frame.time)
@@ -52,7 +52,7 @@ def test_live_keeps_views_only_with_consent_and_it_can_be_undone(cli, mine, tmp_
 
 def test_views_are_bounded_and_dropped_with_consent(mine, tmp_path, monkeypatch):
     monkeypatch.setattr(keeping, "_MOST_VIEWS", 4)
-    with KeepingTracker(mine, background=False) as tracker:
+    with CachingTracker(mine, background=False) as tracker:
         tracker.keep(True)
         for at in range(12):
             tracker.process(pictures()["rest"], at / 10)

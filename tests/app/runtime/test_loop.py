@@ -36,3 +36,16 @@ def test_the_avatar_gets_a_draft_at_once_and_a_recording_only_the_revised_state(
     assert shown == [(0, 0), (0, 1), (0.25, 0)]
     assert heard == [(0, 1), (0.25, 0)]
     assert all(0 <= wait <= 0.25 for wait in tracker.waits) and loop.pace.count == 2
+
+
+def test_a_paused_loop_tracks_nothing_and_reports_no_trouble():
+    frames = (Frame(np.zeros((2, 2, 3), np.uint8), index / 100, index) for index in range(100_000))
+    tracker = Reviser()
+    with Playback(frames, fps=100) as source:
+        loop = LiveLoop(source, tracker)
+        loop.paused = True
+        with loop:
+            eventually(lambda: source.now() > 1.5)
+            assert not tracker.times and not loop.trouble
+            loop.paused = False
+            assert eventually(lambda: tracker.times)[0] > 1

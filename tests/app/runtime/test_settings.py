@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from mien import CHANNELS, MienError
-from mien.app.runtime.preferences import NAMES, CameraMode, Settings, parse_gains
+from mien.app.runtime.preferences import NAMES, CameraMode, LiveSettings, parse_gains
 from mien.app.runtime.settings import SettingsStore, read_settings
 
 SAMPLE = Path(__file__).parent / "samples" / "settings-1.json"
@@ -27,7 +27,7 @@ def test_changes_are_remembered_and_overrides_are_not(path):
     store.change(smoothing=0.9, gains={"jawOpen": 2, "tongueOut": 1})
     store.save()
     assert store.current.mirror
-    assert SettingsStore(path).current == Settings(smoothing=0.9, gains={"jawOpen": 2})
+    assert SettingsStore(path).current == LiveSettings(smoothing=0.9, gains={"jawOpen": 2})
 
 
 def test_version_2_is_kept_whole_when_it_is_written_again(path):
@@ -70,7 +70,7 @@ def test_an_overridden_row_is_not_remembered_with_another(path):
 def test_a_reset_forgets_all_but_a_camera_that_may_be_hidden(path, text, shown):
     path.write_text(text)
     SettingsStore(path, reset=True).save()
-    assert read_settings(path) == Settings(show_camera=shown)
+    assert read_settings(path) == LiveSettings(show_camera=shown)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_a_bad_file_is_named_with_its_cause_and_the_way_out(path, text, cause):
 
 def test_a_misspelt_setting_is_only_a_warning(path, caplog):
     path.write_text('{"version": 1, "smothing": 1, "mirror": true}')
-    assert read_settings(path) == Settings(mirror=True)
+    assert read_settings(path) == LiveSettings(mirror=True)
     assert "Did you mean smoothing" in caplog.text
 
 

@@ -10,6 +10,7 @@ from mien import MienError
 from mien.offline.bulk.job import Job
 from mien.offline.bulk.runners import run_in_processes, run_on_dask
 from mien.sessions import load
+from tests.conftest import uses_dask
 from tests.sessions.takes import greys, write_video
 
 
@@ -35,6 +36,7 @@ def test_a_crash_fails_only_its_own_job(jobs):
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+@uses_dask
 def test_an_address_without_a_scheduler_is_named(jobs, monkeypatch, scheme):
     monkeypatch.setattr("mien.offline.bulk.runners._CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:

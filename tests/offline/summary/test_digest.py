@@ -6,13 +6,13 @@ import pytest
 
 from mien import FaceState, Pose
 from mien.offline.summary.digest import Digester
-from mien.offline.summary.epochs import Event, Window
+from mien.offline.summary.epochs import Event, EventWindow
 from mien.offline.summary.measures import SIGNALS
 from mien.sessions import Marker, Session, StateStream
 from tools.synthetic.studies import BLINK_SECONDS, Person, perform
 
 SMILE = SIGNALS.index("AU12")
-USUAL = Window()
+USUAL = EventWindow()
 
 
 def digest(stream, events=None, window=USUAL):

@@ -6,7 +6,7 @@ from scipy import stats
 
 from mien.offline.study.notes import Notes
 from mien.offline.study.recording import Recording
-from mien.offline.summary.epochs import Window
+from mien.offline.summary.epochs import EventWindow
 from mien.offline.summary.results import analyse
 from tools.bench.measure_summary import false_positive_rates, population
 
@@ -22,7 +22,9 @@ def smile_test(takes):
         Recording(Path(), str(number), str(person), "", condition): digest
         for number, (person, condition, digest) in enumerate(takes)
     }
-    return next(test for test in analyse(digests, Window(), None, Notes()).tests if test["measure"] == "AU12")
+    return next(
+        test for test in analyse(digests, EventWindow(), None, Notes()).tests if test["measure"] == "AU12"
+    )
 
 
 def smiles(digests):

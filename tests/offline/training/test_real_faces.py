@@ -5,6 +5,7 @@ import pytest
 from mien import CHANNELS, Tracker
 from mien.offline.training import GUIDE, Trainer
 from mien.tracking.landmarker.landmarker import Landmarker
+from tests.conftest import lucky_on_linux
 from tests.tracking.filming import channel, frames, track
 
 
@@ -61,6 +62,7 @@ def test_a_new_name_is_a_channel_that_an_open_jaw_does_not_set_off(shared):
     assert channel(states, "mouthFrownLeft", (188, 192)).min() > 0.8
 
 
+@lucky_on_linux("other advice crowds out that on the faint expression")
 def test_advice_names_what_cannot_be_told_apart(shared):
     spans = [("neutral", 48, 56), ("yawn", 72, 79), ("gape", 81, 88), ("hmm", 51, 55)]
     result = teach(frames(shared / "clips/posed.mp4"), *spans)

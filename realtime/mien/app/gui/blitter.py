@@ -10,7 +10,7 @@ from mien.capture.frame import Image
 from mien.render import Stage
 
 
-class Region(NamedTuple):
+class Viewport(NamedTuple):
     """Pixels of the window, from its lower left corner."""
 
     left: int
@@ -44,7 +44,7 @@ class Blitter:
             GL.GL_TEXTURE_2D, 0, 0, 0, width, height, GL.GL_BGRA, GL.GL_UNSIGNED_BYTE, self._pixels
         )
 
-    def paste(self, region: Region) -> None:
+    def paste(self, region: Viewport) -> None:
         """Under all widgets."""
         height, width = self._pixels.shape[:2]
         target = region.left, region.bottom + region.height, region.left + region.width, region.bottom
@@ -52,7 +52,7 @@ class Blitter:
         GL.glBlitFramebuffer(0, 0, width, height, *target, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, 0)
 
-    def paste_stage(self, stage: Stage, region: Region) -> None:
+    def paste_stage(self, stage: Stage, region: Viewport) -> None:
         """Its last picture, which has the region's size."""
         if (pixels := stage.pixels()) is None:
             stage.show(region.left, region.bottom)

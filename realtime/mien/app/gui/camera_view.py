@@ -18,7 +18,7 @@ _FACE_SHARE = 0.8  # of a blank picture's height
 
 def camera_picture(moment: Moment, size: tuple[int, int], *, camera: bool, lines: bool) -> Image:
     """A BGR picture of `size`. Without the camera, the wireframe stands alone and fills it."""
-    points = moment.state.landmarks
+    points: Any = moment.state.landmarks
     picture: Any = np.empty((size[1], size[0], 3), np.uint8)
     cv2.rectangle(picture, (0, 0), size, _BLANK, cv2.FILLED)
     if camera and moment.frame:

@@ -10,7 +10,7 @@ import cv2
 import glfw
 import numpy as np
 
-from mien.app.gui.blitter import Blitter, Region
+from mien.app.gui.blitter import Blitter, Viewport
 from mien.app.gui.window import DEFAULT_FPS, create_window, sync_interval
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.loop import Pace
@@ -90,7 +90,7 @@ class OutputWindow:
             while controller.store.current.avatar == avatar:
                 controller.dress(stage)
                 stage.update(controller.face_at(time.perf_counter()))
-                region = Region(0, 0, *self.size)
+                region = Viewport(0, 0, *self.size)
                 stage.draw(*region.size)
                 blitter.paste_stage(stage, region)
                 if size := self._preview_size:

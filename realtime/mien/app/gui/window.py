@@ -12,7 +12,7 @@ from OpenGL import GL
 from slimgui import imgui
 from slimgui.integrations.glfw import GlfwRenderer
 
-from mien.app.gui.blitter import Region
+from mien.app.gui.blitter import Viewport
 from mien.app.gui.icons import ICON_SIDE, icon
 from mien.app.gui.theme import PANEL, Box, apply_theme
 from mien.app.gui.work_area import fit_to_work_area
@@ -110,12 +110,12 @@ class Window:
         width, height = glfw.get_window_size(self._handle)
         return width, height
 
-    def region(self, box: Box) -> Region | None:
+    def region(self, box: Box) -> Viewport | None:
         """The pixels that a box covers; None if there are none to draw."""
         left, top, right, bottom = (round(edge * self.scale) for edge in (*box.start, *box.end))
         if right <= left or bottom <= top or self.hidden:
             return None
-        return Region(left, round(self.box.height * self.scale) - bottom, right - left, bottom - top)
+        return Viewport(left, round(self.box.height * self.scale) - bottom, right - left, bottom - top)
 
     def retitle(self, title: str) -> None:
         if title != self._title:

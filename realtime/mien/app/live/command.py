@@ -13,14 +13,14 @@ from functools import partial
 from pathlib import Path
 
 from mien.app.live.options import LiveOptions, check_options
-from mien.app.live.source_desk import Choice, SourceDesk, remembered_choice, typed_choice
+from mien.app.live.source_desk import Choice, SourceManager, remembered_choice, typed_choice
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.display import display_fault
-from mien.app.runtime.keeping import KeepingTracker
+from mien.app.runtime.keeping import CachingTracker
 from mien.app.runtime.loop import LiveLoop
-from mien.app.runtime.preferences import TUNING, Settings, parse_gains
+from mien.app.runtime.preferences import TUNING, LiveSettings, parse_gains
 from mien.app.runtime.profiles import profile_path, unused_profile_path
-from mien.app.runtime.recording import RecordingDesk
+from mien.app.runtime.recording import RecordingManager
 from mien.app.runtime.session import await_source, run_session
 from mien.app.runtime.settings import SettingsStore, settings_path
 from mien.app.runtime.signals import StopRequest
@@ -89,7 +89,7 @@ def _apply_flags(options: LiveOptions, store: SettingsStore) -> None:
 
 def _assemble(options: LiveOptions, store: SettingsStore, stack: ExitStack) -> tuple[LiveController, Run]:
     """Open every part. The tracker loads on a thread while the camera wakes and the window opens."""
-    desk = RecordingDesk(
+    desk = RecordingManager(
         options.record, subject=options.subject, video=options.record_video, labels=options.labels
     )
     loop = LiveLoop(NoSource("Starting", opening=True), None)
@@ -140,7 +140,7 @@ def _listen(options: LiveOptions, controller: LiveController) -> None:
         controller.listening.use_microphone(name)
 
 
-def _open_source(options: LiveOptions, controller: LiveController, stack: ExitStack) -> SourceDesk:
+def _open_source(options: LiveOptions, controller: LiveController, stack: ExitStack) -> SourceManager:
     settings = controller.store.current
     needed = options.source is not None or options.record or not options.window
     if options.source is not None:
@@ -152,7 +152,7 @@ def _open_source(options: LiveOptions, controller: LiveController, stack: ExitSt
     width, height = options.camera_size or (None, None)
     mode = {"width": width, "height": height, "fps": options.camera_fps, "rotate": options.rotate}
     flags = {name: value for name, value in mode.items() if value is not None}
-    sources = stack.enter_context(closing(SourceDesk(controller, choice, flags)))
+    sources = stack.enter_context(closing(SourceManager(controller, choice, flags)))
     (sources.open_now if needed else sources.open_soon)()
     return sources
 
@@ -167,7 +167,7 @@ def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tr
     )
     controller.training_path = path
     sweep_fits()
-    expected = options.profile or name not in ("", Settings.profile)
+    expected = options.profile or name not in ("", LiveSettings.profile)
     profile = path if path and (expected or path.exists()) else None
     try:
         tracker = _load_tracker(profile, options)
@@ -186,7 +186,7 @@ def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tr
 
 
 def _load_tracker(profile: Path | None, options: LiveOptions) -> Tracker:
-    return KeepingTracker(profile, face=options.face)
+    return CachingTracker(profile, face=options.face)
 
 
 def _set_rest(options: LiveOptions, tracker: Tracker, rotate: int) -> None:
@@ -211,7 +211,7 @@ def _first_avatar(options: LiveOptions, controller: LiveController) -> Avatar:
 
 
 def _open_window(
-    options: LiveOptions, controller: LiveController, sources: SourceDesk, stack: ExitStack
+    options: LiveOptions, controller: LiveController, sources: SourceManager, stack: ExitStack
 ) -> Run:
     if fault := display_fault():
         raise MienError(

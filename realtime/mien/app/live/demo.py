@@ -11,7 +11,7 @@ from mien.app.live.screen import LiveScreen
 from mien.app.live.studio import Studio
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.loop import LiveLoop
-from mien.app.runtime.recording import RecordingDesk
+from mien.app.runtime.recording import RecordingManager
 from mien.app.runtime.session import await_source, run_session
 from mien.app.runtime.settings import SettingsStore
 from mien.app.runtime.signals import StopRequest
@@ -25,7 +25,7 @@ def show_demo(stop: StopRequest, *, seconds: float, size: tuple[int, int] | None
         source = stack.enter_context(FilmedPerformance(stack.enter_context(performer(FILM_SIZE)), seconds))
         tracker = stack.enter_context(closing(Tracker(background=True)))
         controller = LiveController(
-            LiveLoop(source, tracker), SettingsStore(None), RecordingDesk(source=source.name)
+            LiveLoop(source, tracker), SettingsStore(None), RecordingManager(source=source.name)
         )
         stack.callback(controller.destinations.close)
         scene = stack.enter_context(closing(Scene(controller, load_avatar, size)))

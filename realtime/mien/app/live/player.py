@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from mien.app.runtime.preferences import Settings
+from mien.app.runtime.preferences import LiveSettings
 from mien.capture.microphone import Loudspeaker
 from mien.errors import MienError, file_error
 from mien.face import FaceState
@@ -68,7 +68,7 @@ class Export:
     """`mien render` or `mien export` in a process of its own, so that tracking and the window go on."""
 
     def __init__(
-        self, player: Player, kind: str, settings: Settings, size: tuple[int, int], shape_map: Path | None
+        self, player: Player, kind: str, settings: LiveSettings, size: tuple[int, int], shape_map: Path | None
     ) -> None:
         is_clear = not parse_background(settings.background)[3]
         suffix = ".mov" if kind == "Video" and is_clear else EXPORTS[kind]
@@ -113,7 +113,9 @@ class Export:
         return True
 
 
-def _flags(kind: str, settings: Settings, size: tuple[int, int], shape_map: Path | None) -> Sequence[object]:
+def _flags(
+    kind: str, settings: LiveSettings, size: tuple[int, int], shape_map: Path | None
+) -> Sequence[object]:
     """Those that make it look as it does in the window, as far as the format can."""
     if kind == "Live Link Face CSV":
         return ["--format", "livelink"]

@@ -97,10 +97,18 @@ class LiveScreen:
         for key in () if was_binding or is_hotkey else window.keys:
             self._press(key)
         self._studio.attend()
+        self._controller.loop.paused = window.hidden and not self._is_needed_unseen()
         self._scene.retitle("Recording" if self._studio.recording else "")
         if (now := time.perf_counter()) > self._slow_due:
             self._slow_due = now + _SLOW_SECONDS
             self._attend_slowly()
+
+    def _is_needed_unseen(self) -> bool:
+        """Whether anything but this window takes the tracked face."""
+        studio = self._studio
+        return bool(
+            self._controller.receivers or self._scene.output or studio.recording or studio.calibrator.card
+        )
 
     def _attend_slowly(self) -> None:
         scene, controller = self._scene, self._controller
@@ -266,6 +274,7 @@ class LiveScreen:
         from mien.app.training.command import train_in_window
 
         self._studio.training_asked, self._calibrate, self._scene.footer = False, False, ""
+        self._controller.loop.paused = False
         self._controller.store.save()
         with self._messages.reporting():
             self._messages.say(train_in_window(self._scene, stop))

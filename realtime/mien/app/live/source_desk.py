@@ -13,7 +13,7 @@ from typing import Any
 
 from mien.app.runtime.cameras import camera_named, name_of, named_cameras
 from mien.app.runtime.controller import LiveController
-from mien.app.runtime.preferences import CameraMode, Settings
+from mien.app.runtime.preferences import CameraMode, LiveSettings
 from mien.app.runtime.sources import NoSource, open_source, source_kind
 from mien.capture.camera import CameraInfo, find_camera, list_cameras
 from mien.capture.live import LiveSource
@@ -34,7 +34,7 @@ class Choice:
     loop: bool = False
 
 
-def remembered_choice(settings: Settings) -> Choice:
+def remembered_choice(settings: LiveSettings) -> Choice:
     name = {"camera": settings.camera, "video": settings.video}.get(settings.source, "")
     return Choice(settings.source, name, loop=settings.source == "video")
 
@@ -46,7 +46,7 @@ def typed_choice(source: str, *, loop: bool) -> Choice:
     return Choice("video" if kind == "file" else kind, source, loop)
 
 
-class SourceDesk:
+class SourceManager:
     """Main thread only. It owns the loop's source."""
 
     def __init__(self, controller: LiveController, choice: Choice, flags: Mapping[str, Any]) -> None:

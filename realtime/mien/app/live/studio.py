@@ -12,7 +12,7 @@ from mien.app.gui.theme import printable
 from mien.app.hotkeys.bindings import Hotkeys
 from mien.app.live.calibrator import Calibrator
 from mien.app.live.player import Export, Player
-from mien.app.live.source_desk import SourceDesk
+from mien.app.live.source_desk import SourceManager
 from mien.app.runtime.broadcast import AvatarFilm, Broadcast
 from mien.app.runtime.chords import parse_chord
 from mien.app.runtime.sources import is_replay
@@ -36,7 +36,7 @@ class Studio:
         self,
         scene: Scene,
         messages: Messages,
-        sources: SourceDesk | None = None,
+        sources: SourceManager | None = None,
         broadcast: Broadcast | None = None,
     ) -> None:
         self.scene, self.controller, self.messages = scene, scene.controller, messages

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from mien.app.runtime.preferences import CameraMode, Settings
+from mien.app.runtime.preferences import CameraMode, LiveSettings
 from mien.app.runtime.sources import open_source, source_kind
 from mien.capture.camera import CameraInfo, find_camera, list_cameras
 from mien.capture.live import LiveSource
@@ -35,7 +35,7 @@ def camera_named(name: str) -> CameraInfo:
 
 def open_as_set_up(
     source: str | None,
-    settings: Settings,
+    settings: LiveSettings,
     size: tuple[int, int] | None,
     fps: float | None,
     rotate: int | None,

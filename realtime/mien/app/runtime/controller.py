@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mien.app.runtime.destinations import Destinations
-from mien.app.runtime.keeping import KeepingTracker
+from mien.app.runtime.keeping import CachingTracker
 from mien.app.runtime.listening import Listening
 from mien.app.runtime.loop import LiveLoop, Moment
 from mien.app.runtime.preferences import TUNING
 from mien.app.runtime.profiles import profile_path
-from mien.app.runtime.recording import RecordingDesk
+from mien.app.runtime.recording import RecordingManager
 from mien.app.runtime.settings import SettingsStore
 from mien.app.runtime.sources import Replay
 from mien.capture.images import read_image
@@ -38,7 +38,7 @@ _PLAIN = Scenery()
 class LiveController:
     loop: LiveLoop
     store: SettingsStore
-    desk: RecordingDesk = field(default_factory=RecordingDesk)
+    desk: RecordingManager = field(default_factory=RecordingManager)
     profile: Path | None = None
     """The profile in use."""
     training_path: Path | None = None
@@ -100,13 +100,13 @@ class LiveController:
     def tune(self, tracker: Tracker) -> None:
         tracker.settings = self.store.current.for_tracker()
         tracker.listen_with(self.listening.voice if self.listening.is_on else None)
-        if isinstance(tracker, KeepingTracker):
+        if isinstance(tracker, CachingTracker):
             tracker.keep(self.store.current.keep_templates)
 
     def keep_templates(self) -> int:
         """Once the loop has ended, save to the profile what the user let it keep. Returns how many views."""
         tracker, consent = self.loop.tracker, self.store.current.keep_templates
-        if not (consent and self.profile and isinstance(tracker, KeepingTracker) and tracker.views):
+        if not (consent and self.profile and isinstance(tracker, CachingTracker) and tracker.views):
             return 0
         from mien.offline.training.from_use import keep_views
 
@@ -149,7 +149,7 @@ class LiveController:
 
     def use_profile(self, path: Path | None) -> None:
         """Go on with a new tracker, on the same face. If no profile was chosen yet, this one now is."""
-        tracker = KeepingTracker(path)
+        tracker = CachingTracker(path)
         is_another, self.profile = self.profile not in (None, path), path
         if is_another and self.listening.is_on:
             self.recall_voice()

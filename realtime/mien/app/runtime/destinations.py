@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(eq=False)
-class Destination:
+class Receiver:
     target: Target
     remembered: bool = True
     """False for one that a flag named."""
@@ -46,17 +46,17 @@ class Destinations:
     """`write` is for the loop's thread, and the rest for the main one, which never waits for the network."""
 
     def __init__(self, store: SettingsStore) -> None:
-        self.all: tuple[Destination, ...] = ()
+        self.all: tuple[Receiver, ...] = ()
         self._store = store
         self._worker = ThreadPoolExecutor(1, "mien-destinations")
 
     @property
-    def active(self) -> list[Destination]:
+    def active(self) -> list[Receiver]:
         return [each for each in self.all if each.active]
 
     def add_flagged(self, url: str, *, mirror: bool) -> None:
         """A bad URL raises. Only the flag mirrors: the window's switch must not turn another avatar round."""
-        destination = Destination(Target(url=url), remembered=False, active=True, mirror=mirror)
+        destination = Receiver(Target(url=url), remembered=False, active=True, mirror=mirror)
         self._open(destination)
         self.all += (destination,)
 
@@ -64,21 +64,21 @@ class Destinations:
         """They stay off if a flag named others."""
         flagged = bool(self.all)
         for target in self._store.current.destinations:
-            self.all += (Destination(target, active=target.on and not flagged),)
+            self.all += (Receiver(target, active=target.on and not flagged),)
             self._worker.submit(self._reopen, self.all[-1])
 
-    def add(self, target: Target) -> Destination:
-        self.all += (Destination(target),)
+    def add(self, target: Target) -> Receiver:
+        self.all += (Receiver(target),)
         self.change(self.all[-1], target)
         return self.all[-1]
 
-    def change(self, destination: Destination, target: Target) -> None:
+    def change(self, destination: Receiver, target: Target) -> None:
         """The same target again makes a new attempt."""
         destination.target, destination.active, destination.fault = target, target.on, ""
         self._worker.submit(self._reopen, destination)
         self._store.change(destinations=tuple(each.target for each in self.all if each.remembered))
 
-    def remove(self, destination: Destination) -> None:
+    def remove(self, destination: Receiver) -> None:
         self.all = tuple(each for each in self.all if each is not destination)
         self.change(destination, replace(destination.target, on=False))
 
@@ -101,7 +101,7 @@ class Destinations:
             if each.sender:
                 each.sender.close()
 
-    def _open(self, destination: Destination) -> None:
+    def _open(self, destination: Receiver) -> None:
         from mien.outputs import open_sender
 
         gain = self._store.current.head_gain
@@ -109,7 +109,7 @@ class Destinations:
         sender.set_emotions(self._store.current.strengths)
         destination.sender = sender
 
-    def _reopen(self, destination: Destination) -> None:
+    def _reopen(self, destination: Receiver) -> None:
         old, destination.sender = destination.sender, None
         if old:
             old.close()

@@ -8,7 +8,7 @@ from mien.tracking.landmarker.keyframe import Keyframe
 _MOST_VIEWS = 256  # of 22 kB each
 
 
-class KeepingTracker(Tracker):
+class CachingTracker(Tracker):
     def __init__(self, profile: Path | None, *, face: int = 0, background: bool = True) -> None:
         super().__init__(profile, face=face, background=background)
         self.views: list[Keyframe] = []

@@ -72,6 +72,8 @@ class LiveLoop:
         """Any thread may assign another."""
         self.forgiving = False
         """Whether a source that fails gives way to a NoSource, instead of ending the loop."""
+        self.paused = False
+        """While it is true, the source's frames are let go by. Any thread may set it."""
         self.tracker = tracker
         self.listeners: list[Callable[[Moment], None]] = []
         """Called on the loop's thread with every Moment; each must return at once."""
@@ -127,7 +129,8 @@ class LiveLoop:
                 if source is not self.source:
                     continue
                 if item is not None:
-                    self._take(item)
+                    if not self.paused:
+                        self._take(item)
                     heard = time.perf_counter()
                 elif source.fault or (self.pace.count and time.perf_counter() - heard > _STALLED_SECONDS):
                     self._show(gap := Moment(FaceState(source.now(), found=False), gap=True))

@@ -52,7 +52,7 @@ class Target:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class LiveSettings:
     quality: str = TrackerSettings.quality
     smoothing: float = TrackerSettings.smoothing
     prediction: float = TrackerSettings.prediction
@@ -144,16 +144,16 @@ class Settings:
 
     def changes(self) -> dict[str, Any]:
         """What differs from the defaults."""
-        defaults = asdict(Settings())
+        defaults = asdict(LiveSettings())
         return {name: value for name, value in asdict(self).items() if value != defaults[name]}
 
 
-NAMES = tuple(each.name for each in fields(Settings))
+NAMES = tuple(each.name for each in fields(LiveSettings))
 
 
-def from_stored(stored: Mapping[str, Any]) -> Settings:
+def from_stored(stored: Mapping[str, Any]) -> LiveSettings:
     """From what JSON holds. Each value must be of its field's type."""
-    return _typed("the settings", stored, Settings)
+    return _typed("the settings", stored, LiveSettings)
 
 
 def _typed(name: str, value: Any, kind: Any) -> Any:

@@ -30,7 +30,7 @@ class Film(Protocol):
         """`sound` is on the clock of `time.perf_counter()`."""
 
 
-class RecordingDesk:
+class RecordingManager:
     """`hear` is the loop's listener. The rest is for the main thread, which alone waits for the disk."""
 
     def __init__(

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mien.app.runtime.preferences import NAMES, Settings, from_stored
+from mien.app.runtime.preferences import NAMES, LiveSettings, from_stored
 from mien.errors import MienError, did_you_mean, file_error
 from mien.files import MEGABYTE, write_text
 from mien.resources import user_folder
@@ -23,10 +23,10 @@ def settings_path() -> Path:
     return user_folder() / "settings.json"
 
 
-def read_settings(path: Path) -> Settings:
+def read_settings(path: Path) -> LiveSettings:
     """The defaults where there is no file."""
     if not path.exists():
-        return Settings()
+        return LiveSettings()
     advice = f"Mend it, or start afresh with `{RESET}`."
     try:
         stored = json.loads(read_text(path, MEGABYTE))
@@ -47,12 +47,12 @@ def read_settings(path: Path) -> Settings:
         raise file_error(path, f"{str(error).rstrip('.')}. {advice}") from error
 
 
-def _after_reset(path: Path) -> Settings:
+def _after_reset(path: Path) -> LiveSettings:
     """A hidden camera stays hidden, and so does one that a damaged file may have hidden."""
     try:
-        return Settings(show_camera=read_settings(path).show_camera)
+        return LiveSettings(show_camera=read_settings(path).show_camera)
     except MienError:
-        return Settings(show_camera=False)
+        return LiveSettings(show_camera=False)
 
 
 class SettingsStore:
@@ -62,7 +62,7 @@ class SettingsStore:
         self.path = path
         self._changing = threading.RLock()  # the tracker and the source load on other threads
         self._saved = read_settings(path) if path and not reset else None
-        self.current = self._remembered = self._saved or (_after_reset(path) if path else Settings())
+        self.current = self._remembered = self._saved or (_after_reset(path) if path else LiveSettings())
 
     def change(self, **changes: Any) -> None:
         with self._changing:

@@ -42,7 +42,7 @@ def in_plain_words(advice: str) -> str:
     return _GUIDED.sub(lambda name: named(name[0]), subject) + verb + rest if verb else advice
 
 
-class Results:
+class ResultsScreen:
     def __init__(self, scene: Scene, guide: Guide, picture: Blitter, redo: Callable[[int], None]) -> None:
         """`redo` takes a step's index."""
         self._scene, self._guide, self._picture, self._redo = scene, guide, picture, redo

@@ -31,7 +31,7 @@ from mien.app.gui.theme import (
 from mien.app.gui.widgets import was_entered
 from mien.app.runtime.signals import StopRequest
 from mien.app.training.guide import COUNTDOWN_SECONDS, Guide, Phase
-from mien.app.training.results import Results, in_plain_words, named
+from mien.app.training.results import ResultsScreen, in_plain_words, named
 from mien.errors import MienError
 
 _BEATS = 3
@@ -64,7 +64,7 @@ class TrainingScreen:
         """Until the guide has saved, or the user leaves. Closing the window on sound results saves them."""
         scene, guide = self._scene, self._guide
         with closing(Blitter()) as picture:
-            results = Results(scene, guide, picture, self._choose)
+            results = ResultsScreen(scene, guide, picture, self._choose)
             for _ in scene.frames(stop, lambda: self._left or self._saved):
                 self._saved = guide.phase is Phase.SAVED  # a frame late, so that "Saving" is on the screen
                 if not self._doubting:
@@ -91,7 +91,7 @@ class TrainingScreen:
             return "Saving"
         return {Phase.EXTRAS: "Your own expressions", Phase.RESULTS: "Results"}.get(guide.phase, "Training")
 
-    def _draw(self, results: Results) -> None:
+    def _draw(self, results: ResultsScreen) -> None:
         scene, guide = self._scene, self._guide
         view, toolbar, sidebar = scene.layout()
         if guide.result and guide.phase is Phase.RESULTS:

@@ -26,9 +26,20 @@ def portrait_renderer(
     keep_expression: bool = False,
     background: str = "black",
 ) -> "OffscreenRenderer":
-    """Draws states on a portrait. Unless the photo's own expression is kept, it is undone first.
+    """Make a renderer that draws FaceStates on a photo.
 
-    Over a vivid `background`, or `transparent`, the person is cut out of the photo.
+    Args:
+        portrait: From `read_portrait` or `find_portrait`.
+        size: The width and height in pixels. None is the photo's own, up to 1080 on its longer side.
+        keep_expression: Whether the photo counts as the face at rest. If not, its smile or open mouth is
+            undone.
+        background: A colour, or `transparent`.
+
+    Returns:
+        The renderer, for a `with` block.
+
+    Raises:
+        MienError: If OpenGL 3.3 cannot be had.
     """
     return _renderer(portrait, size, background, keep_expression=keep_expression)
 
@@ -62,10 +73,27 @@ def clone(
     sound: PathLike | bool | None = None,
     background: str = "black",
 ) -> int:
-    """Play a video, session, CSV take or FAP file on a photo, and return the number of frames written.
+    """Play a performance on a photo of someone else, and write it as a video or a picture.
 
-    One picture shows the moment `at`, or else the most expressive. `sound` is a video to take sound from,
-    or True for the source's own.
+    Args:
+        source: A video, a session, a CSV or FAP file, or a `StateStream`.
+        photo: The photo's file, or a `Portrait`.
+        output: The video or picture to write. Its suffix gives its format.
+        size: The width and height in pixels. None is the photo's own, up to 1080 on its longer side.
+        fps: The frames a second to write. None is the source's rate.
+        at: For one picture, the second to show. None is the most expressive moment.
+        intensity: A factor on the expression, from 0 to 3.
+        head_motion: Whether the head moves too.
+        keep_expression: Whether the photo counts as the face at rest. If not, its smile or open mouth is
+            undone.
+        sound: A video to take the sound from, or True for the source's own.
+        background: A colour, or `transparent`.
+
+    Returns:
+        The number of frames written.
+
+    Raises:
+        MienError: If a file cannot be read or written, the photo has no face, or a value is out of range.
     """
     from mien.capture.sound import Sound
     from mien.files import check_not_input

@@ -16,7 +16,19 @@ _OWN_CHANNELS = {"mouthSmileLeft": 0.1, "mouthSmileRight": 0.1, "jawOpen": 0.1}
 
 
 def read_portrait(path: PathLike, *, crop: bool = True, face: int = 0) -> Portrait:
-    """A photo and its largest face, or the nth largest. `crop` cuts a wide view to head and shoulders."""
+    """Read a photo and find its face, so that it can be animated.
+
+    Args:
+        path: The photo.
+        crop: Whether to cut a wide view down to the head and shoulders.
+        face: Which face to take: 0 is the largest, 1 the next, and so on.
+
+    Returns:
+        The picture with its face's points.
+
+    Raises:
+        MienError: If it cannot be read, or has no such face.
+    """
     image = read_image(path)
     try:
         return find_portrait(image, crop=crop, face=face)
@@ -25,7 +37,19 @@ def read_portrait(path: PathLike, *, crop: bool = True, face: int = 0) -> Portra
 
 
 def find_portrait(image: Image, *, crop: bool = True, face: int = 0) -> Portrait:
-    """The same for a BGR picture."""
+    """Find the face in a picture, so that it can be animated. Any thread may call it.
+
+    Args:
+        image: Height x width x 3 bytes in BGR order, as OpenCV holds a picture.
+        crop: Whether to cut a wide view down to the head and shoulders.
+        face: Which face to take: 0 is the largest, 1 the next, and so on.
+
+    Returns:
+        The picture with its face's points.
+
+    Raises:
+        MienError: If there is no such face.
+    """
     with borrowed_landmarker() as landmarker:
         found = nth_face(landmarker, image, face)
     expression = {

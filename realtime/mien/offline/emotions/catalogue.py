@@ -62,7 +62,17 @@ def _is_within(value: Any, low: float, high: float) -> bool:
 
 
 def load_wheel(path: PathLike | None = None) -> Wheel:
-    """The built-in emotions, then the user's: those in `path`, or else in the user folder's emotions.toml."""
+    """Read the built-in emotions, and then the user's own.
+
+    Args:
+        path: A TOML file of further emotions. None is `emotions.toml` in Mien's folder, if it is there.
+
+    Returns:
+        All of them.
+
+    Raises:
+        MienError: If the file cannot be read, or has a fault.
+    """
     own = user_folder() / FILE_NAME
     sources = [model_path(FILE_NAME), *([Path(path)] if path else [own] if own.exists() else [])]
     archetypes: dict[str, Archetype] = {}

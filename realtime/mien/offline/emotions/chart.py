@@ -34,7 +34,18 @@ def write_wheel_chart(
     avatar: PathLike | None = None,
     variant: int = 1,
 ) -> None:
-    """A .png, .svg or .pdf. The archetypes and the blends between them stand round the rim."""
+    """Draw the wheel of emotions, with faces round its rim.
+
+    Args:
+        path: A .png, .svg or .pdf file.
+        wheel: The emotions to choose from. None is the usual ones.
+        marked: An emotion to point out.
+        avatar: The model or photo that makes the faces. None is the built-in head.
+        variant: Which of its forms, from 1.
+
+    Raises:
+        MienError: If it cannot be drawn or written.
+    """
     from mien.offline.cloning import read_portrait
     from mien.render import OffscreenRenderer
 
@@ -56,7 +67,7 @@ def write_wheel_chart(
                 _draw_face(axes, _face(renderer, emotion, whole=avatar is not None), centre, radius, name)
                 outward = np.array([place.evaluation, place.activation]) / place.radius
                 spoke = [(0, 0)] * bool(name) + [_RIM * outward, centre]
-                axes.plot(*np.transpose(spoke), color=_FAINT, linewidth=0.8, zorder=0)
+                axes.plot(*np.array(spoke).T, color=_FAINT, linewidth=0.8, zorder=0)
         edge = _RING + _FACE_RADIUS + 0.15
         axes.set(xlim=(-edge, edge), ylim=(-edge, edge), aspect="equal")
         axes.set_axis_off()

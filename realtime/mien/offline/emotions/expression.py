@@ -22,12 +22,18 @@ _SIGMAS_IN_A_RANGE = 8
 
 @dataclass(frozen=True, eq=False)
 class Emotion:
+    """The expression for a word or a point of the wheel of emotions, as MPEG-4 facial animation parameters
+    (FAPs). `make_emotion` makes one.
+    """
+
     name: str
     """The word, or nothing for a nameless point."""
     place: Place
+    """Its activation and evaluation."""
     shares: Mapping[str, float]
     """The weight of each archetype in it."""
     ranges: FapProfile
+    """The least and the greatest value of each FAP that it moves."""
     values: NDArray[np.float64]
     """68 whole numbers, each near the centre of its range; FAP n is at index n - 1."""
 
@@ -39,7 +45,20 @@ class Emotion:
     def sequence(
         self, *, onset: float = 0.5, hold: float = 1.0, release: float = 0.7, fps: int = 25
     ) -> FapSequence:
-        """From rest to the expression and back, in seconds."""
+        """Animate it, from rest to the expression and back.
+
+        Args:
+            onset: The seconds that it takes to appear.
+            hold: The seconds for which it stays.
+            release: The seconds that it takes to go.
+            fps: Frames a second.
+
+        Returns:
+            The FAPs of each frame.
+
+        Raises:
+            MienError: If a time or the rate is out of range.
+        """
         if not all(0 <= seconds <= MAX_SECONDS for seconds in (onset, hold, release)):
             raise MienError(f"the onset, hold and release must each be from 0 to {MAX_SECONDS:g} seconds")
         if not 1 <= fps <= MAX_FPS:
@@ -56,6 +75,7 @@ class Emotion:
         return fap_states(self.sequence(onset=0, hold=0, release=0))[0]
 
     def summary(self) -> str:
+        """A short description for the user."""
         recipe = " + ".join(f"{share:.0%} {name}" for name, share in self.shares.items() if share > 0.005)
         where = f"activation {self.place.activation:g}, evaluation {self.place.evaluation:g}"
         if not self.values.any():
@@ -80,7 +100,23 @@ def make_emotion(
     seed: int = 0,
     wheel: Wheel | None = None,
 ) -> Emotion:
-    """The expression for a word, or for an activation and an evaluation (each about -3 to 3)."""
+    """Make the expression for a word, or for an activation and an evaluation.
+
+    Args:
+        word: The emotion's name, such as `depressed`.
+        activation: From about -3, passive, to 3, active.
+        evaluation: From about -3, unpleasant, to 3, pleasant.
+        intensity: A factor on the expression, from 0 to 3.
+        variant: Which of its forms, from 1.
+        seed: Of the random draw of each value from its range.
+        wheel: The emotions to choose from. None is the usual ones.
+
+    Returns:
+        The expression. Its `state()` can be drawn on an avatar.
+
+    Raises:
+        MienError: If the word is unknown, a value is out of range, or both a word and a place are given.
+    """
     wheel = wheel or load_wheel()
     if word is not None and activation is None and evaluation is None:
         request = wheel.word(word)
@@ -96,5 +132,7 @@ def make_emotion(
     draws = np.random.default_rng(seed).standard_normal(FAP_COUNT) / _SIGMAS_IN_A_RANGE
     values = np.zeros(FAP_COUNT)
     for number, span in ranges.items():
-        values[number - 1] = round(span.centre + (span.high - span.low) * draws[number - 1].clip(-0.4, 0.4))
+        values[number - 1] = round(
+            span.centre + (span.high - span.low) * float(draws[number - 1].clip(-0.4, 0.4))
+        )
     return Emotion(request.name, request.place, wheel.shares(request), ranges, values)

@@ -68,26 +68,60 @@ class Word:
 
 @dataclass(frozen=True)
 class Wheel:
-    """Made by `load_wheel`. Words, the archetypes among them, are keyed without case or punctuation."""
+    """The known emotions, placed by activation and evaluation. `load_wheel` makes one.
+
+    Their keys have no letter case and no punctuation.
+    """
 
     archetypes: Mapping[str, Archetype]
+    """The basic emotions, from which the others are blended."""
     words: Mapping[str, Word]
+    """Every named emotion, the archetypes among them."""
 
     def word(self, text: str) -> Word:
+        """Look an emotion up by its name.
+
+        Args:
+            text: The name, in any letter case.
+
+        Returns:
+            Its entry.
+
+        Raises:
+            MienError: If it is not known.
+        """
         if word := self.words.get(name_key(text)):
             return word
         advice = did_you_mean(text, (word.name for word in self.words.values()))
         raise MienError(f"{text!r} is not a known emotion.{advice} `mien emotion --list` shows them all.")
 
     def word_at(self, activation: float, evaluation: float) -> Word:
-        """The word at exactly this point, or a nameless one."""
+        """Look an emotion up by its place.
+
+        Args:
+            activation: From about -3, passive, to 3, active.
+            evaluation: From about -3, unpleasant, to 3, pleasant.
+
+        Returns:
+            The word at exactly that point, or else a nameless one.
+
+        Raises:
+            MienError: If the point lies outside the wheel.
+        """
         if not (abs(activation) <= WHEEL_LIMIT and abs(evaluation) <= WHEEL_LIMIT):
             raise MienError(f"activation and evaluation must be from {-WHEEL_LIMIT:g} to {WHEEL_LIMIT:g}")
         place = Place(activation, evaluation)
         return next((word for word in self.words.values() if word.place == place), Word("", place))
 
     def shares(self, word: Word) -> dict[str, float]:
-        """Each archetype's weight in a word; the nearer weighs more. The rest of 1 is the neutral face's."""
+        """Say which archetypes an emotion is blended from.
+
+        Args:
+            word: An entry from `word` or `word_at`.
+
+        Returns:
+            Each one's weight, of which the nearer has more. What is left of 1 is the neutral face's.
+        """
         shares: dict[str, float] = {}
         for part, weight in self._parts(word):
             for name, share in self._shares_by_rule(part).items():
@@ -95,9 +129,18 @@ class Wheel:
         return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
     def variants(self, word: Word) -> int:
+        """Count the forms that an emotion has.
+
+        Args:
+            word: An entry from `word` or `word_at`.
+
+        Returns:
+            The greatest `variant` that `profile` takes for it.
+        """
         return max((len(self.archetypes[name].profiles) for name in self.shares(word)), default=1)
 
     def listing(self) -> str:
+        """All the words, as `mien emotion --list` prints them."""
         rows = [f"{'word':<16}activation  evaluation  made of"]
         for word in sorted(self.words.values(), key=lambda word: word.name):
             made_of = " and ".join(self.shares(word))
@@ -105,6 +148,18 @@ class Wheel:
         return "\n".join(row.rstrip() for row in rows)
 
     def profile(self, word: Word, variant: int = 1) -> FapProfile:
+        """Work out which FAPs an emotion moves, and how far.
+
+        Args:
+            word: An entry from `word` or `word_at`.
+            variant: Which of its forms, from 1.
+
+        Returns:
+            The range of each.
+
+        Raises:
+            MienError: If it has no such variant.
+        """
         if self.shares(word) and not 1 <= variant <= (most := self.variants(word)):
             raise MienError(f"there is no variant {variant} of this emotion: it has {most}, counted from 1")
         return mix_profiles([(self._by_rule(part, variant), weight) for part, weight in self._parts(word)])

@@ -23,7 +23,17 @@ _Rows = Iterator[tuple[int, list[str]]]
 
 
 def read_wfm(path: PathLike) -> Wireframe:
-    """Candide-3, or a model that starts with its vertices. Those that match Mien's nodes get their names."""
+    """Read the Candide-3 wireframe, or a model that starts with its vertices.
+
+    Args:
+        path: Its .wfm file.
+
+    Returns:
+        The wireframe. The vertices that match Mien's nodes get their names.
+
+    Raises:
+        MienError: If it cannot be read, or is not Candide-3.
+    """
     path = Path(path)
     rows = _rows(path)
     vertices, _ = _block(path, rows, "vertices")

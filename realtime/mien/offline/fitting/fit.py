@@ -31,7 +31,19 @@ Points = NDArray[np.float64]
 
 
 def fit_picture(image: "Image", *, wireframe: Wireframe | None = None, face: int = 0) -> Points:
-    """N x 2 nodes on the largest face of a BGR picture, or the nth largest."""
+    """Place the wireframe on a face. Any thread may call it.
+
+    Args:
+        image: Height x width x 3 bytes in BGR order, as OpenCV holds a picture.
+        wireframe: One from `read_wfm`. None is Mien's own, of 100 nodes.
+        face: Which face to take: 0 is the largest, 1 the next, and so on.
+
+    Returns:
+        N x 2 pixels, a row for each node.
+
+    Raises:
+        MienError: If there is no such face.
+    """
     from mien.offline.landmarkers import borrowed_landmarker
     from mien.tracking.identity.search import nth_face
 
@@ -42,7 +54,18 @@ def fit_picture(image: "Image", *, wireframe: Wireframe | None = None, face: int
 
 
 def fit_points(points: Mapping[Any, ArrayLike], *, wireframe: Wireframe | None = None) -> Points:
-    """N x 2 nodes from three or more `{node: (x, y)}`. A node is a name, a number or an MPEG-4 point."""
+    """Place the wireframe by a few of its nodes, as for a drawing in which no face is found.
+
+    Args:
+        points: Three or more `{node: (x, y)}`, in pixels. A node is a name, a number or an MPEG-4 point.
+        wireframe: One from `read_wfm`. None is Mien's own, of 100 nodes.
+
+    Returns:
+        N x 2 pixels, a row for each node.
+
+    Raises:
+        MienError: If there are too few points, a node is unknown, or they all lie in one place.
+    """
     mesh = wireframe or wireframes.wireframe()
     placed = {node_number(mesh, str(node)): place for node, place in points.items()}
     if len(placed) < FEWEST_POINTS:
@@ -58,7 +81,17 @@ def fit_points(points: Mapping[Any, ArrayLike], *, wireframe: Wireframe | None =
 def follow_fit(
     images: Iterable["Image"], nodes: ArrayLike, *, wireframe: Wireframe | None = None, deform: bool = True
 ) -> Iterator[Points]:
-    """Each BGR picture's nodes by KLT, from a fit to the first. `deform` lets the mesh place lost nodes."""
+    """Follow a fitted wireframe through pictures by optical flow (KLT) alone, with no network.
+
+    Args:
+        images: The pictures, each height x width x 3 bytes in BGR order.
+        nodes: N x 2 pixels in the first of them.
+        wireframe: One from `read_wfm`. None is Mien's own, of 100 nodes.
+        deform: Whether the mesh's springs place the nodes that KLT loses.
+
+    Returns:
+        N x 2 pixels for each picture, as it is reached.
+    """
     from mien.tracking.flow.klt import follow_nodes
 
     mesh = wireframe or wireframes.wireframe()

@@ -23,13 +23,18 @@ _MOVING_WEIGHT = 2.0  # the paper weighs the action unit's own points more, and 
 
 @dataclass(frozen=True, eq=False)
 class MappingFit:
+    """A new mapping, and how well it predicts people that it has not seen."""
+
     mapping: ExpressionMapping
+    """The mapping, fitted to all the pairs."""
     errors: dict[str, float]
     """Mean point error on held-out pairs, in pixels at the median face size, by baseline and by rule."""
     folds: int
+    """The number of parts in the cross-validation that gave the errors."""
     neutral: Vectors
     """The aligned training faces, one a row."""
     expressive: Vectors
+    """Their expressive faces, aligned in the same way."""
 
     @property
     def explained(self) -> float:
@@ -37,6 +42,7 @@ class MappingFit:
         return float(self.mapping.model.explained[len(self.mapping.model.modes) - 1])
 
     def summary(self) -> str:
+        """What `mien mapping fit` prints."""
         mapping = self.mapping
         shares = ", ".join(f"{share:.1%}" for share in mapping.model.explained[:3])
         lines = [
@@ -84,9 +90,21 @@ def fit_mapping(
     modes: int | None = None,
     action_units: str | None = None,
 ) -> MappingFit:
-    """Fit on each person's neutral and expressive points, N x 2 pixels in any one layout.
+    """Learn an expression from several people's neutral and expressive faces.
 
-    `action_units`, such as "6+12", names what moves; without it the still points are found from the pairs.
+    Args:
+        neutral: N x 2 pixels for each person, in any one layout of landmarks.
+        expressive: The same people with the expression, in the same order.
+        name: What `classify` will call it.
+        rule: `least-squares`, or `paper` for the outer-product rule of Ghent and McDonald.
+        modes: How many principal modes to keep. None is 20, or 3 with the paper's rule.
+        action_units: What moves, such as `"6+12"`. With None, the still points are found from the pairs.
+
+    Returns:
+        The mapping, and its errors on people who were held out.
+
+    Raises:
+        MienError: If there are too few pairs, their layouts differ, or nothing moves.
     """
     if rule not in DEFAULT_MODES:
         raise MienError(f"the rule must be {' or '.join(Rule)}, not {rule!r}")

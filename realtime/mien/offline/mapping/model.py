@@ -38,10 +38,15 @@ def checked_points(points: ArrayLike, what: str = "the face") -> NDArray[np.floa
 
 @dataclass(frozen=True, eq=False)
 class ExpressionMapping:
-    """Made by `fit_mapping` or `load_mapping`. Faces are N x 2 pixels, in the layout it was fitted on."""
+    """An expression that was learned from pairs of faces. `fit_mapping` and `load_mapping` make one.
+
+    Its faces are N x 2 pixels, in the layout of landmarks that it was fitted on.
+    """
 
     name: str
+    """What `classify` calls the expression."""
     rule: Rule
+    """How its memory was learned."""
     reference: Shapes
     """The mean neutral shape, to which faces are aligned."""
     weights: NDArray[np.float64]
@@ -49,15 +54,30 @@ class ExpressionMapping:
     still: NDArray[np.bool_]
     """The points on which an expressive face is aligned to its neutral one."""
     model: ShapeModel
+    """The principal modes of the faces' shapes."""
     memory: Memory
+    """From a neutral face's modes to its movement."""
     recogniser: Recogniser
+    """What `read` compares a movement with."""
 
     @property
     def point_count(self) -> int:
+        """N, the number of landmarks in its faces."""
         return len(self.reference)
 
     def apply(self, neutral: ArrayLike, *, intensity: float = 1.0) -> NDArray[np.float64]:
-        """The face with the expression, in the same picture. Intensity 1 is the training set's."""
+        """Predict how a face would look with the expression.
+
+        Args:
+            neutral: The person's landmarks at rest, as N x 2 pixels.
+            intensity: From -5 to 5, where 1 is the mean of the faces that it learned from.
+
+        Returns:
+            N x 2 pixels, in the same picture.
+
+        Raises:
+            MienError: If the face has another layout, or the intensity is out of range.
+        """
         if not abs(intensity) <= MAX_INTENSITY:
             raise MienError(f"the intensity must be from {-MAX_INTENSITY:g} to {MAX_INTENSITY:g}")
         shape = self._shape(neutral)
@@ -67,6 +87,18 @@ class ExpressionMapping:
         return as_points(shape + intensity * displacement)
 
     def read(self, neutral: ArrayLike, expressive: ArrayLike) -> Reading:
+        """Compare the change between two faces of one person with the expression.
+
+        Args:
+            neutral: The person's landmarks at rest, as N x 2 pixels.
+            expressive: Their landmarks with an expression, as N x 2 pixels.
+
+        Returns:
+            How strong and how close the likeness is.
+
+        Raises:
+            MienError: If a face has another layout.
+        """
         before, after = align_pairs(
             self._shape(neutral), self._shape(expressive), self.reference, self.weights, self.still
         )
@@ -97,7 +129,20 @@ def classify(
     *,
     threshold: float = THRESHOLD,
 ) -> Reading | None:
-    """The reading of the mapping that a pair matches best, or None if it shows none of them."""
+    """Tell which of some expressions a person shows.
+
+    Args:
+        mappings: The expressions to choose from.
+        neutral: The person's landmarks at rest, as N x 2 pixels.
+        expressive: Their landmarks with an expression, as N x 2 pixels.
+        threshold: The least intensity that counts.
+
+    Returns:
+        The reading of the mapping that matches best, or None if the face shows none of them.
+
+    Raises:
+        MienError: If a face has another layout than a mapping.
+    """
     readings = [mapping.read(neutral, expressive) for mapping in mappings]
     shown = [reading for reading in readings if reading.plausible and reading.intensity >= threshold]
     return max(shown, key=lambda reading: reading.match, default=None)

@@ -27,11 +27,14 @@ _NAMES_LISTED = 5
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Each person's name, neutral points and expressive points."""
+    """People's neutral and expressive faces, in matching order."""
 
     names: list[str]
+    """The name that each person's two files share."""
     neutral: list[NDArray[np.float64]]
+    """N x 2 pixels for each person."""
     expressive: list[NDArray[np.float64]]
+    """N x 2 pixels for each person."""
 
 
 def is_photo(path: PathLike) -> bool:
@@ -39,9 +42,17 @@ def is_photo(path: PathLike) -> bool:
 
 
 def read_face(path: PathLike, *, like: ExpressionMapping | None = None) -> NDArray[np.float64]:
-    """N x 2 pixels: a landmark file's points, or the wireframe's nodes on a photo's largest face.
+    """Read a face's landmarks from a landmark file, or find them in a photo.
 
-    With `like`, they are in that mapping's layout.
+    Args:
+        path: The file. Of a photo, the largest face is taken.
+        like: A mapping whose layout of landmarks the faces should have.
+
+    Returns:
+        N x 2 pixels.
+
+    Raises:
+        MienError: If it cannot be read, has no face, or cannot be had in that layout.
     """
     if is_photo(path):
         portrait = read_portrait(path, crop=False)
@@ -69,7 +80,21 @@ def _in_layout(path: PathLike, portrait: Portrait, mapping: ExpressionMapping) -
 def read_pairs(
     neutral_folder: PathLike, expressive_folder: PathLike, *, like: ExpressionMapping | None = None
 ) -> Pairs:
-    """Files pair by name, whatever the suffix and letter case. Those that cannot be used get a warning."""
+    """Read two folders of photos or landmark files, which pair by name.
+
+    The suffix and the letter case do not matter. A file that cannot be used is left out, with a warning.
+
+    Args:
+        neutral_folder: The people at rest.
+        expressive_folder: The same people with the expression.
+        like: A mapping whose layout of landmarks the faces should have.
+
+    Returns:
+        Their landmarks.
+
+    Raises:
+        MienError: If no pair can be used, or the layouts differ.
+    """
     files = _pair_files(Path(neutral_folder), Path(expressive_folder))
     pairs = Pairs([], [], [])
     first: tuple[Path, int] | None = None

@@ -20,7 +20,15 @@ _SIGMAS = 2
 
 
 def write_fit_plots(path: PathLike, fit: MappingFit) -> None:
-    """One .png, .svg or .pdf: the variance, the errors, the mapping in eigenspace, and the first modes."""
+    """Draw a fit's variance, its errors, the mapping among the modes, and the first modes.
+
+    Args:
+        path: A .png, .svg or .pdf file.
+        fit: From `fit_mapping`.
+
+    Raises:
+        MienError: If the file cannot be written.
+    """
     mapping, model = fit.mapping, fit.mapping.model
     with chart(path, (13, 8.4)) as figure:
         figure.suptitle(

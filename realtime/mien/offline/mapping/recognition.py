@@ -22,6 +22,7 @@ class Reading:
     """How a pair of faces compares with one mapping."""
 
     name: str
+    """The mapping's."""
     intensity: float
     """0 is no change and 1 the training set's mean; negative is the opposite movement."""
     match: float

@@ -21,6 +21,15 @@ _LARGEST = 1e30
 
 
 def save_mapping(path: PathLike, mapping: ExpressionMapping) -> None:
+    """Write a mapping as one JSON file. It holds no pictures.
+
+    Args:
+        path: The file.
+        mapping: The mapping.
+
+    Raises:
+        MienError: If the file cannot be written.
+    """
     document = {
         "format": _FORMAT,
         "version": _VERSION,
@@ -46,6 +55,17 @@ def check_only_mapping(path: Path) -> None:
 
 
 def load_mapping(path: PathLike) -> ExpressionMapping:
+    """Read a mapping that `save_mapping` or `mien mapping fit` wrote.
+
+    Args:
+        path: Its file.
+
+    Returns:
+        The mapping.
+
+    Raises:
+        MienError: If it is no mapping, is damaged, or is from a later release.
+    """
     try:
         document = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:

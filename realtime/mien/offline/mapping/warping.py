@@ -24,7 +24,19 @@ _ANCHORS = ("forehead_top", "temple_left", "temple_right")
 
 
 def warp_photo(image: Image, before: ArrayLike, after: ArrayLike) -> Image:
-    """A BGR photo whose face's points, N x 2 pixels in any layout, have moved from `before` to `after`."""
+    """Warp a photo so that its landmarks move to new places.
+
+    Args:
+        image: Height x width x 3 bytes in BGR order, as OpenCV holds a picture.
+        before: Its landmarks, as N x 2 pixels in any layout.
+        after: Where they should be, as N x 2 pixels.
+
+    Returns:
+        The warped picture, of the same size.
+
+    Raises:
+        MienError: If the two have different numbers of points.
+    """
     from mien.render import OffscreenRenderer
     from mien.render.portrait.avatar import PortraitAvatar
 

@@ -9,7 +9,16 @@ from mien.offline.statistics.normalisation import checked_points, checked_times,
 
 
 def interpolation_error(points: ArrayLike, *, frames: int = 5, times: ArrayLike | None = None) -> Floats:
-    """For each of F x N x 2 frames, its nodes' mean error when it is rebuilt from only `frames` frames."""
+    """Measure what is lost when a take is rebuilt from only a few of its frames.
+
+    Args:
+        points: F x N x 2, in any unit.
+        frames: How many evenly spaced frames are kept.
+        times: F seconds. None takes the frames to be evenly spaced.
+
+    Returns:
+        F values: each frame's mean error over the nodes, in that unit.
+    """
     points = checked_points(points)
     moments = checked_times(times, len(points))
     few = resample(points, frames, moments)
@@ -17,7 +26,18 @@ def interpolation_error(points: ArrayLike, *, frames: int = 5, times: ArrayLike 
 
 
 def tracking_error(tracked: ArrayLike, true: ArrayLike) -> Floats:
-    """For each of F x N x 2 frames, the mean distance from the tracked points to the true ones."""
+    """Measure how far tracked points lie from the true ones.
+
+    Args:
+        tracked: F x N x 2, in any unit.
+        true: The same.
+
+    Returns:
+        F values: each frame's mean distance, in that unit.
+
+    Raises:
+        MienError: If the shapes differ.
+    """
     tracked = checked_array(tracked, "the tracked points", "frames", "nodes")
     true = checked_array(true, "the true points", "frames", "nodes")
     if tracked.shape != true.shape:

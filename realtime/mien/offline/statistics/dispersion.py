@@ -29,14 +29,19 @@ class Description:
     median: Floats
     """S x N x 2: the generalized median."""
     mean: Floats
+    """S x N x 2: the mean of the vectors that were kept."""
     set_median: int
     """The index of the take that is nearest to the others."""
     variance: float
+    """The takes' spread about the mean."""
     median_distance: float
+    """The median of the takes' distances to the others."""
     mad: float
+    """The median absolute deviation from the generalized median."""
     to_others: Floats
     """T: each take's mean distance to the others; NaN if none of it is kept."""
     to_median: Floats
+    """T: each take's distance to the generalized median."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,17 @@ class Estimates:
 def describe(
     vectors: ArrayLike, *, trim: Trim = "none", alpha: float = 10, metric: Metric = "l2"
 ) -> Description:
-    """Trim T x S x N x 2 displacement vectors, then find their medians and dispersion."""
+    """Trim outliers from takes of one expression, and then find their medians and dispersion.
+
+    Args:
+        vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
+        trim: What is removed as an outlier: `none`, a whole `sequence`, a `frame` or a `vector`.
+        alpha: The per cent to trim.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+
+    Returns:
+        The statistics, in the vectors' own unit.
+    """
     vectors = checked_vectors(vectors)
     units = list(trimmed_units(vectors, np.ones((1, len(vectors))), trim, alpha, metric))
     kept = as_mask([counts for _, counts, _ in units], vectors.shape)
@@ -128,7 +143,16 @@ def estimate(
 
 
 def dispersion_ellipses(vectors: ArrayLike, *, kept: ArrayLike | None = None) -> Ellipses:
-    """From T x S x N x 2 vectors. A node with no take left has a centre of NaN; with one, radii of 0."""
+    """Find how each node's whole movement varies between takes.
+
+    Args:
+        vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
+        kept: T x S x N, as `trim_outliers` gives it. None keeps them all.
+
+    Returns:
+        An ellipse for each node. One with no take left has a centre of NaN, and one with a single take has
+        radii of 0.
+    """
     vectors = checked_vectors(vectors)
     whole = checked_kept(kept, vectors)[..., None].min(axis=1)
     counts = whole.sum(axis=0)

@@ -17,25 +17,62 @@ _SCIPY_NAMES = {"l2": "euclidean", "l1": "cityblock", "chessboard": "chebyshev"}
 
 
 def displacement_vectors(frames: ArrayLike) -> Floats:
-    """... x F x N x 2 points to ... x (F - 1) x N x 2: each node's step from one frame to the next."""
+    """Find each node's step from one frame to the next.
+
+    Args:
+        frames: ... x F x N x 2 points, in any unit.
+
+    Returns:
+        ... x (F - 1) x N x 2 vectors, in that unit.
+    """
     return np.diff(np.asarray(frames, np.float64), axis=-3)
 
 
 def vector_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "l2") -> Floats:
-    """Between ... x 2 vectors."""
-    gap = np.subtract(first, second, dtype=np.float64)
+    """The distance between two vectors.
+
+    Args:
+        first: ... x 2.
+        second: The same. The leading axes are broadcast.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+
+    Returns:
+        A distance for each of the leading axes, in the vectors' unit.
+
+    Raises:
+        MienError: If the last axis is not x and y.
+    """
+    gap = np.asarray(first, np.float64) - np.asarray(second, np.float64)
     if gap.shape[-1:] != (2,):
         raise MienError(f"the last axis must hold x and y, but the shape is {gap.shape}")
     return norm(gap[..., 0], gap[..., 1], metric)
 
 
 def frame_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "l2") -> Floats:
-    """Between ... x N x 2 vectors: the mean over the nodes."""
+    """The distance between two frames' vectors: the mean over the nodes.
+
+    Args:
+        first: ... x N x 2 vectors.
+        second: The same. The leading axes are broadcast.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+
+    Returns:
+        A distance for each of the leading axes, in the vectors' unit.
+    """
     return vector_distance(first, second, metric=metric).mean(axis=-1)
 
 
 def sequence_distance(first: ArrayLike, second: ArrayLike, *, metric: Metric = "l2") -> Floats:
-    """Between ... x S x N x 2 vectors: the mean over the steps and the nodes."""
+    """The distance between two takes' vectors: the mean over the steps and the nodes.
+
+    Args:
+        first: ... x S x N x 2 vectors.
+        second: The same. The leading axes are broadcast.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+
+    Returns:
+        A distance for each of the leading axes, in the vectors' unit.
+    """
     return frame_distance(first, second, metric=metric).mean(axis=-1)
 
 

@@ -71,7 +71,7 @@ class Median:
 
 
 @dataclass(frozen=True, eq=False)
-class Expression(Median):
+class ExpressionStatistics(Median):
     """All but `by_trim` is at the chosen level of trimming."""
 
     by_trim: Mapping[Trim, Description]
@@ -106,7 +106,7 @@ def vectors_of(takes: Sequence[NormalTake]) -> Floats:
 
 def analyse_expression(
     name: str, takes: Sequence[NormalTake], settings: Settings, notes: Notes
-) -> Expression:
+) -> ExpressionStatistics:
     vectors = vectors_of(takes)
     by_trim = {
         trim: describe(vectors, trim=trim, alpha=settings.alpha, metric=settings.metric) for trim in TRIMS
@@ -119,7 +119,7 @@ def analyse_expression(
     ellipses = dispersion_ellipses(vectors, kept=chosen.kept)
     intervals = _intervals(name, takes, vectors, settings, notes) if len(takes) > 1 else None
     groups = _group_medians(name, takes, settings, notes)
-    return Expression(name, takes, vectors, chosen, by_trim, ellipses, intervals, groups)
+    return ExpressionStatistics(name, takes, vectors, chosen, by_trim, ellipses, intervals, groups)
 
 
 def _group_medians(

@@ -11,7 +11,7 @@ _MIDLINE = 3.0  # millimetres to each side, within which a node has no "outward"
 
 
 @dataclass(frozen=True)
-class Finding:
+class ShapeFinding:
     groups: tuple[str, str]
     node: str
     axis: str
@@ -58,17 +58,17 @@ class Finding:
         )
 
 
-def every_place(study: Study, test: GroupTest) -> Iterator[Finding]:
+def every_place(study: Study, test: GroupTest) -> Iterator[ShapeFinding]:
     median, places = study.compared(test)[0], test.places
     for row, node in enumerate(median.layout.names):
         for column, axis in enumerate("xy"):
             first, second, p_value = (
                 float(each[row, column]) for each in (places.first, places.second, places.p_values)
             )
-            yield Finding(test.groups, node, axis, first, second, p_value, float(median.neutral[row, 0]))
+            yield ShapeFinding(test.groups, node, axis, first, second, p_value, float(median.neutral[row, 0]))
 
 
-def findings(study: Study, test: GroupTest) -> list[Finding]:
+def findings(study: Study, test: GroupTest) -> list[ShapeFinding]:
     """The places that differ by more than chance allows, the largest difference first."""
     sure = (each for each in every_place(study, test) if each.p_value <= LEVEL)
     return sorted(sure, key=lambda each: -abs(each.second - each.first))

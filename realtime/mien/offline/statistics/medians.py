@@ -27,9 +27,15 @@ _TURN = np.array([[1.0, 1.0], [1.0, -1.0]])  # the chessboard norm is half the L
 
 
 def generalized_median(vectors: ArrayLike, *, metric: Metric = "l2", kept: ArrayLike | None = None) -> Floats:
-    """T x S x N x 2 to the S x N x 2 sequence, among all possible, with the least sum of distances to them.
+    """Find the sequence, among all possible ones, with the least sum of distances to some takes.
 
-    `kept` is T x S x N, as `trim_outliers` gives it.
+    Args:
+        vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+        kept: T x S x N, as `trim_outliers` gives it. None keeps them all.
+
+    Returns:
+        S x N x 2 vectors.
     """
     vectors = checked_vectors(vectors)
     weights = checked_kept(kept, vectors).reshape(len(vectors), -1).T[:, None].astype(np.float64)
@@ -37,7 +43,15 @@ def generalized_median(vectors: ArrayLike, *, metric: Metric = "l2", kept: Array
 
 
 def set_median(vectors: ArrayLike, *, metric: Metric = "l2") -> int:
-    """The index of the take with the least sum of distances to the others."""
+    """Find the most typical take: the one with the least sum of distances to the others.
+
+    Args:
+        vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+
+    Returns:
+        Its index.
+    """
     check_metric(metric)
     return first_least(pairwise(as_columns(checked_vectors(vectors)), metric).sum(axis=1))
 

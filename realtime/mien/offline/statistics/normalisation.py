@@ -30,9 +30,19 @@ _MOST_STRETCH = 2.5  # of one axis against the other
 def normalise(
     points: ArrayLike, *, frames: int = 5, times: ArrayLike | None = None, steady: bool = True
 ) -> Floats:
-    """One take's F x N x 2 pixels, from neutral to apex, as `frames` x N x 2 millimetres.
+    """Bring a take to a standard face and a standard length, so that people can be compared.
 
-    N gives the layout. The frames are evenly spaced in `times`. `steady` takes out the head's movement.
+    Args:
+        points: F x N x 2 pixels from the onset to the apex. N must be that of a layout that Mien knows.
+        frames: How many evenly spaced frames to give.
+        times: F seconds. None takes the frames to be evenly spaced.
+        steady: Whether to take out the head's movement.
+
+    Returns:
+        `frames` x N x 2 millimetres, with +x the person's left and +y up.
+
+    Raises:
+        MienError: If the layout is not known.
     """
     points = checked_points(points)
     return resample(to_reference(points, layout_of(points[0]), steady=steady), frames, times)

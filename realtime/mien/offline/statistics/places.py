@@ -15,11 +15,12 @@ _ROUNDING = 1e-9  # of the largest movement, and of a ratio: smaller differences
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Each is N x 2: a node's x and y."""
+    """Where on the face two groups differ. Each array is N x 2: a node's x and y."""
 
     first: Floats
     """The group's movement from the first frame to the last: the mean over its people."""
     second: Floats
+    """The same for the second group."""
     p_values: Floats
     """Corrected, so that groups that are alike have any under 0.05 in 5 % of studies."""
 
@@ -32,9 +33,19 @@ def compare_places(
     resamples: int = 1000,
     seed: int = 0,
 ) -> Places:
-    """Test two groups of T x S x N x 2 vectors at each node and axis, by Westfall and Young's step-down maxT.
+    """Test two groups at each node and axis, corrected by Westfall and Young's step-down maxT.
 
     People are permuted as in `compare_groups`.
+
+    Args:
+        first: The one group's T x S x N x 2 vectors.
+        second: The other's, which may have another T.
+        people: For each group, the person of each take. None makes every take another person's.
+        resamples: How many times to draw.
+        seed: Of the random draws.
+
+    Returns:
+        Each group's movement, and the corrected p values.
     """
     splits = Splits.of(first, second, people, resamples, seed)
     ends = splits.vectors.sum(axis=1).reshape(len(splits.vectors), -1)

@@ -27,21 +27,29 @@ class Intervals:
     """95 % bootstrap intervals, as (low, high)."""
 
     variance: tuple[float, float]
+    """Of `Description.variance`."""
     median_distance: tuple[float, float]
+    """Of `Description.median_distance`."""
     mad: tuple[float, float]
+    """Of `Description.mad`."""
     medians: Floats
     """B x S x N x 2: each resample's generalized median, for an interval on anything made from it."""
     people: int
+    """How many people were drawn from."""
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The result of a permutation test between two groups."""
+
     distance: float
     """The sequence distance between the two groups' generalized medians."""
     p_value: float
+    """The chance of so large a distance if the groups are alike."""
     chance_distance: float
     """The distance that 95 % of the permutations stay within."""
     people: tuple[int, int]
+    """How many are in each group."""
     paired: int
     """The people who are in both groups."""
 
@@ -105,7 +113,23 @@ def bootstrap(
     resamples: int = 1000,
     seed: int = 0,
 ) -> Intervals:
-    """Draw people with replacement, and trim and describe each draw's T x S x N x 2 vectors anew."""
+    """Find confidence intervals, by drawing people with replacement and describing each draw anew.
+
+    Args:
+        vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
+        people: The person of each take. None makes every take another person's.
+        trim: What is removed as an outlier: `none`, a whole `sequence`, a `frame` or a `vector`.
+        alpha: The per cent to trim.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+        resamples: How many times to draw.
+        seed: Of the random draws.
+
+    Returns:
+        The 95 % intervals.
+
+    Raises:
+        MienError: If there are fewer than five people.
+    """
     vectors = checked_vectors(vectors)
     check_resamples(resamples)
     persons = person_numbers(people, len(vectors))
@@ -146,9 +170,21 @@ def compare_groups(
     resamples: int = 1000,
     seed: int = 0,
 ) -> Comparison:
-    """Test whether two groups of T x S x N x 2 vectors have the same generalized median.
+    """Test whether two groups have the same generalized median, by permuting their people.
 
-    People in one group change groups with all their takes. For people in both, the two sets of takes swap.
+    A person in one group changes groups with all their takes. For a person in both, the two sets of takes
+    swap.
+
+    Args:
+        first: The one group's T x S x N x 2 vectors.
+        second: The other's, which may have another T.
+        people: For each group, the person of each take. None makes every take another person's.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+        resamples: How many times to draw.
+        seed: Of the random draws.
+
+    Returns:
+        The distance between the medians, and its p value.
     """
     splits = Splits.of(first, second, people, resamples, seed)
     vectors = splits.vectors

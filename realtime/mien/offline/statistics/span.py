@@ -16,7 +16,14 @@ _RESTING_LIP_GAP, _RESTING_MOUTH_WIDTH = 8.0, 63.0
 
 
 def find_span(points: ArrayLike) -> tuple[int, int]:
-    """The rows of the onset and the apex in F x N x 2 pixels that start at rest."""
+    """Find where an expression starts (its onset), and where it is strongest (its apex).
+
+    Args:
+        points: F x N x 2 pixels that start at rest, in a layout that Mien knows.
+
+    Returns:
+        The rows of the onset and of the apex.
+    """
     points = checked_points(points)
     return span_in(points, layout_of(points[0]))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from mien.errors import MienError, file_error
 from mien.face.layouts import Layout
 from mien.files import PathLike, list_folder
-from mien.offline.statistics.expression import Expression, Median, analyse_expression
+from mien.offline.statistics.expression import ExpressionStatistics, Median, analyse_expression
 from mien.offline.statistics.groups import Classes, GroupTest, run_comparisons
 from mien.offline.statistics.plausibility import note_backward_takes, note_people_as_classes
 from mien.offline.statistics.preparation import NormalTake, prepare
@@ -28,20 +28,46 @@ _ENOUGH = 66  # points; a layout with more is no better
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """The statistics of each expression in a set of takes. `write_report` writes them out."""
+
     name: str
+    """The title of its report."""
     settings: Settings
-    expressions: Mapping[str, Expression]
+    """What it was analysed with."""
+    expressions: Mapping[str, ExpressionStatistics]
+    """Each expression's medians and dispersion, by name."""
     comparisons: Sequence[GroupTest]
+    """The tests between groups."""
     notes: Sequence[Note]
+    """What was left out or doubtful, and why."""
 
     def compared(self, test: GroupTest) -> tuple[Median, Median]:
-        """The medians of a test's two groups."""
+        """Look up what a test compared.
+
+        Args:
+            test: One of `comparisons`.
+
+        Returns:
+            The medians of its two groups.
+        """
         among = self.expressions[test.expression].groups if test.expression else self.expressions
         return among[test.groups[0]], among[test.groups[1]]
 
 
 def analyse(takes: Iterable[Take], settings: Settings | None = None, *, name: str = "") -> Study:
-    """Takes that cannot be used are left out, with a warning and a note in the study."""
+    """Find each expression's median and dispersion, and test the groups.
+
+    Args:
+        takes: The takes. One that cannot be used is left out, with a warning and a note in the study.
+        settings: How to analyse them. None is the defaults.
+        name: The title of the report.
+
+    Returns:
+        The results.
+
+    Raises:
+        MienError: If no take can be used, or a setting is out of range.
+    """
     return _analyse(takes, settings or Settings(), name, Notes())
 
 
@@ -55,7 +81,23 @@ def analyse_folder(
     ignore: Iterable[PathLike] = (),
     rotate: int = 0,
 ) -> Study:
-    """Analyse a folder of EXPRESSION/TAKE, or one session. The keywords are those of `mien stats`."""
+    """Read and analyse a folder of takes, as `mien stats` does.
+
+    Args:
+        folder: It has a folder for each expression, with the takes in those. One session will do too.
+        settings: How to analyse them. None is the defaults.
+        table: A CSV file of people, groups, onsets and apexes.
+        truth: A folder of true landmarks, for the tracking error.
+        person_pattern: A regular expression that finds the person in a take's name.
+        ignore: Files and folders that are no takes, such as the report's.
+        rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+    Returns:
+        The results.
+
+    Raises:
+        MienError: If it holds no take that can be used, or a table has a fault.
+    """
     folder, notes = Path(folder), Notes()
     if table is None and not folder.is_file():
         table = next((file for file in list_folder(folder) if file.name.lower() == _ROSTER_NAME), None)

@@ -15,17 +15,24 @@ from mien.offline.statistics.trimming import Trim, check_trimming
 
 @dataclass(frozen=True, eq=False)
 class Take:
+    """The landmarks of one person making one expression, for `analyse`."""
+
     expression: str
+    """The expression's name."""
     name: str
+    """The take's own name."""
     points: ArrayLike
     """F x N x 2 pixels, starting at rest; NaN in frames with no face."""
     times: ArrayLike | None = field(default=None, kw_only=True)
     """F seconds, where they are known."""
     person: str = field(default="", kw_only=True)
+    """Who it is. The tests are wrong if someone with several takes is not named."""
     group: str = field(default="", kw_only=True)
+    """The group that they belong to."""
     onset: int | None = field(default=None, kw_only=True)
     """A frame, from 0, in place of the one that would be found."""
     apex: int | None = field(default=None, kw_only=True)
+    """The same for the frame in which the expression is strongest."""
     true_points: Mapping[int, ArrayLike] = field(default_factory=dict, kw_only=True)
     """For some frames, the true pixels in any known layout."""
     head_angles: ArrayLike | None = field(default=None, kw_only=True)
@@ -34,14 +41,22 @@ class Take:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The options of `mien stats`, for `analyse` and `analyse_folder`."""
+
     frames: int = 5
+    """How many frames stand for each take, from its onset to its apex: 2 to 50."""
     steady: bool = True
+    """Whether to take out the head's movement within a take."""
     trim: Trim = "none"
+    """What is removed as an outlier: `none`, a whole `sequence`, a `frame` or a `vector`."""
     alpha: float = 10.0
+    """The per cent to trim, up to 50."""
     metric: Metric = "l2"
+    """The length of a vector: `l2`, `l1` or `chessboard`."""
     resamples: int = 1000
     """For intervals and tests; 0 leaves them out."""
     seed: int = 0
+    """Of the random resampling."""
     compare: Sequence[str] | None = None
     """Two groups, or two expressions. Without it, the groups are compared if there are just two."""
     wireframe: Wireframe | None = None

@@ -26,7 +26,17 @@ _DIGITS = 9  # beyond these, a difference between two distances is a rounding er
 def trim_outliers(
     vectors: ArrayLike, *, trim: Trim = "sequence", alpha: float = 10, metric: Metric = "l2"
 ) -> NDArray[np.bool_]:
-    """T x S x N x 2 vectors to T x S x N: False for the `alpha` per cent that lie farthest from the rest."""
+    """Mark the vectors that lie farthest from those of the other takes.
+
+    Args:
+        vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
+        trim: What is removed as an outlier: `none`, a whole `sequence`, a `frame` or a `vector`.
+        alpha: The per cent to trim.
+        metric: The length of a vector: `l2`, `l1` or `chessboard`.
+
+    Returns:
+        T x S x N: True for what is kept.
+    """
     vectors = checked_vectors(vectors)
     units = trimmed_units(vectors, np.ones((1, len(vectors))), trim, alpha, metric)
     return as_mask([kept for _, kept, _ in units], vectors.shape)

@@ -17,15 +17,18 @@ _LONGEST_STEP = 0.25  # seconds between frames; a whole blink fits in a longer o
 
 @dataclass(frozen=True)
 class Blink:
-    """From when the lids are half down to when they are half up again, in the take's seconds."""
+    """One blink."""
 
     start: float
+    """When the lids were half down, in the take's seconds."""
     end: float
+    """When they were half up again."""
     closure: float
     """The most that the less shut eye shut, 0 to 1."""
 
     @property
     def duration(self) -> float:
+        """Seconds from its start to its end."""
         return self.end - self.start
 
 
@@ -90,7 +93,14 @@ def _halfway(frames: list[tuple[float, float]]) -> float:
 
 
 def find_blinks(session: Iterable[FaceState]) -> list[Blink]:
-    """The blinks of a Session, or of any FaceStates in order."""
+    """Find the blinks in a recording.
+
+    Args:
+        session: A `Session`, or any FaceStates in order.
+
+    Returns:
+        The blinks, in order.
+    """
     detector = BlinkDetector()
     for state in session:
         closure = min(state.channels["eyeBlinkLeft"], state.channels["eyeBlinkRight"])

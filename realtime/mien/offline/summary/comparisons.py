@@ -12,7 +12,7 @@ from mien.errors import MienError
 from mien.offline.statistics.resampling import holm_adjusted
 from mien.offline.study.notes import Notes, listed
 from mien.offline.study.report import Row
-from mien.offline.summary.inference import Estimate, contrast, count_known, mean_of_known, one_sample
+from mien.offline.summary.inference import MeanEstimate, contrast, count_known, mean_of_known, one_sample
 from mien.offline.summary.measures import Floats
 
 People = Mapping[str, Floats]
@@ -185,7 +185,7 @@ def _test_rows(
         for sides, weight in zip(parts, weights, strict=True)
         for sample, sign in sides.terms
     ]
-    found: Estimate = contrast(*zip(*terms, strict=True)) if terms[1:] else one_sample(terms[0][0])
+    found: MeanEstimate = contrast(*zip(*terms, strict=True)) if terms[1:] else one_sample(terms[0][0])
     varies = np.sqrt(mean_of_known(np.vstack([sides.variation for sides in parts]) ** 2)) >= NOISE
     low, high = found.interval
     values = {"people_a": counts[0], "people_b": counts[1], "mean_a": means[0], "mean_b": means[1]}

@@ -12,7 +12,7 @@ from mien.offline.bulk.job import Job, Result
 from mien.offline.study.recording import Span
 from mien.offline.summary.agreement import Code, Matcher, Pairs
 from mien.offline.summary.blinks import Blink, BlinkDetector
-from mien.offline.summary.epochs import Epochs, Event, Window
+from mien.offline.summary.epochs import Epochs, Event, EventWindow
 from mien.offline.summary.measures import Block, Floats, blocks
 from mien.offline.summary.tally import Tally
 from mien.offline.summary.trace import Trace
@@ -43,7 +43,7 @@ class Digester:
         self,
         stream: StateStream,
         events: Sequence[Event] | None,
-        window: Window,
+        window: EventWindow,
         *,
         exclude: Sequence[Span] = (),
         without_speech: bool = False,
@@ -86,7 +86,7 @@ class DigestJob(Job):
     """Its output is the frames' table, and its result's product is a Digest."""
 
     events: tuple[Event, ...] | None
-    window: Window
+    window: EventWindow
     exclude: tuple[Span, ...]
     without_speech: bool
     codes: tuple[Code, ...]

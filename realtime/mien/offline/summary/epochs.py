@@ -27,7 +27,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Window:
+class EventWindow:
     """Seconds around an event. The time before it is the baseline."""
 
     before: float = 0.5
@@ -58,7 +58,7 @@ class Window:
 class Epochs:
     """Cuts epochs from blocks as they pass, and keeps only their sums."""
 
-    def __init__(self, events: Iterable[Event], window: Window) -> None:
+    def __init__(self, events: Iterable[Event], window: EventWindow) -> None:
         self.trials: list[tuple[Event, Floats]] = []
         """Each event that was seen, with each signal's mean change after it."""
         self._offsets = window.offsets

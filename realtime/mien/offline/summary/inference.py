@@ -15,7 +15,7 @@ _LEAST_ERROR = 1e-7  # a standard error under this is rounding: all the people h
 
 
 @dataclass(frozen=True)
-class Estimate:
+class MeanEstimate:
     """A mean, or a difference of means, with its standard error."""
 
     value: Floats
@@ -58,20 +58,20 @@ def mean_of_known(values: NDArray[Any], weights: Any = None) -> Floats:
     return np.asarray(np.tensordot(weights, np.nan_to_num(values), 1) / np.where(total > 0, total, np.nan))
 
 
-def one_sample(values: Floats) -> Estimate:
+def one_sample(values: Floats) -> MeanEstimate:
     """Of differences within people, this is the paired test."""
     count, mean = count_known(values), mean_of_known(values)
     freedom = np.where(count > 1, count - 1, np.nan)
     spread = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / freedom)
-    return Estimate(mean, spread / np.sqrt(freedom + 1), freedom, spread, freedom)
+    return MeanEstimate(mean, spread / np.sqrt(freedom + 1), freedom, spread, freedom)
 
 
-def unpaired(first: Floats, second: Floats) -> Estimate:
+def unpaired(first: Floats, second: Floats) -> MeanEstimate:
     """The second less the first, for different people."""
     return contrast((first, second), (-1, 1))
 
 
-def contrast(samples: Sequence[Floats], weights: Sequence[float]) -> Estimate:
+def contrast(samples: Sequence[Floats], weights: Sequence[float]) -> MeanEstimate:
     """A weighted sum of the means of different people: Welch's test or Student's, the one with the larger p.
 
     Student's pools the samples' variances as an ANOVA does, and errs where a small group varies more. Welch's
@@ -87,7 +87,7 @@ def contrast(samples: Sequence[Floats], weights: Sequence[float]) -> Estimate:
         freedom = variances.sum(axis=0) ** 2 / (variances**2 / freedoms).sum(axis=0)
     pooled = np.sqrt((freedoms * spreads**2).sum(axis=0) / pooled_freedom)
     pooled_error = pooled * np.sqrt(shares.sum(axis=0))
-    welch = Estimate(
+    welch = MeanEstimate(
         (factors * means).sum(axis=0), np.sqrt(variances.sum(axis=0)), freedom, pooled, pooled_freedom
     )
     student = replace(welch, error=pooled_error, freedom=pooled_freedom).p > welch.p

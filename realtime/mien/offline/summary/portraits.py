@@ -14,7 +14,7 @@ from mien.face.wireframe import wireframe
 from mien.media.overlay import with_wireframe
 from mien.media.pictures import write_image
 from mien.offline.bulk.job import Job, Result
-from mien.offline.summary.trace import Moment
+from mien.offline.summary.trace import Peak
 from mien.sessions.rest import is_auto, is_video, neutral_video, rest_picture
 
 SIDE = 144
@@ -30,7 +30,7 @@ class PortraitJob(Job):
     If its options give a rest, the first shows that in place of the calmest frame.
     """
 
-    moments: dict[str, Moment] = field(compare=False)
+    moments: dict[str, Peak] = field(compare=False)
 
     @property
     def inputs(self) -> list[Any]:

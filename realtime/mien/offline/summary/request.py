@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mien.offline.bulk.job import Options
 from mien.offline.study.layout import Layout
-from mien.offline.summary.epochs import Window
+from mien.offline.summary.epochs import EventWindow
 from mien.offline.summary.events import EventColumns
 
 
@@ -18,7 +18,7 @@ class Request:
     layout: Layout | None = None
     events: Path | None = None
     event_columns: EventColumns = field(default_factory=EventColumns)
-    window: Window = field(default_factory=Window)
+    window: EventWindow = field(default_factory=EventWindow)
     codes: Path | None = None
     compare: Sequence[str] | None = None
     planned: Sequence[str] = ()

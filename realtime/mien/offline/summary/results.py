@@ -22,7 +22,7 @@ from mien.offline.summary.comparisons import (
     corrected,
 )
 from mien.offline.summary.digest import Digest
-from mien.offline.summary.epochs import Window
+from mien.offline.summary.epochs import EventWindow
 from mien.offline.summary.inference import mean_of_known
 from mien.offline.summary.measures import SIGNALS, TITLES, USUAL_TESTS, Floats
 from mien.sessions.rest import SURE_REST
@@ -34,7 +34,7 @@ _LEAST_CLEAR = 0.8  # share of its face that must be clear, or else it is warned
 @dataclass(frozen=True)
 class Results:
     digests: Mapping[Recording, Digest]
-    window: Window
+    window: EventWindow
     takes: list[Row]
     means: Mapping[Cell, People]
     """In the order of TITLES."""
@@ -50,7 +50,7 @@ class Results:
 
 def analyse(
     digests: Mapping[Recording, Digest],
-    window: Window,
+    window: EventWindow,
     compare: Sequence[str] | None,
     notes: Notes,
     planned: Sequence[str] = (),
@@ -145,7 +145,7 @@ def _by_person(entries: Iterable[tuple[Cell, str, Floats, int]]) -> dict[Cell, P
 
 def _event_tests(
     curves: Mapping[Cell, People],
-    window: Window,
+    window: EventWindow,
     tested: Sequence[str],
     compare: Sequence[str] | None,
     notes: Notes,

@@ -31,7 +31,7 @@ _JOBS_PER_PROCESS = 50  # fewer do not repay a process's start
 _MOST_PROCESSES = 4  # unasked: each that tracks holds its own networks and frames
 
 
-class Run:
+class SummaryRun:
     """Making one reads the user's tables and checks the request, before any long work."""
 
     def __init__(self, request: Request) -> None:

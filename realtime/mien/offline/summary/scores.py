@@ -17,10 +17,15 @@ def expression_scores(state: FaceState) -> dict[str, float]: ...
 @overload
 def expression_scores(state: Session) -> dict[str, NDArray[np.float32]]: ...
 def expression_scores(state: FaceState | Session) -> dict[str, Any]:
-    """From 0 to 1 for anger, disgust, fear, joy, sadness, surprise and neutral.
+    """Score how much a face resembles each posed emotion. That does not tell what the person feels.
 
-    A `FaceState` gives a number for each, which is 0 if it has no face. A `Session` gives an array for each,
-    with NaN in the frames that cannot be scored, so that they do not lower a mean.
+    Args:
+        state: One frame, or a whole session.
+
+    Returns:
+        Scores from 0 to 1 for anger, disgust, fear, joy, sadness, surprise and neutral. For one frame each is
+        a number, which is 0 if there is no face. For a session each is an array of T values, with NaN in the
+        frames that cannot be scored.
     """
     if isinstance(state, Session):
         table = state.measures

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class Tally:
         durations = [blink.duration for blink in blinks if self._start <= blink.start <= self._end]
         seconds = dict(zip(_COLUMNS, self._weights, strict=True))
         with np.errstate(invalid="ignore"):
-            found = dict(zip(_COLUMNS, self._sums / self._weights, strict=True))
+            found: dict[str, Any] = dict(zip(_COLUMNS, self._sums / self._weights, strict=True))
         found |= {f"{name}_peak": peak for name, peak in zip(UNITS, self._peaks, strict=True)}
         for name in _SPREAD:
             found[f"{name}_sd"] = np.sqrt(np.maximum(found[f"{name}_square"] - found[f"{name}_mean"] ** 2, 0))

@@ -12,7 +12,7 @@ _BINS = 256  # of time; a recording fills at least half of them. More draws fine
 _LEAST_PEAK = 0.1  # of a unit that is shown. Less shows more faces that look like rest
 
 
-class Moment(NamedTuple):
+class Peak(NamedTuple):
     value: float
     time: float
     landmarks: NDArray[Any]
@@ -23,9 +23,9 @@ class Trace:
     def __init__(self, fps: float) -> None:
         self.bin_seconds, self.start, self.end = 1 / fps, np.nan, np.nan
         self._bins = np.full((_BINS, len(UNITS) + 2), np.nan, np.float32)
-        self.peaks: dict[str, Moment] = {}
+        self.peaks: dict[str, Peak] = {}
         """Each unit's highest frame, of those that count."""
-        self.calmest: Moment | None = None
+        self.calmest: Peak | None = None
         """The frame whose units add up to least."""
 
     def add(self, block: Block, counted: Block) -> None:
@@ -40,8 +40,8 @@ class Trace:
         values = np.column_stack([block.values[:, : len(UNITS)], block.speech, block.excluded])
         self._bins[bins] = np.fmax(self._bins[bins], np.fmax.reduceat(values, firsts))
 
-        def moment(values: NDArray[Any], at: np.intp) -> Moment:
-            return Moment(float(values[at]), float(frames.times[at]), frames.landmarks[at].copy())
+        def moment(values: NDArray[Any], at: np.intp) -> Peak:
+            return Peak(float(values[at]), float(frames.times[at]), frames.landmarks[at].copy())
 
         units = counted.values[:, : len(UNITS)]
         for name, curve in zip(UNITS, np.nan_to_num(units.T, nan=-1), strict=True):
@@ -52,7 +52,7 @@ class Trace:
             self.calmest = moment(sums, sums.argmin())
 
     @property
-    def moments(self) -> dict[str, Moment]:
+    def moments(self) -> dict[str, Peak]:
         """The frames that are worth a look: `rest`, and the peak of each unit that moves."""
         moved = {name: peak for name, peak in self.peaks.items() if peak.value >= _LEAST_PEAK}
         return {"rest": self.calmest, **moved} if self.calmest else {}
@@ -63,6 +63,6 @@ class Trace:
         unit, of `speech` and of `excluded`.
         """
         filled = np.flatnonzero(~np.isnan(self._bins[:, -1]))
-        places = filled / max(filled[-1], 1)
+        places = filled / max(int(filled[-1]), 1)
         names = ("place", *UNITS, "speech", "excluded")
         return dict(zip(names, np.column_stack([places, self._bins[filled]]).T, strict=True))

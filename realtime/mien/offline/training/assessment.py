@@ -12,7 +12,7 @@ from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
 from mien.tracking.personal.features import CHANNEL_PARTS
 from mien.tracking.personal.model import PersonalModel
-from mien.tracking.personal.profile import Profile, Take
+from mien.tracking.personal.profile import Profile, TrainingTake
 
 GOOD_SCORE = 0.7
 _CONFUSED = 0.35  # how strongly one expression may read in another's take
@@ -20,7 +20,7 @@ _ALIKE = 0.93  # cosine of two expressions' changes from rest
 _FAINT = 6.0  # an expression's change from rest, in units of noise
 
 
-def assess(old: Sequence[Take], new: Sequence[Take]) -> tuple[dict[str, float], list[Fault]]:
+def assess(old: Sequence[TrainingTake], new: Sequence[TrainingTake]) -> tuple[dict[str, float], list[Fault]]:
     """Scores by expression, and why some are low. Fits on each half of every take, and reads the other half.
 
     A score is how strongly the expression reads in its own views, times one less its strongest reading in a
@@ -31,7 +31,7 @@ def assess(old: Sequence[Take], new: Sequence[Take]) -> tuple[dict[str, float], 
     judged = [*(take for take in old if take.expression not in renewed), *new]
     readings: dict[Expression, list[NDArray[Any]]] = {}
     for fold in (0, 1):
-        halves = tuple(Take(take.expression, _half(take, fold)) for take in (*old, *new))
+        halves = tuple(TrainingTake(take.expression, _half(take, fold)) for take in (*old, *new))
         model = PersonalModel(Profile(halves))
         for take in judged:
             if len(take.keyframes) > 1:
@@ -63,7 +63,7 @@ def assess(old: Sequence[Take], new: Sequence[Take]) -> tuple[dict[str, float], 
     return scores, faults
 
 
-def _half(take: Take, which: int) -> tuple[Keyframe, ...]:
+def _half(take: TrainingTake, which: int) -> tuple[Keyframe, ...]:
     if len(take.keyframes) == 1:
         return take.keyframes
     if take.expression.name == TURN:  # each half needs the whole range of poses
@@ -73,7 +73,7 @@ def _half(take: Take, which: int) -> tuple[Keyframe, ...]:
 
 
 def _parts(expression: Expression, model: PersonalModel) -> set[int]:
-    return {CHANNEL_PARTS[model.names.index(name)] for name in expression.channels}
+    return {int(CHANNEL_PARTS[model.names.index(name)]) for name in expression.channels}
 
 
 def _rivals(expression: Expression, other: Expression, model: PersonalModel) -> bool:

@@ -12,7 +12,7 @@ from mien.offline.training.advice import Cause
 from mien.tracking.landmarker.keyframe import BLINK, Keyframe
 from mien.tracking.personal.expressions import NEUTRAL, TURN, expression_named
 from mien.tracking.personal.model import PersonalModel
-from mien.tracking.personal.profile import Take
+from mien.tracking.personal.profile import TrainingTake
 
 # The least reading of an expression made in earnest. Higher refuses the faces that training helps most.
 _LEAST = {
@@ -33,7 +33,7 @@ _RESTING = {"jawOpen": 0.35, "smile": 0.7, "blink": 0.85}  # the most that a fac
 _LEAST_TURN = 12.0  # degrees from end to end, of yaw or pitch
 
 
-def rest_fault(take: Take) -> Cause | None:
+def rest_fault(take: TrainingTake) -> Cause | None:
     """For a take of rest, still or turning."""
     usual = np.median([each.reading for each in take.keyframes], axis=0)
     if any(usual[_channels(name)].min() > most for name, most in _RESTING.items()):
@@ -43,7 +43,7 @@ def rest_fault(take: Take) -> Cause | None:
     return None
 
 
-def expression_fault(take: Take, untaught: PersonalModel) -> Cause | None:
+def expression_fault(take: TrainingTake, untaught: PersonalModel) -> Cause | None:
     """`untaught` knows the user's rest and nothing else."""
     name = take.expression.name
     usual = np.median([untaught.read(each) for each in take.keyframes], axis=0).clip(0, 1)
@@ -58,7 +58,7 @@ def expression_fault(take: Take, untaught: PersonalModel) -> Cause | None:
     return None
 
 
-def is_rest(take: Take) -> bool:
+def is_rest(take: TrainingTake) -> bool:
     return take.expression.name in (NEUTRAL, TURN)
 
 

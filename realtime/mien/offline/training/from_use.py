@@ -13,7 +13,7 @@ from mien.tracking.fit import fitted
 from mien.tracking.identity.appearance import AppearanceModel
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.personal.expressions import FREE, expression_named
-from mien.tracking.personal.profile import Profile, Take
+from mien.tracking.personal.profile import Profile, TrainingTake
 
 
 def keep_views(path: Path, views: Sequence[Keyframe]) -> int:
@@ -26,7 +26,7 @@ def keep_views(path: Path, views: Sequence[Keyframe]) -> int:
     person = AppearanceModel(Profile(taught))  # not by views from use, which could drift to someone else
     if not (own := [view for view in views if person.recognise([view])]):
         return 0
-    (free,) = thinned([Take(expression_named(FREE), (*profile.views_of(FREE), *own))])
+    (free,) = thinned([TrainingTake(expression_named(FREE), (*profile.views_of(FREE), *own))])
     if kept := len(set(own).intersection(free.keyframes)):
         save_with_undo(Profile((*taught, free), profile.voice), path)
         fitted(path)  # now, so that the next start finds it cached

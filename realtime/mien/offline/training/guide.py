@@ -13,14 +13,26 @@ _JAW_FOR_TONGUE = 0.35
 
 @dataclass(frozen=True)
 class Step:
+    """One step of guided training: an expression for the user to copy."""
+
     expression: str
+    """Its name, for `Trainer.begin`."""
     prompt: str
+    """What the user is told to do."""
     seconds: float = 1.4
+    """For how long it is recorded."""
     onset: float = 0.4
     """Seconds that the avatar takes to make the expression."""
 
     def shown(self, time: float) -> FaceState:
-        """The face to copy, some seconds into the step."""
+        """What the avatar shows for the user to copy.
+
+        Args:
+            time: Seconds into the step.
+
+        Returns:
+            The face at that moment.
+        """
         if self.expression == TURN:
             return FaceState(time, pose=_circling(time / self.seconds))
         expression = expression_named(self.expression)
@@ -61,7 +73,14 @@ GUIDE = (
 
 
 def custom_step(name: str) -> Step:
-    """A step for an expression that the user names."""
+    """Make a step for an expression of the user's own.
+
+    Args:
+        name: What they call it.
+
+    Returns:
+        A step like those in `GUIDE`.
+    """
     expression = expression_named(name).name
     known = next((step for step in GUIDE if step.expression == expression), None)
     return known or Step(expression, f"Show your expression: {expression}", 2.0)

@@ -25,7 +25,21 @@ def train_from_labels(
     leave_out_weak: bool = False,
     rotate: int = 0,
 ) -> TrainingResult:
-    """Learn from the labelled spans of a video or a folder of pictures. Nothing is saved."""
+    """Learn from the labelled spans of a video. Nothing is saved.
+
+    Args:
+        video: The video, or a folder of pictures.
+        labels: A CSV file whose rows are a start, an end and an expression.
+        trainer: One that may hold a profile to add to. None starts a new profile.
+        leave_out_weak: Whether to leave out the new takes that are weak.
+        rotate: Degrees by which to turn each picture clockwise: 0, 90, 180 or 270.
+
+    Returns:
+        The profile, with its scores and advice.
+
+    Raises:
+        MienError: If a file cannot be read, or a span lies outside the video or shows no face.
+    """
     spans, trainer = read_labels(labels), trainer or Trainer()
     for name in dict.fromkeys(span.expression for span in spans):
         if expression_named(name).is_new and (hint := did_you_mean(name, KNOWN_NAMES)):

@@ -12,7 +12,7 @@ from mien.tracking.geometry.sampling import farthest_points
 from mien.tracking.landmarker.keyframe import BLINK, Keyframe
 from mien.tracking.personal.expressions import FREE, NEUTRAL, TURN, Expression
 from mien.tracking.personal.features import CHANNEL_PARTS, feature_parts, features
-from mien.tracking.personal.profile import Take
+from mien.tracking.personal.profile import TrainingTake
 from mien.tracking.personal.resting_face import RestingFace
 
 _LET_GO = 0.4  # of the take's peak
@@ -37,7 +37,7 @@ def at_rest(keyframes: Sequence[Keyframe], turning: bool) -> list[Keyframe]:
     return list(compress(keyframes, kept))
 
 
-def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: RestingFace) -> Take:
+def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: RestingFace) -> TrainingTake:
     """The views that hold the expression: a user starts late, and a label's ends are loose."""
     counted = feature_parts() >= 0
     if not expression.is_new:
@@ -51,18 +51,18 @@ def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: Rest
     held[len(held) - np.argmax(strengths[::-1] >= _FALLEN * np.median(strengths[held])) :] = False
     passing = ~held & (strengths > _STIRRING * np.median(strengths[held]))
     part_way = list(compress(keyframes, passing))
-    return Take(
+    return TrainingTake(
         expression, tuple(compress(keyframes, held)), tuple(part_way[:: 1 + len(part_way) // _MOST_PART_WAY])
     )
 
 
-def thinned(takes: Sequence[Take]) -> list[Take]:
+def thinned(takes: Sequence[TrainingTake]) -> list[TrainingTake]:
     """Each take's share of the views that a profile keeps, in their order."""
     counts = Counter(take.expression.name for take in takes)
     return [_thinned(take, counts[take.expression.name]) for take in takes]
 
 
-def _thinned(take: Take, takes: int) -> Take:
+def _thinned(take: TrainingTake, takes: int) -> TrainingTake:
     keyframes, expression = take.keyframes, take.expression.name
     count = min(len(keyframes), max(_MOST_VIEWS.get(expression, _USUAL_VIEWS) // takes, _LEAST_VIEWS))
     if expression == TURN:

@@ -21,7 +21,7 @@ from mien.tracking.identity.selector import TargetSelector
 from mien.tracking.landmarker.keyframe import Keyframe
 from mien.tracking.landmarker.landmarker import Landmarker
 from mien.tracking.personal.expressions import FREE, NEUTRAL, TURN, Expression, expression_named
-from mien.tracking.personal.profile import MAX_TAKES, Profile, Take
+from mien.tracking.personal.profile import MAX_TAKES, Profile, TrainingTake
 from mien.tracking.personal.resting_face import RestingFace
 
 _UNLIKE = 0.75  # resemblance that another light seldom brings a face down to
@@ -31,12 +31,16 @@ _MAX_FRAMES = 400  # held for one take; a longer one is sampled
 
 @dataclass(frozen=True)
 class TrainingResult:
+    """A new profile, and how well its takes went."""
+
     profile: Profile
+    """What was learned. Its `save` writes it."""
     scores: Mapping[str, float]
     """For each expression, 0 to 1, on views that were held out of the fit."""
     advice: tuple[str, ...]
+    """Up to three sentences on what would improve it."""
     picture: NDArray[np.uint8]
-    """The templates, in BGR."""
+    """The templates, as height x width x 3 bytes in BGR order."""
     weak: tuple[str, ...] = ()
     """The expressions whose new takes scored badly, or did not show what was asked for."""
     left_out: tuple[str, ...] = ()
@@ -45,6 +49,7 @@ class TrainingResult:
     """False if nothing new is left, or if all rests on a weak take of rest: then it is not worth saving."""
 
     def summary(self) -> str:
+        """What `mien train` prints."""
         marks = dict.fromkeys(self.weak, "weak") | dict.fromkeys(self.left_out, "left out")
         scores = {name: f"{score:.2f}" for name, score in self.scores.items()}
         width = max(map(len, names := scores | marks), default=0)
@@ -64,10 +69,18 @@ class _Filming:
 
 
 class Trainer:
-    """`begin` a take, `add` its frames, and so on; then `finish`. Call it from one thread at a time."""
+    """Makes a profile from pictures of a person holding each expression. Call it from one thread at a time.
+
+    For each expression, `begin` a take and `add` its frames. Then `finish`.
+    """
 
     def __init__(self, existing: Profile | None = None, *, face: int = 0) -> None:
-        """The takes are added to those of `existing`. `face` picks the nth largest face, from 0."""
+        """Start a training.
+
+        Args:
+            existing: A profile to add to. A new profile needs a take of `neutral` or `turn`.
+            face: Which face to take: 0 is the largest, 1 the next, and so on.
+        """
         self._existing = list(existing.takes) if existing else []
         self._voice = existing.voice if existing else None
         self._filmings: list[_Filming] = []
@@ -76,6 +89,15 @@ class Trainer:
         self._roi: Roi | None = None
 
     def begin(self, expression: str) -> None:
+        """Start a take.
+
+        Args:
+            expression: A known name such as `smile`, a channel, or a new name, which becomes a channel of its
+                own.
+
+        Raises:
+            MienError: If the name cannot be used, or the profile is full.
+        """
         if self._count() >= MAX_TAKES - 1:
             raise MienError(f"a profile holds fewer than {MAX_TAKES} takes. Start a new one.")
         meant = expression_named(expression)
@@ -84,8 +106,19 @@ class Trainer:
         self._filmings.append(_Filming(next(same, meant)))
         self._roi = None
 
-    def add(self, image_bgr: NDArray[Any], time: float) -> bool:
-        """Add a frame to the take in hand. Returns whether it holds a face."""
+    def add(self, image_bgr: NDArray[np.uint8], time: float) -> bool:
+        """Add a frame to the take that has begun.
+
+        Args:
+            image_bgr: Height x width x 3 bytes in BGR order, as OpenCV holds a picture. Grey and BGRA do too.
+            time: When it was taken, in seconds.
+
+        Returns:
+            Whether it holds a face.
+
+        Raises:
+            MienError: If no take has begun.
+        """
         if not self._filmings:
             raise MienError("begin a take before adding frames to it")
         keyframe = self._sight(as_bgr(image_bgr), time)
@@ -107,9 +140,14 @@ class Trainer:
         del self._filmings[-1:]
 
     def forget(self, expression: str, *, but_last: bool = False) -> bool:
-        """Drop every take of an expression, the existing profile's too. Returns whether there was one.
+        """Drop every take of an expression, those of the existing profile too.
 
-        `but_last` spares the take in hand, which so replaces them.
+        Args:
+            expression: Its name.
+            but_last: Whether to spare the take that has begun, which then replaces the others.
+
+        Returns:
+            Whether there was any.
         """
         key, before = name_key(expression_named(expression).name), self._count()
         spared = self._filmings[-1:] if but_last else []
@@ -138,7 +176,18 @@ class Trainer:
         )
 
     def finish(self, *, leave_out_weak: bool = False, insist: Collection[str] = ()) -> TrainingResult:
-        """`leave_out_weak` learns no new take that is weak, but of the expressions that you `insist` on."""
+        """Fit the profile, and judge each take. Nothing is saved.
+
+        Args:
+            leave_out_weak: Whether to leave out the new takes that are weak.
+            insist: The expressions whose takes are learned even if they are weak.
+
+        Returns:
+            The profile, with its scores and advice.
+
+        Raises:
+            MienError: If there is no take of rest.
+        """
         old = [take for take in self._existing if take.expression.name != FREE]
         new = self._new_takes()
         spared = {name_key(expression_named(name).name) for name in insist}
@@ -178,36 +227,36 @@ class Trainer:
             self._selector.seen(image, keyframe.roi, time)
         return keyframe
 
-    def _new_rests(self) -> list[Take]:
+    def _new_rests(self) -> list[TrainingTake]:
         resting = (each for each in self._filmings if each.expression.name in (NEUTRAL, TURN))
         return [_rest_take(each) for each in resting if each.keyframes]
 
-    def _rests(self) -> list[Take]:
+    def _rests(self) -> list[TrainingTake]:
         return [*filter(is_rest, self._existing), *self._new_rests()]
 
-    def _new_takes(self) -> list[Take]:
+    def _new_takes(self) -> list[TrainingTake]:
         if not (rests := self._rests()):
             raise MienError(f"training needs a take of the face at rest, named {NEUTRAL}")
         resting = _resting_face(rests)
         shown = (each for each in self._filmings if each.keyframes and each.expression.channels)
         return self._new_rests() + [plateau(each.keyframes, each.expression, resting) for each in shown]
 
-    def _free_take(self, new: list[Take]) -> list[Take]:
+    def _free_take(self, new: list[TrainingTake]) -> list[TrainingTake]:
         """Any clear view that no take uses still makes a good template."""
         used = {view for take in new for view in take.keyframes}
         views = Profile(tuple(self._existing)).views_of(FREE)
         views += [view for each in self._filmings for view in each.keyframes if view in each.clear]
         views = [view for view in views if view not in used]
-        return [Take(expression_named(FREE), tuple(views))] if views else []
+        return [TrainingTake(expression_named(FREE), tuple(views))] if views else []
 
 
-def _rest_take(filming: _Filming) -> Take:
+def _rest_take(filming: _Filming) -> TrainingTake:
     # A neutral face that is mostly "covered" shows a new look, which the label vouches for.
     clear = [view for view in filming.keyframes if view in filming.clear]
     views = clear if 2 * len(clear) > len(filming.keyframes) else filming.keyframes
-    return Take(filming.expression, tuple(at_rest(views, filming.expression.name == TURN)))
+    return TrainingTake(filming.expression, tuple(at_rest(views, filming.expression.name == TURN)))
 
 
-def _resting_face(rests: list[Take]) -> RestingFace:
+def _resting_face(rests: list[TrainingTake]) -> RestingFace:
     profile = Profile(tuple(rests))
     return RestingFace(profile.views_of(NEUTRAL), profile.views_of(TURN))

@@ -9,14 +9,14 @@ from mien.offline.training.checks import expression_fault, is_rest, rest_fault
 from mien.offline.training.selection import thinned
 from mien.tracking.personal.expressions import NEUTRAL, TURN
 from mien.tracking.personal.model import PersonalModel
-from mien.tracking.personal.profile import Profile, Take
+from mien.tracking.personal.profile import Profile, TrainingTake
 
 _RUN = 4  # expressions, from which a training that mostly fails is taken to have ignored the prompts
 
 
 @dataclass(frozen=True)
 class Verdict:
-    takes: list[Take]
+    takes: list[TrainingTake]
     """The new takes that stay."""
     scores: dict[str, float]
     faults: list[Fault]
@@ -26,7 +26,7 @@ class Verdict:
 
 
 def judge(
-    old: Sequence[Take], new: Sequence[Take], may_go: Callable[[str], bool] = lambda _: False
+    old: Sequence[TrainingTake], new: Sequence[TrainingTake], may_go: Callable[[str], bool] = lambda _: False
 ) -> Verdict:
     """A weak expression's new takes are left out if it `may_go`, and the others are then scored again."""
     names = list(dict.fromkeys(take.expression.name for take in new))
@@ -64,7 +64,7 @@ def judge(
     )
 
 
-def _not_as_asked(old: Sequence[Take], new: Sequence[Take]) -> list[Fault]:
+def _not_as_asked(old: Sequence[TrainingTake], new: Sequence[TrainingTake]) -> list[Fault]:
     causes = [rest_fault(take) if is_rest(take) else None for take in new]
     if not all(map(is_rest, new)):
         rests = [*filter(is_rest, old), *filter(is_rest, new)]

@@ -15,7 +15,7 @@ from mien.gltf.materials import Material
 from mien.gltf.model import load_model
 from mien.gltf.rotations import turns_about
 from mien.gltf.skeleton import Skeleton
-from mien.render.gl import Table, blend_over, portrait_camera
+from mien.render.gl import FloatTexture, blend_over, portrait_camera
 from mien.render.gltf.framing import HALF_VIEW, frame_head, rise
 from mien.render.gltf.shading import Programs, Shading
 from mien.render.gltf.surfaces import Surface, Textures
@@ -50,7 +50,7 @@ class GltfAvatar:
             self._skeleton = Skeleton(model)
             self._programs = stack.enter_context(closing(Programs()))
             self._textures = stack.enter_context(closing(Textures(model.document)))
-            self._motions = stack.enter_context(closing(Table(self._skeleton.motions[:, :3])))
+            self._motions = stack.enter_context(closing(FloatTexture(self._skeleton.motions[:, :3])))
             self._parts: dict[int | None, tuple[Surface, Shading]] = {}
             skin = self._skeleton.skin()
             for index, triangles in model.geometry.triangles.items():

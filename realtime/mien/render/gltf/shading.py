@@ -7,7 +7,7 @@ import numpy as np
 
 from mien.gltf.colours import to_srgb
 from mien.gltf.materials import LAYERS, Material
-from mien.render.gl import Program
+from mien.render.gl import ShaderProgram
 from mien.render.gltf.surfaces import Textures
 
 _PASS, _FLOW, _PLACEMENTS = 7, 8, 9  # rows of `numbers` in model_material.glsl
@@ -17,16 +17,16 @@ class Programs:
     """Compiled when first wanted. `stage` takes the uniforms that all draws of a picture share."""
 
     def __init__(self) -> None:
-        self._programs: dict[frozenset[str], Program] = {}
+        self._programs: dict[frozenset[str], ShaderProgram] = {}
         self._scene: dict[str, Any] = {}
         self._staged: set[frozenset[str]] = set()
 
     def stage(self, **scene: Any) -> None:
         self._scene, self._staged = scene, set()
 
-    def __getitem__(self, features: frozenset[str]) -> Program:
+    def __getitem__(self, features: frozenset[str]) -> ShaderProgram:
         if features not in self._programs:
-            self._programs[features] = Program("model.vert", "model.frag", sorted(features))
+            self._programs[features] = ShaderProgram("model.vert", "model.frag", sorted(features))
         if features not in self._staged:
             self._staged.add(features)
             self._programs[features].use(**self._scene)
@@ -70,7 +70,7 @@ class Shading:
             numbers[6, :2] = toon.shift, toon.shift_scale
             numbers[6, 3 if toon.outline_on_screen else 2] = toon.outline_width
 
-    def program(self, programs: Programs, *, outline: bool = False) -> Program:
+    def program(self, programs: Programs, *, outline: bool = False) -> ShaderProgram:
         return programs[self._features | {"OUTLINE"} if outline else self._features]
 
     def uniforms(self, alphas: tuple[float, float], solid: bool, seconds: float) -> dict[str, Any]:

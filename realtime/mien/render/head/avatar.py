@@ -12,12 +12,12 @@ from mien.face.state import FaceState, Pose
 from mien.gltf.rotations import turns_about
 from mien.physics.anatomy import Floats, anatomy
 from mien.physics.body import Body, Posture
-from mien.render.gl import Mesh, Program, Texture, blend_over, portrait_camera
+from mien.render.gl import Mesh, ShaderProgram, Texture, blend_over, portrait_camera
 from mien.render.head.complexion import lengthened
 from mien.render.head.eyes import lid_shade
 from mien.render.head.fibres import Fibres
 from mien.render.head.figure import BENDING, EYES, MOUTH, Figure
-from mien.render.head.hair import Swing, hair_tangents, wispy
+from mien.render.head.hair import HairSwing, hair_tangents, wispy
 from mien.render.head.lighting import skin_exposure
 from mien.render.head.marks import Creases, brow_colour, marked, marks
 from mien.render.head.mouth import lip_opening, mouth_shade
@@ -59,7 +59,8 @@ class HeadAvatar:
         self._bones = _bones(Pose(), Posture())
         self._creases = Creases(anatomy())
         self._programs = {
-            name: Program("head.vert", f"head_{name}.frag") for name in ("skin", "matte", "wet", "strands")
+            name: ShaderProgram("head.vert", f"head_{name}.frag")
+            for name in ("skin", "matte", "wet", "strands")
         }
         self._meshes: dict[str, Mesh] = {}
         self._textures: dict[str, Texture] = {}
@@ -123,7 +124,7 @@ class HeadAvatar:
         parts["shirt"] = lengthened(parts["shirt"])
         self._swing = None
         if hair := parts.get("hair"):
-            self._swing = Swing(hair, look.hairstyle)
+            self._swing = HairSwing(hair, look.hairstyle)
             parts["hair"], self._wisps = _first(hair, wispy(hair))
         for name, part in parts.items():
             self._add(name, part, part.normals())

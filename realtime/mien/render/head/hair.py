@@ -55,7 +55,7 @@ def wispy(hair: Part) -> NDArray[np.bool_]:
     return np.any(((across < 0.1) | (np.abs(down - 0.5) > 0.45))[hair.triangles], axis=1)
 
 
-class Swing:
+class HairSwing:
     """Loose hair follows a head that lags behind the real one on damped springs, and leans with gravity."""
 
     def __init__(self, hair: Part, style: str) -> None:

@@ -1,6 +1,7 @@
 """Soft shadows on the skin, from the baked visibility of the sky."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def _baked() -> tuple[Floats, Floats]:
     baked *= 1 - 0.5 * blob(head.vertices, (0, -10.6, -4), (7, 2.6, 4)) * ramp(
         head.jaw_share, 0.9, 0.3
     )  # the throat
-    smooth = baked.T.astype(np.float32, "C")
+    smooth: Any = baked.T.astype(np.float32, "C")
     for _ in range(_SMOOTHING_PASSES):
         smooth = smoothed(smooth, head.triangles)
     lit = np.ascontiguousarray(smooth.T, np.float32)

@@ -107,7 +107,7 @@ def rgb(colour: str) -> Floats:
 
 def mix(first: ArrayLike, second: ArrayLike, share: ArrayLike) -> Floats:
     """Colours or points, with one share for each."""
-    return np.add(first, np.subtract(second, first) * np.asarray(share)[..., None])
+    return np.asarray(first) + (np.asarray(second) - np.asarray(first)) * np.asarray(share)[..., None]
 
 
 def grey_texture(shade: ArrayLike, alpha: Floats) -> NDArray[np.uint8]:

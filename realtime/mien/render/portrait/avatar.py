@@ -10,14 +10,14 @@ from OpenGL import GL
 
 from mien.face.state import FaceState
 from mien.face.wireframe import canonical_face, wireframe
-from mien.render.gl import Mesh, Program, Texture, blend_over
+from mien.render.gl import Mesh, ShaderProgram, Texture, blend_over
 from mien.render.look import Light
 from mien.render.portrait import creases, eyes
 from mien.render.portrait.matte import Matte
 from mien.render.portrait.motion import ChannelMotion, Motion, placed_motion
 from mien.render.portrait.mouth import Mouth
 from mien.render.portrait.photo import Floats, Portrait
-from mien.render.portrait.skin import Skin
+from mien.render.portrait.skin import PortraitSkin
 from mien.render.portrait.topology import EYES
 
 _DEPTH_RANGE = 80.0  # centimetres before and behind the face
@@ -47,7 +47,7 @@ class PortraitAvatar:
         self._driver = ChannelMotion(portrait, keep_expression=keep_expression)
         self._motion = self._driver(FaceState(0.0))
         self._placed: Motion | None = None
-        self._skin = skin = Skin(portrait)
+        self._skin = skin = PortraitSkin(portrait)
         if not keep_expression:
             skin.shut_lips(self._motion.nodes)
         self._eyes = [eyes.Eye(portrait, points) for points in EYES]
@@ -59,10 +59,10 @@ class PortraitAvatar:
         self._photo, self._wider, self._backdrop = (self._own(Texture(blank)) for _ in range(3))
         self._photo_scale, self._photo_is_cut = 0.0, False
         self._creases = self._own(Texture(creases.crease_picture()))
-        self._skin_program = self._own(Program("portrait.vert", "portrait_skin.frag"))
-        self._plain_program = self._own(Program("portrait.vert", "portrait_plain.frag"))
-        self._eye_program = self._own(Program("portrait.vert", "portrait_eye.frag"))
-        self._mouth_program = self._own(Program("portrait_mouth.vert", "portrait_mouth.frag"))
+        self._skin_program = self._own(ShaderProgram("portrait.vert", "portrait_skin.frag"))
+        self._plain_program = self._own(ShaderProgram("portrait.vert", "portrait_plain.frag"))
+        self._eye_program = self._own(ShaderProgram("portrait.vert", "portrait_eye.frag"))
+        self._mouth_program = self._own(ShaderProgram("portrait_mouth.vert", "portrait_mouth.frag"))
         self._mouth_textures = self._textures(self._mouth.pictures)
         self._eye_textures = [self._textures(eye.pictures) for eye in self._eyes]
 

@@ -11,7 +11,7 @@ from mien.face.state import Pose
 from mien.render.portrait import teeth
 from mien.render.portrait.motion import Motion
 from mien.render.portrait.photo import Floats, Portrait, as_texture
-from mien.render.portrait.skin import Skin, turned
+from mien.render.portrait.skin import PortraitSkin, turned
 from mien.render.portrait.topology import LOWER_LIP, UPPER_LIP
 
 _COLUMNS = 21  # points of a lip's edge, as in the shader
@@ -45,7 +45,7 @@ def _lips(vertices: Floats) -> tuple[Floats, Floats]:
 class Mouth:
     """`rest` is the skin's vertices in the face's resting state, which may differ from the photo."""
 
-    def __init__(self, portrait: Portrait, skin: Skin, rest: Floats, white: Floats) -> None:
+    def __init__(self, portrait: Portrait, skin: PortraitSkin, rest: Floats, white: Floats) -> None:
         self._portrait = portrait
         upper, lower = _lips(rest)
         shown_upper, shown_lower = _lips(skin.rest)
@@ -58,7 +58,7 @@ class Mouth:
         self._softness = max(0.025, 0.75 / portrait.pixels_per_cm)
 
         width = np.clip(np.sqrt(np.ptp(upper[:, 0]) / _USUAL_WIDTH), 0.9, 1.12)
-        rows = list(teeth.painted_rows(_ENAMEL * white, width, self._softness))
+        rows = list(teeth.painted_rows(_ENAMEL * white, float(width), self._softness))
         x, y = teeth.grid()
         colours = portrait.sample(portrait.to_pixels(self._origin + np.dstack([x, y, np.zeros_like(x)])))
         edges = [(lip - self._origin) @ self._flatten for lip in (shown_upper, shown_lower)]

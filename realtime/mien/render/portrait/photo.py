@@ -20,10 +20,10 @@ _FRAME_REACH = 24.0
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
-    """Made by `mien.offline.cloning.read_portrait`."""
+    """A photo and the face that was found in it. `read_portrait` and `find_portrait` make one."""
 
     image: NDArray[np.uint8]
-    """BGR."""
+    """Height x width x 3 bytes, in BGR order."""
     points: Floats
     """The landmarker's 478 x 3, in pixels: x right, y down, z away from the camera."""
     expression: Mapping[str, float] = field(default_factory=dict)
@@ -31,6 +31,7 @@ class Portrait:
 
     @property
     def size(self) -> tuple[int, int]:
+        """The photo's width and height, in pixels."""
         return self.image.shape[1], self.image.shape[0]
 
     @property
@@ -53,17 +54,40 @@ class Portrait:
 
     @property
     def pixels_per_cm(self) -> float:
+        """The face's scale in the photo, if it is of average size."""
         return float(np.linalg.norm(self.axes[0]))
 
-    def to_pixels(self, positions: NDArray[Any]) -> Floats:
-        """... x 3 centimetres in the head's frame to ... x 3 pixels."""
+    def to_pixels(self, positions: NDArray[np.floating]) -> Floats:
+        """Find where places on the head lie in the photo.
+
+        Args:
+            positions: ... x 3 centimetres, in the head's frame.
+
+        Returns:
+            ... x 3 pixels.
+        """
         return positions @ self.axes + self._placement[1]
 
-    def to_head(self, pixels: NDArray[Any]) -> Floats:
+    def to_head(self, pixels: NDArray[np.floating]) -> Floats:
+        """The inverse of `to_pixels`.
+
+        Args:
+            pixels: ... x 3 pixels.
+
+        Returns:
+            ... x 3 centimetres, in the head's frame.
+        """
         return (pixels - self._placement[1]) @ np.linalg.inv(self.axes)
 
     def shrunk(self, factor: float) -> "Portrait":
-        """The same portrait with fewer pixels; a factor of 1 or more leaves it as it is."""
+        """Make a copy with fewer pixels.
+
+        Args:
+            factor: Its size as a share of this one's.
+
+        Returns:
+            The smaller portrait, or this one if the factor is 1 or more.
+        """
         if factor >= 1:
             return self
         size = [max(1, round(side * factor)) for side in self.size]
@@ -72,15 +96,29 @@ class Portrait:
         return replace(self, image=image, points=(self.points + 0.5) * scales - 0.5)
 
     def cropped(self, *, reach: float = _FRAME_REACH) -> "Portrait":
-        """No more than `reach` centimetres to each side of the face: by default, the head and shoulders."""
+        """Cut away what lies far from the face.
+
+        Args:
+            reach: The most centimetres to keep on each side. The default keeps the head and shoulders.
+
+        Returns:
+            The cropped portrait.
+        """
         centre = self.to_pixels(np.array(_FRAME_CENTRE))[:2]
         side = np.minimum(round(2 * reach * self.pixels_per_cm), self.size)
         left, top = np.clip(centre - side / 2, 0, self.size - side).astype(int)
         image = self.image[top : top + side[1], left : left + side[0]].copy()
         return replace(self, image=image, points=self.points - (left, top, 0))
 
-    def sample(self, pixels: NDArray[Any]) -> Floats:
-        """The colours at H x W x 2 pixel positions: RGB from 0 to 1."""
+    def sample(self, pixels: NDArray[np.floating]) -> Floats:
+        """Look up the photo's colours.
+
+        Args:
+            pixels: H x W x 2 positions, in pixels.
+
+        Returns:
+            H x W x 3: red, green and blue from 0 to 1.
+        """
         grid = np.ascontiguousarray(pixels[..., :2], np.float32)
         colours = cv2.remap(
             self.image, grid[..., 0], grid[..., 1], cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE

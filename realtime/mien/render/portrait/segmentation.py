@@ -205,4 +205,4 @@ def _joined_to_face(person: Mask, portrait: Portrait) -> Mask:
     rest = (~person | (labels != labels[y, x])).astype(np.uint8)
     _, pieces, sizes, _ = cv2.connectedComponentsWithStats(rest, connectivity=4)
     holes = sizes[:, cv2.CC_STAT_AREA] < _SMALLEST_HOLE * portrait.pixels_per_cm**2
-    return (rest == 0) | holes[pieces]
+    return (rest == 0) | holes[np.asarray(pieces, np.intp)]

@@ -31,7 +31,7 @@ _SQUARENESS = 2.15  # of the open mouth, as a superellipse's exponent
 _UPPER_SHARE = 0.4  # of a gap between the lips, that the upper one closes
 
 
-class Skin:
+class PortraitSkin:
     def __init__(self, portrait: Portrait) -> None:
         average, triangles = canonical_face()
         self.face_count = len(average)
@@ -74,7 +74,7 @@ class Skin:
         self._following = np.r_[following, np.zeros((1, len(hem)))][..., None]
         self._outward = outward @ np.linalg.inv(portrait.axes)
         self._scalp = ramp(height, 0.0, 0.4)[:, None]
-        self._rest_gaps = np.zeros((len(UPPER_LIP), 3))
+        self._rest_gaps: NDArray[np.floating] = np.zeros((len(UPPER_LIP), 3))
 
     def shut_lips(self, nodes: Floats) -> None:
         """From now on, take away whatever gap these displacements leave between the lips."""

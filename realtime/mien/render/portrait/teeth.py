@@ -30,7 +30,8 @@ def grid() -> tuple[Floats, Floats]:
     x, y = (
         ((np.arange(size) + 0.5) * 2 / size - 1) * reach for size, reach in zip(_SIZE, REACH, strict=True)
     )
-    return np.broadcast_arrays(x[None], y[:, None])  # type: ignore[return-value]
+    across, down = np.broadcast_arrays(x[None], y[:, None])
+    return across, down
 
 
 def painted_rows(enamel: Floats, width: float, softness: float) -> tuple[Floats, Floats]:
@@ -50,7 +51,7 @@ def _row(
     edges = np.array([0, *ends])
     tooth = (np.searchsorted(edges, across) - 1).clip(0, len(ends) - 1)
     width = np.diff(edges)[tooth]
-    off_centre = np.minimum(np.abs(2 * (across - edges[tooth]) / width - 1), 1)
+    off_centre: Any = np.minimum(np.abs(2 * (across - edges[tooth]) / width - 1), 1)
     from_neighbour = (1 - off_centre) * width / 2
     pointed = np.where(tooth >= 2, 0.11 * off_centre**1.7, 0.085 * off_centre**6)
     height = rootward - np.array(shorter)[tooth] - pointed

@@ -41,7 +41,7 @@ _PICTURED = (
 
 
 @dataclass(frozen=True)
-class Part:
+class FacePart:
     """A part of the face that moves apart from the others."""
 
     regions: tuple[int, ...]
@@ -52,10 +52,10 @@ class Part:
 
 
 PARTS = (
-    Part((BROWS,), ("brow", "glabella"), ("eye_inner", "eye_outer")),
-    Part((RIGHT_EYE,), ("lid", "pupil"), ("eye_inner", "eye_outer"), "right"),
-    Part((LEFT_EYE,), ("lid", "pupil"), ("eye_inner", "eye_outer"), "left"),
-    Part(
+    FacePart((BROWS,), ("brow", "glabella"), ("eye_inner", "eye_outer")),
+    FacePart((RIGHT_EYE,), ("lid", "pupil"), ("eye_inner", "eye_outer"), "right"),
+    FacePart((LEFT_EYE,), ("lid", "pupil"), ("eye_inner", "eye_outer"), "left"),
+    FacePart(
         (MOUTH, CHEEKS, _NOSE),
         ("lip", "inner", "mouth", "chin", "cheek", "nose_wing", "nostril"),
         ("nose_tip", "nose_ridge", "nose_edge"),

@@ -18,7 +18,7 @@ from mien.tracking.personal.drift import AppearanceDrift
 from mien.tracking.personal.expressions import NEUTRAL, TURN, Expression
 from mien.tracking.personal.features import CHANNEL_PARTS, PARTS, eye_features, feature_parts, features
 from mien.tracking.personal.parameters import PERSONAL
-from mien.tracking.personal.profile import Profile, Take
+from mien.tracking.personal.profile import Profile, TrainingTake
 from mien.tracking.personal.prototypes import held_prototypes, part_way_prototypes
 from mien.tracking.personal.resting_face import RestingFace
 from mien.tracking.personal.taught import KnownExpressions, Lesson, NewExpressions, pieces_of
@@ -117,7 +117,7 @@ class PersonalModel:
     def _changes(self, keyframes: Sequence[Keyframe]) -> NDArray[np.float32]:
         return np.array([features(each) - self._resting.at(each.turn) for each in keyframes])
 
-    def _part_way(self, take: Take, full: NDArray[Any]) -> list[NDArray[Any]]:
+    def _part_way(self, take: TrainingTake, full: NDArray[Any]) -> list[NDArray[Any]]:
         """Without those that look more like something else, as the way to a tongue is an open jaw."""
         if not take.part_way:
             return []
@@ -135,13 +135,13 @@ class PersonalModel:
         return max(cosines, key=cosines.__getitem__)
 
 
-def _merged(takes: Sequence[Take]) -> list[Take]:
+def _merged(takes: Sequence[TrainingTake]) -> list[TrainingTake]:
     """One take for each expression that drives a channel."""
-    merged: dict[Expression, Take] = {}
+    merged: dict[Expression, TrainingTake] = {}
     for take in takes:
         if take.expression.channels:
-            before = merged.get(take.expression, Take(take.expression, ()))
-            merged[take.expression] = Take(
+            before = merged.get(take.expression, TrainingTake(take.expression, ()))
+            merged[take.expression] = TrainingTake(
                 take.expression, before.keyframes + take.keyframes, before.part_way + take.part_way
             )
     return list(merged.values())

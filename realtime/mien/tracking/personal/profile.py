@@ -48,7 +48,7 @@ def default_profile_path() -> Path:
 
 
 @dataclass(frozen=True)
-class Take:
+class TrainingTake:
     """Views of one held expression."""
 
     expression: Expression
@@ -59,20 +59,34 @@ class Take:
 
 @dataclass(frozen=True)
 class Profile:
-    """What one user taught. It holds small grey pictures of their face."""
+    """What one user taught, for `Tracker`. It holds small grey pictures of their face."""
 
-    takes: tuple[Take, ...]
+    takes: tuple[TrainingTake, ...]
+    """The views of each expression that they held."""
     voice: NDArray[np.float32] | None = field(default=None, compare=False)
     """If the user let it keep them, examples of how their lips sound. They hold no audio."""
 
     @property
     def expressions(self) -> tuple[str, ...]:
+        """The names of the expressions that it has takes of."""
         return tuple(dict.fromkeys(take.expression.name for take in self.takes))
 
     def views_of(self, expression: str) -> list[Keyframe]:
+        """For Mien's own use.
+
+        @private
+        """
         return [each for take in self.takes if take.expression.name == expression for each in take.keyframes]
 
     def save(self, path: PathLike) -> None:
+        """Write it, replacing any file of that name.
+
+        Args:
+            path: The file.
+
+        Raises:
+            MienError: If it is over the limits of the format, or cannot be written.
+        """
         if (views := sum(len(take.keyframes + take.part_way) for take in self.takes)) > MAX_VIEWS:
             raise file_error(
                 path, f"would hold {views} views; the limit is {MAX_VIEWS}. Teach fewer expressions."
@@ -107,6 +121,17 @@ class Profile:
 
     @classmethod
     def load(cls, path: PathLike) -> "Profile":
+        """Read a profile of this release or an earlier one.
+
+        Args:
+            path: Its file.
+
+        Returns:
+            The profile.
+
+        Raises:
+            MienError: If it is no profile, is damaged, or is from a later release.
+        """
         path = check_readable(path, MAX_BYTES)
         try:
             with zipfile.ZipFile(path) as archive:
@@ -122,7 +147,7 @@ class Profile:
             raise file_error(path, f"is not a Mien profile, or is damaged ({error})") from error
 
 
-def _read_takes(archive: zipfile.ZipFile, header: dict[str, Any], path: Path) -> tuple[Take, ...]:
+def _read_takes(archive: zipfile.ZipFile, header: dict[str, Any], path: Path) -> tuple[TrainingTake, ...]:
     if header["format"] != FORMAT or header["version"] < 1:
         raise ValueError("unknown format")
     if header["version"] > VERSION:
@@ -143,7 +168,9 @@ def _read_takes(archive: zipfile.ZipFile, header: dict[str, Any], path: Path) ->
         for picture, roi, *measured in zip(pixels, rois.tolist(), points, scores, strict=True)
     )
     takes = tuple(
-        Take(_read_expression(take), *(tuple(islice(keyframes, take[key])) for key in ("views", "part_way")))
+        TrainingTake(
+            _read_expression(take), *(tuple(islice(keyframes, take[key])) for key in ("views", "part_way"))
+        )
         for take in header["takes"]
     )
     if not any(take.expression.name in (NEUTRAL, TURN) for take in takes):

@@ -126,7 +126,7 @@ def median_rotation(frames: Sequence[Measurement]) -> NDArray[Any]:
 
 def seen_parts(frames: Sequence[Measurement]) -> NDArray[np.float64]:
     """Frames x PARTS: 1 where the part is in view, and 0 where it is hidden."""
-    seen = np.isfinite([each.variances for each in frames])
+    seen = np.isfinite(np.array([each.variances for each in frames]))
     return np.c_[seen[:, BROWS], seen[:, LEFT_EYE] & seen[:, RIGHT_EYE], seen[:, MOUTH]].astype(np.float64)
 
 

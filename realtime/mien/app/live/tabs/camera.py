@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mien.app.gui.theme import SMALL, paragraph, printable
 from mien.app.gui.widgets import disabled, field, heading, menu, segments, switch
-from mien.app.live.source_desk import SourceDesk
+from mien.app.live.source_desk import SourceManager
 from mien.app.live.studio import Studio
 from mien.app.runtime.sources import Replay
 from mien.capture.frame import ROTATIONS
@@ -42,7 +42,7 @@ def draw_camera_tab(studio: Studio) -> None:
         studio.toggle("show_wireframe")
 
 
-def _choose_source(studio: Studio, sources: SourceDesk) -> None:
+def _choose_source(studio: Studio, sources: SourceManager) -> None:
     def options() -> dict[tuple[str, str], str]:
         cameras = {("camera", name): name for name in sources.cameras}
         return {**cameras, ("video", ""): "Open a video…", ("demo", ""): _DEMO}
@@ -58,7 +58,7 @@ def _choose_source(studio: Studio, sources: SourceDesk) -> None:
         sources.choose(*chosen)
 
 
-def _choose_mode(sources: SourceDesk) -> None:
+def _choose_mode(sources: SourceManager) -> None:
     mode = sources.mode
     with disabled(not sources.choice.name):
         tip = "The camera gives its nearest mode. 640 \u00d7 480 is enough unless you sit far away."

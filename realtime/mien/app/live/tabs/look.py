@@ -8,20 +8,20 @@ from mien.app.gui.theme import SMALL, button, paragraph, type_size
 from mien.app.gui.widgets import LABEL_WIDTH, PLAIN_SWATCH, colour_field, heading, segments, slider, switch
 from mien.app.live.studio import Studio
 from mien.app.runtime.controller import LiveController, is_built_in
-from mien.app.runtime.preferences import Settings
+from mien.app.runtime.preferences import LiveSettings
 from mien.render.look import HAIRSTYLES, TRANSPARENT, parse_background
 
 _BACKGROUNDS = {
-    Settings.background: "Studio",
+    LiveSettings.background: "Studio",
     "#00ff00": "Green",
     "#0000ff": "Blue",
     "#ff00ff": "Magenta",
     TRANSPARENT: "Clear",
 }
 _SWATCHES = {
-    "skin": ("#f3d2bd", "#e8bb9c", Settings.skin, "#c58f68", "#a56d49", "#7d4e33", "#563524"),
-    "eyes": (Settings.eyes, "#4a74b0", "#5d8a55", "#8a7440", "#6b4226", "#2e1d14", "#7d868f"),
-    "hair": ("#17120f", Settings.hair, "#8a5a34", "#c9a462", "#9c3f1e", "#b9b9bd", "#c2558f"),
+    "skin": ("#f3d2bd", "#e8bb9c", LiveSettings.skin, "#c58f68", "#a56d49", "#7d4e33", "#563524"),
+    "eyes": (LiveSettings.eyes, "#4a74b0", "#5d8a55", "#8a7440", "#6b4226", "#2e1d14", "#7d868f"),
+    "hair": ("#17120f", LiveSettings.hair, "#8a5a34", "#c9a462", "#9c3f1e", "#b9b9bd", "#c2558f"),
 }
 
 
@@ -46,7 +46,7 @@ def draw_look_tab(studio: Studio) -> None:
     if not is_built_in(studio.scene.stage):
         paragraph("Choose it in the Avatar tab to change its build, hair and colours.", size=SMALL)
         return
-    build = slider("Build", settings.build, (0, 1), Settings.build, "From feminine, 0, to masculine, 1.")
+    build = slider("Build", settings.build, (0, 1), LiveSettings.build, "From feminine, 0, to masculine, 1.")
     if build is not None:
         controller.change(build=round(build * 20) / 20)
     if hairstyle := segments("Hairstyle", {style: style.title() for style in HAIRSTYLES}, settings.hairstyle):

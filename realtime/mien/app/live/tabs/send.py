@@ -8,7 +8,7 @@ from slimgui import imgui
 from mien.app.gui.theme import ACCENT, AMBER, DIM, RED, SMALL, TEXT, button, hint, paragraph, type_size
 from mien.app.gui.widgets import card, dot, field, heading, menu, switch
 from mien.app.live.studio import Studio
-from mien.app.runtime.destinations import Destination
+from mien.app.runtime.destinations import Receiver
 from mien.app.runtime.preferences import Target
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _PORT_WIDTH = 66
 class SendTab:
     def __init__(self, studio: Studio) -> None:
         self._studio, self._destinations = studio, studio.controller.destinations
-        self._opened: Destination | None = None  # the one whose set-up is on show
+        self._opened: Receiver | None = None  # the one whose set-up is on show
         self._host = self._port = ""  # as typed for it
 
     def draw(self) -> None:
@@ -40,12 +40,12 @@ class SendTab:
         if self._studio.broadcast:
             self._draw_virtual_camera()
 
-    def _open(self, destination: Destination | None) -> None:
+    def _open(self, destination: Receiver | None) -> None:
         self._opened = destination
         if destination:
             self._host, self._port, _ = split_url(destination.target.url)
 
-    def _draw_destination(self, destination: Destination, program: "Program | None") -> None:
+    def _draw_destination(self, destination: Receiver, program: "Program | None") -> None:
         target, (state, reason) = destination.target, destination.status
         if switch(destination.name, destination.active, "Start or stop sending to it."):
             self._destinations.change(destination, replace(target, on=not destination.active))
@@ -65,7 +65,7 @@ class SendTab:
                 if button("Try again"):
                     self._destinations.change(destination, destination.target)
 
-    def _draw_set_up(self, destination: Destination, program: "Program") -> None:
+    def _draw_set_up(self, destination: Receiver, program: "Program") -> None:
         imgui.separator()
         paragraph(f"In {program.name}:", TEXT, SMALL)
         for number, step in enumerate(program.steps, 1):

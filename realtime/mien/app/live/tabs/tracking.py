@@ -8,7 +8,7 @@ from mien.app.gui.widgets import heading, segments, slider
 from mien.app.live.studio import Studio
 from mien.app.live.tabs.profiles import ProfileRows
 from mien.app.runtime import controls
-from mien.app.runtime.preferences import Settings
+from mien.app.runtime.preferences import LiveSettings
 from mien.face.channels import other_side
 from mien.textfile import name_key
 from mien.tracking.settings import MAX_PREDICTION, QUALITIES
@@ -46,7 +46,9 @@ class TrackingTab:
         if level := segments("Quality", levels, settings.quality, tip):
             controller.change(quality=level)
         tip = "0 is quickest, and 1 is steadiest."
-        if (value := slider("Smoothing", settings.smoothing, (0, 1), Settings.smoothing, tip)) is not None:
+        if (
+            value := slider("Smoothing", settings.smoothing, (0, 1), LiveSettings.smoothing, tip)
+        ) is not None:
             controller.change(smoothing=round(value, 2))
         ahead, tip = 1000 * settings.prediction, "Look ahead, to hide the delay of the camera and the screen."
         value = slider("Prediction", ahead, (0, 1000 * MAX_PREDICTION), 0, tip, shown=f"{ahead:.0f} ms")

@@ -9,7 +9,19 @@ from mien.offline.study.report import check_output, write_tables
 
 
 def write_report(study: Study, folder: PathLike, *, avatar: bool = True) -> Path:
-    """Write summary.json, the FAP files, tables/, figures/ and report.html, whose path is returned."""
+    """Write a study's report.html, summary.json, FAP files, tables and figures.
+
+    Args:
+        study: From `analyse` or `analyse_folder`.
+        folder: Where they go.
+        avatar: Whether to draw each median on the built-in head, which needs OpenGL.
+
+    Returns:
+        The path of report.html.
+
+    Raises:
+        MienError: If they cannot be written.
+    """
     from mien.offline.statistics.report import figures, films, page, summary, tables
     from mien.offline.statistics.report.names import FileNames
     from mien.sessions.formats.fap import write_fap

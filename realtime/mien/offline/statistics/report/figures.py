@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mien.face.layouts import REGIONS, Layout
 from mien.media.charts import chart_style, save_chart
 from mien.offline.statistics.distances import Floats
-from mien.offline.statistics.expression import Expression, Median
+from mien.offline.statistics.expression import ExpressionStatistics, Median
 from mien.offline.statistics.findings import LEVEL
 from mien.offline.statistics.groups import GroupTest
 from mien.offline.statistics.study import Study
@@ -59,7 +59,7 @@ def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[
     return written
 
 
-def _drawn_points(expression: Expression) -> Floats:
+def _drawn_points(expression: ExpressionStatistics) -> Floats:
     rows = expression.layout.region(*REGIONS)
     found, moves = expression.ellipses, expression.median_frames
     centres, reach = np.nan_to_num(found.centres), found.radii[:, :1]
@@ -67,7 +67,7 @@ def _drawn_points(expression: Expression) -> Floats:
     return (expression.neutral + extremes)[:, rows].reshape(-1, 2)
 
 
-def _face(expression: Expression, bounds: Floats) -> Figure:
+def _face(expression: ExpressionStatistics, bounds: Floats) -> Figure:
     """The neutral face in grey, the median's apex in black, and each node's ellipse."""
     width, height = bounds[1] - bounds[0]
     figure = Figure((3.6, 3.6 * height / width))
@@ -171,7 +171,7 @@ def _with_forehead(jaw: Floats, top: float) -> Floats:
     return np.vstack([jaw, middle + arc + np.abs(np.sin(turn)) ** 0.7 * (0, top - middle[1])])
 
 
-def _distances(expressions: list[Expression]) -> Figure:
+def _distances(expressions: list[ExpressionStatistics]) -> Figure:
     """Each take's distance to the median of all, with the MAD and its interval."""
     height = 1.05 + 0.42 * len(expressions)
     figure = Figure((6.4, height))
@@ -201,7 +201,7 @@ def _distances(expressions: list[Expression]) -> Figure:
     return figure
 
 
-def _tracking(expressions: list[Expression]) -> Figure:
+def _tracking(expressions: list[ExpressionStatistics]) -> Figure:
     """The paper's Figure 6: the error against the frame."""
     figure = Figure((6.4, 2.6))
     axes = figure.add_axes((0.1, 0.19, 0.88, 0.77), xlabel="Frame", ylabel="Tracking error (pixels)")

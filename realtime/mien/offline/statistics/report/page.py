@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mien.offline.statistics.expression import FAP_RATE, Expression, count_people
+from mien.offline.statistics.expression import FAP_RATE, ExpressionStatistics, count_people
 from mien.offline.statistics.findings import LEVEL, findings
 from mien.offline.statistics.normalisation import REFERENCE_FACE
 from mien.offline.statistics.report import tables
@@ -52,7 +52,7 @@ def write_page(
     )
 
 
-def _largest_faps(expression: Expression) -> list[dict[str, Any]]:
+def _largest_faps(expression: ExpressionStatistics) -> list[dict[str, Any]]:
     """The inner lips repeat the outer ones, so they are passed over."""
     rows = list(tables.faps_of(expression))
     names = {row["name"] for row in rows}
@@ -60,7 +60,7 @@ def _largest_faps(expression: Expression) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: -abs(row["mm"]))[:_FAPS_SHOWN]
 
 
-def _trimmed(expression: Expression) -> list[dict[str, Any]]:
+def _trimmed(expression: ExpressionStatistics) -> list[dict[str, Any]]:
     """The takes that lost anything, those that lost most first."""
     lost, remoteness = ~expression.description.kept, expression.by_trim["none"].to_others
     rows = [

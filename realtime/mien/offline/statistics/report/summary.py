@@ -9,7 +9,7 @@ from typing import Any
 import mien
 from mien.files import write_text
 from mien.offline.statistics.dispersion import MEASURES, Description
-from mien.offline.statistics.expression import Expression
+from mien.offline.statistics.expression import ExpressionStatistics
 from mien.offline.statistics.findings import findings
 from mien.offline.statistics.normalisation import REFERENCE_FACE
 from mien.offline.statistics.report import tables
@@ -39,7 +39,7 @@ def write_summary(path: Path, study: Study, names: FileNames) -> None:
     write_text(path, json.dumps(summary, indent=2, allow_nan=False) + "\n")
 
 
-def _about(expression: Expression, names: FileNames) -> dict[str, Any]:
+def _about(expression: ExpressionStatistics, names: FileNames) -> dict[str, Any]:
     chosen, intervals = expression.description, expression.intervals
     touched = ~chosen.kept.min(axis=(1, 2))
     return {

@@ -9,8 +9,8 @@ import numpy as np
 
 from mien.face.mpeg4 import fap_table
 from mien.offline.statistics.dispersion import MEASURES
-from mien.offline.statistics.expression import Expression, Median
-from mien.offline.statistics.findings import Finding, every_place
+from mien.offline.statistics.expression import ExpressionStatistics, Median
+from mien.offline.statistics.findings import ShapeFinding, every_place
 from mien.offline.statistics.groups import GroupTest
 from mien.offline.statistics.study import Study
 from mien.offline.study.report import Rows
@@ -79,7 +79,7 @@ def faps(study: Study) -> Rows:
         yield from faps_of(expression)
 
 
-def faps_of(expression: Expression) -> Rows:
+def faps_of(expression: ExpressionStatistics) -> Rows:
     values, bounds = expression.fap_values(expression.median_frames[-1]), expression.fap_intervals
     for fap in itertools.compress(fap_table(), expression.meter.mask):
         low, high = (None, None) if bounds is None else bounds[:, fap.index]
@@ -140,7 +140,7 @@ def places(study: Study) -> Rows:
             yield place_row(test, finding)
 
 
-def place_row(test: GroupTest, finding: Finding) -> dict[str, Any]:
+def place_row(test: GroupTest, finding: ShapeFinding) -> dict[str, Any]:
     return {
         "expression": test.expression,
         "first": test.groups[0],
