@@ -20,7 +20,7 @@ from tools.synthetic import studies
 from tools.synthetic.takes import write_study
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "CONTRIBUTING.md"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -79,7 +79,7 @@ def test_examples_that_need_hardware_have_real_flags(page):
         for program, *arguments in commands(block) if language == "console" else ():
             if program == "python":
                 script = arguments[1].replace(".", "/") + ".py" if arguments[0] == "-m" else arguments[0]
-                assert (ROOT / script).is_file()
+                assert (ROOT / script).is_file() or arguments[1] in ("pytest", "ruff", "mypy")
                 continue
             command = typer.main.get_command(build_app())
             while hasattr(command, "commands"):
@@ -101,7 +101,7 @@ def test_links_lead_somewhere(page):
 
 def test_every_page_is_linked_from_the_readme():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()}" not in readme] == []
 
 
 def test_every_flag_that_is_named_exists():
