@@ -109,7 +109,7 @@ def _is_in_glare(eyes: NDArray[Any], brightness: NDArray[Any], skin: NDArray[Any
 
 
 def is_plain(keyframe: Keyframe) -> bool:
-    """Whether a whole face is in view, which both the network and the pixels vouch for."""
+    """Whether a whole face is in view, by both the network's certainty and the pixels."""
     found = evidence(keyframe)
     is_whole = found.min() > 0 and found[MOUTH] > 1 and not outside(keyframe).any()
     return bool(is_whole and level_certainty(keyframe) > IDENTITY.plain_certainty)

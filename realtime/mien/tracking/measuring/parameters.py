@@ -12,7 +12,7 @@ class MeasuringParameters:
     tolerance: tuple[float, ...] = (0.18, 0.36, 0.36, 0.13, 0.6)
     """The novelty at which a region needs a keyframe, in the order of REGIONS. Less is more accurate, and
     costs more CPU."""
-    passing_tolerance: tuple[float, ...] = (0.3, 0.52, 0.52, 0.52, 0.9)
+    passing_tolerance: tuple[float, ...] = (0.3, 0.48, 0.48, 0.34, 0.9)
     """The same, just after a keyframe. More spares keyframes for the passing shapes of speech, and shows
     them less exactly. An expression that is held, or that grows slowly, is not affected."""
     passing_seconds: float = 0.3
