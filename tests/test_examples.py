@@ -59,9 +59,9 @@ def test_action_units_in_pandas(run):
     assert "The broadest smile is at 1." in run("action_units_in_pandas", "face.mp4")
 
 
-def test_train_a_profile(run):
-    film(Path("face.mp4"), rest=8, smile=8)
-    assert "'my grin' goes from 0.0 to 1.0" in run("train_a_profile", "face.mp4", "me.profile")
+def test_train_a_profile(run, cli):
+    cli("emotion", "joy", "-o", "face.mp4", "--size", 256)
+    assert "'my grin' starts at 0.0, and reaches 1.0" in run("train_a_profile", "face.mp4", "me.profile")
 
 
 def test_draw_a_head(run):

@@ -44,6 +44,7 @@ def _rectangle(function, window):
 
 class WindowsDesktop:
     def __init__(self):
+        self._place = (0, 0)
         self.size = user32.GetSystemMetrics(0), user32.GetSystemMetrics(1)
         self._focused = None
 
@@ -79,14 +80,26 @@ class WindowsDesktop:
 
     def point(self, x, y):
         self._come_forward()
-        user32.SetCursorPos(*self._on_screen(x, y))
-        user32.mouse_event(0x1, 0, 0, 0, 0)  # a move by nothing, which tells the window
+        self._place = self._on_screen(x, y)
+        self._nudge()
+        time.sleep(0.15)
+
+    def _nudge(self):
+        """Wine says at times that the pointer has left the window, until it moves again."""
+        for step in (1, 0):
+            user32.SetCursorPos(self._place[0] + step, self._place[1])
+            user32.mouse_event(0x1, 0, 0, 0, 0)
 
     def button(self, down, number=1):
+        self._nudge()
         user32.mouse_event(_BUTTON_DOWN[number] * (1 if down else 2), 0, 0, 0, 0)
 
     def click(self, number=1):
+        if number == 5:  # X11's number for the wheel
+            self.scroll_down(1)
+            return
         self.button(True, number)
+        time.sleep(0.1)
         self.button(False, number)
 
     def scroll_down(self, notches):

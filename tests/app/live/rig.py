@@ -20,7 +20,7 @@ import pytest
 from OpenGL import GL
 from slimgui import imgui
 
-from mien.app.gui import messages, theme
+from mien.app.gui import desktop, messages, theme
 from mien.outputs.destination import PORTS
 from tests.app.running import put
 from tests.capture.doubles import Device, plug_in
@@ -133,6 +133,10 @@ for name in ("text_wrapped", "text_disabled", "calc_text_size"):
 theme.take_hint = take_hint
 messages._NOTICE_SECONDS = 3600  # so that a slow machine cannot miss one
 glfw.swap_buffers, glfw.set_drop_callback = swap_buffers, set_drop_callback
+if sys.platform == "win32":  # Wine says at times that a pointer which a test moved has left the window
+    glfw.set_cursor_enter_callback = lambda *_: None
+    PRINT_FILE = "import sys; sys.stdout.buffer.write(open(sys.argv[1], 'rb').read())"
+    desktop.dialog_command = lambda *_: [sys.executable, "-c", PRINT_FILE, str(FOLDER / "picked")]
 webcam = SimpleNamespace(device="Stand-in webcam", send=send_to_webcam, close=list)
 sys.modules["pyvirtualcam"] = SimpleNamespace(
     Camera=lambda *_, **__: webcam, PixelFormat=SimpleNamespace(BGR=0)

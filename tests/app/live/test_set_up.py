@@ -2,8 +2,6 @@
 
 import os
 import sys
-import threading
-import time
 
 import numpy as np
 import pytest
@@ -12,18 +10,14 @@ from mien.capture.frame import rotated
 from mien.tracking import Profile
 from tests.app.footage import film, pictures, session
 from tests.app.live.user import LIGHTLY, remember, remembered
-from tests.app.running import PATIENCE
-from tests.capture.doubles import eventually
 from tests.gltf.puppet import Puppet, vrm1
 
 
 @pytest.fixture
-def dialog(tmp_path, monkeypatch, desktop):
-    """Call it with what the user will pick: in Windows's own file dialog, or in a stand-in for zenity."""
-    if sys.platform == "win32":
-        return lambda path: threading.Thread(
-            target=types_in_dialog, args=(desktop, path), daemon=True
-        ).start()
+def dialog(tmp_path, monkeypatch):
+    """A stand-in for the desktop's file dialog. Call it with what the user will pick."""
+    if sys.platform == "win32":  # the rig's stand-in prints this file
+        return lambda path: (tmp_path / "rig" / "picked").write_bytes(os.fsencode(path))
     script = tmp_path / "bin" / "zenity"
     script.parent.mkdir()
     monkeypatch.setenv("PATH", f"{script.parent}{os.pathsep}{os.environ['PATH']}")
@@ -33,14 +27,6 @@ def dialog(tmp_path, monkeypatch, desktop):
         script.chmod(0o755)
 
     return pick
-
-
-def types_in_dialog(desktop, path):
-    desktop.focus(eventually(lambda: desktop.window("^(Open an?|Keep) "), PATIENCE))
-    time.sleep(1)
-    desktop.type(str(path))
-    desktop.press("Return")
-    desktop.focus()
 
 
 def mouth(desktop, area=np.s_[:243, :262]):

@@ -31,6 +31,7 @@ def test_from_the_microphone_to_an_export(user, tmp_path, tmp_path_factory, monk
     (session,) = tmp_path.glob("*.mien")
     take, (video,), (film,) = load(session), tmp_path.glob("*-export*.mp4"), tmp_path.glob("*-avatar.mp4")
     assert take.channel("happy")[len(take) // 2] == 1
-    assert 0.5 < open_frames(video).frame_count / len(take) < 0.7
+    with open_frames(video) as exported:
+        assert 0.5 < exported.frame_count / exported.fps / take.times[-1] < 0.7
     assert onsets(video) and onsets(film) and len(list(tmp_path.glob("*-export.vrma"))) == 1
     assert (remembered()["listen"], remembered()["microphone"]) == (True, "Monitor of Studio")

@@ -49,7 +49,7 @@ def test_a_session_is_tuned_dressed_and_recorded(user, desktop, tmp_path):
         assert remembered()["smoothing"] > 0.8
         user.reads("A right click resets it")
         user.clicks("Smoothing", button=3)
-        user.clicks("Light", "Keep templates from use")
+        user.clicks("Light", "Keep learning my face")
         user.until(lambda: remembered().get("keep_templates"))
         user.until(lambda: remembered().get("quality") == "light")
         user.clicks("Record", "A video of the avatar")

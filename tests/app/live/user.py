@@ -91,6 +91,7 @@ class User:
 
     def types(self, text):
         """And Enter."""
+        self.waits()  # until the field has the focus
         self.desktop.type(text)
         self.waits(2 * len(text) + 2)
         self.presses("Return")

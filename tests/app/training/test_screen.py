@@ -93,11 +93,12 @@ def test_a_discarded_training_saves_nothing(desktop, tmp_path, user_folder):
         training.until(lambda: desktop.window("Training$"))
         desktop.press("s")
         training.until(lambda: desktop.window("Your own"))
-        width, height = desktop.size_of(desktop.window("Your own"))
-        desktop.point(round(0.73 * width), round(0.445 * height))  # the name's field
+        desktop.resize(desktop.window("Your own"), 960, 540)
+        time.sleep(1)
+        desktop.point(700, 240)  # the name's field
         time.sleep(0.3)
         desktop.click()
-        time.sleep(0.3)
+        time.sleep(1)
         desktop.press(*"rest", "Return")  # R, S and T are text here, not commands
         training.until(lambda: desktop.window("Training: [0-9]+ of"))
         training.until(lambda: desktop.window("Your own"))

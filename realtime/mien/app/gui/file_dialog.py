@@ -9,7 +9,7 @@ import os
 import sys
 
 NO_TK = 3
-"""The exit status where this Python has no Tk."""
+"""The exit status where this Python has no Tk that works."""
 
 
 def main() -> None:
@@ -19,7 +19,10 @@ def main() -> None:
     except ImportError:
         sys.exit(NO_TK)
     title, folder, *patterns = sys.argv[1:]
-    root = tkinter.Tk()
+    try:
+        root = tkinter.Tk()
+    except tkinter.TclError:
+        sys.exit(NO_TK)
     root.withdraw()
     root.attributes("-topmost", True)
     if patterns:
