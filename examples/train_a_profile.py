@@ -2,7 +2,7 @@
 
 python examples/train_a_profile.py face.mp4 me.profile
 
-The video should show a relaxed face in its first third, and the expression in its last.
+Change SPANS to the seconds in which your video shows each. These fit `mien emotion joy -o face.mp4`.
 """
 
 import sys
@@ -10,18 +10,18 @@ import sys
 import mien
 from mien.offline.training import Trainer
 
-video, profile = sys.argv[1:]
-frames = list(mien.open_frames(video))
-third = len(frames) // 3 + 1
+SPANS = {"neutral": (0.0, 0.15), "my grin": (0.6, 1.4)}  # a new name becomes a channel of its own
 
+video, profile = sys.argv[1:]
 trainer = Trainer()
-for expression, take in (("neutral", frames[:third]), ("my grin", frames[-third:])):
+for expression, (start, end) in SPANS.items():
     trainer.begin(expression)
-    for frame in take:
-        trainer.add(frame.image, frame.time)
+    for frame in mien.open_frames(video):
+        if start <= frame.time <= end:
+            trainer.add(frame.image, frame.time)
 result = trainer.finish()
 result.profile.save(profile)
 print(result.summary())
 
-grin = mien.load(video, profile=profile).channel("my grin")  # a new name becomes a channel
-print(f"'my grin' goes from {grin[0]:.1f} to {grin[-1]:.1f}.")
+grin = mien.load(video, profile=profile).channel("my grin")
+print(f"'my grin' starts at {grin[0]:.1f}, and reaches {grin.max():.1f}.")

@@ -81,7 +81,7 @@ _SIDEWAYS = [(CHANNEL_INDEX[f"{part}Left"], CHANNEL_INDEX[f"{part}Right"]) for p
 # These channels need FAPs of their own to ask for them; else a smile would serve to lift the lower lip, and a
 # sneer to widen the nose. Each row must hold: the channel, whether the FAPs count from where the jaw carries
 # their point, and the FAPs with the sign that asks. One FAP of a row is enough, on either lip contour.
-_WITNESSES = (
+_INDICATORS = (
     ("mouthSmile{}", True, {"raise_{}_cornerlip": 1}),
     ("mouthSmile{}", False, {"raise_{}_cornerlip": 1, "stretch_{}_cornerlip": 1}),
     ("mouthFrown{}", True, {"raise_{}_cornerlip": -1}),
@@ -155,7 +155,7 @@ def fap_states(sequence: FapSequence) -> list[FaceState]:
 
 def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
     meant = _meant(sequence)
-    witnesses = _witnesses(meant)
+    indicators = _indicators(meant)
     regions = [
         _Region(prefixes, faps, _unset(numbers, meant))
         for prefixes, numbers in _REGIONS
@@ -167,7 +167,7 @@ def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
         direct["tongueOut"] = min(1.0, max(0.0, values[_TONGUE] / _TONGUE_REACH))
         channels = channel_vector(direct)
         limits = np.ones(len(CHANNELS))
-        for channel, rows in witnesses:
+        for channel, rows in indicators:
             limits[channel] = min(limits[channel], (rows @ values).max(initial=0.0) / _FULL_WITNESS)
         for region in regions * _ROUNDS:
             region.solve(values, limits, channels)
@@ -189,12 +189,12 @@ def _meant(sequence: FapSequence) -> NDArray[np.bool_]:
     return mask & node_movements()[0].mask
 
 
-def _witnesses(meant: NDArray[np.bool_]) -> list[tuple[int, NDArray[np.float64]]]:
-    """A channel, and K x 68: from FAP values to the centimetres by which each witness asks for it."""
+def _indicators(meant: NDArray[np.bool_]) -> list[tuple[int, NDArray[np.float64]]]:
+    """Each channel that K FAPs indicate, and K x 68: from FAP values to the centimetres that each shows."""
     meter, movements = node_movements()
     carried = meter.values(movements[_JAW_OPEN])
-    witnesses = []
-    for channel, from_jaw, named in _WITNESSES:
+    indicators = []
+    for channel, from_jaw, named in _INDICATORS:
         for side in ("Left", "Right"):
             signs = {name.format(side[0].lower()): sign for name, sign in named.items()}
             faps = [fap for fap in fap_table() if meant[fap.index] and fap.name.removesuffix("_o") in signs]
@@ -203,8 +203,8 @@ def _witnesses(meant: NDArray[np.bool_]) -> list[tuple[int, NDArray[np.float64]]
                 row[_OPEN_JAW] = -carried[fap.index] * from_jaw / carried[_OPEN_JAW]
                 row[fap.index] = 1
                 row *= signs[fap.name.removesuffix("_o")] * meter.units[fap.unit]
-            witnesses.append((CHANNEL_INDEX[channel.format(side)], rows))
-    return witnesses
+            indicators.append((CHANNEL_INDEX[channel.format(side)], rows))
+    return indicators
 
 
 def _unset(numbers: Iterable[int], meant: NDArray[np.bool_]) -> list[Fap]:

@@ -128,12 +128,18 @@ def segments(label: str, options: Mapping[Value, str], current: object, tip: str
     if label:
         field(label)
     chosen = None
-    width = (imgui.get_content_region_avail()[0] - 3 * (len(options) - 1)) / len(options)
+    widths = [imgui.calc_text_size(words)[0] for words in options.values()]
+    padding = (imgui.get_content_region_avail()[0] - 3 * (len(options) - 1) - sum(widths)) / len(options)
     imgui.push_style_var_x(imgui.StyleVar.FRAME_PADDING, 1)
     for index, (value, words) in enumerate(options.items()):
         if index:
             imgui.same_line(spacing=3)
-        if button(f"{words}##{label}", tip, colour=CHOSEN if value == current else None, width=width):
+        if button(
+            f"{words}##{label}",
+            tip,
+            colour=CHOSEN if value == current else None,
+            width=widths[index] + padding,
+        ):
             chosen = value
     imgui.pop_style_var()
     return chosen

@@ -321,7 +321,7 @@ class Studio:
     def abilities(self) -> str:
         """What works on the avatar."""
         if not self.controller.store.current.avatar:
-            return "all 52 blendshapes, gaze and body"
+            return "all 52 channels, gaze and body"
         return getattr(
             self.scene.stage.avatar, "abilities", "blinks, gaze, brows, mouth and small head turns"
         )

@@ -23,7 +23,9 @@ class Cause(Enum):
     UNSTEADY = "{names} did not stay still. Hold it for the whole take."
     NO_TURN = "{names} need{s} your head to move: turn it to each side, then up and down."
     ONE_FRAME = "{names} cannot be scored from one frame. Give it half a second or more."
-    TURN_WANTED = f"Train {TURN} too, a relaxed head circling slowly, to keep nods out of the brows."
+    TURN_WANTED = (
+        f"Train {TURN} too: circle your head slowly with a relaxed face. It stops nods from moving the brows."
+    )
 
 
 @dataclass(frozen=True)

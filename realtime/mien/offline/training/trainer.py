@@ -56,7 +56,9 @@ class TrainingResult:
         rows = [
             f"  {name:<{width}}  {scores.get(name, '-'):4}  {marks.get(name, '')}".rstrip() for name in names
         ]
-        return "\n".join([*(["Held-out scores, from 0 to 1:"] if rows else []), *rows, *self.advice])
+        return "\n".join(
+            [*(["Scores from 0 to 1, on frames not trained on:"] if rows else []), *rows, *self.advice]
+        )
 
 
 @dataclass(eq=False)

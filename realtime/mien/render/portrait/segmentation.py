@@ -70,7 +70,7 @@ def person_mask(portrait: Portrait) -> Mask:
         cut = _cut(prior - lopsided + odds.clip(-_COLOUR_LIMIT, _COLOUR_LIMIT), *edges)
         cut = _joined_to_face(cut.reshape(lab.shape[:2]), small).ravel()
         lopsided = _SYMMETRY * (0.3 + clutter) * ~cut[mirrored] * (prior < 2)
-        # Colours are learnt only where the outline agrees, so that a mistake cannot vouch for itself.
+        # Colours are learnt only where the outline agrees, so that a mistake cannot confirm itself.
         person, backdrop = person | (cut & cut[mirrored] & (prior > 0)), backdrop | (~cut & (prior < -0.5))
     return cut.reshape(lab.shape[:2])
 

@@ -20,7 +20,7 @@ from mien.app.live.tabs.voice import VoiceTab
 
 def make_tabs(studio: Studio) -> dict[str, Callable[[], None]]:
     def meters() -> None:
-        heading("Blendshapes")
+        heading("Channels")
         draw_meters(studio.controller.loop.latest.state.channels)
 
     tabs: dict[str, Callable[[], None]] = {

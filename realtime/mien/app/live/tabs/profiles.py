@@ -27,7 +27,7 @@ class ProfileRows:
             (self._draw_name if self._verb else self._draw_choice)()
         keeps = self._controller.store.current.keep_templates
         tip = "On quitting, the profile keeps small grey pictures of your face, to need less CPU next time."
-        if switch("Keep templates from use", keeps, tip):
+        if switch("Keep learning my face", keeps, tip):
             self._studio.toggle("keep_templates")
 
     def _draw_choice(self) -> None:

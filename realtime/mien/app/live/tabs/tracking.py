@@ -35,7 +35,7 @@ class TrackingTab:
         with type_size(SMALL):
             if button("Next face", "Follow another face in the picture. Key: F"):
                 self._studio.messages.say(controls.press(self._controller, "f"))
-        heading("Blendshape sensitivity")
+        heading("Gain of each channel")
         with type_size(SMALL):
             self._draw_sensitivities()
 
@@ -58,7 +58,7 @@ class TrackingTab:
     def _draw_sensitivities(self) -> None:
         controller = self._controller
         imgui.set_next_item_width(-162)
-        self._filter = imgui.input_text_with_hint("##filter", "Find a blendshape", self._filter)[1]
+        self._filter = imgui.input_text_with_hint("##filter", "Find a channel", self._filter)[1]
         imgui.same_line(spacing=4)
         if button(
             "Both sides", "Change left and right together.", colour=CHOSEN if self._both_sides else None
