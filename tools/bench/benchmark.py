@@ -189,7 +189,7 @@ def report_long(_part: Part, _peer: Peer) -> None:
 
 def report_idle(_: Part, peer: Peer) -> None:
     heading("Nobody in view", "balanced", "peer")
-    ours, theirs = map(whole_jobs.empty_chair, (Tracker(), peer.restart()))
+    ours, theirs = whole_jobs.empty_chair(Tracker()), whole_jobs.empty_chair(peer.restart())
     for label in ours:
         row(label, ours[label], theirs[label])
     brief = DATA / "clips" / "moving.mp4"
