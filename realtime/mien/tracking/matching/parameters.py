@@ -20,8 +20,11 @@ class MatchingParameters:
     """Templates that a profile gives each region. More saves keyframes, and costs a longer search."""
     neighbours: int = 14
     """Templates that are interpolated. More is smoother, and costs a larger solve."""
-    max_reach: float = 3.0
-    """Cap on the weights' absolute sum. More extrapolates further, with the keyframes' noise."""
+    max_reach: tuple[float, float] = (3.0, 1.3)
+    """Cap on the weights' absolute sum, for a familiar view and for one that waits for its keyframe. More
+    extrapolates further, with the keyframes' noise."""
+    reach_novelties: tuple[float, float] = (0.25, 0.4)
+    """The novelties at which those two caps hold."""
     shift_cost: float = 0.1
     """Squared distance charged for a shift of one patch pixel. Less forgives KLT's drift, and hides a moved
     brow."""

@@ -86,8 +86,10 @@ class TemplateStore:
             2 - 2 * (near @ near.mT) - abs(shifts[:, :, None] - shifts[:, None]) ** 2
         )
         # The further the weights reach outside the templates, the more they amplify the teacher's noise.
-        for region, row in enumerate(weights.tolist()):
-            if (share := MATCHING.max_reach / sum(map(abs, row))) < 1:
+        (near_reach, far_reach), (near_novelty, far_novelty) = MATCHING.max_reach, MATCHING.reach_novelties
+        for region, (row, each) in enumerate(zip(weights.tolist(), novelty.tolist(), strict=True)):
+            farness = min(max((each - near_novelty) / (far_novelty - near_novelty), 0), 1)
+            if (share := (near_reach + farness * (far_reach - near_reach)) / sum(map(abs, row))) < 1:
                 weights[region] *= share
                 weights[region, -1] += 1 - share
         return Match((weights[:, None] @ self._values[_ROWS, best[:, :-1]])[:, 0], novelty)
