@@ -102,17 +102,23 @@ def test_help_loads_no_heavy_library():
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
 
-def test_the_manual_lists_exactly_the_public_modules():
+def test_the_manual_lists_exactly_the_public_names():
     rows = [
         line.split("|")
         for line in (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8").splitlines()
     ]
-    listed = {row[1].strip(" `") for row in rows if row[1:] and row[1].startswith(" `mien")}
+    listed = {
+        row[1].strip(" `"): set(row[2].split("`")[1::2])
+        for row in rows
+        if row[1:] and row[1].startswith(" `mien")
+    }
     public = {
         ".".join(("mien", *path.relative_to(PACKAGE).parent.parts))
         for path in PACKAGE.rglob("__init__.py")
         if "__all__" in path.read_text("utf-8")
     }
-    assert listed == public
-    for module in map(import_module, listed):
-        assert all(hasattr(module, each) for each in module.__all__)
+    assert set(listed) == public
+    for name, names in listed.items():
+        module = import_module(name)
+        assert names == set(module.__all__)
+        assert all(hasattr(module, each) for each in names)

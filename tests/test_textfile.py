@@ -69,3 +69,13 @@ def test_a_stray_byte_in_utf_8_is_named(tmp_path, caplog):
     assert next(read_rows(path)) == (1, ["a", "笑顔です"])
     list(read_rows(path))
     assert "line 2: a letter is not UTF-8" in caplog.text
+
+
+def test_western_words_that_chardet_takes_for_another_page_are_kept_with_a_warning(
+    tmp_path, monkeypatch, caplog
+):
+    monkeypatch.setattr("locale.getencoding", lambda: "utf-8")
+    monkeypatch.setattr("chardet.detect_all", lambda *_, **__: [{"encoding": "cp1250", "confidence": 0.9}])
+    (path := tmp_path / "table.csv").write_text("start,expression\n0,sourire gêné\n", "cp1252")
+    assert list(read_rows(path))[1] == (2, ["0", "sourire gêné"])
+    assert "read as Windows-1252" in caplog.text

@@ -178,9 +178,10 @@ def test_an_opencv_without_utils_logging_is_silenced_too(devices, monkeypatch):
     levels = []
     monkeypatch.delattr(cv2.utils, "logging", raising=False)
     monkeypatch.setattr(cv2, "setLogLevel", lambda level: levels.append(level) or 3, raising=False)
-    with Camera():
-        assert levels[:2] == [0, 3]
-    assert levels[-1] == 3
+    with Camera() as camera:
+        camera.read(5)
+        assert levels == [0, 3, 0]  # once while it opens, and again for as long as it is read
+    assert levels == [0, 3, 0, 3]
 
 
 @pytest.mark.parametrize("system", ["win32", "darwin"])

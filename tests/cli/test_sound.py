@@ -165,7 +165,8 @@ def test_a_real_audio_server_is_the_microphone_until_it_goes(tmp_path, tmp_path_
     empty_room = talkie(tmp_path / "room.mp4", [None] * 10, syllables(1))
     take = tmp_path / "take.mien"
     with audio_server(tmp_path_factory.mktemp("a") / "p", monkeypatch) as server:
-        assert list_microphones()[-1] == "Monitor of Studio"
+        listed = list_microphones()  # Wine may list devices of its own first
+        assert (listed[-1:] if sys.platform == "win32" else listed) == ["Monitor of Studio"]
         with running(
             "live", empty_room, "--loop", "--no-window", "--microphone", "studio", "--record", take
         ) as live:

@@ -17,6 +17,7 @@ import typer.main
 
 import mien
 from mien.cli import build_app
+from tools import reference
 
 PACKAGE = Path(mien.__file__).parent
 PROTOCOLS = ("__enter__", "__exit__", "__iter__", "__len__", "__getitem__")
@@ -32,9 +33,7 @@ def surface(is_promised=lambda attribute: True):
 
 
 def public_modules():
-    for path in sorted(PACKAGE.rglob("__init__.py")):
-        if "__all__" in path.read_text("utf-8"):
-            yield import_module(".".join(path.parent.relative_to(PACKAGE.parent).parts))
+    return map(import_module, reference.public_modules())
 
 
 def python_entries(name, thing, is_promised=lambda attribute: True):

@@ -23,7 +23,7 @@ from slimgui import imgui
 from mien.app.gui import desktop, messages, theme
 from mien.outputs.destination import PORTS
 from tests.app.running import put
-from tests.capture.doubles import Device, plug_in
+from tests.capture.doubles import FPS, HEIGHT, WIDTH, Device, plug_in
 
 FOLDER = Path(sys.argv[1])
 WIDGETS = ("button", "invisible_button", "selectable", "slider_float", "input_text", "input_text_with_hint")
@@ -82,7 +82,8 @@ def swap_buffers(window, real=glfw.swap_buffers):
     totals["grey"] += int(np.count_nonzero((red == green) & (green == blue) & (red > 40) & (red < 220)) > 300)
     real(window)
     cameras = {
-        each.name: {"held": each.held, "asked": list(each.asked.values())} for each in list(devices.values())
+        each.name: {"held": each.held, "mode": [each.asked.get(name) for name in (WIDTH, HEIGHT, FPS)]}
+        for each in list(devices.values())
     }
     (FOLDER / "next.json").write_text(json.dumps({**frame, **totals, "cameras": cameras}))
     put(FOLDER / "next.json", FOLDER / "frame.json")

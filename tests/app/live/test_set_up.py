@@ -47,7 +47,7 @@ def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialo
         user.plug_in("On its side", rotated(pictures()["rest"], 270))
         user.presses("c", "w")
         user.clicks("Source", "On its side", "Resolution", "320 \u00d7 240", "15")
-        user.until(lambda: {320, 240, 15} <= set(user.frame["cameras"]["On its side"]["asked"]))
+        user.until(lambda: user.frame["cameras"]["On its side"]["mode"] == [320, 240, 15])
         assert user.frame["cameras"]["A wall"]["held"] == 0
         user.points_at("90°")
         desktop.click()
@@ -86,7 +86,7 @@ def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialo
     with user.starts("live", *LIGHTLY):
         user.receives("A", lambda weight: weight > 0.3)  # a plain VRM's vowel
         user.until(lambda: user.frame["webcam"] and mouth(desktop) == pytest.approx(framed, abs=4))
-        assert user.frame["cameras"]["On its side"]["asked"][1:] == [320, 240, 15]
+        assert user.frame["cameras"]["On its side"]["mode"] == [320, 240, 15]
         assert user.frame["cameras"]["A wall"]["held"] == 0
         assert not (user.can_read("Relax") or user.can_read("Calibrated") or user.frame["grey"])
         assert "Using the profile" in user.quits()
