@@ -10,6 +10,7 @@ import json
 import runpy
 import sys
 import threading
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -37,7 +38,9 @@ totals = {
     "output_marked": 0,
     "output_corner": [],
     "output_size": [],
+    "moves": Counter(),  # for each widget, how often it has changed its place
 }
+places = {}
 devices = {}
 ended = threading.Event()
 
@@ -49,6 +52,8 @@ def note_widget(label):
         corners = [scale * side for side in (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())]
         shown, _, hidden = label.partition("##")
         frame["widgets"][label] = frame["widgets"][shown.strip() or hidden] = corners
+        totals["moves"][shown.strip() or hidden] += places.get(label, corners) != corners
+        places[label] = corners
 
 
 def watch(name, after=None, before=None):

@@ -92,6 +92,18 @@ def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialo
         assert "Using the profile" in user.quits()
 
 
+def test_the_controls_stay_under_the_pointer_while_the_camera_opens_again(user):
+    remember(calibration_offered=True)
+    user.plug_in("A wall", np.full((120, 160, 3), 90, np.uint8))
+    with user.starts("live", "--size", "960x540", "--fps", 20):
+        user.reads("Getting 160")
+        watched = ("0°", "Show camera")
+        before = [user.finds(label) and user.frame["moves"][label] for label in watched]
+        user.clicks("90°")
+        user.reads("Getting 120")
+        assert [user.frame["moves"][label] for label in watched] == before
+
+
 def test_what_was_only_remembered_may_fail_and_stays_remembered(user, tmp_path, user_folder):
     (user_folder / "me.profile").write_text("damaged")
     target = {"program": "VSeeFace", "url": "osc://", "on": True}

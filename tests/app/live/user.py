@@ -50,7 +50,11 @@ class User:
         return {"frames": 0}
 
     def until(self, condition):
-        return self.mien.until(condition, pause=0)
+        try:
+            return self.mien.until(condition, pause=0)
+        except AssertionError as failure:
+            failure.add_note(f"The window read: {self.frame.get('texts')}")
+            raise
 
     def waits(self, frames=3):
         """A click takes a frame for each of its move, press and release."""

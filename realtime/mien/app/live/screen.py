@@ -186,9 +186,13 @@ class LiveScreen:
 
     @property
     def _shows_preview(self) -> bool:
-        """A camera that is not hidden shows on every tab, so that no click on one reveals it."""
+        """A camera that is not hidden shows on every tab, so that no click on one reveals it.
+
+        The preview keeps its place while a source opens, or the controls would jump from under the pointer.
+        """
+        source = self._controller.loop.source
         wanted = self._controller.store.current.show_camera or self._tab in ("Camera", "Tracking", "Meters")
-        return wanted and not isinstance(self._controller.loop.source, NoSource)
+        return wanted and (not isinstance(source, NoSource) or source.opening)
 
     def _reframe(self, box: Box) -> None:
         """The wheel zooms about the pointer, and a drag moves the avatar."""

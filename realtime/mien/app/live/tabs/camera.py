@@ -33,6 +33,8 @@ def draw_camera_tab(studio: Studio) -> None:
     elif frame := controller.loop.latest.frame:
         height, width = frame.image.shape[:2]
         paragraph(f"Getting {width} \u00d7 {height} at {controller.loop.source.fps:.0f} fps.", size=SMALL)
+    else:
+        paragraph("No picture yet.", size=SMALL)
     heading("Preview")
     settings = controller.store.current
     tip = "While it is hidden, no screen of Mien's shows your face. Key: C"
