@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from mien import Tracker, open_frames
+from mien.tracking.identity.parameters import IDENTITY
 from mien.tracking.landmarker.landmarker import Landmarker
 from tests.tracking.filming import channel, frames, timed, track, tracked
 from tests.tracking.scenes import centres, photo, room, speaker
@@ -56,6 +57,17 @@ def test_a_photo_alone_is_tracked_and_starts_no_searches(shared, detections):
     detections.clear()
     assert all(state.found for state in track(timed([picture] * 300, 1.5), tracker))
     assert not detections
+
+
+@pytest.mark.parametrize("looks", [40, 41, 42])  # an idle search looks at one frame in three
+def test_a_still_face_that_was_lost_is_found_again_at_once(shared, looks):
+    """Looking past it for a living face must not use up the keen search that follows a loss."""
+    face, tracker = photo(shared, 20, 300), Tracker()
+    lamp = np.full((60, 60, 3), 255, np.uint8)
+    busy_room = [room((face, 100), *[(lamp, 500)] * (at % 2)) for at in range(looks)]
+    track([(image, at * IDENTITY.return_seconds * 1.01) for at, image in enumerate(busy_room)], tracker)
+    states = track(timed([room(), room((face, 300))], start=100), tracker)
+    assert [state.found for state in states] == [False, True]
 
 
 def test_a_user_who_has_lived_may_sit_still_beside_a_nearer_talker(shared, detections):

@@ -27,6 +27,7 @@ class TargetSelector:
         self._searched = False
         self._roi: Roi | None = None
         self._rivals: list[Keyframe] = []  # the other faces, at the last look past a lifeless one
+        self._rival_search = Search(landmarker)  # apart, so that the other is still keen after a loss
         self._room = ChangeDetector()
         self._scene: Any = None  # a small copy of a late picture with the subject in it
         self._scene_scale = 1.0
@@ -94,16 +95,15 @@ class TargetSelector:
         if not (standing_in or (lifeless >= IDENTITY.lifeless_seconds[0] and self._room.has_changed(image))):
             return None
         earlier = self._rivals
-        self._rivals = self._search.faces(image, [each.roi for each in earlier], besides=[self._roi])
+        self._rivals = self._rival_search.faces(image, [each.roi for each in earlier], besides=[self._roi])
         if standing_in and (keyframe := self._chosen.recognise(self._rivals)):
             if self._chosen.liveness.proven or not self.appearance.liveness.proven:
                 self.appearance = self._chosen
                 return keyframe
             self._chosen = self.appearance
         for rival in self._rivals:
-            before = next(
-                (each for each in earlier if each.roi.holds(rival.roi)), None
-            )  # not one who walks by
+            # Someone who only walks by was not in that place at the last look.
+            before = next((each for each in earlier if each.roi.holds(rival.roi)), None)
             is_farther = rival.roi.side < self._roi.side
             if (
                 before
