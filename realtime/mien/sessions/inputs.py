@@ -20,7 +20,7 @@ from mien.sessions.formats.openface_csv import read_openface
 from mien.sessions.formats.pyfeat_csv import is_pyfeat, read_pyfeat
 from mien.sessions.formats.store import SESSION_SUFFIX, read_session
 from mien.sessions.formats.table import Table
-from mien.sessions.rest import RestChoice, as_rest, is_auto, is_cut_up, measured, no_face_at, shown_rest
+from mien.sessions.rest import RestChoice, chosen_rest, is_auto, measured
 from mien.sessions.session import Session
 from mien.sessions.stream import USUAL_FPS, StateStream
 
@@ -152,20 +152,20 @@ def track(
     """One state for each frame of a video, or for each picture of a folder at `fps`.
 
     `rotate` is in degrees clockwise. `rest` shows the person at rest: a time in seconds, a photo or a video.
-    By default, or with "auto", rest is found from all the frames, so all are measured before the first state
-    is given. With `voice`, the video's sound moves a mouth that cannot be seen. `pieces` is a folder in which
-    the finished parts of a long video are kept, for a later run to take up.
+    By default, or with "auto", rest is found from all the frames. Every frame is measured before the first
+    state is given. With `voice`, the video's sound moves a mouth that cannot be seen. `pieces` is a folder in
+    which the finished parts of a long video are kept, for a later run to take up.
     """
     from mien.capture.video import open_frames
-    from mien.tracking import Profile, Tracker, TrackerSettings
+    from mien.tracking import Profile, TrackerSettings
     from mien.tracking.fit import fitted
     from mien.tracking.voice.voice import Voice
 
     if Path(path).suffix.lower() in TAKE_SUFFIXES and Path(path).is_file():
         raise file_error(path, "holds no pictures to track; `mien export` converts takes")
-    settings = TrackerSettings(quality=quality)
+    TrackerSettings(quality=quality)  # refuses an unknown quality before any work
     frames = open_frames(path, fps=fps, rotate=rotate)
-    shown = None if rest is None or is_auto(rest) else shown_rest(rest, frames, face, rotate)
+    given = None if rest is None or is_auto(rest) else chosen_rest(rest, frames, profile, face, rotate)
     names = fitted(profile).model.names if profile else CHANNELS
 
     if voice and not sound_of(Path(path)):
@@ -180,21 +180,8 @@ def track(
             yield from states(Voice(feed.until, Profile.load(profile).voice if profile else None))
 
     def states(voice: Voice | None) -> Iterator[FaceState]:
-        if rest is None or shown is None or is_cut_up(frames, quality):
-            given = (
-                None
-                if rest is None or shown is None
-                else as_rest(shown, profile, face, no_face_at(rest, path))
-            )
-            with measured(frames, profile, face, quality, pieces) as video:
-                yield from video.states(fitted(profile).model if profile else None, given, voice)
-            return
-        with Tracker(profile, settings=settings, face=face) as tracker:
-            if not tracker.set_rest(shown):
-                raise no_face_at(rest, path)
-            tracker.listen_with(voice)
-            for frame in frames:
-                yield tracker.process(frame.image, frame.time)
+        with measured(frames, profile, face, quality, pieces) as video:
+            yield from video.states(fitted(profile).model if profile else None, given, voice)
 
     count = frames.frame_count or None
     return StateStream(

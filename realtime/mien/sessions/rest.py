@@ -148,24 +148,20 @@ def rest_picture(rest: RestChoice, frames: "VideoFile | ImageFolder") -> "Image"
     return last.image
 
 
-def shown_rest(rest: RestChoice, frames: "VideoFile | ImageFolder", face: int, rotate: int) -> "Image | Rest":
-    """What `Tracker.set_rest` takes, for any choice but auto."""
-    if is_video(rest):
-        return neutral_video(Path(str(rest)), face, rotate).rest
-    return rest_picture(rest, frames)
-
-
-def as_rest(shown: "Image | Rest", profile: PathLike | None, face: int, if_faceless: MienError) -> "Rest":
-    """The rest that `Tracker.set_rest` would make of it."""
+def chosen_rest(
+    rest: RestChoice, frames: "VideoFile | ImageFolder", profile: PathLike | None, face: int, rotate: int
+) -> "Rest":
+    """The rest that a moment, a photo or a video shows, for any choice but auto."""
     from mien.tracking.fit import fitted
     from mien.tracking.measuring.measurer import Measurer
-    from mien.tracking.rest.statistic import Rest, given_rest
+    from mien.tracking.rest.statistic import given_rest
 
-    if isinstance(shown, Rest):
-        return shown
-    if view := Measurer(fitted(profile) if profile else None, face).measure_portrait(shown):
+    if is_video(rest):
+        return neutral_video(Path(str(rest)), face, rotate).rest
+    picture = rest_picture(rest, frames)
+    if view := Measurer(fitted(profile) if profile else None, face).measure_portrait(picture):
         return given_rest([view])
-    raise if_faceless
+    raise no_face_at(rest, frames.path)
 
 
 def no_face_at(rest: RestChoice, source: PathLike) -> MienError:
@@ -182,5 +178,7 @@ def set_rest(
         with measured(frames, face=face) as video:
             if video.main_person is not None:
                 tracker.set_rest(video.rest(video.main_person))
-    elif not tracker.set_rest(shown_rest(rest, frames, face, rotate)):
+    elif is_video(rest):
+        tracker.set_rest(neutral_video(Path(str(rest)), face, rotate).rest)
+    elif not tracker.set_rest(rest_picture(rest, frames)):
         raise no_face_at(rest, frames.path)
