@@ -21,6 +21,7 @@ _MOST_NAMED = 20  # in one warning
 # What a fingerprint reads of a large file. More notices smaller edits, and is slower.
 _SAMPLES, _SAMPLE_BYTES = 64, 1 << 16
 _REPLACING_TRIES, _REPLACING_PAUSE = 10, 0.05  # the pause is in seconds
+_HELD = "cannot be replaced while another program has it open. Close it there, and try again"
 
 
 @contextmanager
@@ -51,22 +52,14 @@ def _replace(scratch: Path, path: Path) -> None:
             scratch.replace(path)
             return
         time.sleep(_REPLACING_PAUSE)
-    _check_not_held(path, is_refused=True)
+    if _could_be_held(path):
+        raise file_error(path, _HELD)
     scratch.replace(path)
 
 
-def _check_not_held(path: Path, is_refused: bool = False) -> None:
-    """Excel holds a file so that it cannot even be opened for writing, and so that is known beforehand."""
-    if sys.platform != "win32" or not (path.is_file() and os.access(path, os.W_OK)):
-        return
-    try:
-        path.open("r+b").close()
-    except PermissionError:
-        is_refused = True
-    if is_refused:
-        raise file_error(
-            path, "cannot be replaced while another program has it open. Close it there, and try again"
-        )
+def _could_be_held(path: Path) -> bool:
+    """Whether a refusal to write this file means that another program has it open, as only Windows minds."""
+    return sys.platform == "win32" and path.is_file() and os.access(path, os.W_OK)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -100,7 +93,11 @@ def check_writable(path: PathLike) -> None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise file_error(path, f"cannot be written: {folder} is not a folder that you may write in")
-    _check_not_held(path)
+    if _could_be_held(path):
+        try:
+            path.open("r+b").close()  # Excel does not allow even this
+        except PermissionError as error:
+            raise file_error(path, _HELD) from error
 
 
 def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:

@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import IO
 
 from mien import cli
+from mien.gltf import MODEL_SUFFIXES
 from mien.native import missing_library
 from mien.resources import user_folder
 
 _RESET = "--reset-settings"
-_AVATAR_SUFFIXES = (".vrm", ".glb", ".gltf")
 
 
 def main() -> None:
     """Arguments go to `mien live`. An avatar that is dropped on the program is opened."""
     arguments = sys.argv[1:]
-    if all(Path(each).suffix.lower() in _AVATAR_SUFFIXES for each in arguments):
+    if all(Path(each).suffix.lower() in MODEL_SUFFIXES for each in arguments):
         open_window(arguments)
     else:
         _live(arguments)

@@ -7,9 +7,8 @@ from typing import Any, Protocol
 from mien.errors import MienError, file_error
 from mien.face.state import FaceState
 from mien.files import PathLike, check_readable
+from mien.gltf import MODEL_SUFFIXES
 from mien.render.look import Look
-
-MODEL_SUFFIXES = (".glb", ".gltf", ".vrm")
 
 
 class Avatar(Protocol):

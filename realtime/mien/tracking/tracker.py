@@ -58,9 +58,8 @@ class Tracker:
         self._measurer = Measurer(fit, face, background)
         self._rests = LiveRests(fit.model.rest if fit else None)
         self._interpreter = Interpreter(fit.model if fit else None)
-        self._before_draft: FilterHistory | None = (
-            None  # the interpreter's memory, from before the last picture
-        )
+        # The interpreter's memory from before the last picture, to which `revise` goes back.
+        self._before_draft: FilterHistory | None = None
         self._has_draft = False
         self.measurement: Measurement | None = None
         """Of the last picture. It is for Mien's own calibration, and may change in any release."""

@@ -9,7 +9,7 @@ from mien.app.runtime.preferences import TUNING
 from mien.app.runtime.sources import is_replay, source_kind
 from mien.errors import MienError
 from mien.files import check_not_input, check_readable
-from mien.render.avatar import MODEL_SUFFIXES
+from mien.gltf import MODEL_SUFFIXES
 from mien.render.scenery import Scenery
 
 

@@ -11,8 +11,8 @@ from mien.app.runtime.preferences import LiveSettings
 from mien.capture.microphone import Loudspeaker
 from mien.errors import MienError, file_error
 from mien.face import FaceState
+from mien.gltf import MODEL_SUFFIXES
 from mien.processes import module_command
-from mien.render.avatar import MODEL_SUFFIXES
 from mien.render.look import parse_background
 from mien.sessions import Session, open_states
 

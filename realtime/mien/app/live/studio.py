@@ -19,7 +19,7 @@ from mien.app.runtime.sources import is_replay
 from mien.capture.frame import VIDEO_SUFFIXES
 from mien.capture.images import IMAGE_SUFFIXES, read_image
 from mien.errors import MienError, file_error
-from mien.render.avatar import MODEL_SUFFIXES
+from mien.gltf import MODEL_SUFFIXES
 from mien.sessions.formats.store import SESSION_SUFFIX
 
 EXPRESSION = "expression:"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from mien import __version__
 from mien.capture.sound import Sound
@@ -76,6 +76,9 @@ class Job:
     is_cache: bool = False
     """Whether the output is in a folder of Mien's own, where whatever is out of date is replaced unasked."""
 
+    counts_faces: ClassVar[bool] = True
+    """Whether its Result counts the frames with a face, so that none at all deserves a warning."""
+
     @property
     def overlay(self) -> Path | None:
         return self.output.with_name(self.output.stem + OVERLAY_ENDING) if self.options.overlay else None
@@ -120,12 +123,12 @@ class PieceJob(Job):
     """Measures one piece of a long video ahead of its Job, which will find it done."""
 
     number: int = 0
+    counts_faces: ClassVar[bool] = False
 
     def run(self, result: "Result") -> None:
         video = VideoFile(self.source, rotate=self.options.rotate)
-        Pieces(video, self.options.profile, self.options.face, self.pieces_folder()).measure_ahead(
-            self.number
-        )
+        pieces = Pieces(video, self.options.profile, self.options.face, self.pieces_folder())
+        pieces.measure_ahead(self.number)
 
 
 def piece_jobs(job: Job) -> list[PieceJob]:
@@ -177,7 +180,7 @@ def run_job(job: Job) -> Result:
         result.error = f"{error.filename or blamed}: {error.strerror or error}"
     except Exception as error:  # one odd file must not end a night's work
         result.error = f"{job.source}: {type(error).__name__}: {error}"
-    if not (result.error or result.faces or isinstance(job, PieceJob)):
+    if job.counts_faces and not (result.error or result.faces):
         result.warnings.append(f"{job.source}: no face was found in any frame")
     return result
 

@@ -9,13 +9,13 @@ from mien.errors import MienError, file_error
 from mien.face.channels import CHANNEL_INDEX
 from mien.face.state import FaceState
 from mien.files import PathLike, check_not_input, replacing
+from mien.gltf import MODEL_SUFFIXES
 from mien.gltf.animation import add_animation, keyframes
 from mien.gltf.emotions import Strengths
 from mien.gltf.faults import interpreting
 from mien.gltf.model import Model, load_model
 from mien.gltf.portable import portable_copy, tidy
 from mien.gltf.vrm_animation import vrm_animation
-from mien.render.avatar import MODEL_SUFFIXES
 from mien.render.gltf.built_in import built_in_document
 from mien.render.look import Look
 

@@ -165,7 +165,9 @@ def write_session(path: PathLike, stream: StateStream, *, about: Mapping[str, st
 
 def check_replaceable(path: PathLike) -> None:
     if Path(path).is_file() and Path(path).stat().st_size:
-        raise file_error(path, "already exists. Choose another name, or replace it with --overwrite")
+        error = file_error(path, "already exists. Choose another name, or replace it with --overwrite")
+        error.add_note("In Python, that option is overwrite=True.")  # only a traceback shows a note
+        raise error
 
 
 def read_meta(path: Path) -> dict[str, str]:

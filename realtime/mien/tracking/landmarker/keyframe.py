@@ -53,11 +53,8 @@ class Keyframe:
     ) -> "Keyframe":
         """`crop` is one that was already cut from that picture, round that face."""
         crop = crop or FaceCrop.of(image, face.pose.crop_roi())
-        keyframe = cls(
-            crop, face.points, landmarker.scores(face), face.certainty, face.colours, face.picture_size
-        )
-        vars(keyframe).update(pose=face.pose, roi=face.roi)  # so that they are not worked out twice
-        return keyframe
+        scores = landmarker.scores(face)
+        return cls(crop, face.points, scores, face.certainty, face.colours, face.picture_size)
 
     @cached_property
     def pose(self) -> WeakPerspective:
