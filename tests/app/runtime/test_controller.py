@@ -27,16 +27,16 @@ def devices(monkeypatch):
 
 
 @contextmanager
-def live_session(desk=None):
+def live_session(recordings=None):
     with open_source("desk") as camera, Tracker(background=True) as tracker:
         controller = LiveController(
-            LiveLoop(camera, tracker), SettingsStore(None), desk or RecordingManager()
+            LiveLoop(camera, tracker), SettingsStore(None), recordings or RecordingManager()
         )
-        controller.loop.listeners.append(controller.desk.hear)
+        controller.loop.listeners.append(controller.recordings.hear)
         with controller.loop:
             eventually(lambda: controller.loop.found)
             yield controller
-        controller.desk.stop()
+        controller.recordings.stop()
 
 
 def frames_pass(controller, count=2):
@@ -132,8 +132,8 @@ def test_a_full_disk_ends_the_recording_but_not_the_tracking(devices, tmp_path, 
     with live_session(RecordingManager(tmp_path / "take.mien")) as controller:
         press(controller, "r")
         monkeypatch.setattr("mien.sessions.formats.store.SessionWriter.append", full)
-        eventually(controller.desk.stop_if_failed)
-        assert "disk is full" in str(controller.desk.failure) and not controller.desk.recorder
+        eventually(controller.recordings.stop_if_failed)
+        assert "disk is full" in str(controller.recordings.failure) and not controller.recordings.recorder
         frames_pass(controller)
 
 

@@ -13,10 +13,10 @@ from functools import partial
 from pathlib import Path
 
 from mien.app.live.options import LiveOptions, check_options
-from mien.app.live.source_desk import Choice, SourceManager, remembered_choice, typed_choice
+from mien.app.live.source_manager import Choice, SourceManager, remembered_choice, typed_choice
+from mien.app.runtime.caching_tracker import CachingTracker
 from mien.app.runtime.controller import LiveController
 from mien.app.runtime.display import display_fault
-from mien.app.runtime.keeping import CachingTracker
 from mien.app.runtime.loop import LiveLoop
 from mien.app.runtime.preferences import TUNING, LiveSettings, parse_gains
 from mien.app.runtime.profiles import profile_path, unused_profile_path
@@ -50,7 +50,7 @@ def run_live(options: LiveOptions, stop: StopRequest) -> None:
         store.save()
         stack.callback(store.save)
         if options.record:
-            controller.desk.start(options.record, overwrite=options.overwrite)
+            controller.recordings.start(options.record, overwrite=options.overwrite)
         _announce(controller)
         run_session(controller, partial(run, stop))
     _keep_templates(controller)
@@ -89,11 +89,11 @@ def _apply_flags(options: LiveOptions, store: SettingsStore) -> None:
 
 def _assemble(options: LiveOptions, store: SettingsStore, stack: ExitStack) -> tuple[LiveController, Run]:
     """Open every part. The tracker loads on a thread while the camera wakes and the window opens."""
-    desk = RecordingManager(
+    recordings = RecordingManager(
         options.record, subject=options.subject, video=options.record_video, labels=options.labels
     )
     loop = LiveLoop(NoSource("Starting", opening=True), None)
-    controller = LiveController(loop, store, desk, muscles=options.muscles)
+    controller = LiveController(loop, store, recordings, muscles=options.muscles)
     if options.shape_map:
         controller.shape_maps[store.current.avatar] = options.shape_map
     stack.callback(controller.destinations.close)
@@ -228,7 +228,7 @@ def _open_window(
     logging.getLogger("mien").addHandler(messages)
     stack.callback(logging.getLogger("mien").removeHandler, messages)
     controller.destinations.add_remembered()
-    controller.desk.folder = Path(settings.recordings)
+    controller.recordings.folder = Path(settings.recordings)
     make_avatar = partial(_first_avatar, options, controller)
     scene = stack.enter_context(closing(Scene(controller, make_avatar, options.size, options.fps)))
     controller.list_avatar(controller.store.current.avatar)
@@ -272,5 +272,5 @@ def _announce(controller: LiveController) -> None:
         print(f"Listening to {microphone.name}")
     for receiver in controller.receivers:
         print(f"Sending to {receiver}")
-    if controller.desk.recorder:
-        print(f"Recording to {controller.desk.recorder.path}")
+    if controller.recordings.recorder:
+        print(f"Recording to {controller.recordings.recorder.path}")

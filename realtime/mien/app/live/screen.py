@@ -16,8 +16,8 @@ from mien.app.gui.theme import (
 )
 from mien.app.gui.widgets import tab_rail
 from mien.app.live.studio import Studio
-from mien.app.live.surround import draw_badges, draw_toolbar
 from mien.app.live.tabs import make_tabs
+from mien.app.live.toolbar import draw_badges, draw_toolbar
 from mien.app.runtime import controls
 from mien.app.runtime.controller import is_built_in
 from mien.app.runtime.signals import StopRequest

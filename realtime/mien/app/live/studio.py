@@ -12,7 +12,7 @@ from mien.app.gui.theme import printable
 from mien.app.hotkeys.bindings import Hotkeys
 from mien.app.live.calibrator import Calibrator
 from mien.app.live.player import Export, Player
-from mien.app.live.source_desk import SourceManager
+from mien.app.live.source_manager import SourceManager
 from mien.app.runtime.broadcast import AvatarFilm, Broadcast
 from mien.app.runtime.chords import parse_chord
 from mien.app.runtime.sources import is_replay
@@ -52,11 +52,11 @@ class Studio:
         """The action whose hotkey the next press will be."""
         self._dialog: tuple[FileDialog, Callable[[Path], object]] | None = None
         self._next_avatar: tuple[str, int] | None = None  # its path, and the frame at which it loads
-        self.controller.desk.film_avatar = self._film_avatar
+        self.controller.recordings.film_avatar = self._film_avatar
 
     @property
     def recording(self) -> bool:
-        return self.controller.desk.recorder is not None
+        return self.controller.recordings.recorder is not None
 
     @property
     def loading(self) -> str:
@@ -88,7 +88,7 @@ class Studio:
         if self.sources:
             self.sources.attend()
         self.calibrator.attend()
-        self.controller.desk.stop_if_failed()
+        self.controller.recordings.stop_if_failed()
 
     def open_files(self, paths: Sequence[Path]) -> None:
         """An avatar may come together with a video or a session. Of each kind, the first is opened."""
@@ -140,10 +140,10 @@ class Studio:
 
     def browse_recordings(self) -> None:
         def use(folder: Path) -> None:
-            self.controller.desk.folder = folder
+            self.controller.recordings.folder = folder
             self.controller.change(recordings=str(folder))
 
-        self._browse("Keep recordings in", self.controller.desk.folder.absolute(), (), use)
+        self._browse("Keep recordings in", self.controller.recordings.folder.absolute(), (), use)
 
     def choose_avatar(self, path: str) -> None:
         self._next_avatar = path, self.scene.drawn.count + _FRAMES_OF_NOTICE + 1
@@ -172,7 +172,7 @@ class Studio:
 
     def browse_takes(self) -> None:
         self._browse(
-            "Open a recording", self.controller.desk.folder.absolute(), [SESSION_SUFFIX], self.play_back
+            "Open a recording", self.controller.recordings.folder.absolute(), [SESSION_SUFFIX], self.play_back
         )
 
     def start_export(self, kind: str) -> None:
@@ -254,17 +254,17 @@ class Studio:
             self.messages.question = Question("Show the camera?", text, "Show my face", show, by_key=False)
 
     def toggle_recording(self) -> None:
-        desk = self.controller.desk
-        if desk.recorder:
-            desk.stop()
-            if desk.failure:
-                raise desk.failure
+        recordings = self.controller.recordings
+        if recordings.recorder:
+            recordings.stop()
+            if recordings.failure:
+                raise recordings.failure
             folder, names = (
-                desk.written[0].absolute().parent,
-                " and ".join(path.name for path in desk.written),
+                recordings.written[0].absolute().parent,
+                " and ".join(path.name for path in recordings.written),
             )
             actions: Actions = {
-                "Play back": partial(self.play_back, desk.written[0]),
+                "Play back": partial(self.play_back, recordings.written[0]),
                 "Open folder": partial(open_folder, folder),
             }
             self.messages.say(f"Saved {names} in {folder}", actions)
@@ -272,7 +272,7 @@ class Studio:
             self.messages.say("There is nothing to record yet.")
         else:
             self.play_back(None)
-            self.messages.say(f"Recording to {desk.start().absolute()}")
+            self.messages.say(f"Recording to {recordings.start().absolute()}")
 
     def switch_virtual_camera(self, on: bool) -> None:
         assert self.broadcast

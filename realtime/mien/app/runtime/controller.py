@@ -7,8 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mien.app.runtime.caching_tracker import CachingTracker
 from mien.app.runtime.destinations import Destinations
-from mien.app.runtime.keeping import CachingTracker
 from mien.app.runtime.listening import Listening
 from mien.app.runtime.loop import LiveLoop, Moment
 from mien.app.runtime.preferences import TUNING
@@ -38,7 +38,7 @@ _PLAIN = Scenery()
 class LiveController:
     loop: LiveLoop
     store: SettingsStore
-    desk: RecordingManager = field(default_factory=RecordingManager)
+    recordings: RecordingManager = field(default_factory=RecordingManager)
     profile: Path | None = None
     """The profile in use."""
     training_path: Path | None = None
@@ -56,21 +56,21 @@ class LiveController:
     def __post_init__(self) -> None:
         self.destinations = Destinations(self.store)
         self.listening = Listening(self.loop)
-        self.desk.has_sound = lambda: self.listening.is_on and self.store.current.record_sound
+        self.recordings.has_sound = lambda: self.listening.is_on and self.store.current.record_sound
         self.loop.sinks.append(lambda state: self.destinations.write(self.performed(state)))
 
     def record(self, moment: Moment) -> None:
         """The loop's listener. A recording is the performance, so it has the expressions that are switched
         on. A freeze is left out, since it would pass for a face that was measured.
         """
-        self.desk.hear(
+        self.recordings.hear(
             replace(moment, state=self._with_expressions(moment.state)), self.listening.sound_with(moment)
         )
 
     @property
     def current_take(self) -> str | None:
         """The label of the take being recorded, or else of the one being replayed."""
-        if recorder := self.desk.recorder:
+        if recorder := self.recordings.recorder:
             return recorder.current_take
         source = self.loop.source
         return source.take_at(self.loop.latest.state.time) if isinstance(source, Replay) else None

@@ -11,22 +11,22 @@ SUMMARY = "R records, 1-9 mark takes, N calibrates, F follows the next face, Q q
 
 def press(controller: LiveController, key: str) -> str:
     """Act on a key, if it is one of these. Returns what to tell the user, or nothing."""
-    takes = {"space": None} | {str(index + 1): index for index in range(len(controller.desk.labels))}
+    takes = {"space": None} | {str(index + 1): index for index in range(len(controller.recordings.labels))}
     if key in takes:
-        if not controller.desk.recorder:
+        if not controller.recordings.recorder:
             return "Takes are marked in a recording. Press R to start one."
-        controller.desk.press(takes[key])
+        controller.recordings.press(takes[key])
     action = {"r": _toggle_recording, "n": _calibrate, "f": _next_face}.get(key)
     return action(controller) if action else ""
 
 
 def _toggle_recording(controller: LiveController) -> str:
-    desk = controller.desk
-    if desk.recorder:
-        desk.stop()
-        return str(desk.failure or desk.reports[-1])
+    recordings = controller.recordings
+    if recordings.recorder:
+        recordings.stop()
+        return str(recordings.failure or recordings.reports[-1])
     try:
-        return f"Recording to {desk.start()}. The number keys mark takes."
+        return f"Recording to {recordings.start()}. The number keys mark takes."
     except MienError as error:
         return str(error)
 

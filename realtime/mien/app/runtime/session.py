@@ -27,14 +27,14 @@ def run_session(controller: LiveController, attend: Callable[[], object]) -> Non
         with loop:
             remark = attend()
     finally:
-        controller.desk.stop()
-        for report in controller.desk.reports:
+        controller.recordings.stop()
+        for report in controller.recordings.reports:
             print(report)
     if count := loop.pace.count:
         figures = f"{count} frames, {loop.found / count:.0%} with a face, {loop.source.dropped} dropped"
         print(f"{figures}; {remark}" if remark else figures)
-    if controller.desk.failure:
-        raise controller.desk.failure
+    if controller.recordings.failure:
+        raise controller.recordings.failure
 
 
 def await_source(source: LiveSource[Any], stop: StopRequest) -> bool:

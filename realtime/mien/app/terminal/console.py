@@ -18,7 +18,7 @@ def clock(seconds: float) -> str:
 
 
 def status_line(controller: LiveController) -> str:
-    loop, recorder = controller.loop, controller.desk.recorder
+    loop, recorder = controller.loop, controller.recordings.recorder
     state = loop.latest.state
     face = f"face {state.confidence:4.0%}" if state.found else "no face"
     parts = (
@@ -45,9 +45,9 @@ def run_console(controller: LiveController, stop: StopRequest) -> None:
         while controller.loop.running and not stop:
             controller.loop.wait(_REFRESH_SECONDS)
             keys = typed() if typed else []
-            if "q" in keys or (controller.desk.failure and not controller.receivers):
+            if "q" in keys or (controller.recordings.failure and not controller.receivers):
                 break
-            controller.desk.stop_if_failed()
+            controller.recordings.stop_if_failed()
             controller.listening.attend()
             for notice in filter(None, (controls.press(controller, key) for key in keys)):
                 _overwrite("")

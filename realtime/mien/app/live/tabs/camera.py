@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mien.app.gui.theme import SMALL, paragraph, printable
 from mien.app.gui.widgets import disabled, field, heading, menu, segments, switch
-from mien.app.live.source_desk import SourceManager
+from mien.app.live.source_manager import SourceManager
 from mien.app.live.studio import Studio
 from mien.app.runtime.sources import Replay
 from mien.capture.frame import ROTATIONS

@@ -17,7 +17,7 @@ _EXPORT_TIPS = (
 
 
 def draw_record_tab(studio: Studio) -> None:
-    controller, desk = studio.controller, studio.controller.desk
+    controller, recordings = studio.controller, studio.controller.recordings
     if studio.player:
         _draw_player(studio, studio.player)
         return
@@ -29,18 +29,22 @@ def draw_record_tab(studio: Studio) -> None:
     with disabled(studio.recording):
         with disabled(not controller.listening.is_on):
             if switch(
-                "Your microphone's sound", desk.has_sound(), "Choose a microphone in the Voice tab first."
+                "Your microphone's sound",
+                recordings.has_sound(),
+                "Choose a microphone in the Voice tab first.",
             ):
                 studio.toggle("record_sound")
         tip = "At this window's size, with no controls."
         if switch("A video of the avatar", controller.store.current.record_avatar, tip):
             studio.toggle("record_avatar")
-        if controller.loop.tracker and switch("A video of the camera", desk.video, "It shows your face."):
-            desk.video = not desk.video
+        if controller.loop.tracker and switch(
+            "A video of the camera", recordings.video, "It shows your face."
+        ):
+            recordings.video = not recordings.video
     heading("Play back and export")
     with type_size(SMALL), disabled(studio.recording), studio.messages.reporting():
-        if button("Last take", "Watch it, trim it and export it.", enabled=bool(desk.written)):
-            studio.play_back(desk.written[0])
+        if button("Last take", "Watch it, trim it and export it.", enabled=bool(recordings.written)):
+            studio.play_back(recordings.written[0])
         imgui.same_line(spacing=4)
         if button("Open a take…", "A .mien file. Or drop it on the window."):
             studio.browse_takes()
@@ -82,35 +86,37 @@ def _draw_player(studio: Studio, player: Player) -> None:
 
 
 def _draw_labels(studio: Studio) -> None:
-    desk = studio.controller.desk
+    recordings = studio.controller.recordings
     with disabled(studio.recording):
-        desk.subject = imgui.input_text_with_hint(field("Subject"), "Who is recorded", desk.subject)[1]
+        recordings.subject = imgui.input_text_with_hint(
+            field("Subject"), "Who is recorded", recordings.subject
+        )[1]
     paragraph("While you record, a number key starts or ends a take with that label.", size=SMALL)
     imgui.push_style_var_y(imgui.StyleVar.FRAME_PADDING, 3)
-    for index, label in enumerate(desk.labels):
-        colour = CHOSEN if desk.recorder and desk.recorder.current_take == label else None
+    for index, label in enumerate(recordings.labels):
+        colour = CHOSEN if recordings.recorder and recordings.recorder.current_take == label else None
         if button(f"{index + 1}##take", "Start or end this take.", colour=colour, enabled=studio.recording):
-            desk.press(index)
+            recordings.press(index)
         imgui.same_line()
         imgui.set_next_item_width(-50)
-        desk.labels[index] = imgui.input_text(f"##label{index}", label)[1]
+        recordings.labels[index] = imgui.input_text(f"##label{index}", label)[1]
         imgui.same_line()
-        imgui.text_disabled(f"\u00d7 {desk.takes[label.strip()]}")
+        imgui.text_disabled(f"\u00d7 {recordings.takes[label.strip()]}")
     imgui.pop_style_var()
 
 
 def _draw_files(studio: Studio) -> None:
-    desk = studio.controller.desk
+    recordings = studio.controller.recordings
     heading("Folder")
-    paragraph(str(desk.folder.absolute()), TEXT, SMALL)
+    paragraph(str(recordings.folder.absolute()), TEXT, SMALL)
     with type_size(SMALL):
         if button("Open folder##tab"):
             with studio.messages.reporting():
-                open_folder(desk.folder)
+                open_folder(recordings.folder)
         imgui.same_line(spacing=4)
         if button("Change…", "Choose where recordings go."):
             studio.browse_recordings()
-    if desk.recorder:
-        paragraph(f"Recording to {desk.recorder.path.absolute()}", size=SMALL)
-    elif desk.written:
-        paragraph(f"Last saved: {', '.join(path.name for path in desk.written)}", size=SMALL)
+    if recordings.recorder:
+        paragraph(f"Recording to {recordings.recorder.path.absolute()}", size=SMALL)
+    elif recordings.written:
+        paragraph(f"Last saved: {', '.join(path.name for path in recordings.written)}", size=SMALL)

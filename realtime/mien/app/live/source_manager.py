@@ -160,7 +160,7 @@ class SourceManager:
         self._controller.store.change_entry("modes", self._key, replace(self._remembered_mode, **changes))
 
     def _attach(self, source: LiveSource[Any]) -> None:
-        self._controller.loop.source, self._controller.desk.source = source, source.name
+        self._controller.loop.source, self._controller.recordings.source = source, source.name
 
     def _open(self, request: object, old: LiveSource[Any], opener: Callable[[], LiveSource[Any]]) -> None:
         try:

@@ -1,4 +1,4 @@
-"""What surrounds the avatar: the status badges over it, and the toolbar under it."""
+"""The toolbar under the avatar, and the status badges over it."""
 
 from collections.abc import Callable
 
@@ -48,7 +48,7 @@ def draw_badges(studio: Studio, view: Box) -> None:
         state = "failed" if studio.broadcast.fault else "sending"
         badge(f"Virtual camera: {state}", plate.at(0, 1, 0, 6), dot=STATUS_COLOURS[state], size=SMALL)
     corner = view.at(1, 0, -MARGIN, MARGIN)
-    if recorder := controller.desk.recorder:
+    if recorder := controller.recordings.recorder:
         corner = badge(clock(recorder.duration), corner, (1, 0), dot=RED, size=SMALL).at(1, 1, 0, 6)
     if take := controller.current_take:
         corner = badge(take, corner, (1, 0), dot=ACCENT, size=HEADING, wrap=0.3 * view.width).at(1, 1, 0, 6)

@@ -4,8 +4,8 @@ from itertools import islice
 
 import pytest
 
-from mien.app.runtime import keeping
-from mien.app.runtime.keeping import CachingTracker
+from mien.app.runtime import caching_tracker
+from mien.app.runtime.caching_tracker import CachingTracker
 from mien.capture import open_frames
 from mien.offline.training import Trainer
 from mien.offline.training.from_use import keep_views
@@ -51,7 +51,7 @@ def test_live_keeps_views_only_with_consent_and_it_can_be_undone(cli, mine, tmp_
 
 
 def test_views_are_bounded_and_dropped_with_consent(mine, tmp_path, monkeypatch):
-    monkeypatch.setattr(keeping, "_MOST_VIEWS", 4)
+    monkeypatch.setattr(caching_tracker, "_MOST_VIEWS", 4)
     with CachingTracker(mine, background=False) as tracker:
         tracker.keep(True)
         for at in range(12):
