@@ -27,7 +27,7 @@ _SETTLING_SECONDS = 0.7  # exposure, and with it the rate, takes a moment to set
 _MEASURING_SECONDS = 1.5
 _WAKING_SECONDS = 5.0
 _SLOW_SHARE = 0.8
-_BLACK_LEVEL = 12  # of 255
+_BLACK_LEVEL = 12  # the mean level, of 255, below which a picture counts as black
 _TRIAL_FPS = 10
 _TRIAL_TIMES = [index / _TRIAL_FPS for index in range(22)]  # from rest into the smile
 _CODEC_ERROR = 8  # levels of 255 that a flat colour may lose in a video
@@ -36,7 +36,10 @@ _REINSTALL = "Install or unpack Mien again, in a new folder."
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A note limits what Mien can do here; a fault is something broken."""
+    """The result of one check.
+
+    A `note` is a limit on what Mien can do here; a `fault` is something broken.
+    """
 
     level: Literal["ok", "note", "fault"]
     topic: str
@@ -44,7 +47,10 @@ class Diagnosis:
 
 
 def examine(size: tuple[int, int] | None = None, fps: float | None = None) -> Iterator[Diagnosis]:
-    """Each finding as soon as it is known. Cameras are asked for `size` and `fps`."""
+    """Run the checks, and yield each result as soon as it is known.
+
+    Cameras are asked for `size` and `fps`.
+    """
     system = f"Python {platform.python_version()}, {platform.system()} {platform.machine()}"
     yield Diagnosis("ok", "Mien", f"{mien.__version__}, {system}, {os.cpu_count()} cores")
     yield _tried("Assets", _assets)
@@ -64,7 +70,7 @@ def _tried(topic: str, check: Callable[..., tuple[Any, str]], *arguments: Any) -
         level, text = check(*arguments)
     except MienError as error:
         level, text = "note" if isinstance(error, NoCameraError) else "fault", str(error)
-    except Exception as error:  # a broken installation is what the doctor is for
+    except Exception as error:  # any error is reported, since the doctor is for broken installations
         level, text = "fault", missing_library(error) or f"{type(error).__name__}: {error}. {_REINSTALL}"
     return Diagnosis(level, topic, text)
 
@@ -79,7 +85,7 @@ def _assets() -> tuple[str, str]:
 
 
 def _graphics() -> tuple[str, str]:
-    """Judge the current OpenGL context."""
+    """Describe the current OpenGL context, with a note if it draws on the CPU."""
     from OpenGL import GL
 
     renderer, version = (

@@ -19,12 +19,13 @@ from mien.render import Light, Look, OffscreenRenderer
 from mien.tracking import Tracker
 
 FPS = 30.0
-FILM_SIZE = (400, 592)  # what the window's camera takes; the shape of half its view
+FILM_SIZE = (400, 592)  # pixels of the simulated camera; the same shape as half of the window's view
 _VIDEO_SIZE = (960, 540)
 _GIF_SIZE = (560, 320)
 _GIF_FPS = 10.0
-_FULL_INK_HEIGHT = 560  # in a lower picture the wireframe pales, or it would hide the expression
-_STILL_TIME = 2.2  # the smile
+# Pixels. In a shorter picture the wireframe is drawn fainter, or it would hide the expression.
+_FULL_INK_HEIGHT = 560
+_STILL_TIME = 2.2  # seconds into the performance, during the smile
 _PERFORMER = Look(skin="#b57f5f", eyes="#5a3a22", hair="#1f1714", light=Light(yaw=24, pitch=18))
 _BACKDROP = "#59636e"
 
@@ -34,7 +35,7 @@ def performer(size: tuple[int, int]) -> OffscreenRenderer:
 
 
 class FilmedPerformance(LiveSource[Frame]):
-    """A camera that points at the performer."""
+    """A simulated camera that renders the performer in real time."""
 
     def __init__(self, renderer: OffscreenRenderer, seconds: float) -> None:
         self._renderer = renderer
@@ -53,7 +54,7 @@ class FilmedPerformance(LiveSource[Frame]):
 def write_demo(
     path: Path, stop: StopRequest, *, seconds: float | None, size: tuple[int, int] | None, fps: float | None
 ) -> None:
-    """Into a video, a GIF or a picture. A stop leaves no file."""
+    """Write the demo to a video, a GIF or a picture. If it is stopped, it leaves no file."""
     from mien.media.pictures import PictureSink
 
     gif = path.suffix.lower() == ".gif"
@@ -79,7 +80,7 @@ def write_demo(
 
 
 def _labels(width: int, height: int) -> Any:
-    """The opacity of white words in each half's top left corner."""
+    """An opacity mask for the white label in the top left corner of each half of the picture."""
     from PIL import Image as Pillow
     from PIL import ImageDraw
 

@@ -23,7 +23,7 @@ class _Beat:
     channels: Mapping[str, float] = field(default_factory=dict)
     """A name without a side moves both sides."""
     pose: tuple[float, float, float] = (0, 0, 0)
-    """Yaw, pitch and roll."""
+    """Yaw, pitch and roll, in degrees."""
     gaze_yaw: float = 0
 
 

@@ -1,4 +1,4 @@
-"""Fitting by hand: the clicks and drags, with no window. Points are pixels of the picture."""
+"""The logic of fitting by clicks and drags, apart from any window. Points are in pixels of the picture."""
 
 from dataclasses import dataclass, field, replace
 
@@ -16,14 +16,14 @@ Points = NDArray[np.float64]
 @dataclass(frozen=True, eq=False)
 class _Step:
     start: Points | None = None
-    """A fit that was there already, which takes the place of clicks."""
+    """An existing fit to start from, in place of clicks."""
     clicked: dict[int, Points] = field(default_factory=dict)
     moved: dict[int, Points] = field(default_factory=dict)
     asking: bool = True
 
 
 class FitEditor:
-    """Asks for the nodes of GUIDE in turn; then any node can be dragged."""
+    """Asks the user to click each node of GUIDE in turn, and then lets them drag any node."""
 
     def __init__(self, mesh: Wireframe, start: Points | None = None) -> None:
         self.mesh = mesh
@@ -68,7 +68,10 @@ class FitEditor:
             self._steps.append(replace(self._steps[-1], asking=False))
 
     def grab(self, place: Points, reach: float) -> int | None:
-        """The nearest node within reach. Its drag is one step to undo."""
+        """Start a drag of the nearest node within `reach`, and return that node.
+
+        The drag is one step to undo.
+        """
         if (nodes := self.nodes) is None:
             return None
         gaps = np.linalg.norm(nodes - place, axis=1)
@@ -78,7 +81,7 @@ class FitEditor:
         return int(gaps.argmin())
 
     def drag(self, node: int, place: Points) -> None:
-        """A clicked node pulls the mesh along; any other moves alone."""
+        """Move a node. One that was placed by a click pulls the mesh along; any other moves alone."""
         step = self._steps[-1]
         if node not in step.clicked:
             self._steps[-1] = replace(step, moved={**step.moved, node: place})

@@ -34,7 +34,7 @@ from mien.render.gl import Texture
 
 _PANEL_WIDTH = 290.0
 _DIAGRAM_HEIGHT = 210.0
-_REACH = 12.0  # points
+_REACH = 12.0  # how near the pointer must be to grab a node, in points on the screen
 _ZOOMS = (1.0, 40.0)
 _LARGEST_TEXTURE = 4096
 _PROMPTS = {
@@ -50,7 +50,7 @@ _PROMPTS = {
 
 
 def fit_by_hand(image: Image, editor: FitEditor, title: str) -> Points | None:
-    """The nodes that the user saved, or None if they gave up."""
+    """Open the fitting window. Returns the nodes that the user saved, or None if they cancelled."""
     shrink = min(1.0, _LARGEST_TEXTURE / max(image.shape))
     shown: Any = cv2.resize(image, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)[..., ::-1]
     with Window(f"Mien: fit {title}") as window, closing(Texture(shown, mipmaps=True)) as picture:
@@ -87,7 +87,7 @@ class _Canvas:
         extent = scale * np.array(self._size)
         self._pan = self._pan.clip(-extent / 2, extent / 2)
         corner = box.at(0.5, 0.5) + self._pan - extent / 2
-        place = (mouse - corner) / scale - 0.5  # a pixel's number is that of its centre
+        place = (mouse - corner) / scale - 0.5  # whole coordinates are the centres of pixels
         self._edit(place, _REACH / scale, over)
 
         def on_screen(points: Any) -> Any:

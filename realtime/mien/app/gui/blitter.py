@@ -11,7 +11,7 @@ from mien.render import Stage
 
 
 class Viewport(NamedTuple):
-    """Pixels of the window, from its lower left corner."""
+    """A rectangle of the window, in pixels from its lower left corner."""
 
     left: int
     bottom: int
@@ -24,7 +24,10 @@ class Viewport(NamedTuple):
 
 
 class Blitter:
-    """Holds BGRA with the top row first: the one layout that software OpenGL pastes with a plain copy."""
+    """Holds a picture in a texture, and copies it to the window.
+
+    The layout is BGRA with the top row first, the only one that software OpenGL pastes with a plain copy.
+    """
 
     def __init__(self) -> None:
         self._pixels: Any = np.zeros((0, 0, 4), np.uint8)
@@ -32,7 +35,7 @@ class Blitter:
         self._framebuffer = int(GL.glGenFramebuffers(1))
 
     def write(self, image: Image, conversion: int = cv2.COLOR_BGR2BGRA, flip: int | None = None) -> None:
-        """`conversion` and `flip` are OpenCV's codes for what brings the image to that layout."""
+        """Store a picture. `conversion` and `flip` are the OpenCV codes that make it BGRA, top row first."""
         height, width = image.shape[:2]
         GL.glBindTexture(GL.GL_TEXTURE_2D, self._texture)
         if (height, width) != self._pixels.shape[:2]:
@@ -45,7 +48,7 @@ class Blitter:
         )
 
     def paste(self, region: Viewport) -> None:
-        """Under all widgets."""
+        """Copy the stored picture to a region of the window, where it lies under all widgets."""
         height, width = self._pixels.shape[:2]
         target = region.left, region.bottom + region.height, region.left + region.width, region.bottom
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self._framebuffer)
@@ -53,7 +56,7 @@ class Blitter:
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, 0)
 
     def paste_stage(self, stage: Stage, region: Viewport) -> None:
-        """Its last picture, which has the region's size."""
+        """Copy the stage's last picture to the window. That picture must have the region's size."""
         if (pixels := stage.pixels()) is None:
             stage.show(region.left, region.bottom)
         else:

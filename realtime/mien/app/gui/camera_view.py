@@ -13,11 +13,11 @@ from mien.media.overlay import with_wireframe
 
 _BLANK = (14, 11, 9)  # BGR
 _LINE_COLOUR = tuple(255 * part for part in ACCENT[2::-1])
-_FACE_SHARE = 0.8  # of a blank picture's height
+_FACE_SHARE = 0.8  # of the picture's shorter side that the wireframe spans when the camera is hidden
 
 
 def camera_picture(moment: Moment, size: tuple[int, int], *, camera: bool, lines: bool) -> Image:
-    """A BGR picture of `size`. Without the camera, the wireframe stands alone and fills it."""
+    """Draw the camera preview in BGR at `size`. Without the camera, the wireframe is enlarged to fill it."""
     points: Any = moment.state.landmarks
     picture: Any = np.empty((size[1], size[0], 3), np.uint8)
     cv2.rectangle(picture, (0, 0), size, _BLANK, cv2.FILLED)
@@ -35,14 +35,14 @@ def camera_picture(moment: Moment, size: tuple[int, int], *, camera: bool, lines
 
 
 def _resized(image: Image, size: tuple[int, int]) -> Any:
-    """Nearly as smooth as area averaging, at a cost that does not grow with the camera's resolution."""
+    """Resize nearly as smoothly as area averaging, at a cost that does not grow with the image's size."""
     if image.shape[1] > 2 * size[0]:
         image = cv2.resize(image, (2 * size[0], 2 * size[1]))  # type: ignore[assignment]
     return cv2.resize(image, size)
 
 
 class CameraView(Blitter):
-    """Paints its picture again only when something has changed."""
+    """The camera preview, which is painted again only when something has changed."""
 
     _painted: object = None
 

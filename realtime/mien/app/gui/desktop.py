@@ -1,4 +1,4 @@
-"""The desktop's own file dialog and file manager. They run as other processes, so the avatar moves on."""
+"""The desktop's own file dialog and file manager. They run as other processes, so the avatar keeps moving."""
 
 import os
 import shutil
@@ -19,9 +19,12 @@ end run"""
 
 
 def dialog_command(title: str, folder: Path, suffixes: Sequence[str]) -> list[str]:
-    """It prints the path of a file with one of the suffixes; with none, of a folder."""
+    """The command that opens a file dialog and prints the chosen path.
+
+    The dialog asks for a file with one of the suffixes, or for a folder if there are no suffixes.
+    """
     patterns = [f"*{case(suffix)}" for suffix in suffixes for case in (str.lower, str.upper)]
-    if sys.platform == "darwin":  # it would grey out .vrm files, as a type that it does not know
+    if sys.platform == "darwin":  # no filter: macOS does not know .vrm files, and would grey them out
         return ["osascript", "-e", _APPLESCRIPT % ("file" if suffixes else "folder"), title, str(folder)]
     if sys.platform != "win32" and shutil.which("zenity"):
         kind = f"--file-filter={' '.join(patterns)}" if suffixes else "--directory"
@@ -51,7 +54,7 @@ class FileDialog:
         return self._process.poll() is None
 
     def answer(self) -> Path | None:
-        """Once it has closed. None if the user cancelled."""
+        """The chosen path, or None if the user cancelled. Call it once the dialog has closed."""
         printed = os.fsdecode(self._process.communicate()[0]).rstrip("\r\n")
         if self._process.returncode == file_dialog.NO_TK:
             raise _no_dialog()

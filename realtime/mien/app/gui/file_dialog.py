@@ -9,7 +9,7 @@ import os
 import sys
 
 NO_TK = 3
-"""The exit status where this Python has no Tk that works."""
+"""The exit status if this Python has no working Tk."""
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
-"""The window's type: DejaVu for Latin, Greek and Cyrillic, and the system's fonts for Chinese, Japanese and
-Korean.
+"""The window's fonts.
+
+DejaVu covers Latin, Greek and Cyrillic, and the system's fonts cover Chinese, Japanese and Korean.
 """
 
 import os
@@ -23,9 +24,9 @@ _MOST_SECONDS = 2.0
 
 
 def load_fonts(size: float) -> None:
-    """Into the current ImGui context. A later font gives only the glyphs that the earlier ones lack."""
+    """Load the fonts into the current ImGui context. Each supplies only the glyphs that earlier ones lack."""
     fonts = imgui.get_io().fonts
-    package = find_spec("matplotlib")  # which finds it without importing it
+    package = find_spec("matplotlib")  # matplotlib ships DejaVu; this finds it without importing it
     own = Path(package.origin or "").parent / "mpl-data/fonts/ttf/DejaVuSans.ttf" if package else None
     if not (own and own.is_file()):
         return
@@ -38,7 +39,7 @@ def load_fonts(size: float) -> None:
 
 
 def system_fonts() -> list[Path]:
-    """One for Chinese and Japanese, and one for Korean, as far as the system has them."""
+    """The system's font for Chinese and Japanese, and its font for Korean, if it has them."""
     if sys.platform == "win32":
         choices = [
             [Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts", name) for name in names]
@@ -53,7 +54,10 @@ def system_fonts() -> list[Path]:
 
 
 def _covering(characters: str) -> list[Path]:
-    """Plain sans-serif ones first. ImGui cannot read variable fonts, nor those made of bitmaps."""
+    """The font files that have these characters, according to fontconfig, with plain sans-serif ones first.
+
+    Variable and bitmap fonts are left out, since ImGui cannot read them.
+    """
     pattern = f":charset={characters}:outline=true:variable=false:color=false"
     try:
         listed = subprocess.run(

@@ -30,7 +30,7 @@ def icon(zoom: int = 1) -> NDArray[np.uint8]:
 
 
 def _arc(x: float, y: float, radius: float, start: float = 0, end: float = 360) -> list[Point]:
-    """Clockwise from the right, in degrees."""
+    """Points along an arc. `start` and `end` are in degrees, clockwise from the right."""
     angles = np.radians(np.linspace(start, end, 4 + round(radius * (end - start) / 180)))
     return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
 
@@ -69,7 +69,7 @@ _DRAWINGS: dict[str, list[Sequence[Point]]] = {
 
 
 def draw_icon(name: str, centre: Point, colour: int) -> None:
-    """In the current panel."""
+    """Draw a tab's icon in the current panel."""
     canvas, (x, y) = imgui.get_window_draw_list(), centre
     for stroke in _DRAWINGS[name]:
         canvas.add_polyline([(x + dx, y + dy) for dx, dy in stroke], colour, imgui.DrawFlags.NONE, _STROKE)

@@ -35,7 +35,7 @@ _MOST_CARDS = 3
 _FLOATING = WindowFlags.NO_DECORATION | WindowFlags.NO_MOVE | WindowFlags.ALWAYS_AUTO_RESIZE
 
 Actions = Mapping[str, Callable[[], object]]
-"""By the button's label, the usual one first."""
+"""What each button does, by its label. The usual choice comes first."""
 
 
 @dataclass(eq=False)
@@ -55,11 +55,14 @@ class Question:
     verb: str
     action: Callable[[], object]
     by_key: bool = True
-    """Whether Y confirms it. Enter never does: a hand hits that by habit."""
+    """Whether the Y key confirms it. Enter never does, since people press that by habit."""
 
 
 class Messages(logging.Handler):
-    """As a log handler it shows warnings, which a user with no terminal would miss. Any thread may warn."""
+    """The cards and the question on show. Any thread may call `warn`.
+
+    It is also a log handler, so that a user with no terminal still sees warnings.
+    """
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
@@ -71,7 +74,7 @@ class Messages(logging.Handler):
             self.warn(record.getMessage())
 
     def say(self, text: str, actions: Actions | None = None) -> None:
-        """It replaces the last such notice, and goes by itself; later if it has buttons."""
+        """Show a notice in place of the last one. It disappears by itself, later if it has buttons."""
         for card in self._cards.copy():
             if not card.trouble:
                 self._dismiss(card)
@@ -79,7 +82,7 @@ class Messages(logging.Handler):
         self._cards.append(Card(text, actions=actions or {}, expires=time.perf_counter() + seconds))
 
     def warn(self, text: str) -> None:
-        """It stays until it is dismissed."""
+        """Show a warning, which stays until the user dismisses it."""
         if all(card.text != text for card in self._cards.copy()):
             self._cards.append(Card(text, actions={"Dismiss": lambda: None}, trouble=True))
 
@@ -98,7 +101,10 @@ class Messages(logging.Handler):
                 question.action()
 
     def draw_cards(self, view: Box, *standing: Card | None) -> None:
-        """From the bottom of the view up. `standing` cards are the caller's to remove."""
+        """Draw the cards from the bottom of the view up.
+
+        `standing` cards show while the caller passes them.
+        """
         now, (x, y) = time.perf_counter(), view.at(0.5, 1, 0, -MARGIN)
         cards = [card for card in (*standing, *self._cards.copy()) if card and now < card.expires]
         for index, card in enumerate(cards):
@@ -142,7 +148,7 @@ class Messages(logging.Handler):
 
 
 def _draw_card(card: Card) -> Callable[[], object] | None:
-    """Returns the action that was clicked."""
+    """Draw a card's contents, and return the action whose button was clicked, if any."""
     if card.title:
         paragraph(card.title, TEXT, HEADING)
     paragraph(card.text, AMBER if card.trouble else DIM if card.title else TEXT, BODY)

@@ -1,4 +1,4 @@
-"""The blendshapes' meters. One with a left and a right shares one row."""
+"""A meter for each channel. The left and right channels of a pair share one row."""
 
 import math
 import re
@@ -19,18 +19,18 @@ _ACTIVE = 0.25  # a row's name lights up above this
 
 
 def in_words(name: str) -> str:
-    """`mouthSmileLeft` as `Mouth smile left`."""
+    """Turn a name such as `mouthSmileLeft` into `Mouth smile left`."""
     return re.sub("(?=[A-Z])", " ", name).capitalize()
 
 
 def spoken(channel: str) -> str:
-    """A taught channel stays as its user wrote it."""
+    """A channel's name for display. A channel that the user taught keeps the name that they gave it."""
     return in_words(channel) if channel in CHANNEL_INDEX else channel
 
 
 @lru_cache(maxsize=4)
 def meter_rows(names: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
-    """Each row's label and channels, from the brows down, then the taught ones."""
+    """Each row's label and channels, from the brows down, followed by the channels that the user taught."""
     rows: list[tuple[str, tuple[str, ...]]] = []
     for name in sorted(names, key=_place):
         if other_side(name) == name:
@@ -51,7 +51,7 @@ def _place(name: str) -> int:
 
 
 def draw_meters(channels: Mapping[str, float]) -> None:
-    """Fill the rest of the current panel, in two columns."""
+    """Draw the meters in two columns, filling the rest of the current panel."""
     rows = meter_rows(tuple(channels))
     canvas = imgui.get_window_draw_list()
     track, bright, dim, left, right = map(packed, (CONTROL, TEXT, DIM, ACCENT, AMBER))

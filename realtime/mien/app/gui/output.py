@@ -27,16 +27,16 @@ _STUDIO_BGR = np.multiply(parse_colour(BACKGROUND)[::-1], 255).round()  # behind
 
 
 class OutputWindow:
-    """Its methods are for the main thread, but it draws on one of its own.
+    """A window that draws the avatar on its own thread. Call its methods only from the main thread.
 
-    So it goes on while the controls are minimised, dragged, busy or showing a training. It is never given a
-    camera's frame.
+    The thread keeps it going while the main window is minimised, dragged, busy or showing a training. It is
+    never given a camera's frame.
     """
 
     def __init__(self, controller: LiveController, fps: float | None = None) -> None:
         self.drawn = Pace()
         self.preview: Image | None = None
-        """The picture that was last asked for: BGR, top row first."""
+        """The copy of the picture that `ask_for_preview` last asked for: BGR, top row first."""
         self._controller, self._interval = controller, 1 / (fps or DEFAULT_FPS)
         self._preview_size: tuple[int, int] | None = None
         self._stopping = threading.Event()
@@ -53,7 +53,10 @@ class OutputWindow:
         return self._thread.is_alive()
 
     def attend(self) -> bool:
-        """Once a frame. Returns whether the user has just tried to close it."""
+        """Keep the window's size up to date; call it once a frame.
+
+        Returns whether the user tried to close it.
+        """
         if (wanted := self._controller.store.current.output_size) != self._asked_size:
             self._asked_size = wanted
             glfw.set_window_size(self._handle, *wanted)
@@ -84,7 +87,7 @@ class OutputWindow:
             glfw.make_context_current(cast("Any", None))
 
     def _show(self, avatar: str, blitter: Blitter) -> None:
-        """Until another avatar is chosen. The last picture stays while that one loads."""
+        """Draw this avatar until another is chosen. The last picture stays on show while that one loads."""
         controller, due = self._controller, time.perf_counter()
         with closing(Stage(controller.make_avatar(avatar))) as stage:
             while controller.store.current.avatar == avatar:

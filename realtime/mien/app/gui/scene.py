@@ -41,8 +41,9 @@ _FOOTER_LINE = 17  # the height of one line of hints
 _ONE_LINE_WIDTH = 900  # in a narrower window, hints get two lines
 _TALL_SHARE = 0.48  # of a tall window's height, for the sidebar
 _PICTURE_SHARE = 0.35  # of the sidebar's height
-_PREVIEW_FPS = 20.0  # of the controls, while there is an output window: more would take frames from that
-_UNSURE = 0.5  # confidence
+# The main window's frame rate while there is an output window. A higher one would cost that window frames.
+_PREVIEW_FPS = 20.0
+_UNSURE = 0.5  # the confidence below which the status says that the face is partly hidden
 
 
 class Scene:
@@ -58,12 +59,12 @@ class Scene:
         """What the bottom line says while there is no hint."""
         self.drawn = Pace()
         self.latency = Pace()
-        """Its delay runs from a frame's capture until the first picture of it is handed to the screen."""
+        """Measures the delay from a frame's capture until the first picture of it is handed to the screen."""
         self.output: OutputWindow | None = None
         self._fps = fps
         self._moment = self._presented = controller.loop.latest
         self._pastes: list[Callable[[], None]] = []
-        self._footer_box: Box | None = None  # where this frame has one
+        self._footer_box: Box | None = None  # None if this frame has no footer
         last: Any = None if size else controller.store.current.window_size
         with ExitStack() as stack:
             self.window = stack.enter_context(
@@ -77,17 +78,24 @@ class Scene:
             self._cleanup = stack.pop_all()
 
     def frames(self, stop: StopRequest, until: Callable[[], bool]) -> Iterator[None]:
-        """Yield for each frame to draw. It also ends with the window, with the source, and at a stop."""
+        """Yield once for each frame to draw, until `until()` is true.
+
+        It also ends when the window closes, when the source ends, and when a stop is requested.
+        """
         while not until() and self.window.next_frame(self._note_presented):
             if stop or not self.controller.loop.running:
                 return
             yield
             self._draw_footer()
-            while self._pastes:  # last of all, so that OpenGL draws the avatar while the widgets are laid out
+            # Paste last of all, so that OpenGL draws the avatar while the widgets are laid out.
+            while self._pastes:
                 self._pastes.pop()()
 
     def open_output(self) -> None:
-        """The avatar is then drawn only there, and the controls show a copy of it, less often."""
+        """Open the output window.
+
+        The avatar is then drawn only there, and the main window shows a copy of it at a lower frame rate.
+        """
         self.output = self.output or OutputWindow(self.controller, self._fps)
         self.window.fps = min(self.window.fps, _PREVIEW_FPS)
 
@@ -97,17 +105,17 @@ class Scene:
             output.close()
 
     def avatar_box(self, view: Box) -> Box:
-        """Where the live avatar shows: all of the view, or as much as has the output window's shape."""
+        """The box for the live avatar: the whole view, or its largest part with the output window's shape."""
         return view.fitted(*self.output.size) if self.output and view.width > 0 < view.height else view
 
     def change_avatar(self, avatar: Avatar) -> None:
-        """Before this frame's `show_avatar`."""
+        """Replace the avatar. Call it before this frame's `show_avatar`."""
         old, self.stage = self.stage, Stage(avatar)
         old.close()
 
     @contextmanager
     def built_in_head(self) -> Iterator[None]:
-        """Show it through the block, whatever the avatar."""
+        """Show the built-in head inside the `with` block, whichever avatar is chosen."""
         usual = self.stage
         with ExitStack() as stack:
             if not is_built_in(usual):
@@ -119,7 +127,10 @@ class Scene:
         self.window.retitle(f"{_TITLE} - {subject}" if subject else _TITLE)
 
     def layout(self, sidebar_width: float = _SIDEBAR_WIDTH) -> tuple[Box, Box, Box]:
-        """The view, the toolbar under it, and the sidebar, which in a tall window lies under both."""
+        """Divide the window into the view, the toolbar under it, and the sidebar.
+
+        In a tall window, the sidebar lies under the other two.
+        """
         box = self.window.box
         lines = 1 if box.width >= _ONE_LINE_WIDTH else 2
         rest, self._footer_box = box.cut_at_y(round(box.height) - 8 - lines * _FOOTER_LINE)
@@ -138,9 +149,10 @@ class Scene:
         clean: bool = False,
         on_air: bool = False,
     ) -> None:
-        """The avatar copies the user, or shows an `example`. Only a clean view lets the desktop through.
+        """Draw the avatar in `box`, copying the user's face or showing an `example`.
 
-        `on_air` adds the user's framing, head movement and expressions.
+        A transparent background lets the desktop through only if `clean`. `on_air` applies the user's
+        framing, head gain and switched-on expressions.
         """
         self.controller.dress(self.stage, as_example=not on_air)
         self.stage.mirror |= mirror
@@ -157,7 +169,7 @@ class Scene:
             self._pastes.append(partial(self._blitter.paste_stage, self.stage, region))
 
     def show_camera(self, box: Box) -> None:
-        """After `show_avatar`: the same moment, mirrored if the avatar is."""
+        """Draw the camera preview. Call it after `show_avatar`, whose moment and mirroring it shares."""
         settings = self.controller.store.current
         if region := self.window.region(box):
             shown = {"camera": settings.show_camera, "lines": settings.show_wireframe}
@@ -165,7 +177,7 @@ class Scene:
             self._pastes.append(partial(self._camera.paste, region))
 
     def show_camera_atop(self, sidebar: Box) -> Box:
-        """Returns what is left of the sidebar."""
+        """Draw the camera preview at the top of the sidebar, and return the rest of the sidebar."""
         if not self.controller.has_picture:
             return sidebar
         picture, rest = sidebar.cut_at_y(round(min(sidebar.height * _PICTURE_SHARE, sidebar.width)))
@@ -173,7 +185,7 @@ class Scene:
         return rest
 
     def show_status(self, view: Box) -> Box:
-        """In the top left corner."""
+        """Draw the tracking status in the view's top left corner, and return the badge's box."""
         at = view.at(0, 0, MARGIN, MARGIN)
         loop, state = self.controller.loop, self._moment.state
         if isinstance(source := loop.source, NoSource):

@@ -1,4 +1,7 @@
-"""The window's colours, type and small widgets. Lengths are points: pixels at a display scale of 1."""
+"""The window's colours, font sizes and small widgets.
+
+Lengths are in points: pixels at a display scale of 1.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,7 +52,7 @@ class Box(NamedTuple):
         return self.x + self.width, self.y + self.height
 
     def at(self, across: float, down: float, dx: float = 0.0, dy: float = 0.0) -> Point:
-        """The point at these shares of the width and height, moved by (dx, dy)."""
+        """The point at these fractions of the width and height, moved by (dx, dy)."""
         return self.x + across * self.width + dx, self.y + down * self.height + dy
 
     def cut_at_x(self, width: float) -> tuple["Box", "Box"]:
@@ -59,7 +62,7 @@ class Box(NamedTuple):
         return self._replace(height=height), self._replace(y=self.y + height, height=self.height - height)
 
     def fitted(self, width: float, height: float) -> "Box":
-        """The largest centred box of that shape."""
+        """The largest box with the aspect ratio of `width` to `height` that fits in this one, centred."""
         scale = min(self.width / width, self.height / height)
         return Box(*self.at(0.5, 0.5, -width * scale / 2, -height * scale / 2), width * scale, height * scale)
 
@@ -90,7 +93,7 @@ def apply_theme() -> None:
 
 
 def printable(text: str) -> str:
-    """ImGui refuses the stray bytes that a file's name may hold."""
+    """Replace the undecodable bytes that a file's name may hold, since ImGui refuses them."""
     return text.encode(errors="replace").decode()
 
 
@@ -137,7 +140,10 @@ def button(
 
 
 def hint(text: str) -> None:
-    """Explain the last widget while it is pointed at: in the bottom line, where that covers nothing."""
+    """Explain the last widget while the pointer is over it.
+
+    The text goes in the footer, so it hides nothing.
+    """
     if text and imgui.is_item_hovered(imgui.HoveredFlags.ALLOW_WHEN_DISABLED):
         give_hint(text)
 
@@ -147,7 +153,7 @@ def give_hint(text: str) -> None:
 
 
 def take_hint() -> str:
-    """This frame's."""
+    """Return the hint that was given in this frame, if any, and clear it."""
     return _hints.pop() if _hints else ""
 
 
@@ -160,7 +166,10 @@ def badge(
     size: float = BODY,
     wrap: float = 0.0,
 ) -> Box:
-    """Text on a dark plate, over a picture. `anchor` is the plate's point, in shares, that lies `at`."""
+    """Draw text on a dark plate, over a picture, and return the plate's box.
+
+    `anchor` is the point of the plate that is placed `at`, in fractions of its width and height.
+    """
     pad = 0.45 * size
     indent = 1.6 * pad + (size if dot else 0)
     with type_size(size):

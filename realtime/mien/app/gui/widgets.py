@@ -43,7 +43,7 @@ _UNPAINTED = (
 )
 _TAB_HEIGHT = 60
 _TAB_TYPE = 12.0
-_typing: dict[str, Sequence[int]] = {}  # what is in a field that has not been left yet
+_typing: dict[str, Sequence[int]] = {}  # the numbers typed in each field that is still being edited
 
 
 def heading(text: str) -> None:
@@ -83,7 +83,11 @@ def slider(
     label_width: float = LABEL_WIDTH,
     level: float = 0.0,
 ) -> float | None:
-    """Its number stands beside it, clear of the handle. `level`, from 0 to 1, is a meter under the track."""
+    """Draw a slider, and return its new value if it changed. A right click resets it to `usual`.
+
+    The number stands beside the slider, clear of the handle. `level`, from 0 to 1, is drawn as a meter under
+    the track.
+    """
     name = field(label, label_width, spare=_NUMBER_WIDTH)
     for part in _UNPAINTED:
         imgui.push_style_color(part, 0)
@@ -109,7 +113,7 @@ def slider(
 
 
 def switch(label: str, on: bool, tip: str = "") -> bool:
-    """Whether it was clicked."""
+    """Draw an on/off switch, and return whether it was clicked."""
     width = imgui.get_content_region_avail()[0]
     clicked = imgui.invisible_button(label, (width, imgui.get_text_line_height() + 8))
     hint(tip)
@@ -124,7 +128,10 @@ def switch(label: str, on: bool, tip: str = "") -> bool:
 
 
 def segments(label: str, options: Mapping[Value, str], current: object, tip: str = "") -> Value | None:
-    """One of a few, side by side. With no label they take the whole width."""
+    """Draw a button for each option, side by side, and return the option that was clicked.
+
+    With no label, the buttons take the whole width.
+    """
     if label:
         field(label)
     chosen = None
@@ -146,7 +153,7 @@ def segments(label: str, options: Mapping[Value, str], current: object, tip: str
 
 
 def colour_field(label: str, colour: str) -> str:
-    """A newly chosen `#rrggbb`, or nothing."""
+    """Draw a colour picker. Returns the new colour as `#rrggbb`, or an empty string if it did not change."""
     flags = imgui.ColorEditFlags.DISPLAY_HEX | imgui.ColorEditFlags.NO_OPTIONS | PLAIN_SWATCH
     changed, chosen = imgui.color_edit3(field(label), parse_background(colour)[:3], flags)
     return "#" + bytes(round(255 * min(1, max(0, part))) for part in chosen).hex() if changed else ""
@@ -155,7 +162,10 @@ def colour_field(label: str, colour: str) -> str:
 def whole_numbers(
     label: str, pair: Sequence[int], limits: tuple[int, int], tip: str
 ) -> tuple[int, ...] | None:
-    """Two numbers, which count once the user has finished typing them."""
+    """Draw a field for two whole numbers.
+
+    Returns them, within `limits`, once the user has finished typing.
+    """
     changed, typed = imgui.input_int2(field(label), (pair[0], pair[1]))
     hint(tip)
     if changed:
@@ -195,7 +205,7 @@ def dot(colour: Colour) -> None:
 
 @contextmanager
 def card(name: str) -> Iterator[None]:
-    """A plate that is as tall as what is on it."""
+    """A background plate that grows to the height of the widgets drawn inside the block."""
     imgui.push_style_color(Col.CHILD_BG, CARD)
     flags = imgui.ChildFlags.AUTO_RESIZE_Y | imgui.ChildFlags.ALWAYS_USE_WINDOW_PADDING
     imgui.begin_child(name, child_flags=flags)
@@ -212,7 +222,7 @@ def disabled(condition: bool) -> Iterator[None]:
 
 
 def tab_rail(box: Box, names: Sequence[str], current: str) -> str:
-    """A column of icons with their names. Returns the one that is now chosen."""
+    """Draw the tabs as a column of named icons, and return the name of the one that is now chosen."""
     imgui.push_style_var(imgui.StyleVar.WINDOW_PADDING, (0, 0))
     with panel("rail", box), type_size(_TAB_TYPE):
         canvas, height = imgui.get_window_draw_list(), min(_TAB_HEIGHT, box.height // len(names))

@@ -1,4 +1,4 @@
-"""A GLFW window with Dear ImGui in it. Its users lay out in points, whatever the display's scale."""
+"""A GLFW window with Dear ImGui in it. Callers lay it out in points, whatever the display's scale."""
 
 import time
 import warnings
@@ -39,9 +39,10 @@ _NAMED_KEYS = {
 
 
 class Window:
-    """Main thread only, once `display_fault()` has found nothing. `size` is in pixels.
+    """A window for ImGui's widgets.
 
-    A `size` that is only `remembered` shrinks to fit the desktop.
+    Use it only from the main thread, once `display_fault()` has found no fault. `size` is in pixels. With
+    `remembered`, it is the size from an earlier run, and shrinks to fit the desktop.
     """
 
     def __init__(
@@ -54,18 +55,18 @@ class Window:
     ) -> None:
         self.box = Box(0, 0, *DEFAULT_SIZE)
         self.scale = 1.0
-        """Pixels to a point."""
+        """Pixels per point."""
         self.keys: list[str] = []
-        """Pressed since the last frame, outside any text field: `r`, `1`, `f1`, `space`, `escape`."""
+        """Keys pressed since the last frame, outside text fields: `r`, `1`, `f1`, `space`, `escape`."""
         self.chords: list[str] = []
         """The same presses with their modifiers, where they could be a hotkey: `Ctrl+R`."""
         self.dropped: list[Path] = []
         """Files dropped on it since the last frame."""
         self.hidden = False
-        """Minimised, or of no size. Asked once a frame: X11 answers only after it has drawn."""
+        """Whether it is minimised or has no size. Cached each frame, as X11 answers only after drawing."""
         self._title = title
         self.fps = fps or DEFAULT_FPS
-        """The most frames a second. It can be assigned."""
+        """The limit on the frame rate. Callers may change it."""
         self._due: float | None = None
         with ExitStack() as stack:
             stack.enter_context(warnings.catch_warnings())
@@ -85,13 +86,16 @@ class Window:
             self._cleanup = stack.pop_all()
 
     def next_frame(self, presented: Callable[[], None]) -> bool:
-        """Present the frame that was drawn, say so, and begin the next. False once a close is asked for."""
+        """Present the frame that was drawn, call `presented`, and begin the next frame.
+
+        Returns False once the user has asked to close the window.
+        """
         if self._due is None:
             glfw.show_window(self._handle)
         else:
             self._present()
             presented()
-            time.sleep(max(0.0, self._due - time.perf_counter()))  # where there is no vertical sync
+            time.sleep(max(0.0, self._due - time.perf_counter()))  # limits the rate without vertical sync
         interval = 1 / (_HIDDEN_FPS if self.hidden else self.fps)
         self._due = max((self._due or 0) + interval, time.perf_counter() + interval / 2)
         self.keys.clear()
@@ -106,7 +110,7 @@ class Window:
 
     @property
     def size(self) -> tuple[int, int]:
-        """As the constructor takes it."""
+        """The window's size, in the same units as the constructor's `size`."""
         width, height = glfw.get_window_size(self._handle)
         return width, height
 
@@ -123,7 +127,7 @@ class Window:
             glfw.set_window_title(self._handle, title)
 
     def take_close_request(self) -> bool:
-        """Whether a close was asked for. The window then stays open until one is asked for again."""
+        """Return whether the user asked to close the window, and clear that request so that it stays open."""
         asked = bool(glfw.window_should_close(self._handle))
         glfw.set_window_should_close(self._handle, False)
         return asked
@@ -145,7 +149,8 @@ class Window:
         width, height = (max(1, side) for side in size)
         layouts = (_LARGEST_TALL, _SMALLEST_TALL) if height > width else (_LARGEST_LAYOUT, _SMALLEST_LAYOUT)
         least, most = (
-            max(2, int(16 * min(width / across, height / down))) / 16  # few sizes, as each has its own glyphs
+            # The scale moves in steps of 1/16, since each scale needs its own set of glyphs.
+            max(2, int(16 * min(width / across, height / down))) / 16
             for across, down in layouts
         )
         self.scale = min(most, max(least, glfw.get_window_content_scale(self._handle)[0] or 1.0))
@@ -198,14 +203,17 @@ class Window:
 
 
 def sync_interval() -> int:
-    """Wayland does not say when a window is minimised, and then never ends a wait for the screen."""
+    """The swap interval to use: vertical sync, except on Wayland.
+
+    Wayland does not report that a window is minimised, and a wait for the screen then never ends.
+    """
     return 0 if is_wayland() else 1
 
 
 def create_window(
     title: str, size: tuple[int, ...] | None, *, may_shrink: bool = False, is_fixed: bool = False
 ) -> Any:
-    """Not yet shown. One that `is_fixed` has just that many pixels, on any monitor."""
+    """Create a GLFW window, still hidden. With `is_fixed`, it has exactly `size` pixels on any monitor."""
     width, height = size or DEFAULT_SIZE
     core_profile_hints()
     glfw.window_hint(glfw.VISIBLE, False)
@@ -218,7 +226,7 @@ def create_window(
     glfw.window_hint(glfw.FOCUS_ON_SHOW, not is_fixed)
     glfw.window_hint_string(glfw.X11_CLASS_NAME, "Mien")
     if is_wayland():
-        glfw.window_hint_string(glfw.WAYLAND_APP_ID, "mien")  # as mien.desktop, which names the icon
+        glfw.window_hint_string(glfw.WAYLAND_APP_ID, "mien")  # matches mien.desktop, which names the icon
     with warnings.catch_warnings(record=True) as faults:
         warnings.simplefilter("always")
         handle = glfw.create_window(width, height, title, None, None)

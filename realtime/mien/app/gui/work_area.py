@@ -7,7 +7,8 @@ import glfw
 
 def fit_to_work_area(window: Any, *, may_shrink: bool) -> None:
     """Move the window and its frame clear of the screen's edges and the task bar. It keeps its shape."""
-    x, y = glfw.get_window_pos(window)  # of the content, in screen coordinates, as is all that follows
+    # This is the position of the window's content. It and all that follows are in screen coordinates.
+    x, y = glfw.get_window_pos(window)
     areas = [area for area in map(glfw.get_monitor_workarea, glfw.get_monitors()) if min(area[2:]) > 0]
     if not areas:
         return

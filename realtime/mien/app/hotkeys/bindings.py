@@ -1,4 +1,4 @@
-"""Which action each hotkey stands for, kept registered with the system. Main thread only."""
+"""Registers the hotkeys with the system, and turns their presses into actions. Main thread only."""
 
 import logging
 import os
@@ -20,10 +20,10 @@ _XWAYLAND = (
 
 class SystemKeys(Protocol):
     def register(self, chords: Sequence[Chord]) -> set[Chord]:
-        """Replace all that were registered. Returns those that the system granted."""
+        """Register these chords in place of all earlier ones, and return those that the system granted."""
 
     def pressed(self) -> list[Chord]:
-        """Since the last call."""
+        """The chords pressed since the last call."""
 
     def close(self) -> None: ...
 
@@ -31,7 +31,7 @@ class SystemKeys(Protocol):
 class Hotkeys:
     def __init__(self) -> None:
         self.limit = _WAYLAND if is_wayland() else _XWAYLAND * bool(os.environ.get("WAYLAND_DISPLAY"))
-        """What this desktop does not allow, or nothing."""
+        """A message on how this desktop limits hotkeys; empty if it does not."""
         self.refused: set[str] = set()
         """The actions whose keys the system did not grant."""
         self._system: SystemKeys | None = None
@@ -39,7 +39,7 @@ class Hotkeys:
         self._actions: dict[Chord, str] = {}
 
     def bind(self, bindings: Mapping[str, str]) -> None:
-        """Chords by action. It does nothing if they are those of the last call."""
+        """Register a chord for each action. Does nothing if `bindings` is the same as in the last call."""
         if bindings == self._bound:
             return
         self._bound = bindings
@@ -59,9 +59,10 @@ class Hotkeys:
             )
 
     def pressed(self, in_window: Sequence[str] = ()) -> list[str]:
-        """The actions asked for since the last call.
+        """The actions whose hotkeys were pressed since the last call.
 
-        Presses `in_window` count where none can be registered.
+        `in_window` holds the chords pressed in Mien's window. They count only on a desktop where hotkeys
+        cannot be registered.
         """
         if self._system:
             return [self._actions[chord] for chord in self._system.pressed() if chord in self._actions]

@@ -1,4 +1,4 @@
-"""Between a chord's keys and GLFW's, on the keyboard layout in use. GLFW must have started."""
+"""Converts between a chord's keys and GLFW's, for the keyboard layout in use. GLFW must have started."""
 
 import glfw
 
@@ -9,17 +9,13 @@ _BY_PLACE = {  # on a US keyboard
     **dict(enumerate(FUNCTION_KEYS, glfw.KEY_F1)),
     **dict(enumerate(PAD_KEYS, glfw.KEY_KP_0)),
 }
-_PUNCTUATION = (
-    glfw.KEY_SEMICOLON,
-    glfw.KEY_COMMA,
-    glfw.KEY_PERIOD,
-    glfw.KEY_SLASH,
-)  # letters on some layouts
+# Keys that print letters on some layouts.
+_PUNCTUATION = (glfw.KEY_SEMICOLON, glfw.KEY_COMMA, glfw.KEY_PERIOD, glfw.KEY_SLASH)
 _MODIFIER_BITS = (glfw.MOD_CONTROL, glfw.MOD_ALT, glfw.MOD_SHIFT, glfw.MOD_SUPER)
 
 
 def chord_text(key: int, modifiers: int) -> str:
-    """What a press is called, or nothing if that key cannot be a hotkey."""
+    """The name of a key press, such as `Ctrl+R`; empty if that key cannot be a hotkey."""
     held = [name for name, bit in zip(MODIFIERS, _MODIFIER_BITS, strict=True) if modifiers & bit]
     return "+".join([*held, name]) if (name := _letter(key) or _BY_PLACE.get(key)) else ""
 

@@ -11,14 +11,17 @@ from mien.app.runtime.chords import FUNCTION_KEYS, PAD_KEYS, Chord
 
 _MASKS = {"Alt": 1, "Ctrl": 2, "Shift": 4, "Super": 8}
 _NO_REPEAT, _WM_QUIT, _WM_HOTKEY = 0x4000, 0x12, 0x312
-_VIRTUAL_KEYS = {  # a letter's or a digit's is its ASCII code
+_VIRTUAL_KEYS = {  # letters and digits are not listed: each uses its ASCII code
     **{name: code for code, name in enumerate(FUNCTION_KEYS, 0x70)},
     **{name: code for code, name in enumerate(PAD_KEYS, 0x60)},
 }
 
 
 class WindowsKeys:
-    """Windows tells the thread that registered a key. That is not the main one, whose messages GLFW takes."""
+    """Registers the hotkeys, and waits for them, on a thread of its own.
+
+    Windows sends a hotkey to the thread that registered it, and GLFW takes all of the main thread's messages.
+    """
 
     def __init__(self, user32: Any = None) -> None:
         self._user32 = user32 or getattr(ctypes, "windll").user32  # noqa: B009 - only Windows has it

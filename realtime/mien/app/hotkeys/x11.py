@@ -80,7 +80,10 @@ class X11Keys:
         self._x.XCloseDisplay(self._display)
 
     def _grab(self, code: int, mask: int) -> bool:
-        """A refusal comes as an error event, which would end the process if it were not caught."""
+        """Grab a key, and return whether the X server allowed it.
+
+        A refusal comes as an error event, which would end the process if it were not caught.
+        """
         x, errors = self._x, itertools.count()
         handler = _ErrorHandler(lambda *_: next(errors))
         usual = x.XSetErrorHandler(ctypes.cast(handler, c_void_p))

@@ -1,4 +1,4 @@
-"""The course of a calibration in the window: relax, wait, and keep it or not."""
+"""Leads the user through a calibration in the window, and asks whether to keep it."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -46,7 +46,7 @@ class Calibrator:
             self._calibration, self._source = Calibration(self._controller), self._controller.loop.source
 
     def attend(self) -> None:
-        """Once a frame."""
+        """Drop a calibration that no longer applies, and finish a save that is done. Call it once a frame."""
         if self._calibration and self._source is not self._controller.loop.source:
             self.cancel()
         if self._calibration and self._calibration.done and not self._controller.training_path:

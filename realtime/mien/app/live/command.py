@@ -1,7 +1,7 @@
 """`mien live`: put a session together, run it, and take it apart in order.
 
-What a flag names must work, or the run ends with its message. What was only remembered may fail: the window
-opens without it, and says why.
+Anything that a flag asks for must work, or the run ends with an error. Anything that only comes from the
+remembered settings may fail: the window then opens without it, and says why.
 """
 
 import logging
@@ -39,7 +39,7 @@ Run = Callable[[StopRequest], object]
 
 def run_live(options: LiveOptions, stop: StopRequest) -> None:
     check_options(options)
-    if stop:  # it came during the imports
+    if stop:  # a stop was requested during the imports
         return
     store = SettingsStore(settings_path(), reset=options.reset_settings)
     _apply_flags(options, store)
@@ -126,7 +126,10 @@ def _assemble(options: LiveOptions, store: SettingsStore, stack: ExitStack) -> t
 
 
 def _listen(options: LiveOptions, controller: LiveController) -> None:
-    """Only the window, which shows that it is on, turns a microphone on from memory."""
+    """Start listening to a microphone or to the video's sound, as the flags and settings ask.
+
+    A remembered microphone is turned on only if there is a window, since the window shows that it is on.
+    """
     settings, name = controller.store.current, options.microphone
     if options.remembered.get("keep_voice") is False:
         controller.forget_voice()
@@ -158,7 +161,10 @@ def _open_source(options: LiveOptions, controller: LiveController, stack: ExitSt
 
 
 def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tracker, str]:
-    """With the profile that is named or chosen. Also returns why it goes without the chosen one."""
+    """Load a tracker with the profile that a flag names, or else the one chosen in the settings.
+
+    Also returns a warning, which is empty unless the chosen profile failed and the tracker has none.
+    """
     name = controller.store.current.profile
     path = (
         None
@@ -177,7 +183,7 @@ def _start_tracker(options: LiveOptions, controller: LiveController) -> tuple[Tr
         cause = str(error).rstrip(".")
         if not options.window:
             raise MienError(f"{cause}. To go without it, add --no-profile.") from error
-        if profile.exists():  # it is not written over
+        if profile.exists():  # train into a new file, so that the faulty one is not overwritten
             controller.training_path = unused_profile_path()
             controller.store.override(profile="")
         return _load_tracker(None, options), f"{cause}. Mien goes on with no profile."
@@ -206,7 +212,7 @@ def _first_avatar(options: LiveOptions, controller: LiveController) -> Avatar:
         if options.avatar or not path:
             raise
         log.warning("%s. The built-in head stands in for it.", str(error).rstrip("."))
-        controller.store.override(avatar="")  # it may be on a drive that comes back
+        controller.store.override(avatar="")  # for this run only: it may be on a drive that comes back
         return controller.make_avatar("")
 
 
@@ -251,7 +257,7 @@ def _open_window(
 
 
 def _announce(controller: LiveController) -> None:
-    """Say what was picked up without being asked for, and where the results go."""
+    """Print which remembered settings are in use, and where the results go."""
     if controller.profile:
         print(f"Using the profile {controller.profile}")
     if controller.store.current.keep_templates and controller.loop.tracker:

@@ -20,7 +20,7 @@ from mien.tracking import Tracker
 
 
 def show_demo(stop: StopRequest, *, seconds: float, size: tuple[int, int] | None) -> None:
-    """It neither reads nor changes the user's settings and profile."""
+    """Run the demo in the live window. It neither reads nor changes the user's settings and profile."""
     with ExitStack() as stack:
         source = stack.enter_context(FilmedPerformance(stack.enter_context(performer(FILM_SIZE)), seconds))
         tracker = stack.enter_context(closing(Tracker(background=True)))

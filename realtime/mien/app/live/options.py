@@ -28,7 +28,7 @@ class LiveOptions:
     face: int = 0
     gains: Sequence[str] = ()
     remembered: Mapping[str, Any] = field(default_factory=dict)
-    """Settings to change for good."""
+    """Settings to change for this run and later ones."""
     passing: Mapping[str, Any] = field(default_factory=dict)
     """Settings to change for this run."""
     reset_settings: bool = False
@@ -38,7 +38,7 @@ class LiveOptions:
     pan: tuple[float, float] | None = None
     emotions: Mapping[str, float] = field(default_factory=dict)
     scenery: Callable[[Scenery], Scenery] | None = None
-    """Changes what was remembered, for this run."""
+    """A function that changes the remembered scenery, for this run only."""
     muscles: bool = False
     window: bool = True
     size: tuple[int, int] | None = None
@@ -52,7 +52,7 @@ class LiveOptions:
     subject: str = ""
     labels: Sequence[str] = ()
     microphone: str | None = None
-    """Its name, which is empty for the default one; None if the flag was not given."""
+    """The microphone's name, which is empty for the default one; None if the flag was not given."""
     voice: bool = False
     opened: Sequence[Path] = ()
     """Files to open in the window, as if they were dropped on it."""

@@ -18,11 +18,11 @@ from mien.sessions import Session, open_states
 
 EXPORTS = {"Video": ".mp4", "GLB": ".glb", "VRM Animation": ".vrma", "Live Link Face CSV": ".csv"}
 SHORTEST = 0.1
-"""Seconds that trimming must leave."""
+"""The shortest length, in seconds, to which a take can be trimmed."""
 
 
 class Player:
-    """Main thread only. Times are the take's seconds."""
+    """Plays a recording back, with its sound. Times are in seconds of the take. Main thread only."""
 
     def __init__(self, path: Path) -> None:
         stream = open_states(path)
@@ -32,7 +32,7 @@ class Player:
         self.length = float(self._take.times[-1])
         self.start, self.end = 0.0, self.length
         self._position = 0.0
-        self._since: float | None = None  # when it was at that position, if it plays
+        self._since: float | None = None  # when playback was at `_position`; None while paused
         self._loudspeaker: Loudspeaker | None = None
 
     @property
@@ -44,7 +44,7 @@ class Player:
         return self._position + (0.0 if self._since is None else time.perf_counter() - self._since)
 
     def state(self) -> FaceState:
-        """What to show now. At the end of the trim, it plays again from its start."""
+        """The face to show now. At the end of the trimmed span, playback loops back to its start."""
         if self.playing and self.position > self.end:
             self.play()
         return self._take[max(int(self._take.times.searchsorted(self.position, "right")) - 1, 0)]
@@ -102,7 +102,7 @@ class Export:
         )
 
     def finished(self) -> bool:
-        """Raises MienError, once it has failed."""
+        """Whether the export has finished. Raises MienError if it failed."""
         if self._process.poll() is None:
             return False
         with self._errors:
@@ -116,7 +116,7 @@ class Export:
 def _flags(
     kind: str, settings: LiveSettings, size: tuple[int, int], shape_map: Path | None
 ) -> Sequence[object]:
-    """Those that make it look as it does in the window, as far as the format can."""
+    """The flags that make the export look like the avatar in the window, as far as the format allows."""
     if kind == "Live Link Face CSV":
         return ["--format", "livelink"]
     suffix, flags = Path(settings.avatar).suffix.lower(), ["--body" if settings.body else "--no-body"]

@@ -25,16 +25,19 @@ from mien.app.runtime.sources import NoSource
 
 _SIDEBAR_WIDTH = 436
 _RAIL_WIDTH = 68
-_SLOW_SECONDS = 0.5  # between new figures, which must be readable, and between saves, which wait for the disk
+# The interval at which the footer's figures change and the settings are saved. The figures must stay long
+# enough to be read, and a save waits for the disk.
+_SLOW_SECONDS = 0.5
 _WHEEL_ZOOM = 1.1  # for each notch
 _NEED_CONTROLS = ("t", "c", "w", "o")  # keys that do nothing in the clean view
 _CAMERA_STAYS_HIDDEN = "The clean view hid the camera. It stays hidden until you click Show camera."
 
 
 class LiveScreen:
-    """With `caption`, which names what happens at a time, the source stands full size beside the avatar.
+    """Draws the live window and handles its keys.
 
-    With `calibrate`, the first face from a camera or a video is calibrated.
+    `caption` names what the source is doing at a given time. With it, the source is shown at full size beside
+    the avatar. With `calibrate`, the first face from a camera or a video is calibrated.
     """
 
     def __init__(
@@ -104,7 +107,7 @@ class LiveScreen:
             self._attend_slowly()
 
     def _is_needed_unseen(self) -> bool:
-        """Whether anything but this window takes the tracked face."""
+        """Whether anything other than this window uses the tracked face."""
         studio = self._studio
         return bool(
             self._controller.receivers or self._scene.output or studio.recording or studio.calibrator.card
@@ -129,7 +132,11 @@ class LiveScreen:
             controller.store.save()
 
     def _offer_calibration(self) -> None:
-        """With each new source until the user answers, but never once they are at work."""
+        """Start a calibration for each new source, until the user answers the offer.
+
+        It stops offering once the user has a profile, or has used the clean view, the output window or
+        recording.
+        """
         controller, studio = self._controller, self._studio
         at_work = self._was_clean or self._scene.output or studio.recording or controller.profile
         self._calibrate &= not (at_work or controller.store.current.calibration_offered)
@@ -186,8 +193,9 @@ class LiveScreen:
 
     @property
     def _shows_preview(self) -> bool:
-        """A camera that is not hidden shows on every tab, so that no click on one reveals it.
+        """Whether the sidebar shows the camera preview.
 
+        A camera that is not hidden shows on every tab, so that changing tabs never reveals it by surprise.
         The preview keeps its place while a source opens, or the controls would jump from under the pointer.
         """
         source = self._controller.loop.source
@@ -231,7 +239,11 @@ class LiveScreen:
             self._studio.toggle_expression(name)
 
     def _toggle_clean(self) -> None:
-        """The window may be on air from now on, so the camera does not come back with the controls."""
+        """Enter or leave the clean view, which shows the avatar alone.
+
+        Entering it hides the camera. Leaving does not show the camera again, since the window may now be on
+        air.
+        """
         self._clean, self._was_clean = not self._clean, True
         self._studio.play_back(None)
         if self._clean:
@@ -254,7 +266,7 @@ class LiveScreen:
             self._quit()
 
     def _quit(self) -> None:
-        """At once, unless anything may be on air."""
+        """Quit at once, or ask first if anything may be on air."""
         controller = self._controller
         if controller.receivers:
             self._ask_to_quit(f"Your avatar will stop in {', '.join(controller.receivers)}.")
@@ -282,4 +294,4 @@ class LiveScreen:
         self._controller.store.save()
         with self._messages.reporting():
             self._messages.say(train_in_window(self._scene, stop))
-        self._studio.hotkeys.pressed()  # those pressed meanwhile are out of date
+        self._studio.hotkeys.pressed()  # discard the hotkeys that were pressed during the training

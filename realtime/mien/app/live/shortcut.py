@@ -29,12 +29,12 @@ _POWERSHELL = (
 
 
 def can_add_shortcut() -> bool:
-    """The macOS app needs none: the user drags the app itself to Applications."""
+    """False for the macOS app, which needs no shortcut: the user drags the app itself to Applications."""
     return not (is_app() and sys.platform == "darwin")
 
 
 def add_shortcut() -> Path:
-    """Add an entry that starts this very Mien, for this user, and return its path."""
+    """Add an entry that starts this installation of Mien, for this user, and return its path."""
     return {"win32": _windows_link, "darwin": _macos_bundle}.get(sys.platform, _desktop_entry)()
 
 

@@ -30,7 +30,7 @@ class Choice:
     kind: str
     """`camera`, `video`, `stream` or `demo`."""
     name: str = ""
-    """A camera's name, a path or a URL. An empty camera is the first that is not virtual."""
+    """A camera's name, a path or a URL. For a camera, an empty name means the first that is not virtual."""
     loop: bool = False
 
 
@@ -47,10 +47,10 @@ def typed_choice(source: str, *, loop: bool) -> Choice:
 
 
 class SourceManager:
-    """Main thread only. It owns the loop's source."""
+    """Opens, changes and closes the source of the live loop. Use it only from the main thread."""
 
     def __init__(self, controller: LiveController, choice: Choice, flags: Mapping[str, Any]) -> None:
-        """`flags` are fields of CameraMode, which outrank what is remembered for the first source."""
+        """`flags` are fields of CameraMode. For the first source, they override the remembered mode."""
         self.choice = choice
         self._controller, self._flags = controller, dict(flags)
         self._performer: Any = None
@@ -67,7 +67,7 @@ class SourceManager:
 
     @property
     def cameras(self) -> list[str]:
-        """Their names. It may be asked every frame."""
+        """The names of the cameras. The list is cached, so it is cheap to read every frame."""
         if time.monotonic() > self._listed[1]:
             self._listed = list(named_cameras()), time.monotonic() + _LISTING_SECONDS
         return self._listed[0]
@@ -83,11 +83,15 @@ class SourceManager:
         return self._controller.store.current.modes.get(self._key, CameraMode())
 
     def open_now(self) -> None:
-        """For a source that the run cannot do without. It raises."""
+        """Open the source on this thread, and raise if that fails. It is for a source that the run needs."""
         self._attach(self._opener()())
 
     def open_soon(self) -> None:
-        """A fault becomes a NoSource, and the cameras are then watched for one that is plugged in."""
+        """Open the source on another thread.
+
+        If that fails, the loop gets a NoSource that says why. If the source was a camera, it is tried again
+        when one is plugged in.
+        """
         loop, request = self._controller.loop, object()
         self._request, loop.forgiving = request, True
         try:
@@ -116,7 +120,7 @@ class SourceManager:
         self.open_soon()
 
     def attend(self) -> None:
-        """Call it now and then."""
+        """Try the source again if it had failed and the list of cameras has changed. Call it now and then."""
         if self._plugged.is_set():
             self._plugged.clear()
             if isinstance(self._controller.loop.source, NoSource):
@@ -131,7 +135,7 @@ class SourceManager:
         self._resources.close()
 
     def _opener(self) -> Callable[[], LiveSource[Any]]:
-        """Does what needs the main thread, and returns the slow rest."""
+        """Do the part of opening that needs the main thread, and return a function for the slow part."""
         if self.choice.kind == "demo":
             from mien.app.demo.command import FILM_SIZE, FilmedPerformance, performer
 
@@ -183,7 +187,7 @@ class SourceManager:
                 self._watch_cameras(request)
 
     def _renew_tracker(self) -> None:
-        """Its clock, its templates and its rest belong to the last source."""
+        """Start a new tracker, since the old one's clock, templates and rest belong to the last source."""
         controller = self._controller
         if controller.loop.pace.count:
             try:

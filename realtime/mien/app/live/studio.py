@@ -23,14 +23,16 @@ from mien.gltf import MODEL_SUFFIXES
 from mien.sessions.formats.store import SESSION_SUFFIX
 
 EXPRESSION = "expression:"
-"""Begins the name of the action that switches an expression."""
+"""The prefix of the name of a hotkey action that switches an expression on or off."""
 _AVATAR_SUFFIXES = (*MODEL_SUFFIXES, *sorted(IMAGE_SUFFIXES))
 _STANDARD_EXPRESSIONS = ("happy", "relaxed", "angry", "sad", "surprised")
-_FRAMES_OF_NOTICE = 2  # a card takes one frame to find its size, and shows in the next
+# Frames to wait before an avatar loads, so that the "Opening" card is seen. A card takes one frame to find
+# its size, and shows in the next.
+_FRAMES_OF_NOTICE = 2
 
 
 class Studio:
-    """The demo has no `sources` and no `broadcast`."""
+    """Carries out the user's actions in the live window. In the demo, `sources` and `broadcast` are None."""
 
     def __init__(
         self,
@@ -49,7 +51,7 @@ class Studio:
         self.export: Export | None = None
         self.hotkeys = Hotkeys()
         self.binding: str | None = None
-        """The action whose hotkey the next press will be."""
+        """The action that is waiting for a hotkey. The next key press is bound to it."""
         self._dialog: tuple[FileDialog, Callable[[Path], object]] | None = None
         self._next_avatar: tuple[str, int] | None = None  # its path, and the frame at which it loads
         self.controller.recordings.film_avatar = self._film_avatar
@@ -65,13 +67,20 @@ class Studio:
 
     @property
     def expression_names(self) -> Sequence[str]:
-        """The avatar's own; or else VRM's standard ones, for the avatar in another program."""
+        """The expressions that the user can switch on.
+
+        These are the avatar's own. If it has none, VRM's standard ones are offered for an avatar in another
+        program.
+        """
         own = getattr(self.scene.stage.avatar, "expression_names", ())
         wanted = self.controller.destinations.active or self.controller.expressions
         return own or (_STANDARD_EXPRESSIONS if wanted else ())
 
     def attend(self) -> None:
-        """Once a frame, before anything is drawn."""
+        """Handle dropped files, dialogs, hotkeys and background work.
+
+        Call it once a frame, before drawing.
+        """
         self.open_files(self.scene.window.dropped)
         with self.messages.reporting():
             if self._dialog and not self._dialog[0].is_open:
@@ -91,7 +100,7 @@ class Studio:
         self.controller.recordings.stop_if_failed()
 
     def open_files(self, paths: Sequence[Path]) -> None:
-        """An avatar may come together with a video or a session. Of each kind, the first is opened."""
+        """Open the first avatar among the paths, and the first other file, such as a video or a session."""
         for is_avatar in (True, False):
             path = next(
                 (each for each in paths if (each.suffix.lower() in _AVATAR_SUFFIXES) == is_avatar), None
@@ -155,7 +164,8 @@ class Studio:
             raise file_error(path, "is a recorded take, not a video. `mien live FILE` replays it.")
         from mien.capture.video import open_frames
 
-        open_frames(path).close()  # a file that will not play must not cost the user their camera
+        # Check the file first, so that one that will not play does not close the user's camera.
+        open_frames(path).close()
         self.sources.choose("video", str(path.absolute()))
 
     def play_back(self, path: Path | None) -> None:
@@ -215,14 +225,17 @@ class Studio:
             self.toggle_output()
 
     def bind(self, action: str, chord: str) -> None:
-        """An empty chord clears the action's. A chord stands for only one action."""
+        """Give an action its hotkey, taking that chord from any other action. An empty chord clears it."""
         chord = chord and str(parse_chord(chord))
         hotkeys = self.controller.store.current.hotkeys
         others = {name: keys for name, keys in hotkeys.items() if name != action and keys != chord}
         self.controller.change(hotkeys=others | ({action: chord} if chord else {}))
 
     def _attend_hotkeys(self) -> None:
-        """While a key is being chosen none is registered, or the window would not be told of its press."""
+        """Bind a newly chosen hotkey, and run the actions of the hotkeys that were pressed.
+
+        No hotkey is registered while the user chooses one, or the window would not be told of the press.
+        """
         window = self.scene.window
         if self.binding and window.chords:
             action, self.binding = self.binding, None
@@ -245,7 +258,11 @@ class Studio:
         self.controller.expressions ^= {name}
 
     def toggle_camera(self) -> None:
-        """It hides at once. Showing takes a click elsewhere, which no stray keys or double click make."""
+        """Hide the camera at once, or ask before showing it.
+
+        The answer takes a click elsewhere in the window, so stray keys or a double click cannot show the
+        face.
+        """
         if self.controller.store.current.show_camera:
             self.controller.change(show_camera=False)
         else:

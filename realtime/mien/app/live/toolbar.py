@@ -21,7 +21,8 @@ from mien.app.live.studio import Studio
 from mien.app.live.tabs.send import STATUS_COLOURS
 from mien.app.terminal.console import clock
 
-_STEADY_WIDTHS = {"r": 5.8, "c": 7.5}  # in ems, of buttons whose words change: the others must not move
+# Fixed widths, in ems, for the buttons whose labels change, so that the other buttons do not move.
+_STEADY_WIDTHS = {"r": 5.8, "c": 7.5}
 
 
 def draw_badges(studio: Studio, view: Box) -> None:
@@ -57,7 +58,7 @@ def draw_badges(studio: Studio, view: Box) -> None:
 
 
 def draw_toolbar(studio: Studio, toolbar: Box, press: Callable[[str], None]) -> None:
-    """Each button presses its key."""
+    """Draw the toolbar. A click on a button calls `press` with that button's key."""
     controller, settings, recording = (
         studio.controller,
         studio.controller.store.current,

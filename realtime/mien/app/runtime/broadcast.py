@@ -1,4 +1,7 @@
-"""The avatar as a virtual camera, or as a video. Each draws apart from the window, which may be minimised."""
+"""Feeds the avatar to a virtual camera or a video file.
+
+Both draw off screen, so the window may be minimised.
+"""
 
 import itertools
 import logging
@@ -23,7 +26,7 @@ DEFAULT_SIZE = (1280, 720)
 
 
 class _Nobody:
-    """An avatar that costs nothing to make, so that the real one can load on the feed's thread."""
+    """A placeholder avatar that is instant to make, so that the real one can load on the feed's thread."""
 
     def update(self, state: FaceState) -> None: ...
 
@@ -45,9 +48,13 @@ class _Feed:
         background: str = "",
         first: Callable[[], Avatar] | None = None,
     ) -> None:
-        """A `background` outranks the settings'. `first` makes the first avatar here, where it can raise."""
+        """`background` overrides the one in the settings.
+
+        If `first` is given, the first avatar is made with it before the thread starts, so that an error
+        reaches the caller.
+        """
         self.fault = ""
-        """Why it stopped by itself."""
+        """The error that stopped the feed; empty if there was none."""
         self._controller, self._fps, self._write, self._background = controller, fps, write, background
         self._avatar: str | None = None
         self._stopping = threading.Event()
@@ -96,7 +103,7 @@ class Broadcast:
 
     @property
     def fault(self) -> str:
-        """Why it stopped by itself."""
+        """The error that stopped the virtual camera; empty if there was none."""
         return self._feed.fault if self._feed else ""
 
     def start(self, first: Callable[[], Avatar] | None = None) -> None:

@@ -1,4 +1,4 @@
-"""The live tracker, which can set clear views aside for its profile to keep."""
+"""The live tracker, which can collect clear keyframes of the face to save in its profile."""
 
 from pathlib import Path
 
@@ -12,12 +12,12 @@ class CachingTracker(Tracker):
     def __init__(self, profile: Path | None, *, face: int = 0, background: bool = True) -> None:
         super().__init__(profile, face=face, background=background)
         self.views: list[Keyframe] = []
-        """Spread evenly over the run."""
+        """The collected keyframes, spread evenly over the run."""
         self._has_profile = profile is not None
         self._offers, self._stride = 0, 1
 
     def keep(self, consent: bool) -> None:
-        """Without consent, what was set aside is dropped."""
+        """Start or stop collecting keyframes. Without consent, those already collected are dropped."""
         self._measurer.on_clear_view = self._set_aside if consent and self._has_profile else None
         if not consent:
             self.views, self._offers, self._stride = [], 0, 1

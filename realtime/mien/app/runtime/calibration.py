@@ -1,4 +1,7 @@
-"""Three seconds of a relaxed face: their median becomes the tracker's rest, and can be kept in a profile."""
+"""Calibration: the median of three seconds of a relaxed face becomes the tracker's rest.
+
+It can then be kept in a profile.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +16,7 @@ from mien.tracking.rest.statistic import given_rest
 
 SECONDS = 3.0
 _FRAME_SECONDS = 0.2  # between the pictures that are kept for a profile
-_LOST_SECONDS = 0.5  # without a face, after which it starts again
+_LOST_SECONDS = 0.5  # without a face for longer than this, the calibration starts again
 _ASKING_AGAIN = {
     Unrest.SMILED: "You were smiling. Let your face go slack, and Mien will try again.",
     Unrest.MOVED: "You talked or moved your face. Keep it still, and Mien will try again.",
@@ -24,15 +27,18 @@ _ASKING_AGAIN = {
 
 
 class Calibration:
-    """Listens to the loop until it is done. It waits for a face, and starts again if that was not at rest."""
+    """Listens to the loop until it has seen three seconds of a face at rest.
+
+    It waits for a face, and starts again if the face was not at rest.
+    """
 
     def __init__(self, controller: LiveController, tell: Callable[[str], object] = lambda _: None) -> None:
-        """`tell` is given each piece of advice, and the news that it is done, on the loop's thread."""
+        """`tell` is called on the loop's thread with each piece of advice, and with a message when done."""
         self.progress = 0.0
         """From 0 to 1."""
         self.done = False
         self.advice = ""
-        """Why the last three seconds would not do; empty on the first try."""
+        """Why the last attempt was rejected; empty on the first try."""
         self._controller, self._tell = controller, tell
         self._measurements: list[Measurement] = []
         self._pictures: list[Frame] = []
@@ -69,7 +75,10 @@ class Calibration:
         self._measurements, self._pictures, self.progress = [], [], 0.0
 
     def keep(self, path: Path) -> None:
-        """Write a profile of this rest. One that holds training is added to; an earlier calibration goes."""
+        """Save this rest in the profile at `path`.
+
+        A profile that holds training is added to. One that holds only an earlier calibration is replaced.
+        """
         from mien.offline.training import Trainer
         from mien.offline.training.history import save_with_undo
         from mien.tracking.personal.expressions import FREE, NEUTRAL

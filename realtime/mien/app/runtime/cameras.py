@@ -11,7 +11,7 @@ from mien.errors import MienError
 
 
 def named_cameras() -> dict[str, CameraInfo]:
-    """By a name that outlasts a change of index. The second camera of a make is `#2`."""
+    """The cameras, by names that stay the same when indices change. A second one of a name ends in `#2`."""
     named: dict[str, CameraInfo] = {}
     counts: Counter[str] = Counter()
     for camera in list_cameras():
@@ -26,7 +26,10 @@ def name_of(camera: CameraInfo) -> str:
 
 
 def camera_named(name: str) -> CameraInfo:
-    """With no name, the usual one. No other stands in for a missing one: it might show something else."""
+    """Find a camera by its name, or the default camera if the name is empty.
+
+    A missing camera raises. No other is used in its place, since that might show something else.
+    """
     camera = named_cameras().get(name) if name and not name.isdecimal() else find_camera(name or None)
     if camera is None:
         raise MienError(f"{name} is not plugged in.")
@@ -40,7 +43,7 @@ def open_as_set_up(
     fps: float | None,
     rotate: int | None,
 ) -> LiveSource[Any]:
-    """As `open_source`, but with the chosen camera, its mode and its rotation where nothing else is given."""
+    """Like `open_source`, but the camera, its mode and its rotation default to those in the settings."""
     if source_kind(source) != "camera":
         return open_source(source, size=size, fps=fps, rotate=rotate or 0)
     camera = camera_named(settings.camera) if source is None else find_camera(source)

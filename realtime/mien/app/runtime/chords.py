@@ -25,7 +25,7 @@ class Chord:
         return "+".join([*(name for name in MODIFIERS if name in self.modifiers), self.key])
 
     def mask(self, bits: dict[str, int]) -> int:
-        """The modifiers as a system numbers them."""
+        """The modifiers as a bit mask, given the system's bit for each."""
         return sum(bits[name] for name in self.modifiers)
 
 

@@ -45,13 +45,13 @@ class LiveController:
     """Where training and calibration save; None where that is not offered."""
     muscles: bool = False
     shape_maps: dict[str, Path] = field(default_factory=dict)
-    """By the avatar's path."""
+    """The shape map file of each avatar, by the avatar's path."""
     expressions: frozenset[str] = frozenset()
-    """The avatar's own, that are switched on."""
+    """The names of the avatar's expressions that the user has switched on."""
     virtual_camera: str = ""
-    """The device that is being fed."""
+    """The name of the virtual camera's device while it is being fed; otherwise empty."""
     frozen: FaceState | None = None
-    """The face that the avatar holds, here and in other programs."""
+    """While the avatar is frozen, the face that it holds, here and in other programs."""
 
     def __post_init__(self) -> None:
         self.destinations = Destinations(self.store)
@@ -60,8 +60,10 @@ class LiveController:
         self.loop.sinks.append(lambda state: self.destinations.write(self.performed(state)))
 
     def record(self, moment: Moment) -> None:
-        """The loop's listener. A recording is the performance, so it has the expressions that are switched
-        on. A freeze is left out, since it would pass for a face that was measured.
+        """Pass a moment and its sound to the recording. The loop calls this as a listener.
+
+        The recording includes the expressions that are switched on, since they are part of the performance.
+        It ignores a freeze, since a frozen face would pass for one that was measured.
         """
         self.recordings.hear(
             replace(moment, state=self._with_expressions(moment.state)), self.listening.sound_with(moment)
@@ -85,7 +87,7 @@ class LiveController:
 
     @property
     def receivers(self) -> list[str]:
-        """What is being sent to, by name."""
+        """The names of the programs, and of the virtual camera, that the face is being sent to."""
         names = [each.name for each in self.destinations.active]
         return [*names, f"the virtual camera {self.virtual_camera}"] if self.virtual_camera else names
 
@@ -104,7 +106,10 @@ class LiveController:
             tracker.keep(self.store.current.keep_templates)
 
     def keep_templates(self) -> int:
-        """Once the loop has ended, save to the profile what the user let it keep. Returns how many views."""
+        """Save this run's keyframes in the profile, if the user allows, and return how many were kept.
+
+        Call it once the loop has ended.
+        """
         tracker, consent = self.loop.tracker, self.store.current.keep_templates
         if not (consent and self.profile and isinstance(tracker, CachingTracker) and tracker.views):
             return 0
@@ -113,13 +118,13 @@ class LiveController:
         return keep_views(self.profile, tracker.views)
 
     def recall_voice(self) -> None:
-        """Start the voice from what the profile in use has kept."""
+        """Restart the lip sync model from the examples kept in the profile in use."""
         self.listening.start_from(Profile.load(self.profile).voice if self.profile else None)
 
     def keep_voice(self) -> bool:
-        """Once the loop has ended, save what the voice learned, if the user allows.
+        """Save what lip sync learned in the profile, if the user allows, and return whether it was saved.
 
-        Returns whether it did.
+        Call it once the loop has ended.
         """
         examples = self.listening.new_examples
         if not (self.store.current.keep_voice and self.profile and examples is not None):
@@ -137,18 +142,24 @@ class LiveController:
             keep_voice(self.profile, None)
 
     def use_microphone(self, name: str | None) -> None:
-        """For now and for later runs. None turns it off, and an empty name is the system's default."""
+        """Choose the microphone, for this run and later ones.
+
+        None turns it off, and an empty name is the system's default.
+        """
         if name is not None and not len(self.listening.voice.lips):
             self.recall_voice()
         self.change(listen=name is not None, **({} if name is None else {"microphone": name}))
         self.listening.use_microphone(name)
 
     def with_tracker(self, job: Callable[[Tracker], object]) -> None:
-        """Run a job between two frames. A replay has no tracker, and nothing happens."""
+        """Run a job on the tracker, between two frames. Does nothing in a replay, which has no tracker."""
         self.loop.call(lambda: self.loop.tracker and job(self.loop.tracker))
 
     def use_profile(self, path: Path | None) -> None:
-        """Go on with a new tracker, on the same face. If no profile was chosen yet, this one now is."""
+        """Switch to a new tracker that uses this profile and follows the same face.
+
+        If the settings name no profile yet, and this one is in the user's folder, it becomes the chosen one.
+        """
         tracker = CachingTracker(path)
         is_another, self.profile = self.profile not in (None, path), path
         if is_another and self.listening.is_on:
@@ -168,7 +179,7 @@ class LiveController:
         self.loop.call(swap)
 
     def make_avatar(self, path: str) -> Avatar:
-        """In the current OpenGL context. An empty path is the built-in head."""
+        """Load an avatar in the current OpenGL context. An empty path is the built-in head."""
         if not path:
             return load_avatar(None, self.store.current.look)
         from mien.offline.cloning import read_portrait
@@ -176,7 +187,10 @@ class LiveController:
         return load_avatar(Path(path), read_portrait=read_portrait, shape_map=self.shape_maps.get(path))
 
     def list_avatar(self, path: str) -> None:
-        """Put it among the recent ones. Those that are listed keep their places, under the pointer."""
+        """Add an avatar to the recent ones.
+
+        One that is already listed is not moved, so that the list does not shift under the pointer.
+        """
         recent = self.store.current.recent_avatars
         if path and path not in recent:
             self.store.change(recent_avatars=(path, *recent)[:_RECENT_AVATARS])
@@ -192,7 +206,10 @@ class LiveController:
         self.frozen = None if self.frozen else replace(self.loop.latest.state, found=True)
 
     def dress(self, stage: "Stage", *, as_example: bool = False) -> None:
-        """Give a stage the settings in force. An example to copy is neither reframed nor exaggerated."""
+        """Apply the current settings to a stage.
+
+        `as_example` leaves out the framing, head gain and scenery, for an example that the user is to copy.
+        """
         settings = self.store.current
         stage.mirror, stage.background = settings.mirror, settings.background
         stage.zoom_pan, stage.head_gain = (
@@ -209,11 +226,14 @@ class LiveController:
             avatar.look = settings.look
 
     def performed(self, state: FaceState) -> FaceState:
-        """As the avatar shows it: frozen or not, with the expressions that are switched on."""
+        """The state as the avatar shows it, with any freeze and the switched-on expressions applied."""
         return self._with_expressions(replace(frozen, time=state.time) if (frozen := self.frozen) else state)
 
     def _scenery(self) -> Scenery:
-        """A picture that cannot be read is left out, with a warning, and stays remembered."""
+        """The scenery to draw.
+
+        An unreadable picture is left out with a warning, but stays in the settings.
+        """
         scenery = self.store.current.scenery
         return (
             scenery if not scenery.picture or _is_readable(scenery.picture) else replace(scenery, picture="")
@@ -225,7 +245,7 @@ class LiveController:
         return replace(state, channels={**state.channels, **dict.fromkeys(expressions, 1.0)})
 
     def face_at(self, time: float) -> FaceState:
-        """The latest face on a viewer's own clock, so that muscles move on between the camera's frames."""
+        """The latest face, at the viewer's own `time`, so that muscles move between camera frames."""
         state = self.performed(self.loop.latest.state)
         return FaceState(time, state.found, state.confidence, state.channels, state.pose, heard=state.heard)
 

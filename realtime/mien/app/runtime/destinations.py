@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 class Receiver:
     target: Target
     remembered: bool = True
-    """False for one that a flag named."""
+    """Whether it is saved in the settings. False for one that `--send` named."""
     active: bool = False
     """Whether it is switched on in this run."""
     mirror: bool = False
-    """For a URL that does not say."""
+    """Whether to mirror the face, unless the URL has its own option for that."""
     sender: "Sender | None" = None
     fault: str = ""
     """Why it could not be opened."""
@@ -43,7 +43,10 @@ class Receiver:
 
 
 class Destinations:
-    """`write` is for the loop's thread, and the rest for the main one, which never waits for the network."""
+    """The list of receivers. Call `write` from the loop's thread, and the rest from the main thread.
+
+    Senders are reopened on a worker thread, so that the main thread does not wait for the network.
+    """
 
     def __init__(self, store: SettingsStore) -> None:
         self.all: tuple[Receiver, ...] = ()
@@ -55,13 +58,16 @@ class Destinations:
         return [each for each in self.all if each.active]
 
     def add_flagged(self, url: str, *, mirror: bool) -> None:
-        """A bad URL raises. Only the flag mirrors: the window's switch must not turn another avatar round."""
+        """Add and open a receiver that `--send` named. A bad URL raises.
+
+        `mirror` comes only from the flag: the window's Mirror switch must not flip another program's avatar.
+        """
         destination = Receiver(Target(url=url), remembered=False, active=True, mirror=mirror)
         self._open(destination)
         self.all += (destination,)
 
     def add_remembered(self) -> None:
-        """They stay off if a flag named others."""
+        """Add the receivers from the settings. They stay off if `--send` named others."""
         flagged = bool(self.all)
         for target in self._store.current.destinations:
             self.all += (Receiver(target, active=target.on and not flagged),)
@@ -73,7 +79,7 @@ class Destinations:
         return self.all[-1]
 
     def change(self, destination: Receiver, target: Target) -> None:
-        """The same target again makes a new attempt."""
+        """Give a receiver a new target, and reopen it. Passing the same target retries the connection."""
         destination.target, destination.active, destination.fault = target, target.on, ""
         self._worker.submit(self._reopen, destination)
         self._store.change(destinations=tuple(each.target for each in self.all if each.remembered))
@@ -83,7 +89,7 @@ class Destinations:
         self.change(destination, replace(destination.target, on=False))
 
     def tune(self) -> None:
-        """A URL's own head gain stays."""
+        """Give each sender the current emotion strengths, and the head gain unless its URL sets its own."""
         for each in self.all:
             if sender := each.sender:
                 sender.set_emotions(self._store.current.strengths)

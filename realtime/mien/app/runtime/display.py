@@ -1,4 +1,4 @@
-"""Whether a window can open. Asking loads no OpenGL."""
+"""Checks whether a window can open, without loading OpenGL."""
 
 import os
 import sys
@@ -6,7 +6,7 @@ import warnings
 
 
 def display_fault() -> str:
-    """Why no window can open, or nothing. Main thread only; it leaves GLFW started."""
+    """Why no window can open; empty if one can. It leaves GLFW started. Main thread only."""
     if sys.platform not in ("darwin", "win32") and not any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))
     ):

@@ -1,4 +1,4 @@
-"""The sound of a live session: a microphone's or the video's own, and what the voice has learned from it."""
+"""The sound of a live session, from a microphone or the video, and what lip sync has learned from it."""
 
 import logging
 import math
@@ -22,7 +22,10 @@ _RETRY_SECONDS = 2.0  # between tries at a microphone that is missing
 
 
 class Listening:
-    """Nothing is heard until `use_microphone` or `use_video`. Those and `attend` are for the main thread."""
+    """Feeds sound to lip sync and to recordings, once `use_microphone` or `use_video` is called.
+
+    Call those two and `attend` only from the main thread.
+    """
 
     def __init__(self, loop: LiveLoop) -> None:
         self.voice = Voice(self._new_sound)
@@ -45,7 +48,7 @@ class Listening:
 
     @property
     def new_examples(self) -> NDArray[Any] | None:
-        """All that the voice knows, if this run added to it."""
+        """All of the lip sync model's examples if this run added any; otherwise None."""
         return self.voice.lips.examples if self.voice.lips.added > self._known else None
 
     def start_from(self, examples: NDArray[Any] | None) -> None:
@@ -53,7 +56,10 @@ class Listening:
         self._known = self.voice.lips.added
 
     def use_microphone(self, name: str | None) -> None:
-        """A fault is only a warning: tracking goes on, and the microphone is tried again now and then."""
+        """Listen to this microphone, or to none if `name` is None.
+
+        A fault is only a warning: tracking goes on, and the microphone is tried again now and then.
+        """
         self.wanted, self.fault = name, ""
         self._reopen()
         self.attach()
@@ -74,7 +80,7 @@ class Listening:
         self._loop.call(tell)
 
     def attend(self) -> None:
-        """Call it now and then."""
+        """Notice an unplugged microphone, and retry one that is missing. Call it now and then."""
         if self.microphone and self.microphone.is_unplugged:
             self._fail(f"No sound comes from {self.microphone.name}. It may have been unplugged.")
             self._replace(None)
@@ -82,7 +88,7 @@ class Listening:
             self._reopen()
 
     def sound_with(self, moment: Moment) -> list[SoundBlock]:
-        """On the loop's thread, after each picture: what was heard since the last."""
+        """Return the sound heard since the last call. Call it on the loop's thread, after each picture."""
         if moment.gap:
             self._new_sound(moment.state.time)
         if self._video and Path(self._loop.source.name) != self._video.path:  # the user chose another source

@@ -19,21 +19,23 @@ from mien.tracking import Tracker
 _POLL_SECONDS = 0.05
 _STALLED_SECONDS = 1.0
 _RATE_SECONDS = 1.5
-_FACE_REACH = 0.8  # from a face's centre, over its longer side: just past the landmarker's crop
+# How far `face_alone` keeps the picture from the face's centre, as a fraction of the face's longer side. This
+# reaches just past the landmarker's crop.
+_FACE_REACH = 0.8
 
 
 @dataclass(frozen=True)
 class Moment:
-    """What the loop last made of the source."""
+    """One result of the loop: the state of the face, and the frame that it came from."""
 
     state: FaceState
     frame: Frame | None = None
     """None in a replay, and in a gap."""
     gap: bool = False
-    """The source is silent, and `state` only says that there is no face."""
+    """True if the source has stopped giving frames. `state` then only says that there is no face."""
 
     def face_alone(self) -> Frame:
-        """The frame, black but for the face being followed: whatever starts on it takes the same person."""
+        """The frame with all but the followed face blacked out, so that a new tracker picks that person."""
         assert self.frame
         image = np.zeros_like(self.frame.image)
         if self.state.found:
@@ -65,23 +67,26 @@ class Pace:
 
 
 class LiveLoop:
-    """Runs inside its `with` block. Without a tracker, the source's items are FaceStates already."""
+    """Reads the source and tracks it on a thread, for the length of its `with` block.
+
+    Without a tracker, the source's items must be FaceStates already.
+    """
 
     def __init__(self, source: LiveSource[Any], tracker: Tracker | None) -> None:
         self.source = source
-        """Any thread may assign another."""
+        """Any thread may replace the source."""
         self.forgiving = False
-        """Whether a source that fails gives way to a NoSource, instead of ending the loop."""
+        """Whether a source that fails is replaced by a NoSource, instead of ending the loop."""
         self.paused = False
-        """While it is true, the source's frames are let go by. Any thread may set it."""
+        """While it is true, the source's frames are read and discarded. Any thread may set it."""
         self.tracker = tracker
         self.listeners: list[Callable[[Moment], None]] = []
         """Called on the loop's thread with every Moment; each must return at once."""
         self.sinks: list[Callable[[FaceState], None]] = []
-        """The same, for what shows the face. These also get a frame's state before it is revised."""
+        """Like `listeners`, for outputs that show the face. They also get each state before it is revised."""
         self.latest = Moment(FaceState(0.0, found=False))
         self.pace = Pace()
-        """Frames done, and the delay from capture until every sink had them."""
+        """Counts the frames done, and measures the delay from capture until every sink had the frame."""
         self.found = 0
         """How many of those frames held a face."""
         self._jobs: deque[Callable[[], object]] = deque()
@@ -95,11 +100,14 @@ class LiveLoop:
 
     @property
     def trouble(self) -> str:
-        """Why no frames arrive, or nothing."""
+        """Why no frames arrive; empty if they do."""
         return (self.source.fault or f"No picture from {self.source.name}") if self.latest.gap else ""
 
     def call(self, job: Callable[[], object]) -> None:
-        """Run a job between two frames. The tracker may be touched in no other way."""
+        """Run a job on the loop's thread, between two frames.
+
+        This is the only safe way to use the tracker.
+        """
         self._jobs.append(job)
 
     def wait(self, seconds: float) -> None:

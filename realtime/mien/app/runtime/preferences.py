@@ -59,23 +59,23 @@ class LiveSettings:
     gains: Mapping[str, float] = field(default_factory=dict)
     head_gain: float = 1.0
     profile: str = "default"
-    """The name of one in the user's folder; empty for none."""
+    """The name of a profile in the user's folder; empty for none."""
     keep_templates: bool = False
     """Whether the profile in use keeps views of the face from each run."""
     calibration_offered: bool = False
     listen: bool = False
     """Whether the window turns the microphone on."""
     microphone: str = ""
-    """Its name; empty for the system's default."""
+    """The microphone's name; empty for the system's default."""
     keep_voice: bool = False
     """Whether the profile in use keeps what is learned of the voice."""
 
     source: str = "camera"
     camera: str = ""
-    """Its name; empty for the first that is not virtual."""
+    """The camera's name; empty for the first that is not virtual."""
     video: str = ""
     modes: Mapping[str, CameraMode] = field(default_factory=dict)
-    """By a camera's name, or a video's path."""
+    """The mode of each source, by the camera's name or the video's path."""
     show_camera: bool = True
     show_wireframe: bool = True
 
@@ -83,9 +83,9 @@ class LiveSettings:
     """A path; empty for the built-in head."""
     recent_avatars: tuple[str, ...] = ()
     framings: Mapping[str, ZoomPan] = field(default_factory=dict)
-    """By `avatar`."""
+    """The zoom and pan of each avatar, keyed by its path as in `avatar`."""
     emotions: Mapping[str, Strengths] = field(default_factory=dict)
-    """By `avatar`."""
+    """The emotion strengths of each avatar, keyed by its path as in `avatar`."""
     scenery: Scenery = field(default_factory=Scenery)
     skin: str = Look.skin
     eyes: str = Look.eyes
@@ -152,7 +152,7 @@ NAMES = tuple(each.name for each in fields(LiveSettings))
 
 
 def from_stored(stored: Mapping[str, Any]) -> LiveSettings:
-    """From what JSON holds. Each value must be of its field's type."""
+    """Build the settings from parsed JSON. Raises if a value is not of its field's type."""
     return _typed("the settings", stored, LiveSettings)
 
 
@@ -182,7 +182,7 @@ def _check_sides(name: str, sides: tuple[int, ...]) -> None:
 
 
 def parse_gains(texts: Iterable[str], channels: Iterable[str]) -> dict[str, float]:
-    """From `jawOpen=1.5`. A name without its side, such as `mouthSmile`, means both sides."""
+    """Parse gains such as `jawOpen=1.5`. A name without its side, such as `mouthSmile`, means both sides."""
     known = {name_key(name): name for name in channels}
     gains: dict[str, float] = {}
     for text in texts:

@@ -13,7 +13,7 @@ from mien.tracking.personal.profile import default_profile_path
 
 SUFFIX = ".profile"
 _LONGEST_NAME = 60
-# What some system refuses in a file's name, so that a folder can move between systems.
+# Matches what any one system refuses in a file's name, so that profiles can move between systems.
 _UNFIT = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|\.$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE)
 
 
@@ -40,7 +40,7 @@ def unused_profile_path() -> Path:
 
 
 def new_profile_path(name: str, *, renaming: Path | None = None) -> Path:
-    """The path for a name that the user typed, if it is fit and free."""
+    """The path for a name that the user typed. Raises if it is not a valid file name, or is taken."""
     name = name.strip()
     if not 0 < len(name) <= _LONGEST_NAME or _UNFIT.search(name):
         raise MienError(f'A name has 1 to {_LONGEST_NAME} letters, and none of < > : " / \\ | ? *')
@@ -71,7 +71,7 @@ def delete_profile(path: Path) -> None:
 
 
 def _files_of(path: Path) -> list[Path]:
-    """Each holds pictures of the user's face."""
+    """The profile, its undo copy and its picture of templates. Each holds pictures of the user's face."""
     from mien.offline.training.history import previous_path, templates_path
 
     return [path, previous_path(path), templates_path(path)]

@@ -27,11 +27,14 @@ class Film(Protocol):
     path: Path
 
     def close(self, sound: Sound | None) -> None:
-        """`sound` is on the clock of `time.perf_counter()`."""
+        """Finish the video, with `sound` if there is any. Its times are those of `time.perf_counter()`."""
 
 
 class RecordingManager:
-    """`hear` is the loop's listener. The rest is for the main thread, which alone waits for the disk."""
+    """Starts and stops recordings, and marks the takes in them.
+
+    The loop's thread calls `hear`. The rest is for the main thread, which alone waits for the disk.
+    """
 
     def __init__(
         self,
@@ -51,16 +54,16 @@ class RecordingManager:
         self.video = video
         self.source = source
         self.folder = Path()
-        """Where a recording goes that was given no name."""
+        """The folder for recordings that were given no name."""
         self.film_avatar: Callable[[Path], Film | None] = lambda _session: None
         self.has_sound: Callable[[], bool] = lambda: False
         self.written: list[Path] = []
         """The files of the latest finished recording."""
         self.recorder: Recorder | None = None
         self.takes: Counter[str] = Counter()
-        """Of the recording in hand."""
+        """How many takes of each label the current recording has."""
         self.reports: list[str] = []
-        """A line on each finished recording."""
+        """A line of text that describes each finished recording."""
         self.failure: MienError | None = None
         """What cut the latest recording short."""
         self._pressed = 0
@@ -102,7 +105,7 @@ class RecordingManager:
                 self.recorder.write_sound(block.samples, block.time)
 
     def press(self, index: int | None = None) -> None:
-        """Start the take with that label, or end it if it is running. None means the last one pressed."""
+        """Start a take with the label at `index`, or end it if it is running. None repeats the last index."""
         with self._lock:
             if not self.recorder:
                 return
@@ -145,7 +148,10 @@ class RecordingManager:
         return True
 
     def _end_film(self, sound: Sound | None) -> Path | None:
-        """The session does not depend on the film, so a fault in it is only a warning."""
+        """Close the avatar's video, and return its path.
+
+        A fault is only a warning, since the session does not depend on that video.
+        """
         film, self._film = self._film, None
         try:
             if film:

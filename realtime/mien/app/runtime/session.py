@@ -13,7 +13,7 @@ _POLL_SECONDS = 0.05
 
 
 def run_session(controller: LiveController, attend: Callable[[], object]) -> None:
-    """Run the loop while `attend` does. However that ends, recordings are closed and reported."""
+    """Run the loop until `attend` returns. However that ends, recordings are closed and reported."""
     loop = controller.loop
 
     def announce(moment: Moment) -> None:

@@ -15,7 +15,8 @@ from mien.textfile import read_text
 
 log = logging.getLogger(__name__)
 
-VERSION = 3  # earlier ones have fewer names, with the same meanings, so they are read as they are
+# Earlier versions have fewer settings, with the same meanings, so their files are read as they are.
+VERSION = 3
 RESET = "mien live --reset-settings"
 
 
@@ -24,7 +25,7 @@ def settings_path() -> Path:
 
 
 def read_settings(path: Path) -> LiveSettings:
-    """The defaults where there is no file."""
+    """Read the settings file, or return the defaults if there is none."""
     if not path.exists():
         return LiveSettings()
     advice = f"Mend it, or start afresh with `{RESET}`."
@@ -48,7 +49,10 @@ def read_settings(path: Path) -> LiveSettings:
 
 
 def _after_reset(path: Path) -> LiveSettings:
-    """A hidden camera stays hidden, and so does one that a damaged file may have hidden."""
+    """The default settings, except that a hidden camera stays hidden.
+
+    If the file is damaged, the camera is hidden too, since the file may have said so.
+    """
     try:
         return LiveSettings(show_camera=read_settings(path).show_camera)
     except MienError:
@@ -56,7 +60,7 @@ def _after_reset(path: Path) -> LiveSettings:
 
 
 class SettingsStore:
-    """The settings in force, and among them those to be remembered in `path`, if there is one."""
+    """Holds the settings in force, and the part of them that is saved to `path`, if there is a path."""
 
     def __init__(self, path: Path | None, *, reset: bool = False) -> None:
         self.path = path
@@ -70,7 +74,7 @@ class SettingsStore:
             self._remembered = replace(self._remembered, **changes)
 
     def change_entry(self, table: str, key: str, value: Any) -> None:
-        """Change one row of a table, so that rows overridden for this run are not remembered with it."""
+        """Change and remember one entry of a mapping. Entries overridden for this run are not remembered."""
         with self._changing:
             in_force = {**getattr(self.current, table), key: value}
             self.change(**{table: {**getattr(self._remembered, table), key: value}})
@@ -82,7 +86,7 @@ class SettingsStore:
             self.current = replace(self.current, **changes)
 
     def save(self) -> None:
-        """Write the file if anything changed. A folder that cannot be written must not end a live show."""
+        """Write the file if anything changed. A failure is only a warning, so it cannot end a live show."""
         if self.path and self._remembered != self._saved:
             self._saved = self._remembered
             stored = {"version": VERSION, **self._saved.changes()}

@@ -1,4 +1,4 @@
-"""Ctrl-C and its kin as a request to stop, so that nothing is cut off half written."""
+"""Turns Ctrl-C and similar signals into a request to stop, so that no file is left half written."""
 
 import signal
 import threading
@@ -11,7 +11,7 @@ _PATIENCE_SECONDS = 3.0
 
 
 class StopRequest:
-    """Within its `with` block the signals only make it true. Loops on the main thread look at it.
+    """A flag that loops on the main thread poll. Inside its `with` block, a signal only makes it true.
 
     A further signal, once the first has gone unanswered for some seconds, ends the process at once.
     """

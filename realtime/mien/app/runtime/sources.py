@@ -1,4 +1,4 @@
-"""SOURCE, as typed on the command line."""
+"""Opens the SOURCE that is typed on the command line: a camera, a stream, a video or a recorded take."""
 
 import re
 import time
@@ -14,7 +14,7 @@ from mien.sessions.inputs import TAKE_SUFFIXES, open_states
 
 
 class Replay(Playback[FaceState]):
-    """A session, a CSV take or a FAP file."""
+    """Plays a session, a CSV take or a FAP file in real time."""
 
     def __init__(self, path: str, *, loop: bool) -> None:
         self.states = open_states(path)
@@ -33,7 +33,7 @@ class NoSource(LiveSource[Any]):
         super().__init__("nothing", DEFAULT_FPS)
         self.fault = why
         self.opening = opening
-        """Whether a source is on its way."""
+        """Whether a real source is being opened."""
         self._stamp(time.perf_counter())
 
     @property
@@ -62,7 +62,10 @@ def open_source(
     loop: bool = False,
     rotate: int = 0,
 ) -> LiveSource[Any]:
-    """A camera (the default for None), a stream, or a file in real time. Only a file can `loop`."""
+    """Open a camera (the default one for None), a stream, or a file played in real time.
+
+    Only a file can `loop`.
+    """
     kind = source_kind(source)
     if kind != "camera" and (size or fps):
         raise MienError("--camera-size and --camera-fps apply only to cameras.")

@@ -36,7 +36,10 @@ def status_line(controller: LiveController) -> str:
 
 
 def run_console(controller: LiveController, stop: StopRequest) -> None:
-    """Until the source ends or a stop is asked for; or until a recording fails that was the only output."""
+    """Show the status line and handle keys, until the source ends or a stop is requested.
+
+    It also returns if a recording fails and there is no other output.
+    """
     terminal = sys.stderr.isatty()
     logged = time.monotonic()
     with terminal_keys() as typed:
@@ -61,7 +64,7 @@ def run_console(controller: LiveController, stop: StopRequest) -> None:
 
 
 def _overwrite(line: str) -> None:
-    """The cursor goes back to the start, so that a warning replaces the line instead of joining it."""
+    """Replace the status line. The cursor returns to its start, so that a warning overwrites the line."""
     if sys.stderr.isatty():
         width = max(1, shutil.get_terminal_size().columns - 1)
         print(f"\r{line:<{width}.{width}}\r", end="", file=sys.stderr, flush=True)

@@ -37,7 +37,10 @@ else:
     import tty
 
     def _in_foreground() -> bool:
-        """A background job that touches the terminal is stopped by the system."""
+        """Whether this is the terminal's foreground job.
+
+        The system stops any other that uses the terminal.
+        """
         try:
             return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
         except OSError:

@@ -62,7 +62,10 @@ def guided_training(
 
 
 def train_in_window(scene: "Scene", stop: StopRequest) -> str:
-    """Add to the profile in use, and go on with it. Returns what to tell the user."""
+    """Run a guided training that adds to the profile in use, and switch to the result.
+
+    Returns a message for the user.
+    """
     path = scene.controller.training_path
     assert path
     check_writable(path)
@@ -95,7 +98,10 @@ def _guide(
     *,
     followed_face: bool = False,
 ) -> TrainingResult | None:
-    """With `followed_face`, the trainer starts on the tracker's face instead of choosing one."""
+    """Show the training screen, and return the result if the user saved it.
+
+    With `followed_face`, the trainer starts on the face that the tracker follows, instead of choosing one.
+    """
     from mien.app.training.screen import TrainingScreen
 
     loop = scene.controller.loop

@@ -1,4 +1,7 @@
-"""The course of a guided training, apart from any window. Time is passed in, in seconds."""
+"""The state machine of a guided training, apart from any window.
+
+The caller passes in the time, in seconds.
+"""
 
 import threading
 from collections.abc import Callable, Iterable
@@ -14,7 +17,8 @@ from mien.offline.training import Step, Trainer, TrainingResult, custom_step
 
 COUNTDOWN_SECONDS = 2.1
 _MIN_SEEN = 0.5  # the share of a take's frames that must hold a face
-_MAX_BACKLOG = 4  # frames; past it, a slow machine learns from fewer
+# The most frames that may wait for the trainer. More are dropped, so a slow machine learns from fewer.
+_MAX_BACKLOG = 4
 
 
 class Phase(Enum):
@@ -24,7 +28,7 @@ class Phase(Enum):
     HOLD = auto()
     CHECKING = auto()
     MISSED = auto()
-    """The face was not seen through the take."""
+    """The face was seen in too few of the take's frames."""
     DOUBTED = auto()
     """The take failed its check. The trainer holds it until the user decides."""
     EXTRAS = auto()
@@ -41,7 +45,7 @@ _BUSY = (Phase.LEARNING, Phase.SAVING, Phase.SAVED)
 class Guide:
     """Steps the user through the takes. The trainer works on a thread of its own.
 
-    `see` may be called from the tracking thread, and all else from one other.
+    `see` may be called from the tracking thread. All the other methods must be called from one other thread.
     """
 
     def __init__(
@@ -56,10 +60,10 @@ class Guide:
         self.problem = ""
         """Why the last take, a name, the learning or the saving was refused."""
         self.has_met_face = False
-        """Whether the trainer has found a face, to which it now keeps."""
+        """Whether the trainer has found a face, which it follows from then on."""
         self._passed: set[int] = set()  # the steps that the user chose to leave out
         self._insisted: set[str] = set()  # the expressions that the user wants, however weak
-        self._replacing: int | None = None  # the step whose next take ousts its expression's earlier ones
+        self._replacing: int | None = None  # the step whose next take replaces its expression's earlier ones
         self._check: Future[str] | None = None
         self._trainer, self._save = trainer, save
         self._worker = ThreadPoolExecutor(1, "mien-training")
@@ -70,7 +74,7 @@ class Guide:
 
     @property
     def step(self) -> Step | None:
-        """The step in hand; None before the first and after the last."""
+        """The current step; None before the first and after the last."""
         between = self.phase in (Phase.INTRO, Phase.EXTRAS, Phase.RESULTS, *_BUSY)
         return None if between else self.steps[self.index]
 
@@ -120,7 +124,7 @@ class Guide:
             self._enter(Phase.PAUSED)
 
     def redo(self) -> None:
-        """Take again the step being held, or else the last one taken."""
+        """Repeat the step that is being held, or else the last one that was taken."""
         if self.phase is Phase.MISSED:
             self._go_to(self.index)
         elif self.kept and self.phase not in _BUSY:
@@ -139,7 +143,7 @@ class Guide:
         self._go_on()
 
     def choose(self, index: int) -> None:
-        """Take this step next. If it was taken already, a good take replaces all of its expression's."""
+        """Go to this step. If it was taken already, a good new take replaces all takes of its expression."""
         if self.phase not in _BUSY:
             self._leave_step()
             self._replacing = index if index in self.kept else None
@@ -152,13 +156,13 @@ class Guide:
             self._insisted.add(self.steps[self.kept[-1]].expression)
 
     def insist(self, expression: str) -> None:
-        """Learn again, with an expression that the results left out."""
+        """Learn again, this time including an expression that the results left out."""
         if self.phase is Phase.RESULTS:
             self._insisted.add(expression)
             self._learn()
 
     def add(self, name: str) -> None:
-        """Take an expression of the user's own next."""
+        """Add a step for an expression that the user named, and go to it."""
         try:
             self.steps.append(custom_step(name))
         except MienError as error:
@@ -179,7 +183,7 @@ class Guide:
             self._submit(self._save, self.result)
 
     def wait(self) -> None:
-        """Until the work in hand is done."""
+        """Wait until the trainer's queued jobs are done, and then advance."""
         wait(self._jobs)
         self.advance(self._now)
 
@@ -194,7 +198,7 @@ class Guide:
 
     def _judge_take(self) -> None:
         for job in self._jobs:
-            job.result()  # a take that could not begin must not pass for one
+            job.result()  # raises if a job failed, so that a take that never began is not accepted
         seen = [sighting.result() for sighting in self._sightings]
         if not seen or sum(seen) < _MIN_SEEN * len(seen):
             self._drop_take()

@@ -37,14 +37,17 @@ def named(expression: str) -> str:
 
 
 def in_plain_words(advice: str) -> str:
-    """With the names that the list of steps shows. They stand in the first sentence."""
+    """Reword advice to use the expression names that the list of steps shows.
+
+    Only the subject of the first sentence is changed, since that is where the names stand.
+    """
     subject, verb, rest = re.split(r"( (?:need|did|look|may|cannot)s? |$)", advice, maxsplit=1)
     return _GUIDED.sub(lambda name: named(name[0]), subject) + verb + rest if verb else advice
 
 
 class ResultsScreen:
     def __init__(self, scene: Scene, guide: Guide, picture: Blitter, redo: Callable[[int], None]) -> None:
-        """`redo` takes a step's index."""
+        """`redo` is called with the index of a step that the user wants to take again."""
         self._scene, self._guide, self._picture, self._redo = scene, guide, picture, redo
         self._pictured: tuple[TrainingResult, tuple[int, int]] | None = None  # what the blitter holds
 

@@ -35,7 +35,7 @@ from mien.app.training.results import ResultsScreen, in_plain_words, named
 from mien.errors import MienError
 
 _BEATS = 3
-_ROOMY = 700  # points of toolbar
+_ROOMY = 700  # the toolbar's width, in points, above which its buttons use the larger font
 _WORDS = {
     Phase.INTRO: "Sit as you usually do, in even light. The avatar shows each expression; "
     "copy it when the countdown ends, and hold it. Press Space to start.",
@@ -61,7 +61,10 @@ class TrainingScreen:
         self._left = self._saved = False
 
     def run(self, stop: StopRequest) -> None:
-        """Until the guide has saved, or the user leaves. Closing the window on sound results saves them."""
+        """Draw until the guide has saved or the user leaves.
+
+        If the window is closed while it shows results that are good enough, they are saved.
+        """
         scene, guide = self._scene, self._guide
         with closing(Blitter()) as picture:
             results = ResultsScreen(scene, guide, picture, self._choose)
@@ -118,7 +121,7 @@ class TrainingScreen:
             chosen()
 
     def _controls(self) -> list[Control]:
-        """What can be done now, the usual thing first."""
+        """The controls that apply now, with the usual one first."""
         guide = self._guide
         cancel: Control = ("escape", "Cancel", self._cancel)
         redo: Control = ("r", "Redo", guide.redo)
@@ -188,7 +191,7 @@ class TrainingScreen:
         self._doubting = False
 
     def _draw_prompt(self, view: Box) -> None:
-        """All of it stands under the chin, so that the face stays clear."""
+        """Draw the prompt and the countdown under the avatar's chin, so that its face stays clear."""
         guide, bottom = self._guide, view.at(0.5, 1, 0, -1.5 * MARGIN)
         if guide.step:
             plate = badge(guide.step.prompt, bottom, (0.5, 1), size=HEADING + 4, wrap=0.85 * view.width)

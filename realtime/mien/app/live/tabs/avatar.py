@@ -40,7 +40,7 @@ def draw_avatar_tab(studio: Studio) -> None:
 
 
 def _emotions(studio: Studio) -> None:
-    """For a VRM here, or for one in another program."""
+    """Draw a strength slider for each emotion, if the avatar has emotions or the face is being sent."""
     controller, strengths = studio.controller, studio.controller.store.current.strengths
     if not (hasattr(studio.scene.stage.avatar, "emotions") or controller.destinations.active):
         return

@@ -87,7 +87,7 @@ class ProfileRows:
         self._controller.change(profile=name)
 
     def _create(self) -> None:
-        """The file appears when its first calibration or training is kept."""
+        """Start a new profile. Its file is written only when its first calibration or training is kept."""
         path = profiles.new_profile_path(self._name)
         self._choose("")
         self._controller.training_path = path

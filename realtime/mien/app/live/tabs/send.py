@@ -22,7 +22,7 @@ class SendTab:
     def __init__(self, studio: Studio) -> None:
         self._studio, self._destinations = studio, studio.controller.destinations
         self._opened: Receiver | None = None  # the one whose set-up is on show
-        self._host = self._port = ""  # as typed for it
+        self._host = self._port = ""  # as typed in that set-up
 
     def draw(self) -> None:
         from mien.outputs.programs import PROGRAMS, program_named
@@ -115,7 +115,7 @@ class SendTab:
 
 
 def split_url(url: str) -> tuple[str, str, set[str]]:
-    """The host, the port and the options, as written. It refuses nothing: opening the sender does."""
+    """Split a URL into its host, port and options, as written. They are checked when the sender opens."""
     address, _, query = url.partition("://")[2].partition("?")
     host, colon, port = address.rpartition(":")
     if not (colon and port.isdecimal()):

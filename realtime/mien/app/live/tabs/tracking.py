@@ -13,7 +13,7 @@ from mien.face.channels import other_side
 from mien.textfile import name_key
 from mien.tracking.settings import MAX_PREDICTION, QUALITIES
 
-_SLIDER_GAIN = 3.0  # --gain goes higher
+_SLIDER_GAIN = 3.0  # the highest gain on a slider; --gain allows more
 _NAME_WIDTH = 160
 
 
