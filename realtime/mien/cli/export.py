@@ -143,9 +143,8 @@ def command(
         span=(start, end),
         sound=sound,
     )
-    if (
-        name == "elan" and take is None and not start
-    ):  # a take's times count from its own start, and not the video's
+    # Link the video only if the times match it: a take's times count from its own start, not the video's.
+    if name == "elan" and take is None and not start:
         options["video"] = _video_of(source)
     if mirror:
         stream = stream.mirrored()
@@ -156,7 +155,7 @@ def command(
 
 
 def _video_of(source: Path) -> Path | None:
-    """The input if it is a video, or else a video of its name that lies beside it."""
+    """The input if it is a video, or else a video beside it that has the same stem."""
     from mien.capture.frame import VIDEO_SUFFIXES
 
     namesakes = (file for file in source.parent.iterdir() if file.stem == source.stem)

@@ -76,7 +76,7 @@ def command(
     if still:
         paths = outputs.still_paths(source, output)
         for path in paths:
-            # A whole fit may be adjusted in place.
+            # A points file that holds every node may be overwritten, so a fit can be adjusted in place.
             is_whole = given is not None and len(given[1]) == len(mesh.names)
             check_not_input(path, source, adjust, None if is_whole else points)
 
@@ -99,7 +99,7 @@ def command(
 
 
 def _automatic(source: Path, image: "Image", mesh: "Wireframe", face: int, window: bool) -> "Points | None":
-    """None where there is no face and the user can click instead."""
+    """Fit the wireframe automatically. If that fails, returns None with `window`, so the user can click."""
     from mien.offline.fitting import fit_picture
 
     try:

@@ -18,7 +18,7 @@ _RESET = "--reset-settings"
 
 
 def main() -> None:
-    """Arguments go to `mien live`. An avatar that is dropped on the program is opened."""
+    """Run `mien live` with the program's arguments. An avatar that is dropped on the program is opened."""
     arguments = sys.argv[1:]
     if all(Path(each).suffix.lower() in MODEL_SUFFIXES for each in arguments):
         open_window(arguments)
@@ -49,7 +49,10 @@ def _log_path() -> Path:
 
 
 def _go_to_videos() -> None:
-    """Recordings go to the current folder, which a desktop sets to anything, the system's own included."""
+    """Change to the user's Videos folder, or else to their home folder.
+
+    Recordings go to the current folder, and a desktop may start a program anywhere, even in a system folder.
+    """
     import platformdirs
 
     videos = Path(platformdirs.user_videos_dir())
@@ -58,7 +61,10 @@ def _go_to_videos() -> None:
 
 
 def _run(arguments: list[str]) -> str:
-    """Returns the last words of a run that failed."""
+    """Run `mien live` with its output sent to the log.
+
+    Returns the error message, which is empty on success.
+    """
     with ExitStack() as stack:
         log: IO[str]
         try:
@@ -84,7 +90,10 @@ def _run(arguments: list[str]) -> str:
 
 
 def _tell(text: str, *, ask: bool = False) -> bool:
-    """In Tk's message box, since the fault may be that Mien's own window cannot open."""
+    """Show an error, or with `ask` a question, and return whether the answer was yes.
+
+    It uses Tk's message box, since the fault may be that Mien's own window cannot open.
+    """
     if sys.stderr:
         print(f"mien: {text}", file=sys.stderr)
     with suppress(ImportError):

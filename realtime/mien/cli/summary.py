@@ -138,7 +138,7 @@ def command(
     if profile:
         from mien.tracking import Tracker
 
-        Tracker(profile).close()  # a bad profile is one message, not one for each video
+        Tracker(profile).close()  # check it now, so that a bad one gives one error, not one for each video
     at_rest = None if rest is None else parse_rest(rest)
     request = Request(
         inputs=inputs,
@@ -184,7 +184,10 @@ def command(
 
 
 def _command_line(context: typer.Context) -> str:
-    """What was typed, without the user's own folders or a cluster's address, since reports are passed on."""
+    """The command line to show in the report.
+
+    Reports get shared, so it leaves out the user's own folders and a cluster's address.
+    """
 
     def shown(value: object) -> str:
         path = PureWindowsPath(str(value))  # which knows both kinds of separator

@@ -134,7 +134,7 @@ def open_take(
 
 
 def check_not_footage(output: Path, source: Path, stream: "StateStream") -> None:
-    """Refuse to draw over the camera's video of this take or of another, which cannot be made again."""
+    """Refuse to overwrite the camera's video of this take or of another, since it cannot be made again."""
     from mien.media.pictures import is_footage
 
     its_own = output.stem == source.stem or output.name == Path(stream.source).name

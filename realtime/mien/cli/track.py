@@ -118,7 +118,7 @@ def command(
         if flag := "--profile" if profile else "--subject" if subject else "--voice" * voice:
             raise MienError(f"{flag} is one person's, so not for --face all")
     if profile:
-        Tracker(profile).close()  # a bad profile is one message, not one for each video
+        Tracker(profile).close()  # check it now, so that a bad one gives one error, not one for each video
     options = Options(
         profile=profile,
         face=0 if everyone else int(face),

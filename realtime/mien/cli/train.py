@@ -130,7 +130,7 @@ def _undo(path: Path) -> None:
 
 
 def _report(result: "TrainingResult", labels: Path) -> None:
-    """Refuses a result that is not worth saving."""
+    """Print the result, and raise if it is too weak to save."""
     print(result.summary(), flush=True)
     if not result.sound:
         raise MienError(

@@ -132,7 +132,7 @@ def given(**flags: Any) -> dict[str, Any]:
 
 
 def parse_emotions(texts: Iterable[str] | None) -> dict[str, float]:
-    """Strengths by VRM 1.0's names, from `Joy=0.5` or `happy=0.5`."""
+    """Parse `Joy=0.5` or `happy=0.5` into strengths, keyed by VRM 1.0's names for the emotions."""
     from mien.gltf.emotions import EMOTIONS
     from mien.gltf.presets import preset_named
 
