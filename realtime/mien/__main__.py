@@ -4,7 +4,7 @@ from mien.native import missing_library
 
 
 def main() -> None:
-    """Ctrl-C ends cleanly even while the command line is still loading."""
+    """Run the command line. Ctrl-C ends it cleanly, even while it is still being imported."""
     try:
         from mien import cli
 

@@ -10,12 +10,12 @@ class MienError(Exception):
 
 
 def file_error(path: str | PathLike[str], cause: str, line: int | None = None) -> MienError:
-    """`path: cause`, or `path, line N: cause`."""
+    """An error whose message is `path: cause`, or `path, line N: cause`."""
     return MienError(f"{path}, line {line}: {cause}" if line else f"{path}: {cause}")
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """` Did you mean a or b?`, or nothing where no known word is near."""
+    """A suggestion to append to a message: ` Did you mean a or b?`. Empty if no known word is close."""
     spellings = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(word.casefold(), spellings, n=3)
     return f" Did you mean {' or '.join(spellings[name] for name in near)}?" if near else ""

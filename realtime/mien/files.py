@@ -17,8 +17,9 @@ log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1 << 20
-_MOST_NAMED = 20  # in one warning
-# What a fingerprint reads of a large file. More notices smaller edits, and is slower.
+_MOST_NAMED = 20  # names listed in one warning
+# The number and size of the samples that a fingerprint reads from a large file. Reading more notices smaller
+# edits, but is slower.
 _SAMPLES, _SAMPLE_BYTES = 64, 1 << 16
 _REPLACING_TRIES, _REPLACING_PAUSE = 10, 0.05  # the pause is in seconds
 _HELD = "cannot be replaced while another program has it open. Close it there, and try again"
@@ -26,7 +27,7 @@ _HELD = "cannot be replaced while another program has it open. Close it there, a
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix. It replaces `path` only if the block ends well."""
+    """Yield a scratch path with the same suffix, which replaces `path` if the block raises nothing."""
     path = Path(path)
     if path.is_dir():
         raise file_error(path, "is a folder; give the name of a file")
@@ -46,7 +47,10 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def _replace(scratch: Path, path: Path) -> None:
-    """Windows refuses while any program has either file open, which a virus scanner does for a moment."""
+    """Rename `scratch` to `path`, retrying briefly if permission is refused.
+
+    Windows refuses while any program has either file open, as a virus scanner does for a moment.
+    """
     for _ in range(_REPLACING_TRIES):
         with suppress(PermissionError):
             scratch.replace(path)
@@ -58,7 +62,7 @@ def _replace(scratch: Path, path: Path) -> None:
 
 
 def _could_be_held(path: Path) -> bool:
-    """Whether a refusal to write this file means that another program has it open, as only Windows minds."""
+    """Whether a failed write means that another program has this file open. Only Windows forbids that."""
     return sys.platform == "win32" and path.is_file() and os.access(path, os.W_OK)
 
 
@@ -69,7 +73,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def check_readable(path: PathLike, max_bytes: int | None = None) -> Path:
-    """The path of a regular, non-empty file within the size limit; else an error that says what it is."""
+    """Return the path if it is a readable, regular, non-empty file within the size limit, or else raise."""
     path = Path(path)
     if not path.exists():
         raise file_error(path, "no such file")
@@ -86,7 +90,7 @@ def check_readable(path: PathLike, max_bytes: int | None = None) -> Path:
 
 
 def check_writable(path: PathLike) -> None:
-    """Refuse before long work an output that could not be written after it."""
+    """Raise if the output could not be written, so that a command fails before its long work."""
     path = Path(path)
     if path.is_dir():
         raise file_error(path, "is a folder; give the name of a file")
@@ -95,7 +99,7 @@ def check_writable(path: PathLike) -> None:
         raise file_error(path, f"cannot be written: {folder} is not a folder that you may write in")
     if _could_be_held(path):
         try:
-            path.open("r+b").close()  # Excel does not allow even this
+            path.open("r+b").close()  # this fails while Excel has the file open
         except PermissionError as error:
             raise file_error(path, _HELD) from error
 
@@ -108,9 +112,9 @@ def check_not_input(output: PathLike, *inputs: PathLike | None) -> None:
 
 
 def fingerprint(path: Path) -> str:
-    """Tells one file's or folder's content from another's, whatever their names and dates.
+    """A hash of a file's or folder's content, which does not depend on its name or date.
 
-    So that it is quick, it reads only evenly spaced samples of a file over 4 MB, and of a folder's files.
+    For speed, it reads only evenly spaced samples of a file over 4 MB, and of a folder's files.
     """
     if path.is_dir():
         files = [entry for entry in list_folder(path) if entry.is_file()]
@@ -126,12 +130,15 @@ def fingerprint(path: Path) -> str:
 
 
 def is_clutter(path: Path) -> bool:
-    """Hidden files and what operating systems leave in folders."""
+    """Whether this is a hidden file, or one that an operating system leaves in folders."""
     return path.name.startswith(".") or path.name.lower() in {"thumbs.db", "desktop.ini", "__macosx"}
 
 
 def name_passed_over(path: PathLike, what: str, names: Iterable[str]) -> None:
-    """Warn of the columns, rows or files that were not read. A numbered run is its first and last name."""
+    """Warn of the columns, rows or files that were not read.
+
+    Ten or more names that differ only in their numbers are shown as the first and the last.
+    """
     runs: dict[str, list[str]] = {}
     for name in names:
         runs.setdefault(re.sub("[0-9]+", "0", name), []).append(name)
@@ -146,13 +153,13 @@ def name_passed_over(path: PathLike, what: str, names: Iterable[str]) -> None:
 
 
 def natural_key(path: Path) -> list[str | int]:
-    """Sorts 1, 2, 10, whatever the letter case."""
+    """A sort key that puts numbers in names in order (1, 2, 10) and ignores letter case."""
     parts = re.split(r"([0-9]+)", path.name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def list_folder(folder: PathLike) -> list[Path]:
-    """A folder's entries in natural order, without clutter."""
+    """A folder's entries in natural order, without hidden files and those that the system leaves."""
     folder = Path(folder)
     if not folder.is_dir():
         raise file_error(folder, "is not a folder" if folder.exists() else "no such folder")

@@ -8,12 +8,16 @@ from contextlib import contextmanager
 from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
 from types import ModuleType
 
-_STDERR_LOCK = threading.RLock()  # a second thread would save the null device as the stream to restore
+# Without this lock, a second thread could save the null device as the stream to restore.
+_STDERR_LOCK = threading.RLock()
 _VISUAL_CPP_LIBRARIES = ("msvcp140.dll", "vcruntime140_1.dll")
 
 
 def missing_library(error: BaseException) -> str:
-    """The fault and its cure, if an import failed for want of a compiled library; otherwise nothing."""
+    """A message that says what to install, if an import failed for want of a compiled library.
+
+    It is empty for any other error.
+    """
     fault = str(error).rstrip(". ") if isinstance(error, ImportError) else ""
     if "cannot open shared object file" in fault:
         packages = "libgl1 libegl1 libglib2.0-0"

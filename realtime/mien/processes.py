@@ -13,13 +13,13 @@ def is_app() -> bool:
 
 
 def module_command(module: str) -> list[str]:
-    """The command that runs one of Mien's modules. The app answers to `-m` as Python does."""
+    """The command that runs one of Mien's modules. The app accepts `-m`, as Python does."""
     # -P keeps a user's own file in the current folder, such as random.py, from being imported.
     return [sys.executable, *([] if is_app() else ["-P"]), "-m", module]
 
 
 def system_environment() -> dict[str, str]:
-    """The environment for a program of the system's, which must not load the libraries of the Linux app."""
+    """The environment for starting a system program, which must not load the Linux app's libraries."""
     environment = dict(os.environ)
     if is_app() and sys.platform == "linux":
         environment.pop("LD_LIBRARY_PATH", None)

@@ -17,9 +17,10 @@ def show_progress(enabled: bool = True) -> None:
 
 
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
-    """Yield the items under a progress bar. A loop inside another's shows none of its own.
+    """Yield the items while showing a progress bar. A loop nested inside another shows no bar.
 
-    The bar starts with the first item, so that a loop which has to run before that shows its own.
+    The bar starts only once the first item is ready, so a loop that runs to produce that item can show its
+    own.
     """
     if not _enabled:
         yield from items

@@ -26,7 +26,7 @@ def shader_source(name: str) -> str:
 
 
 def asset_path(name: str) -> Path:
-    """An outside asset that the build packed."""
+    """The path of a third-party asset that the build packed into Mien."""
     path = _PACKAGE / "assets" / name
     if not path.is_file():
         raise file_error(path, "this part of Mien is missing. Reinstall Mien; its build packs the file.")

@@ -33,17 +33,18 @@ _CODE_PAGES = {
     "cp1255": "Windows-1255", "cp1256": "Windows-1256", "cp1257": "Windows-1257", "cp874": "Windows-874",
     "mac-roman": "Mac Roman",
 }  # fmt: skip
-_SUPERSETS = {"gbk": "gb18030", "cp950": "big5hkscs"}  # of Windows' own code pages
+_SUPERSETS = {"gbk": "gb18030", "cp950": "big5hkscs"}  # wider encodings to use for Windows' own code pages
 _HOME_ODDS = 2.0  # how much likelier the system's own code page is taken to be than another
-# One or two accents in a Latin word, or one on its own. Other scripts seldom give that when misread.
+# `_WESTERN` matches text that looks Western European: one or two accented letters in a Latin word, or one on
+# its own. Other scripts seldom look like that when they are misread as Windows-1252.
 _ACCENT = r"(?:(?![\xd0\xd7\xdd\xde\xf0\xf7\xfd\xfe])[\xc0-\xff\xa0\xb0\xb5\u2013\u2019\u201c\u201d\u20ac])"
 _WESTERN = re.compile(
     rf"(?:[ -~]|(?<=[A-Za-z]){_ACCENT}{{2}}(?=[ -~])|{_ACCENT}{{2}}(?=[a-z])|{_ACCENT}(?=[ -~]))*+"
 )
-# A spreadsheet's error, such as #N/A or #DIV/0!, is a bad value and no comment.
+# A cell that starts with # is a comment, unless it is a spreadsheet's error such as #N/A or #DIV/0!.
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-# The semicolons of a drop-frame timecode separate nothing.
+# Matches a drop-frame timecode, whose semicolons must not be taken for column separators.
 _DROP_FRAME = re.compile(r"\d:\d\d:\d\d;\d\d|^[0-2]\d(;[0-5]\d){3}(?=[.,][^;]*$)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")  # 1,234.5 or 1.234.567
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):(\d{1,2}(?:[.,]\d+)?)")
@@ -61,7 +62,7 @@ Row = tuple[int, list[str]]  # line number from 1, cells
 
 
 def _encoding(path: Path, least_confidence: float) -> tuple[str, str]:
-    """The encoding, and a warning if it is a guess."""
+    """Detect a file's encoding. Also returns a warning, which is empty unless the guess is in doubt."""
     with path.open("rb") as file:
         start = file.read(_SNIFFED_BYTES)
     for mark, encoding in _MARKS:
@@ -73,17 +74,21 @@ def _encoding(path: Path, least_confidence: float) -> tuple[str, str]:
             return "utf-16-le" if odd > even else "utf-16-be", ""
         raise file_error(path, "is not a text file")
     wide = re.sub(r"[\0-\x7f]+", "", codecs.getincrementaldecoder("utf-8")("replace").decode(start))
-    # Two bytes of a legacy encoding may pass for UTF-8, but then often for a letter that does not exist.
+    # Two bytes of a legacy encoding may be valid UTF-8, but they then often decode to an unassigned code
+    # point.
     faults = sum(
         each == "\ufffd" or (each < "\u0800" and unicodedata.category(each) == "Cn") for each in wide
     )
-    if not faults or 2 * faults < len(wide):  # a stray byte leaves UTF-8 what it is
+    if not faults or 2 * faults < len(wide):  # a few stray bytes do not rule out UTF-8
         return "utf-8", ""
     return _code_page(start, least_confidence)
 
 
 def _code_page(start: bytes, least_confidence: float) -> tuple[str, str]:
-    """Judged on the words beyond ASCII alone, as headings and numbers would drown them."""
+    """Guess the legacy code page of some text. Also returns a warning if the guess is in doubt.
+
+    Only words with non-ASCII bytes are examined, since ASCII headings and numbers would outweigh them.
+    """
     import chardet
 
     words = [word for word in dict.fromkeys(re.split(rb"[\0-/:-?]+", start)) if not word.isascii()][:1000]
@@ -115,8 +120,8 @@ def read_lines(
 ) -> Iterator[str]:
     """Stream a file's lines, each ending in LF.
 
-    A legacy encoding is guessed, with a warning unless `quiet`. A guess under `least_confidence`, from 0 to
-    1, gives way to Windows-1252.
+    A legacy encoding is guessed, with a warning unless `quiet`. If the guess's confidence is below
+    `least_confidence`, from 0 to 1, Windows-1252 is used instead.
     """
     path = check_readable(path, max_bytes)
     encoding, doubt = _encoding(path, least_confidence)
@@ -136,7 +141,7 @@ def read_text(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> str:
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator found on the most lines. A tie goes against the comma, which may be a decimal mark."""
+    """The separator found on the most lines. The comma loses a tie, since it may be a decimal mark."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         return declared[1]
     lines = [line for line in lines if line.strip() and not line.startswith("#")] or lines
@@ -146,12 +151,15 @@ def _separator(lines: list[str]) -> str:
 
 
 def is_spaced(path: PathLike) -> bool:
-    """Whether only spaces separate the table's cells, so that a name of two words falls into two."""
+    """Whether only spaces separate the table's cells, so that a name of two words is split in two."""
     return _separator(list(itertools.islice(read_lines(path, quiet=True), _SNIFFED_LINES))) == " "
 
 
 def split_rows(path: PathLike, lines: Iterator[str]) -> Iterator[Row]:
-    """The rows that are not empty, with trimmed cells. Comments and trailing empty cells stay."""
+    """Split lines into rows of stripped cells, skipping empty rows.
+
+    Comments and trailing empty cells are kept.
+    """
     start = list(itertools.islice(lines, _SNIFFED_LINES))
     separator = _separator(start)
     reader = csv.reader(itertools.chain(start, lines), delimiter=separator, skipinitialspace=True)
@@ -167,7 +175,7 @@ def split_rows(path: PathLike, lines: Iterator[str]) -> Iterator[Row]:
 
 
 def trimmed(cells: list[str], width: int = 0) -> list[str]:
-    """Without the empty cells at the end, but for the first `width`."""
+    """Drop the empty cells at the end of a row, but keep at least the first `width` cells."""
     end = len(cells)
     while end > width and not cells[end - 1]:
         end -= 1
@@ -175,20 +183,27 @@ def trimmed(cells: list[str], width: int = 0) -> list[str]:
 
 
 def is_comment(cells: list[str], *, first_is_text: bool = False) -> bool:
-    """Under a first column of free text, `#1` is a value; `# note`, and a lone cell, are still comments."""
+    """Whether a row is a `#` comment.
+
+    With `first_is_text`, the first column holds free text, so a row that starts with `#1` is data. It is
+    still a comment if a space follows the `#`, or if its other cells are empty.
+    """
     if not _COMMENT.match(cells[0]):
         return False
     return not (first_is_text and cells[0][1:2].strip() and any(cells[1:]))
 
 
 def read_rows(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[Row]:
-    """Stream a table's rows with trimmed cells. Empty rows, `#` comments and trailing empty cells go."""
+    """Stream a table's rows of stripped cells, without empty rows, `#` comments or trailing empty cells."""
     rows = split_rows(path, read_lines(path, max_bytes))
     return ((line, trimmed(cells)) for line, cells in rows if not is_comment(cells))
 
 
 def best_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
-    """`is_header` gets each cell's `name_key`. A row that starts with `#` serves only if no other does."""
+    """Find the header among the first rows. `is_header` is given the `name_key` of each cell of a row.
+
+    A row that starts with `#` is chosen only if no other row qualifies.
+    """
     headers = (
         (line, trimmed(cells))
         for line, cells in itertools.islice(rows, _SNIFFED_LINES)
@@ -198,7 +213,10 @@ def best_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> 
 
 
 def unread_headings(headings: list[str], read: Iterable[int | None]) -> list[str]:
-    """The other columns' names. A first column with no name, or `#`, only numbers the rows."""
+    """The names of the columns whose indices are not in `read`.
+
+    A first column that has no name, or is named `#`, is left out, since it only numbers the rows.
+    """
     known = {*read, *([] if name_key(headings[0]) else [0])}
     return [name or f"column {at + 1}" for at, name in enumerate(headings) if at not in known]
 
@@ -206,7 +224,7 @@ def unread_headings(headings: list[str], read: Iterable[int | None]) -> list[str
 def named_rows(
     path: PathLike, rows: Iterable[Row], header: Row, columns: Mapping[str, int], *, first_is_text: bool
 ) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row under the header, but for comments: its line, and its cells by the names of `columns`."""
+    """Yield the line number and the cells, by the names in `columns`, of each data row under the header."""
     header_line, headings = header
     for line, cells in rows:
         if line <= header_line or is_comment(cells, first_is_text=first_is_text):
@@ -222,7 +240,10 @@ def name_key(name: str) -> str:
 
 
 def time_headings(*words: str) -> dict[str, float]:
-    """The `name_key` of each word alone and with each unit, as in `onset (ms)`; and its unit in seconds."""
+    """Map each heading that a column of times may have to its unit in seconds.
+
+    A heading is the `name_key` of one of the words, alone or with a unit, as in `onset (ms)`.
+    """
     return {
         f"{word}{joint}{unit}": TIME_UNITS.get(unit, 1.0)
         for word in words
@@ -232,15 +253,15 @@ def time_headings(*words: str) -> dict[str, float]:
 
 
 def is_missing(cell: str) -> bool:
-    """Whether it is how BIDS, a spreadsheet or pandas writes a value that is not known."""
+    """Whether the cell marks an unknown value, in the way that BIDS, a spreadsheet or pandas writes one."""
     return cell.casefold() in ("n/a", "n.a.", "#n/a", "<na>", "null") or cell in ("nan", "NaN")
 
 
 def without_thousands(cells: Sequence[str], unit: float) -> list[str]:
-    """A column of times in `unit` seconds, without the marks that group their digits.
+    """Remove the thousands separators from a column of times, whose unit is `unit` seconds.
 
-    `2,000` or `2.000` may also be 2 with three decimals. It is read as 2000 only where the unit is
-    milliseconds or less, and every number of the column that has a mark could be grouped.
+    `2,000` or `2.000` may also be 2 with three decimals. It is read as 2000 only if the unit is milliseconds
+    or less, and every number in the column that has a point or comma could be grouped in thousands.
     """
     cells = [re.sub(r"(?<=\d)[ '\u2019\u202f](?=\d{3}(?!\d))", "", cell) for cell in cells]
     doubtful = {cell for cell in cells if re.fullmatch(r"\d+[.,]\d+", cell)}
@@ -265,7 +286,7 @@ def parse_number(cell: str, path: PathLike, line: int | None = None, what: str =
 
 
 def parse_seconds(cell: str, path: PathLike, line: int, what: str, unit: float = 1.0) -> float:
-    """From `h:mm:ss.s`, `m:ss.s`, `1.5 s`, or a bare number of `unit` seconds."""
+    """Parse a time into seconds, from `h:mm:ss.s`, `m:ss.s`, `1.5 s`, or a bare number of `unit` seconds."""
     if clock := _CLOCK.fullmatch(cell):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
     if (spelt := re.fullmatch(r"(.*\d)\s*([a-z]+)", cell)) and spelt[2] in TIME_UNITS:
@@ -274,7 +295,10 @@ def parse_seconds(cell: str, path: PathLike, line: int, what: str, unit: float =
 
 
 def as_spreadsheet_text(text: str) -> str:
-    """Users' text for a CSV cell: an apostrophe keeps a spreadsheet from running it as a formula."""
+    """Escape a user's text for a CSV cell.
+
+    A leading apostrophe stops a spreadsheet running it as a formula.
+    """
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
