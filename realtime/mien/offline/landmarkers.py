@@ -1,4 +1,7 @@
-"""Landmarkers for functions that any thread may call. Each serves one thread at a time, and loads slowly."""
+"""A pool of landmarkers for functions that any thread may call.
+
+A landmarker serves one thread at a time and is slow to load, so idle ones are kept for reuse.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +14,7 @@ _idle: SimpleQueue[Landmarker] = SimpleQueue()
 
 @contextmanager
 def borrowed_landmarker() -> Iterator[Landmarker]:
-    """One that is the caller's alone through the block. A new one is made only if all are in use."""
+    """Lend the caller a landmarker for a `with` block. A new one is made only if all are in use."""
     try:
         landmarker = _idle.get_nowait()
     except Empty:

@@ -13,13 +13,18 @@ from mien.offline.bulk.runners import Results, run_here, run_in_processes, run_o
 from mien.progress import progress
 from mien.textfile import as_spreadsheet_text
 
-_CLUSTER_WORKERS = 8  # assumed. More cuts up longer batches, whose pieces then all wait on disk at once
+# The number of workers that a cluster is assumed to have. With more, longer batches are cut into pieces too,
+# and those pieces all wait on disk at once.
+_CLUSTER_WORKERS = 8
 
 
 def run_batch(
     jobs: Sequence[Job], folder: Path | None, *, processes: int = 1, scheduler: str | None = None
 ) -> Iterator[tuple[Job, Result]]:
-    """Run the jobs. With `folder`, where their outputs go, those that an earlier run finished are skipped."""
+    """Run the jobs, and yield each with its result.
+
+    If `folder`, where their outputs go, is given, the jobs that an earlier run finished are skipped.
+    """
     ledger = Ledger(folder) if folder else None
     left = []
     for job in jobs:
@@ -42,9 +47,10 @@ def run_batch(
 
 
 def _measure_ahead(jobs: Sequence[Job], processes: int, scheduler: str | None) -> dict[Path, dict[str, None]]:
-    """Where there are too few videos to keep every worker busy, share out the pieces of the long ones.
+    """Share out the pieces of long videos, if there are too few videos to keep every worker busy.
 
-    Returns the warnings for each output. A piece that fails is measured again by its job, which says why.
+    Returns the warnings for each output. If a piece fails, its video's job measures it again and reports the
+    error.
     """
     workers = _CLUSTER_WORKERS if scheduler else processes
     pieces = (

@@ -1,4 +1,4 @@
-"""One video's work, which runs alike in this process, in another, or on a cluster."""
+"""The job of tracking one video. It runs the same way in this process, in another, or on a cluster."""
 
 import errno
 import itertools
@@ -35,7 +35,8 @@ from mien.sessions.rest import is_cut_up
 from mien.sessions.stream import USUAL_FPS, StateStream
 from mien.tracking.settings import Quality
 
-_NAMELESS = ("tracking.landmarker.landmarker", "tracking.people")  # loggers that do not know the file
+# These loggers do not know which file is being tracked, so its name is put before their messages.
+_NAMELESS = ("tracking.landmarker.landmarker", "tracking.people")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # BGR, by face number: green, orange, blue, pink, yellow.
 _COLOURS = ((190, 255, 120), (60, 170, 255), (255, 170, 90), (220, 130, 255), (80, 240, 250))
@@ -46,15 +47,15 @@ class Options:
     profile: Path | None = None
     face: int = 0
     everyone: bool = False
-    """Whether to write a take for each person, in place of that `face`."""
+    """Whether to write a take for each person, instead of only for the one that `face` chooses."""
     rotate: int = 0
     rest: float | Path | str | None = None
-    """As `parse_rest` gives it."""
+    """Where the resting face comes from, in the form that `parse_rest` returns."""
     quality: Quality = "full"
     openface: bool = False
     """Whether a CSV is in OpenFace's form."""
     fps: float = USUAL_FPS
-    """The rate of picture folders."""
+    """The frame rate that is assumed for folders of pictures."""
     smooth: bool = False
     landmarks: bool = False
     overlay: bool = False
@@ -74,10 +75,10 @@ class Job:
     options: Options = Options()
     overwrite: bool = False
     is_cache: bool = False
-    """Whether the output is in a folder of Mien's own, where whatever is out of date is replaced unasked."""
+    """Whether the output is in one of Mien's own folders, where stale files are replaced without asking."""
 
     counts_faces: ClassVar[bool] = True
-    """Whether its Result counts the frames with a face, so that none at all deserves a warning."""
+    """Whether the job's Result counts the frames with a face. If so, a count of 0 gives a warning."""
 
     @property
     def overlay(self) -> Path | None:
@@ -85,7 +86,7 @@ class Job:
 
     @property
     def inputs(self) -> list[Any]:
-        """All that decides the output, but for Mien's version. A Path stands for its content."""
+        """Everything that determines the output, except Mien's version. A Path stands for its content."""
         return [self.source, *vars(self.options).items()]
 
     @property
@@ -94,7 +95,10 @@ class Job:
         return self.output.with_name(f".{self.output.name}.pieces")
 
     def pieces_folder(self) -> Path:
-        """Inside that one. Its name stands for all that decides the measures, so no stale piece is used."""
+        """The subfolder of `unfinished` for this job's pieces.
+
+        Its name is a digest of everything that affects the measures, so a stale piece is never used.
+        """
         options = self.options
         return self.unfinished / digest(
             [__version__, self.source, options.profile, options.face, options.rotate]
@@ -104,23 +108,23 @@ class Job:
         return self.output.with_name(f"{self.output.stem}.face{person}{self.output.suffix}")
 
     def takes(self, result: "Result") -> list[Path]:
-        """The files of states that the job wrote."""
+        """The files of tracked frames that the job wrote: one for each person, or just `output`."""
         return [self.take_of(person) for person in range(result.people)] or [self.output]
 
     def absolute(self) -> Self:
-        """For a worker whose current folder is another."""
+        """A copy with absolute paths, for a worker that has a different current folder."""
         files: dict[str, Any] = {name: path.absolute() for name, path in self.options.files.items()}
         options = replace(self.options, **files)
         return replace(self, source=self.source.absolute(), output=self.output.absolute(), options=options)
 
     def run(self, result: "Result") -> None:
-        """Track. A subclass may do other work, on the same runners."""
+        """Track the video and fill in `result`. A subclass may do other work on the same runners."""
         _track(self, result)
 
 
 @dataclass(frozen=True)
 class PieceJob(Job):
-    """Measures one piece of a long video ahead of its Job, which will find it done."""
+    """Measures one piece of a long video in advance, so that the video's own Job finds that piece done."""
 
     number: int = 0
     counts_faces: ClassVar[bool] = False
@@ -132,7 +136,10 @@ class PieceJob(Job):
 
 
 def piece_jobs(job: Job) -> list[PieceJob]:
-    """Empty if the job is not measured in pieces. An unreadable video is left for the job to report."""
+    """A job for each piece of the video, or none if it is not measured in pieces.
+
+    An unreadable video also gives none, and its own job reports the error.
+    """
     with suppress(MienError, OSError):
         if type(job) is Job and not job.options.everyone and job.source.is_file():
             frames = open_frames(job.source)
@@ -150,13 +157,16 @@ class Result:
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     resumed: bool = False
-    """Done by an earlier run."""
+    """Whether an earlier run had already done the job."""
     people: int = 0
     """With `everyone`, how many takes were written."""
     rest_confidence: float | None = None
-    """The mean over the frames with a face; with `everyone`, of the least sure rest in each."""
+    """The mean confidence in the rest, over the frames with a face.
+
+    With `everyone`, each frame contributes the lowest confidence among its people.
+    """
     product: Any = None
-    """What other work than tracking hands back. The ledger does not keep it."""
+    """The value returned by a job that does something other than tracking. The ledger does not keep it."""
 
     def count(self, states: Iterable[FaceState]) -> None:
         """Add one frame, given each person's state in it."""
@@ -168,7 +178,7 @@ class Result:
 
 
 def run_job(job: Job) -> Result:
-    """Never raises for a bad file: the result says what went wrong."""
+    """Run a job and return its result. A bad file never raises: the result says what went wrong."""
     result = Result()
     try:
         with _collecting(result.warnings, job.source):
@@ -224,7 +234,7 @@ def _finished(stream: StateStream, options: Options) -> StateStream:
 
 
 def _check_replaceable(job: Job, path: Path, stream: StateStream) -> None:
-    """A session is replaced unasked only by a new tracking of the video that it was tracked from."""
+    """Refuse to replace a session that was not tracked from this video, unless the job may overwrite."""
     if path.suffix.lower() != SESSION_SUFFIX or job.overwrite or job.is_cache:
         return
     meta = read_meta(path)
@@ -233,7 +243,7 @@ def _check_replaceable(job: Job, path: Path, stream: StateStream) -> None:
     elif "source_content" in meta:
         if not is_same_source(meta, origin_of(job.source)):
             raise from_another_video(path, job.source)
-    # Release 0.1 kept only the name, so the length has to tell.
+    # Sessions from release 0.1 hold only the video's name, so the frame count is compared as well.
     elif (meta.get("source"), read_session(path).frame_count) != (stream.source, stream.frame_count):
         raise from_another_video(path, job.source)
 
@@ -259,7 +269,10 @@ def _counted(states: Iterable[FaceState], result: Result) -> Iterator[FaceState]
 
 
 def _drawn(moments: Iterable[tuple[FaceState, ...]], job: Job) -> Iterator[tuple[FaceState, ...]]:
-    """Pass on each frame's states, and draw them. Decoding again spares holding frames for smoothing."""
+    """Pass on each frame's states, while drawing them into the overlay video.
+
+    The source is decoded a second time, so that its pictures need not be held in memory during smoothing.
+    """
     from mien.media.overlay import with_wireframe
     from mien.media.pictures import PictureSink
 
@@ -276,7 +289,10 @@ def _drawn(moments: Iterable[tuple[FaceState, ...]], job: Job) -> Iterator[tuple
 
 @contextmanager
 def _collecting(warnings: list[str], source: Path) -> Iterator[None]:
-    """Hold back this thread's warnings, for the process that reports on the job."""
+    """Collect this thread's warnings in `warnings` instead of logging them.
+
+    The process that reports on the job shows them later.
+    """
     thread = threading.get_ident()
 
     def hold(record: logging.LogRecord) -> bool:

@@ -14,13 +14,14 @@ from mien.offline.bulk.origin import digest, is_same_source, origin_of
 
 NAME = ".mien-track.jsonl"
 VERSION = 1
-_KEPT = ("frames", "faces", "people", "warnings", "rest_confidence")  # of a Result
+# The fields of a Result that the ledger stores.
+_KEPT = ("frames", "faces", "people", "warnings", "rest_confidence")
 
 
 class Ledger:
-    """A line for each finished job, of which only the last for each output counts.
+    """A file with a line for each finished job. Only the last line for each output counts.
 
-    It holds while Mien's version, the job's inputs and every byte of its outputs are unchanged.
+    A line stays valid while Mien's version, the job's inputs and every byte of its outputs are unchanged.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -28,7 +29,8 @@ class Ledger:
         self._entries: dict[str, dict[str, Any]] = {}
         self._inputs: dict[Job, str] = {}
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
-            with suppress(ValueError, KeyError, TypeError):  # cut short by a kill, or release 0.1's
+            # Skip a line that a killed process left unfinished, or that release 0.1 wrote.
+            with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
                 if entry["version"] > VERSION:
                     raise file_error(self._path, "was written by a newer Mien. Upgrade, or delete this file")
@@ -36,7 +38,11 @@ class Ledger:
                 self._entries[str(entry["output"])] = entry
 
     def earlier_result(self, job: Job) -> Result | None:
-        """Call this before the job runs: a source that grows meanwhile is then tracked again next time."""
+        """The result of an earlier run of the job, or None if there is none that is still valid.
+
+        Call it before the job runs, because it also notes the job's inputs for `add`. A source that grows
+        during the run is then tracked again next time.
+        """
         with suppress(OSError, MienError):
             self._inputs[job] = digest([__version__, type(job).__name__, job.inputs])
             entry = self._entries.get(self._name(job), {})
@@ -52,7 +58,7 @@ class Ledger:
         return False
 
     def add(self, job: Job, result: Result) -> None:
-        with suppress(OSError, MienError, KeyError):  # the job is then merely done again
+        with suppress(OSError, MienError, KeyError):  # without its line, the job is just done again
             entry = {"version": VERSION, "output": self._name(job), "inputs": self._inputs[job]}
             entry |= {"signature": _signature(job, result), **origin_of(job.source)}
             entry |= {name: getattr(result, name) for name in _KEPT}

@@ -22,11 +22,11 @@ def names_a_file(output: Path) -> bool:
 
 
 def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, Path]]:
-    """Each source with its output. An output folder mirrors the tree of each input folder."""
+    """Pair each source with its output file. An output folder mirrors the tree of each input folder."""
     found: dict[Path, tuple[Path, Path]] = {}
     for given in inputs:
         inside = list(_walk(given, output.resolve(), set())) if given.is_dir() else []
-        # An input with nothing in it stays on the list, and fails on its own with the reason.
+        # An empty input stays on the list, so that its own job fails and gives the reason.
         for source in inside or [given]:
             name = Path(given.resolve().name or "root")
             if source != given:
@@ -46,19 +46,22 @@ def plan(inputs: Sequence[Path], output: Path, suffix: str) -> list[tuple[Path, 
 
 
 def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
-    """Videos and folders of pictures. A lone picture beside videos or folders is taken for a cover."""
+    """Yield the videos and folders of pictures in a tree.
+
+    A single picture beside videos or folders is assumed to be a cover, and is skipped.
+    """
     visited.add(folder.resolve())
     try:
         entries = list_folder(folder)
     except (OSError, MienError):
-        yield folder  # it fails on its own, with the reason
+        yield folder  # its own job will fail and give the reason
         return
     folders = [entry for entry in entries if entry.is_dir()]
     files = [entry for entry in entries if not entry.is_dir() and not entry.name.endswith(OVERLAY_ENDING)]
     videos = [file for file in files if file.suffix.lower() in VIDEO_SUFFIXES or is_stack(file)]
     others = sorted(set(files) - set(videos), key=natural_key)
     if sum(file.suffix.lower() in IMAGE_SUFFIXES for file in others) > (1 if videos or folders else 0):
-        yield folder  # reading it names what is not a picture
+        yield folder  # the files that are not pictures are reported when it is read
     else:
         name_passed_over(folder, "files", (file.name for file in others))
     yield from videos
@@ -68,7 +71,10 @@ def _walk(folder: Path, output: Path, visited: set[Path]) -> Iterator[Path]:
 
 
 def distinct_names(found: list[tuple[Path, Path]]) -> list[Path]:
-    """Names without suffixes. Those that clash keep their suffix, or gain their folder or a number."""
+    """A distinct name, without its suffix, for each pair of a source and its name.
+
+    Names that would clash keep their suffix, or gain their folder or a number.
+    """
 
     def spellings(source: Path, name: Path) -> list[Path]:
         short = name if source.is_dir() else name.with_suffix("")
@@ -87,5 +93,5 @@ def distinct_names(found: list[tuple[Path, Path]]) -> list[Path]:
 
 
 def _key(name: Path) -> str:
-    """Two names with one key are one file on macOS or Windows."""
+    """The name in a form for comparing. Two names with the same key are the same file on macOS or Windows."""
     return unicodedata.normalize("NFC", str(name)).casefold()

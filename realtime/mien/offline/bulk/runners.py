@@ -31,14 +31,18 @@ def run_here(jobs: Sequence[Job]) -> Results:
 
 
 def run_in_processes(jobs: Sequence[Job], count: int) -> Results:
-    """Each process has one job at a time, so a crash fails that job alone; a standard pool fails them all."""
+    """Run the jobs in up to `count` worker processes.
+
+    Each process has one job at a time, so a crash fails only that job. In a standard pool it would fail them
+    all.
+    """
     waiting = deque(jobs)
     processes: dict[Any, BaseProcess] = {}
     running: dict[Any, Job] = {}
 
     def assign(pipe: Any) -> None:
         running[pipe] = waiting.popleft()
-        with suppress(OSError):  # a process that has died shows as one when its result is awaited
+        with suppress(OSError):  # a dead process is noticed later, when its result is awaited
             pipe.send(running[pipe])
 
     try:
@@ -90,7 +94,10 @@ def _end_with_parent() -> None:
 
 
 async def _knock(address: str) -> None:
-    """Try the address first: a Client that failed to connect hangs at exit, and prints a traceback."""
+    """Check that a Dask scheduler answers at the address, before a Client is made.
+
+    A Client that has failed to connect hangs at exit and prints a traceback.
+    """
     from distributed import Security
     from distributed.comm import connect
 
@@ -99,7 +106,10 @@ async def _knock(address: str) -> None:
 
 
 def run_on_dask(jobs: Sequence[Job], address: str) -> Results:
-    """Workers need Mien, and the files under the same paths. Dask runs a dead worker's jobs again."""
+    """Run the jobs on a Dask cluster, which runs a job again if its worker dies.
+
+    The workers need Mien, and must see the files under the same paths.
+    """
     try:
         import distributed
     except ImportError as error:
