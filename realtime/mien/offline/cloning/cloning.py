@@ -1,4 +1,4 @@
-"""A take played on a portrait, into a movie or one picture."""
+"""Playing a take on a portrait, and writing the result as a video or as one picture."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -114,7 +114,8 @@ def clone(
     )
     portrait = photo if isinstance(photo, Portrait) else read_portrait(photo)
     stream = source if isinstance(source, StateStream) else open_states(source)
-    take = Session.from_states(with_progress(stream, "Reading"))  # its calmest frames may come last
+    # Read the whole take first, because retargeting needs its calmest frames and they may come last.
+    take = Session.from_states(with_progress(stream, "Reading"))
     stream = stream.through(lambda _: retargeted(take, portrait, intensity, keep_expression))
     if not head_motion:
         stream = stream.through(lambda states: (replace(state, pose=Pose()) for state in states))

@@ -11,7 +11,8 @@ from mien.offline.landmarkers import borrowed_landmarker
 from mien.render.portrait.photo import Portrait
 from mien.tracking.identity.search import nth_face
 
-# The channels that are undone in a photo, and the score below which the network may be seeing a resting face.
+# The channels of a photo's own expression that can be undone. Each has the network's score below which the
+# face may simply be at rest.
 _OWN_CHANNELS = {"mouthSmileLeft": 0.1, "mouthSmileRight": 0.1, "jawOpen": 0.1}
 
 

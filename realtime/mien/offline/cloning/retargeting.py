@@ -1,7 +1,8 @@
 """Krinidis and Pitas's cloning: the source's landmark displacements, scaled by FAPUs, move the photo's nodes.
 
-The channels supply what landmarks do not: the eyes and nose, the nodes that the source lacks, the expression
-of its calmest frames, and the frames in which its landmarks cannot be trusted. Lengths are centimetres.
+FAPUs are MPEG-4's units of facial distance. The channels supply what the landmarks do not: the eyes and nose,
+the nodes that the source lacks, the expression in the source's calmest frames, and the frames in which its
+landmarks cannot be trusted. Lengths are in centimetres.
 """
 
 import logging
@@ -22,20 +23,27 @@ from mien.sessions.frontal import FrontalFace, usable_frames
 
 log = logging.getLogger(__name__)
 
-# By the start of their names. Not the outline or the cheeks, whose points slide as the head turns.
+# The nodes that follow the source's landmarks, by the start of their names. The outline and the cheeks are
+# left out, because their points slide as the head turns.
 _CLONED = ("brow", "lip", "inner_", "mouth", "chin")
+# The nodes that only the channels move. The springs carry no cloned movement to them.
 _HELD = ("eye", "lid", "pupil", "ear", "temple", "forehead_top", "nos", "cheekbone", "cheek_inner")
 _UNSEEN = ("browDownLeft", "browDownRight")  # landmarks hardly move in a scowl, so its channels are added
-_TRUSTED_TURN = (20.0, 40.0)  # degrees over which the channels take over
+# Degrees of head turn over which the channels take over from the landmarks.
+_TRUSTED_TURN = (20.0, 40.0)
+# The range of tracking confidence over which trust in the landmarks rises from none to full.
 _TRUSTED_CONFIDENCE = (0.2, 0.5)
-_HANDOVER = 0.25  # seconds, at the least, from landmarks to channels or back
-_FARTHEST = 1.5  # that landmarks may take a node from where the channels put it
-_SHUT = 0.25  # a gap under this in the calmest frames is the landmarks' own error, on shut lips
+# The least seconds that a change from landmarks to channels, or back, may take.
+_HANDOVER = 0.25
+# The most centimetres that landmarks may move a node from where the channels put it.
+_FARTHEST = 1.5
+# A lip gap under this many centimetres in the calmest frames is the landmarks' error on shut lips.
+_SHUT = 0.25
 _LIPS = [[f"inner_lip_{lip}{side}" for side in ("_right", "", "_left")] for lip in ("upper", "lower")]
 
 
 def scaled(state: FaceState, intensity: float) -> FaceState:
-    """Blinks and glances are no part of an expression's strength."""
+    """Scale a state's channels by `intensity`, except blinks and gaze, which have no part in its strength."""
     channels = {
         name: value if name.startswith(("eyeBlink", "eyeLook")) else min(1.0, intensity * value)
         for name, value in state.channels.items()
@@ -46,7 +54,10 @@ def scaled(state: FaceState, intensity: float) -> FaceState:
 def retargeted(
     take: Session, portrait: Portrait, intensity: float, keep_expression: bool
 ) -> Iterator[FaceState]:
-    """The take's states, whose landmarks are now where the portrait's nodes go, or none."""
+    """Yield the take's states, with their landmarks replaced by the places of the portrait's nodes.
+
+    If the take has no usable landmarks, the states have none either.
+    """
     states = (scaled(state, intensity) for state in take)
     source = _frontal_face(take)
     if source is None:
@@ -85,14 +96,18 @@ def _frontal_face(take: Session) -> FrontalFace | None:
 def _displacements(
     take: Session, source: FrontalFace, driver: ChannelMotion, intensity: float
 ) -> Iterator[Floats | None]:
-    """For each frame, K x 2 on the portrait, for the source's K nodes; None where it has no landmarks."""
+    """Yield each frame's K x 2 displacements on the portrait, for the source's K nodes.
+
+    A frame without usable landmarks gives None.
+    """
     scales = intensity * fapu_scales(driver.units, source.meter.units)[source.nodes, :2]
     calm = np.median(source.points(source.calm), axis=0)
     start = np.median([driver(_seen(scaled(take[int(n)], intensity))).nodes for n in source.calm], axis=0)
     start = start[source.nodes, :2]
     names = [wireframe().names[node] for node in source.nodes]
     if set(names).issuperset(_LIPS[0] + _LIPS[1]):
-        # Lips that meet must meet on the photo, so their gap is taken as it is, not from the calm one.
+        # Lips that meet must meet on the photo too, so their gap is copied as an absolute distance and not
+        # as a change from the calm frames.
         upper, lower = ([names.index(name) for name in lip] for lip in _LIPS)
         gaps = (calm[upper] - calm[lower])[:, 1]
         shown = (start - driver(FaceState(0.0)).nodes[source.nodes, :2])[:, 1]
@@ -110,7 +125,7 @@ def _displacements(
 
 
 def _spread(nodes: list[int]) -> Floats:
-    """All nodes x K: how the wireframe's springs carry the cloned nodes' movement to the others."""
+    """A matrix, all nodes x K, by which the springs carry the cloned nodes' movement to the other nodes."""
     names = wireframe().names
     cloned = np.array([name.startswith(_CLONED) and node in nodes for node, name in enumerate(names)])
     known = cloned | np.array([name.startswith(_HELD) for name in names])

@@ -1,4 +1,4 @@
-"""Reading the file of archetypes, profiles and words: the built-in one, and the user's over it."""
+"""Reading the files of archetypes, profiles and words. The user's file extends the built-in one."""
 
 import re
 import tomllib
@@ -17,12 +17,14 @@ from mien.textfile import name_key, read_text
 FILE_NAME = "emotions.toml"
 _VERSION = 1
 _LEVELS = (0.1, 20.0)
-_LEEWAY = 1.1  # the printed profile of fear goes a little past what MPEG-4 can code; values are clipped later
+# The factor by which a profile may exceed a FAP's range. The published profile of fear goes a little past
+# what MPEG-4 can code. Values are clipped later.
+_LEEWAY = 1.1
 _PLAIN_QUOTES = str.maketrans("\u201c\u201d", '""')
 
 
 class _Table:
-    """One table of a file. Its errors say where they are."""
+    """One table of a TOML file. Its error messages name the file and the table."""
 
     def __init__(self, path: Path, where: str, entries: Any, keys: Collection[str] | None = None) -> None:
         self.path, self.where = path, where
@@ -113,7 +115,11 @@ def _archetype(name: str, table: _Table, earlier: Archetype | None) -> Archetype
 
 
 def _fap_spellings() -> dict[str, list[Fap]]:
-    """A FAP's name, `f31`, `31`, and for both sides its name with `lr` in place of `l` or `r`."""
+    """Map each way of writing a FAP to the FAPs that it means.
+
+    A FAP is written as its name, as `f31` or as `31`. A name with `lr` in place of `l` or `r` means both
+    sides.
+    """
     spellings: dict[str, list[Fap]] = {}
     for fap in fap_table()[2:]:
         both_sides = re.sub(r"_[lr](?=m?(_|$))", "_lr", fap.name)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _FACE_SIZE = (440, 440)
 _RIM, _RING, _FACE_RADIUS = 4.6, 6.3, 1.15  # in the wheel's units
-_STEP = 24.0  # degrees between faces, about
+_STEP = 24.0  # roughly the degrees between neighbouring faces
 _BETWEEN_RADIUS = 3.0
 _HEAD_CROP = (0.5, 0.47, 0.3)  # the built-in head's face: x, y and radius, as shares of the picture
 _PHOTO_REACH = 12.0  # centimetres
@@ -41,7 +41,7 @@ def write_wheel_chart(
         wheel: The emotions to choose from. None is the usual ones.
         marked: An emotion to point out.
         avatar: The model or photo that makes the faces. None is the built-in head.
-        variant: Which of its forms, from 1.
+        variant: Which form of each emotion to draw, counted from 1.
 
     Raises:
         MienError: If it cannot be drawn or written.
@@ -78,7 +78,7 @@ def _variant(wheel: Wheel, place: Place, wanted: int) -> int:
 
 
 def _stops(wheel: Wheel) -> list[tuple[str, Place]]:
-    """Each archetype, then nameless places at even steps up to the next."""
+    """The places that get a face: each archetype, then nameless places at even steps up to the next one."""
     ordered = sorted(wheel.archetypes.values(), key=lambda archetype: archetype.place.angle)
     stops = []
     for archetype, following in zip(ordered, ordered[1:] + ordered[:1], strict=True):
@@ -125,7 +125,7 @@ def _draw_words(axes: "Axes", wheel: Wheel, marked: Emotion | None) -> None:
     for tick in (-3, -2, -1, 1, 2, 3):
         axes.text(tick, -0.06, str(tick), ha="center", va="top", color="#8a919c", size=7)
         axes.text(-0.06, tick, str(tick), ha="right", va="center", color="#8a919c", size=7)
-    # The first word at a place names it, and an adjective stands for its archetype.
+    # Label each place with its first word. An archetype's name is used only if no other word is there.
     labels = {
         word.place: word.name
         for word in list(wheel.words.values())[::-1]

@@ -27,7 +27,7 @@ class Emotion:
     """
 
     name: str
-    """The word, or nothing for a nameless point."""
+    """The word, or an empty string for a point with no name."""
     place: Place
     """Its activation and evaluation."""
     shares: Mapping[str, float]
@@ -39,7 +39,7 @@ class Emotion:
 
     @property
     def mask(self) -> NDArray[np.bool_]:
-        """68: the FAPs that it involves."""
+        """68 booleans, which are True for the FAPs that the expression involves."""
         return np.isin(np.arange(1, FAP_COUNT + 1), list(self.ranges))
 
     def sequence(
@@ -107,8 +107,8 @@ def make_emotion(
         activation: From about -3, passive, to 3, active.
         evaluation: From about -3, unpleasant, to 3, pleasant.
         intensity: A factor on the expression, from 0 to 3.
-        variant: Which of its forms, from 1.
-        seed: Of the random draw of each value from its range.
+        variant: Which form of the emotion to use, counted from 1.
+        seed: The seed for drawing each value at random from its range.
         wheel: The emotions to choose from. None is the usual ones.
 
     Returns:
@@ -128,7 +128,7 @@ def make_emotion(
         raise MienError(f"the intensity must be from 0 to {MAX_INTENSITY:g}")
     scaled = scale_profile(wheel.profile(request, variant), intensity)
     ranges = {n: Range(*np.clip(span, *fap_table()[n - 1].range).tolist()) for n, span in scaled.items()}
-    # One draw for every FAP, used or not, so that a seed gives neighbouring points neighbouring values.
+    # Draw for every FAP, even unused ones, so that one seed gives similar values at nearby points.
     draws = np.random.default_rng(seed).standard_normal(FAP_COUNT) / _SIGMAS_IN_A_RANGE
     values = np.zeros(FAP_COUNT)
     for number, span in ranges.items():

@@ -1,7 +1,7 @@
 """Rules 1-4 of Raouzaiou, Spyrou, Karpouzis and Kollias: two profiles of FAP ranges make a third.
 
-Rule 2 differs from print, where it does not give the paper's own Table 2: the nearer archetype weighs more,
-and both the centre and the length of a range are scaled.
+Rule 2 as printed does not reproduce the paper's own Table 2, so it differs here: the nearer archetype weighs
+more, and both the centre and the length of a range are scaled.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ class Range(NamedTuple):
         return (self.low + self.high) / 2
 
     def scaled(self, factor: float) -> "Range":
-        """`factor` is 0 or more."""
+        """Multiply both ends by `factor`, which must not be negative."""
         return Range(self.low * factor, self.high * factor)
 
 
@@ -30,12 +30,18 @@ _NEUTRAL = Range(0.0, 0.0)
 
 
 def scale_profile(profile: FapProfile, factor: float) -> FapProfile:
-    """A milder or stronger form: the same FAPs, their ranges scaled by a_I / a_A."""
+    """Make a milder or stronger form of a profile, by scaling each FAP's range.
+
+    `factor` is the paper's a_I / a_A: the wanted activation divided by the archetype's.
+    """
     return {number: span.scaled(factor) for number, span in profile.items()}
 
 
 def merge_profiles(first: FapProfile, second: FapProfile, weight: float) -> FapProfile:
-    """Rules 1-4 on two profiles already scaled to the target's activation. `weight` is the first's share."""
+    """Apply rules 1-4 to two profiles that are already scaled to the target's activation.
+
+    `weight` is the first profile's share.
+    """
     merged: dict[int, Range] = {}
     for number in sorted({*first, *second}):  # rule 1
         one, other = first.get(number), second.get(number)
@@ -59,5 +65,5 @@ def mix_profiles(weighted: Sequence[tuple[FapProfile, float]]) -> FapProfile:
 
 
 def _mean(one: Range, other: Range, weight: float) -> Range:
-    """Weighting the ends weights the centres and the lengths."""
+    """The weighted mean of two ranges. Averaging their ends also averages their centres and their lengths."""
     return Range(*(weight * mine + (1 - weight) * theirs for mine, theirs in zip(one, other, strict=True)))

@@ -10,12 +10,15 @@ from mien.offline.emotions.rules import FapProfile, merge_profiles, mix_profiles
 from mien.textfile import name_key
 
 WHEEL_LIMIT = 5.0
-_STRONGEST = 1.5  # times an archetype
-_CATEGORY_REACH = 0.15  # of the way to the next archetype
-# Sadness and joy are neighbours at the wheel's foot, but do not blend: the neutral face stands between them,
-# unless an archetype lies that near to it.
+# The greatest strength that a place's radius can give, as a multiple of its archetypes' strength.
+_STRONGEST = 1.5
+# The share of the way to the next archetype over which an archetype's own profile fades into a blend.
+_CATEGORY_REACH = 0.15
+# Sadness and joy are neighbours at the bottom of the wheel, but must not blend. So the neutral face stands
+# between them at the angle _FOOT, unless an archetype lies within _FOOT_DEGREES of it.
 _FOOT, _FOOT_DEGREES = 270.0, 20.0
-# In the wheel's units: a word is felt up to the first distance, and outweighs the rules within the second.
+# Distances in the wheel's units. A word influences the places within the first, and outweighs the blending
+# rules within the second.
 _WORD_REACH, _WORD_HOLD = 1.4, 0.8
 
 
@@ -38,14 +41,19 @@ class Place:
 
 @dataclass(frozen=True)
 class Archetype:
+    """A basic emotion, with one profile of FAP ranges for each of its variants."""
+
     name: str
     place: Place
     level: float
-    """a_A: the activation on Whissell's own scale, which is positive."""
+    """The activation on Whissell's own scale, which is positive. The paper calls it a_A."""
     profiles: tuple[FapProfile, ...]
 
     def profile(self, variant: int, level: float) -> FapProfile:
-        """The nth profile from 1, or the last, scaled to an activation level."""
+        """A variant's profile, scaled to an activation level.
+
+        Variants count from 1, and a number past the last gives the last.
+        """
         return scale_profile(self.profiles[min(variant, len(self.profiles)) - 1], level / self.level)
 
 
@@ -54,15 +62,18 @@ class Word:
     name: str
     place: Place
     archetypes: tuple[str, ...] = ()
-    """The one it is a form of, or the two it blends. With none, its place decides."""
+    """The archetype that the word is a form of, or the two that it blends. If empty, its place decides."""
     level: float | None = None
-    """a_I, where it is known; else the radius gives it."""
+    """The activation on Whissell's scale (the paper's a_I). If None, it follows from the radius."""
     weight: float | None = None
     """The first archetype's share, where it is known; else the angles give it."""
 
     @property
     def has_recipe(self) -> bool:
-        """Whether it has a face of its own, or takes the one at its place. The centre's is neutral."""
+        """Whether the word defines its own face, rather than taking the one interpolated at its place.
+
+        The centre of the wheel counts as having one: the neutral face.
+        """
         return bool(self.archetypes) or self.level is not None or not self.place.radius
 
 
@@ -70,7 +81,7 @@ class Word:
 class Wheel:
     """The known emotions, placed by activation and evaluation. `load_wheel` makes one.
 
-    Their keys have no letter case and no punctuation.
+    The keys of its mappings have no letter case and no punctuation.
     """
 
     archetypes: Mapping[str, Archetype]
@@ -120,7 +131,8 @@ class Wheel:
             word: An entry from `word` or `word_at`.
 
         Returns:
-            Each one's weight, of which the nearer has more. What is left of 1 is the neutral face's.
+            Each archetype's weight, which is greater for a nearer one. If the weights add up to less than 1,
+            the remainder is the neutral face.
         """
         shares: dict[str, float] = {}
         for part, weight in self._parts(word):
@@ -152,7 +164,7 @@ class Wheel:
 
         Args:
             word: An entry from `word` or `word_at`.
-            variant: Which of its forms, from 1.
+            variant: Which form of the emotion to use, counted from 1.
 
         Returns:
             The range of each.
@@ -165,9 +177,10 @@ class Wheel:
         return mix_profiles([(self._by_rule(part, variant), weight) for part, weight in self._parts(word)])
 
     def _parts(self, word: Word) -> list[tuple[Word, float]]:
-        """What a place is made of: the words near it, by Shepard's interpolation, and the rules' own result.
+        """The weighted words that make up a place, by Shepard's (inverse distance) interpolation.
 
-        The words' recipes do not follow from their angles, so the rules alone would jump at each word.
+        They are the nearby words that have recipes, and the place itself, which stands for the result of the
+        rules. A word's recipe does not follow from its angle, so the rules alone would jump at each word.
         """
         if word.has_recipe:
             return [(word, 1.0)]
@@ -214,8 +227,9 @@ class Wheel:
             return profiles[0]
         weight = shares[parents[0].name]
         merged = merge_profiles(profiles[0], profiles[1], weight)
-        # Rules 3 and 4 ignore the weight, so alone they would jump at each archetype. A point close to one
-        # is in its category, which fades into the rules' result.
+        # Rules 3 and 4 ignore the weight, so alone they would jump at each archetype. A point close to an
+        # archetype therefore takes that archetype's profile, which fades into the rules' result with
+        # distance.
         blend = 1.0 if word.archetypes else min(1.0, min(weight, 1 - weight) / _CATEGORY_REACH)
         # A FAP that rule 3 drops takes the weighted mean: left at 0, it could hold lips shut on an open jaw.
         merged = {**mix_profiles([(profiles[0], weight), (profiles[1], 1 - weight)]), **merged}

@@ -1,4 +1,7 @@
-"""Candide-3 `.wfm` files: blocks of a count and its rows. Only the vertices and faces are needed."""
+"""Reading Candide-3 `.wfm` files.
+
+A file is a series of blocks, each a count followed by that many rows. Only the vertices and faces are needed.
+"""
 
 import itertools
 import re
@@ -59,7 +62,7 @@ def _rows(path: Path) -> _Rows:
 
 
 def _block(path: Path, rows: _Rows, what: str) -> tuple[NDArray[np.float64], list[int]]:
-    """A block's rows of three numbers, and the line of each."""
+    """Read the next block. Returns its rows of three numbers, and the line number of each row."""
     first, header = next(rows, (0, []))
     if len(header) != 1 or not re.fullmatch("[0-9]{1,9}", header[0]):
         found = repr(" ".join(header)[:40]) if header else "the end of the file"

@@ -21,7 +21,10 @@ Correspondences = dict[int, NDArray[np.float64]]
 
 
 def read_correspondences(path: PathLike, mesh: Wireframe) -> Correspondences:
-    """Rows of `node, x, y`; rows of `x, y` in the order of GUIDE; or a landmark file of a known layout."""
+    """Read where some nodes lie in a picture, keyed by node number.
+
+    The file holds rows of `node, x, y`, rows of `x, y` in the order of GUIDE, or landmarks in a known layout.
+    """
     path = Path(path)
     if path.suffix.lower() in LANDMARK_SUFFIXES - {".txt"}:
         return _in_order(path, read_landmarks(path), mesh)

@@ -1,4 +1,7 @@
-"""Known points drag the spring mesh into place. Points are pixels, x right and y down."""
+"""Fitting the wireframe to a face: a few known points drag its spring mesh into place.
+
+Points are in pixels, with x to the right and y down.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -24,8 +27,10 @@ GUIDE = (
 )  # fmt: skip
 """The nodes that a user is asked for, in order. The first five are enough."""
 
-_CAMERA_DISTANCE = 7.5  # spans of the eyes' outer corners: about 70 cm
-_STIFFNESS = 0.02  # how far a stretch or shear of the whole mesh is resisted, in shares of the points' spread
+# The camera's assumed distance, in multiples of the span between the outer eye corners: about 70 cm.
+_CAMERA_DISTANCE = 7.5
+# How strongly a stretch or shear of the whole mesh is resisted, as a share of the known points' spread.
+_STIFFNESS = 0.02
 
 Points = NDArray[np.float64]
 
@@ -99,7 +104,7 @@ def follow_fit(
 
 
 def node_number(mesh: Wireframe, node: str) -> int:
-    """From a name in any letter case, a number from 0, or an MPEG-4 feature point such as 8.3."""
+    """Look a node up by its name in any letter case, its number from 0, or an MPEG-4 point such as 8.3."""
     key = "_".join(node.casefold().replace("-", " ").replace(",", ".").split())
     if key in mesh.names:
         return mesh.names.index(key)
@@ -126,7 +131,7 @@ def shared_points(points: NDArray[Any], mesh: Wireframe) -> dict[str, Points]:
 
 
 def carry(points: NDArray[Any], layout: Layout, mesh: Wireframe) -> Points:
-    """... x N x 2 points of one layout as the mesh's nodes. The springs place those that the layout lacks."""
+    """Convert ... x N x 2 points of a layout to the mesh's nodes. The springs place any that it lacks."""
     if (rows := layout.rows_for(mesh_layout(mesh))) is not None:
         return points[..., rows, :]
     names = [name for name in layout.nodes if name in mesh.names]
@@ -134,7 +139,7 @@ def carry(points: NDArray[Any], layout: Layout, mesh: Wireframe) -> Points:
 
 
 def front_view(mesh: Wireframe) -> Points:
-    """The neutral mesh, y down, as a camera sees it: the jaw, being farther, is narrower."""
+    """The neutral mesh in a camera's perspective, with y down. The jaw is farther away, so looks narrower."""
     corners = mesh.rest[mesh.nodes("eye_outer_right", "eye_outer_left")]
     distance = _CAMERA_DISTANCE * np.linalg.norm(corners[1] - corners[0])
     depths = 1 - (mesh.rest[:, 2:] - corners[:, 2].mean()) / distance
@@ -142,7 +147,7 @@ def front_view(mesh: Wireframe) -> Points:
 
 
 def looks_mirrored(nodes: Points, mesh: Wireframe) -> bool:
-    """Whether left and right were swapped, as happens when they are taken for the picture's."""
+    """Whether left and right are swapped, as when a user gives the picture's sides and not the face's."""
     layout = mesh_layout(mesh)
     across, along = layout.eye_centres(nodes) - layout.mouth_centre(nodes)
     return bool(across[0] * along[1] - across[1] * along[0] < 0)
@@ -155,9 +160,10 @@ def _deform(mesh: Wireframe, known: Sequence[int], places: NDArray[Any]) -> Poin
 
 @lru_cache(16)
 def _influence(mesh: Wireframe, known: tuple[int, ...]) -> NDArray[np.complex128]:
-    """N x K: each node as a sum over the known ones, with points as x + iy.
+    """An N x K matrix that gives each node as a weighted sum of the K known ones, with points as x + iy.
 
-    The whole mesh is moved, turned, scaled and stretched onto the known nodes; the springs do the rest.
+    The whole mesh is moved, turned, scaled and stretched onto the known nodes, and the springs take up the
+    remaining error.
     """
     rows = list(known)
     rest = front_view(mesh) @ (1, 1j)

@@ -51,7 +51,10 @@ def write_still(paths: tuple[Path, Path], image: Image, nodes: Points, mesh: Wir
 def write_followed(
     folder: Path, source: VideoFile | ImageFolder, start: Points, mesh: Wireframe, *, deform: bool
 ) -> int:
-    """Follow the fit through every frame, into a folder that is a take. Returns the number of frames."""
+    """Follow the fit through every frame, and write a folder that can be read as a take.
+
+    Returns the number of frames.
+    """
     waiting: deque[Frame] = deque()  # itertools.tee would hold dozens of pictures
 
     def images() -> Iterator[Image]:

@@ -56,7 +56,7 @@ def mean_shape(shapes: Shapes, weights: NDArray[Any]) -> Shapes:
 
 
 def find_still_points(neutral: Shapes, expressive: Shapes) -> NDArray[np.bool_]:
-    """The half of the points that move least once each pair is aligned on them."""
+    """Find the half of the points that move least, by repeatedly aligning each pair on that half."""
     evenly = np.ones(neutral.shape[-1])
     neutral = align(neutral, mean_shape(neutral, evenly), evenly)
     still = evenly > 0

@@ -12,11 +12,12 @@ from mien.face.similarity import similarity_2d
 from mien.face.wireframe import wireframe
 from mien.offline.mapping.alignment import Shapes, as_points, as_shapes
 
-# How the names of the wireframe's nodes begin.
+# Parts of the face, each given by the prefixes of its nodes' names in the wireframe.
 _BROWS = ("brow", "glabella", "forehead", "lid_fold")
 _LIDS = ("lid", "under_eye")
 _NOSTRILS = ("nostril", "nose_wing", "nose_side")
 _LIPS = ("lip", "mouth", "inner", "cheek_lower")
+# Groups of action units, each with the parts that it moves.
 _MOVED = (
     ((1, 2, 4), _BROWS),
     ((5, 7, 41, 42, 43, 44, 45, 46), _LIDS),
@@ -32,7 +33,10 @@ _FEWEST_STILL = 3
 
 
 def _moved_parts(text: str) -> tuple[str, ...]:
-    """From `6+12`, `AU4` or `au1, au2`. FACS's letters for intensity and side are ignored."""
+    """The prefixes of the nodes moved by the action units in a text such as `6+12`, `AU4` or `au1, au2`.
+
+    FACS's letters for intensity and side are ignored.
+    """
     parts = {unit: names for units, names in _MOVED for unit in units}
     words = re.sub(r"au\s*", " ", text.casefold()).replace("+", " ").replace(",", " ").split()
     matches = [re.fullmatch(r"[lr]?([0-9]{1,3})[a-e]?", word) for word in words]
@@ -44,7 +48,10 @@ def _moved_parts(text: str) -> tuple[str, ...]:
 
 
 def known_layout(points: NDArray[Any]) -> Layout | None:
-    """A mapping takes any layout; a known one has names for its points, and lines through them."""
+    """The layout of the points, or None if it is not a known one.
+
+    A mapping works with any layout, but only a known one has names for its points and lines through them.
+    """
     try:
         return layout_of(points)
     except MienError:
@@ -52,7 +59,7 @@ def known_layout(points: NDArray[Any]) -> Layout | None:
 
 
 def nearest_nodes(shape: Shapes) -> NDArray[np.intp] | None:
-    """For each point of a neutral face in a known layout, the wireframe's node that it is, or is nearest."""
+    """For each point of a neutral face, the same or nearest wireframe node. None for an unknown layout."""
     if not (layout := known_layout(as_points(shape))):
         return None
     nodes = as_shapes(wireframe().rest * (1, -1, 1))

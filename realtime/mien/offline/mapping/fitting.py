@@ -18,7 +18,9 @@ MIN_PAIRS = 2
 NO_CHANGE = "no change"
 MEAN_DISPLACEMENT = "mean displacement"
 _FOLDS = 10
-_MOVING_WEIGHT = 2.0  # the paper weighs the action unit's own points more, and gives no figure
+# The weight of a moving point in the alignment, where a still one has 1. The paper weighs the action unit's
+# own points more, but gives no figure.
+_MOVING_WEIGHT = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +148,10 @@ def _paired_shapes(
 def _cross_validate(
     neutral: Shapes, expressive: Shapes, folds: int, mode_counts: dict[Rule, int], action_units: str | None
 ) -> dict[str, float]:
-    """Every step, the alignment included, is fitted without the pairs that it is then measured on."""
+    """The mean error of each baseline and each rule on held-out pairs.
+
+    Every step, including the alignment, is fitted without the pairs that it is then measured on.
+    """
     misses: dict[str, list[Vectors]] = {}
     for fold in progress(range(folds), "Cross-validating"):
         held = np.arange(len(neutral)) % folds == fold

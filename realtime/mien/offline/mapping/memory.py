@@ -1,6 +1,7 @@
 """The PCA shape model and the heteroassociative memory (Ghent and McDonald, sections 3.3 and 4).
 
-Shapes here are aligned vectors of 2N coordinates, one a row.
+Shapes here are aligned vectors of 2N coordinates, one in each row. The memory's inputs, called keys, are the
+shape parameters of neutral faces.
 """
 
 from dataclasses import dataclass
@@ -11,13 +12,16 @@ from numpy.typing import NDArray
 
 Vectors = NDArray[np.float64]
 
-_NEGLIGIBLE = 1e-12  # of the largest variance
-# The keys are standardised, so a ridge counts as that many more pairs in which shape predicts nothing.
+_NEGLIGIBLE = 1e-12  # a mode with less than this share of the largest variance is dropped
+# The keys are standardised, so a ridge of n acts like n extra pairs in which shape predicts nothing.
 _STRONG_RIDGE = 512.0
 _RIDGES = tuple(2.0**power for power in range(-6, 9))
+# A weaker ridge is used only if its error is at most this share of the strong ridge's.
 _CLEARLY_BETTER = 0.9
+# The regression uses at most one mode for every this many pairs.
 _PAIRS_TO_A_MODE = 3
-_FEWEST_TO_JUDGE = 12  # pairs
+# With fewer pairs than this, the strong ridge is always used.
+_FEWEST_TO_JUDGE = 12
 
 
 class Rule(StrEnum):
@@ -32,13 +36,13 @@ DEFAULT_MODES = {Rule.LEAST_SQUARES: 20, Rule.PAPER: 3}
 
 @dataclass(frozen=True, eq=False)
 class ShapeModel:
-    """x = mean + b modes (equation 6)."""
+    """A PCA model of shapes: x = mean + b @ modes, where b holds a shape's parameters (equation 6)."""
 
     mean: Vectors
     modes: Vectors
     """K x 2N, orthonormal, the largest first."""
     variances: Vectors
-    """Of every mode of the training set, the K kept and the rest."""
+    """The variance of every mode of the training set, including those beyond the K that are kept."""
 
     @classmethod
     def fit(cls, shapes: Vectors, modes: int) -> "ShapeModel":
@@ -54,15 +58,16 @@ class ShapeModel:
         return np.cumsum(self.variances) / max(self.variances.sum(), 1e-300)
 
     def parameters(self, shapes: Vectors) -> Vectors:
-        """b (equation 9)."""
+        """Project shapes onto the modes, which gives their parameters b (equation 9)."""
         return (shapes - self.mean) @ self.modes.T
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """One layer from a neutral face's parameters to its displacement.
+    """A linear layer that maps a neutral face's parameters to its displacement.
 
-    A displacement, added to the face, keeps what the modes do not span: the person's identity.
+    Adding a displacement to the face preserves what the modes cannot represent, which is the person's
+    identity.
     """
 
     weights: Vectors
@@ -81,16 +86,20 @@ def learn(rule: Rule, model: ShapeModel, neutral: Vectors, expressive: Vectors) 
 
 
 def _outer_products(keys: Vectors, patterns: Vectors, modes: Vectors) -> Memory:
-    """Equations 7 and 8. Each input's normalising constant is 1 over its energy in the keys."""
+    """Learn by the paper's outer-product rule (equations 7 and 8).
+
+    Each input is normalised by its energy, which is its sum of squares over the keys.
+    """
     energies = np.maximum((keys**2).sum(axis=0), 1e-300)
     weights = keys.T @ patterns / energies[:, None]
     return Memory((weights - np.eye(len(modes))) @ modes, np.zeros(modes.shape[1]))
 
 
 def _ridge_regression(keys: Vectors, displacements: Vectors) -> Memory:
-    """A neutral face says little about its expression, and a ridge chosen on few pairs chases their noise.
+    """Learn the displacements from the keys by ridge regression.
 
-    So the ridge is strong, unless a weaker one is clearly better on pairs left out one at a time.
+    A neutral face says little about its expression, and a ridge that is tuned on few pairs fits their noise.
+    So the ridge is strong, unless a weaker one is clearly better in leave-one-out validation.
     """
     count, mean_key, mean = len(keys), keys.mean(axis=0), displacements.mean(axis=0)
     weights = np.zeros((keys.shape[1], len(mean)))

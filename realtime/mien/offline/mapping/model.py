@@ -23,11 +23,11 @@ from mien.offline.mapping.recognition import Reading, Recogniser
 MAX_INTENSITY = 5.0
 MIN_POINTS = 4
 THRESHOLD = 0.15
-"""The intensity from which a pair shows an expression."""
+"""The least intensity at which a pair of faces counts as showing an expression."""
 
 
 def checked_points(points: ArrayLike, what: str = "the face") -> NDArray[np.float64]:
-    """N x 2 finite points that make a shape."""
+    """Return the points as an N x 2 array. Raises if they are too few, not finite, or all on one line."""
     array = np.asarray(points, np.float64)
     if array.ndim != 2 or array.shape[1] != 2 or len(array) < MIN_POINTS or not np.isfinite(array).all():
         raise MienError(f"{what} must have at least {MIN_POINTS} points, each a finite x and y")
@@ -56,7 +56,7 @@ class ExpressionMapping:
     model: ShapeModel
     """The principal modes of the faces' shapes."""
     memory: Memory
-    """From a neutral face's modes to its movement."""
+    """Predicts a face's movement from the shape parameters of its neutral face."""
     recogniser: Recogniser
     """What `read` compares a movement with."""
 

@@ -144,7 +144,7 @@ def _pair_files(neutral_folder: Path, expressive_folder: Path) -> list[tuple[Pat
             more = f" and {len(alone) - _NAMES_LISTED} more" * (len(alone) > _NAMES_LISTED)
             listed = ", ".join(alone[:_NAMES_LISTED]) + more
             log.warning("%s: left out, with no file of the same name to pair with: %s", folder, listed)
-    # Where photos lie beside their landmark files, the files serve only if every face has one.
+    # A face may have both a photo and a landmark file. The files are preferred only if every face has one.
     choices = [side[name] for name in names for side in (neutral, expressive)]
     by_photo = not all(any(not is_photo(path) for path in paths) for paths in choices)
 

@@ -75,7 +75,7 @@ def _add_legend(axes: "Axes") -> None:
 
 
 def _draw_faces(axes: "Axes", title: str, faces: dict[str, NDArray[Any]]) -> None:
-    """Two faces, with lines where their layout is known."""
+    """Draw two faces on top of each other, with lines through their points if the layout is known."""
     first, second = faces.values()
     layout = known_layout(first)
     curves = [list(curve) for lines in layout.curves.values() for curve in lines] if layout else []
@@ -107,7 +107,7 @@ def _draw_errors(axes: "Axes", fit: MappingFit) -> None:
 
 
 def _draw_eigenspace(axes: "Axes", fit: MappingFit) -> None:
-    """In the two modes along which the expression moves most."""
+    """Plot the pairs and their predictions in the two modes along which the expression moves most."""
     mapping = fit.mapping
     before, after = (mapping.model.parameters(faces) for faces in (fit.neutral, fit.expressive))
     predicted = mapping.model.parameters(fit.neutral + mapping.memory.recall(before))

@@ -46,7 +46,10 @@ def save_mapping(path: PathLike, mapping: ExpressionMapping) -> None:
 
 
 def check_only_mapping(path: Path) -> None:
-    """A mapping may have any name, so only what a file holds tells whether it may be replaced."""
+    """Refuse to overwrite a file that is not a mapping.
+
+    A mapping may have any name, so the check looks at the file's content.
+    """
     if path.is_file():
         with path.open("rb") as file:
             start = file.read(100)

@@ -1,4 +1,4 @@
-"""A predicted expression on the photo itself."""
+"""Warping a photo so that it shows a predicted expression."""
 
 from typing import Any
 
@@ -15,11 +15,11 @@ from mien.offline.mapping.anatomy import known_layout
 from mien.offline.mapping.model import checked_points
 from mien.render.portrait.photo import Portrait
 
-# In centimetres, on the face.
-_MOST_OFF = 4.0  # between the points' middle and the face's
-_LIP_HEIGHT = 1.5
-_ON_SEAM = 0.25
-_PARTING = 1.5  # how far the two lips count as being from the line between them
+# These four lengths are in centimetres on the face.
+_MOST_OFF = 4.0  # the farthest that the middle of the points may be from the middle of the face
+_LIP_HEIGHT = 1.5  # a point this near the line between the lips is on a lip
+_ON_SEAM = 0.25  # a point this near that line could be on either lip
+_PARTING = 1.5  # each lip is offset by this on a third axis, so the two are interpolated separately
 _ANCHORS = ("forehead_top", "temple_left", "temple_right")
 
 
@@ -89,7 +89,10 @@ def _node_shifts(portrait: Portrait, points: NDArray[Any], shifts: NDArray[Any])
 
 
 def _lip_sides(nodes: NDArray[Any], places: NDArray[Any], rises: NDArray[Any]) -> NDArray[np.float64]:
-    """1 for points on the upper lip, -1 on the lower, else 0. Where the lips touch, the upper rises more."""
+    """For each point, 1 if it is on the upper lip, -1 if on the lower, and otherwise 0.
+
+    Where the lips touch, the points that rise more are assigned to the upper lip.
+    """
     upper, lower = (
         nodes[wireframe().nodes("mouth_corner_right", f"inner_lip_{lip}", "mouth_corner_left")]
         for lip in ("upper", "lower")
