@@ -14,15 +14,21 @@ from mien.offline.statistics.trimming import Trim, as_mask, trimmed_units
 
 MEASURES = ("variance", "median_distance", "mad")
 BLOCK = 1 << 17
-"""Numbers worked on at once, so that they stay in the processor's cache."""
+"""How many numbers are processed at once, so that they stay in the processor's cache."""
 
 Locator = Callable[[Floats, NDArray[Any], slice], Floats]
-"""From C x T x 2 columns, their C x B x T weights and their place among all columns, to C x B x 2 medians."""
+"""A function that finds C x B x 2 medians, for C columns (see `as_columns`) and B resamples of T takes.
+
+It is given the C x T x 2 columns, their C x B x T weights, and their slice among all the columns.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """Of T takes of S steps and N nodes, in the vectors' own unit. With one take, the dispersions are NaN."""
+    """The medians and dispersion of T takes of S steps and N nodes, in the vectors' own unit.
+
+    With only one take, the dispersions are NaN.
+    """
 
     kept: NDArray[np.bool_]
     """T x S x N: the vectors that trimming left."""
@@ -60,7 +66,7 @@ class Ellipses:
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """For each of B resamples."""
+    """The medians, dispersions and distances for each of B resamples."""
 
     medians: Floats
     """B x S x N x 2."""
@@ -109,9 +115,10 @@ def describe(
 def estimate(
     units: Iterable[tuple[Floats, Floats, Floats]], shape: tuple[int, ...], metric: Metric, locate: Locator
 ) -> Estimates:
-    """From `trimmed_units`. A take's distance to anything is the mean over its kept vectors.
+    """Compute each resample's medians and dispersions from the output of `trimmed_units`.
 
-    The work is done in the precision of the counts.
+    A take's distance to anything is the mean over its kept vectors. The arithmetic uses the floating-point
+    type of the counts.
     """
     rest = ((column, kept, remoteness) for columns, kept, remoteness in units for column in columns)
     first = next(rest)

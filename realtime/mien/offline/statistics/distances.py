@@ -84,7 +84,7 @@ def norm(x: NDArray[Any], y: NDArray[Any], metric: Metric) -> NDArray[Any]:
 
 
 def pairwise(columns: Floats, metric: Metric) -> Floats:
-    """C x T x 2 vectors to T x T: the mean distance between two takes over those C nodes and steps."""
+    """The T x T distances between takes, each a mean over the C x T x 2 columns (see `as_columns`)."""
     from scipy.spatial.distance import pdist, squareform
 
     takes = columns.shape[1]
@@ -99,7 +99,10 @@ def progress_if_many(columns: Iterable[Item], label: str, takes: int, count: int
 
 
 def as_columns(vectors: Floats) -> Floats:
-    """T x S x N x 2 as (S N) x T x 2. A column holds every take's vector at one step and node."""
+    """Rearrange T x S x N x 2 vectors as (S N) x T x 2 columns.
+
+    A column holds every take's vector at one step and one node.
+    """
     return np.ascontiguousarray(vectors.reshape(len(vectors), -1, 2).swapaxes(0, 1))
 
 
@@ -109,7 +112,10 @@ def check_metric(metric: str) -> None:
 
 
 def checked_array(values: ArrayLike, what: str, *axes: str) -> Floats:
-    """An array with these axes and then x, y; finite and not empty."""
+    """Return the values as an array with the named axes and a last one of x and y.
+
+    Raises if it has another shape, is empty or is not finite.
+    """
     shape = " x ".join([*axes, "2"])
     try:
         array = np.asarray(values, np.float64)

@@ -25,7 +25,7 @@ _SECONDS_RANGE = (0.3, 10.0)
 
 @dataclass(frozen=True, eq=False)
 class Median:
-    """Of some takes, at one level of trimming. Lengths are millimetres on the reference face."""
+    """Some takes and their median at one level of trimming, in millimetres on the reference face."""
 
     name: str
     takes: Sequence[NormalTake]
@@ -56,11 +56,11 @@ class Median:
         return FapMeter(*with_lids(self.neutral, self.layout))
 
     def fap_values(self, displacements: Floats) -> Floats:
-        """... x N x 2 displacements from the neutral face to ... x 68 FAP values."""
+        """Convert ... x N x 2 displacements from the neutral face to ... x 68 FAP values."""
         return self.meter.values(with_lids(displacements, self.layout)[0])
 
     def faps(self) -> FapSequence:
-        """The median from neutral to apex, lasting about as long as the middle take does."""
+        """Animate the median from neutral to apex, over about the median duration of the takes."""
         known = [take.seconds for take in self.takes if take.seconds]
         seconds = float(np.clip(np.median(known), *_SECONDS_RANGE)) if known else _USUAL_SECONDS
         steps = self.vectors.shape[1]
@@ -72,7 +72,7 @@ class Median:
 
 @dataclass(frozen=True, eq=False)
 class ExpressionStatistics(Median):
-    """All but `by_trim` is at the chosen level of trimming."""
+    """The statistics of one expression. Every field except `by_trim` uses the chosen level of trimming."""
 
     by_trim: Mapping[Trim, Description]
     ellipses: Ellipses
@@ -95,7 +95,7 @@ def people_of(takes: Sequence[NormalTake]) -> list[str | None]:
 
 
 def count_people(takes: Sequence[NormalTake]) -> int:
-    """A take of someone unknown counts as a person."""
+    """Count the distinct people. Each take with no named person counts as one more."""
     people = people_of(takes)
     return len(set(people) - {None}) + people.count(None)
 

@@ -1,4 +1,4 @@
-"""A comparison's places in words: which node, which way it moves, and which group moves it more."""
+"""Putting a comparison into words: which node differs, which way it moves, and which group moves it more."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,8 @@ from mien.offline.statistics.groups import GroupTest
 from mien.offline.statistics.study import Study
 
 LEVEL = 0.05
-_MIDLINE = 3.0  # millimetres to each side, within which a node has no "outward"
+# A node within this many millimetres of the midline moves "leftward" or "rightward", not "outward".
+_MIDLINE = 3.0
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class ShapeFinding:
     axis: str
     """`x`, which is positive to the subject's left, or `y`, which is up."""
     first: float
-    """Millimetres along the axis, from onset to apex."""
+    """The first group's movement along the axis from onset to apex, in millimetres."""
     second: float
     p_value: float
     side: float
@@ -30,7 +31,7 @@ class ShapeFinding:
 
     @property
     def sign(self) -> int:
-        """Of the larger of the two movements, which `way` names."""
+        """The sign of the larger of the two groups' movements. `way` puts it into words."""
         return 1 if self.first + self.second >= 0 else -1
 
     @property
@@ -43,7 +44,7 @@ class ShapeFinding:
 
     @property
     def change(self) -> str:
-        """Of the second group, against the first."""
+        """Whether the second group moves `more` or `less` than the first."""
         return "more" if self.sign * (self.second - self.first) > 0 else "less"
 
     @property

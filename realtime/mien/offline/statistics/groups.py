@@ -26,7 +26,7 @@ class GroupTest:
     result: Comparison
     p_holm: float
     places: Places
-    """Their p values are corrected for the places, and for the tests of the study."""
+    """The test at each node, with p values corrected for the number of places and of the study's tests."""
 
 
 def run_comparisons(classes: Classes, settings: Settings, notes: Notes) -> list[GroupTest]:

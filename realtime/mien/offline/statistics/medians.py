@@ -1,7 +1,8 @@
 """The generalized median and the set median (equations 9 and 10).
 
-The distance is a mean of norms, so the generalized median is found for each column (one step of one node)
-alone. Here `columns` are C x T x 2, and `weights` C x B x T: B ways to count the T takes.
+The distance between takes is a mean of norms, so the generalized median can be found separately for each
+column, which is one step of one node. Here `columns` are C x T x 2, for C columns and T takes. `weights` are
+C x B x T: how often each of B resamples counts each take.
 """
 
 from typing import Any
@@ -20,9 +21,11 @@ from mien.offline.statistics.distances import (
 )
 
 _MOST_ROUNDS = 200
-_TOLERANCE = 1e-11  # of a column's spread
-_SMOOTHING = (0.2, 0.1, 0.05, 0.02, 0.01, 0.005)  # of a column's spread, in each quick round
-_OVERSHOOT = 1.6  # Weiszfeld's step still descends at any factor under 2
+_TOLERANCE = 1e-11  # the search stops at a step this small, as a share of the column's spread
+# The smoothing in each round of `quick_medians`, as a share of the column's spread.
+_SMOOTHING = (0.2, 0.1, 0.05, 0.02, 0.01, 0.005)
+# Weiszfeld's step is lengthened by this factor. It still lowers the cost at any factor under 2.
+_OVERSHOOT = 1.6
 _TURN = np.array([[1.0, 1.0], [1.0, -1.0]])  # the chessboard norm is half the L1 norm on these axes
 
 
@@ -57,7 +60,7 @@ def set_median(vectors: ArrayLike, *, metric: Metric = "l2") -> int:
 
 
 def first_least(values: Floats) -> int:
-    """As `nanargmin`, but rounding errors do not break a tie."""
+    """The index of the first least value, like `nanargmin`, but values that differ by rounding are tied."""
     return int(np.argmax(values <= np.nanmin(values) * (1 + 1e-9)))
 
 
@@ -69,7 +72,7 @@ def checked_kept(kept: ArrayLike | None, vectors: Floats) -> NDArray[np.bool_]:
 
 
 def exact_medians(columns: Floats, weights: NDArray[Any], metric: Metric) -> Floats:
-    """C x B x 2."""
+    """The C x B x 2 generalized medians, one for each column and resample."""
     check_metric(metric)
     if metric != "l2":
         return _coordinate_medians(columns, weights, metric)
@@ -79,7 +82,11 @@ def exact_medians(columns: Floats, weights: NDArray[Any], metric: Metric) -> Flo
 
 
 def quick_medians(columns: Floats, weights: NDArray[Any], metric: Metric, near: Floats) -> Floats:
-    """The same for thousands of resamples: under L2, a few smoothed Weiszfeld steps from `near`, C x 2."""
+    """Approximate `exact_medians`, fast enough for thousands of resamples.
+
+    Under L2 it takes a few smoothed Weiszfeld steps from the C x 2 starting points `near`. Under the other
+    metrics it is exact.
+    """
     if metric != "l2":
         return _coordinate_medians(columns, weights, metric)
     offsets = columns - near[:, None]
@@ -104,7 +111,7 @@ def quick_medians(columns: Floats, weights: NDArray[Any], metric: Metric, near: 
 
 
 def weighted_median(values: NDArray[Any], weights: NDArray[Any]) -> Floats:
-    """Over the last axis; midway between the two middle values where the weight splits evenly."""
+    """The weighted median over the last axis. If the weight splits evenly, the two middle values' mean."""
     order = np.argsort(values, axis=-1)
     ranked = np.take_along_axis(values, order, axis=-1)
     below = np.take_along_axis(weights, order, axis=-1).cumsum(axis=-1)
@@ -123,7 +130,7 @@ def _coordinate_medians(columns: Floats, weights: NDArray[Any], metric: Metric) 
 
 
 def _geometric_medians(points: NDArray[np.complex128], weights: Floats) -> NDArray[np.complex128]:
-    """Of each row of points, x + iy."""
+    """The weighted geometric median of each row of points, which are given as x + iy."""
     means = np.average(points, axis=1, weights=weights)
     points = points - means[:, None]
     spreads = np.average(np.abs(points), axis=1, weights=weights)
@@ -140,12 +147,16 @@ def _geometric_medians(points: NDArray[np.complex128], weights: Floats) -> NDArr
 
 
 def _best_steps(offsets: NDArray[np.complex128], weights: Floats) -> NDArray[np.complex128]:
-    """Weiszfeld's step always descends, but crawls along a valley or toward a point. So others compete."""
+    """For each row, the step towards the geometric median that lowers the sum of distances most.
+
+    Weiszfeld's step always lowers it, but is slow along a valley or towards a data point. So Newton steps of
+    three lengths, and a jump to the nearest point, are tried as well.
+    """
     lengths = np.abs(offsets)
     apart = lengths > _TOLERANCE
     pulls = np.divide(weights, lengths, out=np.zeros_like(lengths), where=apart)
     force, stiffness = (pulls * offsets).sum(axis=1), np.maximum(pulls.sum(axis=1), 1e-300)
-    # A point under the centre holds it with its own weight (Vardi and Zhang).
+    # A point that coincides with the centre resists the others' pull with its weight (Vardi and Zhang).
     force *= (1 - (weights * ~apart).sum(axis=1) / np.maximum(np.abs(force), 1e-30)).clip(0)
     skew = (pulls * (offsets / np.maximum(lengths, _TOLERANCE)) ** 2).sum(axis=1) / stiffness
     weiszfeld = force / stiffness

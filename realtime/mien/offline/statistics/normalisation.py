@@ -1,7 +1,7 @@
-"""Normalisation (section 4.1): the same frames, upright, and equal FAPUs.
+"""Normalisation (section 4.1): giving every take the same number of frames, an upright face and equal FAPUs.
 
-Pixels have y down. Normalised points are millimetres on a reference face: +x the subject's left, +y up, from
-midway between the eyes.
+FAPUs are MPEG-4's units of facial distance. Pixels have y down. Normalised points are millimetres on a
+reference face, measured from midway between the eyes, with +x to the subject's left and +y up.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from mien.face.mpeg4 import FeaturePoints, fap_units
 from mien.offline.statistics.distances import Floats, checked_array
 
 REFERENCE_FACE = {"ES": 63.0, "MW": 52.0, "IRISD": 10.0, "ENS": 44.0, "MNS": 23.5}
-"""The distances, in millimetres, whose 1024th parts are the FAPUs that every take is scaled to."""
+"""The distances of the face that every take is scaled to, in millimetres. A FAPU is 1/1024 of each."""
 FEWEST_FRAMES, MOST_FRAMES = 2, 50
 
 _AXES = (("ES", "MW"), ("IRISD", "ENS", "MNS"))
@@ -23,8 +23,8 @@ _LIDS = {
     "3.3": ("lower", "left"),
     "3.4": ("lower", "right"),
 }
-_PUPILS = ("3.5", "3.6")  # they wander with the gaze, so the corners give the eyes' centres
-_MOST_STRETCH = 2.5  # of one axis against the other
+_PUPILS = ("3.5", "3.6")  # pupils move with the gaze, so the eyes' centres come from their corners instead
+_MOST_STRETCH = 2.5  # the largest ratio allowed between the scale factors of x and y
 
 
 def normalise(
@@ -61,7 +61,7 @@ def check_frames(frames: int) -> None:
 
 
 def to_reference(points: Floats, layout: Layout, *, steady: bool = True) -> Floats:
-    """Every frame of F x N x 2 pixels in millimetres. The first frame is the neutral face."""
+    """Convert F x N x 2 pixels to millimetres on the reference face. The first frame must be neutral."""
     upright = turned_upright(points, layout, steady=steady)
     try:
         units = fap_units(*with_lids(upright[0], layout))
@@ -74,10 +74,11 @@ def to_reference(points: Floats, layout: Layout, *, steady: bool = True) -> Floa
 
 
 def turned_upright(points: Floats, layout: Layout, *, steady: bool = True) -> Floats:
-    """With y up, and the line from the mouth's centre to midway between the eyes vertical.
+    """Flip y to point up, and rotate so that the line from mid-mouth to midway between the eyes is vertical.
 
-    `steady` first lays each frame's still points on the first frame's, and turns all frames alike. Without
-    it, each frame turns by its own triangle about its mass centre, as in the paper.
+    With `steady`, each frame's still points are first aligned to the first frame's, and all frames get the
+    same rotation. Without it, each frame is rotated about its centre of mass by its own triangle of eyes and
+    mouth, as in the paper.
     """
     shapes = points @ (1, -1j)
     if steady:

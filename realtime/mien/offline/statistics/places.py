@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from mien.offline.statistics.distances import Floats
 from mien.offline.statistics.resampling import People, Splits
 
-# Of the places' median spread, added to each. More favours the nodes that move far over the rest.
+# The share of the places' median spread that is added to each place's spread. Raising it favours the nodes
+# that move far over the others.
 _FLOOR = 0.5
-_ROUNDING = 1e-9  # of the largest movement, and of a ratio: smaller differences are none
+# A smaller difference is a rounding error. For spreads, it is a share of the largest movement.
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +20,11 @@ class Places:
     """Where on the face two groups differ. Each array is N x 2: a node's x and y."""
 
     first: Floats
-    """The group's movement from the first frame to the last: the mean over its people."""
+    """The first group's movement from the first frame to the last, as the mean over its people."""
     second: Floats
     """The same for the second group."""
     p_values: Floats
-    """Corrected, so that groups that are alike have any under 0.05 in 5 % of studies."""
+    """Corrected p values. If the groups are alike, only 5 % of studies have any value under 0.05."""
 
 
 def compare_places(
@@ -40,9 +42,9 @@ def compare_places(
     Args:
         first: The one group's T x S x N x 2 vectors.
         second: The other's, which may have another T.
-        people: For each group, the person of each take. None makes every take another person's.
+        people: For each group, the person of each take. None treats every take as a different person's.
         resamples: How many times to draw.
-        seed: Of the random draws.
+        seed: The seed of the random draws.
 
     Returns:
         Each group's movement, and the corrected p values.
@@ -62,7 +64,8 @@ def compare_places(
     floor = _FLOOR * np.median(spread[moving]) if moving.any() else 0.0
     ratios = np.divide(gaps, spread + floor, out=np.zeros_like(gaps), where=moving)
     rising = np.argsort(ratios[0])
-    # A place is held against itself and the weaker ones; and is never surer than a stronger one.
+    # Step-down maxT: compare each place with the permutations' largest ratio over itself and the weaker
+    # places. Then make sure that no place has a smaller p value than a stronger one.
     reached = np.maximum.accumulate(ratios[:, rising], axis=1) >= ratios[0, rising] - _ROUNDING
     p_values = np.empty(len(rising))
     p_values[rising[::-1]] = np.maximum.accumulate(reached.mean(axis=0)[::-1])

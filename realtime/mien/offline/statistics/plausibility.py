@@ -13,8 +13,8 @@ _EXPRESSION = re.compile(
     r"|surprised?|neutral|contempt|frown|pain|calm)(?![a-z])",
     re.IGNORECASE,
 )
-_FEWEST_TAKES = 4  # of an expression, for its usual movement to be known
-_BACKWARD = -0.6  # the cosine of a take's movement with that one
+_FEWEST_TAKES = 4  # an expression needs this many takes for its usual movement to be known
+_BACKWARD = -0.6  # a take runs backwards if its cosine with the usual movement is below this
 
 
 def note_people_as_classes(classes: Classes, study: str, notes: Notes) -> bool:
@@ -41,7 +41,7 @@ def note_people_as_classes(classes: Classes, study: str, notes: Notes) -> bool:
 
 
 def note_backward_takes(classes: Classes, notes: Notes) -> None:
-    """A take that starts in the expression and relaxes moves against the others."""
+    """Warn of takes that move opposite to the others, as when one starts in the expression and relaxes."""
     for takes in classes.values():
         if len(takes) < _FEWEST_TAKES:
             continue

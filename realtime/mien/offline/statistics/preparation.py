@@ -22,7 +22,7 @@ class TrackingError:
     frame: int
     pixels: float
     per_cent: float
-    """Of the true distance between the eyes."""
+    """The same error as a percentage of the true distance between the eyes."""
     nodes: int
 
 
@@ -36,11 +36,11 @@ class NormalTake:
     points: Floats
     """`frames` x N x 2 millimetres."""
     length: int
-    """The frames that it had."""
+    """The number of frames in the original take."""
     onset: int
     apex: int
     seconds: float | None
-    """From onset to apex."""
+    """The time from onset to apex, or None if the take has no times."""
     interpolation_errors: Floats
     """Millimetres, for each frame from onset to apex."""
     tracking_errors: tuple[TrackingError, ...]
@@ -55,7 +55,7 @@ class NormalTake:
 
 
 def prepare(take: Take, settings: Settings, notes: Notes) -> NormalTake | None:
-    """None, with a note, where the take cannot be used."""
+    """Cut a take from its onset to its apex and normalise it. If that fails, add a note and return None."""
     title = f"{take.expression}/{take.name}"
     try:
         return _prepare(take, title, settings, notes)

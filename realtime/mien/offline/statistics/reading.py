@@ -1,4 +1,7 @@
-"""The takes in a folder of EXPRESSION/TAKE: landmark files as they are, pictures and videos tracked."""
+"""Reading the takes in a folder laid out as EXPRESSION/TAKE.
+
+Landmark files are used as they are. Pictures and videos are tracked.
+"""
 
 import re
 from collections import Counter
@@ -25,7 +28,10 @@ from mien.sessions.formats.store import SESSION_SUFFIX
 
 
 def find_takes(root: Path, ignored: Iterable[PathLike | None], notes: Notes) -> list[Recording]:
-    """The first folder is the expression. A folder of takes within it is a person's."""
+    """Find the recordings under `root`, and give each its expression and person.
+
+    The top folder names the expression. A folder of takes within it names the person.
+    """
     found = find_recordings([root], ignored, notes)
     sequences = {one.path for one in found if len(one.frames) > 1 and "/" in one.name}
     holders = {folder for one in found for folder in one.path.parents}
@@ -52,9 +58,10 @@ def find_takes(root: Path, ignored: Iterable[PathLike | None], notes: Notes) -> 
 def read_takes(
     source: Recording, notes: Notes, roster: Roster | None, truth: Path | None = None, rotate: int = 0
 ) -> Iterator[Take]:
-    """What cannot be read gets a note. `truth` is a folder of EXPRESSION/TAKE/ true landmark files.
+    """Yield the takes in one recording. Whatever cannot be read gets a note instead.
 
-    `rotate` turns videos and pictures, by degrees clockwise. Takes that are points already stay as they are.
+    `truth` is a folder of true landmark files, laid out as EXPRESSION/TAKE/. `rotate` turns videos and
+    pictures clockwise, in degrees. It does not affect takes that are already points.
     """
     try:
         takes = [_from_frames(source, notes, rotate)] if source.frames else _from_recording(source, rotate)
@@ -125,7 +132,11 @@ def _from_recording(source: Recording, rotate: int) -> list[Take]:
 
 
 def _true_points(folder: Path, source: Recording, take: Take, notes: Notes) -> dict[int, Floats]:
-    """A file goes with the frame of the same name; in a recording, with the number that ends its name."""
+    """Read a take's true landmarks, keyed by frame number.
+
+    For a folder of frames, a file belongs to the frame of the same name. For a video or session, it belongs
+    to the frame whose number ends the file's name.
+    """
     if not folder.is_dir():
         return {}
     stems = {path.stem.casefold(): number for number, path in enumerate(source.frames)}

@@ -16,7 +16,7 @@ from mien.offline.statistics.trimming import Trim, trimmed_units
 FEWEST_PEOPLE = 5
 FEWEST_RESAMPLES, MOST_RESAMPLES = 19, 20_000
 CONFIDENCE = 0.95
-_MOST_COUNTS = 1 << 21  # resamples times takes in one batch
+_MOST_COUNTS = 1 << 21  # limits the number of resamples times the number of takes in one batch
 
 People = Sequence[Hashable | None]
 """Each take's person. None is someone unknown, who has no other take."""
@@ -27,11 +27,11 @@ class Intervals:
     """95 % bootstrap intervals, as (low, high)."""
 
     variance: tuple[float, float]
-    """Of `Description.variance`."""
+    """The interval of `Description.variance`."""
     median_distance: tuple[float, float]
-    """Of `Description.median_distance`."""
+    """The interval of `Description.median_distance`."""
     mad: tuple[float, float]
-    """Of `Description.mad`."""
+    """The interval of `Description.mad`."""
     medians: Floats
     """B x S x N x 2: each resample's generalized median, for an interval on anything made from it."""
     people: int
@@ -51,12 +51,12 @@ class Comparison:
     people: tuple[int, int]
     """How many are in each group."""
     paired: int
-    """The people who are in both groups."""
+    """How many people are in both groups."""
 
 
 @dataclass(frozen=True, eq=False)
 class Splits:
-    """Two groups' takes, and the ways to deal them anew that a permutation test tries."""
+    """Two groups' takes, and the random reassignments to groups that a permutation test tries."""
 
     vectors: Floats
     persons: NDArray[np.intp]
@@ -98,7 +98,7 @@ class Splits:
         return cls(vectors, persons, in_second, moves, counts, int(paired.sum()))
 
     def batches(self) -> Iterator[NDArray[np.bool_]]:
-        """Some splits x T at a time: the takes that fall in the second group."""
+        """Yield the splits in batches. Each is splits x T, and is True for the takes in the second group."""
         for batch in np.array_split(self.moves, len(self.moves) * len(self.vectors) // _MOST_COUNTS + 1):
             yield self.in_second ^ batch[:, self.persons]
 
@@ -117,12 +117,12 @@ def bootstrap(
 
     Args:
         vectors: T x S x N x 2 displacement vectors: takes, steps, nodes, and x and y.
-        people: The person of each take. None makes every take another person's.
+        people: The person of each take. None treats every take as a different person's.
         trim: What is removed as an outlier: `none`, a whole `sequence`, a `frame` or a `vector`.
         alpha: The per cent to trim.
         metric: The length of a vector: `l2`, `l1` or `chessboard`.
         resamples: How many times to draw.
-        seed: Of the random draws.
+        seed: The seed of the random draws.
 
     Returns:
         The 95 % intervals.
@@ -157,7 +157,7 @@ def bootstrap(
 
 
 def percentile_interval(values: Floats) -> Floats:
-    """B x ... resampled values to 2 x ...: low and high."""
+    """The 95 % percentile interval of B x ... resampled values, as 2 x ...: low and high."""
     return np.quantile(values, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
 
 
@@ -178,10 +178,10 @@ def compare_groups(
     Args:
         first: The one group's T x S x N x 2 vectors.
         second: The other's, which may have another T.
-        people: For each group, the person of each take. None makes every take another person's.
+        people: For each group, the person of each take. None treats every take as a different person's.
         metric: The length of a vector: `l2`, `l1` or `chessboard`.
         resamples: How many times to draw.
-        seed: Of the random draws.
+        seed: The seed of the random draws.
 
     Returns:
         The distance between the medians, and its p value.

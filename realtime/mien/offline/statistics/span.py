@@ -7,11 +7,15 @@ from mien.face.layouts import Layout, layout_of
 from mien.offline.statistics.distances import Floats
 from mien.offline.statistics.normalisation import checked_points, turned_upright
 
-_MOVING_SHARE = 0.15  # of the nodes: an expression may move no more than these
+# Movement is averaged over this share of the nodes, those that move most, since an expression may move only
+# that few.
+_MOVING_SHARE = 0.15
 _LIDS_ALONE = 5.0  # lids count only where they move this many times more than the rest
-_ONSET_SHARE, _APEX_SHARE = 0.15, 0.9  # of the way from rest to the peak
-_GLITCH_FRAMES = 8  # a take this long is not led astray by one wild frame
-# Millimetres, where the outer eye corners are 90 apart. Relaxed lips may part by 6; the widest of 77 is 61.
+_ONSET_SHARE, _APEX_SHARE = 0.15, 0.9  # shares of the way from rest to the peak
+# A take of at least this many frames is median-filtered, so that one wild frame cannot mislead the search.
+_GLITCH_FRAMES = 8
+# The most that a face at rest measures, in millimetres, with the outer eye corners scaled to 90 mm apart.
+# Relaxed lips may part by 6 mm, and the widest of 77 relaxed mouths is 61 mm.
 _RESTING_LIP_GAP, _RESTING_MOUTH_WIDTH = 8.0, 63.0
 
 
@@ -31,7 +35,7 @@ def find_span(points: ArrayLike) -> tuple[int, int]:
 def span_in(
     points: Floats, layout: Layout, onset: int | None = None, apex: int | None = None
 ) -> tuple[int, int]:
-    """Find whichever of the two rows is not given."""
+    """The rows of the onset and the apex. Whichever is not given is found from the movement."""
     start = onset or 0
     curve = _movement(points[start : None if apex is None else apex + 1], layout)
     still = 1e-9 * np.ptp(points[0], axis=0).max()
@@ -57,7 +61,7 @@ def span_in(
 
 
 def unrest(face: Floats, layout: Layout) -> str:
-    """What shows that N x 2 points are not a face at rest; empty if nothing does."""
+    """Say why N x 2 points are not a face at rest. Returns an empty string if they may be one."""
 
     def apart(*names: str) -> float:
         known = all(name in layout.nodes for name in names)

@@ -20,10 +20,11 @@ from mien.offline.study.roster import Roster
 from mien.progress import progress
 
 MOST_TAKES = 10_000
-"""In one expression: their distances make a square table."""
+"""The limit for one expression, because the table of distances grows with the square of the takes."""
 MOST_EXPRESSIONS = 200
 _ROSTER_NAME = "takes.csv"
-_ENOUGH = 66  # points; a layout with more is no better
+# When layouts are compared, points beyond this many are no advantage.
+_ENOUGH = 66
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Study:
     name: str
     """The title of its report."""
     settings: Settings
-    """What it was analysed with."""
+    """The settings that it was analysed with."""
     expressions: Mapping[str, ExpressionStatistics]
     """Each expression's medians and dispersion, by name."""
     comparisons: Sequence[GroupTest]
@@ -163,7 +164,10 @@ def _check_sizes(sizes: Mapping[str, int]) -> None:
 
 
 def _in_shared_layouts(classes: Classes, notes: Notes) -> Classes:
-    """One layout for the study, or for an expression one of its own where that keeps more of its takes."""
+    """Convert the takes to one layout of points for the whole study.
+
+    An expression gets a layout of its own if that keeps more of its takes.
+    """
     every = [take for takes in classes.values() for take in takes]
     common = _best_layout(every)
     shared: Classes = {}
@@ -192,7 +196,11 @@ def _in_shared_layouts(classes: Classes, notes: Notes) -> Classes:
 
 
 def _best_layout(takes: Sequence[NormalTake], preferred: Layout | None = None) -> Layout:
-    """The one that the most takes hold. A smaller one must be worth its loss of points."""
+    """Choose the layout with the best product of its points and the takes that can be converted to it.
+
+    A smaller layout must thus make up in takes what it loses in points. `preferred` is chosen instead if it
+    keeps at least as many takes.
+    """
     layouts = {str(take.layout): take.layout for take in takes}
     counts = Counter(str(take.layout) for take in takes)
 

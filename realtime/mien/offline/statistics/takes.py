@@ -30,7 +30,7 @@ class Take:
     group: str = field(default="", kw_only=True)
     """The group that they belong to."""
     onset: int | None = field(default=None, kw_only=True)
-    """A frame, from 0, in place of the one that would be found."""
+    """The frame in which the expression starts, counted from 0. If None, it is found automatically."""
     apex: int | None = field(default=None, kw_only=True)
     """The same for the frame in which the expression is strongest."""
     true_points: Mapping[int, ArrayLike] = field(default_factory=dict, kw_only=True)
@@ -54,13 +54,13 @@ class Settings:
     metric: Metric = "l2"
     """The length of a vector: `l2`, `l1` or `chessboard`."""
     resamples: int = 1000
-    """For intervals and tests; 0 leaves them out."""
+    """How many resamples the intervals and tests draw. With 0 they are left out."""
     seed: int = 0
-    """Of the random resampling."""
+    """The seed of the random resampling."""
     compare: Sequence[str] | None = None
     """Two groups, or two expressions. Without it, the groups are compared if there are just two."""
     wireframe: Wireframe | None = None
-    """From `read_wfm`: every take is carried onto it."""
+    """A wireframe from `read_wfm`. If given, every take's points are converted to its nodes."""
 
     def __post_init__(self) -> None:
         check_frames(self.frames)

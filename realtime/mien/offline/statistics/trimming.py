@@ -20,7 +20,7 @@ from mien.offline.statistics.distances import (
 Trim = Literal["none", "sequence", "frame", "vector"]
 TRIMS: tuple[Trim, ...] = get_args(Trim)
 MAX_ALPHA = 50.0
-_DIGITS = 9  # beyond these, a difference between two distances is a rounding error
+_DIGITS = 9  # decimal places beyond which two distances differ only by rounding
 
 
 def trim_outliers(
@@ -50,17 +50,17 @@ def check_trimming(trim: str, alpha: float) -> None:
 
 
 def trimmed_count(takes: Any, alpha: float) -> Any:
-    """Rounded down, and two takes always stay."""
+    """How many takes to trim: `alpha` per cent, rounded down, but always leaving two."""
     return np.minimum(np.floor(takes * alpha / 100 + 1e-9), np.maximum(takes - 2, 0))
 
 
 def trimmed_units(
     vectors: Floats, counts: Floats, trim: Trim, alpha: float, metric: Metric
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Trim each unit (the sequence, a frame or a vector) for B resamples, which count the takes B x T times.
+    """Trim each unit (the whole sequence, a frame or a vector) in each of B resamples.
 
-    Yields its C x T x 2 columns, the B x T counts that stay, and each take's mean distance to the others that
-    stay.
+    `counts` is B x T: how often each resample holds each take. For each unit, this yields its C x T x 2
+    columns, the B x T counts that remain, and each take's mean distance to the other takes that remain.
     """
     check_trimming(trim, alpha)
     check_metric(metric)
@@ -77,13 +77,13 @@ def trimmed_units(
 
 
 def as_mask(kept: list[Floats], shape: tuple[int, ...]) -> NDArray[np.bool_]:
-    """Each unit's 1 x T counts as T x S x N."""
+    """Expand each unit's 1 x T counts into one T x S x N mask of the vectors that are kept."""
     units = np.vstack(kept).T > 0
     return np.repeat(units, shape[1] * shape[2] // len(kept), axis=1).reshape(shape[:3])
 
 
 def _remoteness(counts: Floats, distances: Floats) -> Floats:
-    """A take's own copies in a resample are not others."""
+    """B x T: each take's mean distance to the other takes in a resample, not counting its own copies."""
     return counts @ distances / np.maximum(counts.sum(axis=1, keepdims=True) - counts, 1)
 
 
@@ -92,5 +92,5 @@ def _without_farthest(remoteness: Floats, counts: Floats, quota: Floats) -> Floa
     ranked = np.take_along_axis(counts, order, axis=1)
     kept = np.empty_like(counts)
     np.put_along_axis(kept, order, (ranked.cumsum(axis=1) - quota).clip(0, ranked), axis=1)
-    # What is as central as any other is no outlier, as at a node that no one moves.
+    # A take that ties for the most central is never trimmed. All takes tie at a node that no one moves.
     return np.where(remoteness > remoteness.min(axis=1, keepdims=True), kept, counts)

@@ -33,13 +33,17 @@ _LONGEST_LABEL = 18
 _SHORTEST_ARROW = 1.0  # millimetres
 _SCALE_BAR = 10
 _LONGEST_ARROW = 16.0  # millimetres on the page's face
-_GAINS = (5, 4, 2)  # by which a difference is drawn longer; more would make noise look like a finding
-_UNDER_LEGEND = 0.92  # of a figure's height
+# The factors by which a difference may be magnified. Larger ones would make noise look like a finding.
+_GAINS = (5, 4, 2)
+_UNDER_LEGEND = 0.92  # the share of a figure's height that lies below the legend
 _MARGINS = np.array([8, 12])
 
 
 def write_figures(folder: Path, study: Study, stems: Mapping[str, str]) -> dict[str, Path]:
-    """The SVG files, by the names `distances`, `tracking`, `STEM-ellipses` and `difference-N`."""
+    """Write each figure as SVG and PDF, and return the SVG files by name.
+
+    The names are `distances`, `tracking`, `STEM-ellipses` and `difference-N`.
+    """
     expressions = list(study.expressions.values())
     reach = np.vstack([_drawn_points(one) for one in expressions])
     bounds = np.array([reach.min(axis=0) - _MARGINS, reach.max(axis=0) + _MARGINS])
@@ -99,7 +103,7 @@ def _face(expression: ExpressionStatistics, bounds: Floats) -> Figure:
 
 
 def _difference(test: GroupTest, first: Median, second: Median, bounds: Floats) -> Figure:
-    """The two medians' apexes on one neutral face; and the second group's movement less the first's."""
+    """Two panels: both medians' apexes on one neutral face, and the second's movement minus the first's."""
     width, height = bounds[1] - bounds[0]
     figure = Figure((7.2, 3.6 * height / width / _UNDER_LEGEND))
     layout, neutral = first.layout, (first.neutral + second.neutral) / 2
@@ -130,7 +134,7 @@ def _difference(test: GroupTest, first: Median, second: Median, bounds: Floats) 
 
 
 def _face_axes(figure: Figure, box: Any, bounds: Floats, layout: Layout, points: Floats) -> Axes:
-    """In millimetres, with the skin of the face that these points make."""
+    """Add axes in millimetres, and shade in the skin of the face that `points` describe."""
     axes = figure.add_axes(box, xlim=bounds[:, 0], ylim=bounds[:, 1], xticks=[], yticks=[])
     axes.set_axis_off()
     if jaw := max(layout.curves["outline"], key=len, default=None):

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _SIZE = (400, 500)
-_FACE = np.s_[55:390, 55:345, ::-1]  # its part of the picture, in RGB
+_FACE = np.s_[55:390, 55:345, ::-1]  # crops a picture to the face, and turns BGR into RGB
 _BACKGROUND = "#e9edf2"
 _PICTURES = 9
 _STRIP_STEP = 2
@@ -35,7 +35,10 @@ _REST_MS, _STEP_MS, _HOLD_MS = 500, 70, 1100
 
 
 def write_films(folder: Path, study: Study, names: FileNames) -> tuple[dict[str, Path], str]:
-    """The pictures, as `STEM-median`, `STEM-frames`, `STEM-trim-LEVEL` and `STEM/GROUP`; or why not."""
+    """Draw each median on the avatar. Returns the files by name, and the reason if none could be drawn.
+
+    The names are `STEM-median`, `STEM-frames`, `STEM-trim-LEVEL` and `STEM/GROUP`.
+    """
     try:
         from mien.render import OffscreenRenderer
 
@@ -73,7 +76,7 @@ def write_films(folder: Path, study: Study, names: FileNames) -> tuple[dict[str,
 
 
 def _film(renderer: "OffscreenRenderer", median: Median, times: Iterator[float], count: int) -> list[Image]:
-    """`count` faces from onset to apex, or the apex alone."""
+    """Render `count` faces from onset to apex. A count of 1 gives only the apex."""
     faps = median.faps()
     values = interpolate(faps.values[:, None], np.linspace(0, 1, len(faps)), np.linspace(1, 0, count)[::-1])
     states = fap_states(FapSequence(values[:, 0], mask=faps.mask))

@@ -17,7 +17,10 @@ class FileNames:
         )
 
     def stem(self, expression: str, group: str = "") -> str:
-        """A group's is in its expression's folder."""
+        """The file name, without a suffix, of an expression or of a group.
+
+        A group's file lies in a folder named after its expression.
+        """
         return f"{self.stems[expression]}/{self._groups[group]}" if group else self.stems[expression]
 
     def fap(self, expression: str, group: str = "") -> str:

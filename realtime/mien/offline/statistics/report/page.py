@@ -53,7 +53,7 @@ def write_page(
 
 
 def _largest_faps(expression: ExpressionStatistics) -> list[dict[str, Any]]:
-    """The inner lips repeat the outer ones, so they are passed over."""
+    """Rows for the FAPs that move most. The inner lips' are left out, because they repeat the outer lips'."""
     rows = list(tables.faps_of(expression))
     names = {row["name"] for row in rows}
     rows = [row for row in rows if f"{row['name']}_o" not in names]
@@ -61,7 +61,7 @@ def _largest_faps(expression: ExpressionStatistics) -> list[dict[str, Any]]:
 
 
 def _trimmed(expression: ExpressionStatistics) -> list[dict[str, Any]]:
-    """The takes that lost anything, those that lost most first."""
+    """A row for each take that was trimmed at all, with the most trimmed first."""
     lost, remoteness = ~expression.description.kept, expression.by_trim["none"].to_others
     rows = [
         {

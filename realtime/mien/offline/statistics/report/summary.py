@@ -1,4 +1,4 @@
-"""summary.json"""
+"""Writing summary.json, which holds a study's results for other programs to read."""
 
 import json
 import math

@@ -163,7 +163,7 @@ def group_medians(study: Study) -> Rows:
 
 
 def interpolation(study: Study) -> Rows:
-    """The paper's Table 1: by the frames left out between two that are kept."""
+    """The paper's Table 1: interpolation error by the number of frames dropped between two kept ones."""
     steps = study.settings.frames - 1
     errors: dict[int, list[Any]] = {}
     for expression in study.expressions.values():
