@@ -12,23 +12,19 @@ from mien.errors import file_error
 from mien.files import check_readable, name_passed_over
 from mien.textfile import MAX_TEXT_BYTES, Row, best_header, is_comment, name_key, parse_seconds
 
-_TIME_FORMS = (
-    r"\d+:\d\d:\d\d[.,]\d+",
-    r"\d+[.,]\d+",
-    r"\d+",
-    r"\d+(:\d\d){2}[:;]\d\d",
-)  # the last is timecode
+# The ways in which ELAN writes a time: hh:mm:ss.ms, seconds, milliseconds and timecode.
+_TIME_FORMS = (r"\d+:\d\d:\d\d[.,]\d+", r"\d+[.,]\d+", r"\d+", r"\d+(:\d\d){2}[:;]\d\d")
 _TIME_HEADING = re.compile(r"(begintime|endtime|duration)(hhmmssms|ssmsec|msec|pal.*|ntsc.*)?")
 _FILE_HEADINGS = ("file", "filepath")
 
 
 class Annotation(NamedTuple):
     line: int
-    """In an .eaf file, 0."""
+    """The line number in an exported table. It is 0 for an .eaf file."""
     tier: str
     start: float
     end: float
-    """Both in seconds."""
+    """Like `start`, in seconds."""
     value: str
     source: str = ""
     """The name of the video or of the .eaf file, where it is given."""
@@ -36,7 +32,7 @@ class Annotation(NamedTuple):
 
 class Annotations(NamedTuple):
     tiers: list[str]
-    """Those with no annotation too, where the file lists them."""
+    """The names of the tiers, including empty ones if the file lists them."""
     spans: list[Annotation]
     source: str = ""
     """The name of the video, if the whole file is about one."""
@@ -71,7 +67,10 @@ def read_eaf(path: Path) -> Annotations:
 
 
 def exported(path: Path, rows: Sequence[Row]) -> Annotations | None:
-    """None if the table is not ELAN's. Rows that start with `#` name the media."""
+    """Read the rows of a table that ELAN exported, or return None if it is not one.
+
+    Rows that start with `#` only name the media, and are skipped.
+    """
     if header := best_header(rows, lambda keys: any(key.startswith("begintime") for key in keys)):
         return _in_columns(path, header, [row for row in rows if row[0] > header[0]])
     rows = [row for row in rows if not is_comment(row[1])]
@@ -88,7 +87,11 @@ def exported(path: Path, rows: Sequence[Row]) -> Annotations | None:
 
 
 def _in_row(path: Path, line: int, cells: list[str]) -> Annotation | None:
-    """A tier, perhaps a participant, then the start, end and duration in each chosen form, and the value."""
+    """Parse one row of an export that has no header, or return None if it does not fit.
+
+    A row holds a tier, perhaps a participant, the start, end and duration, and then the value. Each time is
+    repeated in every form that was chosen for the export.
+    """
     forms = [next((form for form in _TIME_FORMS if re.fullmatch(form, cell)), None) for cell in cells]
     for first in (2, 1):
         if (
@@ -117,7 +120,10 @@ def _in_row(path: Path, line: int, cells: list[str]) -> Annotation | None:
 
 
 def _in_columns(path: Path, header: Row, rows: Sequence[Row]) -> Annotations | None:
-    """A column for each tier; or, where a heading says so, one for the tier and one for the annotation."""
+    """Parse an export that has a header, or return None if the header is not ELAN's.
+
+    Each tier has its own column, unless there are columns headed `tier` and `annotation`.
+    """
     keys = [name_key(cell) for cell in header[1]]
     timed = {at: match for at, key in enumerate(keys) if (match := _TIME_HEADING.fullmatch(key))}
     starts, ends = (

@@ -20,16 +20,16 @@ from mien.sessions.formats.table import has_header
 from mien.sessions.inputs import TABLE_SUFFIXES, TAKE_SUFFIXES
 
 SUMMARY_MARK = ".mien-summary"
-"""The file that makes a folder a summary's, and so no part of a study."""
+"""The file that marks a folder as the output of `mien summary`, so that it is not searched for recordings."""
 
 
 def find_recordings(
     inputs: Sequence[Path], ignored: Iterable[PathLike | None], notes: Notes
 ) -> list[Recording]:
-    """Each video, session and take in the inputs, and each folder that holds pictures or landmark files.
+    """Find each video, session and take in the inputs, and each folder of pictures or landmark files.
 
-    `ignored` is the output folder and the user's tables. Names count from the input that they lie in, until
-    `within_study` is given those that are kept.
+    `ignored` holds the output folder and the user's tables. Each name is relative to the input that holds the
+    recording. Pass the recordings that you keep to `within_study` for their final names.
     """
     passed = {Path(path).resolve() for path in ignored if path}
     found: dict[Path, Recording] = {}
@@ -43,7 +43,7 @@ def find_recordings(
 
 
 def within_study(recordings: Sequence[Recording], inputs: Sequence[Path]) -> list[Recording]:
-    """The same, with distinct names that count from the deepest folder that holds all the inputs."""
+    """Give the recordings distinct names, relative to the deepest folder that holds all the inputs."""
     whole = [Path(os.path.normpath(one.path.absolute())) for one in recordings]
     tops = [os.path.normpath(path.absolute()) for path in inputs if path.is_dir()]
     try:
@@ -61,7 +61,10 @@ def subject_of(recording: Recording) -> str:
 
 
 def frame_files(files: list[Path]) -> list[Path]:
-    """The landmark files of the commonest kind, or else the pictures. One named `neutral` comes first."""
+    """Choose a folder's frames: its landmark files of the commonest kind, or else its pictures.
+
+    A file with `neutral` in its name comes first.
+    """
     kinds = Counter(suffix for file in files if (suffix := file.suffix.lower()) in LANDMARK_SUFFIXES)
     kind = max(
         kinds, key=lambda suffix: (suffix != ".txt" and kinds[suffix] > 1, kinds[suffix]), default=None
@@ -78,7 +81,11 @@ def files_named(files: Sequence[Path]) -> str:
 
 
 def _walk(folder: Path, name: str, passed: set[Path], notes: Notes) -> Iterator[Recording]:
-    """`passed` holds resolved paths. It gains each folder that is entered, so a link cannot lead round."""
+    """Yield the recordings in a folder and its subfolders.
+
+    `passed` holds the resolved paths to skip. Each folder that is entered is added, so links cannot cause a
+    loop.
+    """
     title = name or folder.resolve().name
     passed.add(folder.resolve())
     try:
@@ -103,7 +110,7 @@ def _walk(folder: Path, name: str, passed: set[Path], notes: Notes) -> Iterator[
 
 
 def _is_passed(entry: Path, passed: set[Path]) -> bool:
-    """Whether it is ignored, or is what Mien made of a study: an overlay, a summary or a report."""
+    """Whether to skip an entry: it is in `passed`, or is an overlay, summary or report that Mien wrote."""
     if entry.name.endswith(OVERLAY_ENDING) or entry.resolve() in passed:
         return True
     marks = ([SUMMARY_MARK], ["report.html", "summary.json"])
@@ -116,19 +123,25 @@ def _is_recording(file: Path) -> bool:
         return suffix in VIDEO_SUFFIXES | TAKE_SUFFIXES or is_stack(file)
     try:
         return has_header(file)
-    except (OSError, MienError):  # reading it says why
+    except (OSError, MienError):  # the error is reported when the file is read
         return suffix != ".txt"
 
 
 def _unread(files: list[Path], read: list[Path]) -> list[Path]:
-    """The files, but for a readme, those that are read, and namesakes such as the picture of a .pts file."""
+    """The files to report as not read.
+
+    This leaves out a readme, the files in `read`, and their namesakes, such as the picture of a .pts file.
+    """
     stems = {stem for file in read for stem in (file.stem, file.stem.removesuffix("_landmarks"))}
     stems |= {"readme", "README"}
     return [file for file in files if file.stem.removesuffix(".wireframe") not in stems]
 
 
 def _without_twins(found: list[Recording], notes: Notes) -> list[Recording]:
-    """Of files with one name, a session stands for its video, and either of them for a table."""
+    """Drop duplicates among files that differ only in suffix.
+
+    A session is preferred to its video, unless it is stale. Either of them is preferred to a table.
+    """
     videos = {one.path.with_suffix(""): one.path for one in found if _suffix(one) in VIDEO_SUFFIXES}
     sessions = {}
     for one in found:
@@ -156,8 +169,11 @@ def _suffix(recording: Recording) -> str:
 
 
 def _is_stale(session: Path, video: Path) -> bool:
-    """A session that was recorded live is the original, and its video only a copy."""
+    """Whether the session was tracked, but its fingerprint does not match this video.
+
+    A session that was recorded live is never stale: it is the original, and its video only a copy.
+    """
     meta = read_meta(session)
-    with suppress(OSError):  # reading the video says why
+    with suppress(OSError):  # the error is reported when the video is read
         return meta.get("origin") == "tracked" and meta.get("source_content") != fingerprint(video)
     return False

@@ -1,4 +1,4 @@
-"""Who, in which group and under which condition, from where a recording lies in the tree."""
+"""Working out a recording's person, group and condition from its place in the folder tree."""
 
 import re
 from collections import Counter, defaultdict
@@ -9,7 +9,7 @@ from mien.errors import MienError, did_you_mean
 Trail = tuple[str, ...]
 """A recording's folders and its name, with no suffix."""
 Layout = tuple[str, ...]
-"""What each level of a trail names."""
+"""What each level of a trail names: `group`, `person`, `condition` or `take`."""
 
 NAMED_PERSON = re.compile(
     r"(p|pp|s|id|sub|subj|subject|participant|person|actor|patient)[ _-]?\d+", re.IGNORECASE
@@ -40,7 +40,7 @@ def parse_layout(text: str) -> Layout:
 
 
 def guess_layout(trails: Sequence[Trail]) -> Layout:
-    """The first level is the person, unless the second looks more like one."""
+    """Guess what each level names. The first is the person, unless the second looks more like people."""
     depth = Counter(map(len, trails)).most_common(1)[0][0]
     if depth == 1:
         trails = [_deepened(trail, 2) for trail in trails]
@@ -69,14 +69,15 @@ def read_trails(trails: Sequence[Trail], layout: Layout) -> list[dict[str, str]]
         if layout[len(trail) - 1 : len(trail)] == ("condition",):
             place["condition"] = _condition_in(trail[-1], place.get("person", ""))
     grouped = [place for place in places if "group" in place and "person" in place]
-    if _is_shared((place["group"], place["person"]) for place in grouped):  # each group counts from 1
+    # If groups reuse names, as when each numbers its people from 1, put the group before each name.
+    if _is_shared((place["group"], place["person"]) for place in grouped):
         for place in grouped:
             place["person"] = f"{place['group']}/{place['person']}"
     return places
 
 
 def drop_private_conditions(places: Sequence[dict[str, str]]) -> None:
-    """Names that no two people share, such as dates, are no conditions."""
+    """Remove all the conditions if no two people share one, since they are then just names such as dates."""
     pairs = [(place.get("person", ""), place["condition"]) for place in places if "condition" in place]
     if len({person for person, _ in pairs}) > 1 and not _is_shared(pairs):
         for place in places:
@@ -91,7 +92,7 @@ def _condition_in(name: str, person: str) -> str:
 
 
 def _deepened(trail: Trail, levels: int) -> Trail:
-    """A name such as p01_happy stands for as many levels as are missing."""
+    """Split a trail's last name at underscores, as in p01_happy, to fill the levels that it lacks."""
     return (*trail[:-1], *trail[-1].split("_", max(0, levels - len(trail))))
 
 

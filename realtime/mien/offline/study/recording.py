@@ -27,13 +27,13 @@ class Recording:
     footage: Path | None = None
     """The video that a session was made from, if it lies beside it."""
     rest: str = ""
-    """As --rest takes it, from the table."""
+    """The rest that the user's table gives, in any form that --rest accepts."""
     exclude: tuple[Span, ...] = ()
-    """What the table leaves out of it."""
+    """The spans of time that the user's table leaves out."""
 
     @property
     def is_tracked(self) -> bool:
-        """Whether it holds numbers already, and no pictures."""
+        """Whether the recording already holds measurements, rather than pictures that need tracking."""
         if self.frames:
             return self.frames[0].suffix.lower() not in IMAGE_SUFFIXES
         return self.path.suffix.lower() in TAKE_SUFFIXES
@@ -45,13 +45,19 @@ class Recording:
 
     @property
     def aliases(self) -> set[str]:
-        """What a table may call it, as `row_key` spells it: its name, with any number of its folders."""
+        """The names by which a table may refer to it, as `row_key` spells them.
+
+        They are its own name, and its file's name with any number of the folders above it.
+        """
         parts = self.path.absolute().parts
         return {row_key(self.name), *(row_key(Path(*parts[at:]).as_posix()) for at in range(len(parts)))}
 
 
 def row_key(name: str) -> str:
-    """Without letter case, a recording's suffix, or the leading zeros that a spreadsheet drops."""
+    """Normalise a name for matching with a table's rows.
+
+    This drops letter case, a recording's suffix, and the leading zeros that a spreadsheet would lose.
+    """
     name = unicodedata.normalize("NFC", name).strip().casefold().replace("\\", "/")
     if PurePosixPath(name).suffix in _SUFFIXES:
         name = name.rpartition(".")[0]

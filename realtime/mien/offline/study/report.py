@@ -33,7 +33,7 @@ def check_output(folder: PathLike) -> Path:
 def write_tables(
     folder: Path, tables: Mapping[Callable[[_Results], Rows], str], results: _Results
 ) -> dict[str, str]:
-    """Write those that have rows. Returns their names, and what each holds."""
+    """Write each table that has rows as a CSV file. Returns the files' names, each with its description."""
     return {
         f"{folder.name}/{path.name}": meaning
         for table, meaning in tables.items()
@@ -63,7 +63,7 @@ def fill_page(path: Path, template: Path, pictures: Mapping[str, Path], **values
 
 
 def _write_rows(path: Path, table: Callable[[], Rows]) -> bool:
-    """Returns whether there were any. If not, an earlier report's file is removed."""
+    """Write a table as CSV, and return whether it had rows. If it had none, remove any earlier file."""
     rows = table()
     if (first := next(rows, None)) is None:
         path.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""The user's table of whose each take is, in which group and condition, and what else is known of it."""
+"""The user's table that gives each take's person, group and condition, and whatever else is known of it."""
 
 import math
 import re
@@ -40,20 +40,20 @@ class _Row:
     expression: str
     take: str
     person: str
-    """These three say what the row is about, as `row_key` spells them."""
+    """`expression`, `take` and `person` say what the row is about, as `row_key` spells them."""
     values: dict[str, Any]
 
     @property
     def precision(self) -> tuple[bool, bool, bool, int]:
-        """Of two rows about one take, the one that names it more closely wins."""
+        """A sort key for how closely the row names a take. Of two rows about one take, the closer wins."""
         return bool(self.take), bool(self.expression), "#" in self.take, self.take.count("/")
 
 
 class Roster:
-    """A row names a take, or else a person, whose takes it then describes."""
+    """The user's table of takes. A row describes one take or, if it names only a person, all their takes."""
 
     def __init__(self, path: PathLike, columns: Sequence[str]) -> None:
-        """`columns` add to WHOSE."""
+        """Read the table. `columns` are the names of the columns to read besides those in WHOSE."""
         self._path = Path(path)
         self._doubts: dict[str, list[str]] = defaultdict(list)
         self._rows = self._read({**WHOSE, **{name: (name,) for name in columns}})
@@ -63,11 +63,14 @@ class Roster:
 
     @property
     def takes(self) -> set[str]:
-        """Those that rows name, as `row_key` spells them."""
+        """The takes that the rows name, as `row_key` spells them."""
         return {row.take for row in self._rows} - {""}
 
     def match(self, recordings: Sequence[Recording]) -> Self:
-        """Find the recordings that each row is about. Their people are those that paths or sessions name."""
+        """Find the recordings that each row is about.
+
+        Each recording's `person` must still be the one that its path or its session gives.
+        """
         named = defaultdict(list)
         for recording in recordings:
             for alias in recording.aliases:
@@ -84,7 +87,10 @@ class Roster:
         return self
 
     def values(self, recording: Recording, label: str = "", number: int = 0) -> dict[str, Any]:
-        """What the rows say of a recording and its person; or of a session's labelled take, by its number."""
+        """The table's values for a recording and its person.
+
+        For a labelled take within a session, give the take's `label` and `number` too.
+        """
         expressions = ("", row_key(label or recording.condition))
         rows = [
             row
@@ -98,7 +104,7 @@ class Roster:
         )
 
     def note_doubts(self, notes: Notes) -> None:
-        """Once every take's values have been asked for."""
+        """Note doubtful cells and unused rows. Call it after `values` has been called for every take."""
         for doubt, lines in self._doubts.items():
             notes.add(self._path.name, f"{doubt}, on {'lines' if lines[1:] else 'line'} {listed(lines)}")
         unused = [
@@ -112,10 +118,11 @@ class Roster:
             )
 
     def _meant(self, row: _Row, fits: list[Recording], renames: bool) -> list[Recording]:
-        """Which of the recordings that have a row's take in their names it is about.
+        """Choose the recordings that a row is about, among the `fits`, whose names match its take.
 
-        With a person, it means that person's take. It gives a recording to another person only if it names
-        the recording in full, or if the table `renames` people: none of its people is one of the paths'.
+        A row that names a person means that person's take. It can assign a recording to a different person
+        only if it names the recording in full, or if the table `renames` people, which means that none of the
+        table's people is named by a path.
         """
         if not row.person:
             return fits
@@ -133,7 +140,7 @@ class Roster:
     def _merged(self, rows: list[_Row]) -> dict[str, Any]:
         self._used.update(rows)
         givers: dict[str, _Row] = {}
-        spans: tuple[Span, ...] = ()  # every row's count
+        spans: tuple[Span, ...] = ()  # the excluded spans of all the rows add up
         for row in sorted(rows, key=lambda row: row.precision):
             for column, value in row.values.items():
                 earlier, givers[column] = givers.get(column, row), row
@@ -181,7 +188,7 @@ class Roster:
 
 
 def find_columns(keys: list[str], known: Headings) -> dict[str, int]:
-    """Where each column is. `person` wins over `person_id`, and both over `subject`."""
+    """Find each known column's index. The heading `person` wins over `person_id`, and both over `subject`."""
     columns = {}
     for name, words in known.items():
         patterns = [word + ending for word in words for ending in ("", _ENDING)]
@@ -196,13 +203,16 @@ def _key(value: Any) -> Any:
 
 
 def _is_blank(column: str, cell: str) -> bool:
-    """R writes NA for what is not known, but a group may really be called that."""
+    """Whether a cell holds no value.
+
+    R writes NA for an unknown value, but a group, condition, expression or take may really be called NA.
+    """
     may_be_na = column in ("group", "condition", "expression", "take")
     return not cell or is_missing(cell) or (not may_be_na and name_key(cell) in ("na", "nan"))
 
 
 def _spans(cell: str, path: Path, line: int) -> tuple[Span, ...]:
-    """From `12-15; 1:02 to 1:10`, or `all`."""
+    """Parse an `exclude` cell, such as `12-15; 1:02 to 1:10` or `all`, into spans of seconds."""
     if name_key(cell) in ("all", "yes", "true", "1"):
         return ((-math.inf, math.inf),)
     if name_key(cell) in ("no", "none", "false", "0", ""):

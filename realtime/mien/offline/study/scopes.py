@@ -15,15 +15,14 @@ from mien.offline.study.roster import WHOSE
 
 COLUMNS = {**WHOSE, "condition": ("condition",)}
 _SUFFIXES = (".csv", ".tsv", ".txt", ".eaf")
-_ENDING = re.compile(
-    r"(?i)[-_. ](events?|codes?|coded|facs)$"
-)  # of a table that is named after its recording
+# What may follow a recording's name in the name of its table, as in p01_events.
+_ENDING = re.compile(r"(?i)[-_. ](events?|codes?|coded|facs)$")
 _Item = TypeVar("_Item")
 Cells = tuple[int, dict[str, str]]  # a line's number, and its cells by the names of their columns
 
 
 class Scope(NamedTuple):
-    """What a row is for, as `row_key` spells it. An empty part fits any recording."""
+    """Which recordings a row applies to, as `row_key` spells them. An empty field matches any recording."""
 
     take: str = ""
     person: str = ""
@@ -67,7 +66,7 @@ class Scopes:
                 takes[alias].add(one)
             for index, name in ((people, one.person), (groups, one.group), (conditions, one.condition)):
                 index[row_key(name)].add(one)
-        # An experiment program calls p01 simply 1.
+        # An experiment program may call person p01 simply 1, so accept the bare number if it is unambiguous.
         numbers = {name: row_key(re.sub(r"\D", "", name)) for name in people if NAMED_PERSON.fullmatch(name)}
         counts = Counter(numbers.values())
         people |= {
@@ -77,7 +76,7 @@ class Scopes:
         }
 
     def knows(self, column: str, names: Iterable[str]) -> bool:
-        """Whether any of the names is a recording's, in that part of a scope."""
+        """Whether any of the names matches a recording in `column`, which is a field of Scope."""
         return any(name and row_key(name) in self._fitting[Scope._fields.index(column)] for name in names)
 
     def fitting(self, scope: Scope) -> list[Recording]:
@@ -85,7 +84,7 @@ class Scopes:
         return sorted(set.intersection(*parts), key=lambda one: one.name) if parts else list(self.recordings)
 
     def named_by(self, table: Path, folder: Path) -> Scope | None:
-        """The take or the person after whom a table is named, counting the folders from `folder` down."""
+        """The take or person that a table's path below `folder` names, or None if it names neither."""
         parts = [*table.relative_to(folder).parts[:-1], _ENDING.sub("", table.stem)]
         if re.fullmatch(r"(?i)events?|codes?", parts[-1]):
             parts.pop()
@@ -96,7 +95,7 @@ class Scopes:
     def share_out(
         self, path: Path, by_scope: Mapping[Scope, list[_Item]], notes: Notes
     ) -> dict[Recording, list[_Item]]:
-        """Each recording's items. A scope that fits none is noted."""
+        """Give each recording the items of the scopes that fit it. A scope that fits none gets a note."""
         shared: dict[Recording, list[_Item]] = {one: [] for one in self.recordings}
         unused = []
         for scope, items in by_scope.items():
@@ -114,13 +113,17 @@ class Scopes:
 
 
 def fill_down(path: Path, table: Sequence[Cells], notes: Notes) -> None:
-    """People often name a person or a take only on its first row. Elsewhere an empty cell fits everyone."""
+    """Fill empty person, take and group cells from the row above, if the table seems to be written so.
+
+    People often give a name only on its first row. In any other table, an empty cell matches everyone.
+    """
     for column in ("person", "take", "group"):
         cells = [row.get(column, "") for _, row in table]
         named = [cell for cell in cells if cell]
         if len(named) in (0, len(cells)):
             continue
-        # The name heads its rows if it is never repeated at once, and another follows the empty cells.
+        # A name is a heading for the rows below if the first row has a name, no name directly repeats the one
+        # before, and some empty cell is followed by another name.
         last = max(at for at, cell in enumerate(cells) if cell)
         is_heading = cells[0] and "" in cells[:last] and all(map(str.__ne__, named, named[1:]))
         if is_heading:

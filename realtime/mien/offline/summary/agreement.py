@@ -13,17 +13,18 @@ from mien.offline.study.report import Row
 from mien.offline.summary.measures import Block
 
 STRONGEST = 5
-"""FACS's intensity E, which a unit of 1 stands for."""
+"""The highest FACS intensity, E. It corresponds to a value of 1 in Mien's action units."""
 UNRATED = -1.0
 """The code of a unit that is present, at no stated intensity."""
 Pairs = dict[str, NDArray[np.float32]]
-"""By unit, a row for each observation: the code, Mien's value, and whether Mien has the unit present."""
+"""For each unit, a row for each observation: the code, Mien's value, and whether Mien finds it present."""
 _ROUNDING = 6e-4  # seconds: ELAN keeps whole milliseconds
 
 
 class Code(NamedTuple):
-    """What the coder saw of one unit: 0, an intensity up to STRONGEST, UNRATED, or NaN if it was
-    unscorable.
+    """A human coder's rating of one action unit.
+
+    `value` is 0 for absent, an intensity up to STRONGEST, UNRATED, or NaN for unscorable.
     """
 
     unit: str
@@ -33,10 +34,10 @@ class Code(NamedTuple):
 
 
 class Matcher:
-    """Pairs codes with frames as they pass. Where spans overlap, the later code holds.
+    """Pairs a coder's codes with Mien's values, block by block. Where spans overlap, the later code wins.
 
-    Each frame of a span is an observation. A code for a whole take is one, and is paired with the take's
-    peak.
+    Each frame of a span is one observation. A code for a whole take is a single observation, and is paired
+    with the take's peak.
     """
 
     def __init__(self, codes: Sequence[Code], fps: float) -> None:

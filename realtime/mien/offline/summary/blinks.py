@@ -8,11 +8,15 @@ from dataclasses import dataclass
 
 from mien.face import FaceState
 
-_LEAST_TRAVEL = 0.3  # of a full closure, down and up again: lower finds fluttering lids, and glances too
-_LEAST_PEAK = 0.55  # closure: lower finds partial blinks, and takes a quick squint for one
-_FALL_SECONDS = 0.3  # in which the lids must come down that far
+# How far the lids must fall and then rise, as a share of a full closure. Lowering it finds fluttering lids,
+# but also counts glances.
+_LEAST_TRAVEL = 0.3
+# The least closure that a blink must reach. Lowering it finds partial blinks, but also counts quick squints.
+_LEAST_PEAK = 0.55
+_FALL_SECONDS = 0.3  # the lids must fall by _LEAST_TRAVEL within this time
 _LONGEST = 1.0  # seconds: eyes that stay shut longer are closed, not blinking
-_LONGEST_STEP = 0.25  # seconds between frames; a whole blink fits in a longer one
+# A longer gap between frames, in seconds, ends a run of frames, because a whole blink could hide in it.
+_LONGEST_STEP = 0.25
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Blink:
     end: float
     """When they were half up again."""
     closure: float
-    """The most that the less shut eye shut, 0 to 1."""
+    """The peak closure of whichever eye shut less, from 0 to 1."""
 
     @property
     def duration(self) -> float:
@@ -38,10 +42,14 @@ class BlinkDetector:
     def __init__(self) -> None:
         self._blinks: list[Blink] = []
         self._recent: deque[tuple[float, float]] = deque()  # time and closure, from before the lids fell
-        self._peak = self._trough = math.nan  # the most closure since they fell, and the least since then
+        # The greatest closure since the lids fell, and the least since that peak. NaN between blinks.
+        self._peak = self._trough = math.nan
 
     def step(self, time: float, closure: float) -> None:
-        """`closure` is that of the less shut eye, so that a wink is none; NaN where there is no face."""
+        """Add a frame. `closure` is NaN if it has no face.
+
+        Give the closure of the eye that is less shut, so that a wink does not count as a blink.
+        """
         if math.isnan(closure) or (self._recent and time - self._recent[-1][0] > _LONGEST_STEP):
             self.finish()
             if math.isnan(closure):
@@ -62,7 +70,7 @@ class BlinkDetector:
         return self._blinks
 
     def _follow(self, time: float, closure: float) -> None:
-        """Until the lids are up again, fall anew, or have stayed down too long."""
+        """Track the peak and trough of a blink in progress, until the lids fall again or time runs out."""
         reopened = self._peak - self._trough >= _LEAST_TRAVEL
         if closure > self._peak and not reopened:
             self._peak = self._trough = closure
@@ -72,7 +80,10 @@ class BlinkDetector:
             self._settle()
 
     def _settle(self) -> None:
-        """Keep the blink if it was one, and the frames from where the lids were highest after it."""
+        """End the movement in progress, and record it if it was a blink.
+
+        If the lids reopened, only the frames from their most open moment onwards are kept.
+        """
         if self._peak - self._trough >= _LEAST_TRAVEL:
             frames = list(self._recent)
             closures = [closure for _, closure in frames]
@@ -86,7 +97,7 @@ class BlinkDetector:
 
 
 def _halfway(frames: list[tuple[float, float]]) -> float:
-    """When the closure, which is greatest in the first frame, has gone half of the way to its least."""
+    """The time at which the closure has dropped halfway from its peak, in the first frame, to its least."""
     half = (frames[0][1] + min(closure for _, closure in frames)) / 2
     before, after = next(pair for pair in itertools.pairwise(frames) if pair[1][1] <= half)
     return before[0] + (after[0] - before[0]) * (before[1] - half) / (before[1] - after[1])

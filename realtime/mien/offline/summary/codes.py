@@ -35,9 +35,8 @@ _TIMES = {
     "start": time_headings("start", "starttime", "onset", "begin", "begintime", "from", "time"),
     "end": time_headings("end", "endtime", "offset", "stop", "to"),
 }
-_UNIT = re.compile(
-    r"au0*(\d{1,2})(?:[a-z][a-z]*)?"
-)  # a heading's or a tier's key, as of `AU12_c` or `AU4 brow`
+# Matches the `name_key` of a heading or tier that names a unit, such as `AU12_c` or `AU4 brow`.
+_UNIT = re.compile(r"au0*(\d{1,2})(?:[a-z][a-z]*)?")
 _IN_FACS = re.compile(r"(?:AU\s*)?[LRUABT]?(\d{1,2})([A-E]?)", re.IGNORECASE)  # one unit of `6+R12B`
 _WORDS = dict.fromkeys(("yes", "y", "true", "x", "present"), UNRATED)
 _WORDS |= dict.fromkeys(("no", "n", "false", "absent"), 0.0)
@@ -46,7 +45,7 @@ _UNSCORABLE = 9  # as BP4D and other FACS data sets write it
 
 
 def read_codes(path: Path, recordings: Sequence[Recording], notes: Notes) -> dict[Recording, list[Code]]:
-    """From a table, or a folder of them. Each row must be about one recording."""
+    """Read each recording's codes from a table, or a folder of tables. A row may fit only one recording."""
     scopes, by_scope = Scopes(recordings), defaultdict(list)
     for table in tables_in(path, "codes"):
         own = scopes.named_by(table, path if table != path else path.parent) or Scope()
@@ -124,7 +123,7 @@ def _seconds(path: Path, table: list[Cells], name: str, unit: float) -> list[flo
 
 
 def _value(cell: str, unit: str, path: Path, line: int | None) -> float:
-    """NaN for what was not coded."""
+    """Parse a cell into a code's value, which is NaN if it was not coded or was unscorable."""
     if name_key(cell) in ("", "na") or is_missing(cell):
         return math.nan
     if name_key(cell) in _WORDS:
@@ -140,14 +139,21 @@ def _value(cell: str, unit: str, path: Path, line: int | None) -> float:
 
 
 def _on_one_scale(column: list[float]) -> list[float]:
-    """A column of only 0 and 1 gives presence, and one with fractions under 1 gives shares of STRONGEST."""
+    """Convert a column of codes to the scale of `Code.value`.
+
+    A column of only 0 and 1 means absent and present. One with fractions and nothing above 1 holds shares of
+    STRONGEST. Any other already holds intensities.
+    """
     given = {value for value in column if value > 0}
     factor = 1 if max(given, default=0) > 1 else UNRATED if given == {1} else STRONGEST
     return [factor * value if value > 0 else value for value in column]
 
 
 def _annotated(path: Path, annotations: Annotations, scopes: Scopes) -> Iterator[tuple[Scope, Code]]:
-    """A unit that has a tier, or that any annotation names, is absent wherever it is not annotated."""
+    """Turn ELAN's annotations into codes.
+
+    A unit that has a tier, or that any annotation names, counts as absent wherever it is not annotated.
+    """
     media = Scope(row_key(annotations.source))
     own = media if len(scopes.fitting(media)) == 1 else Scope()
     by_unit: dict[str, list[tuple[Annotation, float]]] = {
@@ -175,9 +181,10 @@ def _annotated(path: Path, annotations: Annotations, scopes: Scopes) -> Iterator
 
 
 def _units_in(span: Annotation, path: Path) -> dict[str, float]:
-    """On a unit's own tier, an annotation holds an intensity or nothing.
+    """The units that an annotation codes, with their values.
 
-    Elsewhere it is as `6+12B` or `AU4`.
+    On a unit's own tier, an annotation holds an intensity or nothing. On any other tier it names units, as in
+    `6+12B` or `AU4`.
     """
     parts = [_IN_FACS.fullmatch(part) for part in re.split(r"\s*[+,]\s*", span.value)]
     named = {f"AU{int(part[1]):02}": _WORDS.get(part[2].lower(), UNRATED) for part in parts if part}

@@ -1,4 +1,7 @@
-"""Which cells of a study are compared, and by which test. The person is the unit of every test."""
+"""Which cells of a study are compared, and by which test.
+
+A cell is one combination of group, condition and event. Every test takes people as its observations.
+"""
 
 import itertools
 import math
@@ -19,9 +22,12 @@ People = Mapping[str, Floats]
 """Each person's values in one cell."""
 
 NOISE = 0.005
-"""A measure that varies by less than this (root mean square) is not tested, since a video's compression alone
-moves a still face so much, and at the same moments for everyone. More would hide faint, real effects."""
-_MOST_LEVELS = 12  # of one factor; more are not compared in pairs
+"""A measure that varies by less than this (root mean square) is not tested.
+
+Video compression alone moves a still face that much, and at the same moments for everyone. Raising it would
+hide faint but real effects.
+"""
+_MOST_LEVELS = 12  # a factor with more levels than this is not compared in pairs
 
 
 class Cell(NamedTuple):
@@ -42,12 +48,15 @@ class _Sides(NamedTuple):
 
     @property
     def terms(self) -> list[tuple[Floats, float]]:
-        """Independent samples, and the weights that make their means add up to `b` less `a`."""
+        """Independent samples, with weights such that the weighted sum of their means is `b` minus `a`."""
         return [(self.b - self.a, 1.0)] if self.paired else [(self.a, -1.0), (self.b, 1.0)]
 
     @property
     def variation(self) -> Floats:
-        """People x columns. It is blind to which side is which, so choosing by it biases no test."""
+        """People x columns: the paired differences, or else the deviations from the mean of both sides.
+
+        Their size does not depend on which side is which, so selecting measures by it biases no test.
+        """
         both = np.vstack([self.a, self.b])
         return self.b - self.a if self.paired else both - mean_of_known(both)
 
@@ -82,7 +91,11 @@ def against_baseline(cell: Cell, people: People, columns: list[Row]) -> Iterator
 def between_cells(
     cells: Mapping[Cell, People], columns: list[Row], compare: Sequence[str] | None, notes: Notes
 ) -> Iterator[Row]:
-    """Cells that differ in one factor; then what several groups show together, and how they differ in it."""
+    """Test each pair of cells that differ in one factor.
+
+    If several groups have the same pair, also test its effect pooled over the groups, and its interaction
+    with group.
+    """
     in_groups: dict[tuple[Cell, Cell], dict[str, _Sides]] = defaultdict(dict)
     for first, second in _pairs(list(cells), compare, notes):
         sides = _sides(cells[first], cells[second], len(columns))
@@ -100,7 +113,7 @@ def between_cells(
 
 
 def corrected(tests: Iterable[Row]) -> list[Row]:
-    """One family of tests, each with its p after Holm's correction."""
+    """Add `p_holm` to each test: its p value after Holm's correction, with these tests as one family."""
     tests = list(tests)
     adjusted = holm_adjusted([test["p"] for test in tests])
     return [test | {"p_holm": p} for test, p in zip(tests, adjusted, strict=True)]
@@ -132,7 +145,11 @@ def _about(first: Cell, second: Cell) -> Row:
 
 
 def _sides(a: People, b: People, width: int) -> _Sides:
-    """Paired, on those who are in both cells; or, if they are the fewer, unpaired and without them."""
+    """Arrange two cells' people for a paired or an unpaired test.
+
+    The test is paired, on the people who are in both cells, if they are at least two and at least half of the
+    smaller cell. Otherwise it is unpaired, and leaves those people out.
+    """
     both = [person for person in a if person in b]
     paired = len(both) >= max(2, min(len(a), len(b)) - len(both))
     left, right = (
@@ -147,7 +164,10 @@ def _sides(a: People, b: People, width: int) -> _Sides:
 
 
 def _across_groups(about: Row, groups: Mapping[str, _Sides], columns: list[Row]) -> Iterator[Row]:
-    """The contrasts of a two-way ANOVA, in which each group counts alike whatever its size."""
+    """Test the pooled effect and the interactions, as the contrasts of a two-way ANOVA.
+
+    Each group has the same weight, whatever its size.
+    """
     every, within = list(groups.values()), about["within"]
     yield from _test_rows(
         about | {"within": ", ".join(filter(None, ("all groups", within))), "test": "pooled"},
@@ -179,7 +199,7 @@ def _test_rows(
     counts: Floats,
     means: Floats,
 ) -> Iterator[Row]:
-    """A row for each column that could be tested, of the weighted sum of the parts' differences."""
+    """Test the weighted sum of the parts' differences. Yields a row for each column that can be tested."""
     terms = [
         (sample, sign * weight)
         for sides, weight in zip(parts, weights, strict=True)

@@ -1,4 +1,4 @@
-"""One tracked recording, read once and in blocks: its frames' table, and all that the study needs of it."""
+"""Reading a tracked recording once, in blocks, to write its table of frames and gather what a study needs."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ _LINE = ",".join(["%d,%.6f,%d,%.3f", *["%.2f"] * 3, *["%.4f"] * len(MEASURES), "
 @dataclass(frozen=True)
 class Digest:
     takes: list[tuple[str, dict[str, float]]]
-    """Each labelled take's label and measures; or else the whole recording's, with no label."""
+    """The label and measures of each labelled take. If there are none, the whole recording with no label."""
     blinks: list[Blink]
     events: int
     trials: list[tuple[Event, Floats]]
@@ -37,7 +37,10 @@ class Digest:
 
 
 class Digester:
-    """Loop over it for the blocks, then finish it. Without `events`, the markers' starts are the events."""
+    """Makes the Digest of a recording. Iterate over all its blocks, and then call `finish`.
+
+    If `events` is None, the start of each of the recording's markers is an event.
+    """
 
     def __init__(
         self,
@@ -55,7 +58,7 @@ class Digester:
             [Event(mark.start, mark.label) for mark in stream.markers] if events is None else events
         )
         self._epochs, self._detector = Epochs(self._events, window), BlinkDetector()
-        # A marker of a frame or two is an event, and no take.
+        # A marker that lasts only a frame or two marks an event, not a take.
         spans = [mark for mark in stream.markers if mark.end - mark.start > 1.5 / stream.fps]
         self._tallies = [(span.label, Tally(span.start, span.end)) for span in spans] or [("", Tally())]
 
@@ -83,7 +86,7 @@ class Digester:
 
 @dataclass(frozen=True, kw_only=True)
 class DigestJob(Job):
-    """Its output is the frames' table, and its result's product is a Digest."""
+    """Writes a recording's table of frames, and returns its Digest in `Result.product`."""
 
     events: tuple[Event, ...] | None
     window: EventWindow

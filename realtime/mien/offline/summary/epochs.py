@@ -1,4 +1,4 @@
-"""The signals around each event, less their baseline."""
+"""Epochs: the signals in a window around each event, minus their baseline."""
 
 import math
 from collections import deque
@@ -13,10 +13,12 @@ from mien.offline.summary.inference import mean_of_known
 from mien.offline.summary.measures import PAUSE, SIGNALS, Block, Floats
 
 _STEP = 0.02  # seconds between a curve's points: finer than a webcam's frames
-_MOST_POINTS = 500  # a longer window takes longer steps
+_MOST_POINTS = 500  # in one curve; a longer window uses longer steps instead
 _LONGEST_WINDOW = 600.0  # seconds, on each side
 _SHORTEST_AFTER = 0.2  # seconds
-_LEAST_TRACKED = 0.5  # share of the window after an event, as far as the recording goes
+# An event counts only if this share of the window after it was measured. Any part of the window past the end
+# of the recording is ignored.
+_LEAST_TRACKED = 0.5
 _ROUNDING = 1e-4  # seconds: an event this near the first or last frame is on it
 
 
@@ -49,14 +51,14 @@ class EventWindow:
 
     @property
     def quarters(self) -> list[NDArray[np.bool_]]:
-        """Masks of the offsets, which share out the time after the event."""
+        """Four masks over `offsets`, one for each quarter of the time after the event."""
         offsets = self.offsets
         which = np.ceil(4 * offsets / offsets[-1] - 1e-9)
         return [which == number + 1 for number in range(4)]
 
 
 class Epochs:
-    """Cuts epochs from blocks as they pass, and keeps only their sums."""
+    """Cuts an epoch around each event as the blocks arrive, and keeps only sums and means to save memory."""
 
     def __init__(self, events: Iterable[Event], window: EventWindow) -> None:
         self.trials: list[tuple[Event, Floats]] = []

@@ -33,18 +33,18 @@ _LABELS = ("event", "label", "trialtype", "eventtype", "type", "marker", "stimul
 _TIMES = time_headings(
     "onset", "time", "start", "onsettime", "starttime", "timestamp", "stimulusonset", "eventtime", "t", ""
 )
-_PROGRAM_TIMES = {
-    ".started": 1.0,
-    ".onsettime": 1e-3,
-}  # how PsychoPy's and E-Prime's onsets end, and their units
-_FAR_TOO_LATE = 10  # times a recording's length: no camera stopped so much too early
-_MOST_LABELS = 100  # each is a curve for every person
-_LONGEST_CODE = 2  # letters. In a label this short, such as `A` or `a`, letter case tells two kinds apart
+# The endings of PsychoPy's and E-Prime's onset headings, each with its unit in seconds.
+_PROGRAM_TIMES = {".started": 1.0, ".onsettime": 1e-3}
+# An event later than this many times the recording's length cannot be due to a camera that stopped early.
+_FAR_TOO_LATE = 10
+_MOST_LABELS = 100  # kinds of event; each kind needs a curve for every person
+# Labels of up to this many letters are case-sensitive, so `A` and `a` are different kinds of event.
+_LONGEST_CODE = 2
 
 
 @dataclass(frozen=True)
 class EventColumns:
-    """What the user says of the table, where its headings do not."""
+    """The columns and time unit that the user names, for a table whose headings do not make them clear."""
 
     onset: str | None = None
     label: str | None = None
@@ -59,9 +59,10 @@ class EventColumns:
 def read_events(
     path: Path, recordings: Sequence[Recording], notes: Notes, columns: EventColumns | None = None
 ) -> dict[Recording, list[Event]]:
-    """A row is for every recording that its take, person, group and condition fit, where it has them.
+    """Read each recording's events from a table, or a folder of tables.
 
-    In a folder, a table is also only for the take or the person after whom it is named.
+    A row applies to every recording that matches whichever of take, person, group and condition it gives. In
+    a folder, a table that is named after a take or a person applies only to that one.
     """
     scopes, found = Scopes(recordings), list[tuple[Scope, Event]]()
     for table in tables_in(path, "events"):
@@ -99,7 +100,7 @@ def check_times_fit(
 
 
 def _spellings(path: Path, labels: list[str], notes: Notes) -> dict[str, str]:
-    """Each label's first spelling."""
+    """Map each label to its first spelling, which merges labels that differ only in letter case."""
     firsts: dict[str, str] = {}
     spellings = {
         label: firsts.setdefault(label.casefold() if len(label) > _LONGEST_CODE else label, label)
@@ -132,7 +133,10 @@ def _events_in(
 
 
 def _annotated(annotations: Annotations, scopes: Scopes, tier: str | None) -> Iterator[tuple[Scope, Event]]:
-    """An annotation's start is an event. Its value names it, and its tier too if there are several."""
+    """Make an event of the start of each annotation.
+
+    The label is the annotation's value, preceded by its tier if there are several tiers.
+    """
     spans = [span for span in annotations.spans if not tier or name_key(span.tier) == name_key(tier)]
     several = len({name_key(span.tier) for span in spans}) > 1
     own = annotations.source * scopes.knows("take", [annotations.source])
@@ -151,7 +155,7 @@ def _header(rows: list[Row], onset: str | None) -> Row | None:
 
 
 def _onset_column(path: Path, header: Row, asked: EventColumns) -> tuple[int, float]:
-    """Where it is, and its unit in seconds."""
+    """The index of the column of onset times, and its unit in seconds."""
     keys = [name_key(cell) for cell in header[1]]
     if asked.onset:
         places = [keys.index(name_key(asked.onset))]
@@ -186,16 +190,17 @@ def _tabled(
         columns = {name: at for name, at in columns.items() if at != chosen} | {"event": chosen}
 
     def is_foreign(column: str) -> bool:
-        """Whether the column has values, and none of them is a recording's."""
+        """Whether the column has values, but none of them matches a recording."""
         given = [row[column] for _, row in table if row.get(column)]
         return bool(given) and not scopes.knows(column, given)
 
     table = list(named_rows(path, rows, header, columns, first_is_text=onset > 0))
-    # A condition that is no recording's own is that of a trial within it, and so the kind of event.
+    # A condition that matches no recording describes a trial within one, so it names the kind of event.
     if is_foreign("condition"):
         trial_condition = columns.pop("condition")
         columns["event"] = columns["event"] if asked.label else trial_condition
-    # E-Prime gives everyone a group, and an `image` or a `video` is often the stimulus.
+    # Ignore columns that only seem to name recordings. E-Prime gives everyone a group, and an `image` or
+    # `video` column often names the stimulus.
     for column in ("group", "take"):
         if (
             is_foreign(column)

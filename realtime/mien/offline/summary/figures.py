@@ -26,7 +26,7 @@ _LONGEST_LABEL = 26
 
 
 def write_figures(folder: Path, study: Results) -> dict[str, Path]:
-    """The files, by the names `people`, and `curves-N` for each kind of event from 1."""
+    """Write the figures, and return their files by name: `people`, and `curves-N` with N from 1."""
     for earlier in [*folder.glob("curves-[0-9].svg"), folder / "people.svg"]:
         earlier.unlink(missing_ok=True)
     drawn: dict[str, Path] = {}
@@ -39,7 +39,7 @@ def write_figures(folder: Path, study: Results) -> dict[str, Path]:
 
 
 def curve_sets(study: Results) -> dict[str, list[Cell]]:
-    """All the curves in one figure if each can have a colour; else a figure for each kind of event."""
+    """Group the curves into figures: one for all if they are few, or else one for each kind of event."""
     cells = list(study.curves)
     if len(cells) <= len(_COLOURS) // 2:
         return {"each event": cells} if cells else {}
@@ -48,7 +48,10 @@ def curve_sets(study: Results) -> dict[str, list[Cell]]:
 
 
 def _chosen(tests: Sequence[Row], sizes: Mapping[str, float], planned: Sequence[str]) -> list[str]:
-    """The planned measures, those with a finding, then the units that move most. Scores repeat the units."""
+    """Choose the measures to draw: the planned ones, those with a finding, then the units that move most.
+
+    Expression scores are drawn only if they were planned, because they repeat the units.
+    """
     passed = [test["measure"] for test in clearest(tests) if test["p_holm"] <= ALPHA]
     names = [name for name in planned if name in sizes]
     names += [name for name in passed if name in UNITS or name not in SIGNALS]

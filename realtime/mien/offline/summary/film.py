@@ -33,7 +33,7 @@ _SUBPIXEL_BITS = 4
 @dataclass(frozen=True, kw_only=True)
 class FilmJob(Job):
     footage: Path | None
-    """Without it, the built-in head plays the take."""
+    """The video to show. If None, the built-in head plays the take instead."""
 
     @property
     def inputs(self) -> list[Any]:
@@ -80,7 +80,7 @@ class FilmJob(Job):
 
 
 class _Panel:
-    """The last few seconds of each unit, with the present at the right. A unit that is present is orange."""
+    """Draws the last few seconds of each unit, newest at the right. A unit that is present is orange."""
 
     def __init__(self) -> None:
         self._recent: deque[Floats] = deque()

@@ -11,7 +11,7 @@ from mien.offline.summary.measures import TITLES
 from mien.offline.summary.results import Results
 from mien.offline.summary.tables import responses
 
-_LEAST_BASE = 0.01  # a per cent of a smaller mean says nothing
+_LEAST_BASE = 0.01  # a change is not given as a percentage of a mean smaller than this
 
 
 class Finding(NamedTuple):
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
 
 
 def clearest(tests: Iterable[Row]) -> list[Row]:
-    """By p. Of a measure's quarters after an event, only the clearest."""
+    """Sort the tests by p, keeping only the best of a measure's four quarters after an event."""
     best: dict[tuple[str, ...], Row] = {}
     for test in sorted(tests, key=lambda test: test["p"]):
         best.setdefault(tuple(test[key] for key in ("within", "a", "b", "measure")), test)
@@ -33,7 +33,10 @@ def clearest(tests: Iterable[Row]) -> list[Row]:
 
 
 def findings(study: Results) -> list[Finding]:
-    """Those of the takes, then those of the events; in each, the clearest first."""
+    """The significant results in words: first for whole takes, then for events.
+
+    Within each, they are in order of p, except that expression scores come last.
+    """
     peaks = {
         (", ".join(filter(None, (row["group"], row["condition"], row["event"]))), row["measure"]): row
         for row in responses(study)

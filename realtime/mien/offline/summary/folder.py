@@ -15,7 +15,7 @@ from mien.offline.study.report import check_output
 from mien.sessions.formats.store import SESSION_SUFFIX
 from mien.textfile import from_spreadsheet_text
 
-# Each folder that has a file for a recording: that file's suffix, and what the folder holds.
+# The subfolders that hold a file for each recording, with that file's suffix and a description.
 _KINDS = {
     "frames": (".csv", "each recording's action units and scores, frame by frame"),
     "sessions": (SESSION_SUFFIX, "each video as it was tracked"),
@@ -28,7 +28,10 @@ _MARK_TEXT = "`mien summary` writes this folder, and reads no recording in it. I
 
 
 class SummaryFolder:
-    """It remembers the recordings that it has files for, so that it never deletes a file of the user's."""
+    """The output folder of a summary.
+
+    It remembers which recordings it has files for, so that it never deletes one of the user's own files.
+    """
 
     def __init__(self, path: Path, inputs: Sequence[Path]) -> None:
         self.path = check_output(path)
@@ -55,7 +58,7 @@ class SummaryFolder:
         return {"figures/": "the drawings, as SVG", **there}
 
     def claim(self, recordings: Iterable[Recording]) -> None:
-        """Before any file is written for them."""
+        """Add the recordings to the folder's list. Call it before writing any file for them."""
         self._names |= {one.name for one in recordings}
         write_text(
             self.path / SUMMARY_MARK, "\n".join([_MARK_TEXT, *map(json.dumps, sorted(self._names)), ""])
@@ -74,12 +77,15 @@ class SummaryFolder:
                 folder.rmdir()
 
     def forget_all_but(self, recordings: Iterable[Recording]) -> None:
-        """Once the others' files of every kind are gone."""
+        """List only these recordings. Call it once all the files of the others have been deleted."""
         self._names = set()
         self.claim(recordings)
 
     def _earlier_names(self) -> set[str]:
-        """Release 0.1 listed them only in its table of takes."""
+        """The names of the recordings that earlier runs wrote files for.
+
+        Release 0.1 listed them only in its table of takes, so that is read too.
+        """
         names: set[str] = set()
         with suppress(OSError, ValueError):
             names.update(map(json.loads, (self.path / SUMMARY_MARK).read_text("utf-8").splitlines()[1:]))

@@ -1,4 +1,4 @@
-"""Intervals and t tests down the first axis, which is people. NaN is a value that a person lacks."""
+"""Confidence intervals and t tests. The first axis of each array is people, and NaN is a missing value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,8 @@ from scipy.special import gammaln, stdtr, stdtrit
 Floats = NDArray[np.float64]
 
 ALPHA = 0.05
-_LEAST_ERROR = 1e-7  # a standard error under this is rounding: all the people have one value
+# A standard error under this is only rounding, and means that everyone has the same value.
+_LEAST_ERROR = 1e-7
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class MeanEstimate:
     error: Floats
     freedom: Floats
     spread: Floats
-    """The standard deviation that an effect size is counted in."""
+    """The standard deviation by which the value is divided to give an effect size."""
     spread_freedom: Floats
 
     @property
@@ -36,7 +37,7 @@ class MeanEstimate:
 
     @property
     def p(self) -> Floats:
-        """Two-sided."""
+        """The two-sided p value."""
         return np.asarray(2 * stdtr(self.freedom, -np.abs(self.t)))
 
     @property
@@ -59,7 +60,7 @@ def mean_of_known(values: NDArray[Any], weights: Any = None) -> Floats:
 
 
 def one_sample(values: Floats) -> MeanEstimate:
-    """Of differences within people, this is the paired test."""
+    """Estimate the mean over people. Given each person's difference, this is the paired t test."""
     count, mean = count_known(values), mean_of_known(values)
     freedom = np.where(count > 1, count - 1, np.nan)
     spread = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / freedom)
@@ -67,16 +68,16 @@ def one_sample(values: Floats) -> MeanEstimate:
 
 
 def unpaired(first: Floats, second: Floats) -> MeanEstimate:
-    """The second less the first, for different people."""
+    """Estimate the second mean minus the first, for samples of different people."""
     return contrast((first, second), (-1, 1))
 
 
 def contrast(samples: Sequence[Floats], weights: Sequence[float]) -> MeanEstimate:
-    """A weighted sum of the means of different people: Welch's test or Student's, the one with the larger p.
+    """Estimate a weighted sum of independent means, by Welch's or Student's test, whichever has the larger p.
 
-    Student's pools the samples' variances as an ANOVA does, and errs where a small group varies more. Welch's
-    errs where a small group of skewed values, as action units are, happens to vary little. With groups of one
-    size, both have the same t, and this is Welch's.
+    Student's test pools the variances as an ANOVA does, and errs if a small group varies more than the
+    others. Welch's errs if a small group of skewed values, such as action units, happens to vary little. With
+    groups of equal size both give the same t, and Welch's is used.
     """
     parts = [one_sample(sample) for sample in samples]
     means, spreads, freedoms = np.stack([(each.value, each.spread, each.freedom) for each in parts], axis=1)

@@ -28,7 +28,7 @@ _FACS_NAMES = {
     45: "eye closure",
 }  # fmt: skip
 SIGNALS = (*UNITS, *EXPRESSIONS)
-"""The first of MEASURES, which are also followed around events."""
+"""The leading columns of MEASURES. Only these are also followed around events."""
 TITLES = {
     **{name: f"AU{unit} {_FACS_NAMES[unit]}" for name, unit in zip(UNITS, ACTION_UNITS, strict=True)},
     **{name: f"{name} score" for name in EXPRESSIONS},
@@ -41,7 +41,7 @@ USUAL_TESTS = tuple(name for name in TITLES if name != "AU10")
 TITLES |= {name: f"{TITLES[name[:4]]}, {name[5:]}" for name in SIDES}
 TITLES |= {"gaze_yaw": "gaze to the left (°)", "gaze_pitch": "gaze up (°)"}
 PAUSE = 1.0
-"""Seconds between two frames, past which nothing is known of the time between them."""
+"""A gap between frames of more than this many seconds is a pause, in which nothing is known of the face."""
 _BLOCK = 512  # frames held at once
 _MOUTH_UNITS = ("AU10", "AU12", "AU14", "AU15", "AU17", "AU20", "AU23", "AU25", "AU26", "AU28")
 _SPOKEN = np.array([name.startswith(_MOUTH_UNITS) or name in EXPRESSIONS for name in MEASURES])
@@ -61,7 +61,7 @@ def planned_measures(text: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Block:
-    """F frames in a row. What a frame does not show is NaN."""
+    """The measures of F consecutive frames. A value that a frame does not show is NaN."""
 
     frames: Session
     values: Floats
@@ -84,7 +84,10 @@ class Block:
         return self.values[:, : len(SIGNALS)]
 
     def counted(self, without_speech: bool) -> "Block":
-        """With NaN for all that is excluded and, if asked, for whatever speech moves."""
+        """A copy with NaN in the excluded frames.
+
+        With `without_speech`, the measures that speech moves are also NaN in the frames with speech.
+        """
         gone = self.excluded[:, None] | (self.speech[:, None] & _SPOKEN & without_speech)
         return replace(
             self,
@@ -96,7 +99,10 @@ class Block:
 
 
 def blocks(states: Iterable[FaceState], fps: float, exclude: Sequence[Span] = ()) -> Iterator[Block]:
-    """Each block waits for the next, since speech is told from the frames on both sides."""
+    """Yield the states as Blocks, with their speech marked.
+
+    It reads one block ahead, because speech is detected from the frames on both sides.
+    """
     earlier, block = None, None
     for later in itertools.chain(_unmarked_blocks(states, fps, exclude), [None]):
         if block:

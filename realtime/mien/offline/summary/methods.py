@@ -27,7 +27,7 @@ _TESTS = {
 
 
 def tracking_versions(recordings: Iterable[Recording], notes: Notes) -> list[str]:
-    """Those of Mien that tracked the recordings. Their numbers differ, so a mixture is noted."""
+    """The versions of Mien that tracked the recordings. A mixture gets a note, since their results differ."""
     versions: dict[str, list[str]] = {}
     for one in recordings:
         meta = read_meta(one.path) if one.path.suffix.lower() == SESSION_SUFFIX else {}

@@ -9,24 +9,25 @@ import numpy as np
 from mien.offline.study.layout import NAMED_PERSON, Layout
 from mien.offline.study.recording import Recording
 
-_EVEN_SHARE = (
-    0.7  # of the steps between a video's frame numbers that are alike; the others are dropped frames
-)
-_FRAMES_AFTER_NEUTRAL = (
-    5  # so many numbered pictures beside one called neutral are a video that starts with it
-)
+# In a video, at least this share of the steps between frame numbers are alike. The rest are dropped frames.
+_EVEN_SHARE = 0.7
+# With at least this many numbered pictures, one called neutral beside them is the video's first frame.
+_FRAMES_AFTER_NEUTRAL = 5
 
 
 def with_photos_apart(
     found: Sequence[Recording], layout: Layout | None, named_takes: set[str]
 ) -> Iterator[Recording]:
-    """Each photo as a recording of its own. `named_takes` are those that the user's table names."""
+    """Split each folder of separate photos into one recording for each photo, and pass the others on.
+
+    `named_takes` are the takes that the user's table names.
+    """
     for one in found:
         if one.is_tracked or not one.frames:
             yield one
             continue
         photos = [Recording(file, f"{one.name}/{file.name}".removeprefix("/")) for file in sorted(one.frames)]
-        levels = len(one.name.replace("_", "/").split("/")) if one.name else 0  # p01_joy is two
+        levels = len(one.name.replace("_", "/").split("/")) if one.name else 0  # p01_joy counts as two
         has_level = len(layout or ()) > levels
         has_rows = any(named_takes & photo.aliases for photo in photos) and not named_takes & one.aliases
         if has_level or has_rows or not _are_frames(one.frames):
@@ -36,7 +37,7 @@ def with_photos_apart(
 
 
 def _are_frames(files: Sequence[Path]) -> bool:
-    """A video's frames have one name but for a number, which rises in even steps."""
+    """Whether the files look like a video's frames: their names differ only in a number that rises evenly."""
     stems = [file.stem for file in files]
     if len(numbered := [stem for stem in stems if "neutral" not in stem.casefold()]) >= _FRAMES_AFTER_NEUTRAL:
         stems = numbered

@@ -25,9 +25,9 @@ _BLANK = 238  # grey level
 
 @dataclass(frozen=True, kw_only=True)
 class PortraitJob(Job):
-    """Its source is the footage, and its output a row of portraits, one for each moment.
+    """Cuts a portrait from the footage at each moment, and writes them side by side as one picture.
 
-    If its options give a rest, the first shows that in place of the calmest frame.
+    If the options give a rest, the first portrait shows it instead of the calmest frame.
     """
 
     moments: dict[str, Peak] = field(compare=False)

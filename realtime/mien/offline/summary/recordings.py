@@ -30,7 +30,10 @@ def is_calm_photo(path: Path) -> bool:
 def study_recordings(
     inputs: Sequence[Path], ignored: Sequence[Path], table: Path | None, layout: Layout | None, notes: Notes
 ) -> tuple[list[Recording], Layout]:
-    """`ignored` is the output folder and the user's tables. Without a layout, it is guessed."""
+    """Find the recordings, each with its person, group and condition. Returns them and the layout used.
+
+    `ignored` holds the output folder and the user's tables. If `layout` is None, it is guessed.
+    """
     found = _without_covers(find_recordings(inputs, ignored, notes), notes)
     if not found:
         raise file_error(inputs[0], "holds no video, photo, session or take")
@@ -55,7 +58,10 @@ def study_recordings(
 
 
 def _in_one_spelling(recordings: list[Recording]) -> list[Recording]:
-    """Names that differ only in letter case or leading zeros are one. A recording of nobody is a person."""
+    """Give one spelling to names that differ only in letter case or leading zeros.
+
+    A recording with no person counts as a person of its own.
+    """
     spellings: dict[tuple[str, str], str] = {}
 
     def spelt(role: str, name: str) -> str:
@@ -73,7 +79,7 @@ def _in_one_spelling(recordings: list[Recording]) -> list[Recording]:
 
 
 def _without_covers(found: list[Recording], notes: Notes) -> list[Recording]:
-    """Pictures beside videos or sessions are taken for covers, or for photos of rest."""
+    """Drop pictures that lie beside videos or sessions, which are assumed to be covers or photos of rest."""
     holders = {one.path.parent for one in found if one.path.suffix.lower() not in TABLE_SUFFIXES}
     for one in found:
         if one.path in holders and (covers := [file for file in one.frames if not is_calm_photo(file)]):

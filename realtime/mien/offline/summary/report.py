@@ -19,7 +19,10 @@ _MOST_COMPARISONS = 40  # on the page; the CSV files hold all
 
 
 def write_report(study: Results, folder: Path, **about: object) -> Path:
-    """`about` goes to the template: the study's name, and how it was read."""
+    """Write the tables, the figures and report.html, and return the page's path.
+
+    `about` is passed to the template, and holds such things as the study's name and how it was read.
+    """
     written = write_tables(folder / "tables", tables.TABLES, study)
     means = {cell: mean_of_known(np.array(list(people.values()))) for cell, people in study.means.items()}
     responses = sorted(
@@ -54,7 +57,7 @@ def write_report(study: Results, folder: Path, **about: object) -> Path:
 
 
 def _by_comparison(tests: Sequence[Row]) -> list[list[Row]]:
-    """The clearest comparison first, and in each the clearest measure."""
+    """Group the tests by comparison. The groups, and the tests within each, start with the smallest p."""
     comparisons = defaultdict(list)
     for test in sorted(tests, key=lambda test: test["p"]):
         comparisons[test["within"], test["a"], test["b"]].append(test)

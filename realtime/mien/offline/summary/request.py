@@ -22,15 +22,15 @@ class Request:
     codes: Path | None = None
     compare: Sequence[str] | None = None
     planned: Sequence[str] = ()
-    """The measures to test; none for the usual ones."""
+    """The measures to test. If empty, the usual ones are tested."""
     without_speech: bool = False
     options: Options = field(default_factory=Options)
-    """For what has to be tracked."""
+    """The tracking options, for the recordings that are not tracked yet."""
     review: bool = True
     video: bool = False
     overwrite: bool = False
     processes: int | None = None
-    """None chooses by the amount of work."""
+    """How many processes to use. If None, the amount of work decides."""
     scheduler: str | None = None
     command: str = ""
-    """As the report quotes it."""
+    """The command line, for the report to quote."""

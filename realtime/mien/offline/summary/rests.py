@@ -1,4 +1,7 @@
-"""Each video's rest. A clip that starts in an expression cannot show its own, so a person's is shared."""
+"""Choosing each video's rest.
+
+A clip that starts in an expression cannot show its own rest, so one person's videos share a rest.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -20,7 +23,7 @@ ParsedRest = float | Path | str | None
 
 @dataclass(frozen=True)
 class RestJob(Job):
-    """Finds a neutral video's rest. Its output is the frame that is most like it, for the user to look at."""
+    """Finds the rest in a neutral video, and writes the frame that is most like it for the user to check."""
 
     def run(self, result: Result) -> None:
         nearest = neutral_video(self.source, self.options.face, self.options.rotate).nearest_time
@@ -38,7 +41,7 @@ def rest_in_table(recording: Recording, table: Path) -> ParsedRest:
 
 
 def calm_photos(videos: Sequence[Recording]) -> dict[str, Path]:
-    """By person: a photo called neutral, rest or baseline, in a folder that is theirs alone."""
+    """Each person's photo named neutral, rest or baseline, from a folder that holds only their videos."""
     owners = defaultdict(set)
     for video in videos:
         owners[video.path.parent].add(video.person)
@@ -53,12 +56,12 @@ def calm_photos(videos: Sequence[Recording]) -> dict[str, Path]:
 
 
 def calm_videos(videos: Sequence[Recording]) -> dict[str, Recording]:
-    """By person: their first video in a condition of such a name."""
+    """Each person's first video whose condition is named neutral, rest or baseline."""
     return {video.person: video for video in reversed(videos) if CALM.fullmatch(video.condition)}
 
 
 def describe(rests: Mapping[Recording, ParsedRest]) -> str:
-    """For the report's method."""
+    """A sentence for the report's methods that says where the rests came from."""
     if not rests:
         return "Rest was as set when the takes were tracked."
     ways = (

@@ -28,7 +28,9 @@ from mien.offline.summary.measures import SIGNALS, TITLES, USUAL_TESTS, Floats
 from mien.sessions.rest import SURE_REST
 
 _LEAST_TRACKED = 0.5  # share of a take that must have a face, for it to count in its person's mean
-_LEAST_CLEAR = 0.8  # share of its face that must be clear, or else it is warned of
+# A take gets a warning if the face is clear (not covered or blurred) for less than this share of the time in
+# which it is tracked.
+_LEAST_CLEAR = 0.8
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,12 @@ class Results:
     window: EventWindow
     takes: list[Row]
     means: Mapping[Cell, People]
-    """In the order of TITLES."""
+    """Each person's mean measures in each cell, in the order of TITLES."""
     curves: Mapping[Cell, People]
-    """Offsets x SIGNALS."""
+    """Each person's mean change around the events of each cell, as offsets x SIGNALS."""
     tests: list[Row]
     event_tests: list[Row]
-    """Each of the two lists is a family, which is corrected as a whole."""
+    """`tests` and `event_tests` are separate families for the correction for multiple tests."""
     planned: Sequence[str]
     """The measures that the user named; none if the usual ones were tested."""
     notes: Notes
@@ -79,7 +81,10 @@ def has_doubtful_rest(digest: Digest) -> bool:
 
 
 def _takes(digests: Mapping[Recording, Digest]) -> Iterator[Row]:
-    """A take's label is its condition, within its recording's if those differ."""
+    """Yield a row for each take.
+
+    A labelled take's condition is its label. If the recordings differ in condition, it is CONDITION/LABEL.
+    """
     several = len({recording.condition for recording in digests}) > 1
     for recording, digest in digests.items():
         for label, measures in digest.takes:
@@ -128,7 +133,7 @@ def _curves(digests: Mapping[Recording, Digest], notes: Notes) -> Iterator[tuple
 
 
 def _by_person(entries: Iterable[tuple[Cell, str, Floats, int]]) -> dict[Cell, People]:
-    """Each entry is a cell, a person, values and their weight."""
+    """Each person's weighted mean in each cell, from entries of a cell, a person, values and a weight."""
     cells: dict[Cell, dict[str, list[tuple[Floats, int]]]] = defaultdict(lambda: defaultdict(list))
     for cell, person, values, weight in entries:
         cells[cell][person].append((values, weight))
@@ -150,7 +155,7 @@ def _event_tests(
     compare: Sequence[str] | None,
     notes: Notes,
 ) -> Iterator[Row]:
-    """Of the mean change in each quarter of the time after the event: from baseline, and between cells."""
+    """Test the mean change in each quarter of the time after an event, against baseline and between cells."""
     if not (places := [at for at, name in enumerate(SIGNALS) if name in tested]):
         return
     quarters = window.quarters

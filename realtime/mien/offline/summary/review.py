@@ -23,7 +23,7 @@ from mien.progress import progress
 from mien.sessions.rest import is_auto
 
 _PER_PAGE = 40  # recordings, of up to 100 kB each
-_WIDTH, _HEIGHT = 500, 100  # of a curve's own coordinates
+_WIDTH, _HEIGHT = 500, 100  # of a curve's plot, in SVG coordinates
 _THRESHOLDS = dict(zip(UNITS, PRESENT.values(), strict=True))
 
 
@@ -33,7 +33,7 @@ def remove_review(folder: Path) -> None:
 
 
 def write_review(study: Results, folder: Path, name: str, portraits: Mapping[Recording, PortraitJob]) -> None:
-    """`portraits` are the jobs that have been done, of the recordings that have footage."""
+    """Write the review's pages. `portraits` holds the finished job of each recording that has footage."""
     people = list(dict.fromkeys(one.person for one in study.digests))
     order = sorted(study.digests, key=lambda one: people.index(one.person))
     pages = [order[at : at + _PER_PAGE] for at in range(0, len(order), _PER_PAGE)]
@@ -92,7 +92,7 @@ def _address(face: Image | None) -> str:
 
 
 def _path(across: NDArray[Any], curve: NDArray[Any]) -> str:
-    """In SVG's terms. The pen lifts where the unit was not measured."""
+    """A curve as an SVG path, with gaps where the unit was not measured."""
     known = ~np.isnan(curve)
     starts = np.where(np.r_[False, known[:-1]], " ", "M")[known].tolist()
     down = np.rint(_HEIGHT * (1 - curve[known])).astype(int).tolist()

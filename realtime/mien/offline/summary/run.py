@@ -27,12 +27,16 @@ from mien.offline.summary.results import Results, analyse
 from mien.offline.summary.review import remove_review, write_review
 from mien.progress import progress
 
-_JOBS_PER_PROCESS = 50  # fewer do not repay a process's start
-_MOST_PROCESSES = 4  # unasked: each that tracks holds its own networks and frames
+_JOBS_PER_PROCESS = 50  # fewer jobs are not worth the time that a process takes to start
+# The limit unless the user asks for more, since each process that tracks holds its own networks and frames.
+_MOST_PROCESSES = 4
 
 
 class SummaryRun:
-    """Making one reads the user's tables and checks the request, before any long work."""
+    """One run of `mien summary`. Call `study`, and then `report`.
+
+    The constructor reads the user's tables and checks the request, before any long work starts.
+    """
 
     def __init__(self, request: Request) -> None:
         self._request, self._notes = request, Notes()
@@ -62,7 +66,7 @@ class SummaryRun:
             for one in self.recordings
             if not one.is_tracked
         }
-        """Of each recording that has to be tracked."""
+        """The rest of each recording that has to be tracked."""
         self._rest_frames: dict[Path, Path] = {}
         """For each neutral video, the picture of its frame that is most like its rest."""
         options = request.options
@@ -120,7 +124,7 @@ class SummaryRun:
         )
 
     def _track(self) -> list[Recording]:
-        """Returns the recordings that now have a take."""
+        """Track the recordings that need it. Returns all those that now have a take."""
         options = self._request.options
         jobs = {
             one: Job(
@@ -226,7 +230,10 @@ class SummaryRun:
     def _make(
         self, kind: str, jobs: Mapping[Recording, Job], label: str, *, wanted: bool = True
     ) -> dict[Recording, Result]:
-        """Bring one of the summary's folders up to date. If it is not `wanted`, only what is stale goes."""
+        """Bring one of the summary's subfolders up to date by running the jobs.
+
+        If it is not `wanted`, no job runs, and only its stale files are deleted.
+        """
         folder = self._folder.path / kind
         if wanted:
             results = self._run(jobs, label, folder, skips=kind == "sessions")
@@ -243,7 +250,7 @@ class SummaryRun:
     def _run(
         self, jobs: Mapping[Recording, Job], label: str, resumable: Path | None = None, *, skips: bool = True
     ) -> dict[Recording, Result]:
-        """The results of the jobs that ended well, in their order. The others are noted."""
+        """Run the jobs, and return the results of those that succeed, in order. Each failure gets a note."""
         request = self._request
         processes = request.processes or min(
             1 + len(jobs) // _JOBS_PER_PROCESS, os.cpu_count() or 1, _MOST_PROCESSES

@@ -62,7 +62,7 @@ def curves(study: Results) -> Rows:
 
 
 def responses(study: Results) -> Rows:
-    """Each curve's greatest change after the event, and when it last passed half of that on its way."""
+    """Each curve's greatest change after the event, and when it last passed half of that on the way there."""
     offsets = study.window.offsets
     for cell, own in study.curves.items():
         values = np.array(list(own.values()))
@@ -117,7 +117,7 @@ def _about(recording: Recording) -> Row:
 
 
 def _with_small_p(test: Row) -> Row:
-    """Six decimals would make a small p zero."""
+    """Format a test's p values to six significant digits, since six decimals would turn a small p into 0."""
     return test | {key: f"{test[key]:.6g}" for key in ("p", "p_holm")}
 
 

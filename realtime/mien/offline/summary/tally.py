@@ -53,7 +53,7 @@ class Tally:
         self._peaks = np.fmax(self._peaks, np.fmax.reduce(values[:, : len(UNITS)]))
 
     def row(self, blinks: Sequence[Blink]) -> dict[str, float]:
-        """`blinks` are the whole recording's; those that start in this take count."""
+        """The take's measures by name. `blinks` are the whole recording's, and count if they start in it."""
         durations = [blink.duration for blink in blinks if self._start <= blink.start <= self._end]
         seconds = dict(zip(_COLUMNS, self._weights, strict=True))
         with np.errstate(invalid="ignore"):

@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 from mien.face.measures import UNITS
 from mien.offline.summary.measures import Block
 
-_BINS = 256  # of time; a recording fills at least half of them. More draws finer curves in a larger page
-_LEAST_PEAK = 0.1  # of a unit that is shown. Less shows more faces that look like rest
+# The number of time bins, of which a long recording fills at least half. More bins give finer curves, but a
+# larger page.
+_BINS = 256
+# A unit is shown only if its peak reaches this value. Lowering it shows more faces that look like rest.
+_LEAST_PEAK = 0.1
 
 
 class Peak(NamedTuple):
@@ -24,12 +27,12 @@ class Trace:
         self.bin_seconds, self.start, self.end = 1 / fps, np.nan, np.nan
         self._bins = np.full((_BINS, len(UNITS) + 2), np.nan, np.float32)
         self.peaks: dict[str, Peak] = {}
-        """Each unit's highest frame, of those that count."""
+        """The frame in which each unit is highest, among the frames that count."""
         self.calmest: Peak | None = None
         """The frame whose units add up to least."""
 
     def add(self, block: Block, counted: Block) -> None:
-        """The curves show all of `block`, and the moments are chosen from the same frames `counted`."""
+        """Add a block to the curves. Moments are chosen from `counted`, its copy from `Block.counted`."""
         frames = block.frames
         self.start, self.end = np.fmin(self.start, frames.times[0]), frames.times[-1]
         while (self.end - self.start) / self.bin_seconds >= _BINS - 1:
@@ -59,8 +62,10 @@ class Trace:
 
     @property
     def curves(self) -> dict[str, NDArray[np.float32]]:
-        """For each bin of time that has a frame: its `place` from 0 to 1, and its greatest value of each
-        unit, of `speech` and of `excluded`.
+        """Arrays by name, with a value for each time bin that holds a frame.
+
+        `place` is the bin's position from 0 to 1. Each unit, `speech` and `excluded` give their greatest
+        value in the bin.
         """
         filled = np.flatnonzero(~np.isnan(self._bins[:, -1]))
         places = filled / max(int(filled[-1]), 1)
