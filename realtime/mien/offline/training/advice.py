@@ -11,7 +11,10 @@ _MOST_NAMED = 4  # expressions in one piece of advice
 
 
 class Cause(Enum):
-    """The gravest first. In each wording, `{s}` is the ending of a verb whose subject is `{names}`."""
+    """What can be wrong with a take, with the most serious first. Each value is the advice for the user.
+
+    In the advice, `{s}` is the ending of a verb whose subject is `{names}`.
+    """
 
     STRANGER = "This face looks unlike the profile's. If it is someone else, give them their own."
     NOT_AT_REST = "{names} need{s} a relaxed face: eyes open, mouth shut, no talking or smiling."
@@ -42,14 +45,14 @@ class Fault:
 
 
 def confusion(first: str, second: str) -> Fault:
-    """To be taken for rest is to be too faint."""
+    """The fault for an expression that is mistaken for another. If the other is rest, it is too faint."""
     if second in (NEUTRAL, TURN):
         return Fault(Cause.FAINT, (first,))
     return Fault(Cause.CONFUSED, tuple(sorted((first, second))))
 
 
 def best_advice(faults: Iterable[Fault]) -> tuple[str, ...]:
-    """One piece for each of the gravest causes, naming the expressions that it concerns."""
+    """One piece of advice for each of the most serious causes, naming the expressions that it concerns."""
     names: dict[Cause, dict[str, None]] = {}
     for fault in faults:
         names.setdefault(fault.cause, {}).update(dict.fromkeys(fault.names))

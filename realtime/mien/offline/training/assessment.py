@@ -15,17 +15,21 @@ from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Profile, TrainingTake
 
 GOOD_SCORE = 0.7
-_CONFUSED = 0.35  # how strongly one expression may read in another's take
-_ALIKE = 0.93  # cosine of two expressions' changes from rest
-_FAINT = 6.0  # an expression's change from rest, in units of noise
+# An expression that reads more strongly than this in another's take is confused with it.
+_CONFUSED = 0.35
+# Two expressions look alike if the cosine between their changes from rest is above this.
+_ALIKE = 0.93
+# An expression is too faint if its change from rest is smaller than this, in units of noise.
+_FAINT = 6.0
 
 
 def assess(old: Sequence[TrainingTake], new: Sequence[TrainingTake]) -> tuple[dict[str, float], list[Fault]]:
-    """Scores by expression, and why some are low. Fits on each half of every take, and reads the other half.
+    """Score each expression, and find the faults behind low scores.
 
-    A score is how strongly the expression reads in its own views, times one less its strongest reading in a
-    take where it does not belong. Rest scores one less its strongest channel. Where an expression has `new`
-    takes, those are its views, so that good `old` ones cannot hide them.
+    The model is fitted to one half of every take and reads the other half, and then the halves swap. A score
+    is how strongly the expression reads in its own views, times one minus its strongest reading in a take
+    where it does not belong. Rest scores one minus its strongest channel. An expression that has `new` takes
+    is judged only on those, so that good `old` takes cannot hide bad new ones.
     """
     renewed = {take.expression for take in new}
     judged = [*(take for take in old if take.expression not in renewed), *new]
@@ -83,7 +87,7 @@ def _rivals(expression: Expression, other: Expression, model: PersonalModel) -> 
     if set(expression.channels) & set(other.channels):
         return False
     if expression.is_new or other.is_new:
-        return expression.is_new  # a new expression may well hold a smile
+        return expression.is_new  # a custom expression may well include a known one, such as a smile
     if expression.name == "jawOpen" and other.name in ("tongueOut", "smile"):
         return False
     hidden_gaze = expression.channels[0].startswith("eyeLook") and other.channels[0].startswith("eyeBlink")

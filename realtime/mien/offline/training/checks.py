@@ -1,6 +1,6 @@
-"""Whether a take shows what was asked for, by what the tracker reads before it is taught anything.
+"""Whether a take shows what was asked for, judged by what the untrained tracker reads in it.
 
-A score cannot tell: it is as high for a smile that is labelled as a wink as for a wink.
+A take's score cannot tell this, because a smile that is labelled as a wink scores as well as a real wink.
 """
 
 from collections.abc import Sequence
@@ -14,27 +14,30 @@ from mien.tracking.personal.expressions import NEUTRAL, TURN, expression_named
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import TrainingTake
 
-# The least reading of an expression made in earnest. Higher refuses the faces that training helps most.
+# The least that the untrained tracker reads in a real attempt at each expression. Higher values would refuse
+# the faces that training helps most.
 _LEAST = {
     **dict.fromkeys(("blink", "winkLeft", "winkRight"), 0.3),
     **dict.fromkeys(("lookLeft", "lookRight", "lookUp", "lookDown", "smile", "jawOpen"), 0.15),
     **dict.fromkeys(("browsUp", "mouthPucker"), 0.1),
 }
-# The others are not always seen untaught. But they cannot go with these, which are.
+# The untrained tracker does not always see these expressions. So each is checked instead against expressions
+# that the tracker does see, and that cannot be made at the same time.
 _EXCLUDED = {
     "browsDown": ("browsUp",),
     "frown": ("smile", "jawOpen"),
     "sneer": ("jawOpen",),
     "cheekPuff": ("smile", "jawOpen"),
 }
-_PLAIN = 0.5  # a reading at which such an expression is surely there
-_WINK_LEAD = 0.15  # by which the winking eye is more shut than the other, which narrows too
+_PLAIN = 0.5  # above this reading, one of those conflicting expressions is surely present
+_WINK_LEAD = 0.15  # how much more shut the winking eye must be than the other, which narrows too
 _RESTING = {"jawOpen": 0.35, "smile": 0.7, "blink": 0.85}  # the most that a face at rest reads, uncalibrated
-_LEAST_TURN = 12.0  # degrees from end to end, of yaw or pitch
+# The least range of yaw or pitch that a `turn` take must cover, in degrees.
+_LEAST_TURN = 12.0
 
 
 def rest_fault(take: TrainingTake) -> Cause | None:
-    """For a take of rest, still or turning."""
+    """What is wrong with a take of rest (`neutral` or `turn`), or None if nothing is."""
     usual = np.median([each.reading for each in take.keyframes], axis=0)
     if any(usual[_channels(name)].min() > most for name, most in _RESTING.items()):
         return Cause.NOT_AT_REST
@@ -44,7 +47,10 @@ def rest_fault(take: TrainingTake) -> Cause | None:
 
 
 def expression_fault(take: TrainingTake, untaught: PersonalModel) -> Cause | None:
-    """`untaught` knows the user's rest and nothing else."""
+    """What is wrong with a take of an expression, or None if nothing is.
+
+    `untaught` is a model that knows the user's rest and nothing else.
+    """
     name = take.expression.name
     usual = np.median([untaught.read(each) for each in take.keyframes], axis=0).clip(0, 1)
     if name in ("winkLeft", "winkRight"):

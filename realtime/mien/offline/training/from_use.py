@@ -1,4 +1,4 @@
-"""What a profile keeps from use, so that the next start is warm: templates, and the voice's examples."""
+"""Saving what live use has learned, templates and voice examples, so that the next start can reuse it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,24 +17,25 @@ from mien.tracking.personal.profile import Profile, TrainingTake
 
 
 def keep_views(path: Path, views: Sequence[Keyframe]) -> int:
-    """Save the most varied of those that are surely the profile's person. Returns how many that was.
+    """Add views from live use to the profile's `talk` take, and return how many were kept.
 
-    They join its `talk` take.
+    Only views that surely show the profile's person are considered, and only the most varied are kept.
     """
     profile = Profile.load(path)
     taught = tuple(take for take in profile.takes if take.expression.name != FREE)
-    person = AppearanceModel(Profile(taught))  # not by views from use, which could drift to someone else
+    # Recognise the person by trained takes only, since views from use could drift towards someone else.
+    person = AppearanceModel(Profile(taught))
     if not (own := [view for view in views if person.recognise([view])]):
         return 0
     (free,) = thinned([TrainingTake(expression_named(FREE), (*profile.views_of(FREE), *own))])
     if kept := len(set(own).intersection(free.keyframes)):
         save_with_undo(Profile((*taught, free), profile.voice), path)
-        fitted(path)  # now, so that the next start finds it cached
+        fitted(path)  # fit it now, so that the next start finds the fit cached
     return kept
 
 
 def keep_voice(path: Path, examples: NDArray[Any] | None) -> None:
-    """Save what was learned of the voice, or with None take it out, of the copy for undoing too."""
+    """Save the voice examples in the profile. None removes them, from the profile's undo copy as well."""
     for each in (path, previous_path(path)) if examples is None else (path,):
         if each.is_file() and each.stat().st_size:
             profile = Profile.load(each)

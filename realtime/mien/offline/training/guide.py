@@ -44,7 +44,7 @@ class Step:
 
 
 def _circling(share: float) -> Pose:
-    """Out from the middle, once round, and back."""
+    """The head's pose at a `share` of the way through the turn step: out from the middle, round, and back."""
     reach = math.sin(math.pi / 2 * min(1.0, max(0.0, 5 * min(share, 1 - share))))
     angle = 1.4 * math.tau * share
     return Pose(_TURN_YAW * reach * math.cos(angle), _TURN_PITCH * reach * math.sin(angle))

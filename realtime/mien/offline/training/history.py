@@ -9,7 +9,7 @@ from mien.tracking.personal.profile import Profile
 
 
 def previous_path(path: Path) -> Path:
-    """The profile as it was before the last training. An empty file says that there was none."""
+    """The file that holds the profile as it was before the last training. It is empty if there was none."""
     return path.with_name(f"{path.name}.previous")
 
 
@@ -18,13 +18,17 @@ def templates_path(path: Path) -> Path:
 
 
 def save_with_undo(profile: Profile, path: Path) -> None:
-    with replacing(previous_path(path)) as scratch:  # which takes effect only once the profile is saved
+    # The undo copy is replaced only once the profile has been saved.
+    with replacing(previous_path(path)) as scratch:
         scratch.write_bytes(_contents(path))
         profile.save(path)
 
 
 def undo_training(path: Path) -> Profile | None:
-    """Swap the profile with the previous one, so that a second undo redoes. Returns the one now in place."""
+    """Swap the profile with the previous one, so that a second undo redoes the training.
+
+    Returns the profile that is now in place, or None if there is none.
+    """
     previous = previous_path(path)
     if not previous.is_file():
         raise file_error(path, "has no training to undo")

@@ -11,7 +11,8 @@ from mien.offline.training.trainer import Trainer, TrainingResult
 from mien.progress import progress
 from mien.tracking.personal.expressions import KNOWN_NAMES, expression_named
 
-_ROUNDING = 0.006  # seconds: a time written to two decimals still takes in its frame
+# Seconds of slack, so that a span whose times are rounded to two decimals still includes its end frames.
+_ROUNDING = 0.006
 _OVERRUN = 0.5  # seconds by which a span may end after the last frame
 
 _log = logging.getLogger(__name__)
@@ -62,7 +63,10 @@ def train_from_labels(
 def _film(
     video: PathLike, spans: list[Label], trainer: Trainer, rotate: int
 ) -> tuple[Counter[Label], Counter[Label], float]:
-    """Each span's count of frames and of faces, and the time of the last frame read."""
+    """Feed the frames of each span to the trainer.
+
+    Returns each span's count of frames, its count of frames with a face, and the time of the last frame read.
+    """
     frames: Counter[Label] = Counter()
     faces: Counter[Label] = Counter()
     waiting, time = spans[::-1], 0.0

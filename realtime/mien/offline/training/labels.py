@@ -36,7 +36,7 @@ class _Columns:
     start: int = 0
     end: int = 1
     name: int = 2
-    units: tuple[float, float] = (1.0, 1.0)  # seconds, of the start and the end
+    units: tuple[float, float] = (1.0, 1.0)  # the seconds in one unit of the start and end columns
     end_is_length: bool = False
 
 
@@ -49,7 +49,7 @@ class Label:
 
 
 def read_labels(path: PathLike) -> list[Label]:
-    """In order of time. The header may be absent; with one, the columns may come in any order."""
+    """Read the labels, sorted by time. The header is optional; with one, the columns may be in any order."""
     rows = [(line, trimmed(cells)) for line, cells in split_rows(path, read_lines(path, MEGABYTE))]
     header = best_header(rows, lambda keys: _columns(keys) is not None)
     header_line, headings = header or (0, ["start", "end", "expression"])
@@ -82,7 +82,10 @@ def _columns(keys: list[str]) -> _Columns | None:
 
 
 def _heading(keys: list[str], words: tuple[str, ...]) -> tuple[int, float] | None:
-    """A column and its unit. An exact heading, such as `End (s)`, wins over one that only starts alike."""
+    """Find the column headed by one of the words, and return its index and its unit in seconds.
+
+    An exact heading, such as `End (s)`, wins over one that only starts with the word.
+    """
     found = []
     for (rank, word), (column, key) in itertools.product(enumerate(words), enumerate(keys)):
         exact = _PLAIN_ENDING.fullmatch(key.removeprefix(word))
@@ -92,7 +95,7 @@ def _heading(keys: list[str], words: tuple[str, ...]) -> tuple[int, float] | Non
 
 
 def _spans(path: PathLike, rows: list[Row], columns: _Columns, *, titled: bool) -> list[Row]:
-    """Without comments, a row of units, or the title rows that a `titled` file may start with."""
+    """Drop the rows that are not spans: comments, a row of units, or the titles atop a `titled` file."""
     first_is_text = min(columns.start, columns.end, columns.name) > 0
     comments = {line: cells for line, cells in rows if is_comment(cells, first_is_text=first_is_text)}
     spans = [line for line, cells in comments.items() if len(cells) > 2 and any(map(_is_time, cells))]
@@ -104,7 +107,7 @@ def _spans(path: PathLike, rows: list[Row], columns: _Columns, *, titled: bool) 
 
 
 def _rejoined(path: PathLike, row: Row, width: int, columns: _Columns) -> Row:
-    """Where spaces separate the cells, the words that are left over belong to the name."""
+    """Rejoin a name of several words in a row of a file whose cells are separated by spaces."""
     line, cells = row
     cells = list(itertools.takewhile(lambda cell: cell != "#", cells))  # a comment may end the row
     if len(cells) <= width:

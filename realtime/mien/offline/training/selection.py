@@ -15,19 +15,26 @@ from mien.tracking.personal.features import CHANNEL_PARTS, feature_parts, featur
 from mien.tracking.personal.profile import TrainingTake
 from mien.tracking.personal.resting_face import RestingFace
 
-_LET_GO = 0.4  # of the take's peak
-_RISEN = 0.85  # of its usual strength: until then, the expression is still coming
+# A view holds the expression only if it has at least this share of the take's peak strength.
+_LET_GO = 0.4
+# The hold starts at the first view with this share of the usual strength.
+_RISEN = 0.85
+# Shares of the usual strength. The hold ends at the last view that has _FALLEN. A view outside the hold shows
+# the expression part-way if it has more than _STIRRING.
 _FALLEN, _STIRRING = 0.7, 0.2
 _MOST_PART_WAY = 10
-_BLINKING = 0.2  # above the take's usual closure
-_STRAYING = 1.5  # times a neutral take's median distance from its middle
+# A view is a blink if its eye closure is this much above the take's median.
+_BLINKING = 0.2
+# A view of a neutral take is dropped if it is farther from the take's median view than this many times the
+# median distance.
+_STRAYING = 1.5
 _MOST_VIEWS = {NEUTRAL: 40, TURN: 72, FREE: 240}  # for an expression, over all its takes
 _USUAL_VIEWS = 32
-_LEAST_VIEWS = 2  # for a take
+_LEAST_VIEWS = 2  # that a take is thinned to, however many takes share its expression
 
 
 def at_rest(keyframes: Sequence[Keyframe], turning: bool) -> list[Keyframe]:
-    """Without blinks; and, for a still head, without the views that stray from the usual."""
+    """The views of a take of rest, without blinks. Unless the head is `turning`, outliers are dropped too."""
     closure = np.array([each.reading[BLINK].max() for each in keyframes])
     kept = closure <= np.median(closure) + _BLINKING
     if not turning:
@@ -38,7 +45,10 @@ def at_rest(keyframes: Sequence[Keyframe], turning: bool) -> list[Keyframe]:
 
 
 def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: RestingFace) -> TrainingTake:
-    """The views that hold the expression: a user starts late, and a label's ends are loose."""
+    """Make a take from the views that hold the expression in full, with a few that show it part-way.
+
+    Not every view will do, because a user starts late and a label's times are imprecise.
+    """
     counted = feature_parts() >= 0
     if not expression.is_new:
         counted = np.isin(
@@ -57,7 +67,7 @@ def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: Rest
 
 
 def thinned(takes: Sequence[TrainingTake]) -> list[TrainingTake]:
-    """Each take's share of the views that a profile keeps, in their order."""
+    """Thin each take to its share of the views that a profile keeps for its expression, in their order."""
     counts = Counter(take.expression.name for take in takes)
     return [_thinned(take, counts[take.expression.name]) for take in takes]
 

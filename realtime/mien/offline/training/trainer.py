@@ -24,9 +24,12 @@ from mien.tracking.personal.expressions import FREE, NEUTRAL, TURN, Expression, 
 from mien.tracking.personal.profile import MAX_TAKES, Profile, TrainingTake
 from mien.tracking.personal.resting_face import RestingFace
 
-_UNLIKE = 0.75  # resemblance that another light seldom brings a face down to
-_LEAST_HELD = 0.25  # the share of a guided take that holds its expression; a passing one is less
-_MAX_FRAMES = 400  # held for one take; a longer one is sampled
+# A face that resembles the profile less than this may be someone else's. A change of light seldom lowers the
+# resemblance so far.
+_UNLIKE = 0.75
+# The expression must be held for at least this share of a guided take, or it was only a passing one.
+_LEAST_HELD = 0.25
+_MAX_FRAMES = 400  # the most frames held in memory for one take; a longer take is subsampled
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,12 @@ class TrainingResult:
     weak: tuple[str, ...] = ()
     """The expressions whose new takes scored badly, or did not show what was asked for."""
     left_out: tuple[str, ...] = ()
-    """Those of them whose new takes the profile does not hold."""
+    """The weak expressions whose new takes were left out of the profile."""
     sound: bool = True
-    """False if nothing new is left, or if all rests on a weak take of rest: then it is not worth saving."""
+    """Whether the profile is worth saving.
+
+    It is not if every new take was left out, or if the take of rest that everything depends on is weak.
+    """
 
     def summary(self) -> str:
         """What `mien train` prints."""
@@ -160,7 +166,7 @@ class Trainer:
         return self._count() < before
 
     def check(self) -> str:
-        """Why the take in hand should be made again; empty if it is good, or nothing can tell yet."""
+        """Say why the current take should be made again. Empty if it is good, or cannot be judged yet."""
         if not (self._filmings and (filming := self._filmings[-1]).keyframes):
             return "No face was seen."
         name, rests = filming.expression.name, self._rests()
@@ -244,7 +250,7 @@ class Trainer:
         return self._new_rests() + [plateau(each.keyframes, each.expression, resting) for each in shown]
 
     def _free_take(self, new: list[TrainingTake]) -> list[TrainingTake]:
-        """Any clear view that no take uses still makes a good template."""
+        """Gather the clear views that no take uses into the `talk` take, as they make good templates."""
         used = {view for take in new for view in take.keyframes}
         views = Profile(tuple(self._existing)).views_of(FREE)
         views += [view for each in self._filmings for view in each.keyframes if view in each.clear]
@@ -253,7 +259,7 @@ class Trainer:
 
 
 def _rest_take(filming: _Filming) -> TrainingTake:
-    # A neutral face that is mostly "covered" shows a new look, which the label vouches for.
+    # If most views seem covered, the person has a new look. The label says that it is rest, so use them all.
     clear = [view for view in filming.keyframes if view in filming.clear]
     views = clear if 2 * len(clear) > len(filming.keyframes) else filming.keyframes
     return TrainingTake(filming.expression, tuple(at_rest(views, filming.expression.name == TURN)))

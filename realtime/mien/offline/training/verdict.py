@@ -11,7 +11,9 @@ from mien.tracking.personal.expressions import NEUTRAL, TURN
 from mien.tracking.personal.model import PersonalModel
 from mien.tracking.personal.profile import Profile, TrainingTake
 
-_RUN = 4  # expressions, from which a training that mostly fails is taken to have ignored the prompts
+# If a training has at least this many expressions and most of them fail, the user is assumed to have ignored
+# the prompts, and the others to have passed by luck.
+_RUN = 4
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,11 @@ class Verdict:
 def judge(
     old: Sequence[TrainingTake], new: Sequence[TrainingTake], may_go: Callable[[str], bool] = lambda _: False
 ) -> Verdict:
-    """A weak expression's new takes are left out if it `may_go`, and the others are then scored again."""
+    """Find which of the new takes are weak, and why.
+
+    A weak expression's new takes are left out if `may_go` is true of its name, and the remaining takes are
+    then scored again.
+    """
     names = list(dict.fromkeys(take.expression.name for take in new))
     needed = None if any(map(is_rest, old)) else NEUTRAL if NEUTRAL in names else TURN
     faults = _not_as_asked(old, new)
@@ -41,7 +47,7 @@ def judge(
         scored, causes = assess(fitted[: len(old)], fitted[len(old) :])
         scores |= {name: score for name, score in scored.items() if name not in left_out}
         low = {name for name in names if name not in left_out and scores.get(name, 1) < GOOD_SCORE}
-        # A weak expression reads in the takes of rest too, so those are blamed only once it has gone.
+        # A weak expression also lowers the scores of the takes of rest, so leave it out before blaming them.
         going = {name for name in low - {NEUTRAL, TURN} if may_go(name)}
         going = going or {name for name in low if name != needed and may_go(name)}
         weak |= going or low
