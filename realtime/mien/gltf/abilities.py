@@ -1,4 +1,4 @@
-"""What works on an avatar, in a streamer's words."""
+"""Describes which features of an avatar work, in words that a streamer would use."""
 
 from collections.abc import Collection
 
@@ -7,11 +7,15 @@ from mien.gltf.emotions import EMOTIONS
 from mien.gltf.presets import VOWELS
 
 _COUNTS = ("", "one emotion", "two emotions", "three emotions", "four emotions", "five emotions")
-_PERFECT_SYNC = 40  # channels, from which a count says more than a list
+# With at least this many working channels, the description gives their count instead of a list.
+_PERFECT_SYNC = 40
 
 
 def describe(signals: Collection[str], bones: Collection[str], *, springs: bool = False) -> str:
-    """`signals` are the channels and presets that move a shape, and `bones` the bones that turn."""
+    """List what works, such as `blinks, gaze, vowels`.
+
+    `signals` are the channels and presets that move a shape, and `bones` are the bones that turn.
+    """
 
     def has(*starts: str) -> bool:
         return any(signal.startswith(starts) for signal in signals)

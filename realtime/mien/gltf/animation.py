@@ -26,7 +26,7 @@ class Keyframes:
 
 
 def keyframes(model: Model, states: Iterable[FaceState], *, body: bool = True) -> Keyframes:
-    """What the avatar would show: a lost face holds, then eases to rest."""
+    """Sample what the avatar would show in each state. A lost face holds, then eases to rest."""
     easer, mover = RestEaser(), Body()
     bones = {**(model.trunk if body else {}), **model.bones}
     start: float | None = None
@@ -47,7 +47,7 @@ def keyframes(model: Model, states: Iterable[FaceState], *, body: bool = True) -
 
 
 def add_animation(builder: Builder, model: Model, frames: Keyframes, name: str) -> None:
-    """Make it the first animation, which is the one that viewers play."""
+    """Add the keyframes as the file's first animation, which is the one that viewers play."""
     times = builder.accessor(frames.times)
     samplers: list[Json] = []
     channels: list[Json] = []
@@ -69,7 +69,10 @@ def add_animation(builder: Builder, model: Model, frames: Keyframes, name: str) 
 
 
 def continuous_quaternions(rotations: Iterable[NDArray[Any]]) -> NDArray[np.float64]:
-    """q and -q are one rotation, but importers that blend by component would spin between them."""
+    """Convert rotations to quaternions whose sign does not flip from one to the next.
+
+    q and -q are the same rotation, but importers that blend by component would spin between them.
+    """
     quaternions = np.array([quaternion_of(rotation) for rotation in rotations])
     flips = np.where((quaternions[1:] * quaternions[:-1]).sum(1) < 0, -1, 1)
     return quaternions * np.r_[1, flips.cumprod()][:, None]

@@ -7,8 +7,9 @@ from mien.gltf.rotations import Matrix
 
 # Degrees: the upper arm's swing away from the body, the elbow's bend, and each finger joint's curl.
 _POSES = {"relaxed": (-4.0, 22.0, 16.0), "straight": (0.0, 0.0, 0.0), "wide": (18.0, 16.0, 12.0)}
-_UPPER_ARM_BACK = 0.3  # of the elbow's bend, so that the hand stays beside the hip
-_FINGERS = {"Index": 0.7, "Middle": 1.0, "Ring": 1.2, "Little": 1.4}  # of the curl
+# The upper arm swings back by this share of the elbow's bend, so that the hand stays beside the hip.
+_UPPER_ARM_BACK = 0.3
+_FINGERS = {"Index": 0.7, "Middle": 1.0, "Ring": 1.2, "Little": 1.4}  # factors on the pose's curl
 
 
 @cache

@@ -12,7 +12,7 @@ from mien.gltf.rotations import rotation_between
 from mien.gltf.scene import SceneGraph
 from mien.physics.body import SPINE
 
-# By VRM's name for the bone: what rigs call it, without side, numbers or the rig's own prefix.
+# For each VRM bone, the names that rigs give it, without the side, numbers or the rig's own prefix.
 _CENTRAL = {
     "head": ("head", "頭"),
     "neck": ("neck", "necktwist", "necklower", "首"),
@@ -37,14 +37,14 @@ _ARM_DROP = math.radians(ARM_DROP_DEGREES)
 
 
 def _stem(name: str) -> tuple[list[str], str]:
-    """The sides that a name gives, and the rest of it."""
+    """Split a bone's name into the sides that it mentions and its remaining stem."""
     words = [word.casefold() for word in _WORDS.findall(re.split("[:|]", name)[-1])]
     stem = "".join(word for word in words if word not in _SIDES and word not in _NOISE)
     return [_SIDES[word] for word in words if word in _SIDES], stem
 
 
 def role_of(name: str) -> str | None:
-    """The bone that `mixamorig:Head`, `J_Adj_L_FaceEye` or `upper_arm.R` is, if any."""
+    """The VRM bone that a name such as `mixamorig:Head`, `J_Adj_L_FaceEye` or `upper_arm.R` means, if any."""
     sides, stem = _stem(name)
     for role, stems in (_SIDED if sides else _CENTRAL).items():
         if stem in stems:
@@ -53,7 +53,7 @@ def role_of(name: str) -> str | None:
 
 
 def bones_by_name(document: Document, scene: SceneGraph) -> dict[str, int]:
-    """The first match from the root, among the joints if there is a skin."""
+    """Find each bone's node by name: the first match from the root, among the joints if there is a skin."""
     joints = {joint for skin in document.items("skins") for joint in skin["joints"]}
     bones: dict[str, int] = {}
     for node in scene.order:
@@ -63,7 +63,10 @@ def bones_by_name(document: Document, scene: SceneGraph) -> dict[str, int]:
 
 
 def face_forward(scene: SceneGraph, bones: Mapping[str, int], vrm_version: int | None) -> None:
-    """Turn the avatar to face +z. VRM 0.x faces -z; for other files the shoulders tell."""
+    """Turn the avatar to face +z.
+
+    VRM 0.x faces -z, and a file that is not a VRM is judged by its shoulders.
+    """
     quarters = 2 if vrm_version == 0 else 0
     if vrm_version is None and "leftUpperArm" in bones and "rightUpperArm" in bones:
         x, _, z = scene.position(bones["leftUpperArm"]) - scene.position(bones["rightUpperArm"])
@@ -73,7 +76,7 @@ def face_forward(scene: SceneGraph, bones: Mapping[str, int], vrm_version: int |
 
 
 def lower_arms(scene: SceneGraph, bones: Mapping[str, int]) -> None:
-    """Let arms in a T or an A hang."""
+    """Lower arms that are in a T-pose or an A-pose, so that they hang."""
     for side in ("left", "right"):
         upper, lower = bones.get(f"{side}UpperArm"), bones.get(f"{side}LowerArm")
         if upper is None or lower is None:

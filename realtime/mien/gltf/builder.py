@@ -35,12 +35,18 @@ class Builder:
         return self.add("bufferViews", {**view, "target": target} if target else view)
 
     def accessor(self, values: NDArray[Any], target: int | None = None) -> int:
-        """N values or N rows, stored in their own type; floats become 32-bit."""
+        """Store N values or N rows in their own type, and return the accessor's index.
+
+        Floats become 32-bit.
+        """
         rows = _rows(values)
         return self.add("accessors", {**_described(rows), "bufferView": self.view(rows.tobytes(), target)})
 
     def sparse_accessor(self, values: NDArray[Any]) -> int:
-        """A vertex attribute, of which only the rows that are not zero are stored, if that is smaller."""
+        """Store a vertex attribute as only its non-zero rows, if that is smaller.
+
+        Returns the accessor's index.
+        """
         rows = _rows(values)
         changed = np.union1d(np.flatnonzero(rows.any(1)), [0]).astype("<u4")  # importers expect some data
         if len(changed) > 0.75 * len(rows):
@@ -75,7 +81,7 @@ def png_bytes(pixels: NDArray[np.uint8]) -> bytes:
 
 
 def unit_vectors(vectors: NDArray[Any]) -> NDArray[Any]:
-    """N x 3, with +z where a vector has no length."""
+    """Normalise N x 3 vectors. A vector of zero length becomes +z."""
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
     return np.where(lengths > 0, vectors / np.where(lengths > 0, lengths, 1), (0.0, 0.0, 1.0))
 

@@ -1,4 +1,4 @@
-"""Between sRGB and the linear colours of glTF. The last axis is red, green, blue and alpha."""
+"""Converts between sRGB and glTF's linear colours. The last axis is red, green, blue and alpha."""
 
 from typing import Any
 

@@ -22,7 +22,7 @@ _AXES = {
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """Rotations are each node's own, in its parent's frame. The rests are those in the file."""
+    """One node's constraint. Rotations are local, in the parent's frame, and the rests are the file's."""
 
     node: int
     source: int
@@ -33,7 +33,10 @@ class Constraint:
     source_rest: Matrix
 
     def rotation(self, source: Matrix, toward: NDArray[Any]) -> Matrix:
-        """The node's rotation, given the source's, and the way to the source in the node's parent's frame."""
+        """The node's rotation, given the source's rotation.
+
+        `toward` is the direction to the source, in the frame of the node's parent.
+        """
         if self.kind == "aim":
             change = rotation_between(self.axis, self.rest.T @ toward)
         elif self.kind == "roll":
@@ -45,7 +48,7 @@ class Constraint:
 
 
 def read_constraints(document: Document, scene: SceneGraph) -> list[Constraint]:
-    """Each comes after those that it depends on. Read them before any node is turned."""
+    """Read the constraints, each ordered after those that it depends on. Call it before turning any node."""
     found: dict[int, Constraint] = {}
     with passing_over(document.path, "node constraints") as attempt:
         for node in scene.order:
@@ -81,7 +84,7 @@ def _needs(scene: SceneGraph, item: Constraint) -> set[int]:
 
 
 def apply_constraints(scene: SceneGraph, constraints: list[Constraint]) -> None:
-    """Turn the nodes for good, to suit the pose in which the scene stands."""
+    """Apply the constraints to the scene's present pose, turning its nodes permanently."""
     for item in constraints:
         axes = scene.parent_axes(item.node)
         toward = axes.T @ (scene.position(item.source) - scene.position(item.node))

@@ -33,17 +33,19 @@ _SUPPORTED = {
     "VRM", "VRMC_materials_hdr_emissiveMultiplier", "VRMC_materials_mtoon", "VRMC_node_constraint",
     "VRMC_springBone", "VRMC_springBone_extended_collider", "VRMC_vrm",
 }  # fmt: skip
-_BESIDE = ("KHR_lights_", "KHR_xmp")  # a scene's lamps and labels, which are no part of an avatar
-_SHADING = ("KHR_materials_", "VRMC_materials_")  # unless it requires them, an avatar is whole without these
+# Extensions for a scene's lights and metadata, which are no part of an avatar.
+_BESIDE = ("KHR_lights_", "KHR_xmp")
+# Shading extensions. An avatar is complete without them, unless its file requires them.
+_SHADING = ("KHR_materials_", "VRMC_materials_")
 
 
 def extension(owner: Json, name: str) -> Json:
-    """That extension's entry on any object of the tree, or nothing."""
+    """The named extension's entry on any object of the tree, or an empty dict if it has none."""
     return (owner.get("extensions") or {}).get(name) or {}
 
 
 def numbers(owner: Json, key: str, default: tuple[float, ...]) -> NDArray[np.float64]:
-    """An entry that holds as many finite numbers as its default."""
+    """Read an entry, which must hold as many finite numbers as `default` does."""
     given = owner.get(key)
     values = np.array(default if given is None else given, np.float64).reshape(-1)
     if len(values) != len(default) or not (np.abs(values) <= _LARGEST_FLOAT).all():
@@ -63,7 +65,11 @@ def _size(owner: Json, key: str, default: int | None = None) -> int:
 
 
 class Document:
-    """Use its methods under `interpreting`: they raise ValueError and the like for a malformed tree."""
+    """Gives checked access to the entries and the data of a glTF file.
+
+    Call its methods inside `with interpreting(...)`, since they raise ValueError and the like for a malformed
+    tree.
+    """
 
     def __init__(self, path: Path, tree: Json, binary: bytes | memoryview = b"") -> None:
         self.path = path
@@ -101,7 +107,7 @@ class Document:
         return count
 
     def reserve(self, size: int) -> None:
-        """Count bytes that are about to be allocated."""
+        """Count bytes that are about to be allocated, and refuse the file if the total passes the limit."""
         self._unpacked += size
         if self._unpacked > MAX_UNPACKED_BYTES:
             raise file_error(self.path, f"unpacks to over {MAX_UNPACKED_BYTES // MEGABYTE} MB, the limit")
@@ -184,7 +190,7 @@ class Document:
         )
         folder = self.path.absolute().parent.resolve()
         for name in (unquote(uri).replace("\\", "/"), uri.replace("\\", "/")):  # some exporters do not escape
-            # Judged by its text first: on Windows, merely resolving //host/share contacts the host.
+            # Check the text before resolving it: on Windows, merely resolving //host/share contacts the host.
             if re.match(r"/|[^/]*:", name):
                 raise refusal
             try:
@@ -199,7 +205,7 @@ class Document:
 
 
 def read_document(path: PathLike) -> Document:
-    """A .gltf, .glb or .vrm file, told apart by content."""
+    """Read a .gltf, .glb or .vrm file. Its content decides the format, not its suffix."""
     path = check_readable(path, MAX_FILE_BYTES)
     with path.open("rb") as file:
         is_binary = file.read(4) == b"glTF"

@@ -37,19 +37,20 @@ class Strengths:
 
 EMOTIONS = tuple(each.name for each in fields(Strengths))
 _SMILES = ("happy", "relaxed")
-# Pairs are the evidence, in channel units, at which something starts and at which it is whole.
+# Each pair is the evidence, in channel units, at which an emotion starts and at which it is full.
 _SMILE = (0.05, 0.8)  # a lower start would let the wide vowels of speech through
 _LAUGH = (0.3, 0.85)  # Joy, which often shuts the eyes, takes over from Fun
-_OTHERS = (0.25, 0.7)  # a lower start would take thought for anger
-_GENTLE_JOY = 0.6  # of Fun, where Joy stands in for it
-# Time constants in seconds. Brows flick in talk, so what they start rises slowly; nothing outstays its face.
+_OTHERS = (0.25, 0.7)  # for the other emotions; a lower start would read a thoughtful face as angry
+_GENTLE_JOY = 0.6  # on an avatar that lacks Fun, Joy is shown at this share of Fun's level
+# Time constants in seconds. Brows flick during speech, so emotions other than smiles rise slowly. All
+# emotions fall quickly, so that none lingers after the expression has gone.
 _QUICK, _SLOW = 0.025, 0.15
 _SWITCH_ON, _SWITCH_OFF = 0.55, 0.35  # levels; the gap keeps a binary expression from flickering
-_FAINTEST = 0.01
+_FAINTEST = 0.01  # a lower level is shown as 0
 
 
 class Emotions:
-    """Call `step` with every state.
+    """Reads emotions from the channels, and smooths them over time. Call `step` with every state.
 
     `available` has the emotions that the avatar can show, and `binary` those that are only on or off.
     """
@@ -61,7 +62,7 @@ class Emotions:
         self._switched: str | None = None
 
     def step(self, state: FaceState, strengths: Strengths) -> dict[str, float]:
-        """Each emotion from 0 to 1. They add up on an avatar, so together they never pass 1."""
+        """Each emotion's weight, from 0 to 1. Their shapes add up on an avatar, so the sum never passes 1."""
         seconds = self._clock.tick(state)
         for name, goal in self._goals(state.channels, strengths).items():
             level = self._levels[name]
@@ -117,7 +118,10 @@ def _within_one(weights: dict[str, float]) -> dict[str, float]:
 
 
 def _evidence(channels: Mapping[str, float]) -> dict[str, float]:
-    """By the action units of FACS. A unit that only supports an emotion counts no more than its main one."""
+    """The evidence for anger, sadness and surprise, from the action units (AU) of FACS.
+
+    A unit that only supports an emotion counts for no more than that emotion's main unit.
+    """
     smile, frown, lowered, outer = (
         side_mean(channels, stem) for stem in ("mouthSmile", "mouthFrown", "browDown", "browOuterUp")
     )
@@ -133,6 +137,6 @@ def _evidence(channels: Mapping[str, float]) -> dict[str, float]:
             1.2 * min(oblique, lowered),
         )
         - 2 * smile,
-        # AU 1 and 2, which also stress words, with 5 or 26
+        # AU 1 and 2 with 5 or 26. Alone they count for little, since raised brows also stress words.
         "surprised": 0.25 * raised + 0.8 * min(raised, gaping) - 0.5 * smile,
     }

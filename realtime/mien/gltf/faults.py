@@ -1,4 +1,4 @@
-"""What a malformed tree does to the code that walks it, turned into one message."""
+"""Turns the exceptions that a malformed glTF tree causes into one message for the user."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ def _cause(error: Exception) -> str:
 
 @contextmanager
 def interpreting(path: PathLike) -> Iterator[None]:
-    """A fault refuses the file."""
+    """Refuse the file with a MienError if a malformed tree raises an exception inside the block."""
     try:
         with np.errstate(all="ignore"):
             yield
@@ -37,7 +37,11 @@ def interpreting(path: PathLike) -> Iterator[None]:
 
 @contextmanager
 def passing_over(path: PathLike, subject: str) -> Iterator[Attempt]:
-    """For what an avatar can do without. A fault ends only its `with attempt(name)`, with a warning."""
+    """Guard the reading of parts that an avatar can do without.
+
+    It yields `attempt`. A fault ends only the `with attempt(name)` block in which it occurs, and one warning
+    at the end reports the faults.
+    """
     faults: list[str] = []
 
     @contextmanager

@@ -50,7 +50,7 @@ class Geometry:
         return self.vertices[:, :3]
 
     def moving_slots(self) -> NDArray[np.bool_]:
-        """Rigs often carry empty morph targets, to satisfy programs that want all 52."""
+        """Mark the slots that move a vertex. Rigs often carry empty ones for programs that want all 52."""
         slots = np.repeat(np.arange(self.morphs.shape[1], dtype=np.int32), np.diff(self.morphs.indptr))
         return np.bincount(slots[self.morphs.indices % 6 < 3], minlength=self.morphs.shape[1]) > 0
 
@@ -230,7 +230,7 @@ def _applied(matrices: NDArray[Any], vectors: NDArray[Any]) -> Floats:
 
 
 def _morph_matrix(changes: list[tuple[int, NDArray[np.int32], Floats]], shape: tuple[int, int]) -> Any:
-    """`changes` are a column, its rows and their values, in the order of the columns."""
+    """Build the sparse matrix of morphs. Each change is (column, rows, values), in column order."""
     if not changes:
         return sparse.csc_array(shape, dtype=np.float32)
     columns, rows, values = zip(*changes, strict=True)

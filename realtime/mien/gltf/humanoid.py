@@ -1,6 +1,6 @@
 """A plain figure in a T-pose, for formats that need a whole skeleton. +x is its left, +y up, +z forward."""
 
-# Each bone that VRM requires, and those that Mien turns: its parent, and its place on that in metres.
+# Each bone that VRM requires or that Mien turns: its parent, and its offset from that parent in metres.
 SKELETON: dict[str, tuple[str, tuple[float, float, float]]] = {
     "hips": ("", (0, 0.9, 0)),
     "spine": ("hips", (0, 0.08, 0)),
@@ -20,4 +20,4 @@ for _side, _x in (("left", 1), ("right", -1)):
         f"{_side}Foot": (f"{_side}LowerLeg", (0, -0.4, 0)),
     }
 USUAL_BONES = frozenset(SKELETON) - {"upperChest"}
-"""Those that nearly every VRM has."""
+"""The bones that nearly every VRM has."""

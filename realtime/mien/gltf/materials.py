@@ -44,11 +44,12 @@ class Picture:
 
 @dataclass(frozen=True, kw_only=True)
 class Toon:
-    """MToon's numbers. Such a material has no vertex colours, and is layered in its author's own order."""
+    """The settings of an MToon material, which has no vertex colours and is drawn in its author's order."""
 
-    shift: float  # added to the cosine to the light; at a sum of 0, shade and light are even
-    shift_scale: float  # of the `shift` layer, which adds to it
-    toony: float  # 1 is a hard step between them
+    # Added to the cosine of the angle to the light. Where the sum is 0, shade and light mix equally.
+    shift: float
+    shift_scale: float  # a factor on the `shift` texture, which is added to `shift`
+    toony: float  # 1 gives a hard step from shade to light
     rim_power: float
     rim_lift: float
     outline_width: float  # metres, or a share of half the picture's side if `outline_on_screen`
@@ -59,7 +60,10 @@ class Toon:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Material:
-    """Colours are linear. `placement`, `rotations` and `uv_sets` have a row for each of LAYERS."""
+    """A material, with linear colours.
+
+    `placement`, `rotations` and `uv_sets` have a row for each of LAYERS.
+    """
 
     colour: NDArray[np.float64]
     emission: NDArray[np.float64]
@@ -81,7 +85,7 @@ class Material:
 
     @property
     def drawn_uv_sets(self) -> tuple[int, int]:
-        """The two that a vertex carries. A layer that wants a third takes the first."""
+        """The two UV sets that a vertex carries. A layer that asks for a third uses the first."""
         used = [uv_set for name, uv_set in zip(LAYERS, self.uv_sets, strict=True) if name in self.pictures]
         first = used[0] if used else 0
         return first, next((uv_set for uv_set in used if uv_set != first), first)
@@ -115,7 +119,7 @@ def read_material(document: Document, index: int | None) -> Material:
 def _as_written(document: Document, entry: Json) -> Material:
     extensions, base = entry.get("extensions") or {}, entry.get("pbrMetallicRoughness") or {}
     stem, glossy = "baseColor", extension(entry, "KHR_materials_pbrSpecularGlossiness")
-    if glossy and base.keys().isdisjoint(("baseColorFactor", "baseColorTexture")):  # it has no stand-in
+    if glossy and base.keys().isdisjoint(("baseColorFactor", "baseColorTexture")):  # no standard base colour
         stem, base = "diffuse", glossy
     toon = extension(entry, "VRMC_materials_mtoon")
     listed = base.get(f"{stem}Texture"), entry.get("emissiveTexture"), *map(toon.get, _TOON_LAYERS.values())
@@ -188,7 +192,7 @@ def _picture(document: Document, index: int) -> Picture | None:
 
 
 def open_image(document: Document, index: int) -> Image.Image:
-    """An image whose header is read and whose size is within the limit."""
+    """Open an image, reading only its header, and check that its size is within the limit."""
     label = f"its image {document.item('images', index).get('name') or index}"
     too_large = file_error(document.path, f"{label} is larger than 8192 x 8192 pixels, the limit")
     try:

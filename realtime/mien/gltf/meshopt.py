@@ -23,7 +23,7 @@ def _fields(bits: int) -> NDArray[np.uint8]:
 
 
 def decode(data: bytes, count: int, stride: int, mode: str, filter_name: str = "NONE") -> bytes:
-    """`count` elements of `stride` bytes each."""
+    """Decode `count` elements of `stride` bytes each."""
     if not 0 <= count * stride <= len(data) * _MAX_RATIO:
         raise ValueError("compressed data declares more than it can hold")
     try:
@@ -73,7 +73,10 @@ def _group_sizes(data: bytes, bits: int) -> bytes:
 
 
 def _find_groups(data: bytes, groups: int, stride: int) -> list[list[int]]:
-    """For 2, 4 and 8 bits: the row and the position of each such group, in turn. The rest are zeros."""
+    """Locate the groups of 2, 4 and 8 bits. All other groups are zeros.
+
+    Each width gets a flat list, which holds a group's row, then its position in the data, and so on.
+    """
     sizes = (b"", _group_sizes(data, 2), _group_sizes(data, 4), bytes([_GROUP]) * len(data))
     found: list[list[int]] = [[], [], [], []]
     block = min(8192 // stride, 256) // _GROUP
@@ -129,7 +132,11 @@ def _triangles(data: bytes, count: int) -> list[int]:
 
 
 class _TriangleDecoder:
-    """Triangles refer to the last 16 edges and vertices, to the next new vertex, or to any by a delta."""
+    """Decodes triangles one at a time.
+
+    A triangle's code refers to one of the last 16 edges or vertices, to the next new vertex, or to any vertex
+    by a delta.
+    """
 
     def __init__(self, extra: bytes, table: bytes) -> None:
         self._extra = iter(extra)

@@ -34,14 +34,15 @@ MOVING = ("neck", "head", "leftEye", "rightEye", "jaw")  # parents first
 _JAW_DEGREES = 16.0
 _HUMAN_EYES = LookAt(((90, 0.8 * GAZE_YAW_RANGE),) * 2 + ((90, 0.7 * GAZE_PITCH_RANGE),) * 2)
 _ANIME_EYES = LookAt(((90, 8), (90, 12), (90, 10), (90, 10)))  # their bones lie far behind the iris
-_PAINTED_RELIEF = 0.55  # enough to part the chin from the neck, with no outlines
+_PAINTED_RELIEF = 0.55  # enough shading to set the chin off from the neck without outlines
 _ROLE_KEYS = {name_key(role): role for role in ROLES}
 
 
 class Model:
-    """`bones` has the nodes of those MOVING bones that it turns, and `trunk` those that a Posture turns.
+    """A loaded avatar, with its scene, geometry, materials, shapes and bones.
 
-    `arms` has those that a pose of the arms turns.
+    Three mappings give nodes by bone name. `bones` has the MOVING bones that the face turns, `trunk` has
+    those that a Posture turns, and `arms` has those that an arm pose turns.
     """
 
     def __init__(self, document: Document, rows: Sequence[MapRow] = ()) -> None:
@@ -71,7 +72,7 @@ class Model:
         self.shapes = Shapes(self.slots, self.geometry, vrm, shape_rows, "leftEye" in self.bones)
         self._look_at = vrm.look_at if vrm else _HUMAN_EYES
         if not vrm and self.shapes.has_morph("Fcl_EYE_Close"):
-            # A VRoid model that left its VRM settings behind. Its shading is painted into its textures.
+            # This is a VRoid model without its VRM settings. Its shading is painted into its textures.
             self._look_at = _ANIME_EYES
             self.materials = {
                 index: replace(item, relief=min(item.relief, _PAINTED_RELIEF))
@@ -106,7 +107,10 @@ class Model:
         return describe(self.shapes.signals, self.bones, springs=bool(self.joints))
 
     def turns(self, state: FaceState, posture: Posture | None = None) -> dict[str, Matrix]:
-        """Each bone's own turn from rest, in the scene's axes. The trunk's come with a posture."""
+        """Each bone's own turn from rest, in the scene's axes.
+
+        The trunk is included only with a `posture`.
+        """
         roles = [*self.bones, *(self.trunk if posture else ())]
         turns = (posture or Posture()).turns(state.pose, roles)
         turns["jaw"] = Pose(pitch=-_JAW_DEGREES * state.channels["jawOpen"]).rotation()
@@ -147,7 +151,10 @@ class Model:
         raise row.error(f"the avatar has no bone called {row.target!r}.{did_you_mean(row.target, names)}")
 
     def _is_head(self, node: int, *, certain: bool) -> bool:
-        """In a file with no joints, `Head` may be only a face, with its eyes and teeth on other nodes."""
+        """Whether a node carries the whole head.
+
+        In a file with no joints, `Head` may be only a face, with its eyes and teeth on other nodes.
+        """
         inside = self.geometry.share(self.scene.subtree(node)) > 0.5
         if certain or self.document.items("skins"):
             return bool(inside.any())
@@ -159,14 +166,14 @@ class Model:
         return not ((positions[~inside] > low) & (positions[~inside] < high)).all(1).any()
 
     def _pivot(self) -> int:
-        """A new bone that turns the whole model, from low in its middle."""
+        """Add a bone that turns the whole model about a point low in its middle, and return its node."""
         low, high = self.geometry.positions.min(0), self.geometry.positions.max(0)
         pivot = low + (high - low) * (0.5, 0.3, 0.45)
         self.scene.wrap("Model", -pivot)
         return self.scene.wrap("Head pivot", pivot)
 
     def _attached(self, bones: dict[str, int]) -> dict[str, int]:
-        """The head, with a neck above it in the tree, and eyes and a jaw below it."""
+        """Keep the head, the neck if it is above the head in the tree, and the eyes and jaw if below it."""
         head = bones["head"]
         below = self.scene.subtree(head)[1:]
 
@@ -180,7 +187,7 @@ class Model:
         return {role: bones[role] for role in MOVING if role in bones and is_attached(role)}
 
     def _shapes_turn_eye(self, side: str) -> bool:
-        """Some rigs' eyeLook shapes turn the eyeball; others' only move the lids around it."""
+        """Whether the eyeLook shapes turn this eyeball. On some rigs they move only the lids around it."""
         if (node := self.bones.get(f"{side.lower()}Eye")) is None:
             return False
         looking, ahead = (FaceState(0, channels={f"eyeLookOut{side}": value}) for value in (1.0, 0.0))
@@ -193,7 +200,10 @@ class Model:
 
 
 def _vrm_bones(vrm: Vrm, scene: SceneGraph) -> dict[str, int]:
-    """Unity often fills an avatar's empty jaw with a lock of hair, so a jaw must be called one."""
+    """The VRM's bones, without the jaw unless its node is named like a jaw.
+
+    Unity often fills an avatar's empty jaw slot with a lock of hair.
+    """
     return {
         role: node
         for role, node in vrm.bones.items()

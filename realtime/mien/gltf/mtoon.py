@@ -1,4 +1,4 @@
-"""MToon's settings, in the terms of VRM 1.0. VRM 0.x keeps them as those of Unity's shader."""
+"""Converts MToon's settings from VRM 0.x, which stores those of Unity's shader, to VRM 1.0."""
 
 from typing import Any
 
@@ -23,7 +23,10 @@ DEPTH_WRITING_QUEUE = 2501
 
 
 def from_unity(entry: Json, unity: Json) -> Json:
-    """A VRM 0.x material as 1.0 would write it. The glTF `entry` is only a rough stand-in for `unity`."""
+    """Rewrite a VRM 0.x material in the form of 1.0.
+
+    `unity` holds the real settings, and the glTF `entry` is only a rough fallback for them.
+    """
     shader, floats = unity.get("shader"), unity.get("floatProperties") or {}
     vectors, textures = unity.get("vectorProperties") or {}, unity.get("textureProperties") or {}
     if shader in _UNLIT_SHADERS:
@@ -74,7 +77,8 @@ def from_unity(entry: Json, unity: Json) -> Json:
 
 
 def _numbers(floats: Json) -> Json:
-    # 0.x gives the cosines to the light between which shade turns to light; 1.0, their middle and half width.
+    # Shade turns to light over a range of the cosine of the angle to the light. VRM 0.x gives the ends of
+    # that range, and 1.0 gives its middle and half its width.
     dark, toony = number(floats, "_ShadeShift", 0), number(floats, "_ShadeToony", 0.9)
     lit = 1 + (dark - 1) * toony
     return {

@@ -11,11 +11,12 @@ from mien.gltf.vrm import VrmExpression
 from mien.textfile import name_key
 
 _CODE_PAGES = ("cp932", "gbk", "cp949", "cp950", "cp1251", "cp1250")
-_SHORTEST_ENDING = 7  # letters: `Joy` must not match `Fcl_BRW_Joy`
+# The fewest letters that may match the end of a longer name: `Joy` must not match `Fcl_BRW_Joy`.
+_SHORTEST_ENDING = 7
 
 
 def _key(name: str) -> str:
-    """`eyeBlinkLeft`, `EyeBlink_L` and `Left eye blink` share a key."""
+    """Reduce a name to a key, which is the same for `eyeBlinkLeft`, `EyeBlink_L` and `Left eye blink`."""
     name = unicodedata.normalize("NFKC", name)
     if sided := re.fullmatch(r"(?:([LlRr])[ _.-]|([Ll]eft|[Rr]ight)(?![a-z]))(.+)", name):
         name = sided[3] + (sided[1] or sided[2])
@@ -23,7 +24,7 @@ def _key(name: str) -> str:
 
 
 def as_meant(typed: str, names: Sequence[str]) -> str:
-    """The name that a file in a legacy code page meant, since such files are read as Windows-1252."""
+    """Recover a name that was written in a legacy code page, since such files are read as Windows-1252."""
     if not typed.isascii() and typed not in names:
         for name, page in itertools.product(names, _CODE_PAGES):
             if name.encode(page, "replace").decode("cp1252", "replace").split() == typed.split():
@@ -32,7 +33,7 @@ def as_meant(typed: str, names: Sequence[str]) -> str:
 
 
 class Targets:
-    """What can be driven: the morph slots, then the VRM expressions, numbered in that order.
+    """Looks up targets by name. The targets are the morph slots, then the VRM expressions, in that order.
 
     Those that are not `useful` move nothing, and are found only by their exact names.
     """
@@ -74,7 +75,10 @@ class Targets:
         return [self._expressions[key]] if key in self._expressions else self.morphs(name)
 
     def chosen(self, name: str) -> list[int]:
-        """What a user means by a name: its exact spelling first, then any, then a preset's other name."""
+        """The targets that a user means by a name.
+
+        It tries the exact spelling, then any spelling, then the name of a preset in either version of VRM.
+        """
         exact = [target for target, known in enumerate(self.names) if known == name]
         expressions = [target for target in exact if target in self._expressions.values()]
         morphs = [target for target in exact if target < self._slot_count]

@@ -13,14 +13,20 @@ from mien.gltf.presets import MOST_VOWEL_HOLD
 from mien.gltf.vrm import VrmExpression
 
 _MOST_UNASKED = {"Emotion": 1.0, "Blink": 1.0, "Mouth": MOST_VOWEL_HOLD}
-_CLASH = 0.2  # of a shape's moves: a mood that moves its vertices this far another way has redrawn that part
-_STILL = 0.1  # of a shape's largest move: vertices that move less are not its own
+# If a mood moves a shape's vertices in another direction by more than this share of the shape's own movement,
+# it has redrawn that part of the face.
+_CLASH = 0.2
+# Vertices that move less than this share of a shape's largest movement do not count as part of the shape.
+_STILL = 0.1
 
 
 class Overrides:
-    """Targets are the morph slots, then the expressions, whose weights on the slots are `binds`.
+    """Lowers the weights of the targets that an active expression overrides.
 
-    `groups` marks the targets of Emotion, Blink, Mouth and LookAt. `moods` may hold them back unasked.
+    The targets are the morph slots, then the expressions. `binds` has each expression's weights on the slots.
+
+    `groups` marks the targets of Emotion, Blink, Mouth and LookAt. `moods` are the targets that may hold back
+    the first three even where the file states no rule.
     """
 
     def __init__(
@@ -78,6 +84,10 @@ class Overrides:
         return (self._geometry.morphs[:, used] @ weights[used].astype(np.float64)).reshape(-1, 6)[:, :3]
 
     def _settings(self, target: int) -> set[tuple[int, str]]:
-        """Faces that are drawn in a texture change by sliding it, and two slides add up to neither face."""
+        """The material settings that a target changes, as (material, setting).
+
+        A face that is drawn in a texture changes by sliding that texture, and two slides add up to neither
+        face.
+        """
         binds = self._expressions[target].materials if target in self._expressions else []
         return {(bind.material, bind.setting) for bind in binds}

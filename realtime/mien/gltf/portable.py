@@ -21,7 +21,7 @@ _REFERENCES = ("material", "mesh", "skin", "camera", "sampler")
 
 
 def portable_copy(document: Document, generator: str) -> Builder:
-    """The copy shares the document's nodes, so later changes to them go into it too."""
+    """Copy a document into a Builder. The two share their nodes, so later changes to those reach the copy."""
     builder = Builder({key: value for key, value in document.tree.items() if key not in _REBUILT})
     copier = _Copier(document, builder)
     builder.tree.update(
@@ -41,7 +41,10 @@ def tidy(builder: Builder) -> None:
 
 
 def _asset(tree: Json, generator: str) -> Json:
-    """With its arms down and facing +z a model is a VRM no more, but its authors' terms still hold."""
+    """The copy's `asset` entry, which keeps the VRM's metadata.
+
+    With its arms down and facing +z the model is no longer a VRM, but its authors' terms still apply.
+    """
     asset = {**tree["asset"], "version": "2.0", "generator": generator}
     if terms := extension(tree, "VRMC_vrm").get("meta") or extension(tree, "VRM").get("meta"):
         extras = asset.get("extras")

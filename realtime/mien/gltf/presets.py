@@ -38,11 +38,15 @@ _SPELLINGS = {name_key(spelling): name for name, old in VRM0_NAMES.items() for s
 BLINKS = ("blink", "blinkLeft", "blinkRight")
 VOWELS = ("aa", "ih", "ou", "ee", "oh")
 LOOKS = ("lookUp", "lookDown", "lookLeft", "lookRight")
-# What shows a preset on an avatar that lacks it.
+# The presets to use instead, on an avatar that lacks one of these.
 _STAND_INS = {"oh": ("aa",), "ee": ("aa",), "blink": ("blinkLeft", "blinkRight")}
 _SHUT_LIPS = 0.03  # of jawOpen: less is noise
-_SPEECH_GAIN = 4  # the slope of the vowels at shut lips. A vowel is drawn as spoken, and jawOpen 1 is a yawn
-MOST_VOWEL_HOLD = 0.7  # of a vowel that an emotion holds back unasked: with all of it, laughter would be mute
+# The slope of a vowel's weight as the lips begin to part. It is steep because a vowel's shape is drawn as it
+# is spoken, while a jawOpen of 1 is a yawn.
+_SPEECH_GAIN = 4
+# The largest share of a vowel that an emotion holds back where the file states no rule. At 1, a laughing
+# mouth could not speak.
+MOST_VOWEL_HOLD = 0.7
 
 
 def preset_named(spelling: str) -> str | None:
@@ -51,10 +55,10 @@ def preset_named(spelling: str) -> str | None:
 
 
 class Presets:
-    """Call `step` with every state. `available` has the presets that the avatar shows.
+    """Turns states into the weights of VRM's presets. Call `step` with every state.
 
-    Those in `binary` are either on or off.
-    With `hold_back`, an emotion fades blinks and vowels: for an avatar whose shapes cannot be seen from here.
+    `available` has the presets that the avatar shows, and those in `binary` are either on or off. With
+    `hold_back`, an emotion fades blinks and vowels, which is for an avatar whose shapes Mien cannot inspect.
     """
 
     def __init__(
@@ -64,10 +68,10 @@ class Presets:
         self._emotions = Emotions(available, binary)
 
     def step(self, state: FaceState, strengths: Strengths | None = None) -> dict[str, float]:
-        """Every preset from 0 to 1. They add up on an avatar, so each family shares out at most 1.
+        """Every preset's weight, from 0 to 1. Shapes add up on an avatar, so each family sums to at most 1.
 
-        A channel that is named for an emotion, taught or switched on, silences those read from the face;
-        the caller shows that channel itself.
+        A channel that is named after an emotion, whether taught or switched on, suppresses the emotions that
+        are read from the face. The caller must show that channel itself.
         """
         channels, gaze = state.channels, state.gaze
         named = (value for name, value in channels.items() if _names_emotion(name))

@@ -48,7 +48,10 @@ def partial_turn(rotation: Matrix, share: float) -> Matrix:
 
 
 def between(start: Matrix, end: Matrix, share: float) -> Matrix:
-    """N x 3 x 3 rotations a share of the way to others, or a little past. Exact for small differences."""
+    """Interpolate between two sets of N x 3 x 3 rotations.
+
+    `share` may be a little over 1. The result is exact for small differences.
+    """
     mixed = start + share * (end - start)
     for _ in range(3 if abs(share - 1) > 1e-6 else 0):  # Newton's iteration for the nearest rotation
         mixed = 1.5 * mixed - 0.5 * mixed @ mixed.transpose(0, 2, 1) @ mixed

@@ -1,4 +1,4 @@
-"""The tree of nodes. Edits go into the document itself, so that an export stands as the avatar is drawn."""
+"""The tree of nodes. Edits go into the document itself, so that an export has the pose that is drawn."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +13,7 @@ _IDENTITY = tuple(np.eye(4).flat)
 
 
 class SceneGraph:
-    """`world` is each node's 4 x 4 transform; `order` lists the shown nodes, parents first."""
+    """A document's nodes. `world` has their 4 x 4 transforms; `order` lists the shown ones, parents first."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -41,7 +41,7 @@ class SceneGraph:
         return nodes
 
     def ancestors(self, node: int) -> Iterator[int]:
-        """From its parent up."""
+        """The node's ancestors, starting with its parent."""
         while node in self.parents:
             yield (node := self.parents[node])
 
@@ -59,7 +59,7 @@ class SceneGraph:
         return axes.T @ turns @ axes @ rest
 
     def turn(self, node: int, rotation: Matrix) -> None:
-        """Turn a node for good, in the scene's axes."""
+        """Turn a node permanently, by a rotation that is given in the scene's axes."""
         self.nodes[node]["rotation"] = quaternion_of(self.local_rotations(node, rotation)).tolist()
         self._locals[node] = _local(self.nodes[node])
         self._place(self.subtree(node))
@@ -70,7 +70,7 @@ class SceneGraph:
         offset = np.asarray(translation, np.float64).tolist()
         self.nodes.append({"name": name, "children": self._scene["nodes"], "translation": offset})
         self._scene["nodes"] = [node]
-        self._document.tree.update(scenes=[self._scene], scene=0)  # other scenes' roots are roots no more
+        self._document.tree.update(scenes=[self._scene], scene=0)  # the other scenes' roots now have a parent
         self.parents = self._parents()
         self._refresh()
         return node

@@ -21,13 +21,15 @@ from mien.textfile import (
 VERSION = 1
 MAX_WEIGHT = 10.0
 _COLUMNS = ("channel", "shape", "weight")
-_SURE = 0.2  # of a guessed encoding; below it, `names.as_meant` finds it from the avatar's own names
+# The least confidence at which a guessed text encoding is used. Below it, `names.as_meant` works out the
+# encoding from the avatar's own names.
+_SURE = 0.2
 _ARROW = re.compile(r"\s*(?:=>?|->|:(?:\s|$))\s*")
 
 
 @dataclass(frozen=True)
 class MapRow:
-    """`source` is a channel, a taught expression or a bone; `target` is what it moves on the avatar."""
+    """One row. `source` is a channel, a taught expression or a bone, and `target` is what it moves."""
 
     source: str
     target: str

@@ -45,7 +45,10 @@ Links = dict[int, float]  # target: weight
 
 
 class Shapes:
-    """A signal is a channel or a preset; each is linked to some targets. `strengths` can be assigned."""
+    """Turns states into the weights of an avatar's morph slots and VRM expressions.
+
+    A signal is a channel or a preset, and each signal is linked to some targets. `strengths` can be assigned.
+    """
 
     def __init__(
         self,
@@ -93,7 +96,7 @@ class Shapes:
 
     @property
     def expression_names(self) -> list[str]:
-        """What a user may switch on. A channel of that name drives it."""
+        """The expressions that a user may switch on. Each is driven by a channel of the same name."""
         return list(self._toggles)
 
     @property
@@ -109,7 +112,7 @@ class Shapes:
         return self._weights(state, self._new_presets())
 
     def step(self, state: FaceState) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The same for the next frame of a performance, in which emotions take time."""
+        """Like `weights`, but for the next frame of a performance, in which emotions take time to change."""
         return self._weights(state, self._presets)
 
     def _new_presets(self) -> Presets:
@@ -138,7 +141,10 @@ class Shapes:
         ), expressions
 
     def check_taught(self, state: FaceState) -> None:
-        """Once a face shows what was taught, warn of rows and taught expressions that will move nothing."""
+        """Warn of shape-map rows and taught expressions that will move nothing.
+
+        It checks once, at the first state with a face, whose channels show what was taught.
+        """
         if self._checked or not state.found:
             return
         self._checked = True
@@ -219,7 +225,11 @@ class Shapes:
                 links.update(dict.fromkeys(targets, row.weight / len(owners)))
 
     def _own_name(self, channel: str) -> Links:
-        """Its own shape; or one shape for both sides; or a shape a side, for a channel that has none."""
+        """Link a channel to the shape of its own name.
+
+        Failing that, a left or right channel takes half of a shape that has no side, and a channel that has
+        no side takes both a left and a right shape.
+        """
         if targets := self._targets.named(channel):
             return dict.fromkeys(targets, 1.0)
         stem = channel.removesuffix("Left").removesuffix("Right")
@@ -262,7 +272,7 @@ def _channels_of(signal: str) -> tuple[str, ...]:
 
 
 def _channels_named(name: str) -> list[str]:
-    """One channel; or both sides, for a name such as `mouthSmile`; or none."""
+    """The channels that a name means: one, or both sides for a name such as `mouthSmile`, or none."""
     if channel := channel_named(name):
         return [channel]
     sides = [] if name_key(name) in _DIRECTIONS else [channel_named(name + side) for side in _SIDES]
@@ -270,7 +280,7 @@ def _channels_named(name: str) -> list[str]:
 
 
 def _expanded(rig: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
-    """In a rig's table, `*` is Left or Right in a signal's name, and L or R in a shape's."""
+    """Expand each `*` in a rig's table: to Left or Right in a signal's name, and L or R in a shape's."""
     return {
         signal.replace("*", side): {name.replace("*", side[0]): weight for name, weight in shapes.items()}
         for signal, shapes in rig.items()

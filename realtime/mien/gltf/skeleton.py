@@ -1,7 +1,8 @@
 """The bones that move: those that follow the face and the body, constrained ones, and spring bones.
 
-Each has a row; row 0 is all that stays still. A bone's turn is about its own place as the avatar stands,
-in the scene's axes. Its motion is the 4 x 4 transform of all that follows it.
+Each such bone has a row in the arrays, and row 0 stands for everything that stays still. A bone's turn is a
+rotation about its position in the standing pose, in the scene's axes. Its motion is the 4 x 4 transform of
+everything that follows it.
 """
 
 import math
@@ -20,13 +21,19 @@ from mien.gltf.rotations import Matrix, between, turns_about
 from mien.gltf.swing import STEP_SECONDS, Swing
 from mien.physics.body import Body, Posture
 
-_MOST_STEPS = 12  # in one frame, so that slow frames cannot make themselves slower
-_SETTLING_STEPS, _SETTLING_INERTIA, _SETTLED = 90, 0.6, 2e-5  # the last is metres in a step
-_ON_TIME = 1e-6  # of a step
+# The most spring steps in one frame, so that a slow frame cannot make the next one slower still.
+_MOST_STEPS = 12
+# Settling takes at most this many steps, with inertia capped at this value. It ends once no tail moves this
+# many metres in a step.
+_SETTLING_STEPS, _SETTLING_INERTIA, _SETTLED = 90, 0.6, 2e-5
+_ON_TIME = 1e-6  # the tolerance for rounding errors in time, as a share of a step
 
 
 class Skeleton:
-    """Call `step` with every state. `body`, and the pose of the `arms`, can be assigned at any time."""
+    """Poses a model's moving bones.
+
+    Call `step` with every state. `body` and `arms`, the name of an arm pose, can be assigned at any time.
+    """
 
     def __init__(self, model: Model) -> None:
         self.body, self.arms = True, "straight"
@@ -53,8 +60,8 @@ class Skeleton:
         self._swing = Swing(model.joints, self.row, self._parents, self._pivots) if model.joints else None
         self._clock, self._body = Clock(), Body()
         self._turns = np.tile(np.eye(3), (len(self._nodes), 1, 1))
-        self._swung = self._turns, self._turns  # at the last two steps
-        self._lag = 0.0  # the part of a step from the last of them to the last state
+        self._swung = self._turns, self._turns  # the turns after each of the last two spring steps
+        self._lag = 0.0  # the time from the last spring step to the last state, in steps
         self.motions = self._chained(self._turns)
 
     def row(self, node: int | None) -> int:
@@ -77,7 +84,7 @@ class Skeleton:
         return bones, shares / shares.sum(1, keepdims=True)
 
     def step(self, state: FaceState) -> None:
-        """Bring `motions` to this state. One whose pose is not a number is passed over."""
+        """Update `motions` for this state. A state whose head angles are not finite is ignored."""
         if not math.isfinite(state.pose.yaw + state.pose.pitch + state.pose.roll):
             return
         seconds, posture = self._clock.tick(state), self._body.step(state)
@@ -96,7 +103,10 @@ class Skeleton:
         self._turns, self.motions = turns, self._chained(turns)
 
     def _posed(self, by_role: Mapping[str, Matrix], afresh: bool) -> NDArray[np.float64]:
-        """Spring bones keep their last turns, which a constraint may copy."""
+        """The turns of the posed and constrained bones.
+
+        Spring bones keep their last turns, which a constraint may copy.
+        """
         turns = np.tile(np.eye(3), (len(self._nodes), 1, 1)) if afresh else self._turns.copy()
         for role, node in self._bones.items():
             turns[self._own_rows[node]] = by_role[role]
@@ -108,7 +118,8 @@ class Skeleton:
         (axes, standing), (source_axes, source) = self._frames[item.node], self._frames[item.source]
         source = source_axes.T @ turns[self._own_rows.get(item.source, 0)] @ source_axes @ source
         toward = self._model.scene.position(item.source)
-        if item.kind == "aim":  # take the source's place to now, then back to where the node's parent stood
+        # Move the source to where it is now, then undo the motion of the node's parent.
+        if item.kind == "aim":
             row = self._own_rows[item.node]
             for up in self._line(self.row(item.source)):
                 toward = self._pivots[up] + turns[up] @ (toward - self._pivots[up])
@@ -134,7 +145,7 @@ class Skeleton:
         self._swung, self._lag = (turns, turns), 0.0
 
     def _advance(self, swing: Swing, posed: NDArray[np.float64], steps: float) -> None:
-        """Steps have one length at any frame rate. Each sees the pose of its own moment."""
+        """Advance the springs in steps of a fixed length, each with the pose interpolated to its own time."""
         self._lag += steps
         while self._lag > 1 - _ON_TIME:
             self._lag -= 1

@@ -18,7 +18,7 @@ from mien.gltf.scene import SceneGraph
 MAX_JOINTS = 2_000
 MAX_CHAIN = 48  # joints, one below another
 MAX_COLLIDERS = 128  # for one joint
-MAX_PAIRS = 50_000  # of a joint and a collider, each of which is tested in every step
+MAX_PAIRS = 50_000  # pairs of a joint and a collider; each is tested in every step
 _LEAF_LENGTH = 0.07  # VRM 0.x gives the last bone of a chain a tail this long
 _SHORTEST = 1e-6
 _FARTHEST = 1e6  # of any length or force; squares of such numbers stay finite
@@ -49,12 +49,15 @@ class Joint:
     gravity: Vector  # metres a second
     drag: float  # the share of its speed that the tail loses in a step
     radius: float
-    centre: int | None  # a node whose own motion swings nothing
+    centre: int | None  # the node relative to which the tail swings, so that its own motion swings nothing
     colliders: tuple[Collider, ...]
 
 
 def read_joints(document: Document, scene: SceneGraph, taken: Container[int]) -> list[Joint]:
-    """Parents come first. Nodes that are `taken` do not swing. What is faulty is left out, with a warning."""
+    """Read the spring joints, parents first.
+
+    Nodes that are `taken` do not swing. Faulty entries are left out, with a warning.
+    """
     joints: dict[int, Joint] = {}
     pairs = 0
     with passing_over(document.path, "spring bones") as attempt:
@@ -137,7 +140,10 @@ class _Reader:
         return Collider(node, start, end, _size(shape, "radius"), bool(shape.get("inside")))
 
     def _spring_0(self, spring: Json) -> Iterator[Joint]:
-        """All below each root swings. Its vectors are Unity's, whose x is the avatar's right."""
+        """The joints of a VRM 0.x spring, in which every node from each root down swings.
+
+        The file's vectors are in Unity's axes, where +x is the avatar's right.
+        """
         scene, shared = self._scene, self._shared(spring)
         settings = _settings(
             spring, "stiffiness", _unity_vector(spring, "gravityDir", (0, -1, 0)) * (-1, 1, 1)

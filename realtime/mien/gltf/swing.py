@@ -15,13 +15,17 @@ from mien.gltf.spring_bones import Collider, Joint
 STEP_SECONDS = 1 / 60  # VRM's drag is per step, and artists tune it at this rate
 _MOST_PUSHES = 4  # colliders that move one tail in one step
 _TINY = 1e-12
-_ASIDE = np.array([3e-9, 5e-9, 7e-9])  # gives a direction to what has none
+_ASIDE = np.array([3e-9, 5e-9, 7e-9])  # a tiny offset that gives a zero vector a direction
 
 Floats = NDArray[np.float64]
 
 
 class Swing:
-    """`row_of` gives the row of `motions` and `turns` that a node follows, and `parents` each row's."""
+    """Simulates the spring joints.
+
+    `row_of` gives the row of `motions` and `turns` that a node follows, and `parents` gives each row's
+    parent.
+    """
 
     def __init__(
         self,
@@ -51,11 +55,14 @@ class Swing:
         self._tails = self._before = self._rest  # now and a step ago, as if their centres had not moved
 
     def restart(self, motions: Floats) -> None:
-        """Put the tails at rest, where these motions have them."""
+        """Stop the tails, and put each at its rest position under these motions."""
         self._tails = self._before = _undone(motions[self._centres], _moved(motions[self.rows], self._rest))
 
     def step(self, motions: Floats, turns: Floats, *, most_inertia: float = 1.0) -> float:
-        """Rewrite the joints' rows of both arrays. Returns the farthest that a tail went along an axis."""
+        """Advance by one step, and rewrite the joints' rows of both arrays.
+
+        Returns the farthest that a tail moved along any axis.
+        """
         centres = motions[self._centres]
         coasted = self._tails + (self._tails - self._before) * np.minimum(self._inertia, most_inertia)
         tails = _moved(centres, coasted) + self._fall
@@ -137,7 +144,7 @@ class _Colliders:
         self._starts, self._spans = placed[..., 0].copy(), placed[..., 1].copy()
 
     def gaps(self, which: NDArray[np.intp], points: Floats, radii: Floats) -> tuple[Floats, Floats]:
-        """How far each ball is from touching its collider, and the way that frees it, of any length."""
+        """Each ball's gap from its collider, and the direction that frees it (not normalised)."""
         outward = points - self._starts.take(which, 0)
         if not self._only_spheres:
             spans = self._spans.take(which, 0)

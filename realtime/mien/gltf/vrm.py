@@ -23,7 +23,7 @@ _RANGE_MAPS = ("HorizontalInner", "HorizontalOuter", "VerticalDown", "VerticalUp
 
 @dataclass(frozen=True, eq=False)
 class MaterialBind:
-    """At full weight, the field of that name in a Material has this value."""
+    """An expression's change to a material: at full weight, the Material's field `setting` is `value`."""
 
     material: int
     setting: str
@@ -41,13 +41,17 @@ class VrmExpression:
 
     @property
     def is_switch(self) -> bool:
-        """Binary; or blocking the blinks or the mouth, which a trace of it would then stop altogether."""
+        """Whether the expression must be fully on or off.
+
+        That is so if it is binary, or if it blocks a group such as the blinks or the mouth, since even a
+        trace of it would then stop that group altogether.
+        """
         return self.binary or "block" in self.overrides.values()
 
 
 @dataclass(frozen=True)
 class LookAt:
-    """Range maps as (degrees in, value out), in the order inner, outer, down, up."""
+    """How gaze turns the eyes. `ranges` has (degrees in, value out) for inner, outer, down and up."""
 
     ranges: tuple[tuple[float, float], ...]
     by_expression: bool = False
@@ -63,7 +67,10 @@ class LookAt:
 
 
 def _mapped(angle: float, reach: float, limit: float, scale: float) -> float:
-    """Most models want 90 degrees for a full look. No eye turns so far, so its own reach counts as full."""
+    """Apply a range map to a gaze angle.
+
+    Most models need 90 degrees for a full look. No eye turns so far, so the eye's own `reach` counts as full.
+    """
     return scale * min(1.0, max(-1.0, angle / max(1e-6, min(limit, reach))))
 
 
@@ -158,7 +165,11 @@ def _version_0(document: Document, root: Json) -> Vrm:
 
 
 def _expression_0(document: Document, group: Json) -> VrmExpression:
-    """Binds name a mesh, with weights to 100, and a material by its name, with Unity's values."""
+    """Read a VRM 0.x expression.
+
+    Its morph binds refer to meshes, with weights up to 100. Its material binds refer to materials by name,
+    with Unity's values.
+    """
     morphs = [
         (node, int(bind["index"]), number(bind, "weight", 100) / 100)
         for bind in group.get("binds") or []

@@ -1,7 +1,7 @@
 """A performance as a VRM Animation (VRMC_vrm_animation 1.0), which plays on any VRM.
 
-Its skeleton stands in a T with no turned bone, facing +z, so a bone's turn is the same in every frame of
-axes.
+Its skeleton stands in a T-pose facing +z, and no bone is rotated at rest, so a bone's turn is the same in
+local and in world axes.
 """
 
 from collections import defaultdict
@@ -25,7 +25,7 @@ from mien.gltf.presets import LOOKS, VRM0_NAMES, Presets, preset_named
 from mien.physics.body import Body, Posture
 
 _EXTENSION = "VRMC_vrm_animation"
-_USUAL_LOOK_DEGREES = 90.0  # that most VRMs ask for, to turn their eyes fully
+_USUAL_LOOK_DEGREES = 90.0  # the look angle at which most VRMs turn their eyes fully
 _MOST_LOOK_DEGREES = 85.0  # nearer 90, a rotation no longer tells yaw from pitch
 
 
@@ -37,7 +37,9 @@ def vrm_animation(
     body: bool = True,
     emotions: Strengths | None = None,
 ) -> bytes:
-    """With a `model`, which must be a VRM, its own expressions are driven as Mien draws them.
+    """Encode the states as the bytes of a VRM Animation file.
+
+    With a `model`, which must be a VRM, its own expressions are driven as Mien draws them.
 
     `about` has the file's `generator`, and the animation's `name`.
     """
@@ -125,7 +127,7 @@ def _written(
     nodes["lookAt"] = new_root("lookAt")
     for bone, own in turns.items():
         animate(nodes[bone], "rotation", continuous_quaternions(own))
-    # An expression's weight is the x of a node. The format leaves the looks to `lookAt`.
+    # The format stores an expression's weight as a node's x translation, and leaves the looks to `lookAt`.
     expressions: Json = defaultdict(dict)
     for name in dict.fromkeys(name for frame in weights for name in frame if name and name not in LOOKS):
         curve = np.array([frame.get(name, 0.0) for frame in weights])
