@@ -11,7 +11,7 @@ from mien.render.gl import Mesh, ShaderProgram, Texture
 
 
 class Backdrop:
-    """Belongs to the OpenGL context that is current when it is made."""
+    """Draws a picture as the background. It belongs to the OpenGL context that is current when it is made."""
 
     def __init__(self, path: str) -> None:
         self._image = read_image(path)
@@ -32,7 +32,7 @@ class Backdrop:
             resource.close()
 
     def _filling(self, width: int, height: int) -> Any:
-        """RGB with the bottom row first, a texel to each pixel."""
+        """The picture cropped and scaled to exactly this size, as RGB with the bottom row first."""
         middle = middle_part(self._image, width, height)
         method = cv2.INTER_AREA if middle.shape[1] > width else cv2.INTER_CUBIC
         fitted = cv2.resize(middle, (width, height), interpolation=method)

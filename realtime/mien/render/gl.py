@@ -27,7 +27,7 @@ _PIXEL_FORMATS = {1: (GL.GL_R8, GL.GL_RED), 3: (GL.GL_RGB8, GL.GL_RGB), 4: (GL.G
 
 
 class Texture:
-    """8-bit grey, RGB or RGBA pixels. Row 0 is at v = 0."""
+    """A texture of 8-bit grey, RGB or RGBA pixels. Row 0 is at v = 0."""
 
     def __init__(self, pixels: NDArray[Any], *, mipmaps: bool = False, repeat: bool = False) -> None:
         self.handle = int(GL.glGenTextures(1))
@@ -54,7 +54,8 @@ class Texture:
             GL.glTexSubImage2D(GL.GL_TEXTURE_2D, 0, 0, 0, width, height, given, GL.GL_UNSIGNED_BYTE, data)
             return
         self._shape = pixels.shape
-        # Software OpenGL's own glGenerateMipmap first compiles shaders for a fifth of a second.
+        # OpenCV makes the mipmaps, since software OpenGL's glGenerateMipmap first spends a fifth of a second
+        # compiling shaders.
         for level in range(max(width, height).bit_length() if self._mipmaps else 1):
             size = max(width >> level, 1), max(height >> level, 1)
             data = cv2.resize(data, size, interpolation=cv2.INTER_AREA) if level else data
@@ -65,7 +66,7 @@ class Texture:
 
 
 class FloatTexture(Texture):
-    """Rows x columns x 4 floats for `texelFetch`: more than uniforms can hold."""
+    """A texture of rows x columns x 4 floats for `texelFetch`, for data that is too large for uniforms."""
 
     def write(self, pixels: NDArray[Any]) -> None:
         data: Any = np.ascontiguousarray(pixels, np.float32)
@@ -75,7 +76,9 @@ class FloatTexture(Texture):
 
 
 class ShaderProgram:
-    """Two files in shaders/. A line `#include "name"` in either stands for that file.
+    """A program that is compiled from a vertex and a fragment shader file in shaders/.
+
+    A line `#include "name"` in either is replaced by that file.
 
     Each of `defines` is a macro in both.
     """
@@ -141,7 +144,7 @@ def _expanded(name: str) -> str:
 class Mesh:
     """Triangles, and float attributes named as the program's inputs: N values or N x (2 to 4) each.
 
-    With no program, their order gives their locations, so that several programs can draw them.
+    With no program, the attributes' order gives their locations, so that several programs can draw the mesh.
     """
 
     def __init__(
@@ -193,7 +196,10 @@ def blend_over() -> None:
 
 
 def portrait_camera(target: ArrayLike, span: float, distance: float, aspect: float) -> NDArray[np.float64]:
-    """View and projection, 4 x 4, from the +z side of `target`. The shorter side covers `span` there."""
+    """The 4 x 4 view-projection matrix of a camera that looks at `target` from its +z side.
+
+    At the target, the picture's shorter side covers `span`.
+    """
     zoom = 2 * distance / span * min(1.0, aspect)
     near, far = distance / 4, distance * 4
     depth_row = [0, 0, (far + near) / (near - far), 2 * far * near / (near - far)]

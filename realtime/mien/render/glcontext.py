@@ -14,7 +14,7 @@ _MAX_DEVICES = 8
 
 
 class Context(Protocol):
-    """Make and close it on the main thread; bind and release it on the thread that draws."""
+    """An OpenGL context. Make and close it on the main thread; bind and release it on the one that draws."""
 
     def bind(self) -> None: ...
 
@@ -60,7 +60,7 @@ class _EglContext:
         raise MienError(advice)
 
     def _platforms(self) -> Iterator[tuple[int, Any]]:
-        """Mesa's surfaceless platform, then each device, which NVIDIA's driver needs."""
+        """The platforms to try: Mesa's surfaceless one, then each device, which NVIDIA's driver needs."""
         from OpenGL.EGL.EXT.device_base import eglQueryDevicesEXT
         from OpenGL.error import Error
 
@@ -101,7 +101,8 @@ class _EglContext:
         self._egl.eglMakeCurrent(self._display, self._egl.EGL_NO_SURFACE, self._egl.EGL_NO_SURFACE, context)
 
     def close(self) -> None:
-        self._egl.eglDestroyContext(self._display, self._context)  # other contexts share the display
+        # The display is left open, since other contexts share it.
+        self._egl.eglDestroyContext(self._display, self._context)
 
 
 class _HiddenWindow:

@@ -13,7 +13,7 @@ HAIRSTYLES = ("bob", "short", "none")
 
 
 def parse_colour(text: str) -> tuple[float, float, float]:
-    """Red, green and blue from 0 to 1, in sRGB. The `#`, a comment to shells, may be left out."""
+    """Parse a colour as sRGB from 0 to 1. The `#` may be left out, since shells take it for a comment."""
     word = text.strip()
     if re.fullmatch("#?[0-9a-fA-F]{6}", word):
         red, green, blue = bytes.fromhex(word.removeprefix("#"))
@@ -58,7 +58,7 @@ class Light:
         parse_colour(self.colour)
 
     def radiance(self) -> tuple[float, ...]:
-        """Red, green and blue, in linear light: all 1 for the usual one."""
+        """The light's red, green and blue in linear units. All are 1 for the default light."""
         return tuple(self.strength * part**2.2 for part in parse_colour(self.colour))
 
     def direction(self) -> tuple[float, float, float]:

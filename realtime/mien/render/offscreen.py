@@ -59,7 +59,7 @@ class OffscreenRenderer:
         with ExitStack() as stack:
             context = headless_context()
             stack.callback(context.close)
-            # Not before the context, whose error names a missing library.
+            # Import only now, so that a missing library is reported by the context's own error.
             from mien.render.stage import Stage, check_size
 
             self._staged = partial(Stage, background=background, mirror=mirror, fine=fine)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-_LEAST_STEP = 48  # of Sobel's response, which is 4 for each grey level
+_LEAST_STEP = 48  # the Sobel response above which a pixel is an edge; a step of one grey level gives 4
 _REACH = 1.2  # pixels along the edge, each way
 _ROW = 256  # cv2.remap takes fewer than 2 ** 15 columns, so the edges' pixels are folded into rows
 

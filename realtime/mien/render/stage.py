@@ -63,8 +63,9 @@ class Stage:
         self._colour, self._depth = map(int, GL.glGenRenderbuffers(2))
 
     def update(self, state: FaceState) -> None:
-        """Advance the avatar. With no face it holds and then eases to rest, but for expressions that are
-        switched on.
+        """Advance the avatar to a state.
+
+        With no face, it holds and then eases to rest. Expressions that are switched on stay on.
 
         Args:
             state: The face.
@@ -80,8 +81,9 @@ class Stage:
         self.avatar.update(shown.mirrored() if self.mirror else shown)
 
     def draw(self, width: int, height: int) -> None:
-        """Make the picture. It leaves the window's framebuffer bound, and the caller must set its viewport
-        again.
+        """Draw the picture.
+
+        It leaves the window's framebuffer bound, and the caller must set that framebuffer's viewport again.
 
         Args:
             width: In pixels.
@@ -111,7 +113,10 @@ class Stage:
         self._fetched, self._opaque = False, bool(background[3])
 
     def pixels(self) -> NDArray[np.uint8] | None:
-        """The last picture if it is in main memory anyway: premultiplied RGBA, bottom row first, no copy."""
+        """The last picture without a copy, as premultiplied RGBA with the bottom row first.
+
+        It is None with multisampling, since the picture is then not in main memory.
+        """
         return None if self._samples else self._fetch()
 
     def show(self, x: int = 0, y: int = 0) -> None:
@@ -145,7 +150,7 @@ class Stage:
         GL.glDeleteRenderbuffers(2, [self._colour, self._depth])
 
     def _set_scenery(self) -> None:
-        """Only what has changed, so that an avatar keeps whatever was given to it directly."""
+        """Apply only the scenery that has changed, so that an avatar keeps what was set on it directly."""
         scenery, before = self.scenery, self._staged
         if scenery is before:
             return
@@ -159,7 +164,11 @@ class Stage:
         self._staged = scenery
 
     def _draw_avatar(self, width: int, height: int) -> None:
-        """An avatar with a `view` can show what lies outside its usual picture. Others get a viewport."""
+        """Draw the avatar, zoomed and panned.
+
+        An avatar with a `view` matrix can show what lies outside its usual picture. For others, the viewport
+        is moved and scaled instead.
+        """
         zoom, x, y = self.zoom_pan.zoom, self.zoom_pan.x, self.zoom_pan.y
         if hasattr(self.avatar, "view"):
             self.avatar.view = np.array(

@@ -33,7 +33,7 @@ class ZoomPan:
         return _limited(self.zoom, self.x + right, self.y + up)
 
     def zoomed(self, factor: float, x: float, y: float) -> "ZoomPan":
-        """What lies at (x, y), measured as the pan is, stays there."""
+        """Zoom by a factor about the point (x, y), which is in the units of the pan and stays in place."""
         zoom = min(MOST_ZOOM, max(LEAST_ZOOM, self.zoom * factor))
         factor = zoom / self.zoom
         return _limited(zoom, x + (self.x - x) * factor, y + (self.y - y) * factor)

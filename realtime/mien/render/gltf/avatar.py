@@ -23,16 +23,18 @@ from mien.render.look import Light
 from mien.render.scenery import Scenery
 
 _SOLID = 0.98  # alpha from which a blended surface hides what is behind it
-_INVISIBLE = 0.004
+_INVISIBLE = 0.004  # alpha below which a blended pixel is not drawn
 _NEVER = 2.0  # an alpha that no pixel reaches
 
 
 class GltfAvatar:
-    """`shape_map` is a file of `channel, shape, weight` rows. `body`, `light`, `turn`, `arms` and `emotions`
-    can be assigned at any time.
+    """Draws a glTF or VRM model.
 
-    `abilities` says in a phrase what works on it, and `unmatched` lists the idle channels. A channel that has
-    one of the `expression_names` shows that expression of the avatar's own.
+    `shape_map` is a file of `channel, shape, weight` rows. `body`, `light`, `turn`, `arms` and `emotions` can
+    be assigned at any time.
+
+    `abilities` says in a phrase what works on the model, and `unmatched` lists the channels that move
+    nothing. A channel that is named after one of the `expression_names` shows that expression.
     """
 
     def __init__(self, path: PathLike, *, shape_map: PathLike | None = None) -> None:
@@ -55,9 +57,10 @@ class GltfAvatar:
             skin = self._skeleton.skin()
             for index, triangles in model.geometry.triangles.items():
                 material = model.materials[index]
-                self._textures.load(material)  # now, so that a damaged one cannot end a stream
+                # Load the textures now, so that a damaged one cannot end a stream later.
+                self._textures.load(material)
                 shading = Shading(material, self._textures)
-                shading.program(self._programs)  # so that a driver's refusal comes now too
+                shading.program(self._programs)  # compile now too, so that a driver's error comes early
                 surface = Surface(model.geometry, skin, triangles, material)
                 stack.callback(surface.mesh.close)
                 self._parts[index] = surface, shading
@@ -119,7 +122,7 @@ class GltfAvatar:
         (GL.glDisable if shading.material.double_sided else GL.glEnable)(GL.GL_CULL_FACE)
         shading.program(self._programs).use(**uniforms)
         surface.mesh.draw()
-        if shading.outlined:  # the inside of a swollen copy
+        if shading.outlined:  # the outline is the back faces of an inflated copy
             GL.glEnable(GL.GL_CULL_FACE)
             GL.glCullFace(GL.GL_FRONT)
             shading.program(self._programs, outline=True).use(**uniforms)
@@ -128,7 +131,10 @@ class GltfAvatar:
 
 
 def _turn_to_draw(material: Material, depth: float) -> tuple[float, float]:
-    """By the author's queue. Within one, MToon keeps the file's order, and other glass goes far to near."""
+    """The sort key for drawing, which goes first by the author's render queue.
+
+    Within a queue, MToon keeps the file's order, and other blended materials go from far to near.
+    """
     return material.queue, depth if material.alpha_mode == "BLEND" and not material.toon else math.inf
 
 

@@ -20,7 +20,7 @@ _WET_PARTS = ("eye", "teeth", "tongue")
 
 
 def built_in_document(path: Path, look: Look, taught: Sequence[str]) -> Document:
-    """Each taught expression gets an empty morph target, which carries its curve."""
+    """Build the document. Each taught expression gets an empty morph target, which carries its curve."""
     names = [*CHANNELS, *taught]
     builder = Builder()
     primitives = [_primitive(builder, part, names) for part in head_parts(look)]

@@ -31,7 +31,10 @@ class Framing:
 
 
 def rise(aspect: float) -> float:
-    """How far up the picture slides, in half heights: a tall one shows more body, not more air."""
+    """How far to slide the picture up, in half heights.
+
+    A tall picture then shows more of the body, instead of more empty space.
+    """
     return _RISE * max(0.0, 1 - aspect)
 
 

@@ -14,7 +14,10 @@ _PASS, _FLOW, _PLACEMENTS = 7, 8, 9  # rows of `numbers` in model_material.glsl
 
 
 class Programs:
-    """Compiled when first wanted. `stage` takes the uniforms that all draws of a picture share."""
+    """The shader programs by set of features, each compiled on first use.
+
+    `stage` takes the uniforms that all the draws of one picture share.
+    """
 
     def __init__(self) -> None:
         self._programs: dict[frozenset[str], ShaderProgram] = {}
@@ -74,7 +77,10 @@ class Shading:
         return programs[self._features | {"OUTLINE"} if outline else self._features]
 
     def uniforms(self, alphas: tuple[float, float], solid: bool, seconds: float) -> dict[str, Any]:
-        """For a pass that draws this range of alpha, `solid` or blended, so long into a performance."""
+        """The uniforms of a pass that draws this range of alpha, either `solid` or blended.
+
+        `seconds` is the time into the performance, which moves animated textures.
+        """
         self._numbers[_PASS, :3] = *alphas, solid
         if self.material.toon:
             self._numbers[_FLOW, :3] = [speed * seconds for speed in self.material.toon.flow]

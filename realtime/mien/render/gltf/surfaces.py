@@ -13,12 +13,12 @@ from mien.gltf.geometry import Geometry
 from mien.gltf.materials import Material, Picture, read_pixels
 from mien.render.gl import Mesh, Texture
 
-_RUN = 64  # triangles
+_RUN = 64  # triangles that stay together when a surface that is not blended is sorted by depth
 _WRAPS = (GL.GL_REPEAT, GL.GL_CLAMP_TO_EDGE, GL.GL_MIRRORED_REPEAT)
 
 
 class Textures:
-    """By picture. `least_alpha` also answers for no picture."""
+    """A model's textures, by Picture. `least_alpha` also has an entry for None, which is no picture."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -50,7 +50,10 @@ class Textures:
 
 
 def _drawing_order(depths: NDArray[np.float32], material: Material) -> NDArray[np.intp]:
-    """Sorted once, since a head turns little. Larger depths are nearer."""
+    """The order in which to draw triangles, found once since a head turns little.
+
+    Larger depths are nearer.
+    """
     if material.alpha_mode == "BLEND":
         return np.arange(len(depths)) if material.toon else np.argsort(depths, kind="stable")
     # Near to far, so that hidden pixels are never shaded; in runs, so that vertices are still shared.
@@ -59,7 +62,7 @@ def _drawing_order(depths: NDArray[np.float32], material: Material) -> NDArray[n
 
 
 class Surface:
-    """Triangles of one material. Morphs are added on the processor, which has no limit on their number."""
+    """The triangles of one material. Morphs are added on the CPU, which has no limit on their number."""
 
     def __init__(
         self,

@@ -1,1 +1,1 @@
-"""The built-in head's picture. Only `avatar` needs OpenGL."""
+"""Draws the built-in head. Only `avatar` needs OpenGL."""

@@ -24,7 +24,7 @@ from mien.render.head.mouth import lip_opening, mouth_shade
 from mien.render.head.parts import NECK_PIVOT, SPINE, Part, head_weight, joined
 from mien.render.look import Light, Look
 
-# The least that a picture shows, and the height of the lens, in centimetres.
+# The smallest area that a picture shows, and the height of the lens, in centimetres.
 _FRAME_BOTTOM, _FRAME_HEIGHT, _FRAME_WIDTH, _LENS_HEIGHT = -20.0, 34.0, 27.0, -2.0
 _CAMERA_DISTANCE = 85.0
 _BREATH_RISE = np.array([0.4, 0.12])  # centimetres, of the chest and the head
@@ -42,7 +42,10 @@ _DISSECTED = 0.75  # how far the skin pales behind the muscles
 
 
 class HeadAvatar:
-    """`look`, `show_muscles`, `body`, `light`, `turn` and `view` can be assigned at any time.
+    """Draws the built-in head.
+
+    `look`, `show_muscles`, `body`, `light`, `turn` and `view` can be assigned at any time. If `light` is set,
+    it replaces the look's light.
 
     `light` outranks the look's.
     """
@@ -185,7 +188,7 @@ class HeadAvatar:
             self._draw("ears")
 
     def _draw_hair(self) -> None:
-        """The inside before the outside, and the solid before the wispy, so that soft edges blend."""
+        """Draw the inside before the outside, and solid hair before wispy, so that soft edges blend."""
         self._write("hair", position=self._figure.positions["hair"])
         solid, wisps = slice(self._wisps, None), slice(self._wisps)
         GL.glEnable(GL.GL_CULL_FACE)
@@ -228,7 +231,7 @@ class HeadAvatar:
 
 
 def _first(part: Part, chosen: NDArray[np.bool_]) -> tuple[Part, int]:
-    """The part with these triangles first, so that they can be drawn alone, and their number."""
+    """Put the chosen triangles first, so that they can be drawn alone. Returns the part and their count."""
     return replace(part, triangles=part.triangles[np.argsort(~chosen, kind="stable")]), int(chosen.sum())
 
 
@@ -242,7 +245,7 @@ def _bones(pose: Pose, posture: Posture) -> Floats:
 
 
 def _camera(aspect: float) -> Floats:
-    """A shifted lens keeps the bust's base below the picture, whatever its shape."""
+    """The camera's matrix. Its lens is shifted to keep the bust's base below a picture of any shape."""
     height = max(_FRAME_HEIGHT, _FRAME_WIDTH / aspect)
     camera = portrait_camera((0, _LENS_HEIGHT, 0), height * min(1, aspect), _CAMERA_DISTANCE, aspect)
     camera[1] -= camera[3] * (1 + 2 * (_FRAME_BOTTOM - _LENS_HEIGHT) / height)

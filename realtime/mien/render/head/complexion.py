@@ -38,7 +38,7 @@ _FLUSH = (1.0, 0.84, 0.86)
 
 
 def skin_part(look: Look) -> Part:
-    """Every build is painted by the places that its vertices have on the feminine one."""
+    """The coloured skin. On every build, a vertex is coloured by its position on the feminine head."""
     head, under_hair = anatomy(), hair_cover(look.hairstyle)[0]
     points = np.c_[np.abs(head.vertices[:, 0]), head.vertices[:, 1:]]
     tone, made_up = rgb(look.skin), 1 - 0.65 * look.build
@@ -122,7 +122,7 @@ def shirt_part(head: Anatomy) -> Part:
 
 
 def lengthened(shirt: Part) -> Part:
-    """With its base let down, so that neither a lean nor a wider view shows where the bust ends."""
+    """Extend the shirt downward, so that neither a lean nor a wider view shows where the bust ends."""
     points = shirt.positions.copy()
     base = points[:, 1] == points[:, 1].min()
     points[base] = points[base] * (1.08, 1, 1) - (0, 45, 0)

@@ -1,4 +1,4 @@
-"""The ears, which stand in for the smooth skin over them wherever the hair leaves them bare."""
+"""The ears, which replace the smooth skin at the sides of the head wherever the hair leaves them bare."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,10 @@ def under_ears(triangles: Indices) -> NDArray[np.bool_]:
 
 
 class Ears:
-    """Each vertex moves with the nearest of the skin's. At the seam they coincide, and look the same."""
+    """The ears' mesh, whose vertices each move with the nearest vertex of the skin.
+
+    At the seam the two coincide, and look the same.
+    """
 
     def __init__(self, skin: Part, look: Look) -> None:
         arrays = build_arrays()

@@ -16,7 +16,7 @@ from mien.render.look import Look
 _METRES = 0.01
 NECK_PIVOT, SPINE = parts.NECK_PIVOT * _METRES, parts.SPINE * _METRES
 _BROW_LIFT = 0.04  # centimetres
-_SMALLEST_SHAPE = 0.005
+_SMALLEST_SHAPE = 0.005  # centimetres; a shape that moves a part less is left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ def head_parts(look: Look | None = None) -> list[HeadPart]:
         points = rest[name][used]
         shapes = {channel: (after[name] - before[name])[used] for channel, (after, before) in posed.items()}
         inside = anatomy().in_mouth[used] if name == "skin" else name in MOUTH
-        # Other programs may cast no shadows.
+        # Darken the inside of the mouth in its colours, since other programs may cast no shadows.
         shade = np.where(inside, np.sqrt(mouth_shade(points - figure.mouth_shift, 3.0)), 1).clip(0, 1)
         exported.append(
             HeadPart(

@@ -22,7 +22,8 @@ from mien.render.look import Look
 
 _SEGMENTS = 28
 _IRIS_RADIUS = 0.68
-_CORNEA_CURVATURE = 1.7  # over the eyeball's: it keeps the highlight on the iris as the gaze moves
+# The cornea's curvature as a multiple of the eyeball's. It keeps the highlight on the iris as the gaze moves.
+_CORNEA_CURVATURE = 1.7
 _WHITE, _PINK, _BLACK = "#f2eeea", "#e6c3bc", "#08070a"
 _LASHES = "#1c1310"
 _UPPER_LASHES, _LOWER_LASHES = np.append(UPPER_LID[3:], 8), LOWER_LID[3:]
@@ -70,7 +71,10 @@ def lid_shade(head: Anatomy, skin: Floats, eye: int, points: Floats) -> Floats:
 
 
 class Lashes:
-    """Three rows, root to tip, for each eye's upper and lower lid. They stand off the lid and curl away."""
+    """The lashes, as a strip for each lid with three rows from root to tip.
+
+    They stand off the lid and curl away.
+    """
 
     def __init__(self, head: Anatomy, build: float) -> None:
         strips = [(eye, upper) for eye in range(2) for upper in (True, False)]
@@ -113,7 +117,7 @@ class Lashes:
 
 @cache
 def _lash_texture() -> NDArray[np.uint8]:
-    """The upper lashes over the lower, each with its roots at the top."""
+    """A texture with the upper lashes in its top half and the lower below, each with its roots at the top."""
     rng = np.random.default_rng(3)
     halves = []
     for count, base in ((46, 0.95), (24, 0.25)):

@@ -28,15 +28,14 @@ _ABOUT_MOUTH, _ABOUT_EYE = ((0, -6.25, 3.0), (2.3, 0.55), 0.33), ((3.1, 0.0, 1.9
 
 
 class Fibres:
-    """Each muscle runs from its origin to its insertion, or along its ring, and moves with the skin."""
+    """A ribbon for each muscle, from its origin to its insertion or along its ring, moving with the skin."""
 
     def __init__(self, head: Anatomy, muscles: Sequence[Muscle]) -> None:
         normals = vertex_normals(head.vertices, head.triangles)
         exposed = (head.visible.mean(axis=0) > 0.1) & ~head.in_mouth
         exposed[head.eye_rings[:, 8:]] = False
-        exposed[(normals[:, 1] < -0.3) & (blob(head.vertices, (0, -3.9, 3), (2.2, 0.9, 2)) > 0.37)] = (
-            False  # nostrils
-        )
+        # Leave out the nostrils.
+        exposed[(normals[:, 1] < -0.3) & (blob(head.vertices, (0, -3.9, 3), (2.2, 0.9, 2)) > 0.37)] = False
         face = np.flatnonzero(exposed)
         uv = grid_uv(np.linspace(0, 1, _COLUMNS), _ALONG)
         ribbons, owners, anchors, weights = [], [], [], []
@@ -76,7 +75,7 @@ class Fibres:
 
 
 def _spindle(muscle: LinearMuscle) -> Floats:
-    """Rows x columns x 3, near the skin but not yet on it."""
+    """A linear muscle's ribbon as rows x columns x 3 points, near the skin but not yet on it."""
     span = muscle.insertion - muscle.origin
     path = muscle.origin + _ALONG * span
     half_width = 1.0 if muscle.name.startswith("frontalis") else 0.2 + 0.06 * np.linalg.norm(span)
@@ -85,7 +84,7 @@ def _spindle(muscle: LinearMuscle) -> Floats:
 
 
 def _band(muscle: Sphincter, muscles: Sequence[Muscle]) -> Floats:
-    """Half of an eye's ring or a quarter of the mouth's, outside the parts that are tighter."""
+    """A sphincter's ribbon: half of an eye's ring or a quarter of the mouth's, outside any tighter parts."""
     way = np.sign(muscle.arc[0])
     inside = sum(
         other.lip == muscle.lip and np.sign(other.arc[0]) == way and other.radii[1] < muscle.radii[1]

@@ -21,7 +21,10 @@ BENDING = ("skin", "ears", "shirt")  # the other parts turn wholly with the head
 
 
 class Figure:
-    """`positions` and `normals` hold each part's, in the head's frame, as of the last step."""
+    """The head's parts.
+
+    `positions` and `normals` hold each one's after the last step, in the head's frame.
+    """
 
     def __init__(self, look: Look) -> None:
         self.anatomy = head = built(look.build)

@@ -27,7 +27,7 @@ from mien.render.look import Look
 _SWING_HERTZ = np.array([1.5, 2.1])  # each lock is a mix of two pendulums, so that neighbours drift apart
 _SWING_DAMPING = 0.3  # of critical: less swings for longer
 _HANGING = 0.55  # 0 is stiff hair that tilts with the head; 1 hangs straight down
-_FARTHEST, _DEEPEST = 3.5, 0.5  # centimetres that a tip can swing, and of that toward the face
+_FARTHEST, _DEEPEST = 3.5, 0.5  # the most centimetres that a tip swings: in all, and toward the face
 
 
 def hair_part(look: Look) -> Part:
@@ -49,14 +49,17 @@ def hair_tangents(hair: Part) -> Floats:
 
 
 def wispy(hair: Part) -> NDArray[np.bool_]:
-    """The triangles along the face and the hem, which can be seen through. The rest are cheaper to draw."""
+    """Mark the see-through triangles along the face and the hem. The rest are cheaper to draw."""
     assert hair.uv is not None
     across, down = hair.uv.T
     return np.any(((across < 0.1) | (np.abs(down - 0.5) > 0.45))[hair.triangles], axis=1)
 
 
 class HairSwing:
-    """Loose hair follows a head that lags behind the real one on damped springs, and leans with gravity."""
+    """Swings loose hair.
+
+    It follows a copy of the head that lags on damped springs, and leans with gravity.
+    """
 
     def __init__(self, hair: Part, style: str) -> None:
         self._rest = points = hair.positions
@@ -76,7 +79,10 @@ class HairSwing:
         self._lagging = Oscillators(frequencies, _SWING_DAMPING * frequencies)
 
     def positions(self, head: Floats, seconds: float | None) -> Floats:
-        """In the frame of the head, which that 4 x 4 matrix places. With no `seconds`, settled."""
+        """The hair's vertices in the head's frame.
+
+        `head` is the 4 x 4 matrix that places the head. If `seconds` is None, the hair is settled.
+        """
         turn, placement = head[:3, :3], head[:3].T
         if seconds is None:
             self._lagging.place(np.tile(placement.ravel(), 2))
@@ -113,7 +119,7 @@ def hair_cover(style: str) -> tuple[Floats, Floats]:
 
 
 def _distances(points: Floats, style: str) -> tuple[Floats, Floats]:
-    """From the hair's free edge, and from the rest of it."""
+    """Each point's distance from the hair's free edge, and from the rest of the hair."""
     sides = np.array([spline(side, 2 * ROWS) for side in strands(style, 0)])
     edge, inner = sides[:, :, 0].reshape(-1, 3), sides[:, :, 2::2]
     if style == "short":
@@ -126,7 +132,10 @@ def _distances(points: Floats, style: str) -> tuple[Floats, Floats]:
 
 @cache
 def _strand_texture(style: str) -> NDArray[np.uint8]:
-    """The right side's strands run up and the left's down. They thin out at the face's edge and the hem."""
+    """The hair's texture, in which the right side's strands run up and the left side's run down.
+
+    They thin out at the face's edge and at the hem.
+    """
     rng = np.random.default_rng(5)
     height, width = 384, 512
 

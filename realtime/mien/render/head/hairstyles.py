@@ -72,7 +72,7 @@ _SHORT = (
 
 
 def strands(style: str, build: float) -> Floats:
-    """Sides x rows x columns x 3."""
+    """The points of a hairstyle's two sheets, as sides x rows x columns x 3."""
     feminine = _strands(style, 0)
     return feminine + build * (_strands(style, 1) - feminine) if build else feminine
 
@@ -91,7 +91,7 @@ def _strands(style: str, build: int) -> Floats:
 
 
 def _bob(head: Anatomy, rough: Floats, locks: Floats, build: int) -> Floats:
-    """Above the skull's widest level, the hair lies over it. Below, it hangs, and curls in at the hem."""
+    """Shape a bob. It lies over the skull down to its widest level, then hangs, and curls in at the hem."""
     along = ALONG[:, None]
     rise = 0.55 * ramp(along, -0.05, 0.06) + 0.45 * ramp(along, 0, 0.3)
     body = rise * (0.3 + 1.05 * ramp(_ACROSS, -0.1, 0.3) + locks)
@@ -104,7 +104,7 @@ def _bob(head: Anatomy, rough: Floats, locks: Floats, build: int) -> Floats:
 
 
 def _short(head: Anatomy, rough: Floats, locks: Floats, build: int) -> Floats:
-    """Close at the sides and the nape, full on top, and swept up from the forehead."""
+    """Shape short hair: close at the sides and the nape, full on top, and swept up from the forehead."""
     along, (x, y, z) = ALONG[:, None], np.moveaxis(rough, 2, 0)
     rise = (0.55 + 0.45 * ramp(along, 0, 0.12)) * ramp(along, 1.05, 0.7) * ramp(_ACROSS, -0.01, 0.13)
     quiff = ramp(z, -6, 0) * ramp(y, 5, 7.5) * ramp(np.abs(x + 0.5), 5.5, 2)
@@ -124,7 +124,7 @@ def _skull_radii(head: Anatomy, directions: Floats) -> Floats:
 
 
 def _scalp_radii(head: Anatomy, directions: Floats) -> Floats:
-    """How far the skin itself is in each direction: to the plane of the triangle that lies most that way."""
+    """The distance to the skin in each direction, measured to the plane of the best-aligned triangle."""
     corners = head.vertices[head.triangles] - SKULL_CENTRE
     middles = corners.mean(axis=1)
     outer = (

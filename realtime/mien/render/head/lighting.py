@@ -16,7 +16,10 @@ _SMOOTHING_PASSES = 2
 
 
 def skin_exposure(light: Floats, skin: Floats, opening: float, hairstyle: str) -> Floats:
-    """Vertices x 2: the shares that arrive of the key `light` (in the head's frame) and of the room's."""
+    """Vertices x 2: the share of the key light, and of ambient light, that reaches each vertex.
+
+    `light` is the key light's direction in the head's frame.
+    """
     head = anatomy()
     visible, ambient = _baked()
     source = np.exp(_SHARPNESS * (head.sky @ light)).astype(np.float32)
@@ -34,13 +37,12 @@ def _baked() -> tuple[Floats, Floats]:
     facing = np.maximum(head.sky @ vertex_normals(head.vertices, head.triangles).T, 0)
     ambient = np.sum(head.visible * facing, axis=0) / (facing.sum(axis=0) + 1e-9)
     baked = np.vstack([np.where(facing > 0.15, head.visible, ambient), ambient])
-    # Lids and lips that lie in a fold at rest come out of it.
+    # Brighten the lids and lips, which lie in a fold at rest but come out of it as they move.
     baked[:, head.eye_rings] = 0.45 + 0.55 * baked[:, head.eye_rings]
     lips = head.mouth_rings[4:]
     baked[:, lips] = 0.6 + 0.4 * baked[:, lips]
-    baked *= 1 - 0.5 * blob(head.vertices, (0, -10.6, -4), (7, 2.6, 4)) * ramp(
-        head.jaw_share, 0.9, 0.3
-    )  # the throat
+    # Darken the throat.
+    baked *= 1 - 0.5 * blob(head.vertices, (0, -10.6, -4), (7, 2.6, 4)) * ramp(head.jaw_share, 0.9, 0.3)
     smooth: Any = baked.T.astype(np.float32, "C")
     for _ in range(_SMOOTHING_PASSES):
         smooth = smoothed(smooth, head.triangles)

@@ -29,9 +29,11 @@ _BROWS = np.array([
 _LAYERS = 3
 # Skin takes up a small lift of the brows before it folds. Without this, lines flash with each flick in talk.
 _FOREHEAD_FOLDS = (0.2, 1.0)  # the brows' lift at which lines begin, and at which they are deepest
-_SMILE_SMOOTHS = (0.1, 0.5)  # the smile over which frown lines go: it lowers the brows without knitting them
-_FOREHEAD_SECONDS = 0.2  # their time constant
-# Creases lie in layers, so that neighbours can show apart: the layer, the width, the depth and the path.
+# Frown lines fade out over this range of smile, since a smile lowers the brows without knitting them.
+_SMILE_SMOOTHS = (0.1, 0.5)
+_FOREHEAD_SECONDS = 0.2  # the time constant of the forehead's lines
+# Creases lie in layers, so that neighbouring ones can appear separately. Each row is the layer, the width,
+# the depth and the path.
 _CREASES = [
     # Across the forehead.
     (0, 0.10, 0.7, [(-3.5, 3.9), (0, 3.5), (2.4, 3.75), (4.6, 3.3)]),
@@ -87,7 +89,7 @@ def marks_uv(points: Floats) -> Floats:
 
 
 def marked(skin: Part, picture: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """The triangles that show a brow or a crease. The rest are cheaper to draw."""
+    """Mark the triangles that show a brow or a crease. The rest are cheaper to draw."""
     assert skin.uv is not None
     ink: Any = (np.abs(picture - np.array([0, 128, 128, 128], np.int16)) > 4).any(axis=2)
     inked = cv2.integral(ink.view(np.uint8))
@@ -99,7 +101,7 @@ def marked(skin: Part, picture: NDArray[np.uint8]) -> NDArray[np.bool_]:
 
 
 def brow_part(skin: Part, look: Look) -> Part:
-    """The skin under the brows, with their picture alone, for programs that lack Mien's shaders."""
+    """A patch of skin that is textured with only the brows, for programs that lack Mien's shaders."""
     points = np.c_[np.abs(anatomy().vertices[:, 0]), anatomy().vertices[:, 1:]]
     near = blob(points, (3, 1.9, 1.5), (2.4, 1.0, 3)) > 0.25
     return replace(
@@ -111,7 +113,7 @@ def brow_part(skin: Part, look: Look) -> Part:
 
 
 def brow_colour(look: Look) -> Floats:
-    """On fair skin, darker than fair hair, or no scowl would show."""
+    """The brows' colour. On fair skin it is darker than fair hair, or a scowl would not show."""
     brows = 0.75 * rgb(look.hair)
     return brows * min(1.0, max(0.5 * float(rgb(look.skin).sum()), 0.75) / max(float(brows.sum()), 1e-3))
 
@@ -127,7 +129,10 @@ class Creases:
         self._causes = np.zeros(len(weights))
 
     def follow(self, channels: Mapping[str, float], seconds: float | None) -> None:
-        """`seconds` since the last call is None after a cut."""
+        """Update the creases from the channels.
+
+        `seconds` is the time since the last call, or None at a cut.
+        """
         values = np.array([channels[name] for name in self._channels])
         smile = max(channels["mouthSmileLeft"], channels["mouthSmileRight"])
         values[self._frowning] *= 1 - ramp(smile, *_SMILE_SMOOTHS)
@@ -136,12 +141,12 @@ class Creases:
         self._causes = np.where(self._on_forehead, forehead, values)
 
     def depths(self) -> Floats:
-        """Vertices x layers."""
+        """The creases' present depths, as vertices x layers."""
         return np.tensordot(self._causes.astype(np.float32), self._weights, 1)
 
 
 def crease_weights(head: Anatomy) -> dict[str, Floats]:
-    """For some channels, vertices x layers: how deep they make the creases."""
+    """For each channel that causes creases, how deep it makes them, as vertices x layers."""
     weights: dict[str, Floats] = {}
     points = np.c_[np.abs(head.vertices[:, 0]), head.vertices[:, 1:]]
     left = ramp(head.vertices[:, :1], -0.8, 0.8)
@@ -154,7 +159,11 @@ def crease_weights(head: Anatomy) -> dict[str, Floats]:
 
 
 def marks(build: float) -> NDArray[np.uint8]:
-    """Red is the brows' cover. The rest are the creases' layers: darker below 128, lighter above."""
+    """The texture of brows and creases.
+
+    Red is the brows' opacity. The other channels are the creases' layers, which darken below 128 and lighten
+    above it.
+    """
     return np.dstack([(255 * _brow_cover(build)).round().astype(np.uint8), *_crease_layers()])
 
 
@@ -183,7 +192,7 @@ def _crease_layers() -> NDArray[np.uint8]:
 
 
 def _brow_cover(build: float) -> Floats:
-    """Single hairs, upright by the nose and lying outward beyond, over a soft shade."""
+    """The brows' opacity: single hairs over a soft shade, upright by the nose and lying outward beyond."""
     fine = 4
     rng = np.random.default_rng(1)
     top, bottom = (spline(edge, 200) for edge in _BROWS[0] + build * (_BROWS[1] - _BROWS[0]))

@@ -49,7 +49,7 @@ def _arch(
         return np.stack([x * np.sign(along), gum_line + _ARCH_RISE * (curve[0, 1] - z), z], axis=-1)
 
     def placed(along: Floats, heights: Floats, depths: Floats) -> Floats:
-        """Rows x columns, from each point's way toward the bite and into the mouth."""
+        """A grid of points, from their places along the arch and offsets toward the bite and inward."""
         inward = np.cross((0, 1, 0), unit(on_arch(along + 0.05) - on_arch(along - 0.05)))
         points = on_arch(along) + heights[..., None] * (0, bite, 0) + depths[..., None] * inward
         return points[:, ::-bite]

@@ -1,4 +1,4 @@
-"""What the head is drawn from: coloured meshes, and the small geometry that builds them."""
+"""The coloured meshes from which the head is drawn, and the geometry helpers that build them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,9 @@ from mien.physics.anatomy import Floats, Indices
 from mien.render.look import parse_colour
 
 NECK_PIVOT = np.array([0.0, -6.5, -6.5])
-SPINE = np.array([0.0, 28.0, 0.0])  # up to the neck from where it leans: a whole one would leave the picture
+# The vector up to the neck from the point about which the body leans. It is shorter than a real spine, which
+# would carry the head out of the picture.
+SPINE = np.array([0.0, 28.0, 0.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ def joined(*parts: Part) -> Part:
 
 
 def sheet(points: Floats, colours: ArrayLike, *, closed: bool = False, **fields: Any) -> Part:
-    """A grid of rows x columns x 3. Its outside is the one from which columns run right and rows down."""
+    """A mesh from rows x columns x 3 points. Seen from outside, columns run right and rows run down."""
     rows, columns = points.shape[:2]
     index = np.arange(rows * columns).reshape(rows, columns)
     if closed:
@@ -94,7 +96,7 @@ def spline(controls: ArrayLike, count: int) -> Floats:
 
 
 def squared_distances(points: Floats, others: Floats) -> Floats:
-    """Points x others."""
+    """The squared distance of every pair, as a points x others matrix."""
     squares = (-2 * points).astype(np.float32) @ others.T.astype(np.float32)
     squares += np.sum(points**2, axis=1, keepdims=True).astype(np.float32)
     squares += np.sum(others**2, axis=1, dtype=np.float32)
@@ -106,7 +108,7 @@ def rgb(colour: str) -> Floats:
 
 
 def mix(first: ArrayLike, second: ArrayLike, share: ArrayLike) -> Floats:
-    """Colours or points, with one share for each."""
+    """Blend linearly from `first` to `second`, with one share for each colour or point."""
     return np.asarray(first) + (np.asarray(second) - np.asarray(first)) * np.asarray(share)[..., None]
 
 
@@ -119,5 +121,8 @@ def grey_texture(shade: ArrayLike, alpha: Floats) -> NDArray[np.uint8]:
 
 
 def head_weight(points: Floats) -> Floats:
-    """0 on the shoulders and 1 on the head; between them bends the neck, whose rings slope to the front."""
+    """How far each point follows the head: 0 on the shoulders, and 1 on the head.
+
+    The neck bends between the two, in rings that slope down to the front.
+    """
     return ramp(points[:, 1] + 0.42 * (points[:, 2] + 8.5), -15.0, -7.5)

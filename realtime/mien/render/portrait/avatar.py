@@ -25,7 +25,7 @@ _HEAD_RADIUS = 9.0  # centimetres
 
 
 class PortraitAvatar:
-    """The photo is fitted whole into the viewport.
+    """Draws a portrait photo that follows a face. The whole photo is fitted into the viewport.
 
     A smile or an open mouth in the photo is undone first, so that a resting performer gives a resting face.
     With `keep_expression`, the photo as it is stands for rest. With `follow_landmarks`, a state's landmarks
@@ -89,7 +89,7 @@ class PortraitAvatar:
         self._mouth_mesh = self._own(Mesh(self._mouth_program, Mouth.triangles(), opening))
 
     def update(self, state: FaceState) -> None:
-        """A state that carries nothing but its time leaves the face at rest."""
+        """Move the face to a state. A state that carries nothing but its time leaves it at rest."""
         self._motion = self._driver(replace(state, pose=replace(state.pose, yaw=state.pose.yaw - self.turn)))
         if self._follow_landmarks and len(state.landmarks):
             self._motion = placed_motion(self._portrait, state.landmarks, self._motion)
@@ -164,7 +164,10 @@ class PortraitAvatar:
         return self._skin.triangles[overlaps.all(axis=1)]
 
     def _fit_photo(self, scale: float) -> None:
-        """Keep about one texel to a pixel: more would shimmer, and mipmaps blur skin that is squeezed."""
+        """Resize the photo's textures to about one texel for each pixel.
+
+        More texels would shimmer, and mipmaps would blur skin that is squeezed.
+        """
         scale = min(1.0, scale)
         if scale <= self._photo_scale <= 1.3 * scale and self._photo_is_cut == self.cut_out:
             return

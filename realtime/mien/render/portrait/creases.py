@@ -19,8 +19,9 @@ _ROWS = 256
 
 @cache
 def crease_picture() -> NDArray[np.uint8]:
-    """128 is no change. The layers are the fold beside the mouth, and the forehead's, frown's and nose's
-    lines.
+    """The texture of creases, in which 128 means no change.
+
+    Its four layers are the fold beside the mouth, and the lines of the forehead, the frown and the nose.
     """
     steps = (np.arange(_ROWS) + 0.5) * 2 * REACH / _ROWS - REACH
     x, y = np.meshgrid(steps[_ROWS // 2 :], steps)
@@ -44,7 +45,7 @@ def crease_picture() -> NDArray[np.uint8]:
 
 
 def crease_depths(nodes: Floats) -> dict[str, Floats]:
-    """Each side's four depths, from the wireframe's displacements in centimetres."""
+    """Each side's depths for the four layers, from the wireframe's displacements in centimetres."""
     depths = {}
     for side, outward in (("left", 1), ("right", -1)):
         names = (f"{name}_{side}" for name in ("mouth_corner", "nose_wing", "brow_inner", "brow_middle"))

@@ -1,4 +1,4 @@
-"""What one photo lacks of an eye: the whole iris, the white behind it, and the skin of a shut lid.
+"""Rebuilds what a photo hides of an eye: the whole iris, the white behind it, and a shut lid's skin.
 
 An eye's own coordinates run from -1 to 1 between its corners, with y up. shaders/portrait_eye.frag moves
 the lids and the iris in them.
@@ -80,7 +80,7 @@ def _lid_basis(x: Floats) -> Floats:
 
 
 def _fit_lid(points: Floats) -> Floats:
-    """A lid's height is (1 - x^2) times a cubic."""
+    """Fit a lid's height as (1 - x^2) times a cubic, and return the cubic's coefficients."""
     basis = _lid_basis(points[:, 0])
     return np.linalg.solve(basis.T @ basis + 1e-4 * np.eye(_LID_TERMS), basis.T @ points[:, 1])
 
@@ -110,7 +110,10 @@ def _white(colours: NDArray[Any], known: Floats, x: Floats) -> Floats:
 
 
 def _iris(colours: NDArray[Any], seen: Floats, radii: Floats) -> Floats:
-    """RGBA. Where the lids hide it, each ring takes the median colour of its visible part."""
+    """The whole iris as RGBA.
+
+    Where the lids hide it, each ring takes the median colour of its visible part.
+    """
     rings = [ring for ring in np.arange(0.1, 1.0, 0.1) if (seen[np.abs(radii - ring) < 0.07] > 0.5).any()]
     medians = [np.median(colours[(seen > 0.5) & (np.abs(radii - ring) < 0.07)], axis=0) for ring in rings]
     profile = np.array(medians) if rings else np.array([_USUAL_IRIS])
@@ -120,7 +123,10 @@ def _iris(colours: NDArray[Any], seen: Floats, radii: Floats) -> Floats:
 
 
 def _lid(colours: NDArray[Any], above: Floats) -> Floats:
-    """One row: for each column, the skin over the eye without its lashes, crease and brow."""
+    """The colour of a shut lid, as a picture of one row.
+
+    Each column is the skin over the eye, without its lashes, crease and brow.
+    """
     rows = np.argmax(above > 0.14, axis=0) + np.arange(round(0.5 * _SIZE / (2 * REACH)))[:, None]
     band = colours[rows.clip(max=_SIZE - 1), np.arange(_SIZE)]
     order = np.argsort(band.sum(axis=2), axis=0)[len(band) * 2 // 5 : len(band) * 9 // 10]

@@ -17,9 +17,11 @@ from mien.render.portrait.topology import OUTLINE
 Pixels = NDArray[np.uint8]
 
 _LONGEST_SIDE = 900  # pixels of the matte
-_EDGE = 0.45  # to each side of the cut, where a pixel may be a mixture
-_WISPS = 2.0  # how far out of the cut loose hair is looked for, and how far into it gaps are
-_MARGIN = (0.8, 2.0)  # of backdrop that moves with the person, whole and then fading: it hides a wrong cut
+_EDGE = 0.45  # the distance to each side of the cut within which a pixel may mix person and backdrop
+_WISPS = 2.0  # how far outside the cut to look for loose hair, and how far inside it for gaps
+# A margin of backdrop moves with the person, to hide errors in the cut. It is opaque out to the first
+# distance, and has faded by the second.
+_MARGIN = (0.8, 2.0)
 
 
 class Matte:
@@ -43,13 +45,16 @@ class Matte:
         self._hole = as_texture(ramp(beyond, _MARGIN[0], _MARGIN[0] / 2))
 
     def cut_out(self, photo: Pixels) -> Pixels:
-        """From the RGB photo at any size, the person alone: premultiplied RGBA, with no tint of backdrop."""
+        """Cut the person out of the RGB photo at any size, as premultiplied RGBA with no tint of backdrop."""
         alpha = _resized(self.alpha, photo)
         behind = _times(_resized(self._backdrop, photo), 255 - alpha)
         return np.dstack([np.minimum(cv2.subtract(photo, behind), alpha[..., None]), alpha])
 
     def layers(self, photo: Pixels) -> tuple[Pixels, Pixels, Pixels]:
-        """The person, the person with a margin (premultiplied RGBA), and the backdrop: stacked, the photo."""
+        """Split the photo into the person, the person with a margin, and the backdrop.
+
+        The first two are premultiplied RGBA. Stacked, the three give the photo again.
+        """
         alpha, margin, hole = (_resized(it, photo) for it in (self.alpha, self._margin, self._hole))
         backdrop = cv2.add(_times(photo, 255 - hole), _times(_resized(self._hidden, photo), hole))
         person, wider = (np.dstack([_times(photo, share), share]) for share in (alpha, margin))
@@ -59,8 +64,8 @@ class Matte:
 def _alpha(image: Floats, outside: Floats, portrait: Portrait) -> tuple[Floats, Floats]:
     """The person's share of each pixel, and the backdrop's colour behind it.
 
-    Near the cut, a pixel's colour lies between the person's nearby and the backdrop's nearby. That tells
-    only where the two differ by far more than the backdrop varies; elsewhere the cut stands.
+    Near the cut, a pixel's colour is a mix of the nearby colours of the person and the backdrop. That mix
+    gives the share only where the two differ by far more than the backdrop varies. Elsewhere the cut is kept.
     """
     coarse = max(1, round(np.log2(0.7 * portrait.pixels_per_cm)))
     stray = np.linalg.norm(image - _filled(image, outside > _WISPS / 2, coarse), axis=2)
@@ -75,7 +80,8 @@ def _alpha(image: Floats, outside: Floats, portrait: Portrait) -> tuple[Floats, 
     trust = ramp(contrast, 0.06, 0.2) * ramp(np.abs(outside) / reach, 1.0, 0.6)
     softness = max(0.06, 1 / portrait.pixels_per_cm)
     cut = ramp(outside, softness - 0.04, -softness - 0.04)
-    # Backdrop that shows through hair, inside the cut: by the cheeks, or where nothing near has its colour.
+    # Find backdrop that shows through hair inside the cut: beside the cheeks, or where no nearby part of the
+    # person has its colour.
     ears, chin = np.quantile(portrait.points[OUTLINE, 1], (0.4, 1.0))
     rows = np.arange(len(image), dtype=np.float32)[:, None]
     by_cheeks = ramp(np.minimum(rows - ears, chin - rows) / portrait.pixels_per_cm)

@@ -1,4 +1,7 @@
-"""What moves a portrait, and how channels become that: the built-in head's movements, scaled by FAPUs."""
+"""Turns channels into a portrait's motion: the built-in head's movements, scaled to the photo's face.
+
+The scale comes from MPEG-4's facial animation parameter units (FAPUs).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -22,7 +25,8 @@ _BLINKS, _SMILES, _FROWNS, _UPPER_UP, _LOWER_DOWN = (
 _JAW_OPEN, _MOUTH_CLOSE, _TONGUE_OUT = map(CHANNEL_INDEX.__getitem__, ("jawOpen", "mouthClose", "tongueOut"))
 _JAW = [index for name, index in CHANNEL_INDEX.items() if name.startswith(("jaw", "tongue"))]
 _CHEEK_PUFF = CHANNEL_INDEX["cheekPuff"]
-_PUFF = {"ear_bottom": 0.35, "jaw_upper": 0.5, "jaw_corner": 0.42, "jaw_lower": 0.2}  # of the outline
+# Centimetres by which a full cheekPuff pushes out these nodes of the outline.
+_PUFF = {"ear_bottom": 0.35, "jaw_upper": 0.5, "jaw_corner": 0.42, "jaw_lower": 0.2}
 # How far nodes sink under a wide jaw, in centimetres, by the start of their names; the first match counts.
 _JAW_DROPS = {
     "inner_lip_lower": 3.0, "lip_lower": 2.95, "inner_lip_upper": -0.22, "lip_upper": -0.16,
@@ -30,16 +34,17 @@ _JAW_DROPS = {
     "jaw_lower": 1.85, "jaw_corner": 1.4, "jaw_upper": 0.85, "ear_bottom": 0.35, "cheek_lower": 1.55,
     "cheek_inner": 0.12, "cheek_": 0.65,
 }  # fmt: skip
-_JAW_NARROWING = {"mouth": 0.08, "cheek": 0.05}  # of their widths
-_JAW_SHARE = 0.88  # of the lower lip's drop with the jaw, that its teeth make
+_JAW_NARROWING = {"mouth": 0.08, "cheek": 0.05}  # the share of its width that each loses under a wide jaw
+_JAW_SHARE = 0.88  # as the jaw opens, the lower teeth drop by this share of the lower lip's drop
 _BARED = 1.15  # centimetres that the lower lip can sink on its teeth; less on an open jaw
 _SMILE_PULL = np.array([0.78, 0.85, -0.5])  # centimetres out, up and forward: toward the cheekbone
-_SMILE_REACH = (3.5, 7.0)  # below the mouth, and above it
-_UNDONE_SHARE = 0.75  # of a photo's own smile; all of it would pinch the corners
+_SMILE_REACH = (3.5, 7.0)  # centimetres over which a smile's pull fades, below the mouth and above it
+_UNDONE_SHARE = 0.75  # the share of a photo's own smile that is undone; all of it would pinch the corners
 _LIP_HEIGHT = 1.0
 _LIP_THINNING = 0.16  # of a lip's height, in a full smile
 _FAPU_RATIOS = (0.75, 1.25)  # past these, a ratio says more about the photo's angle than about the face
-# One picture has no side views: the head follows this share of a turn, and eases into a limit in degrees.
+# One photo has no side views, so the head follows only this share of a turn. It eases into these limits of
+# yaw, pitch and roll, in degrees.
 _TURN_SHARE = 0.7
 _TURN_LIMITS = (15.0, 10.0, 11.0)
 
@@ -60,10 +65,10 @@ class Motion:
 
 @cache
 def _source_face() -> tuple[Floats, Floats]:
-    """The head's nodes, and 52 x N x 3 displacements.
+    """The built-in head's nodes, and their 52 x N x 3 displacements, adjusted for photos.
 
-    Its smile, frown and jaw suit a sculpted face and are caricatures on a photo. Its lips shut over an
-    open jaw by contact, which a photo's cannot.
+    The head's own smile, frown and jaw suit a sculpted face, but look like caricatures on a photo. Its lips
+    also shut over an open jaw by contact, which a photo's cannot.
     """
     head, names = MuscleHead(), wireframe().names
     shapes = np.array(head.node_displacements, np.float64)
@@ -85,7 +90,7 @@ def _source_face() -> tuple[Floats, Floats]:
 
 
 def _smile(outward: int) -> Floats:
-    """N x 3: one corner of the mouth is pulled, and the skin follows less the farther it is from there."""
+    """The N x 3 displacements of half a smile: one mouth corner is pulled, and nearer skin follows more."""
     frame = wireframe()
     corner_x, corner_y, _ = frame.rest[frame.feature_points["8.3"]]
     x, above = outward * frame.rest[:, 0], frame.rest[:, 1] - corner_y
@@ -118,7 +123,7 @@ class ChannelMotion:
         values[_MOUTH_CLOSE] = min(values[_MOUTH_CLOSE], values[_JAW_OPEN])
         # Trackers read a grin from the upper lip alone, though it draws the lower one down as far.
         values[_LOWER_DOWN] = np.maximum(values[_LOWER_DOWN], 1.1 * values[_SMILES] * values[_UPPER_UP])
-        values[_UPPER_UP] *= 1 - 0.4 * values[_SMILES]  # which the smile has lifted already
+        values[_UPPER_UP] *= 1 - 0.4 * values[_SMILES]  # the smile has already lifted the lip
         values[_SMILES] *= 1 + 0.45 * values[_JAW_OPEN]  # a laugh holds its corners up against the jaw
         change = values * (1 - self._own) if self._keep else values - self._own
         angles = np.nan_to_num([state.pose.yaw, state.pose.pitch, state.pose.roll])
@@ -133,7 +138,7 @@ class ChannelMotion:
 
 
 def _thinning(nodes: Floats) -> Floats:
-    """For each node, its rise as stretched lips get thinner: their outer edges near the inner."""
+    """Each node's rise as stretched lips get thinner, which brings their outer edges toward the inner."""
     names, rises = wireframe().names, np.zeros(len(nodes))
     for lip in ("lip_upper", "lip_lower"):
         height = nodes[names.index(lip), 1] - nodes[names.index(f"inner_{lip}"), 1]
@@ -153,10 +158,11 @@ def fapu_scales(target_units: Mapping[str, float], source_units: Mapping[str, fl
 
 
 def placed_motion(portrait: Portrait, nodes: Floats, motion: Motion) -> Motion:
-    """`motion`, changed across the picture so that it takes the wireframe's nodes to these N x 2 pixels."""
+    """Change `motion` in the picture's plane, so that the wireframe's nodes land on these N x 2 pixels."""
     flat = (nodes - portrait.nodes) @ np.linalg.inv(portrait.axes[:2, :2])
     shifts = np.c_[flat, motion.nodes[:, 2]]
-    # Landmarks lag behind a wide jaw's chin, so the lower teeth go by the lip, which bares only so much.
+    # Landmarks fall short of the chin when the jaw is wide open. So the lower teeth follow the lip, which can
+    # bare only a limited height of them.
     lip, chin = wireframe().nodes("inner_lip_lower", "chin")
     jaw = motion.jaw.copy()
     jaw[0] += shifts[chin, 0] - motion.nodes[chin, 0]

@@ -37,13 +37,16 @@ def _lip_curve() -> Floats:
 
 
 def _lips(vertices: Floats) -> tuple[Floats, Floats]:
-    """Both from the picture's left to its right."""
+    """The inner edges of the upper and lower lip, each from the picture's left to its right."""
     rim = _lip_curve() @ vertices[_RIM]
     return rim[:_COLUMNS], rim[::-1][:_COLUMNS]
 
 
 class Mouth:
-    """`rest` is the skin's vertices in the face's resting state, which may differ from the photo."""
+    """The textures and geometry for drawing the inside of the mouth.
+
+    `rest` has the skin's vertices in the face's resting state, which may differ from the photo.
+    """
 
     def __init__(self, portrait: Portrait, skin: PortraitSkin, rest: Floats, white: Floats) -> None:
         self._portrait = portrait
@@ -86,7 +89,10 @@ class Mouth:
         return {"position": self._portrait.to_pixels(origin + places), "on_mouth": corners}
 
     def _seen(self, places: Floats, motion: Motion) -> Floats:
-        """From the head's frame to N x 2 centimetres as seen, from the resting lips' middle, less roll."""
+        """Project points of the head's frame to N x 2 centimetres as the camera sees them.
+
+        The result is measured from the middle of the resting lips, with the head's roll taken out.
+        """
         offsets = turned(places, motion.pose) - turned(self._origin, motion.pose)
         return offsets @ self._flatten @ Pose(roll=motion.pose.roll).rotation()[:2, :2]
 

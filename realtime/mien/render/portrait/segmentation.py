@@ -16,9 +16,11 @@ from mien.render.portrait.topology import OUTLINE
 
 Mask = NDArray[np.bool_]
 
-_PIXELS_PER_CM = 4.5  # the cut's grid: finer follows ears and curls, and costs its square
+# The cut's resolution: a finer grid follows ears and curls, but the cost grows as its square.
+_PIXELS_PER_CM = 4.5
 _MOST_PIXELS = 50_000
-# Half of an outline, from the crown down: x from the middle of the face, and y up from its nose's bridge.
+# Three outlines of a person, from slight to ample. Each is one half, from the crown down: x from the middle
+# of the face, and y up from the bridge of the nose.
 _SLIGHT = ((0, 10.2), (3.5, 9.4), (6, 6.5), (6.6, 0), (5, -6), (4, -9), (4.2, -14), (11, -19), (13, -60))
 _USUAL = (
     (0, 13.5),
@@ -36,15 +38,18 @@ _AMPLE = ((0, 21), (8, 19), (13, 11), (15, 0), (16, -6), (26, -9), (33, -20), (3
 _SKULL, _NECK = np.array([[0, 0, -2.5], [0, -9, -3.5]])  # in the head's frame
 _SYMMETRY = 1.5  # log odds against a pixel whose mirror image is backdrop; more cuts off a ponytail
 _SMALLEST_HOLE = 3.0  # square centimetres; a smaller one is more often a highlight
-_FEWEST = 80  # pixels to learn colours from
+_FEWEST = 80  # the fewest pixels from which colours are learnt
 _SURE = 12.0  # log odds that no colour outweighs
 _COLOUR_LIMIT = 5.0  # log odds; more trusts colour over the outline
 _SMOOTHNESS = 9.0  # log odds for a pixel of boundary where there is no edge
 _COMPONENTS = 8
 _SAMPLES = 4000
-_NOISE = 1.2  # Lab units; less tells a white shirt from a white wall, and a wall from its own shadow
+# Colour noise in Lab units. Less separates a white shirt from a white wall, but also a wall from its own
+# shadow.
+_NOISE = 1.2
 _LOCALITY = 7.0  # how far a colour is still expected from where it was seen
-_UNSEEN = 2e-6  # the density of a colour not yet seen on the person, who is more varied than most backdrops
+# The probability density of a colour not yet seen on the person, who is more varied than most backdrops.
+_UNSEEN = 2e-6
 _ROUNDS = 3
 
 
@@ -92,7 +97,7 @@ def _mirrored(portrait: Portrait) -> NDArray[np.intp]:
 
 
 def _prior(portrait: Portrait) -> tuple[Floats, Mask]:
-    """The log odds that each pixel is the person's, from its place alone; and the surest of the backdrop."""
+    """The log odds that each pixel is the person's, from its place alone, and a mask of sure backdrop."""
     width, height = portrait.size
 
     def distance_outside(*polygons: Floats) -> Floats:
@@ -135,7 +140,7 @@ def _figure(portrait: Portrait, half: tuple[tuple[float, float], ...]) -> Floats
 
 
 def _likelihood(colours: Floats, places: Floats, known: Mask) -> Floats:
-    """Of each pixel's colour given its place, under a Gaussian mixture fitted to the `known` pixels."""
+    """The likelihood of each pixel's colour given its place, under a Gaussian mixture of `known` pixels."""
     chosen = np.random.default_rng(0).permutation(np.flatnonzero(known))[:_SAMPLES]
     labels = _clusters(np.c_[colours[chosen] * (1, 2, 2), 0.7 * places[chosen]])
     density, nearness = np.zeros((2, len(colours)))
@@ -153,13 +158,16 @@ def _likelihood(colours: Floats, places: Floats, known: Mask) -> Floats:
 
 
 def _student(offsets: Floats, covariance: Floats) -> Floats:
-    """A bell with heavy tails (Student's, with 6 degrees of freedom), up to a constant."""
+    """The density of Student's t with 6 degrees of freedom, a bell with heavy tails, up to a constant."""
     squares = np.einsum("nd,nd->n", offsets @ np.linalg.inv(covariance), offsets)
     return (1 + squares / 6) ** (-3 - len(covariance) / 2) / np.sqrt(np.linalg.det(covariance))
 
 
 def _clusters(points: Floats) -> NDArray[np.intp]:
-    """Split the widest cluster along its main axis, again and again. Unlike k-means, it needs no seed."""
+    """Cluster points by repeatedly splitting the widest cluster along its main axis.
+
+    Unlike k-means, this needs no seed.
+    """
     labels = np.zeros(len(points), np.intp)
     for new in range(1, _COMPONENTS):
         groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]

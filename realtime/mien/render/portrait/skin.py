@@ -15,20 +15,22 @@ from mien.render.portrait.topology import LOWER_LIP, OUTLINE, UPPER_LIP, lip_rou
 
 _SKULL_CENTRE = np.array([0.0, -0.5, -2.5])
 _NECK = np.array([0.0, -7.0, -2.5])
-# Three numbers are for under the chin, at the ears and over the hair. First, how far what turns with the head
-# reaches past the outline.
+# Each triple below gives centimetres under the chin, at the ears and over the hair. The first is how far past
+# the face's outline the picture turns fully with the head.
 _HEAD_MARGINS = (0.5, 3.5, 9.0)
-_FADE = 7.0  # from there to the still picture
+_FADE = 7.0  # centimetres beyond that margin over which the turn fades to the still picture
 _RINGS = ((0.0, 0.0), (0.3, 0.0), (0.65, 0.0), (1.0, 0.0), *((1.0, step / 6) for step in range(1, 7)))
-_UNDERLAP = 0.8  # of the first ring, under the face
-_SKIRT = (1.5, 0.45, 0.45)  # wider carries the chin's shadow along, and more of what is behind
-_SKIN_REACH = (3.0, 3.0, 2.5)  # how far past the outline skin is felt that draws in, or that lifts the hair
-_SIDES_FROM = 4.6  # from the middle, past the mouth and the eyes
-_STEEPEST = 1.7
+_UNDERLAP = 0.8  # how far the first ring reaches in under the face
+# The skirt's width: more carries the chin's shadow along, but also more of what is behind.
+_SKIRT = (1.5, 0.45, 0.45)
+# How far past the outline the rings follow skin that draws inward, or that lifts the hair.
+_SKIN_REACH = (3.0, 3.0, 2.5)
+_SIDES_FROM = 4.6  # the face's sides begin this far from its middle, past the mouth and the eyes
+_STEEPEST = 1.7  # the largest slope in depth that the face's sides may have
 _LIP_SETBACK = 0.075
 _ROUNDING = (0.12, 0.6)  # the mouth's height over its width: where it starts to round, and where it is round
 _SQUARENESS = 2.15  # of the open mouth, as a superellipse's exponent
-_UPPER_SHARE = 0.4  # of a gap between the lips, that the upper one closes
+_UPPER_SHARE = 0.4  # the share of a gap between the lips that the upper lip closes
 
 
 class PortraitSkin:
@@ -61,7 +63,7 @@ class PortraitSkin:
         self.rest = portrait.to_head(self.pixels)
         hem, *under = np.arange(self.face_count, len(self.pixels)).reshape(-1, len(OUTLINE))
         self.rings = _strips(np.array(under))[::-1]
-        """Their triangles, from the outermost inward."""
+        """The rings' triangles, from the outermost inward."""
         self.skirt = _strips(np.array([OUTLINE, hem]))
         self.triangles = triangles
         self.opacity = np.ones(len(self.pixels))
@@ -101,7 +103,7 @@ class PortraitSkin:
 
 
 def _rounded(lips: Floats) -> Floats:
-    """The 2 x 11 x 3 inner edges of the lips. Wide apart, they are an oval with no sharp corners."""
+    """Round the lips' 2 x 11 x 3 inner edges, so that a wide-open mouth is an oval with no sharp corners."""
     first, last = lips[0, [0, -1]]
     middle, half = (first + last) / 2, (last - first) / 2
     centres = lips[:, len(UPPER_LIP) // 2]
@@ -137,7 +139,7 @@ def _face_shifts(nodes: Floats) -> Floats:
 
 
 def turned(positions: Floats, pose: Pose) -> Floats:
-    """Yaw and pitch are about the skull's centre, which leaves the head's silhouette nearly in place."""
+    """Turn points by a pose. Yaw and pitch are about the skull's centre, so the silhouette hardly moves."""
     nodded = (positions - _SKULL_CENTRE) @ Pose(pose.yaw, pose.pitch).rotation().T + _SKULL_CENTRE
     return (nodded - _NECK) @ Pose(roll=pose.roll).rotation().T + _NECK
 

@@ -35,7 +35,10 @@ def grid() -> tuple[Floats, Floats]:
 
 
 def painted_rows(enamel: Floats, width: float, softness: float) -> tuple[Floats, Floats]:
-    """The upper row and the lower. `width` scales the arch; `softness` is the photo's blur in centimetres."""
+    """Paint the upper and lower rows.
+
+    `width` scales the arch; `softness` is the photo's blur in centimetres.
+    """
     x, y = grid()
     across = np.abs(x) / width
     bite = _ARCH * across**2 - _OVERBITE

@@ -1,4 +1,4 @@
-"""Which of the landmarker's points are what, and how a few nodes' movement spreads over all of them.
+"""Names groups of the landmarker's points, and spreads the movement of a few nodes over all the points.
 
 Everything here is worked out once, on the average face, in centimetres in the head's frame.
 """
@@ -14,7 +14,7 @@ from mien.render.portrait.photo import Floats
 
 
 class EyePoints(NamedTuple):
-    """Lids run from the picture's left to its right, corners included."""
+    """One eye's landmark indices. Lids run from the picture's left to its right, corners included."""
 
     side: str
     upper: list[int]
@@ -47,13 +47,13 @@ OUTLINE = [
 _LIP_CORNERS = [78, 62, 76, 61, 308, 292, 306, 291]
 _LOWER_LIP_SIDES = [95, 96, 77, 146, 324, 325, 307, 375]
 _UPPER_LIP_SIDES = [191, 183, 184, 185, 415, 407, 408, 409]
-_PARTING = 1.6  # how far apart the two lips count as being, though they touch
-_LIP_REACH = (1.5, 2.8)  # of the skin that follows the upper and the lower lip
+_PARTING = 1.6  # the spline treats the lips as this far apart, though they touch
+_LIP_REACH = (1.5, 2.8)  # how far the skin follows the upper and the lower lip
 
 
 @cache
 def _mouth_sides() -> Floats:
-    """1 above the line of the lips, -1 below it, and 0 at its corners."""
+    """For each vertex, 1 above the line of the lips, -1 below it, and 0 at its corners."""
     vertices = canonical_face()[0]
     line = (vertices[UPPER_LIP] + vertices[LOWER_LIP]) / 2
     sides = np.sign(vertices[:, 1] - np.interp(vertices[:, 0], line[:, 0], line[:, 1]))
@@ -96,7 +96,7 @@ def node_spread() -> Floats:
 
 @cache
 def lip_rounding() -> Floats:
-    """11 x 11: from the heights by which a lip's points move, to the nearest that keep it a smooth arch."""
+    """An 11 x 11 matrix that takes a lip's vertical shifts to the nearest that keep it a smooth arch."""
     across = canonical_face()[0][UPPER_LIP, 0]
     across = across / across[-1]
     arch = np.maximum(1 - across**2, 0) ** 0.55
@@ -108,7 +108,7 @@ def lip_rounding() -> Floats:
 
 @cache
 def lip_spread() -> tuple[Floats, Floats]:
-    """Vertices x 11, twice: how the skin follows the upper lip's inner points, and the lower's."""
+    """Two vertices x 11 matrices: how the skin follows the upper lip's inner points, and the lower's."""
     x = canonical_face()[0][:, 0]
     spreads = []
     for lip, side, reach in zip((UPPER_LIP, LOWER_LIP), (1, -1), _LIP_REACH, strict=True):
