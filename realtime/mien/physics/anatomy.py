@@ -20,7 +20,8 @@ EYEBALL_RADIUS = 1.5
 # Rings of vertices run from the face inward, past an opening's margin, into the socket or the mouth.
 LASH_RING, LID_MARGIN_RING = 9, 10
 LIP_MARGIN_RING = 9
-# Their columns: the lids' from the nose outward, the lips' from the performer's right to their left.
+# The columns of those rings that form each lid and lip. A lid's run from the nose outward, and a lip's from
+# the performer's right to their left.
 UPPER_LID, LOWER_LID = np.arange(21, 8, -1), np.arange(22, 37) % 28
 UPPER_LIP, LOWER_LIP = np.arange(30, 7, -1), np.arange(31, 46) % 38
 
@@ -40,12 +41,12 @@ class Anatomy:
     vertices: Floats
     triangles: Indices
     eye_centres: Floats
-    """Left, then right."""
+    """The centres of the eyeballs: left, then right."""
     eye_rings: Indices
-    """Eyes x rings x columns."""
+    """The vertices round the eyes, as eyes x rings x columns."""
     mouth_rings: Indices
     neck_rings: Indices
-    """From the shoulders up."""
+    """The rings of vertices round the neck, from the shoulders up."""
     jaw_share: Floats
     """For each vertex, 0 where it is tied to the skull and 1 where to the mandible."""
     sky: Floats
@@ -62,7 +63,10 @@ class Anatomy:
 
     @cached_property
     def below_mouth(self) -> Floats:
-        """1 on the lower lip and under it, 0 on the upper lip and over it, and between beside the mouth."""
+        """For each vertex, 1 on and under the lower lip, and 0 on and over the upper lip.
+
+        Beside the mouth it blends between the two.
+        """
         x, y, _ = self.vertices.T
         corner_x, corner_y, _ = self.vertices[self.mouth_rings[LIP_MARGIN_RING, LOWER_LIP[-1]]]
         by_height = ramp((corner_y - y) / (0.3 + 0.8 * np.maximum(np.abs(x) - corner_x, 0)), -1, 1)

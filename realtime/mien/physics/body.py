@@ -17,26 +17,28 @@ from mien.face.state import FaceState, Pose
 SPINE = ("spine", "chest", "upperChest")  # VRM's names, from the hips up
 BREATH_SECONDS = 4.2
 # Each triple is yaw, pitch and roll.
-_TURN_SHARES = np.array([0.2, 0.1, 0.15])  # of the head's turn, which the chest follows
+_TURN_SHARES = np.array([0.2, 0.1, 0.15])  # the shares of the head's turn that the chest follows
 _MOST_DEGREES = np.array([14.0, 8.0, 10.0])  # more would carry the head out of a close picture
 _SWAY_DEGREES, _SWAY_SECONDS = np.array([0.7, 0.0, 0.35]), np.array([11.3, 1.0, 7.1])
-_DEGREES_PER_METRE = 70.0  # two thirds of what a spine of 55 cm would need
+# The lean for each metre that the head moves. It is two thirds of what a spine of 55 cm would need.
+_DEGREES_PER_METRE = 70.0
 _REACH = 0.3  # metres: a head farther than this from its usual place drags that place along
-_HABIT_SECONDS = 2.0, 30.0  # in which the usual place follows the head: at first, and in the end
-_LAG_SECONDS = 0.11  # of each of two filters in a row, which make a critically damped spring
-_NECK_SHARE = 0.4  # of the head's turn on the chest
+# Time constants with which the usual place follows the head: at first, and in the long run.
+_HABIT_SECONDS = 2.0, 30.0
+_LAG_SECONDS = 0.11  # time constant of two filters in series, which make a critically damped spring
+_NECK_SHARE = 0.4  # the neck's share of the head's turn relative to the chest
 _BREATH_ARCH, _BREATH_SHRUG = 1.0, 2.0  # degrees of the chest and the shoulders, with full lungs
 
 
 @dataclass(frozen=True)
 class Posture:
-    """`Posture()` is upright and still."""
+    """How the body leans and breathes at one moment. `Posture()` is upright and still."""
 
     lean: Pose = field(default_factory=Pose)  # the chest's turn on the hips; it has no position
     breath: float = 0.0  # from 0, breathed out, to 1
 
     def turns(self, head: Pose, bones: Container[str]) -> dict[str, NDArray[np.float64]]:
-        """Each bone's own 3 x 3 turn from rest, for those of these VRM bones that move, and for `head`.
+        """Each bone's own 3 x 3 turn from rest, for `head` and for the moving VRM bones among `bones`.
 
         Chained from the hips up they give `head.rotation()`, whichever bones there are.
         """
@@ -62,12 +64,17 @@ class Posture:
 
 
 class Body:
-    """Call `step` with every state. After a cut in time, the posture depends on that state's turn alone."""
+    """Works out the body's posture from the head's pose. Call `step` with every state.
+
+    After a cut in time, the posture depends only on that state's head angles.
+    """
 
     def __init__(self) -> None:
         self._clock = Clock()
         self._age = 0.0  # seconds since the last cut
-        self._seen = self._unseen = 0.0  # seconds with a place since the cut, and without one just now
+        # Seconds for which the head's position has been known since the cut, and for which it has now been
+        # unknown.
+        self._seen = self._unseen = 0.0
         self._usual: NDArray[np.float64] | None = None
         self._offset = np.zeros(3)  # metres from the usual place
         self._filters = np.zeros((2, 3))
@@ -79,13 +86,14 @@ class Body:
         pose = state.pose
         left, up, forward = self._displacement(state, seconds or 0.0)
         wanted = _TURN_SHARES * np.nan_to_num([pose.yaw, pose.pitch, pose.roll], posinf=0, neginf=0)
-        wanted += _DEGREES_PER_METRE * np.array([0.0, up / 2 - forward, -left])  # to sink is to stoop
+        wanted += _DEGREES_PER_METRE * np.array([0.0, up / 2 - forward, -left])  # a lower head stoops
         wanted = _MOST_DEGREES * np.tanh(wanted / _MOST_DEGREES)
         if seconds is None:
             self._filters[:] = wanted
         else:
             self._age += seconds
-            first, second = self._filters - wanted  # their exact solution, so any frame rate gives one path
+            # This is the filters' exact solution, so every frame rate gives the same path.
+            first, second = self._filters - wanted
             lags = seconds / _LAG_SECONDS
             self._filters = wanted + math.exp(-lags) * np.array([first, second + lags * first])
         sway = _SWAY_DEGREES * np.sin(2 * math.pi * self._age / _SWAY_SECONDS)
@@ -93,7 +101,7 @@ class Body:
         return Posture(Pose(*(self._filters[1] + sway).tolist()), breath)
 
     def _displacement(self, state: FaceState, seconds: float) -> NDArray[np.float64]:
-        """Metres from the usual place. While the place is unknown they are held, then fade."""
+        """The head's offset from its usual place, in metres. With no position, it is held and then fades."""
         place = np.array([state.pose.x, state.pose.y, state.pose.z])
         if not (state.found and place.any() and np.isfinite(place).all()):
             self._unseen += seconds

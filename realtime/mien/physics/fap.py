@@ -1,4 +1,7 @@
-"""MPEG-4 FAPs on the muscle head: the activations that move its feature points as a frame asks, and back."""
+"""Converts between MPEG-4 facial animation parameters (FAPs) and the channels of the muscle head.
+
+To play a frame, it solves for the channels that move the head's feature points as the FAPs ask.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -38,8 +41,8 @@ _LIP_PAIRS = [
     if fap.name.endswith("_o")
 ]
 _JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
-# Each region's channels answer to that region's FAPs alone; else a hard blink would be met with a smile.
-# The eyeballs and the tongue are set directly.
+# Each region's channels are fitted to that region's FAPs alone. Otherwise a smile would be used to help fit a
+# hard blink. The eyeballs and the tongue are set directly.
 _REGIONS = (
     (("jaw", "mouth"), (*range(3, 19), *range(51, 61))),
     (("nose",), range(61, 65)),
@@ -48,17 +51,18 @@ _REGIONS = (
     (("eyeBlink", "eyeSquint", "eyeWide"), range(19, 23)),
 )
 _REFITS = 3
-_ROUNDS = 2  # regions pull on their neighbours
+_ROUNDS = 2  # passes over all the regions, since each moves its neighbours too
 
-# A few FAPs can be met in many ways. Activation has a cost, in centimetres of misfit at a full channel, and
-# it is higher for what faces seldom do, so that the plainest expression wins.
+# Many mixes of channels can fit a few FAPs. So each channel has a cost, in centimetres of misfit at its full
+# value. The cost is higher for what faces seldom do, so that the plainest expression wins.
 _COST = 0.12
 _COST_FACTORS = {
     "mouthClose": 1.0, "mouthLeft": 3.0, "mouthRight": 3.0, "jawLeft": 3.0, "jawRight": 3.0,
     "jawForward": 3.0, "mouthRoll": 2.5, "mouthDimple": 3.5, "mouthShrug": 2.0, "mouthFunnel": 2.0,
     "mouthPress": 1.5, "mouthStretch": 2.5, "noseSneer": 0.3, "mouthSmile": 0.4, "jawOpen": 0.7,
 }  # fmt: skip
-# Of two that undo each other, the weaker is shut out as the stronger gets this far ahead: less is jumpier.
+# Of two opposed channels, the weaker is limited to 0 once the stronger leads by this much. A smaller lead
+# gives jumpier motion.
 _LEAD = 0.15
 _OPPOSED = np.array(
     [
@@ -78,9 +82,10 @@ _OPPOSED = np.array(
     ]
 )
 _SIDEWAYS = [(CHANNEL_INDEX[f"{part}Left"], CHANNEL_INDEX[f"{part}Right"]) for part in ("jaw", "mouth")]
-# These channels need FAPs of their own to ask for them; else a smile would serve to lift the lower lip, and a
-# sneer to widen the nose. Each row must hold: the channel, whether the FAPs count from where the jaw carries
-# their point, and the FAPs with the sign that asks. One FAP of a row is enough, on either lip contour.
+# These channels are allowed only as far as certain FAPs indicate them. Otherwise a smile would be used to
+# lift the lower lip, and a sneer to widen the nose. A row has the channel, whether the FAPs are measured from
+# where the jaw carries their point, and the FAPs with the sign that indicates the channel. All of a channel's
+# rows must hold. One FAP of a row is enough, on either lip contour.
 _INDICATORS = (
     ("mouthSmile{}", True, {"raise_{}_cornerlip": 1}),
     ("mouthSmile{}", False, {"raise_{}_cornerlip": 1, "stretch_{}_cornerlip": 1}),
@@ -90,7 +95,7 @@ _INDICATORS = (
     ("mouthClose", False, {"open_jaw": 1}),
     ("noseSneer{}", False, {"raise_{}_i_eyebrow": -1}),
 )
-_FULL_WITNESS = 0.3  # centimetres of such a FAP that allow the whole channel
+_FULL_WITNESS = 0.3  # an indicating FAP of this many centimetres allows the channel's full value
 _OPEN_JAW = fap_named("open_jaw").index
 _ON_JAW = [fap.index for fap in fap_table() if fap.name.startswith(("open_jaw", "raise_b_"))]
 _UNSET_WEIGHT = 0.3  # 0 leaves unset FAPs free; 1 holds them at rest as firmly as set ones are met
@@ -139,7 +144,7 @@ def state_faps(states: Iterable[FaceState], fps: float) -> FapSequence:
 
 
 def without_presets(sequence: FapSequence) -> FapSequence:
-    """Visemes and expressions (FAPs 1 and 2) spelt out in the other FAPs, which every player knows."""
+    """Rewrite visemes and expressions (FAPs 1 and 2) as the other FAPs, which every player knows."""
     if sequence.presets is None:
         return sequence
     meter, movements = node_movements()
@@ -149,7 +154,7 @@ def without_presets(sequence: FapSequence) -> FapSequence:
 
 
 def fap_states(sequence: FapSequence) -> list[FaceState]:
-    """A state for each frame. FAPs that are not set stay near rest or ride on the jaw."""
+    """A state for each frame. FAPs that are not set stay near rest, or move with the jaw."""
     return list(play_faps(sequence))
 
 
@@ -179,7 +184,11 @@ def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
 
 
 def _meant(sequence: FapSequence) -> NDArray[np.bool_]:
-    """The FAPs to meet. Many programs flag at 0 what they do not animate: most FAPs, or one lip contour."""
+    """Mark the FAPs that the fit should match.
+
+    Many programs flag FAPs as set but leave them at 0 because they do not animate them. That may be most
+    FAPs, or one lip contour, and those are left out.
+    """
     moving = np.count_nonzero(sequence.values, axis=0) > 0
     mask = moving if sequence.mask.sum() > 2 * moving.sum() else sequence.mask.copy()
     outer, inner = np.array(_LIP_PAIRS).T
@@ -190,7 +199,10 @@ def _meant(sequence: FapSequence) -> NDArray[np.bool_]:
 
 
 def _indicators(meant: NDArray[np.bool_]) -> list[tuple[int, NDArray[np.float64]]]:
-    """Each channel that K FAPs indicate, and K x 68: from FAP values to the centimetres that each shows."""
+    """For each row of `_INDICATORS` and each side, the channel and a K x 68 matrix.
+
+    The matrix takes a frame's FAP values to the centimetres by which each of K FAPs indicates the channel.
+    """
     meter, movements = node_movements()
     carried = meter.values(movements[_JAW_OPEN])
     indicators = []
@@ -208,7 +220,7 @@ def _indicators(meant: NDArray[np.bool_]) -> list[tuple[int, NDArray[np.float64]
 
 
 def _unset(numbers: Iterable[int], meant: NDArray[np.bool_]) -> list[Fap]:
-    """The FAPs to hold at rest. A lip's inner and outer contours speak for each other."""
+    """The FAPs to hold at rest. A lip FAP is not held if its twin on the other contour is set."""
     spoken_for = {fap.name.removesuffix("_o") for fap in fap_table() if meant[fap.index]}
     faps = (fap_table()[number - 1] for number in numbers)
     return [
@@ -233,7 +245,8 @@ class _Region:
             held[_JAW_OPEN] = 0
         effects[_MOUTH_CLOSE] += effects[_JAW_OPEN]
         self._effects = effects[:, self._faps] * self._weights
-        for left, right in _SIDEWAYS:  # exact opposites, or the two together would serve to stretch
+        # Make left and right exact opposites, or the fit would use both together as a stretch.
+        for left, right in _SIDEWAYS:
             self._effects[left] = (self._effects[left] - self._effects[right]) / 2
             self._effects[right] = -self._effects[left]
         costs = [_cost(CHANNELS[channel]) for channel in self._channels]
@@ -242,11 +255,11 @@ class _Region:
         )
 
     def solve(self, values: NDArray[Any], limits: NDArray[Any], channels: NDArray[np.float64]) -> None:
-        """Set this region's part of the 52 `channels`, for what the others leave undone."""
+        """Set this region's part of the 52 `channels`, to fit what the other regions leave unexplained."""
         channels[self._channels] = 0
         target = np.zeros(len(self._system))
         asked = values[self._faps] * self._weights
-        # Neighbours may do part of the work, but no muscle here fights them.
+        # Other regions may supply part of a movement, but this region never works against them.
         target[: len(asked)] = (asked - channels @ self._effects).clip(asked.clip(max=0), asked.clip(min=0))
         for _ in range(_REFITS):
             allowed = limits[self._channels] > 1e-6
@@ -272,7 +285,8 @@ def _cost(channel: str) -> float:
 def _bounded_fit(system: NDArray[Any], target: NDArray[Any], limits: NDArray[Any]) -> NDArray[np.float64]:
     from scipy.optimize import lsq_linear, nnls
 
-    solved = nnls(system, target, maxiter=50 * len(target))[0]  # ten times as fast, and seldom too high
+    # This is ten times as fast as the bounded solver, and its answer seldom passes the limits.
+    solved = nnls(system, target, maxiter=50 * len(target))[0]
     return solved if (solved <= limits).all() else lsq_linear(system, target, (0, limits), "bvls").x
 
 

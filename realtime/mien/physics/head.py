@@ -27,8 +27,9 @@ _IN_TONGUES_WAY = [
 _GRIN = np.array(
     [[CHANNEL_INDEX[f"mouth{name}{side}"] for side in SIDES] for name in ("Smile", "LowerDown", "UpperUp")]
 )
-_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL, _ROOM_FOR_GRIN = 0.25, 0.085, 0.28  # of jawOpen
-_JAW_GIVE = 0.15  # lips cannot meet over a jaw that is fully open
+# The jawOpen that a tongue, a funnel and a grin each need at their fullest.
+_ROOM_FOR_TONGUE, _ROOM_FOR_FUNNEL, _ROOM_FOR_GRIN = 0.25, 0.085, 0.28
+_JAW_GIVE = 0.15  # sealed lips cut jawOpen by this share, since they cannot meet over a fully open jaw
 _CLOSE_AT_REST = 0.2  # how far mouthClose presses lips that already meet
 _MIRRORED_JAW = np.array([1, -1, -1, 1, 1])
 _SETTLED_AFTER = 5.0  # seconds
@@ -36,7 +37,7 @@ _IRIS_POINTS = (473, 468)  # the landmarker's, left and right
 
 
 class _Model:
-    """What never changes, and so is shared by all heads."""
+    """The head's constant data, which all heads share."""
 
     def __init__(self) -> None:
         head, model = anatomy(), read_model("muscles.json")
@@ -50,7 +51,8 @@ class _Model:
             left = np.array([activations.get(name, (0.0, 0.0)) for name in names])
             drives[tuple(map(other_side, key.split("+")))] = left[:, ::-1]
             drives[tuple(key.split("+"))] = left
-        # A drive is the lesser of two channels, which are the same but in a combination.
+        # Each drive is the lesser of two channels. The two are the same channel, except in a combination such
+        # as `a+b`.
         self.drives = np.array([(CHANNEL_INDEX[key[0]], CHANNEL_INDEX[key[-1]]) for key in drives])
         self.wiring = np.stack(list(drives.values()), axis=2)
         self.jaw_wiring = np.zeros((len(_MIRRORED_JAW), len(CHANNELS)))
@@ -162,8 +164,11 @@ class MuscleHead:
 
 
 def _reconcile(values: Floats) -> float:
-    """Settle the claims of tongue, lips and jaw, in place. Gives the share of the lips' gap to seal."""
-    tongue = values[_TONGUE_OUT] = math.sqrt(values[_TONGUE_OUT])  # half of its way is behind the lips
+    """Resolve conflicts between the tongue, lips and jaw, in place.
+
+    Returns the share of the gap between the lips that is to be sealed.
+    """
+    tongue = values[_TONGUE_OUT] = math.sqrt(values[_TONGUE_OUT])  # half of its travel is behind the lips
     values[_IN_TONGUES_WAY] *= 1 - tongue
     jaw, close = values[_JAW_OPEN], values[_MOUTH_CLOSE]
     jaw += (1 - jaw) * max(_ROOM_FOR_TONGUE * tongue, _ROOM_FOR_FUNNEL * values[_FUNNEL])

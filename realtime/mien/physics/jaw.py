@@ -24,7 +24,7 @@ def jaw_motion(coordinates: Floats) -> Floats:
 
 
 def jaw_levers(head: Anatomy) -> Floats:
-    """Vertices x 4: times a jaw motion, how far the mandible carries each vertex's tie to the bone."""
+    """A vertices x 4 matrix. Multiplied by a jaw motion, it gives how far each vertex's anchor moves."""
     return head.jaw_share[:, None] * np.c_[head.vertices, np.ones(len(head.vertices))]
 
 

@@ -18,11 +18,11 @@ _LIFTS = {
 }
 _SIDEWAYS_DRAG = 0.09  # centimetres that the lids follow a full sideways look
 _MEETING_HEIGHT = 0.05  # where shut lids meet, as a share of the gap
-_OVERLAP = 0.03
+_OVERLAP = 0.03  # how far the upper lid may pass the lower, as a share of the gap
 # How far each ring of the upper lid and of the lower, from the orbit to the socket, follows the margin.
 _UPPER_FOLLOWING = (0.0, 0.02, 0.07, 0.22, 0.52, 0.76, 0.9, 0.97, 1, 1, 1, 1, 1, 0.8, 0.4, 0.2)
 _LOWER_FOLLOWING = (0.08, 0.22, 0.4, 0.58, 0.72, 0.84, 0.93, 1, 1, 1, 1, 1, 1, 0.7, 0.3, 0.1)
-_CLEARANCE = 0.1
+_CLEARANCE = 0.1  # centimetres kept between a lid and the eyeball, unless it is closer at rest
 
 
 class LidMotion:
@@ -32,7 +32,8 @@ class LidMotion:
         rest = head.vertices[self._rings] - self._centres
         self._closest = np.minimum(np.linalg.norm(rest, axis=3), EYEBALL_RADIUS + _CLEARANCE)
         margin = rest[0, LID_MARGIN_RING]
-        # Columns x columns: a value on the upper lid, and on the lower, above or below each column.
+        # For each lid, a columns x columns matrix. It interpolates that lid's values at the point directly
+        # above or below each column.
         self._on_lid = []
         for lid in (UPPER_LID, LOWER_LID):
             across = np.maximum.accumulate(margin[lid, 0])
@@ -42,7 +43,8 @@ class LidMotion:
         self._is_upper = np.isin(np.arange(len(margin)), UPPER_LID)
         upper, lower = (np.arctan2(margin[:, 1], margin[:, 2]) @ lid for lid in self._on_lid)
         self._gap = np.maximum(upper - lower, 0)
-        self._give = np.sqrt(self._gap * self._gap.max())  # the corners give more than their gap
+        # The scale of a lift at each column. Near the corners it is larger than the gap there.
+        self._give = np.sqrt(self._gap * self._gap.max())
         self._following = np.where(self._is_upper[:, None], _UPPER_FOLLOWING, _LOWER_FOLLOWING).T
 
     def slide(self, vertices: Floats, channels: Mapping[str, float]) -> None:

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from mien.physics.skin import Skin
 
 _STATIONS = np.linspace(-1.9, 1.9, 5)  # where contact is tested, across the mouth
-_REACH = (0.8, 1.4, 1.8)
-_GIVE = 0.02  # lips are soft: they sink this far into each other
-_SWEEPS = 10
+_REACH = (0.8, 1.4, 1.8)  # radii in centimetres of the patch of skin that a station pushes
+_GIVE = 0.02  # lips are soft: they sink this many centimetres into each other
+_SWEEPS = 10  # iterations of the contact solver
 
 
 def contact_loads(head: Anatomy, skin: "Skin") -> list[Floats]:
@@ -29,7 +29,10 @@ def _stations(head: Anatomy, lip: Indices) -> Floats:
 
 
 class LipContact:
-    """`responses` are the skin's to `contact_loads`: stations x vertices x 3."""
+    """Keeps the lips from passing through each other, and seals them when asked.
+
+    `responses` are the skin's displacements under `contact_loads`, as stations x vertices x 3.
+    """
 
     def __init__(self, head: Anatomy, responses: Floats) -> None:
         self._margin = head.mouth_rings[LIP_MARGIN_RING]

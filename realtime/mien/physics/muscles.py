@@ -21,7 +21,10 @@ class Tissue:
     below_mouth: Floats
 
     def share(self, lip: str | None) -> Floats:
-        """The lips touch, but a muscle of one does not pull the other."""
+        """How far each point belongs to this lip.
+
+        The lips touch, but one's muscle does not pull the other.
+        """
         if lip is None:
             return np.ones(len(self.points))
         return self.below_mouth if lip == "lower" else 1 - self.below_mouth
@@ -63,11 +66,11 @@ class Sphincter:
     name: str
     centre: Floats
     radii: Floats
-    """Of the ring: across and up."""
+    """The ring's radii: across and up."""
     width: float
-    """Of the band of fibres, as a share of the radii."""
+    """The width of the band of fibres, as a share of the radii."""
     arc: Floats
-    """Its middle and half its span, in radians up from the performer's left."""
+    """The arc's middle and half its span, in radians up from the performer's left."""
     squeeze: Floats
     """The inward pull, across and up."""
     protrusion: float
@@ -89,7 +92,7 @@ class Sphincter:
 
 @dataclass(frozen=True, kw_only=True)
 class AirPressure:
-    """No muscle: breath held in the mouth, which pushes the flesh near `centre` away from `source`."""
+    """Air held in the mouth, treated as a muscle. It pushes the flesh near `centre` away from `source`."""
 
     name: str
     source: Floats
@@ -105,7 +108,7 @@ _KINDS: Mapping[str, type[Muscle]] = {"linear": LinearMuscle, "sphincter": Sphin
 
 
 def muscle_from(entry: Mapping[str, Any]) -> Muscle:
-    """One entry of the model's `muscles`."""
+    """Build a muscle from one entry of the model's `muscles`."""
     fields: dict[str, Any] = {
         key: np.array(value) if isinstance(value, list) else value
         for key, value in entry.items()

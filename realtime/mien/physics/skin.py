@@ -21,12 +21,12 @@ _TENSION_STIFFNESS = 0.25  # skin is taut, so its springs resist sideways moveme
 _FLESH_STIFFNESS = 5.0
 _LOOSENESS_OF_LIPS = 0.6
 _LID_FIRMNESS, _CANTHUS_FIRMNESS = 25.0, 4.0
-# Rayleigh damping, C = a M + b K, which is critical at that frequency.
+# Rayleigh damping, C = a M + b K, which is critical at NATURAL_FREQUENCY.
 MASS_DAMPING, STIFFNESS_DAMPING = 1.7 * NATURAL_FREQUENCY, 0.3 / NATURAL_FREQUENCY
 
 
 class Skin:
-    """The matrices. Their rows are x, y and z of each of the `free` vertices; the rest stay on the bone."""
+    """The skin's matrices. Their rows are x, y and z of each `free` vertex; the others stay on the bone."""
 
     def __init__(self, head: Anatomy) -> None:
         self._head = head
@@ -50,7 +50,8 @@ class Skin:
     def modes(self, loads: Floats) -> tuple[Floats, Floats, Floats]:
         """The frequencies, decay rates and shapes (rows) of the vibration modes that these loads excite.
 
-        By Rayleigh-Ritz, in the span of the responses to the loads, which holds every settled shape exactly.
+        It uses the Rayleigh-Ritz method in the span of the static responses to the loads, so the modes
+        reproduce every settled shape exactly.
         """
         responses = self.settle(loads)
         responses /= np.sqrt(self.masses @ responses**2)
@@ -78,7 +79,10 @@ class Skin:
         return splu(self.stiffness, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
 
     def _edges(self) -> tuple[Indices, Floats, Floats]:
-        """Cotangent weights make the skin equally stiff where the mesh is fine and where it is coarse."""
+        """The springs along the mesh's edges: their ends, and their stiffness along and across.
+
+        Cotangent weights make the skin equally stiff where the mesh is fine and where it is coarse.
+        """
         triangles = np.concatenate([np.roll(self._head.triangles, turn, axis=1) for turn in range(3)])
         apex, first, second = self._head.vertices[triangles.T]
         doubled_areas = 2 * np.tile(self._triangle_areas, 3) + 1e-9
@@ -86,7 +90,10 @@ class Skin:
         return triangles[:, 1:], _STRETCH_STIFFNESS * weights, _TENSION_STIFFNESS * weights
 
     def _flesh(self) -> tuple[Indices, Floats, Floats]:
-        """Through the lips and cheeks: from each vertex of the lining to the nearest few of the face."""
+        """The springs through the lips and cheeks.
+
+        They join each vertex of the mouth's lining to the nearest few of the face.
+        """
         head = self._head
         lining, face = head.mouth_rings[10:16].ravel(), np.setdiff1d(self.free, np.flatnonzero(head.in_mouth))
         points = np.c_[head.vertices, 3 * head.below_mouth]
@@ -106,7 +113,10 @@ class Skin:
         return extension.T @ springs.tocsr() @ extension
 
     def _firmness(self) -> Floats:
-        """Lips and cheeks hang loose; ligaments hold the lids and their corners; the scalp stays put."""
+        """How firmly each vertex is tied to the bone.
+
+        The lips and cheeks hang loose, ligaments hold the lids and their corners, and the scalp stays put.
+        """
         head = self._head
         x, y, z = head.vertices.T
         firmness = 1 - _LOOSENESS_OF_LIPS * blob(head.vertices, (0, -6.3, 2), (4.5, 2.5, 4))

@@ -1,4 +1,7 @@
-"""All that a step needs of the skin's matrices. The build solves it, so that a head starts without SciPy."""
+"""What a simulation step needs from the skin's matrices.
+
+It is solved when Mien is built, so that a head starts without SciPy.
+"""
 
 import hashlib
 import json
@@ -23,12 +26,15 @@ MuscleEntries = list[dict[str, Any]]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The loads are each muscle's, left and right by turns, then those of `jaw_loads`."""
+    """The skin's vibration modes and its responses to loads.
+
+    The loads are those of each muscle, left then right, followed by those of `jaw_loads`.
+    """
 
     free: Indices
     """The vertices that can leave the bone."""
     frequencies: Floats
-    """Of each vibration mode, in radians a second."""
+    """The frequency of each vibration mode, in radians a second."""
     decay_rates: Floats
     settled: Floats
     """Modes x loads: each mode's amplitude at rest under each load."""
@@ -58,7 +64,7 @@ def pack_solution(head: Anatomy, muscles: MuscleEntries, folder: Path) -> None:
 
 
 def load_solution(head: Anatomy, muscles: MuscleEntries) -> Solution:
-    """The build's, unless the muscles have been edited since."""
+    """Load the packed solution, or solve afresh if it is missing or was made for other muscles or skin."""
     try:
         with np.load(asset_path(_ASSET)) as packed:
             arrays = dict(packed)
