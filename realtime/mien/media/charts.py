@@ -1,4 +1,4 @@
-"""A Matplotlib figure that ends up in a file."""
+"""Makes Matplotlib figures in Mien's style, and saves them to files."""
 
 import io
 import logging
@@ -34,7 +34,7 @@ def check_chart_name(path: PathLike) -> None:
 
 @contextmanager
 def chart_style(**more: Any) -> Iterator[None]:
-    """For making and saving figures. `more` is further settings of Matplotlib's."""
+    """Apply Mien's style while figures are made and saved. `more` holds further Matplotlib settings."""
     from matplotlib import rc_context
 
     settings: Any = {**_STYLE, **more}
@@ -44,7 +44,7 @@ def chart_style(**more: Any) -> Iterator[None]:
 
 
 def save_chart(path: PathLike, figure: "Figure") -> None:
-    """The file holds no date, so the same figure gives the same bytes."""
+    """Save a figure with no date in the file, so that the same figure always gives the same bytes."""
     suffix = Path(path).suffix.lower()
     drawn = io.BytesIO()  # Matplotlib's PDF writer does not survive a failed write
     figure.savefig(drawn, format=suffix.lstrip("."), metadata=_UNDATED.get(suffix))
@@ -92,7 +92,10 @@ def _add_fonts(path: PathLike, figure: "Figure") -> None:
 
 
 def _fonts_with(letters: set[str]) -> list[tuple[str, str, set[str]]]:
-    """Each font's file, family and share of the letters: the fullest first, then upright ones."""
+    """The file, family and covered letters of each installed font that has some of these letters.
+
+    Fonts that cover the most come first, and upright ones win a tie.
+    """
     from matplotlib import font_manager
     from matplotlib.ft2font import FT2Font
 
@@ -104,7 +107,7 @@ def _fonts_with(letters: set[str]) -> list[tuple[str, str, set[str]]]:
         except (OSError, RuntimeError, ValueError):
             continue
         covered = {letter for letter in letters if font.get_char_index(ord(letter))}
-        if covered and "lastresort" not in entry.name.lower().replace(" ", ""):  # that one draws the boxes
+        if covered and "lastresort" not in entry.name.lower().replace(" ", ""):  # it draws only boxes
             found.append(
                 ((-len(covered), entry.style != "normal", entry.weight != 400, file), entry.name, covered)
             )

@@ -11,7 +11,7 @@ from mien.face.wireframe import Wireframe, wireframe
 
 _OPACITY = 0.6
 _SUBPIXEL_BITS = 4
-_FACE_PIXELS_PER_LINE = 400  # a face this much wider gets lines one pixel thicker
+_FACE_PIXELS_PER_LINE = 400  # lines get one pixel thicker for each such number of pixels of face width
 
 
 def with_wireframe(
@@ -21,7 +21,7 @@ def with_wireframe(
     colour: tuple[float, ...] = (190, 255, 120),
     mesh: Wireframe | None = None,
 ) -> Image:
-    """A copy with the edges drawn in a BGR colour; the picture itself where there are no landmarks."""
+    """A copy of the picture with the wireframe in a BGR colour, or the picture itself with no landmarks."""
     mesh = mesh or wireframe()
     if len(landmarks) != len(mesh.names):
         return image

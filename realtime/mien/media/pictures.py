@@ -25,7 +25,7 @@ MOVIE_SUFFIXES = (".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif")
 ALPHA_SUFFIXES = (".png", ".webp", ".tif", ".tiff", ".mov", ".webm", ".gif")
 
 _NUMBER = re.compile(r"%(0[1-9])?d")
-_TICK = Fraction(1, 60_000)  # seconds; whole for every common frame rate
+_TICK = Fraction(1, 60_000)  # seconds; at every common frame rate, a frame lasts a whole number of ticks
 _GIF_TICK = Fraction(1, 100)
 _GIF_SHORTEST_TICKS = 2  # browsers slow down anything shorter
 _ACCURATE_RND = 0x40000  # FFmpeg's flag, which PyAV 17.0 does not name
@@ -72,7 +72,10 @@ def _has_alpha(image: Image) -> bool:
 
 
 class _MovieFile(io.FileIO):
-    """Keeps a failed write for `check`: PyAV prints a traceback for an error raised within FFmpeg."""
+    """A file that saves a write error for `check` to raise.
+
+    PyAV would print a traceback for an error that is raised inside FFmpeg.
+    """
 
     _failure: OSError | None = None
 
@@ -122,7 +125,7 @@ class MovieEncoder:
             self._codec.colorspace = _BT601
 
     def _padded(self, image: Image) -> Image:
-        """Players need even sizes for 4:2:0 video: repeat the last row or column."""
+        """Repeat the last row or column if needed, since players need even sizes for 4:2:0 video."""
         rows, columns = image.shape[0] % 2, image.shape[1] % 2
         if self._even and (rows or columns):
             return np.pad(image, ((0, rows), (0, columns), (0, 0)), mode="edge")
@@ -180,7 +183,7 @@ def _codec(suffix: str, alpha: bool, live: bool) -> tuple[str, str, dict[str, st
 
 
 class _Palette:
-    """A GIF's colours, kept while they fit, so that what is still neither flickers nor takes space."""
+    """A GIF's palette, reused while it fits, so that still areas neither flicker nor take up space."""
 
     def __init__(self) -> None:
         self._colours: Any = None
@@ -211,7 +214,7 @@ class _Palette:
 
 
 class PictureSink:
-    """Pictures into a file that appears only when the `with` block ends well.
+    """Writes pictures into a file, which appears only if the `with` block ends without an error.
 
     A movie's suffix makes a movie. A still's suffix keeps the last picture, or every picture if the name
     holds a number pattern, as in `frames/%04d.png`.
@@ -220,7 +223,7 @@ class PictureSink:
     def __init__(self, path: PathLike, fps: float, *, sound: Sound | None = None) -> None:
         self.path = Path(path)
         self.sound = sound
-        """What a movie gets under it when it is closed. It can be assigned until then."""
+        """The sound that is added to a movie when the sink is closed. It can be assigned until then."""
         self._seconds = 0.0
         self.count = 0
         suffix = self.path.suffix.lower()

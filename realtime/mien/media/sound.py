@@ -19,7 +19,10 @@ _MOST_BYTES = 2**32 - 2**20  # of a WAV file's samples: twelve hours of one chan
 
 
 class WavWriter:
-    """16-bit sound, straight into `path`. The file is whole after every `write`, so a kill loses nothing."""
+    """Writes 16-bit sound straight into `path`.
+
+    The file is valid after every `write`, so nothing is lost if the program is killed.
+    """
 
     def __init__(self, path: Path, channels: int = 1) -> None:
         self._file = path.open("wb")
@@ -33,12 +36,12 @@ class WavWriter:
         self._file.flush()
 
     def close(self) -> None:
-        with suppress(OSError), self._file:  # a failed `write` has told of a full disk
+        with suppress(OSError), self._file:  # a failed `write` has already reported a full disk
             self._wave.close()
 
 
 def write_wav(path: PathLike, sound: Sound, seconds: float) -> None:
-    """So much of a sound, from its time 0."""
+    """Write the first `seconds` of a sound, from its time 0, as a WAV file."""
     stereo = sound.channel_count > 1
     with replacing(path) as scratch:
         writer = WavWriter(scratch, 1 + stereo)
@@ -50,7 +53,10 @@ def write_wav(path: PathLike, sound: Sound, seconds: float) -> None:
 
 
 def add_sound(movie: Path, sound: Sound, seconds: float) -> None:
-    """Put so much of a sound under a silent movie. Nothing happens if either cannot have any."""
+    """Add the first `seconds` of a sound to a silent movie.
+
+    Nothing happens if the movie's format cannot hold sound, or if the sound has no channels.
+    """
     if not ((codec := _CODECS.get(movie.suffix.lower())) and sound.channel_count):
         return
     with (

@@ -1,4 +1,4 @@
-"""Other programs: an encoder for each UDP protocol, the link to VTube Studio, and the virtual camera."""
+"""Output to other programs: the UDP protocols' encoders, the VTube Studio link and the virtual camera."""
 
 from mien.outputs.sender import Sender, open_sender
 from mien.outputs.virtual_camera import VirtualCamera

@@ -1,4 +1,4 @@
-"""What a `--send` URL means. Parsing opens nothing."""
+"""Parses a `--send` URL, without opening anything."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -40,7 +40,7 @@ class Destination:
         return f"{self.protocol}://{host}:{self.port}"
 
     def given(self, *names: str) -> dict[str, Any]:
-        """Those of these options that the URL has."""
+        """The values of the named options, leaving out those that the URL does not set."""
         return {name: value for name, value in self.options.items() if name in names}
 
 
@@ -111,7 +111,7 @@ _OPTIONS: dict[str, dict[str, Callable[[str], Any]]] = {
 
 
 def parse_destination(url: str) -> Destination:
-    """`protocol://host:port?option=value&...`, of which only the protocol is needed."""
+    """Parse `protocol://host:port?option=value&...`, of which only the protocol is required."""
     try:
         return _parsed(url.strip())
     except ValueError as error:

@@ -36,7 +36,8 @@ class LiveLinkEncoder:
 
     @cached_property
     def _header(self) -> bytes:
-        # Decoders assume an id of 36 characters. It is the same on each run, so Unreal keeps the source.
+        # Decoders assume a device id of 36 characters. Ours is the same on each run, so that Unreal keeps the
+        # source.
         subject = self.subject.encode(errors="replace")
         device = str(uuid.uuid5(uuid.NAMESPACE_OID, f"mien/{subject.hex()}")).upper().encode()
         return bytes([_VERSION]) + b"".join(struct.pack(">i", len(text)) + text for text in (device, subject))

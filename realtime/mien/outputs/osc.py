@@ -10,7 +10,7 @@ _BUNDLE = b"#bundle\0" + struct.pack(">Q", 1)  # the time tag 1 means now
 
 @lru_cache(maxsize=1024)
 def message_start(address: str, tags: str, *texts: str) -> bytes:
-    """A message up to its numbers. Each string takes one to four zeros."""
+    """Encode the part of a message that comes before its numbers. Each string ends in one to four zeros."""
     strings = (text.replace("\0", "").encode(errors="replace") for text in (address, f",{tags}", *texts))
     return b"".join(string + bytes(4 - len(string) % 4) for string in strings)
 

@@ -28,11 +28,11 @@ class Program:
 
     @property
     def url(self) -> str:
-        """For the program on this machine, at its usual port."""
+        """The URL of the program on this machine, at its usual port."""
         return self.url_for()
 
     def url_for(self, host: str = "", port: int | None = None, choices: Iterable[str] = ()) -> str:
-        """`choices` are labels. `open_sender` checks the rest."""
+        """Build the program's URL. `choices` are switches' labels, and `open_sender` checks the rest."""
         host = host.strip()
         if host.count(":") > 1 and not host.startswith("["):
             host = f"[{host}]"

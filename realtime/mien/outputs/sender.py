@@ -1,4 +1,4 @@
-"""What every protocol does to a state before it is sent, and the choice of the link that sends it."""
+"""Prepares each state in the same way for every protocol, and chooses the link that sends it."""
 
 import math
 import socket
@@ -24,12 +24,13 @@ from mien.outputs.vts.parameters import Parameters
 from mien.textfile import name_key
 
 _ONLY_52 = {"livelink": "Live Link Face", "vrchat": "VRChat"}  # protocols with no custom names
-_ZERO_FRAMES = 120  # that carry a zero for an expression that has gone, since any of them may be lost
+# An expression that has gone is sent as zero for this many frames, since any one frame may be lost.
+_ZERO_FRAMES = 120
 
 
 class Link(Protocol):
     def send(self, state: FaceState) -> None:
-        """Never waits, and reports a fault instead of raising it."""
+        """Send a state without waiting. A fault is reported instead of raised."""
 
     def close(self) -> None: ...
 
@@ -50,7 +51,8 @@ class Sender:
         self._easer = RestEaser()
         self._elapsed = 0.0
         self._last_time: float | None = None
-        self._zeros_due: dict[str, int] = {}  # frames, for each expression beyond the 52 channels
+        # The frames of zeros that are still to be sent, for each expression beyond the 52 channels.
+        self._zeros_due: dict[str, int] = {}
         self._reporter = Reporter(self.url)
         self._lock = threading.Lock()
         self._encoder = None if destination.protocol == "vts" else _encoder(destination)
@@ -67,7 +69,7 @@ class Sender:
 
     @property
     def status(self) -> Status:
-        """Its `state` is `sending`, `waiting` or `failed`, and its `reason` is for the user."""
+        """How sending is going: `state` is `sending`, `waiting` or `failed`, and `reason` is for the user."""
         return self._reporter.status
 
     def write(self, state: FaceState) -> None:
@@ -88,7 +90,7 @@ class Sender:
                 self._link.send(state)
 
     def close(self) -> None:
-        """Any thread may call it. Later frames are ignored."""
+        """Stop sending, and ignore later frames. Any thread may call it."""
         with self._lock:
             link, self._link = self._link, None
         if link:
@@ -163,7 +165,7 @@ def open_sender(url: str, *, mirror: bool = False, head_gain: float = 1.0) -> Se
 
 
 def _clamped(weight: float) -> float:
-    """From 0 to 1, and 0 for NaN."""
+    """Clamp a weight to the range from 0 to 1. NaN becomes 0."""
     return min(1.0, float(weight)) if weight > 0 else 0.0
 
 

@@ -14,7 +14,10 @@ State = Literal["sending", "waiting", "failed"]
 
 @dataclass(frozen=True)
 class Status:
-    """`waiting` is for a receiver that is not ready, and `failed` for a refusal or a fault."""
+    """A sender's status.
+
+    `waiting` means that the receiver is not ready, and `failed` a refusal or a fault.
+    """
 
     state: State
     reason: str
@@ -26,7 +29,7 @@ class Reporter:
     def __init__(self, url: str) -> None:
         self.status = Status("waiting", "Starting.")
         self._url = url
-        self._trouble = ""  # the last one logged, until it ends
+        self._trouble = ""  # the last trouble that was logged, until it ends
         self._told: dict[str, float] = {}
 
     def report(self, state: State, reason: str, *, log: bool = True) -> None:

@@ -8,8 +8,10 @@ from typing import Any, Protocol
 from mien.face.state import FaceState
 from mien.outputs.status import Reporter
 
-_REFUSAL_SECONDS = 1.5  # for which a refusal holds: another machine sends about one a second
-_PATIENCE_SECONDS = 3.0  # of refusals before they are logged, so that a receiver may restart unremarked
+# A port counts as closed for this long after a refusal, since another machine sends about one a second.
+_REFUSAL_SECONDS = 1.5
+# Refusals are logged only once they have gone on for this long, so that a receiver can restart quietly.
+_PATIENCE_SECONDS = 3.0
 
 
 class Encoder(Protocol):
@@ -18,14 +20,19 @@ class Encoder(Protocol):
 
 
 class UdpLink:
-    """UDP has no receipts. The one sign of trouble is a machine's answer that its port is closed."""
+    """Sends an encoder's datagrams over UDP.
+
+    UDP has no acknowledgements. The only sign of trouble is a refusal: a machine's answer that its port is
+    closed.
+    """
 
     def __init__(self, family: int, address: Any, encoder: Encoder, reporter: Reporter) -> None:
         self._family, self._address = family, address
         self._encoder, self._reporter = encoder, reporter
         self._socket: socket.socket | None = None
         self._frame = 0
-        self._first_refusal = self._last_refusal = -math.inf  # of the latest run, in the states' time
+        # The times, on the states' clock, at which the latest run of refusals began and ended.
+        self._first_refusal = self._last_refusal = -math.inf
 
     def send(self, state: FaceState) -> None:
         datagrams = self._encoder.encode(state, self._frame)
@@ -53,7 +60,7 @@ class UdpLink:
         self._disconnect()
 
     def _remark(self) -> str:
-        """For the user, while frames go out and none is refused."""
+        """The status text to show while frames go out and none is refused."""
         return "This program never replies, so look at its avatar to be sure."
 
     def _disconnect(self) -> None:
@@ -62,7 +69,7 @@ class UdpLink:
         self._socket = None
 
     def _transmit(self, datagrams: list[bytes]) -> bool:
-        """Whether a refusal came back, of these datagrams or of earlier ones."""
+        """Send the datagrams, and return whether any of these or of earlier ones was refused."""
         if self._socket is None:
             self._socket = socket.socket(self._family, socket.SOCK_DGRAM)
             self._socket.setblocking(False)
@@ -71,7 +78,7 @@ class UdpLink:
         for datagram in datagrams:
             try:
                 self._socket.send(datagram)
-            except ConnectionError:  # the refusal of an earlier datagram, which cost this one its turn
+            except ConnectionError:  # an earlier datagram was refused, and so this one was not sent
                 refused = True
                 with suppress(ConnectionError):
                     self._socket.send(datagram)

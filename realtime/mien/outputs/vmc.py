@@ -26,7 +26,10 @@ _IN_PRESETS.add("mouthClose")
 
 
 class VmcEncoder:
-    """`names` picks the family of expressions. `verbatim` names are sent as they are, even a preset's.
+    """Encodes states as VMC bundles.
+
+    `names` picks the family of expression names. Names in `verbatim` are sent unchanged, even if they name a
+    preset.
 
     `skeleton` adds the bones that stay still, for receivers that put an unsent bone at zero.
     """
@@ -67,7 +70,10 @@ class VmcEncoder:
         )
 
     def _weights(self, state: FaceState) -> dict[str, float]:
-        """Zeros too: receivers keep the last weight of each name."""
+        """Every expression's weight.
+
+        Zeros are included, since receivers keep the last weight of each name.
+        """
         presets = {} if self._names == "arkit" else self._presets.step(state, self.strengths)
         weights = {self._spelt(name): weight for name, weight in presets.items()}
         if self._names in ("arkit", "auto"):
@@ -90,7 +96,8 @@ class VmcEncoder:
         turns = {}
         if self._body:
             turns = self._body.step(state).turns(Pose(), [name for name in SPINE if name in self._bones])
-            # The neck undoes the lean, so the head's own turn is whole for a receiver that applies it alone.
+            # The neck undoes the body's lean, so that the head bone carries the head's whole turn for a
+            # receiver that applies only that bone.
             turns["neck"] = turns["head"]
         turns["head"] = state.pose.rotation()
         if "neck" in turns and "neck" not in self._bones:

@@ -26,11 +26,11 @@ class RestBone:
 class RemoteAvatar:
     bones: Mapping[str, RestBone]  # by VRM's names
     presets: Container[str]
-    perfect_sync: bool  # known to have it
-    binary: Container[str] = ()  # of the presets
+    perfect_sync: bool  # whether the avatar is known to have perfect sync (ARKit's shapes)
+    binary: Container[str] = ()  # the presets that are only on or off
 
 
-# Receivers apply positions, so a zero would sink the head into the neck.
+# Typical offsets are needed because receivers apply positions: a zero would sink the head into the neck.
 TYPICAL = RemoteAvatar(
     {
         **{name: RestBone(offset) for name, (_, offset) in SKELETON.items() if name in USUAL_BONES},

@@ -26,7 +26,8 @@ _REMARKS = {
 }
 _MOST_REPLIES = 500  # read in one frame; VRChat also reports every change of an avatar's parameters
 _KEY_COUNT = 102  # VRChat ignores a blob of any other size
-# Channels with a side: the index of each key that the right one drives. The left one's key is the next.
+# For each channel that has sides, the indices of the keys that its right side drives. The left side drives
+# the key after each.
 _SIDED = {
     "eyeBlink": (8,), "eyeSquint": (14,), "eyeWide": (16,), "browDown": (18, 20), "browOuterUp": (24,),
     "cheekSquint": (30,), "mouthUpperUp": (58, 60), "noseSneer": (62,), "mouthLowerDown": (64,),
@@ -68,7 +69,7 @@ class VrchatEncoder:
 
 
 class VrchatLink(UdpLink):
-    """With a port for `replies`, it hears whether the avatar has face tracking.
+    """The link to VRChat. Given a port for `replies`, it hears whether the avatar has face tracking.
 
     Only one program can hold that port, and others want it too, so it is taken only when asked for.
     """

@@ -6,7 +6,9 @@ from typing import Any
 
 from websockets.asyncio.client import ClientConnection
 
-ANSWER_SECONDS = 5.0  # before the connection is given up: loading a model holds up answers for a few
+# How long to wait for an answer before giving up the connection. Loading a model holds up answers for a few
+# seconds.
+ANSWER_SECONDS = 5.0
 # VTube Studio's error numbers.
 API_OFF, UNAUTHENTICATED, DENIED, ALREADY_ASKING = 1, 8, 50, 51
 
@@ -24,14 +26,17 @@ class ApiError(Exception):
 
 
 class Api:
-    """Requests go one at a time, so that a slow VTube Studio gets the newest frame and never a backlog."""
+    """Sends requests one at a time, so that a slow VTube Studio gets the newest frame and never a backlog."""
 
     def __init__(self, connection: ClientConnection) -> None:
         self._connection = connection
         self._count = 0
 
     async def ask(self, kind: str, *, patient: bool = False, **data: Any) -> dict[str, Any]:
-        """The `data` that answers a `{kind}Request`. A patient request waits for the user, without limit."""
+        """Send a `{kind}Request`, and return the `data` of its answer.
+
+        A `patient` request has no time limit, since it waits for the user.
+        """
         self._count += 1
         request = {
             "apiName": "VTubeStudioPublicAPI",

@@ -30,11 +30,14 @@ class Expressions:
         self._wanted = wanted
 
     def forget_the_past(self) -> None:
-        """What came and went while there was no connection must not play now."""
+        """Drop the expressions that came and went while there was no connection, so that none plays now."""
         self._started.clear()
 
     async def restore(self, api: Api) -> None:
-        """VTube Studio may have restarted. Setting an expression twice is harmless; a hotkey is not."""
+        """Switch the shown expressions on again, since VTube Studio may have restarted.
+
+        Hotkeys are left out: setting an expression twice is harmless, but pressing a hotkey twice is not.
+        """
         for name in sorted(self._shown & self._wanted):
             await self._set(api, name, True, hotkeys=False)
 
@@ -48,7 +51,10 @@ class Expressions:
             self._shown.add(name)
 
     async def _set(self, api: Api, name: str, on: bool, *, hotkeys: bool = True) -> None:
-        """The lists are asked for each time, since the user may have loaded another model."""
+        """Switch the expression or hotkey of this name.
+
+        The lists are fetched each time, since the user may have loaded another model.
+        """
         try:
             found = _named(name, (await api.ask("ExpressionState", details=False)).get("expressions"))
             found = found or _named(name, (await api.ask("HotkeysInCurrentModel")).get("availableHotkeys"))
@@ -65,7 +71,7 @@ class Expressions:
 
 
 def _named(name: str, entries: list[dict[str, Any]] | None) -> dict[str, Any] | None:
-    """The entry of that name; else in another spelling; else under its other VRM name, as Joy is happy."""
+    """Find an entry by its exact name, then by any spelling, then by its other VRM name (Joy for happy)."""
     for key in (str, name_key, preset_named):
         for entry in entries or ():
             if key(name) and key(name) == key(entry.get("name") or ""):

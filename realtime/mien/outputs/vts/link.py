@@ -26,7 +26,10 @@ _library_log = logging.Logger("websockets", logging.CRITICAL)  # its debug lines
 
 
 class VtsLink:
-    """`send` and `close` are for other threads; all else runs on the link's own."""
+    """Streams states to VTube Studio from a thread of its own.
+
+    Other threads call `send` and `close`. Everything else runs on the link's thread.
+    """
 
     def __init__(self, ip_address: str, port: int, parameters: Parameters, reporter: Reporter) -> None:
         self._host = f"[{ip_address}]" if ":" in ip_address else ip_address
@@ -88,7 +91,7 @@ class VtsLink:
             proxy=None,
             compression=None,
             open_timeout=vts.ANSWER_SECONDS,
-            ping_interval=None,  # every request has an answer, which shows the same
+            ping_interval=None,  # the answers to requests already show that the connection is alive
             max_size=_MAX_ANSWER,
             logger=_library_log,
         )
@@ -119,7 +122,7 @@ class VtsLink:
 
 
 async def _waited(event: asyncio.Event, seconds: float) -> bool:
-    """Whether the event came in time."""
+    """Wait for an event for at most `seconds`, and return whether it came."""
     with suppress(TimeoutError):
         async with asyncio.timeout(seconds):
             await event.wait()

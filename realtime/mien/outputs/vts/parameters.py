@@ -23,13 +23,15 @@ _BODY_SHARE = 0.5  # of the head's angles
 EYE_OPEN = 0.7  # share of the range for a relaxed eye: less looks sleepy on some models, more stares
 _FULL_TURN = 30.0  # degrees at the end of an angle's range
 _FULL_SHIFT = 0.15  # metres from the usual place at the end of a position's range
-_SETTLE_SECONDS = 20.0  # for a new place to become the usual one: less also takes back a held lean
+# The time constant with which a new head position becomes the usual one. A shorter one would also cancel a
+# lean that is held on purpose.
+_SETTLE_SECONDS = 20.0
 
 Ranges = Mapping[str, tuple[float, float]]
 
 
 class Parameters:
-    """Call `follow` with every state, and `values` with those that are sent."""
+    """Turns states into parameter values. Call `follow` with every state, and `values` with those sent."""
 
     def __init__(
         self, *, blendshapes: bool = False, vbridger: bool = False, eye_open: float = EYE_OPEN
@@ -54,8 +56,9 @@ class Parameters:
             self._usual_place = [now - shift for now, shift in zip(place, self._shift, strict=True)]
 
     def values(self, state: FaceState, ranges: Ranges) -> dict[str, float]:
-        """Only parameters in `ranges`, since one unknown name spoils a request."""
-        # The lean's range is reported wider than the 30 degrees that models use, so it stays in degrees.
+        """The values to send. It gives only those in `ranges`, since one unknown name fails a request."""
+        # VTube Studio reports a wider range for roll than the 30 degrees that models use, so roll is sent in
+        # true degrees.
         full_lean = max(_FULL_TURN, ranges.get("FaceAngleZ", (0, 0))[1])
         signed = {**self._signed(state), "FaceAngleZ": -state.pose.roll / full_lean}
         values = {name: _about_rest(share, *ranges[name]) for name, share in signed.items() if name in ranges}
@@ -66,7 +69,7 @@ class Parameters:
         return values
 
     def _signed(self, state: FaceState) -> dict[str, float]:
-        """From -1 to 1, and 0 at rest."""
+        """The parameters that run from -1 to 1, with 0 at rest."""
         channels, (left, up, nearer) = state.channels, self._shift
         smile, frown = side_mean(channels, "mouthSmile"), side_mean(channels, "mouthFrown")
         shares = {
@@ -95,7 +98,7 @@ class Parameters:
         return {**shares, "Brows": (shares["BrowLeftY"] + shares["BrowRightY"]) / 2}
 
     def _unsigned(self, channels: Mapping[str, float]) -> dict[str, float]:
-        """From 0 to 1."""
+        """The parameters that run from 0 to 1."""
         shares = {
             "MouthOpen": channels["jawOpen"] - channels["mouthClose"],
             "CheekPuff": channels["cheekPuff"],
@@ -113,6 +116,6 @@ class Parameters:
 
 
 def _about_rest(share: float, low: float, high: float) -> float:
-    """Rest is 0 in a range that has both signs, and otherwise the middle."""
+    """Map a share from -1 to 1 onto a range. Rest is 0 if the range has both signs, or else its middle."""
     rest = 0.0 if low < 0 < high else (low + high) / 2
     return float(rest + min(1.0, abs(share)) * ((high if share > 0 else low) - rest))

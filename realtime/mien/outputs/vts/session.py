@@ -25,7 +25,7 @@ class Permission:
         self._token = ""
 
     async def obtain(self, api: Api) -> None:
-        """With the kept token; or, if there is none or it was revoked, by VTube Studio's pop-up."""
+        """Authenticate with the saved token. If there is none or it was revoked, ask the user by pop-up."""
         self._token = self._token or read_tokens(self._path).get(self._host, "")
         if self._token and await self._accepted(api):
             return
@@ -57,14 +57,17 @@ class Permission:
 
 
 async def read_ranges(api: Api) -> Ranges:
-    """VTube Studio's own parameters."""
+    """The ranges of VTube Studio's built-in parameters."""
     listed = (await api.ask("InputParameterList"))["defaultParameters"]
     ranges = {entry["name"]: (float(entry["min"]), float(entry["max"])) for entry in listed}
     return {name: (low, high) for name, (low, high) in ranges.items() if math.isfinite(high - low)}
 
 
 async def create_parameters(api: Api, wanted: Ranges, reporter: Reporter) -> Ranges:
-    """Those of these custom parameters that VTube Studio has room for, and that no other plug-in owns."""
+    """Create custom parameters, and return the ranges of those that were accepted.
+
+    VTube Studio refuses one if it has no room for it, or if another plug-in owns it.
+    """
     ranges, refusal = {}, None
     for name, (low, high) in wanted.items():
         about = "Tracked by Mien."
@@ -85,7 +88,10 @@ async def create_parameters(api: Api, wanted: Ranges, reporter: Reporter) -> Ran
 
 
 class Injector:
-    """One parameter that another plug-in holds spoils a whole request, so such ones are left out."""
+    """Sends parameter values, and leaves out those that VTube Studio refuses.
+
+    One parameter that another plug-in holds would make the whole request fail.
+    """
 
     def __init__(self, api: Api, reporter: Reporter) -> None:
         self._api, self._reporter = api, reporter

@@ -20,7 +20,7 @@ def token_path() -> Path:
 
 
 def read_tokens(path: Path) -> dict[str, str]:
-    """By host. A damaged file holds none, with a warning. That costs the user one click on Allow."""
+    """Read the tokens, by host. A damaged file gives none and a warning, and costs one click on Allow."""
     try:
         return _tokens(path)
     except _FAULTS as error:
@@ -37,9 +37,12 @@ def _tokens(path: Path) -> dict[str, str]:
 
 
 def keep_token(path: Path, host: str, token: str) -> None:
-    """Only the user may read it. On Windows, that is already so for the whole of the user's folder."""
+    """Save a host's token in a file that only the user may read.
+
+    On Windows, the whole of the user's folder is already private.
+    """
     tokens = {host: token}
-    with suppress(*_FAULTS):  # reading it has warned of that
+    with suppress(*_FAULTS):  # `read_tokens` has already warned of a damaged file
         tokens = _tokens(path) | tokens
     text = json.dumps({"version": VERSION, "tokens": tokens}, indent=2)
     try:
