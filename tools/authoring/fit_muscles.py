@@ -42,14 +42,16 @@ FREEDOM = {
 }
 # The jaw's coordinates that each channel may move.
 JAW_FREEDOM = {"jawOpen": [0, 3, 4], "jawForward": [3, 4], "jawLeft": [1, 2, 4]}
-PREFERRED = ("mouthSmile", "mouthFrown", "brow", "noseSneer", "mouthStretch", "mouthPucker")  # count double
+# Errors in these channels count double.
+PREFERRED = ("mouthSmile", "mouthFrown", "brow", "noseSneer", "mouthStretch", "mouthPucker")
+# The weight of a parameter's squared distance from its start, as a share of its freedom.
 STRAYING_COST = 0.002
-EFFORT_COST = 0.004
+EFFORT_COST = 0.004  # the weight of the muscles' squared movements, which favours small tensions
 LINING_WEIGHT = 0.6
-LOWER_LIP_WEIGHT = 1.5  # it has few vertices
+LOWER_LIP_WEIGHT = 1.5  # raised, since the lower lip has few vertices
 EDGE_WEIGHT = 0.8
 SPARE_STRENGTH = 1.3  # channels that share a muscle add up to this before it saturates
-STEP = 1e-4
+STEP = 1e-4  # for the finite differences of a muscle's load
 
 
 class Fit:
@@ -79,7 +81,7 @@ class Fit:
         self.least = np.array([LEAST.get((name.split()[0], key), FREEDOM[key][1]) for name, key in numbers])
 
     def parameters(self, entries: list[dict[str, Any]]) -> Floats:
-        """The numbers that may move: those of these muscles, and the anatomical ones of the others."""
+        """The free parameters as one vector. A muscle that is not in `entries` takes those in MUSCLES."""
         given = {entry["name"]: entry for entry in entries}
         return np.hstack(
             [
@@ -90,7 +92,7 @@ class Fit:
         )
 
     def _measure(self) -> Any:
-        """The matrix through which errors are seen: at each vertex, and along each edge, against kinks."""
+        """The matrix that weights errors: at each vertex, and along each edge to penalise kinks."""
         weights = np.where(self.head.in_mouth, LINING_WEIGHT, 1.0)
         weights[self.head.mouth_rings[:10, LOWER_LIP]] = LOWER_LIP_WEIGHT
         edges = np.unique(np.sort(self.head.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
@@ -132,7 +134,10 @@ class Fit:
         return np.array(self.skin.muscle_loads(muscle_from(self.entry(index, values))))
 
     def solve(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
-        """Loads and measured responses, in rows of left and right by turns, and each channel's tensions."""
+        """Solve for each channel's tensions, and return the loads, the weighted responses and the tensions.
+
+        The first two have a row for each muscle's left side, then one for its right.
+        """
         loads = np.vstack([self.loads(*part) for part in enumerate(np.split(parameters, self.splits))])
         responses = (self.measure @ self.skin.settle(loads.T)).T
         products = responses @ responses.T

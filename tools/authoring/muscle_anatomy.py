@@ -1,4 +1,4 @@
-"""Where the fit starts: the left side's muscles in their anatomical places, and each channel's choice."""
+"""The fit's starting point: the left muscles in their anatomical places, and those each channel may use."""
 
 from typing import Any
 
@@ -124,5 +124,6 @@ CHANNEL_MUSCLES = {
     "mouthLowerDownLeft": ("depressor labii", "orbicularis oris, lower"),
     "mouthUpperUpLeft": (*_UPPER_LIP, "orbicularis oris, upper"),
 }
-# Broad sheets stay broad, whatever the fit would gain, or the brows and cheeks would kink.
+# Lower bounds that keep broad muscles broad, whatever the fit would gain. Otherwise the brows and cheeks
+# would kink.
 LEAST = {("frontalis,", "reach"): 1.15, ("frontalis,", "drag"): 0.15, ("air", "reach"): 2.1}

@@ -1,12 +1,12 @@
 """Where the head departs from the sculpted shapes, so as to move as real faces do.
 
-A channel is its gain times its fitted tensions, plus the tensions added here. The sizes are set so that
-`python -m tools.bench.measure_head` finds those of strong posed emotions.
+A channel's tensions are its gain times its fitted tensions, plus the tensions added here. The values are set
+so that `python -m tools.bench.measure_head` measures movements as large as those of strong posed emotions.
 """
 
 from tools.authoring.muscle_anatomy import linear
 
-# Slips that the sculpted shapes do not show, and so the fit cannot place.
+# Small muscle bundles that the sculpted shapes do not show, and that the fit therefore cannot place.
 PLACED = [
     linear("frontalis, glabellar", [0.5, 7.0, 2.4], [0.9, 1.7, 2.7], reach=[1.3, 1.7, 2], drag=0.1, bulge=0),
     linear("corrugator supercilii, transverse", [0.2, 1.7, 3.2], [2.2, 1.8, 2.4],

@@ -1,4 +1,4 @@
-"""The tracker against real faces, on a part of the shared data. docs/performance.md has the methods."""
+"""Measures the tracker on real faces from the shared data. docs/performance.md has the methods."""
 
 import math
 import time
@@ -56,12 +56,12 @@ def hold(tracker: Any, photo: NDArray[Any], start: float, seconds: float) -> Fac
 
 
 def busiest(state: FaceState) -> float:
-    """The strongest brow, cheek, jaw, mouth, nose or tongue channel."""
+    """The value of the strongest brow, cheek, jaw, mouth, nose or tongue channel."""
     return max(state.channels[name] for name in _SKIN_CHANNELS)
 
 
 def lip_gap(state: FaceState) -> float:
-    """Millimetres between landmarks 62 and 66."""
+    """The gap between the inner lips (landmarks 62 and 66), in millimetres."""
     if not state.found:
         return math.inf
     points = state.landmarks
@@ -158,7 +158,7 @@ def _noise(shape: tuple[int, ...]) -> NDArray[np.int16]:
 
 
 def sway(part: Part, make: MakeTracker = Tracker) -> Figures:
-    """The median over five people, after the first second."""
+    """Jitter of roll and channels on a swaying photo: the median of five people, after the first second."""
     figures = []
     for path in files(DATA / "photos/neutral", "*.jpg", part)[:5]:
         tracker = make()
@@ -172,7 +172,7 @@ def sway(part: Part, make: MakeTracker = Tracker) -> Figures:
 
 
 def clips(part: Part, make: MakeTracker = Tracker) -> Figures:
-    """Against MediaPipe's stored curves."""
+    """Agreement and lag against MediaPipe's stored curves, with the keyframe share and the CPU time."""
     fits: list[float] = []
     lags, stages, seconds = [], Stages(), 0.0
     for table in files(DATA / "mediapipe", "*.csv", part):

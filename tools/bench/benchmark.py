@@ -107,7 +107,7 @@ def report_cost(part: Part, peer: Peer) -> None:
 
 
 def report_live(part: Part, peer: Peer) -> None:
-    """Frames come at their own pace, and keyframes go to the second thread."""
+    """Report frame times when frames arrive in real time and keyframes go to the second thread."""
     drafts, revisions, peers = list[float](), list[float](), list[float]()
     for clip in sorted(clips_of(part), key=length_of)[-_LIVE_CLIPS:]:
         frames = list(islice(frames_of(clip), _SHORT_FRAMES))
@@ -205,7 +205,10 @@ def report_profile(_: Part, peer: Peer) -> None:
 
 
 def _report_second_half(clip: Path, peer: Peer) -> None:
-    """With a profile from the first half: 2 s of it as neutral, and the rest as talk."""
+    """Track a clip's second half with and without a profile from its first half.
+
+    The profile is trained on the first 2 s as neutral, and on the rest of that half as talk.
+    """
     frames, trainer, name = iter(frames_of(clip)), Trainer(), ""
     for image, moment in islice(frames, length_of(clip) // 2):
         if name != (name := "neutral" if moment < 2 else "talk"):

@@ -32,7 +32,7 @@ def report_speed(path: Path, frames: int) -> None:
 
 
 def report_likeness(path: Path, folder: Path) -> None:
-    """Writes Mien's pictures above three-vrm's, with their difference below."""
+    """Compare Mien's pictures with three-vrm's, and save them in rows: ours, theirs and the difference."""
     with OffscreenRenderer((SIDE, SIDE), path, fine=True, body=False) as renderer:
         renderer.avatar.arms = "straight"  # as three-vrm is given them
         ours = np.hstack([renderer.still(state) for state in STATES])

@@ -46,7 +46,10 @@ Rows = dict[str, list[Any]]
 
 
 def stills(part: Part) -> Rows:
-    """Each picture is a first frame. Every photo, and every third pose, is also covered and relit."""
+    """Judge still pictures, each as a first frame.
+
+    Every photo and every third pose is also covered and relit.
+    """
     landmarker, rows = Landmarker(), defaultdict(list)
     for seed, path in enumerate(files(DATA, "photos/*/*.jpg", part) + files(DATA, "poses/*/*.jpg", part)):
         image: Any = cv2.imread(str(path))
@@ -67,7 +70,7 @@ def stills(part: Part) -> Rows:
 
 
 def videos(part: Part) -> Rows:
-    """Every frame with a face, through the tracker."""
+    """Judge every frame that has a face, as the tracker follows each video."""
     rows = defaultdict(list)
     for folder, pattern in (("emotions", "*/*.mp4"), ("speech", "*.mp4"), ("clips", "*")):
         for path in files(DATA / folder, pattern, part):
@@ -80,7 +83,7 @@ def videos(part: Part) -> Rows:
 
 
 def hand(_part: Part) -> Rows:
-    """The frames with a real hand, each as a first frame and as tracked. One clip serves every part."""
+    """Judge the frames with a real hand, as first frames and as tracked. Every part uses the same clip."""
     rows = defaultdict(list)
     with open_frames(DATA / "clips" / "hand-over-face.mp4") as frames, Tracker() as tracker:
         for index, frame in enumerate(islice(frames, _HAND_FRAMES.stop)):

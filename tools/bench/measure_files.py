@@ -44,7 +44,7 @@ HUGE = {
     "points.pts": "version: 1\nn_points: 999999999999\n{\n1 2\n}\n",
     "infinite.csv": "time,jawOpen\n0,0\n1,inf\n",
 }
-# A child's peak counts what its parent held, so a small process in between starts it.
+# A child's peak memory includes what its parent held, so each job is started by this small process.
 LAUNCHER = """import resource, subprocess, sys
 ended = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL)
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -53,7 +53,7 @@ sys.exit(ended.returncode)"""
 
 
 def run(job: str, folder: Path, *, fails: bool = False) -> tuple[float, float]:
-    """CPU seconds and peak resident megabytes."""
+    """Run a `mien` job, and return its CPU seconds and peak resident megabytes."""
     command = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "mien", *job.split()]
     ended = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if bool(ended.returncode) != fails:
@@ -63,7 +63,7 @@ def run(job: str, folder: Path, *, fails: bool = False) -> tuple[float, float]:
 
 
 def write_looped(clip: Path, path: Path, frames: int) -> None:
-    """The clip forward and back, so that there is no cut."""
+    """Write a video that plays the clip forward and backward in turn, so that it has no cut."""
     images = [frame.image for frame in itertools.islice(VideoFile(clip), 10 * FPS)]
     with PictureSink(path, FPS) as sink:
         for image in itertools.islice(itertools.cycle(images + images[::-1]), frames):

@@ -23,7 +23,8 @@ EXPRESSIONS: dict[str, str | tuple[str, ...]] = {
     "pucker": "mouthPucker",
     "jaw open": "jawOpen",
 }
-# Between the landmark network's points: the lip gap, the mouth's width, each inner brow's height, the eyes.
+# Pairs of the network's landmarks that span the lip gap, the mouth's width, each inner brow's height and the
+# outer eye corners.
 SPANS = np.array([(13, 14), (61, 291), (107, 133), (336, 362), (33, 263)])
 
 
@@ -59,7 +60,7 @@ def report_responses(look: Look) -> None:
 
 
 def cosine(prefixes: str | tuple[str, ...]) -> float:
-    """Between the simulated and the sculpted displacements of every vertex, with these channels at 1."""
+    """The cosine similarity of the simulated and the sculpted displacements, with these channels at 1."""
     channels = {name: 1.0 for name in CHANNELS if name.startswith(prefixes)}
     before = {"jawOpen": 1.0} if "mouthClose" in channels else {}  # as it was sculpted
     head = MuscleHead()
@@ -78,7 +79,7 @@ def report_likeness() -> None:
 
 
 def report_time(label: str, action: Callable[[FaceState], object], frames: int) -> None:
-    """Every channel and the pose move all the time."""
+    """Time an action on states in which every channel and the pose keep moving."""
     phases = np.random.default_rng(0).uniform(0, 2 * np.pi, len(CHANNELS))
     states = []
     for now in np.arange(frames + 1) / 30:

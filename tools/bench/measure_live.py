@@ -25,16 +25,16 @@ _MEGABYTE = 1e6
 @dataclass(frozen=True)
 class Run:
     first_line: float
-    """Seconds from the start. `mien live` prints its first line at the first tracked frame."""
+    """Seconds until the first line of output, which `mien live` prints at its first tracked frame."""
     seconds: float
     cores: float
-    """The CPU used after the first line."""
+    """The mean number of CPU cores in use after the first line."""
     peak_memory: float
     last_line: str
 
 
 def run(*arguments: str, brief: bool = False) -> Run:
-    """With `brief`, the command is stopped after its first line."""
+    """Run and measure a `mien` command. With `brief`, it is stopped after its first line."""
     start = time.perf_counter()
     with psutil.Popen([sys.executable, "-m", "mien", *arguments], stdout=subprocess.PIPE, text=True) as mien:
         line = mien.stdout.readline()

@@ -28,7 +28,7 @@ _SAME_TURN = 4.0  # degrees of yaw and pitch; more slides the ears against the f
 
 
 def run_stats(takes: int, expressions: list[str]) -> str:
-    """The whole command in a process of its own, on takes of 10 to 30 frames of 68 points."""
+    """Measure the time and memory of a `mien stats` process, on takes of 10 to 30 frames of 68 points."""
     with tempfile.TemporaryDirectory() as scratch:
         write_study(Path(scratch, "takes"), takes, expressions)
         start, peak = time.perf_counter(), 0
@@ -80,7 +80,10 @@ def fits() -> None:
 
 
 def smiles(random: np.random.Generator, people: Sequence[int]) -> Floats:
-    """T x 1 x 6 x 2 vectors, a take for each entry. One person's takes are much alike."""
+    """Made-up smiles as T x 1 x 6 x 2 vectors, a take for each entry of `people`.
+
+    One person's takes are much alike.
+    """
     apex = movement("smile")[48:60:2]
     count = max(people) + 1
     habits = apex * random.normal(1, 0.3, (count, 1, 1)) + random.normal(0, 0.1, (count, *apex.shape))
@@ -90,7 +93,10 @@ def smiles(random: np.random.Generator, people: Sequence[int]) -> Floats:
 def false_positive_rate(
     trials: int, first: Sequence[int], second: Sequence[int], *, named: bool = True
 ) -> float:
-    """How often p is 0.05 or less for two groups from one population. Each lists its takes' people."""
+    """How often p is 0.05 or less for two groups from one population.
+
+    `first` and `second` list the person of each take in their group.
+    """
     random = np.random.default_rng(1)
     people = (first, second) if named else None
     p_values = [
@@ -137,7 +143,10 @@ def smile_vectors(random: np.random.Generator, people: int, size: float) -> Floa
 
 
 def found_in(studies: Iterable[tuple[Floats, Floats]]) -> tuple[float, float]:
-    """How often any place is marked; and how often both mouth corners are, as moving less in the second."""
+    """The share of studies that mark any place, and the share that mark both mouth corners.
+
+    A corner counts only if it is marked as moving less in the second group.
+    """
     corners, outcomes = own_layout().rows("mouth_corner_right", "mouth_corner_left"), []
     for seed, groups in enumerate(studies):
         found = compare_places(*groups, resamples=199, seed=seed)
@@ -161,7 +170,7 @@ def places() -> None:
 
 
 def real_places() -> None:
-    """The photographed people are dealt into two groups, and one group's smiles are scaled."""
+    """Split the photographed people at random into two groups, scale one group's smiles, and compare them."""
     pairs = [(path, PHOTOS / "smile" / path.name) for path in sorted(PHOTOS.glob("neutral/*.jpg"))]
     faces = [normalise([fit_picture(read_image(path)) for path in pair], frames=2) for pair in pairs]
     vectors, random = np.diff(faces, axis=1), np.random.default_rng(4)
@@ -174,7 +183,10 @@ def real_places() -> None:
 
 
 def ear_movement(video: Path) -> float:
-    """Millimetres after steadying: the median over the frames in which the head faces as in the first."""
+    """How many millimetres the ears still move after steadying.
+
+    It is the median over the frames in which the head faces the same way as in the first.
+    """
     session, layout = load(video), own_layout()
     points, turns = session.landmarks[session.found], session.poses[session.found, :2]
     facing = np.linalg.norm(turns - turns[0], axis=1) < _SAME_TURN

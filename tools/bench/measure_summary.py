@@ -31,7 +31,7 @@ _SLACK = 1.0  # frames by which a labelled frame may lie outside a blink that is
 
 
 def run_summary(people: int, seconds: float, *flags: str, suffix: str = ".mien") -> str:
-    """The whole command in a process of its own, on two groups in two conditions, with an event every 6 s."""
+    """Measure a `mien summary` process on two groups in two conditions, with an event every 6 s."""
     with tempfile.TemporaryDirectory() as scratch:
         events = np.arange(1, seconds - 2, 6).tolist()
         write_study(Path(scratch, "study"), people, seconds, conditions="ab", events=events, suffix=suffix)
@@ -60,7 +60,7 @@ def memory() -> None:
 
 
 def population(people: int, takes: int) -> list[list[Digest]]:
-    """Each person's takes of 12 s, with events to which nobody responds."""
+    """For each made-up person, the digests of 12 s takes with events to which nobody responds."""
     random, events = np.random.default_rng(1), [Event(time, "tone") for time in (1.0, 4.3, 9.1)]
 
     def digested(person: Person) -> Digest:
@@ -77,7 +77,10 @@ def population(people: int, takes: int) -> list[list[Digest]]:
 def false_positive_rates(
     pool: Sequence[Sequence[Digest]], trials: int, sizes: Sequence[int], *, paired: bool = False
 ) -> tuple[float, float, float]:
-    """The share of tests with p <= 0.05, then of studies with any finding in the takes, and in the events.
+    """Three false-positive rates, from studies in which there is no real effect.
+
+    They are the share of tests with p <= 0.05, the share of studies with any finding in the takes, and the
+    share with any finding in the events.
 
     The groups are drawn from one pool. A person's takes are conditions if `paired`, and else repeats.
     """
@@ -106,7 +109,7 @@ def calibration() -> None:
 
 
 def named_expression(clip: Path) -> str:
-    """That of the six with the highest mean score, or neutral if its mean is over a half."""
+    """The one of the six expressions with the highest mean score, or neutral if its own mean is over 0.5."""
     rest = next(clip.parent.glob("neutral-1.*"), clip)
     with Tracker() as tracker, open_frames(rest) as calm, open_frames(clip) as frames:
         tracker.set_rest(next(iter(calm)).image)
@@ -124,7 +127,7 @@ def scores() -> None:
 
 
 def blink_labels() -> Iterator[tuple[str, list[int], list[tuple[int, ...]]]]:
-    """Each clip, a shut frame of each blink, and the spans that are not judged."""
+    """Each clip's name, a frame with shut eyes from each blink, and the spans that are not judged."""
     for _, (clip, *cells) in list(read_rows(Path(__file__).with_name("blinks.csv")))[1:]:
         shut, unsure, *_ = (*cells, "", "")
         yield (
@@ -137,7 +140,10 @@ def blink_labels() -> Iterator[tuple[str, list[int], list[tuple[int, ...]]]]:
 def judge_blinks(
     found: Sequence[Blink], times: Sequence[float], shut: Sequence[int], unsure: Sequence[tuple[int, ...]]
 ) -> tuple[list[int], list[int]]:
-    """The labels that were missed, and the first frames of false blinks. One blink finds one label."""
+    """The labels that were missed, and the first frames of false blinks.
+
+    A blink matches at most one label.
+    """
     missed, false = list(shut), []
     for blink in found:
         start, end = np.interp([blink.start, blink.end], times, range(len(times))) + np.array(

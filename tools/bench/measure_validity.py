@@ -27,11 +27,11 @@ from tools.bench.named import run_named
 
 _FPS, _SECONDS = 15, 3
 _WINDOW = EventWindow(0.4, 1.0)
-_ALIGN_TICKS = 25000  # a second, in GRID's word times
+_ALIGN_TICKS = 25000  # ticks in a second, in the word timings of the GRID corpus
 
 
 def tracked(images: Iterable[Image], fps: int, crf: int = 23, rest: Path | None = None) -> Session:
-    """By way of an H.264 file, as a study's videos come."""
+    """Track pictures after encoding them as an H.264 file, since a study's videos arrive that way."""
     with tempfile.TemporaryDirectory() as scratch:
         with av.open(path := str(Path(scratch, "take.mp4")), "w") as video:
             images = iter(images)
@@ -52,7 +52,7 @@ def digested(take: Session, events: Sequence[float] = ()) -> Digest:
 
 
 def study_of(takes: Iterable[tuple[object, object, object, Digest]]) -> Results:
-    """From each take's person, group, condition and digest."""
+    """Analyse a study that is given as each take's person, group, condition and digest."""
     digests = {Recording(Path(), str(at), *map(str, who)): take for at, (*who, take) in enumerate(takes)}  # type: ignore[arg-type]
     notes = Notes()
     notes.add = lambda *_, **__: None  # type: ignore[method-assign]
@@ -60,8 +60,7 @@ def study_of(takes: Iterable[tuple[object, object, object, Digest]]) -> Results:
 
 
 def null_rates(people: Sequence[Sequence[Session]], trials: int) -> tuple[float, float]:
-    """The shares of studies with a finding in the takes, and after a sham event, when labels are drawn by
-    lot.
+    """The shares of randomly labelled studies with a finding in the takes, and after a sham event.
 
     Everyone gets the event at the same time, so that what compression does at that moment could pass for a
     response.
@@ -119,7 +118,7 @@ def cuts() -> None:
 
 
 def reencoded() -> None:
-    """Each person's smile against their neutral photo, made into videos of three qualities."""
+    """Compare each person's smile with their neutral photo, in videos of three qualities."""
     people = [photo.name for photo in sorted((DATA / "photos/smile").iterdir())[:16]]
 
     def take(person: str, face: str, crf: int) -> Digest:
@@ -134,7 +133,7 @@ def reencoded() -> None:
 
 
 def speech_marks(clips: Iterable[Path]) -> tuple[float, float]:
-    """The shares of frames that are marked as speech: within words, and over 0.3 s from any."""
+    """The share of frames marked as speech within each sentence, and the share over 0.3 s outside it."""
     spoken, silent = [], []
     for clip in clips:
         words = [line.split() for line in clip.with_suffix(".align").read_text().splitlines()]

@@ -26,7 +26,10 @@ _FPS = 25
 
 
 def join(clips: Sequence[Path], path: Path, covered_from: float = np.inf) -> Path:
-    """The clips as one video with sound. From that time on, a dark disc hides the mouth."""
+    """Join the clips into one video with sound.
+
+    From `covered_from` seconds on, a dark disc hides the mouth.
+    """
 
     sound = WavWriter(wav := path.with_suffix(".wav"))
     with PictureSink(path, _FPS, sound=Sound(wav)) as sink:
@@ -44,7 +47,7 @@ def join(clips: Sequence[Path], path: Path, covered_from: float = np.inf) -> Pat
 
 
 def _mouth_in(image: np.ndarray) -> tuple[tuple[int, int], int]:
-    """The centre and the radius of a disc that hides it, in pixels."""
+    """The centre and the radius of a disc that hides the mouth, in pixels."""
 
     lips = Tracker().process(image, 0.0).landmarks[48:60]
     x, y = lips.mean(axis=0) + np.array([0, 0.15]) * np.ptp(lips[:, 0])
@@ -54,7 +57,10 @@ def _mouth_in(image: np.ndarray) -> tuple[tuple[int, int], int]:
 def voice_measure(
     clips: Sequence[Path], covered_from: float, quality: Quality = "full"
 ) -> tuple[float, float]:
-    """Pearson's r of `jawOpen` with the uncovered video's; and the share of those frames that was heard."""
+    """Compare the covered part of a video with the same frames uncovered.
+
+    Returns Pearson's r of `jawOpen`, and the share of those frames in which the voice moved the mouth.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         seen = load(join(clips, Path(scratch, "seen.mp4")), quality=quality)
         heard = load(join(clips, Path(scratch, "covered.mp4"), covered_from), voice=True, quality=quality)
@@ -78,7 +84,7 @@ def untaught() -> None:
 
 
 def cpu() -> None:
-    """With a full store of examples, and without the decoding."""
+    """Print the voice's CPU time for each frame, with a full store of examples and without decoding."""
     blocks = [SoundFeed(Sound(clip)).until(np.inf) for clip in SENTENCES]
     due: list[SoundBlock] = []
     voice, spent, random = Voice(lambda _: due), {True: 0.0, False: 0.0}, np.random.default_rng(0)

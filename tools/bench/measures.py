@@ -24,7 +24,7 @@ def curves(states: Iterable[FaceState], names: Sequence[str] = COMPARED) -> Curv
 
 
 def pearson(first: NDArray[Any], second: NDArray[Any]) -> float:
-    """Over the frames that both have. A flat curve follows nothing, and scores 0."""
+    """Pearson's r over the frames that both curves have. A flat curve scores 0."""
     both = ~np.isnan(first + second)
     if both.sum() < _MIN_FRAMES or not (np.ptp(first[both]) and np.ptp(second[both])):
         return 0.0
@@ -42,12 +42,12 @@ def agreement(ours: Curves, peer: Curves) -> dict[str, float]:
 
 
 def lags(ours: Curves, peer: Curves) -> list[float]:
-    """For each such channel, the frames by which ours comes later."""
+    """For each channel that the peer saw move, the frames by which our curve lags the peer's."""
     return [_lag(ours[:, column], peer[:, column]) for column in _moving(peer)]
 
 
 def _lag(ours: NDArray[Any], peer: NDArray[Any]) -> float:
-    """The vertex of a parabola through r at the best whole shift and its two neighbours."""
+    """The lag in frames: the vertex of a parabola through r at the best whole shift and its neighbours."""
     shifts = range(-_MAX_LAG - 1, _MAX_LAG + 2)
     inner = slice(_MAX_LAG + 1, -_MAX_LAG - 1)
     fits = [pearson(np.roll(ours, -shift)[inner], peer[inner]) for shift in shifts]

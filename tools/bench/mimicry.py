@@ -1,4 +1,4 @@
-"""Mimicry: the same landmarks measure the performer, and the avatar that was drawn from them."""
+"""Measures how well the avatar mimics a performer, by finding the same landmarks on both."""
 
 from collections.abc import Callable
 from itertools import islice
@@ -31,7 +31,7 @@ Measurer = Callable[[NDArray[Any], float], NDArray[Any] | None]
 
 
 def own_landmarks() -> Measurer:
-    """The peer's network, without the peer's smoothing."""
+    """A Measurer that runs the peer's landmark network without the peer's smoothing."""
     landmarker, last = Landmarker(), []  # type: ignore[var-annotated]
 
     def measure(image: NDArray[Any], _: float) -> NDArray[Any] | None:
@@ -43,7 +43,7 @@ def own_landmarks() -> Measurer:
 
 
 def distances(points: NDArray[Any] | None) -> list[float]:
-    """NAMES in millimetres, on a face whose outer eye corners are 90 apart."""
+    """The distances in NAMES, in millimetres on a face whose outer eye corners are 90 apart."""
     if points is None:
         return [np.nan] * len(NAMES)
     span, gap, width, right, left = np.linalg.norm(
@@ -59,7 +59,7 @@ def compare(
     step: int = 1,
     track_file: TrackFile = open_states,
 ) -> NDArray[Any]:
-    """(Performer, avatar) x frames x NAMES, for every `step`th frame."""
+    """Measure every `step`th frame of a clip and of its avatar, as (performer, avatar) x frames x NAMES."""
     states, measure = list(track_file(clip))[::step], measurer()
     with open_frames(clip) as frames:
         filmed = [distances(measure(frame.image, frame.time)) for frame in islice(frames, 0, None, step)]
@@ -70,7 +70,7 @@ def compare(
 
 
 def fits(curves: NDArray[Any]) -> dict[str, tuple[float, float]]:
-    """r and slope, for each measure that moves."""
+    """Pearson's r and the slope of the avatar against the performer, for each measure that moves."""
     performer, avatar = curves[:, ~np.isnan(curves).any(axis=(0, 2))].mT
     return {
         name: (pearson(real, drawn), float(np.polyfit(real, drawn, 1)[0]))
@@ -86,7 +86,7 @@ def clips(part: Part) -> list[Path]:
 def mimicry(
     part: Part, track_file: TrackFile = open_states, measurer: Callable[[], Measurer] = own_landmarks
 ) -> Figures:
-    """The medians over clips, which by default are tracked as `mien render` tracks them."""
+    """The median r and slope over the clips, which by default are tracked as `mien render` tracks them."""
     with OffscreenRenderer(_AVATAR_SIZE) as renderer:
         results = [fits(compare(clip, renderer, measurer, _STEP, track_file)) for clip in clips(part)]
     return {

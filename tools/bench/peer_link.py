@@ -34,7 +34,10 @@ def peer_python() -> Path:
 
 
 class Peer:
-    """`process` is the tracker's; the last frame's cost is in `cpu` and `wall`, in seconds."""
+    """Runs MediaPipe behind a `process` method like Tracker's.
+
+    `cpu` and `wall` hold the last frame's cost, in seconds.
+    """
 
     def __init__(self, python: Path | None = None) -> None:
         self._folder = tempfile.TemporaryDirectory()
@@ -50,7 +53,7 @@ class Peer:
         """The last frame's 478 landmarks, in pixels."""
 
     def restart(self, *, with_pose: bool = False) -> Self:
-        """A new landmarker, for a new clip. Pose costs it a little more."""
+        """Start a new landmarker for a new clip. Asking for the pose costs it a little more time."""
         self._child.stdin.write(b"NEW POSE\n" if with_pose else b"NEW\n")
         self._milliseconds = -1
         return self

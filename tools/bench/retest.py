@@ -34,13 +34,13 @@ TrackFile = Callable[[Path], Iterable[FaceState]]
 
 class Change(NamedTuple):
     share: float
-    """Of the frames with a face in both runs, those that differ."""
+    """The share of frames that differ, among those with a face in both runs."""
     mean: float
     """The largest change in a channel's mean."""
 
 
 def change(first: Curves, second: Curves) -> Change:
-    """Between two runs that end on the same frame."""
+    """Compare two runs that end on the same frame."""
     count = min(len(first), len(second))
     apart = first[-count:] - second[-count:]
     apart = apart[~np.isnan(apart[:, 0])]
@@ -48,7 +48,10 @@ def change(first: Curves, second: Curves) -> Change:
 
 
 def write_copy(clip: Path, kind: str, path: Path, frames: int | None = None) -> Path:
-    """One of COPIES, of the first so many frames. All but the re-encoded one are stored without loss."""
+    """Write a copy of the clip's first `frames`, altered by a `kind` in COPIES.
+
+    All but the re-encoded kind are stored without loss.
+    """
     with open_frames(clip) as source, av.open(str(path), "w") as container:
         start = {"a frame later": 1, "a second later": round(source.fps)}.get(kind, 0)
         lossy = kind == "re-encoded"
@@ -90,7 +93,7 @@ def file_changes(
 
 
 def live_change(clip: Path, make: MakeTracker = Tracker, frames: int | None = None) -> Change:
-    """Between two new trackers, the second started 1.5 s later, from 15 s on."""
+    """Compare two new trackers from 15 s on, when the second was started 1.5 s later."""
     runs = []
     for start in (0, _LIVE_DELAY):
         tracker = make()
@@ -108,7 +111,10 @@ def retest_live(_: Part, make: MakeTracker = Tracker) -> Figures:
 def template_errors(
     clips: Iterable[Path], makers: Sequence[MakeTracker] = (Tracker,)
 ) -> dict[str, list[float]]:
-    """For each clip and tracker, the share of frames that differ from the network's on every frame."""
+    """For each clip and tracker, the share of frames that differ from a reference run.
+
+    The reference runs the network on every frame.
+    """
     errors = {}
     for clip in clips:
         truth = _against_rest(clip, Tracker(settings=TrackerSettings(quality="full")))

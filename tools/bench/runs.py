@@ -26,7 +26,7 @@ class Run:
     wall: list[float] = field(default_factory=list)
     """Seconds for each frame."""
     stages: Stages | None = None
-    """Timing the stages costs a little, so the runs that are compared go without."""
+    """Times each stage, if given. That costs a little, so runs whose speeds are compared have none."""
 
     @property
     def curves(self) -> NDArray:
@@ -52,7 +52,7 @@ class Run:
 
 
 def side_by_side(frames: Frames, *runs: Run) -> None:
-    """The trackers take turns on the same decoded frames, so that a change in the machine's load hits all."""
+    """Run the trackers in turns on the same decoded frames, so that changes in machine load affect all."""
     source = iter(frames)
     while block := list(islice(source, _BLOCK)):
         for run in runs:

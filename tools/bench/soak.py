@@ -60,7 +60,8 @@ def main() -> None:
                 costs, control_costs = [], []
                 if len(rows) == _REPORTS:
                     break
-    early, late = np.median(rows[1:4], axis=0), np.median(rows[-3:], axis=0)  # the first span fills the store
+    # The first span is left out, since the store of templates is still filling.
+    early, late = np.median(rows[1:4], axis=0), np.median(rows[-3:], axis=0)
     growth, slowing = late[0] - early[0], late[1] / early[1]
     print(f"Memory grew by {growth:.1f} MB. Against the control, a frame takes {slowing:.2f} times as long.")
     if growth > _MOST_GROWTH_MB or slowing > _MOST_SLOWING:

@@ -11,13 +11,19 @@ _SAME_PERSON = {"r05": "r05", "small-face": "small-face", "face-then": "smile", 
 
 
 def person(path: Path) -> str:
-    """`emotions/` and `poses/` have a folder for each person; elsewhere a file's stem names one."""
+    """Who a file shows.
+
+    `emotions/` and `poses/` have a folder for each person; elsewhere the stem names one.
+    """
     name = path.parent.name if path.parent.parent.name in ("emotions", "poses") else path.stem
     return next((same for start, same in _SAME_PERSON.items() if name.startswith(start)), name)
 
 
 def part_of(path: Path) -> Part:
-    """By a hash of the person's name, so that nobody chose it and new files do not move old ones."""
+    """The part that a file belongs to.
+
+    It goes by a hash of the person's name, so that nobody chose the split and new files do not move old ones.
+    """
     return "checking" if zlib.crc32(person(path).encode()) % 2 else "tuning"
 
 

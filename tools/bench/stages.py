@@ -46,7 +46,7 @@ class Stages:
 
     @property
     def network_seconds(self) -> float:
-        """With the cutting of their crops."""
+        """The seconds spent in the networks, including the cutting of their crops."""
         return sum(self.seconds[name] for name in ("detector", _LANDMARKS, "blendshape network"))
 
     def end_frame(self) -> None:

@@ -35,7 +35,7 @@ _PATIENCE_SECONDS = 240
 
 
 def their_pictures(model: Model, states: Sequence[FaceState], side: int) -> list[Any]:
-    """Square BGR pictures, with the body upright."""
+    """Draw each state with three-vrm, as square BGR pictures with the body upright."""
     browser = shutil.which("chromium")
     if browser is None or not (_PACKAGES / "@pixiv").is_dir():
         raise SystemExit("This needs chromium, and the npm packages that .ci/run installs.")

@@ -53,7 +53,7 @@ def parameters() -> dict[str, Any]:
 
 @contextmanager
 def varied(parameter: str, value: Any) -> Iterator[None]:
-    """Trackers use this value within the block."""
+    """Make trackers use this value of a parameter inside the `with` block."""
     stage, name = parameter.split(".")
     with ExitStack() as stack:
         for module, holder, each in list(_holders()):
@@ -63,7 +63,10 @@ def varied(parameter: str, value: Any) -> Iterator[None]:
 
 
 def trials(word: str) -> list[tuple[str, Any]]:
-    """From `stage.name`, or `stage.name=A,B`. For a tuple, the values are factors on all of it."""
+    """The (name, value) pairs to try for `stage.name` or `stage.name=A,B`.
+
+    For a parameter that is a tuple, each value is a factor on the whole tuple.
+    """
     name, _, listed = word.partition("=")
     if (now := parameters().get(name)) is None:
         raise ValueError(f"there is no parameter {name}.{did_you_mean(name, parameters())}")

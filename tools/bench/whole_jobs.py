@@ -50,7 +50,7 @@ def file_cpu_ratio(clips: Iterable[Path], peer: Peer) -> float:
 
 
 def long_video(minutes: float = 10) -> Figures:
-    """`mien track` as a user runs it, with its start."""
+    """Time `mien track` on a long video as a user runs it, start-up included, with one job and with two."""
     with tempfile.TemporaryDirectory() as folder:
         write_looped(TALKER, video := Path(folder, "long.mp4"), round(minutes * 60 * FPS))
         seconds, tables = [], set()
@@ -70,7 +70,7 @@ def long_video(minutes: float = 10) -> Figures:
 
 
 def empty_chair(tracker: Tracker | Peer) -> Figures:
-    """Someone talks, and then there is only a still room, with fresh noise in each frame."""
+    """Compare the CPU time for a talking face and for an empty room with fresh noise in each frame."""
     talk = [(frame.image, frame.time) for frame in itertools.islice(open_frames(TALKER), _CHAIR_FRAMES)]
     with open_frames(DATA / "clips" / "no-face.mp4") as source:
         room = next(iter(source)).image

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from mien.tracking.geometry.pose import WeakPerspective
 from mien.tracking.geometry.roi import Image
 
-_SCALE, _SIZE = 10, 320  # a cover is drawn from the front, at so many pixels per cm, round the head's origin
+# A cover is drawn from the front, centred on the head's origin. These are its pixels per centimetre, and its
+# side in pixels.
+_SCALE, _SIZE = 10, 320
 HEIGHTS, ACROSS = (np.mgrid[:_SIZE, :_SIZE] - _SIZE / 2) / _SCALE * np.array([-1, 1])[:, None, None]
 _CLOTH = [(225, 190, 150), (235, 235, 235), (28, 26, 26), (90, 50, 30), (150, 190, 130), (200, 180, 235)]
 _MOUTH_HEIGHT = -4.3
@@ -95,7 +97,7 @@ def grey(image: Image) -> Image:
 
 
 def infrared(image: Image) -> Image:
-    """Lips and skin are nearly alike in red light."""
+    """Imitate infrared with the red channel alone, in which lips and skin are nearly alike."""
     return np.repeat(image[..., 2:], 3, axis=2)
 
 

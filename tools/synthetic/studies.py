@@ -18,7 +18,7 @@ FPS = 30.0
 LATENCY = 0.4
 """Seconds from an event to the peak of the response to it, which is a frown."""
 BLINK_SECONDS = 0.15
-"""For which the lids are half down."""
+"""Seconds for which a blink keeps the lids at least half down."""
 _SMILE_PERIOD, _BLINK_PERIOD = 4.0, 3.0  # seconds
 _DRIFT_SECONDS = 0.7  # between the turning points of idle movement
 
@@ -40,7 +40,7 @@ class Person:
 
 
 def _bumps(times: Floats, centres: Sequence[float] | Floats, width: float) -> Floats:
-    """Raised cosines of height 1, which are `width` seconds wide at half of it."""
+    """A sum of raised cosines of height 1, each `width` seconds wide at half its height."""
     total = np.zeros(len(times))
     for centre in centres:
         near = slice(*np.searchsorted(times, [centre - width, centre + width]))
@@ -63,7 +63,10 @@ def perform(
     markers: Sequence[Marker] = (),
     fps: float = FPS,
 ) -> Session:
-    """A smile every 4 s, scaled by `smile`; a blink about every 3 s; and a frown after each event."""
+    """Make up a take.
+
+    It has a smile every 4 s, scaled by `smile`, a blink about every 3 s, and a frown after each event.
+    """
     times = np.arange(round(seconds * fps)) / fps
     channels = person.idle * np.abs(_drift(times, len(CHANNELS), random))
     blinks = np.arange(
@@ -99,7 +102,10 @@ def write_study(
     events: Sequence[float] = (),
     suffix: str = ".mien",
 ) -> None:
-    """GROUP/PERSON/CONDITION, with `people` controls and as many patients, whose smiles are 30 % smaller."""
+    """Write GROUP/PERSON/CONDITION files for `people` controls and as many patients.
+
+    The patients' smiles are 30 % smaller.
+    """
     random = np.random.default_rng(0)
     for number in range(2 * people):
         group, scale = ("controls", 1.0) if number < people else ("patients", 0.7)

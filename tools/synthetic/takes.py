@@ -46,7 +46,7 @@ _PIXELS_PER_CENTIMETRE = 16
 
 @cache
 def movement(expression: str) -> Floats:
-    """The wireframe's N x 2 centimetres at the apex, with y up."""
+    """The wireframe's displacements at an expression's apex, as N x 2 centimetres with y up."""
     mesh = wireframe()
     pulls = {**dict.fromkeys(_ANCHORS, (0.0, 0.0)), **EXPRESSIONS[expression]}
     pulls |= {inner: pulls[outer] for outer, inner in _INNER.items() if outer in pulls}
@@ -62,7 +62,10 @@ def movement(expression: str) -> Floats:
 def perform(
     expression: str, levels: Floats, random: np.random.Generator, *, nodes: int = 68, noise: float = 0.3
 ) -> Floats:
-    """A new person's F x `nodes` x 2 pixels at these levels, from 0 to 1. `noise` is pixels."""
+    """A new person's take as F x `nodes` x 2 pixels.
+
+    `levels` has the expression's strength in each frame, from 0 to 1. `noise` is in pixels.
+    """
     face = wireframe().rest[:nodes, :2] * random.normal(1, 0.04, 2)
     apex = movement(expression)[:nodes] * random.normal(1, 0.2) * random.normal(1, 0.1, (nodes, 2))
     shapes = (face + levels[:, None, None] * apex) @ (1, -1j) * _PIXELS_PER_CENTIMETRE
@@ -75,7 +78,7 @@ def rise(frames: int) -> Floats:
 
 
 def write_take(folder: Path, points: Floats) -> None:
-    """Without `write_pts`, which would wait for the disk after each file."""
+    """Write a .pts file for each frame. It avoids `write_pts`, which would wait for the disk after each."""
     folder.mkdir(parents=True)
     for number, face in enumerate(points + 1):
         rows = "".join(f"{x:.3f} {y:.3f}\n" for x, y in face.tolist())
@@ -83,7 +86,7 @@ def write_take(folder: Path, points: Floats) -> None:
 
 
 def write_study(folder: Path, takes: int, expressions: list[str], frames: tuple[int, int] = (10, 30)) -> None:
-    """`takes` in all, shared among the expressions, with lengths within `frames`."""
+    """Write `takes` takes in all, shared among the expressions, each with a length in the range `frames`."""
     random = np.random.default_rng(0)
     for number in range(takes):
         person, which = divmod(number, len(expressions))

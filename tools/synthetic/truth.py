@@ -23,7 +23,8 @@ _CAMERA_NOISE = 2.0  # of 255
 _FPS = 20
 _SECONDS, _SWEEP_SECONDS = 26, 8
 _RAMP_SECONDS = 0.25
-# The three run at once, each at its own pace, so that expressions meet in mixes that were never taught.
+# Each track is a cycle of expressions, and the seconds for each. The three run at once, each at its own pace,
+# so that expressions meet in mixes that were never taught.
 _TRACKS = (
     (("browsUp", "browsDown"), 3.1),
     (("blink", "lookLeft", "winkLeft", "lookUp", "lookRight", "winkRight", "lookDown"), 1.7),
@@ -45,7 +46,7 @@ def _noisy(picture: NDArray[Any], random: np.random.Generator) -> NDArray[np.uin
 
 
 def guided_takes() -> Iterator[tuple[str, Film]]:
-    """The head follows the guide, in the usual light."""
+    """Film the head as it follows each step of the training guide, in the default light."""
     for step in GUIDE:
         yield step.expression, film(map(step.shown, np.arange(0, step.seconds, 1 / _FPS).tolist()))
 
@@ -84,7 +85,7 @@ def sweep() -> Iterator[FaceState]:
 
 
 def slow_swell(names: Iterable[str], seconds: float = 5) -> Iterator[FaceState]:
-    """Channels rise to 0.8 and fall again, twice, each time over so many seconds."""
+    """The named channels rise to 0.8 and fall again, twice. Each rise and fall takes `seconds`."""
     for time in np.arange(-0.5, 2 * seconds + 0.5, 1 / _FPS).tolist():
         amount = 0.4 * (1 - math.cos(math.tau * min(max(time / seconds, 0), 2)))
         yield FaceState(time, channels=dict.fromkeys(names, amount))
