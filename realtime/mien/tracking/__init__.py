@@ -1,4 +1,4 @@
-"""Pictures in, FaceState out."""
+"""The face tracker, which turns each picture into a FaceState."""
 
 from mien.tracking.personal.profile import Profile
 from mien.tracking.settings import TrackerSettings

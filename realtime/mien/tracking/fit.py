@@ -1,4 +1,4 @@
-"""A profile's fit, and its cache in the user's folder, which spares each start a second or more."""
+"""Fits a model to a profile, and caches it in the user's folder to save a second or more at each start."""
 
 import hashlib
 import logging
@@ -24,12 +24,12 @@ from mien.tracking.regressor import Templates, taught_templates
 
 log = logging.getLogger(__name__)
 
-_MOST_CACHED = 16  # fits, of some megabytes each
+_MOST_CACHED = 16  # how many fits are cached; each takes some megabytes
 
 
 @dataclass(frozen=True)
 class Fit:
-    """For one tracker, which goes on to adapt it."""
+    """Everything that is fitted to a profile. Each tracker needs its own, since it adapts it as it runs."""
 
     model: PersonalModel
     person: AppearanceModel
@@ -43,7 +43,10 @@ class Fit:
 
 
 def fitted(profile: PathLike | Profile) -> Fit:
-    """A file's fit comes from the cache, if this very Mien made it of this very profile."""
+    """Return the fit of a profile.
+
+    For a file, the cached fit is used if neither the profile nor Mien has changed since it was made.
+    """
     if isinstance(profile, Profile):
         return Fit.of(profile)
     sweep_fits()
@@ -66,7 +69,10 @@ def fitted(profile: PathLike | Profile) -> Fit:
 
 
 def sweep_fits() -> None:
-    """A fit holds data of a face, so it goes when its profile has gone. The oldest of too many go too."""
+    """Delete the cached fits whose profiles are gone, since a fit holds data about a face.
+
+    If there are too many fits, the oldest are deleted too.
+    """
     with suppress(OSError):
         newest_first = sorted(_folder().glob("[!.]*.fit"), key=os.path.getmtime, reverse=True)
         for rank, cached in enumerate(newest_first):
@@ -85,7 +91,10 @@ def _folder() -> Path:
 
 
 def _key(profile: Path) -> bytes:
-    """Of all that a fit depends on; empty if that cannot be read."""
+    """A digest of all that a fit depends on: the profile, the code and the tuned numbers.
+
+    It is empty if they cannot be read.
+    """
     tuned = {
         repr(value)
         for name, module in sys.modules.copy().items()

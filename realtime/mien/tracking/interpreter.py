@@ -27,7 +27,7 @@ _SNEERS, _CHEEKS = ([name for name in CHANNELS if name.startswith(stem)] for ste
 
 
 class _Reading(NamedTuple):
-    """Reading has no memory, so the same measures against the same rest need not be read twice."""
+    """The last reading, kept so that the same measures need not be read twice against the same rest."""
 
     values: NDArray[Any]
     rest: Rest
@@ -47,7 +47,7 @@ class FilterHistory:
     last: _Reading | None = None
 
     def copy(self) -> "FilterHistory":
-        """One that goes on from here by itself."""
+        """Return a copy that can be updated without affecting this one."""
         return replace(self, estimator=self.estimator.copy(), lids=self.lids.copy())
 
 
@@ -61,8 +61,9 @@ class Interpreter:
         self.run: FilterHistory | None = None
         """Set it to None to have the next frame start afresh."""
         self.voice: Voice | None = None
-        """With one, a mouth that cannot be seen is heard."""
-        self._faceless: Estimator | None = None  # the filter, which goes on with the voice alone
+        """If it is set, the voice moves a mouth that cannot be seen."""
+        # The filter that runs on the voice alone while there is no face.
+        self._faceless: Estimator | None = None
 
     def no_face(self, time: float, settings: TrackerSettings) -> FaceState:
         run, self.run = self.run, None
@@ -95,9 +96,11 @@ class Interpreter:
     def filter(
         self, seen: Observation, frame: Measurement, rest: Rest, settings: TrackerSettings
     ) -> FaceState:
-        """Steady what `read` has just made of that frame against that rest."""
+        """Filter the observation that `read` has just made of that frame and rest, and return the state."""
         channels, pose = self._run_of(frame).estimator.update(seen, settings)
-        if not rest.confidence:  # one picture shows no change of the skin, though a smile implies the cheeks
+        # A rest with no confidence is a single picture, which shows no change of the skin. So sneers are
+        # unmeasured, and so are the cheeks unless a smile implies them.
+        if not rest.confidence:
             channels |= dict.fromkeys(_SNEERS, UNMEASURED)
             channels |= {name: channels[name] or UNMEASURED for name in _CHEEKS}
         return FaceState(

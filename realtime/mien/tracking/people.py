@@ -30,7 +30,7 @@ MAX_PEOPLE = 100
 
 
 class _Assigned(TargetSelector):
-    """Never looks for a face, nor changes person: it takes the face that it is offered."""
+    """A selector that takes the face that it is offered, and never searches or changes person."""
 
     offer: Keyframe | None = None
 
@@ -57,9 +57,7 @@ class _Person(Measurer):
         self._keyframe: Keyframe | None = None
         self.roi, self.seen = Roi(0, 0, 1), -math.inf
         self.is_cut_away = False
-        """Whether the picture cut to someone else, after which being in this person's place
-        proves nothing.
-        """
+        """Whether the picture has cut to someone else. A face in this person's place then proves nothing."""
         self._surroundings: NDArray[Any] = np.zeros(())
 
     def follow(self, image: Image, time: float, offer: Keyframe | None = None) -> Measurement | None:
@@ -73,7 +71,7 @@ class _Person(Measurer):
         return measurement
 
     def _anchor(self, keyframe: Keyframe | Miss) -> None:
-        """A stranger who came with a cut is left for a Measurer of their own."""
+        """Accept a keyframe only if it is this person's. A stranger is left for a Measurer of their own."""
         if isinstance(keyframe, Keyframe):
             is_cut = bool(self._mesh) and self._is_cut(keyframe)
             if self._mesh and (
@@ -96,15 +94,16 @@ class _Person(Measurer):
         return self.appearance.resemblance(face) > np.interp(is_elsewhere, (0, 1), IDENTITY.across_cut).item()
 
     def _change(self, image: Image, face: Keyframe) -> float:
-        """The mean change of the surroundings that lie in both pictures, less what a change of
-        light gives.
+        """How much the face's surroundings differ from this person's last ones, apart from a change of light.
+
+        It is the mean over the part that lies in both pictures.
         """
         change = (_surroundings(image, face.roi) - self._surroundings).reshape(-1, 3)
         change = change[~np.isnan(change[:, 0])]
         return float(np.abs(change - change.mean(axis=0)).mean()) if len(change) else 0.0
 
     def likeness(self) -> float:
-        """Of the face last measured."""
+        """How much the last face measured resembles this person."""
         return self.appearance.resemblance(self._keyframe) if self._keyframe else 0.0
 
 
@@ -113,7 +112,7 @@ class PeopleMeasurer:
 
     def __init__(self, settings: TrackerSettings | None = None) -> None:
         self.rests: dict[int, Rest] = {}
-        """By their numbers, of those who are in the picture of rest."""
+        """The rest of each person who is in the picture given to `set_rest`, by their number."""
         self._settings = settings or TrackerSettings()
         self._landmarker = Landmarker()
         self._search = Search(self._landmarker)
@@ -123,13 +122,16 @@ class PeopleMeasurer:
         self._started = self._is_full = False
 
     def set_rest(self, image_bgr: NDArray[Any]) -> bool:
-        """Before the first frame: those who are in this picture rest as it shows. False if nobody is."""
+        """Take the rest of everyone in this picture, before the first frame.
+
+        Return False if it has no face.
+        """
         image, landmarker = as_bgr(image_bgr), self._landmarker
         self._resting = [settled(landmarker, image, face) for face in all_faces(landmarker, image)]
         return bool(self._resting)
 
     def measure(self, image_bgr: NDArray[Any], time: float) -> dict[int, Measurement]:
-        """Of those whose faces are found, by their numbers."""
+        """Measure the next picture, and return a Measurement for each person found, by their number."""
         image, people = as_bgr(image_bgr), self._people
         followed = {number: people[number].follow(image, time) for number in sorted(self._present)}
         seen = self._one_to_a_face({number: each for number, each in followed.items() if each})
@@ -149,7 +151,10 @@ class PeopleMeasurer:
         return seen
 
     def _one_to_a_face(self, seen: dict[int, Measurement]) -> dict[int, Measurement]:
-        """Where people cross, two Measurers may settle on the one in front. The likelier keeps it."""
+        """Drop duplicates, since two Measurers may settle on one face where people cross.
+
+        The person whom the face most resembles keeps it.
+        """
         followed = {number: self._people[number] for number in seen}
 
         def is_outdone(one: _Person) -> bool:
@@ -159,7 +164,11 @@ class PeopleMeasurer:
         return {number: seen[number] for number, person in followed.items() if not is_outdone(person)}
 
     def _newcomer(self, face: Keyframe, time: float) -> int | None:
-        """A new number; None for what may be half of someone who is known, and is better awaited."""
+        """Add a person for a new face, and return their number.
+
+        Return None if there are too many people, or if this may be a partial view of someone known, for whom
+        it is better to wait.
+        """
         awaited = any(0 < time - each.seen < IDENTITY.patience_seconds for each in self._people)
         if self._started and (outside(face).any() or (awaited and not is_plain(face))):
             return None
@@ -200,7 +209,11 @@ def _surroundings(image: Image, roi: Roi) -> NDArray[Any]:
 def _recognised(
     image: Image, faces: list[Keyframe], absent: dict[int, _Person], time: float
 ) -> dict[Keyframe, int]:
-    """The best likenesses are paired first. Less will do for someone who was lately in that very place."""
+    """Match faces to absent people, and return the number of each face that is recognised.
+
+    The best likenesses are paired first. A weaker one will do for someone who was recently in that very
+    place.
+    """
     pairs = [
         (person.appearance.resemblance(face), face, number)
         for face in faces

@@ -23,15 +23,19 @@ class Estimate(NamedTuple):
 
     measures: NDArray[np.float32]
     visibility: NDArray[Any]
-    """For each region, 1 in clear view. A template remembers its cover, so a known one needs no keyframe."""
+    """Each region's visibility, which is 1 in clear view. A template stores it too, so cover that was seen
+    before needs no keyframe."""
     shape: NDArray[Any]
     """The placed nodes, in cm in the head's frame."""
     novelty: NDArray[Any]
-    """For each region."""
+    """For each region, how unlike any mix of its templates the frame is."""
 
 
 class _Layout:
-    """A template holds only its own region's part of a frame's values: measures, visibility and nodes."""
+    """Maps between a frame's values (measures, visibility and nodes) and the rows of the regions.
+
+    A template holds only the values of its own region.
+    """
 
     def __init__(self, measure_regions: NDArray[np.intp]) -> None:
         regions = np.concatenate((measure_regions, range(len(REGIONS)), np.repeat(placed_nodes()[1], 3)))
@@ -51,7 +55,7 @@ def _values(keyframe: Keyframe, measures: NDArray[Any], visibility: NDArray[Any]
 def taught_templates(
     profile: Profile, measure: Callable[[Keyframe], NDArray[Any]], measure_regions: NDArray[np.intp]
 ) -> Templates:
-    """For each region, the most typical view of each take and then the most varied of all."""
+    """Choose a profile's templates for each region: each take's most typical view, then the most varied."""
     views = [each for take in profile.takes for each in take.keyframes]
     starts = np.cumsum([0, *(len(take.keyframes) for take in profile.takes)])
     count = max(MATCHING.taught, len(profile.takes))

@@ -28,8 +28,8 @@ class TrackerSettings:
     prediction: float = 0.0
     """Seconds by which the filter looks ahead to hide delay, from 0 to 0.2."""
     finder: Literal["auto", "always", "off"] = "auto"
-    """`always` is the same as the quality `full`. `off` never runs the network on a face that is being
-    followed, and so leaves it to the templates that there are."""
+    """When the network runs. `auto` leaves that to `quality`, and `always` is the same as the quality `full`.
+    `off` never runs it on a face that is being followed, and relies on the existing templates."""
     quality: Quality = "balanced"
     """How readily the network is run: `light` saves CPU, `best` spends more, and `full` runs it on every
     frame."""

@@ -62,7 +62,7 @@ class Tracker:
         self._before_draft: FilterHistory | None = None
         self._has_draft = False
         self.measurement: Measurement | None = None
-        """Of the last picture. It is for Mien's own calibration, and may change in any release."""
+        """The last picture's Measurement. It is for Mien's own calibration, and may change in any release."""
 
     def process(self, image_bgr: NDArray[np.uint8], time: float) -> FaceState:
         """Track the next picture.
@@ -84,7 +84,7 @@ class Tracker:
         return self._read_and_filter(measurement)
 
     def _finish_last_frame(self) -> None:
-        """Its measures are final once the second thread has had its turn, and then count toward rest."""
+        """Take any result for the last frame from the second thread, then count that frame toward rest."""
         self.revise()
         self._rests.learn(self.measurement)
 
@@ -120,7 +120,9 @@ class Tracker:
         return self._read_and_filter(self.measurement) if self.measurement else None
 
     def listen_with(self, voice: Voice | None) -> None:
-        """For Mien's own commands, which give that voice its sound. It may change in any release.
+        """Set the voice that moves a mouth which cannot be seen.
+
+        It is for Mien's own commands, which feed the voice its sound, and may change in any release.
 
         @private
         """

@@ -27,7 +27,7 @@ from mien.tracking.voice.voice import Voice
 
 
 class _Sample:
-    """One person's records, spread evenly over however many there are, and never over REST.most_frames."""
+    """An even sample of one person's records, which never holds more than REST.most_frames."""
 
     def __init__(self) -> None:
         self.records: list[int] = []
@@ -59,11 +59,11 @@ class MeasuredVideo:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with suppress(OSError):  # what a full disk did not take is needed no longer
+        with suppress(OSError):  # closing may fail on a full disk, but the data is no longer needed
             self._file.close()
 
     def add(self, time: float, frame: Measurement | None) -> None:
-        """The next frame, or None if it has no face. Add them all before anything is read."""
+        """Add the next frame, or None if it has no face. Add every frame before reading anything."""
         if frame:
             record = packed(len(self.times), frame)
             self._layout = record.dtype
@@ -82,7 +82,7 @@ class MeasuredVideo:
     def states(
         self, model: PersonalModel | None = None, given: Rest | None = None, voice: Voice | None = None
     ) -> Iterator[FaceState]:
-        """A state for every frame. `model` is the profile's that it was measured with."""
+        """Yield a state for every frame. `model` is the personal model that the video was measured with."""
 
         @lru_cache(maxsize=8)
         def rest_of(person: int) -> Rest:
@@ -105,11 +105,11 @@ class MeasuredVideo:
 
     @property
     def main_person(self) -> int | None:
-        """The one who was seen longest; None if nobody was."""
+        """The number of the person who was seen longest, or None if nobody was seen."""
         return max(self._samples, key=lambda person: self._samples[person].offered, default=None)
 
     def rest(self, person: int, known: Rest | None = None) -> Rest:
-        """That person's, from all their frames, and from a profile's `known` rest."""
+        """Estimate a person's rest from all their frames, and from a profile's `known` rest."""
         frames, frame_seconds = self._frames_of(person), np.ptp(self.times) / max(len(self.times) - 1, 1)
         values, counts = np.array([each.values[:COUNT] for each in frames]), seen_parts(frames)
         seconds = (self._samples[person].offered - 1) * frame_seconds
@@ -120,14 +120,17 @@ class MeasuredVideo:
         return estimated_rest(values, counts, frames[-1].bias, seconds, known)
 
     def rest_to_give(self, person: int) -> Rest:
-        """The same for other videos to be read against: its usual gaze and head angles are straight ahead."""
+        """A person's rest, for reading other videos.
+
+        Their usual gaze and head angles count as straight ahead.
+        """
         rest = self.rest(person)
         return replace(
             rest, gaze=rest.measures[SCORES][LOOK], rotation=median_rotation(self._frames_of(person))
         )
 
     def time_nearest(self, person: int, rest: Rest) -> float:
-        """Of that person's frame which is most like a rest."""
+        """The time of the person's frame that is most like `rest`."""
         frames = self._frames_of(person)
         apart = distances(summary(np.array([each.values for each in frames])), rest.summary)
         return frames[int(apart.sum(axis=1).argmin())].time

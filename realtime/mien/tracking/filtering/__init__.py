@@ -1,1 +1,1 @@
-"""The Kalman filter, live and two-way."""
+"""The Kalman filter for live tracking, and the smoother that runs it both ways over a video."""

@@ -15,19 +15,20 @@ from mien.tracking.settings import TrackerSettings
 
 _QUICK = ("eyeBlink", "eyeLook", "jaw", "mouthClose", "mouthLowerDown", "mouthUpperUp", "mouthFunnel")
 _JAW_OPEN, _MOUTH_CLOSE = CHANNEL_INDEX["jawOpen"], CHANNEL_INDEX["mouthClose"]
-_POSE = 6  # values, after the channels
-_EXACT = 1e-8  # the variance of what is not observed but assumed
+_POSE = 6  # how many values of the pose follow the channels
+_EXACT = 1e-8  # the variance given to a value that is assumed rather than observed
 
 
 class Observation(NamedTuple):
     time: float
     channels: NDArray[Any]
     variances: NDArray[Any]
-    """Each channel's, over its variance in a near, clear keyframe; infinite where it cannot be seen."""
+    """Each channel's variance, relative to that in a near, clear keyframe. It is infinite where the channel
+    cannot be seen."""
     pose: Pose
     pose_variance: float = 1.0
     heard: bool = False
-    """Whether the mouth is the voice's observation, and not the camera's."""
+    """Whether the mouth's channels come from the voice instead of the camera."""
 
 
 class Estimator:
@@ -41,13 +42,16 @@ class Estimator:
         self._time = 0.0
 
     def copy(self) -> "Estimator":
-        """One that goes on from here by itself."""
+        """Return a copy that can be updated without affecting this one."""
         twin = copy(self)
-        twin._filter = copy(self._filter)  # a step replaces its arrays, and changes none
+        twin._filter = copy(self._filter)  # a shallow copy will do, since a step replaces its arrays
         return twin
 
     def update(self, seen: Observation, settings: TrackerSettings) -> tuple[dict[str, float], Pose]:
-        """The channels, from 0 to 1, and the pose. A hidden channel that has come to rest is UNMEASURED."""
+        """Filter one observation, and return the channels, from 0 to 1, and the pose.
+
+        A hidden channel that has eased to rest is returned as UNMEASURED.
+        """
         seconds, self._time = seen.time - self._time, seen.time
         pose = seen.pose
         scaled = np.divide((pose.yaw, pose.pitch, pose.roll, pose.x, pose.y, pose.z), FILTER.pose_units)

@@ -21,7 +21,7 @@ MUSCLE_RATE = 70.0  # w, per second: a twitch is four fifths done in 45 ms, as t
 _SETTLED = 12 / MUSCLE_RATE  # seconds after which only the activation's random walk is left
 _STILL = np.array([1.0, 0.0, 1.0])  # the state of a value of 1 that is held
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-_TICKS = 10_000  # a second; intervals are rounded to these, so that their matrices can be cached
+_TICKS = 10_000  # per second; intervals are rounded to whole ticks, so that their matrices can be cached
 
 
 def transition(seconds: float) -> NDArray[np.float64]:
@@ -40,7 +40,8 @@ def discretise(seconds: float) -> tuple[NDArray[Any], NDArray[Any]]:
 @lru_cache(maxsize=512)
 def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any]]:
     seconds = ticks / _TICKS
-    # Q = integral of F(t) b b' F(t)' dt, where b = (0, 0, 1). Gauss-Legendre takes the part that moves.
+    # Q = integral of F(t) b b' F(t)' dt, where b = (0, 0, 1). Gauss-Legendre quadrature integrates the part
+    # before the response has settled.
     moving = min(seconds, _SETTLED)
     responses = np.array([transition(moving * (node + 1) / 2)[:, 2] for node in _NODES])
     noise = responses.T * (_WEIGHTS * moving / 2) @ responses
@@ -50,9 +51,9 @@ def _discretised(ticks: int) -> tuple[NDArray[Any], NDArray[Any]]:
 class MuscleFilter:
     def __init__(self, values: NDArray[Any], variances: NDArray[Any]) -> None:
         self.state: NDArray[np.float64] = values[:, None] * _STILL
-        """Values x 3."""
+        """One row for each value: x, x' / w and a."""
         self.covariance: NDArray[np.float64] = variances[:, None, None] * np.outer(_STILL, _STILL)
-        """Values x 3 x 3."""
+        """One 3 x 3 matrix P for each value."""
 
     def step(
         self,

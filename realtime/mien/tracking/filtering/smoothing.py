@@ -16,7 +16,7 @@ _BLOCK, _OVERLAP = 512, 32  # frames; the smoother's reach is far shorter than t
 
 
 def smooth_series(times: NDArray[Any], values: NDArray[Any]) -> NDArray[np.float64]:
-    """The RTS estimate of frames x values. Every value has the same model, so they share the gains."""
+    """Smooth an array of frames x values by RTS. All values have the same model, so they share the gains."""
     from filterpy.kalman import rts_smoother  # it loads SciPy, which live tracking does without
 
     variances = np.ones(values.shape[1])

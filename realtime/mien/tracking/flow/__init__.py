@@ -1,1 +1,1 @@
-"""KLT carries the wireframe from frame to frame."""
+"""Optical flow (KLT), which carries the wireframe from frame to frame."""

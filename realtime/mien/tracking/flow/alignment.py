@@ -18,8 +18,10 @@ from mien.tracking.geometry.pose import CROP_SIDE_CM, FACE_CENTRE, WeakPerspecti
 from mien.tracking.geometry.roi import FaceCrop
 
 _FACE = (slice(20, 116), slice(24, 104))
-_SIZE, _BLOCKS = (40, 48), (20, 24)  # across and down. A block is 7 mm of face
-_MOST_EXPOSURE = 0.25  # share of the brightness: a black picture is no dimmer face
+_SIZE, _BLOCKS = (40, 48), (20, 24)  # across and down; a block covers 7 mm of the face
+# The largest change of exposure that is explained, as a share of the brightness, so that a black picture does
+# not pass for a dimmer face.
+_MOST_EXPOSURE = 0.25
 _MIDDLE = (slice(5, 40), slice(6, 34))
 
 
@@ -39,7 +41,11 @@ def _motions() -> NDArray[np.float32]:
 
 @cache
 def _weights(lids: float, skin: float, outside: float, mobile: tuple[float, float]) -> NDArray[np.float32]:
-    """Each sample's weight in the residual, which is 1 on brows and mouth; and its further one in the fit."""
+    """Two rows of weights for the samples.
+
+    The first applies to the residual, and is 1 on the brows and the mouth. The second is a further factor in
+    the fit of the head's motion.
+    """
     u, v = _motions()[:, 2] * CROP_SIDE_CM / FaceCrop.SIZE
     x, y = np.abs(u), FACE_CENTRE[1] - v
     on_lids = (abs(x - 3.1) < 1.4) & (abs(y - 2.6) < 0.8)
@@ -60,7 +66,7 @@ class Aligned(NamedTuple):
 
 
 class Alignment:
-    """Holds later crops against one whose pose is known."""
+    """Aligns later crops with a reference crop whose pose is known."""
 
     def __init__(self, crop: FaceCrop, pose: WeakPerspective) -> None:
         self._roi, self._pose, self._samples = crop.roi, pose, _samples(crop)
@@ -85,7 +91,7 @@ class Alignment:
         self._contrast = cv2.meanStdDev(self._samples[_MIDDLE])[1].item()
 
     def onto(self, crop: FaceCrop) -> Aligned | None:
-        """None if a later crop differs by more than a small motion of the head."""
+        """Find the head's pose in a later crop. Return None if it differs by more than a small motion."""
         change = (_samples(crop) - self._samples).ravel() * self._weights
         step = self._inverse.dot(self._fitted.dot(change))
         residual = (change - step.dot(self._jacobian)).reshape(_SIZE[::-1])

@@ -20,7 +20,7 @@ _KLT: dict[str, Any] = {
 }
 _NO_GUESS: Any = None
 _BRIGHTNESS = 110.0  # crops are brought to this mean grey, so that KLT survives a change of exposure
-_FOLLOW_MARGIN = 0.85  # of the landmark network's crop
+_FOLLOW_MARGIN = 0.85  # the side of the crop in `follow_nodes`, as a share of the landmark network's
 
 
 @lru_cache(maxsize=2)  # each crop serves two steps
@@ -40,7 +40,10 @@ class NodeTracker:
     def klt(
         self, before: FaceCrop, after: FaceCrop, nodes: NDArray[Any]
     ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-        """Where KLT puts each node, and whether it can be trusted: it was neither lost nor wild."""
+        """Where KLT puts each node, and whether that can be trusted.
+
+        A node is trusted if KLT matched it well and it moved much as its neighbours did.
+        """
         start = before.from_picture(nodes)
         end, kept, error = cv2.calcOpticalFlowPyrLK(
             _exposed(before), _exposed(after), start, _NO_GUESS, **_KLT
@@ -50,7 +53,7 @@ class NodeTracker:
         return after.to_picture(end), good.ravel()
 
     def deform(self, expected: NDArray[Any], tracked: NDArray[Any], good: NDArray[np.bool_]) -> NDArray[Any]:
-        """The good nodes where KLT put them; the others dragged from `expected` by the mesh's springs."""
+        """Keep the good nodes where KLT put them. The mesh's springs drag the others from `expected`."""
         return tracked if good.all() else expected + self._mesh.spread(tracked - expected, good)
 
 

@@ -1,4 +1,4 @@
-"""Carries the wireframe and the head's pose from frame to frame, between the landmarker's anchors."""
+"""Carries the wireframe and the head's pose from frame to frame, between keyframes."""
 
 from functools import cache
 from typing import Any
@@ -30,15 +30,16 @@ def roi_of_nodes(nodes: NDArray[Any]) -> Roi:
 
 
 class MeshTracker:
-    """`crop`, `pose`, `nodes` and `roi` are the latest picture's.
+    """Follows the wireframe from one picture to the next.
 
-    Each step starts from the reference: the last picture that KLT followed into, or a keyframe.
+    `crop`, `pose`, `nodes` and `roi` describe the latest picture. Each step starts from the reference
+    picture, which is the last keyframe or the last picture on which KLT ran.
     """
 
     def __init__(self, keyframe: Keyframe) -> None:
         self._velocity = 0j  # pixels a frame
         self._alignment: Alignment | None = None  # against the reference, once it is needed
-        self._residual: Any = 0.0  # the alignment's, when the coefficients were last taken
+        self._residual: Any = 0.0  # the alignment's residual when the DCT coefficients were last computed
         self._unread_seconds = 0.0  # since then
         self._followed, self._rigidity = followed_nodes()
         self._offsets = np.zeros((len(wireframe().names), 2))  # pixels from the shape's own places
@@ -52,17 +53,18 @@ class MeshTracker:
     def anchor(self, keyframe: Keyframe) -> None:
         self._shape, self._skin = keyframe.shape.copy(), keyframe.shape[self._followed]
         self.crop, self.pose, self.roi = keyframe.crop, keyframe.pose, keyframe.pose.crop_roi()
-        self.inlier_ratio = 1.0  # share of its nodes that KLT kept
-        self.misfit = 0.0  # cm by which its last step missed a rigid motion
+        self.inlier_ratio = 1.0  # the share of its nodes that KLT kept
+        self.misfit = 0.0  # cm by which KLT's last step differed from a rigid motion
         self.age = 0.0  # seconds since the anchor
-        self.klt_seconds = 0.0  # for which KLT has run in that time; alignment does not drift
+        self.klt_seconds = 0.0  # how much of that time KLT ran for; unlike alignment, KLT drifts
         rigid = self.pose.project(self._skin)
         self._refer_to(rigid, rigid)
 
     def advance(self, image: Image, seconds: float) -> NDArray[np.float32] | None:
-        """Follow the face into the next picture, so many seconds on.
+        """Follow the face into the next picture, which is `seconds` after the last.
 
-        Returns its regions' DCT coefficients; None if it looks as it did when they were last taken, just now.
+        Returns the DCT coefficients of its regions, or None if they were computed a moment ago and the face
+        still looks the same.
         """
         last, ahead = self.roi, self.roi.centre + self._velocity
         self.crop = FaceCrop.of(image, Roi(ahead.real, ahead.imag, last.side, last.angle))
@@ -100,7 +102,11 @@ class MeshTracker:
         self.inlier_ratio = np.count_nonzero(good) / len(good)
 
     def _refer_to(self, nodes: NDArray[Any], rigid: NDArray[Any]) -> None:
-        """The followed nodes in this picture, and where they would be in the keyframe's face."""
+        """Make the latest picture the reference.
+
+        `nodes` are the followed nodes in it, and `rigid` is where they would be if the face still had the
+        keyframe's shape.
+        """
         self._offsets[self._followed] = offsets = nodes - rigid
         self._reference = self.crop, self.pose, nodes, offsets
         self._alignment, self._residual, self._unread_seconds = None, 0.0, 0.0

@@ -6,35 +6,39 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class FlowParameters:
     max_error: float = 14.0
-    """Mean grey levels by which a node's window may differ. More keeps nodes in blur, and wrong ones
-    too."""
+    """The mean grey levels by which a node's window may differ between frames. Raising it keeps nodes through
+    blur, but also keeps wrong ones."""
     max_stray: float = 1.5
-    """Crop pixels between a node's step and its neighbours'. More follows quick lips, and wild nodes
-    too."""
+    """The crop pixels by which a node's step may differ from its neighbours'. Raising it follows quick lips,
+    but also keeps stray nodes."""
     momentum: float = 0.7
-    """Share of the last step by which the next ROI is placed ahead. More keeps up, and overshoots a
-    stop."""
+    """The share of the last step by which the next ROI is placed ahead. Raising it keeps up with a moving
+    head, but overshoots when the head stops."""
     most_aligned_turn: float = 1.8
-    """Degrees of yaw or pitch that one linear step may explain. More spares KLT, and is less exact."""
+    """The most degrees of yaw or pitch that one linear step of alignment may explain. Raising it runs KLT
+    less often, but is less exact."""
     same_picture: float = 0.6
-    """A block's change, as a share of what alignment allows, under which the templates need not be read
-    again. More saves CPU, and shows a small movement late."""
+    """The change in a block, as a share of what alignment allows, below which the templates are not matched
+    again. Raising it saves CPU, but shows a small movement late."""
     most_unread_seconds: float = 0.11
-    """After which they are read anyway. More saves CPU, and moves a slow expression in stairs."""
+    """Seconds after which the templates are matched again in any case. Raising it saves CPU, but makes a slow
+    expression move in steps."""
     turn_gains: tuple[float, float] = (0.6, 0.5)
-    """The landmarks' yaw and pitch over the step's, whose average face is too smooth. An error jumps at
-    its end."""
+    """Factors that bring the yaw and pitch of an alignment step to what the landmarks would give. They are
+    needed because alignment uses an average face that is too smooth. A wrong factor makes the pose jump when
+    alignment ends."""
     alignment_weights: tuple[float, float, float] = (1.5, 0.65, 0.25)
-    """Of lids, plain skin, and hair and background. Less spares KLT oftener, and takes more of an expression
-    for a turn."""
+    """The weights in alignment of the lids, of plain skin, and of hair and background. Lowering them runs KLT
+    less often, but mistakes more of an expression for a turn."""
     mobile_weights: tuple[float, float] = (0.15, 0.03)
-    """Of the lids, and of brows and mouth, in the head's motion. More is steadier, and takes a blink or
-    rising brows for a nod."""
+    """Further weights in the fit of the head's motion: of the lids, and of the brows and mouth. Raising them
+    is steadier, but mistakes a blink or rising brows for a nod."""
     still_per_contrast: float = 0.27
-    """A block's change, as a share of the face's contrast, past which KLT gives the pose. More saves CPU, and
-    takes more of an expression for a turn."""
+    """The unexplained change in a block, as a share of the face's contrast, above which KLT gives the pose.
+    Raising it saves CPU, but mistakes more of an expression for a turn."""
     still_per_noise: float = 1.75
-    """Added to that, in multiples of one pixel's noise. More saves CPU in dim rooms, at the same price."""
+    """Added to that limit, in multiples of one pixel's noise. Raising it saves CPU in dim rooms, at the same
+    cost."""
 
 
 FLOW = FlowParameters()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mien.face.wireframe import wireframe
 from mien.tracking.geometry.regions import BROWS, LEFT_EYE, MOUTH, RIGHT_EYE
 
-# How far each node's motion is the skull's, by the start of its name.
+# How closely each node moves with the skull, from 0 to 1, keyed by the start of its name.
 _RIGIDITY = {
     "nose_root": 1.0, "nose_bridge": 1.0, "nose_ridge": 1.0, "nose_tip": 1.0, "nose_edge": 1.0,
     "nose_side": 0.7, "nose_wing": 0.4, "nose_base": 0.4, "nostril": 0.4, "eye_inner": 0.7, "eye_outer": 0.6,
@@ -19,7 +19,7 @@ _RIGIDITY = {
 
 @cache
 def placed_nodes() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The nodes whose places the templates hold, and the region of each. KLT would lose lids and lips."""
+    """The nodes that the templates place, and the region of each. KLT would lose lids and lips."""
     regions = {}
     for node, name in enumerate(wireframe().names):
         if name.startswith(("lid_upper", "lid_lower", "pupil")):
@@ -31,7 +31,7 @@ def placed_nodes() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 @cache
 def followed_nodes() -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    """All the others, and the weight of each in the head's pose."""
+    """The nodes that KLT follows, which are all the others, and the weight of each in the head's pose."""
     names = wireframe().names
     nodes = np.delete(np.arange(len(names)), placed_nodes()[0])
     rigidity = [

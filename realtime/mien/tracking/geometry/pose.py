@@ -80,9 +80,10 @@ class WeakPerspective:
     def turned_about(
         self, pivot: complex, place: complex, turn: tuple[float, float, float], growth: float
     ) -> "WeakPerspective":
-        """After the point at the face's depth behind a pixel has moved to another, with a small turn.
+        """The pose after a small turn and growth about the pixel `pivot`, which moves to `place`.
 
-        Pixels are x + iy, and `turn` is a rotation vector in the camera's axes.
+        The pivot is taken to lie at the depth of the face's centre. Pixels are x + iy, and `turn` is a
+        rotation vector in the camera's axes.
         """
         rotation, (x, y, z) = cv2.Rodrigues(np.array(turn))[0], self.origin.tolist()
         ahead = self.scale * sum(map(mul, self.rotation[2].tolist(), FACE_CENTRE))
@@ -118,7 +119,10 @@ class WeakPerspective:
         return math.degrees(math.atan2(-x, z)), math.degrees(math.atan2(-y, math.hypot(x, z)))
 
     def head_rotation(self) -> NDArray[np.float64]:
-        """The true rotation: the network's depths are too flat to show all of a nod, or of a far turn."""
+        """The head's true rotation.
+
+        The network's depths are too flat to show all of a nod or of a far turn, so both are enlarged.
+        """
         (yaw, pitch), (start, gain) = self.turn, GEOMETRY.far_yaw
         more_yaw = math.copysign(gain * min(max(abs(yaw) - start, 0), start), yaw)
         more_pitch = GEOMETRY.pitch_gain * (pitch - GEOMETRY.level_pitch) - pitch

@@ -66,14 +66,14 @@ def surface_points(regions: tuple[Region, ...]) -> NDArray[np.float32]:
 
 @cache
 def blur_matrix(size: int, samples: int, sigma: float) -> NDArray[np.float32]:
-    """Takes a supersampled row to `size` softened pixels."""
+    """The matrix that blurs a row of `samples` values and shrinks it to `size` pixels."""
     fine = (np.arange(samples) + 0.5) * size / samples - 0.5
     weights = np.exp(-0.5 * ((np.arange(size)[:, None] - fine) / sigma) ** 2)
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def taper(size: int) -> NDArray[np.float32]:
-    """Fades a patch's rim, where hair and background stray in."""
+    """Weights that fade the rim of a patch, where hair and background may show."""
     return np.sqrt(np.hanning(size + 4)[2:-2], dtype=np.float32)
 
 
@@ -91,7 +91,7 @@ def rectify(crop: FaceCrop, pose: WeakPerspective, regions: tuple[Region, ...] =
 
 
 def soften(samples: NDArray[Any]) -> NDArray[np.float32]:
-    """Rectified samples as patches: regions x PATCH_HEIGHT x PATCH_WIDTH."""
+    """Blur and shrink rectified samples into patches: regions x PATCH_HEIGHT x PATCH_WIDTH."""
     down = blur_matrix(PATCH_HEIGHT, FINE_SHAPE[0], GEOMETRY.patch_blur)
     return down @ (samples @ blur_matrix(PATCH_WIDTH, FINE_SHAPE[1], GEOMETRY.patch_blur).T)
 

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from mien.tracking.geometry.parameters import GEOMETRY
 
-CROP_MARGIN = 1.5  # the landmark network's crop, over the face's longer side
-_MOST_WHOLE = 5  # crop sides, past which sampling the picture is cheaper than converting it
+CROP_MARGIN = 1.5  # the side of the landmark network's crop, as a multiple of the face's longer side
+# The ROI's side, in multiples of the crop's, above which it is cheaper to sample the picture before
+# converting it to grey.
+_MOST_WHOLE = 5
 
 Image = NDArray[np.uint8]
 
@@ -72,11 +74,11 @@ class Roi(NamedTuple):
         return Roi(self.x * factor, self.y * factor, self.side * factor, self.angle)
 
     def holds(self, other: "Roi") -> bool:
-        """Whether the two are crops of one face."""
+        """Whether the two ROIs are close enough to be crops of the same face."""
         return math.hypot(self.x - other.x, self.y - other.y) < 0.25 * max(self.side, other.side)
 
     def fits(self, other: "Roi", slack: float = 0.06) -> bool:
-        """Whether the two show much the same. The centres may differ by `slack` of a side."""
+        """Whether the two ROIs agree in place, size and angle. Centres may differ by `slack` of a side."""
         return (
             math.hypot(self.x - other.x, self.y - other.y) < slack * self.side
             and abs(self.side - other.side) < 1.7 * slack * self.side
@@ -92,13 +94,17 @@ class FaceCrop:
     def __init__(self, pixels: Any, roi: Roi) -> None:
         self.pixels, self.roi = pixels, roi
         self.step = cmath.rect(roi.side / self.SIZE, roi.angle)
-        """One of its pixels to the right, as x + iy in the picture."""
+        """The step from one crop pixel to the next on its right, as x + iy in the picture's pixels."""
         self.corner = roi.centre - self.step * (1 + 1j) * (self.SIZE - 1) / 2
-        """Where its first pixel lies there."""
+        """Where the crop's first pixel lies in the picture."""
 
     @classmethod
     def of(cls, image_bgr: Image, roi: Roi) -> "FaceCrop":
-        """Big faces are averaged down by two. Grey comes before the warp, which costs by the channel."""
+        """Cut the grey crop of an ROI from a picture.
+
+        Big faces are averaged down by two. The picture is normally made grey before the warp, whose cost
+        grows with the number of colour channels.
+        """
         if roi.side > _MOST_WHOLE * cls.SIZE:  # the cost must not grow with the picture
             fine = roi.sample(image_bgr, 2 * cls.SIZE, interpolation=cv2.INTER_NEAREST)
             grey: Any = cv2.cvtColor(fine, cv2.COLOR_BGR2GRAY)
@@ -121,7 +127,7 @@ class FaceCrop:
 
     @property
     def texture(self) -> Any:
-        """The pixels over their local mean, which leaves out exposure and shading."""
+        """The pixels divided by their local mean, which removes exposure and shading."""
         return _texture(self)
 
 
@@ -129,7 +135,7 @@ def _complex(points: NDArray[Any]) -> NDArray[np.complex128]:
     return np.ascontiguousarray(points, np.float64).view(np.complex128)
 
 
-@lru_cache(maxsize=1)  # only the latest crop's: a training holds thousands
+@lru_cache(maxsize=1)  # only the latest crop's texture is kept, since training holds thousands of crops
 def _texture(crop: FaceCrop) -> Any:
     grey = crop.pixels.astype(np.float32)
     grey += 8

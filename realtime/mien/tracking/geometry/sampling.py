@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 
 def farthest_points(rows: NDArray[Any], count: int, first: list[int] | None = None) -> list[int]:
-    """`count` rows' indices: those in `first`, then again and again the row farthest from all taken."""
+    """Pick `count` row indices: those in `first`, then repeatedly the row farthest from all picked."""
     queue = list(first or [nearest_to_mean(rows)])
     lengths = np.vecdot(rows, rows)
     nearest = np.full(len(rows), np.inf)

@@ -1,4 +1,4 @@
-"""Places on the average face, as mixes of its landmarks."""
+"""Places on the average face, as weighted sums of its landmarks."""
 
 from typing import Any
 
@@ -7,14 +7,17 @@ from numpy.typing import NDArray
 
 from mien.face.wireframe import canonical_face
 
-_BATCH = 48  # places tried against all triangles at once; more only raises the peak of memory
+_BATCH = 48  # places tested against all triangles at once; raising it only raises the peak of memory
 
 
 class SurfaceGrid:
-    """Rows x columns of places. Each has three `landmarks`, and barycentric `weights` on them: 3 x places."""
+    """A grid of places on the face.
+
+    Each place has three `landmarks`, and barycentric `weights` on them. Both arrays are 3 x places.
+    """
 
     def __init__(self, x: NDArray[Any], y: NDArray[Any]) -> None:
-        """In cm in the head's frame."""
+        """`x` and `y` are arrays of rows x columns, in cm in the head's frame."""
         vertices, triangles = canonical_face()
         corners = np.dstack([vertices[triangles, :2], np.ones(triangles.shape)])
         to_weights = np.linalg.inv(corners).mT.astype(np.float32)

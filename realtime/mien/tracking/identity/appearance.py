@@ -1,4 +1,4 @@
-"""What the user's skin looks like with pose and expression taken out: it tells cover, blur and strangers."""
+"""What the user's skin looks like without pose and expression, for detecting cover, blur and strangers."""
 
 import math
 from dataclasses import dataclass
@@ -53,10 +53,10 @@ def skin_map(keyframe: Keyframe) -> NDArray[np.float32]:
 
 @cache
 def _cores() -> NDArray[np.bool_]:
-    """Regions x samples: where a change of the skin counts for each region.
+    """Regions x samples: the samples at which a change of the skin counts for each region.
 
-    Hair falls over the forehead, so the brows go by the eyes. The network moves a mouth out from under a
-    hand, so that goes by the whole lower face.
+    The brows are judged by the eyes, because hair falls over the forehead. The mouth is judged by the whole
+    lower face, because the network moves a mouth out from under a hand.
     """
     x, y = _grid()
     right, left = ((abs(x - centre) < 0.7) & (abs(y - 2.5) < 0.8) for centre in (-3.1, 3.1))
@@ -78,7 +78,7 @@ def _sharpness(keyframe: Keyframe) -> float:
 
 
 def _lasting_views(profile: Profile) -> list[Keyframe]:
-    """One view of each take, and one for each turn of the head."""
+    """The profile's views that become permanent looks: one from each take, and a spread of head turns."""
     views = [each for take in profile.takes for each in take.keyframes]
     turned = farthest_points(np.array([each.turn for each in views]), _MAX_LOOKS // 2)
     held = [take.keyframes[len(take.keyframes) // 2] for take in profile.takes[-2 * _MAX_LOOKS :]]
@@ -95,7 +95,7 @@ class _Look:
 
 
 class AppearanceModel:
-    """A bounded set of looks of one person, at different turns of the head."""
+    """A bounded set of looks of one person. A look is a skin map at some turn of the head."""
 
     def __init__(self, profile: Profile | None = None) -> None:
         """The looks that a profile gives are kept for good."""
@@ -103,7 +103,8 @@ class AppearanceModel:
         whole = np.ones(len(REGIONS), bool)
         self._looks = [_Look(skin_map(each), each.turn.tolist(), whole, lasting=True) for each in lasting]
         self.liveness = Liveness()
-        self._clear = math.inf, 0.0  # the last check's time and the network's certainty, if it was clear
+        # The last check's time and the network's certainty then, if the face was clear.
+        self._clear = math.inf, 0.0
         self._sharpness = self._certainty = self._scale = 0.0  # of the usual view
         self._settled = False  # whether a view has repeated, as none does in a folder of different people
         self.eclipsed = False
@@ -119,12 +120,15 @@ class AppearanceModel:
         return max(scores, default=0.0)
 
     def recognise(self, keyframes: list[Keyframe]) -> Keyframe | None:
-        """The one that is surely this person."""
+        """The keyframe that most resembles this person, or None if none is surely them."""
         scores = [self.resemblance(keyframe) for keyframe in keyframes]
         return keyframes[scores.index(max(scores))] if scores and max(scores) > IDENTITY.same_person else None
 
     def is_stranger(self, keyframe: Keyframe) -> bool:
-        """Whether no half of the face is this person's. A hand, a hat or glasses leave one that is."""
+        """Whether no half of the face matches this person.
+
+        A hand, hat or glasses leave one half that does.
+        """
         doubtful, plain, resized = IDENTITY.same_half
         is_resized = abs(self._scale / keyframe.pose.scale - 1) > IDENTITY.other_size
         least = (resized if is_resized else plain) if is_plain(keyframe) else doubtful
@@ -139,7 +143,7 @@ class AppearanceModel:
         return any(cv2.matchTemplate(*pair, cv2.TM_CCOEFF_NORMED).item() > least for pair in pairs)
 
     def visibility(self, keyframe: Keyframe, time: float, novelty: float = math.inf) -> NDArray[np.float64]:
-        """For each region: 1 if clear, HIDDEN or less if not to be seen, and between if only unusual or soft.
+        """Each region's visibility: 1 if clear, at most HIDDEN if hidden, and between if unusual or blurred.
 
         A region is hidden where the keyframe itself shows no such feature, or where its skin is unlike the
         person's looks while the network doubts the face, as under a hand. Clear views are learnt from.
@@ -156,9 +160,9 @@ class AppearanceModel:
             self._last_usual, self._scale = time, keyframe.pose.scale
             self._sharpness, self._certainty = sharpness, certainty
             self._add(view)
-        whole = (
-            view.shown.all()
-        )  # else a mask accounts for the network's doubt, and has no detail to be sharp
+        # Certainty and sharpness count only for a whole face. A mask would explain the network's doubt, and
+        # has no detail to be sharp.
+        whole = view.shown.all()
         fall, focus = (self._certainty - certainty, sharpness / (self._sharpness + 1e-6)) if whole else (0, 1)
         mismatch, shows_more = self._nearest(view)
         limit = np.interp(fall, COVER.certainty_falls, COVER.mismatch)
@@ -192,12 +196,19 @@ class AppearanceModel:
         return self.shows_through(keyframe) or (is_hidden and not self.is_stranger(keyframe))
 
     def _is_still_clear(self, keyframe: Keyframe, time: float, novelty: float) -> bool:
-        """Cover that comes soon after a clear view is novel to the templates, or makes the network doubt."""
+        """Whether the check for cover can be skipped, because the face was clear a moment ago.
+
+        Cover that had come since would be novel to the templates, or would lower the network's certainty.
+        """
         (then, certainty), (seconds, most_novelty, fall) = self._clear, COVER.still_clear
         return 0 <= time - then < seconds and novelty < most_novelty and keyframe.certainty > certainty - fall
 
     def _is_new_look(self, time: float, found: NDArray[Any], fall: float) -> bool:
-        """The first view is one, and so is a change that has lasted, unless all still speaks of a hand."""
+        """Whether to accept this view as the person's usual look.
+
+        The first view is accepted. So is a change that has lasted, unless all the evidence still points to a
+        hand.
+        """
         if self._last_usual is None:
             return True
         if 0 <= time - self._last_usual < COVER.new_look_seconds:
@@ -205,9 +216,10 @@ class AppearanceModel:
         return not (fall > COVER.certainty_falls[1] and (self._changed & (found < 1)).any())
 
     def _nearest(self, view: _Look) -> tuple[NDArray[Any], bool]:
-        """Each region's least mismatch among the looks at the nearest turns, and whether they all lack one.
+        """Each region's least mismatch with the looks at the nearest turns, and whether the view shows more.
 
-        A region that the view or the looks lack has no mismatch.
+        It shows more if it has a region that all those looks lack. A region that the view or the looks lack
+        has a mismatch of 0.
         """
         least = np.where(view.shown, np.inf, 0)
         turns = sorted((math.dist(look.turn, view.turn), index) for index, look in enumerate(self._looks))
@@ -221,7 +233,7 @@ class AppearanceModel:
         return np.where(unknown, 0, least), bool(unknown.any())
 
     def interrupt(self, seconds: float) -> None:
-        """Time without a face does not count toward a new look."""
+        """Note `seconds` without a face, which do not count toward accepting a change as a new look."""
         if self._last_usual is not None:
             self._last_usual += seconds
 

@@ -47,7 +47,7 @@ _LOGARITHMS = np.log(np.arange(256, dtype=np.float32) + _BLACK)
 _OPPONENTS = np.array([[1 / 3, 1 / 3, 1 / 3], [1, -1, 0]], np.float32)  # RGB to brightness and redness
 _EYE_MEANS = np.repeat(np.eye(2, dtype=np.float32), 3, axis=0) / 3
 _PLAIN_EYE = 0.6  # the contrast, less the shade, that is one unit of evidence
-_GREY = 0.15  # the spread of redness over a face under which a picture has no colour but its codec's noise
+_GREY = 0.15  # a picture whose redness varies by less than this over the face is grey, but for codec noise
 _STEPS = 3  # samples from one row of points to the next
 
 
@@ -61,13 +61,13 @@ def outside(keyframe: Keyframe) -> NDArray[np.bool_]:
 
 
 def level_certainty(keyframe: Keyframe) -> float:
-    """The network's face logit, with what the head's turn takes from it put back."""
+    """The network's face logit, corrected for the amount by which a turn of the head lowers it."""
     return keyframe.certainty + COVER.certainty_per_degree * math.hypot(*keyframe.turn.tolist())
 
 
 @lru_cache(maxsize=1)  # the selector and the cover check ask in turn
 def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
-    """For each region: above 0 it is there to be seen, and from about 1 plainly so."""
+    """The evidence that each region can be seen: above 0 it can, and from about 1 it plainly can."""
     points = keyframe.crop_points
     eyes, lips = (_across(keyframe, points.take(rows, axis=0)) for rows in (_EYES, _LIPS))
     down_each = np.sort((eyes @ _EYE_MEANS).T)
@@ -93,7 +93,7 @@ def evidence(keyframe: Keyframe) -> NDArray[np.float64]:
     # Glasses darken both eyes. One dark eye is more often a shadow, so it needs to be darker.
     unshaded = np.minimum(each_eye.max(), each_eye + COVER.one_eye_margin)
     found[[RIGHT_EYE, LEFT_EYE]] = np.where(_is_in_glare(eyes, brightness, skin.max(axis=0)), -1, unshaded)
-    found[BROWS] = max(each_eye.min(), 1)  # they may be under hair, and show above dark glasses
+    found[BROWS] = max(each_eye.min(), 1)  # brows may be under hair, and they show above dark glasses
     return found
 
 
@@ -123,7 +123,11 @@ def _across(keyframe: Keyframe, rows: NDArray[np.float32]) -> NDArray[np.float32
 
 
 def _seam(lips: NDArray[np.float32]) -> float:
-    """The deepest valley down the lips, or the highest ridge, as teeth are: the mean of the columns."""
+    """How clearly a line shows between the lips.
+
+    In each column this is the deepest dark valley, or the highest bright ridge, such as teeth make. The
+    result is the mean over the columns.
+    """
     both = np.array((lips, -lips))
     above, below = np.maximum.accumulate(both, axis=1), np.maximum.accumulate(both[:, ::-1], axis=1)[:, ::-1]
     return (
@@ -132,5 +136,5 @@ def _seam(lips: NDArray[np.float32]) -> float:
 
 
 def _quantile(values: NDArray[Any], share: float) -> NDArray[Any]:
-    """Along the last axis. On so few values, numpy's own takes twenty times as long."""
+    """A quantile along the last axis. On so few values, `np.quantile` takes twenty times as long."""
     return np.sort(values)[..., int(share * values.shape[-1])]

@@ -1,4 +1,4 @@
-"""Whether a face lives, as a poster's or a photo's does not."""
+"""Tells a living face from one on a poster or a photo."""
 
 import math
 from typing import Any
@@ -12,7 +12,11 @@ from mien.tracking.landmarker.keyframe import Keyframe
 
 
 class Liveness:
-    """A change of expression proves life for good. Movement counts only while it lasts: cameras move too."""
+    """Collects the evidence that a face is alive.
+
+    A change of expression proves it for good. Movement counts only while it lasts, since the camera may be
+    what moves.
+    """
 
     def __init__(self, proven: bool = False) -> None:
         self.proven = proven
@@ -21,7 +25,10 @@ class Liveness:
         self._moved = 0.0
 
     def read(self, keyframe: Keyframe, shown: list[bool]) -> None:
-        """Only views that show the same regions are compared, since cover changes the scores."""
+        """Look for a change of expression in a keyframe.
+
+        Only views that show the same regions are compared, since cover changes the scores.
+        """
         if self._first is None or self._first[1] != shown:
             self._first = keyframe.scores, shown
         self.proven = self.proven or bool(

@@ -25,7 +25,10 @@ def all_faces(landmarker: Landmarker, image: Image, thorough: bool = True) -> li
 def nth_face(
     landmarker: Landmarker, image: Image, rank: int, known: AppearanceModel | None = None
 ) -> Keyframe:
-    """What `--face` means: the nth largest, from 0; but face 0 is the `known` person, if they are there."""
+    """The face that `--face` asks for: the nth largest, counted from 0.
+
+    Face 0 is instead the `known` person, if they are in the picture.
+    """
     faces = all_faces(landmarker, image, thorough=rank > 0)
     if not faces:
         raise MienError("no face was found")
@@ -49,7 +52,7 @@ class ChangeDetector:
         self._blocks: Any = None
 
     def has_changed(self, image: Image) -> bool:
-        """Since the last picture of which that was true."""
+        """Whether the picture differs from the last one for which this returned True."""
         blocks = cv2.resize(small_copy(image)[0], _BLOCKS, interpolation=cv2.INTER_AREA)
         if self._blocks is not None and cv2.norm(blocks, self._blocks, cv2.NORM_INF) < IDENTITY.room_change:
             return False
@@ -58,7 +61,10 @@ class ChangeDetector:
 
 
 class Search:
-    """Spreads the search over frames. It is keen just after a loss, and nearly stops in a still room."""
+    """Spreads the search for faces over frames.
+
+    It searches hard just after the face is lost, and nearly stops in a still room.
+    """
 
     def __init__(self, landmarker: Landmarker) -> None:
         self._landmarker = landmarker
@@ -90,7 +96,10 @@ class Search:
         return tiles
 
     def faces(self, image: Image, near: Sequence[Roi] = (), besides: Sequence[Roi] = ()) -> list[Keyframe]:
-        """Faces in the whole picture, round those `near`, and in the next far tile; none of `besides`."""
+        """Run the searches that are due in this frame, and return the faces that are not in `besides`.
+
+        They may cover the whole picture, the surroundings of the ROIs in `near`, and the next far tile.
+        """
         rois = list(besides)
         faces = []
         for tile in self._due_tiles(image, near):

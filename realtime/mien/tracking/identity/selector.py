@@ -26,10 +26,10 @@ class TargetSelector:
         self._stranger: AppearanceModel | None = None  # a stand-in who was seen beside the chosen person
         self._searched = False
         self._roi: Roi | None = None
-        self._rivals: list[Keyframe] = []  # the other faces, at the last look past a lifeless one
-        self._rival_search = Search(landmarker)  # apart, so that the other is still keen after a loss
+        self._rivals: list[Keyframe] = []  # the other faces that the last search in `successor` found
+        self._rival_search = Search(landmarker)  # separate, so that `_search` is still keen just after a loss
         self._room = ChangeDetector()
-        self._scene: Any = None  # a small copy of a late picture with the subject in it
+        self._scene: Any = None  # a small copy of a recent picture with the subject in it
         self._scene_scale = 1.0
         self._scene_square = Roi(0, 0, 1)
         self._seen = self._looked = self._scene_time = -math.inf
@@ -42,7 +42,7 @@ class TargetSelector:
             self._scene, self._scene_scale = small_copy(image)
 
     def find(self, image: Image, time: float) -> Keyframe | None:
-        """The subject, in a picture in which no face is being followed."""
+        """Search for the subject in a picture in which no face is being followed."""
         if self._roi is None:
             return self._choose(image)
         away = abs(time - self._seen)
@@ -58,7 +58,8 @@ class TargetSelector:
         for keyframe in sorted(others, key=self._chosen.resemblance, reverse=True):
             if awaited and not self.admits(keyframe):
                 continue
-            if not (awaited and keyframe.roi.holds(self._roi)):  # else it is turned or covered
+            # A face in the awaited person's place is taken to be theirs, but turned or covered.
+            if not (awaited and keyframe.roi.holds(self._roi)):
                 self.appearance = AppearanceModel()
             return keyframe
         if bystanders and not awaited:
@@ -67,7 +68,10 @@ class TargetSelector:
         return None
 
     def admits(self, keyframe: Keyframe) -> bool:
-        """False for a passer-by: a stranger who came in front by degrees, and not with a cut."""
+        """Whether to go on with this face.
+
+        A passer-by is refused: that is a stranger who came in front by degrees, and not with a cut.
+        """
         return not (self.appearance.eclipsed and self.appearance.is_stranger(keyframe))
 
     def _was_bystander(self, keyframe: Keyframe) -> bool:
@@ -79,14 +83,17 @@ class TargetSelector:
         return any(not face.holds(subject) for face in faces)
 
     def review(self, keyframe: Keyframe, abrupt: bool) -> None:
-        """A stand-in may prove to be the chosen person, and a face that changed all at once someone else."""
+        """Check whose face a keyframe shows.
+
+        A stand-in may prove to be the chosen person, and a face that changed abruptly may be someone else.
+        """
         if self.appearance not in (self._chosen, self._stranger) and self._chosen.recognise([keyframe]):
             self.appearance = self._chosen
         elif abrupt and not self.appearance.shows_through(keyframe):
             self.appearance = AppearanceModel()
 
     def successor(self, image: Image, time: float) -> Keyframe | None:
-        """Who takes over: the chosen person from a stand-in, or a living face from a picture."""
+        """Find a face to take over: the chosen person's from a stand-in, or a living face from a poster."""
         if self._roi is None or abs(time - self._looked) < IDENTITY.return_seconds:
             return None
         self._looked = time
@@ -128,7 +135,11 @@ class TargetSelector:
         return min(others, key=lambda each: (each.roi.x < start, each.roi.x))
 
     def _choose(self, image: Image) -> Keyframe | None:
-        """The first picture may be the only one, so it gets the whole search; later ones, if it promises."""
+        """Make the first choice of a face.
+
+        The first picture gets the whole search, since it may be the only one. A later picture gets it only if
+        the quick search finds enough faces.
+        """
         promising = not self._searched or len(self._search.faces(image)) > self._rank
         self._searched = True
         with suppress(MienError):

@@ -20,7 +20,7 @@ from mien.tracking.matching.dct import dct_features
 _EYES = np.array([[263, 362, 387, 386, 385, 373, 374, 380], [33, 133, 160, 159, 158, 144, 145, 153]])
 # Lid gap over eye width, and the network's blink score, at the two ends of a blink.
 _NARROW_GAP, _SHUT_GAP, _SHUT_SCORE = 0.27, 0.085, 0.7
-_IDLE_LOOKS = (0.12, 0.12, 0.08, 0.08)  # what the network reads as LOOK for eyes that look ahead
+_IDLE_LOOKS = (0.12, 0.12, 0.08, 0.08)  # the network's LOOK scores for eyes that look straight ahead
 
 
 def sides(name: str) -> list[int]:
@@ -41,17 +41,20 @@ class Keyframe:
     scores: NDArray[np.float32]
     """The network's own 52 scores."""
     certainty: float = 0.0
-    """This and the next two are as FoundFace has them. A profile does not keep them."""
+    """This field and the next two are copied from FoundFace. A profile does not store them."""
     colours: Image | None = None
     picture_size: tuple[int, int] | None = None
     bias: NDArray[np.float32] | None = None
-    """Half of what the scores exceed those of the mirror image by, where that was measured too."""
+    """Half the difference between the scores and those of the mirror image, if that was measured too."""
 
     @classmethod
     def of(
         cls, image: Image, face: FoundFace, landmarker: Landmarker, crop: FaceCrop | None = None
     ) -> "Keyframe":
-        """`crop` is one that was already cut from that picture, round that face."""
+        """Make the keyframe of a found face.
+
+        Pass `crop` if one was already cut round it from that picture.
+        """
         crop = crop or FaceCrop.of(image, face.pose.crop_roi())
         scores = landmarker.scores(face)
         return cls(crop, face.points, scores, face.certainty, face.colours, face.picture_size)
@@ -62,7 +65,7 @@ class Keyframe:
 
     @cached_property
     def turn(self) -> NDArray[np.float64]:
-        """Yaw and pitch as the face's looks depend on them: degrees, whatever the roll in the picture."""
+        """Yaw and pitch in degrees, whatever the roll in the picture. The face's looks depend on these."""
         return np.array(self.pose.turn)
 
     @cached_property
@@ -81,7 +84,7 @@ class Keyframe:
 
     @cached_property
     def coefficients(self) -> NDArray[np.float32]:
-        """Of its regions, as `dct_features` gives them."""
+        """The DCT coefficients of its regions, as `dct_features` gives them."""
         return dct_features(rectify(self.crop, self.pose))
 
     @cached_property

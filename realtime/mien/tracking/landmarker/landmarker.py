@@ -1,4 +1,4 @@
-"""The landmarker: the landmark network that finds faces and teaches the templates."""
+"""The landmarker: the networks that find faces and measure the keyframes that become templates."""
 
 import logging
 import math
@@ -70,7 +70,7 @@ def _anchors() -> NDArray[np.float32]:
 
 
 def search_tiles(width: int, height: int, levels: int = 3) -> list[Roi]:
-    """The whole picture, then ever smaller overlapping tiles, in which far faces are near."""
+    """The whole picture, then ever smaller overlapping tiles, in which far faces are big enough to find."""
     tiles = [Roi((width - 1) / 2, (height - 1) / 2, max(width, height))]
     for level in range(1, levels):
         side = max(width, height) / 1.9**level
@@ -88,7 +88,7 @@ def search_tiles(width: int, height: int, levels: int = 3) -> list[Roi]:
 
 
 def largest_first(faces: list[FoundFace]) -> list[FoundFace]:
-    """Faces of much the same size keep their order, in which the one seen most clearly leads."""
+    """Sort faces by size. Those of much the same size keep their order, which puts the clearest first."""
     waiting, ordered = list(faces), []
     while waiting:
         large = DETECTOR.same_size * max(face.roi.side for face in waiting)
@@ -98,7 +98,7 @@ def largest_first(faces: list[FoundFace]) -> list[FoundFace]:
 
 
 class Landmarker:
-    """Pictures are 8-bit BGR. One Landmarker serves one thread at a time."""
+    """Finds faces and their landmarks in 8-bit BGR pictures. Use it from one thread at a time."""
 
     def __init__(self) -> None:
         cv2.setNumThreads(1)  # on crops this small, OpenCV's other threads would only spin
@@ -152,9 +152,9 @@ class Landmarker:
         return FoundFace(points, logit.item(), colours[0], (image.shape[1], image.shape[0]))
 
     def confirm(self, image: Image, roi: Roi) -> FoundFace | None:
-        """The face that the detector saw, measured again in the crop that its own points give.
+        """Measure a face that the detector saw, first in its crop and then in the one that its points give.
 
-        The networks can make an upright face of one that is upside down. That is no face.
+        The networks can mistake an upside-down face for an upright one. Such a face gives None.
         """
         face = self.landmarks(image, roi)
         face = face and self.follow(image, face.roi)
@@ -177,12 +177,12 @@ class Landmarker:
         return False
 
     def follow(self, image: Image, roi: Roi) -> FoundFace | None:
-        """The face that is expected in this crop, measured again only if the crop was off."""
+        """Measure the face that is expected in this crop, and again if the crop fitted it badly."""
         face = self.landmarks(image, roi)
         return face if face is None or face.roi.fits(roi) else self.landmarks(image, face.roi)
 
     def scores(self, face: FoundFace) -> NDArray[np.float32]:
-        """The network's own 52 scores in the order of CHANNELS, with all their faults."""
+        """The network's own 52 scores in the order of CHANNELS, uncorrected."""
         scores = np.zeros(len(CHANNELS), np.float32)
         scores[_SCORED_CHANNELS] = self._blendshapes(face.points[_SCORED_POINTS, :2])[0].ravel()[1:]
         return scores
@@ -198,7 +198,10 @@ class Landmarker:
         return None if face is None else self.scores(face)[_OTHER_SIDES]
 
     def find(self, image: Image, thorough: bool = False) -> list[FoundFace]:
-        """The faces of a picture, largest first. Tiles are searched if there is no near one, or if asked."""
+        """Find the faces in a picture, largest first.
+
+        Smaller tiles are searched only until a face is found, unless `thorough` is set.
+        """
         faces: list[FoundFace] = []
         for tile in search_tiles(image.shape[1], image.shape[0]):
             for roi in self.detect(image, tile):

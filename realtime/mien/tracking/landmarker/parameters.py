@@ -6,20 +6,24 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class DetectorParameters:
     likely_logit: float = -0.3
-    """The detector's score above which a box is looked at. Less finds far faces, at more runs."""
+    """The detector's score above which a box is examined. Lowering it finds far faces, but costs more
+    runs."""
     confirmed_logit: float = 1.1
-    """The score that a doubtful box needs when seen close. More rejects foliage, and some real faces."""
+    """The score that a doubtful box needs when it is detected again close up. Raising it rejects foliage, but
+    also some real faces."""
     sure_logit: float = 1.7
-    """The score above which no second look is taken. Less saves a run, and lets lettering through."""
+    """The score above which a box is not detected again. Lowering it saves a run, but lets lettering
+    through."""
     upright_certainty: float = 17.0
-    """The landmark network's logit under which a new face is also tried upside down. Less saves that run,
-    and lets inverted faces through."""
+    """The landmark network's logit below which a new face is also tried upside down. Lowering it saves that
+    run, but lets inverted faces through."""
     inverted_margin: float = 4.0
-    """Logits by which the inverted face must win. Less refuses faces in profile."""
+    """The logits by which the upside-down face must win. Lowering it rejects faces in profile."""
     least_side: int = 24
-    """Pixels across the smallest ROI. Less finds faces that are too coarse to read."""
+    """The side of the smallest ROI, in pixels. Lowering it finds faces that are too coarse to read."""
     same_size: float = 0.92
-    """Ratio of sides above which two faces tie, and the clearer leads. More lets noise reorder them."""
+    """The ratio of sides above which two faces count as the same size, so that the clearer comes first.
+    Raising it lets noise reorder them."""
 
 
 DETECTOR = DetectorParameters()

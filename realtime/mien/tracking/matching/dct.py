@@ -1,4 +1,8 @@
-"""The lowest 12 x 14 DCT-II coefficients of a patch. By Parseval, their dot product is nearly the NCC."""
+"""The lowest 12 x 14 DCT-II coefficients of a patch.
+
+By Parseval's theorem, the dot product of two such vectors is nearly the patches' normalised correlation
+(NCC).
+"""
 
 from functools import cache
 from typing import Any
@@ -17,7 +21,10 @@ _PLACES = np.arange(4 * DCT_SIZE).reshape(2, _ROWS, 2, _COLUMNS).swapaxes(1, 2).
 
 
 def _basis(count: int, size: int, samples: int, blur: float) -> NDArray[np.float32]:
-    """From a row's samples to the orthonormal DCT-II of its softened, tapered pixels, and of their slope."""
+    """The matrix from a row's samples to the orthonormal DCT-II of its pixels, and of their slope.
+
+    The pixels are blurred and tapered first.
+    """
     cosines = np.cos(np.pi * np.arange(count)[:, None] * (np.arange(size) + 0.5) / size)
     cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
     both = np.vstack((cosines, cosines @ np.gradient(np.eye(size), axis=0)))
@@ -26,7 +33,11 @@ def _basis(count: int, size: int, samples: int, blur: float) -> NDArray[np.float
 
 @cache
 def _transform(blur: float, shift_cost: float) -> tuple[NDArray[np.float32], ...]:
-    """The two bases; a flat patch's result over its first coefficient; and the mix of squared lengths."""
+    """The constant arrays of `dct_features`.
+
+    They are the bases down and across, a flat patch's result divided by its first coefficient, and the
+    weights that combine the squared lengths.
+    """
     down = _basis(_ROWS, PATCH_HEIGHT, FINE_SHAPE[0], blur)
     across = _basis(_COLUMNS, PATCH_WIDTH, FINE_SHAPE[1], blur)
     flat = np.outer(down.sum(axis=1), across.sum(axis=1)).take(_PLACES)
@@ -37,7 +48,7 @@ def _transform(blur: float, shift_cost: float) -> tuple[NDArray[np.float32], ...
 def dct_features(samples: NDArray[Any]) -> NDArray[np.float32]:
     """Regions x 3 x DCT_SIZE: each patch at zero mean and unit length, and its slopes across and down.
 
-    Those have unit length once the cost of a shift is added to their squares.
+    Each slope is scaled so that its squared length and the cost of a shift add up to 1.
     """
     down, across, flat, costs = _transform(GEOMETRY.patch_blur, MATCHING.shift_cost)
     product = down @ samples.reshape(-1, FINE_SHAPE[1]).dot(across).reshape(len(samples), FINE_SHAPE[0], -1)

@@ -22,10 +22,16 @@ class Match(NamedTuple):
 
 
 class TemplateStore:
-    """Each template is a region's DCT coefficients, and their values: its measures and node places."""
+    """Holds the templates.
+
+    Each is a region's DCT coefficients, with its measures and node places as values.
+    """
 
     def __init__(self, value_count: int, taught: tuple[NDArray[Any], NDArray[Any]] | None = None) -> None:
-        """`taught` is regions x templates x DCT_SIZE, and their values. Those are never evicted."""
+        """`taught` holds a profile's templates, regions x templates x DCT_SIZE, and their values.
+
+        They are never evicted.
+        """
         self._taught = 0 if taught is None else taught[0].shape[1]
         capacity = self._taught + MATCHING.capacity
         self._vectors = np.zeros((len(REGIONS), capacity + 1, DCT_SIZE), np.float32)
@@ -45,7 +51,7 @@ class TemplateStore:
         self._kept = self._taught
 
     def add(self, vectors: NDArray[Any], values: NDArray[Any]) -> None:
-        """A template for each region: regions x DCT_SIZE, and regions x values."""
+        """Add one template to each region. `vectors` is regions x DCT_SIZE, and `values` regions x values."""
         self._added += 1
         full = self._kept == self._born.shape[1]
         slots = self._most_redundant() if full else np.full(len(REGIONS), self._kept)
@@ -57,7 +63,7 @@ class TemplateStore:
         self._scores[_REGIONS, slots, :used] = self._scores[_REGIONS, :used, slots] = scores
 
     def _most_redundant(self) -> NDArray[np.intp]:
-        """For each region, the self-taught template that a newer or a taught one stands in for best."""
+        """For each region, the slot of the template to evict: the one most like a newer or a taught one."""
         own = slice(self._taught, self._kept)
         born = self._born[:, own]
         outranked = born[:, :, None] < born[:, None, :]
@@ -75,7 +81,7 @@ class TemplateStore:
         two slopes, so it needs two more columns in the product, and no search.
         """
         count = self._kept
-        self._vectors[:, count] = probes[:, 0]  # the view rides along, in the row after the last template
+        self._vectors[:, count] = probes[:, 0]  # the view is stored in the row after the last template
         products = self._vectors[:, : count + 1] @ probes.mT
         shifts = products[..., 1:].view(np.complex64)[..., 0]  # across + i down
         peaks = abs(shifts - shifts[:, count:]) ** 2 + 2 * products[..., 0]
@@ -85,7 +91,7 @@ class TemplateStore:
         weights, novelty = rbf_weights(
             2 - 2 * (near @ near.mT) - abs(shifts[:, :, None] - shifts[:, None]) ** 2
         )
-        # The further the weights reach outside the templates, the more they amplify the teacher's noise.
+        # The further the weights reach outside the templates, the more they amplify the keyframes' noise.
         (near_reach, far_reach), (near_novelty, far_novelty) = MATCHING.max_reach, MATCHING.reach_novelties
         for region, (row, each) in enumerate(zip(weights.tolist(), novelty.tolist(), strict=True)):
             farness = min(max((each - near_novelty) / (far_novelty - near_novelty), 0), 1)

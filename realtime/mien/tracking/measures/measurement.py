@@ -17,13 +17,13 @@ _ARRAYS = ("variances", "bias", "rotation", "position", "landmarks")
 class Measurement(NamedTuple):
     time: float
     person: int
-    """Counts the people that the tracker has followed, from 0. Each has a rest of their own."""
+    """The person's number, from 0 in the order in which they were followed. Each has their own rest."""
     values: NDArray[np.float32]
     """The vector that `measures/vector.py` lays out, followed by a profile's measures of what was taught."""
     variances: NDArray[Any]
-    """For each region, its measures' variance over that of a near, clear keyframe; infinite where hidden."""
+    """Each region's variance, relative to that in a near, clear keyframe. It is infinite where hidden."""
     bias: NDArray[Any]
-    """The network's bias on this face: what its 52 scores gain because it treats left and right unalike."""
+    """What the network's 52 scores gain on this face because it treats left and right differently."""
     rotation: NDArray[Any]
     """3 x 3: the head's rotation in the camera's frame."""
     position: NDArray[Any]
@@ -34,7 +34,7 @@ class Measurement(NamedTuple):
 
     @classmethod
     def of_view(cls, keyframe: Keyframe, values: NDArray[np.float32], person: int = 0) -> "Measurement":
-        """Of a view that the user gave, which is taken to be clear. It has no time and no position."""
+        """The Measurement of a view that the user gave. It is taken to be clear, with no time or position."""
         bias = np.zeros(len(keyframe.scores)) if keyframe.bias is None else keyframe.bias
         rotation, nodes = keyframe.pose.head_rotation(), keyframe.points[landmark_indices(), :2]
         return cls(0.0, person, values, np.ones(len(REGIONS)), bias, rotation, np.zeros(3), nodes, 1.0)

@@ -25,7 +25,7 @@ _BLUR = 0.9  # pixels: suits furrows about 3 mm wide
 _SHADING_SPAN = (15, 15)  # pixels over which brightness counts as light
 _CONTRAST = 22  # the texture's mean distance from mid-grey, in levels
 LEVELS_PER_CENT = 8
-"""Levels of the map of lines, for a valley that is one per cent of the skin's brightness deep."""
+"""Levels in the map of lines for a valley whose depth is one per cent of the skin's brightness."""
 
 # The texture has half the resolution, and holds three bands only: the brows, the cheeks and the chin.
 BANDS = (np.arange(0, 10), np.arange(13, 24), np.arange(35, 43))
@@ -59,7 +59,7 @@ def _places(step: int) -> tuple[NDArray[Any], ...]:
 
 
 def _windows(boxes: list[Box]) -> NDArray[np.float32]:
-    """(Boxes x (left, right)) x rows x columns: weights that take each side's mean."""
+    """Weights that take the mean over each box on each side: (boxes x (left, right)) x rows x columns."""
     x, y = _places(1)
     inside = np.array(
         [
@@ -80,9 +80,10 @@ def _summed(windows: NDArray[Any], step: int) -> NDArray[np.float32]:
 _FURROW_WINDOWS = _windows([box for box, _ in FURROWS.values()])
 _LINE_PIXELS = np.flatnonzero(_FURROW_WINDOWS.any(axis=0))
 FURROW_MEANS = _FURROW_WINDOWS.reshape(len(_FURROW_WINDOWS), -1)[:, _LINE_PIXELS] / LEVELS_PER_CENT
-"""(FURROWS x (left, right)) x the map of lines: takes each furrow's mean, in per cent of brightness."""
+"""The matrix from the map of lines to each furrow's mean, in per cent of brightness. Its rows are FURROWS x
+(left, right)."""
 PATCH_MEANS = _summed(_windows(list(PATCHES.values())), 2)[:, _ROWS].reshape(2 * len(PATCHES), -1)
-"""(PATCHES x (left, right)) x the texture: takes each patch's mean."""
+"""The matrix from the texture to each patch's mean. Its rows are PATCHES x (left, right)."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def lines(skin: NDArray[Any]) -> NDArray[np.float32]:
 
 
 def widened(map_of_lines: NDArray[Any]) -> NDArray[np.float32]:
-    """With each line a pixel wider on every side, so that one that has only shifted is the same line."""
+    """Widen each line by a pixel on every side, so that a line that has only shifted still matches."""
     picture = np.zeros((_HEIGHT, _WIDTH), np.float32)
     picture.put(_LINE_PIXELS, map_of_lines)
     return np.asarray(cv2.dilate(picture, np.ones((3, 3), np.uint8)), np.float32).take(_LINE_PIXELS)

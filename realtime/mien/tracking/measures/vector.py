@@ -34,7 +34,8 @@ _BETWEEN: dict[str, tuple[int, dict[int, float]]] = {
     "corner_lift": (Y, {291: 1, 362: -0.5, 263: -0.5}),
     "corner_curl": (Y, {291: 1, 13: -0.5, 14: -0.5}),
 }
-# These are places of a patch of skin, from the inner eye corners. Flow adds what the landmarks miss of them.
+# These distances run from the inner eye corners to a patch of skin. Optical flow later adds the movement that
+# the landmarks miss.
 _PATCH_PLACES = {
     "inner_brow_out": ("inner_brow", X),
     **{f"{patch}_up": (patch, Y) for patch in skin.PATCHES},
@@ -42,7 +43,7 @@ _PATCH_PLACES = {
 DISTANCE_NAMES = (*_BETWEEN, *_PATCH_PLACES)
 AXES = np.array([axis for axis, _ in _BETWEEN.values()] + [axis for _, axis in _PATCH_PLACES.values()])
 FLOW_ROWS = [2 * list(skin.PATCHES).index(patch) + axis for patch, axis in _PATCH_PLACES.values()]
-"""For each of the last distances, its row in PATCHES x (x, y)."""
+"""For each distance in _PATCH_PLACES, its row in PATCHES x (x, y)."""
 _INNER_EYE_CORNERS = [362, 133]
 _SPANS = ([263, 33], [9, 152])  # across the eyes, and from between the brows to the chin
 

@@ -24,7 +24,7 @@ class Miss(enum.Enum):
 
 
 def settled(landmarker: Landmarker, image: Image, found: Keyframe) -> Keyframe:
-    """A face that was searched for, measured again in the crop that following it will give.
+    """Measure a newly found face again, in the crop that it will have once it is followed.
 
     The network's reading depends a little on its crop, so without this the first frame would stand out.
     """
@@ -37,7 +37,7 @@ def settled(landmarker: Landmarker, image: Image, found: Keyframe) -> Keyframe:
 
 
 class KeyframeSource:
-    """Owns the landmarker, which serves one thread at a time, and the choice of face."""
+    """Makes keyframes. It owns the choice of face, and the landmarker, which serves one thread at a time."""
 
     def __init__(
         self, rank: int, known: AppearanceModel, background: bool, landmarker: Landmarker | None = None
@@ -47,7 +47,7 @@ class KeyframeSource:
         self.switch_asked = False
         self._worker = ThreadPoolExecutor(1, "mien-landmarker") if background else None
         self._pending: Future[Keyframe | None] | None = None
-        self._submitted = 0.0  # the time of its picture
+        self._submitted = 0.0  # the time of the worker's picture
         self._count = 0  # keyframes since the face was last looked for
 
     def close(self) -> None:
@@ -61,7 +61,7 @@ class KeyframeSource:
         return self._pending is not None
 
     def collect(self, mesh: MeshTracker | None, timeout: float) -> Keyframe | Miss:
-        """The worker's keyframe, if it is ready within so many seconds."""
+        """Return the worker's keyframe, if it is ready within `timeout` seconds."""
         if mesh is None or self.switch_asked:
             self._finish()
         if self._pending is None:
@@ -116,7 +116,7 @@ class KeyframeSource:
         return self.selector.successor(image, time) if following and not self._pending else None
 
     def _submit(self, image: Image, time: float, mesh: MeshTracker) -> bool:
-        """Whether the worker has a recent picture in hand."""
+        """Give the picture to the worker if it is idle. Return whether it is working on a recent picture."""
         if self._worker and not self._pending:
             self._pending = self._worker.submit(self._measure, image.copy(), mesh.landmarker_roi(), mesh.crop)
             self._submitted = time
@@ -130,14 +130,17 @@ class KeyframeSource:
         return keyframe if keyframe and self.selector.admits(keyframe) else None
 
     def _measure(self, image: Image, roi: Roi, crop: FaceCrop) -> Keyframe | None:
-        """The network may settle on a neighbour's face at the ROI's edge."""
+        """Measure the face in an ROI.
+
+        Return None if there is none, or if the network settled on a neighbour's face at the ROI's edge.
+        """
         face = self._landmarker.follow(image, roi)
         if not (face and face.roi.holds(roi)):
             return None
         return self._with_bias(image, Keyframe.of(image, face, self._landmarker, crop))
 
     def _with_bias(self, image: Image, keyframe: Keyframe) -> Keyframe:
-        """A face's first keyframe, and a few of the later ones, are also measured in a mirror."""
+        """Add the network's bias to a face's first keyframe and a few later ones, from the mirror image."""
         self._count += 1
         if self._count % MEASURING.mirror_interval != 1:
             return keyframe

@@ -66,7 +66,7 @@ class Measurer:
         self._estimate: Estimate | None = None
         self._image: Image = np.zeros((0, 0, 3), np.uint8)
         self._time = 0.0
-        self._keeps_templates = True  # else only the last one, whose novelty tells of a cut or of cover
+        self._keeps_templates = True  # else only the last is kept, whose novelty reveals a cut or cover
         self._was_clear = False  # whether the latest keyframe showed the whole face
 
     @property
@@ -80,7 +80,10 @@ class Measurer:
         return self._appearance.liveness
 
     def measure(self, image_bgr: NDArray[Any], time: float, settings: TrackerSettings) -> Measurement | None:
-        """None where there is no face. With a second thread, `collect` its keyframe before each picture."""
+        """Measure the next picture, or return None if it has no face.
+
+        With a second thread, call `collect` before each picture.
+        """
         image = as_bgr(image_bgr)
         if not math.isfinite(time):
             raise MienError(f"a frame's time must be a finite number of seconds, not {time}")
@@ -98,13 +101,16 @@ class Measurer:
         return self.latest()
 
     def collect(self, timeout: float = 0.0) -> bool:
-        """Take the second thread's keyframe, if it is ready within so many seconds. True if there was one."""
+        """Take the second thread's keyframe if it is ready within `timeout` seconds.
+
+        Return whether it was.
+        """
         keyframe = self.keyframes.collect(self._mesh, timeout)
         self._anchor(keyframe)
         return isinstance(keyframe, Keyframe)
 
     def latest(self) -> Measurement | None:
-        """Of the last picture, with all that is known of it by now."""
+        """The Measurement of the last picture, with all that is known about it by now."""
         mesh, estimate, person = self._mesh, self._estimate, self._people[self._appearance]
         if mesh is None or estimate is None:
             return None
@@ -126,7 +132,7 @@ class Measurer:
         )
 
     def measure_exactly(self) -> Measurement | None:
-        """The last picture again, by the network."""
+        """Measure the last picture again, with the network."""
         keyframe = self._mesh and self.keyframes.measure_now(self._image, self._mesh)
         if not keyframe:
             return None
@@ -134,7 +140,7 @@ class Measurer:
         return self.latest()
 
     def measure_portrait(self, image_bgr: NDArray[Any]) -> Measurement | None:
-        """The followed person in a picture from outside the sequence."""
+        """Measure the followed person in a picture from outside the sequence."""
         keyframe = self.keyframes.portrait(as_bgr(image_bgr))
         if not keyframe:
             return None

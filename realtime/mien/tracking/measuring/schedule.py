@@ -24,7 +24,11 @@ def is_every_frame_a_keyframe(settings: TrackerSettings) -> bool:
 def need_for_keyframe(
     novelty: NDArray[Any], mesh: MeshTracker, settings: TrackerSettings, faintest: float = math.inf
 ) -> Need:
-    """`novelty` is each region's. `faintest` is the faintest taught expression's size, in units of noise."""
+    """Decide how soon this frame needs a keyframe.
+
+    `novelty` has a value for each region. `faintest` is the size of the faintest taught expression, in units
+    of noise.
+    """
     if settings.finder == "off":
         return Need.NONE
     novelties = novelty.tolist()

@@ -11,14 +11,17 @@ from mien.tracking.personal.unmixing import Unmixer, Whitening
 
 
 class AppearanceDrift:
-    """Follows the pictures of each part while it is relaxed. A held expression never fades into it."""
+    """Tracks the drift in each part's pictures while that part is relaxed.
+
+    A held expression is never mistaken for drift.
+    """
 
     def __init__(self, whitening: Whitening) -> None:
         self._energies, self._parts = whitening.energies, whitening.parts
         self._pictured = whitening.used >= len(feature_parts()) + PATCHES.start
         self._views = np.zeros(len(PARTS))
         self.offset = np.zeros(len(whitening.used), np.float32)
-        """In whitened features."""
+        """The drift so far, in whitened features."""
 
     def watch(self, white: NDArray[Any], unmixer: Unmixer) -> None:
         relaxed = self._energies(white * ~self._pictured) < PERSONAL.relaxed**2

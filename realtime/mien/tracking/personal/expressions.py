@@ -66,7 +66,7 @@ _COLUMNS = {"frame", "time", "found", "confidence", "yaw", "pitch", "roll", "x",
 class Expression:
     name: str
     channels: tuple[str, ...]
-    """What it drives: none for rest, turns and talk; for a new name, a channel of that name."""
+    """The channels that it drives. Rest, turns and talk have none, and a new name has one of that name."""
 
     @property
     def is_new(self) -> bool:

@@ -34,15 +34,16 @@ from mien.tracking.personal.parameters import PERSONAL
 
 _READING_NOISE = 0.1
 _NOSE = len(REGIONS)
+# The nose has a patch of its own, since a sneer's wrinkles are too fine for the cheeks' patch.
 _PICTURED = (
     *REGIONS,
     Region("nose", (-2.6, 2.6, 3.4, -2.4)),
-)  # a sneer's wrinkles are too fine for the cheeks'
+)
 
 
 @dataclass(frozen=True)
 class FacePart:
-    """A part of the face that moves apart from the others."""
+    """A part of the face that moves independently of the others."""
 
     regions: tuple[int, ...]
     node_starts: tuple[str, ...]
@@ -84,7 +85,7 @@ def _from_origins() -> NDArray[np.float64]:
 
 @cache
 def feature_parts() -> NDArray[np.intp]:
-    """The part of each feature, or -1."""
+    """For each feature, the index of its part in PARTS, or -1 if it has none."""
     nodes = np.full(len(wireframe().names), -1)
     for index, part in enumerate(PARTS):
         nodes[_nodes(part.node_starts, part.side)] = index

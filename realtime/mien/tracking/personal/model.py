@@ -69,7 +69,8 @@ class PersonalModel:
         self._new = NewExpressions(new, self._whitening, rivals) if new else None
         self.names = (*CHANNELS, *(lesson.expression.name for lesson in new))
         self.channel_regions = np.array([*CHANNEL_REGIONS, *(self._new.regions if self._new else ())])
-        # Its own measures: how far each part has left rest, and then the known and the new expressions'.
+        # The profile's own measures are how far each part is from rest, then the measures of the known
+        # expressions, then those of the new ones.
         regions = [part.regions[0] for part in PARTS], self._known.regions if self._known else []
         self._ends = np.cumsum([len(each) for each in regions]).tolist()
         self.measure_regions = np.array(
@@ -77,7 +78,10 @@ class PersonalModel:
         )
 
     def measure(self, keyframe: Keyframe, *, adapt: bool = False) -> NDArray[np.float32]:
-        """The keyframe's measures, and then the profile's. Today's clear views may `adapt` the model."""
+        """The keyframe's measures, followed by the profile's own.
+
+        Set `adapt` for a clear view from today, from which the model then learns the drift in appearance.
+        """
         change = features(keyframe) - self._resting.at(keyframe.turn)
         white, taught = self._whitening(change), self._new or self._known
         if adapt and taught:
@@ -91,7 +95,7 @@ class PersonalModel:
     def correct(
         self, untaught: NDArray[Any], taught: NDArray[Any], at_rest: NDArray[Any] | None = None
     ) -> NDArray[np.float64]:
-        """The reader's 52 channels with what was taught, and then the new ones; not clipped.
+        """Correct the reader's 52 channels by what was taught, and append the new ones. None is clipped.
 
         `taught` is the profile's own measures of the frame, and `at_rest` those of a rest that the user gave.
         """
@@ -118,7 +122,11 @@ class PersonalModel:
         return np.array([features(each) - self._resting.at(each.turn) for each in keyframes])
 
     def _part_way(self, take: TrainingTake, full: NDArray[Any]) -> list[NDArray[Any]]:
-        """Without those that look more like something else, as the way to a tongue is an open jaw."""
+        """The prototypes of the views on the way into an expression.
+
+        Those that look more like another expression are left out: the way to a tongue, for example, is an
+        open jaw.
+        """
         if not take.part_way:
             return []
         own = take.expression.is_new or np.isin(feature_parts(), list(pieces_of(take.expression)))
@@ -136,7 +144,7 @@ class PersonalModel:
 
 
 def _merged(takes: Sequence[TrainingTake]) -> list[TrainingTake]:
-    """One take for each expression that drives a channel."""
+    """Merge the takes into one for each expression that drives a channel."""
     merged: dict[Expression, TrainingTake] = {}
     for take in takes:
         if take.expression.channels:

@@ -1,4 +1,4 @@
-"""Changes of a face's features that are no expression. Unmixing is made blind to them."""
+"""Nuisances: changes in a face's features that are not expressions. Unmixing is made to ignore them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,7 +18,10 @@ _MOST_VIEWS = 120
 
 
 def scatter(at_rest: NDArray[Any], held: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    """How the changes from rest vary at rest and within each held expression, its strength aside."""
+    """Rows that describe how the features vary at rest and within each held expression.
+
+    Variation in an expression's strength is left out.
+    """
     rows = [at_rest]
     for changes in held:
         mean = changes.mean(axis=0)
@@ -38,7 +41,7 @@ def side_effect(change: NDArray[Any], driven: set[int]) -> NDArray[Any]:
 
 
 def made_up_faults(resting: Keyframe) -> NDArray[Any]:
-    """The changes when the head is misplaced a little, or the picture is soft, dark or lit otherwise."""
+    """Simulate how the features change if the head is misplaced, or the picture is blurred, dark or relit."""
     patches = np.array(list(_faulty_patches(resting)))
     faults = np.zeros((len(patches), len(feature_parts())), np.float32)
     faults[:, PATCHES] = patches - patch_features(resting.crop, resting.pose)

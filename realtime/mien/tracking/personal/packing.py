@@ -1,6 +1,6 @@
-"""The tracker's fitted objects as JSON and NumPy arrays in a zip, whose checksums tell damage.
+"""Stores the tracker's fitted objects as JSON and NumPy arrays in a zip, whose checksums reveal damage.
 
-A file can name only the tracker's own classes, and gives them data alone: nothing that it names is called.
+A file can name only the tracker's own classes, and can only give them data. Nothing that it names is called.
 """
 
 import io
@@ -17,7 +17,7 @@ _SEQUENCES = {"list": list, "tuple": tuple}
 
 
 def pack(root: object, archive: zipfile.ZipFile) -> None:
-    numbers: dict[int, int] = {}  # of objects and arrays, by identity, so that what is shared stays so
+    numbers: dict[int, int] = {}  # table entries by identity, so that shared objects stay shared
     table: list[Any] = []
 
     def packed(value: Any) -> Any:

@@ -64,7 +64,8 @@ class Profile:
     takes: tuple[TrainingTake, ...]
     """The views of each expression that they held."""
     voice: NDArray[np.float32] | None = field(default=None, compare=False)
-    """If the user let it keep them, examples of how their lips sound. They hold no audio."""
+    """Examples of the user's voice with their lips' shapes, if they let Mien keep them. They hold no
+    audio."""
 
     @property
     def expressions(self) -> tuple[str, ...]:
@@ -72,7 +73,7 @@ class Profile:
         return tuple(dict.fromkeys(take.expression.name for take in self.takes))
 
     def views_of(self, expression: str) -> list[Keyframe]:
-        """For Mien's own use.
+        """All the held views of one expression, for Mien's own use.
 
         @private
         """
@@ -187,7 +188,7 @@ def _read_expression(take: dict[str, Any]) -> Expression:
 
 
 def _read_array(archive: zipfile.ZipFile, name: str, count: int) -> NDArray[Any]:
-    """Checks the declared shape and type before any memory is taken."""
+    """Read one array from the zip. Its declared shape and type are checked before memory is allocated."""
     shape, kind = _ARRAYS[name]
     with archive.open(f"{name}.npy") as member:
         np.lib.format.read_magic(member)

@@ -1,4 +1,4 @@
-"""The prototypes of a taught expression: the few pictures that it takes, as changes from rest."""
+"""The prototypes of a taught expression: its few typical forms, as changes from rest."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ _PART_WAY = ((0.2, 0.4), (0.4, 0.6), (0.6, 0.8))  # spans of strength
 
 
 def held_prototypes(changes: NDArray[Any]) -> list[NDArray[Any]]:
-    """An expression's views in groups: a smile may be open or shut, a puff on either side."""
+    """Cluster an expression's views into its variants: a smile may be open or shut, a puff on either side."""
     rows = changes[:, feature_parts() >= 0]
     for count in range(min(_MOST_PROTOTYPES, len(rows) // 2), 1, -1):
         centres = rows[farthest_points(rows, count)]
@@ -29,7 +29,10 @@ def held_prototypes(changes: NDArray[Any]) -> list[NDArray[Any]]:
 
 
 def part_way_prototypes(changes: NDArray[Any], full: NDArray[Any]) -> list[NDArray[Any]]:
-    """Views on the way to an expression, scaled to its strength: half a smile is no blend of pictures."""
+    """Prototypes from the views on the way to an expression, each scaled up to its full strength.
+
+    They are needed because half a smile does not look like a blend of rest and a smile.
+    """
     strengths = changes @ full / (full @ full + 1e-6)
     groups = [(low <= strengths) & (strengths < high) for low, high in _PART_WAY]
     return [changes[group].sum(axis=0) / strengths[group].sum() for group in groups if group.any()]

@@ -1,4 +1,4 @@
-"""The user's face at rest, at any turn of the head: it takes out what pose leaks into the channels."""
+"""Models the user's resting face at any turn of the head, so that pose does not leak into the channels."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -24,10 +24,11 @@ class RestingFace:
         self._ahead = np.median([each.turn for each in still or turning], axis=0)
         rows = np.array([features(each) for each in views])
         self.mean = rows[: len(still or turning)].mean(axis=0)
-        """Of the still views' features, or else of the turning ones'."""
+        """The mean features of the still views, or of the turning ones if there are no still ones."""
         self._turns = np.array([each.turn for each in views]) - self._ahead
         changes = rows - self.mean
-        gazing = eye_features().copy()  # eyes that stay on the screen in a turn do move in the head
+        # The gaze is left out, since eyes that stay on the screen during a turn move within the head.
+        gazing = eye_features().copy()
         gazing[BLINK + SQUINT + WIDE] = False
         changes[:, gazing] = 0
         # Without a turn, the head's small sway would explain chance changes and carry them far outward.

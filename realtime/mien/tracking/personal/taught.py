@@ -35,7 +35,7 @@ class Lesson:
     views: NDArray[Any]
     prototypes: list[NDArray[Any]]
     reading: NDArray[Any]
-    """The 52 channels of a typical view, untaught."""
+    """The 52 channels that the rules alone read from a typical view."""
 
 
 def pieces_of(expression: Expression) -> dict[int, Piece]:
@@ -48,13 +48,16 @@ def pieces_of(expression: Expression) -> dict[int, Piece]:
 
 
 def _has_one_side(piece: Piece) -> bool:
-    """Each eye is a part of its own, so its channels need no telling apart."""
+    """Whether a piece is one side of a two-sided channel.
+
+    The eyes do not count, since each is a part of its own and needs no telling apart.
+    """
     name = CHANNELS[piece[0]]
     return len(piece) == 1 and name.endswith(("Left", "Right")) and not name.startswith("eye")
 
 
 class KnownExpressions:
-    """Those that drive some of the 52 channels."""
+    """The taught expressions that drive some of the 52 channels."""
 
     def __init__(self, lessons: list[Lesson], whitening: Whitening) -> None:
         prototypes: list[tuple[Piece, NDArray[Any]]] = []
@@ -91,24 +94,31 @@ class KnownExpressions:
             seen = np.maximum(readings[piece], 0)
             if _OPEN_MOUTHED.intersection(names) and (_JAW_OPEN,) in views:
                 self._companions[pieces.index((_JAW_OPEN,)), index] = min(seen[_JAW_OPEN], PERSONAL.most_jaw)
-            if "cheekPuff" in names:  # untaught, it passes for a pucker or a press
+            if "cheekPuff" in names:  # without training, it is misread as a pucker or a press
                 self._misreadings[index] = seen * untaught_mouth
 
     def measure(self, change: NDArray[Any], white: NDArray[Any]) -> NDArray[np.float64]:
-        """How far each piece is trusted, and then its amount times that trust, which mixes linearly."""
+        """Each piece's trust, and then its amount times that trust.
+
+        The product is used because it can be interpolated linearly.
+        """
         amounts, trust = self.unmixer(white)
         amounts *= self._sides.agreement(change, amounts)
         return np.concatenate((trust, trust * np.minimum(amounts, PERSONAL.overshoot)))
 
     def correct(self, channels: NDArray[Any], measures: NDArray[Any]) -> None:
-        """Both sides go to the taught amount, and keep any clear difference that the reader sees."""
+        """Move the channels toward the taught amounts, in place.
+
+        Both sides get the same amount, but keep any clear difference that the reader sees between them.
+        """
         trust, trusted = measures.reshape(2, -1).clip(0)
         trust = np.minimum(trust, 1)
         amounts = np.minimum(trusted / (trust + 1e-6), PERSONAL.overshoot)
         seen = np.maximum(channels, 0)
         lopsided = seen - self._averages @ seen @ self._drives
         taught = self._companions @ amounts @ self._drives
-        # A look down splits between its own prototype and a blink's, so a lowered lid vouches for the reader.
+        # A look down splits between its own prototype and a blink's. So where the lids are lowered, the
+        # reader's look down is kept if it is larger.
         lowered = min((taught[_LOOK_DOWN] + taught[BLINK]).min() / _LOWERED, 1) * (taught[BLINK].max() < 0.3)
         taught[_LOOK_DOWN] = np.maximum(taught[_LOOK_DOWN], lowered * seen[_LOOK_DOWN])
         channels += (
@@ -122,11 +132,14 @@ class KnownExpressions:
 
 
 class NewExpressions:
-    """Each is a channel of its own. It competes with the known ones, so half of it does not set it off."""
+    """The taught expressions that each get a new channel.
+
+    Each competes with the known expressions, so that showing half of it does not set it off.
+    """
 
     def __init__(self, lessons: list[Lesson], whitening: Whitening, rivals: list[NDArray[Any]]) -> None:
         self.regions = []
-        """For each, the region that shows it best."""
+        """For each expression, the region that shows it best."""
         directions, owners = [], []
         for index, lesson in enumerate(lessons):
             energies = whitening.energies(whitening(lesson.views.mean(axis=0)))

@@ -1,4 +1,7 @@
-"""How much of each taught expression a view holds: non-negative least squares, blind to nuisance."""
+"""Finds how much of each taught expression a view holds.
+
+It uses non-negative least squares on features that are whitened against nuisance.
+"""
 
 from typing import Any
 
@@ -22,10 +25,13 @@ def _lopsided_part(changes: NDArray[Any]) -> NDArray[Any]:
 
 
 class Sides:
-    """Whitening all but evens out the sides, so a one-sided expression must also show on its own side."""
+    """Checks that a one-sided expression shows on its own side.
+
+    Whitening nearly evens out the sides, so unmixing alone cannot tell.
+    """
 
     def __init__(self, changes: list[NDArray[Any] | None]) -> None:
-        """Each expression's mean change from rest; None for one that has no side."""
+        """`changes` holds each expression's mean change from rest, or None for one that has no side."""
         self._probes = {}
         for index, change in enumerate(changes):
             if change is not None:
@@ -34,8 +40,10 @@ class Sides:
                     self._probes[index] = part / (part @ part)
 
     def agreement(self, change: NDArray[Any], amounts: NDArray[Any]) -> NDArray[np.float64]:
-        """1 where the view leans as the expression does, by a third of its amount; 0 where it does not
-        lean."""
+        """A factor from 0 to 1 for each amount, by how well the view's asymmetry matches the expression's.
+
+        It is 0 for a symmetric view, and reaches 1 when the asymmetry is a third of what the amount implies.
+        """
         shares = np.ones(len(amounts))
         for index, probe in self._probes.items():
             shares[index] = min(max(3 * (probe @ change) / (amounts[index] + 1e-6), 0), 1)
@@ -46,7 +54,7 @@ class Whitening:
     """Shrinks each part's features along the directions in which they vary without a change of expression."""
 
     def __init__(self, nuisance: NDArray[Any]) -> None:
-        """The rows' outer products sum to the nuisance's covariance."""
+        """`nuisance` holds rows whose outer products sum to the covariance of the nuisance."""
         self.used = np.concatenate([np.flatnonzero(feature_parts() == part) for part in range(len(PARTS))])
         self.parts = feature_parts()[self.used]
         self._blocks = []
@@ -88,9 +96,10 @@ def nonnegative_fit(gram: NDArray[Any], products: NDArray[Any]) -> NDArray[np.fl
 
 class Unmixer:
     def __init__(self, directions: list[NDArray[Any]], owners: list[int], whitening: Whitening) -> None:
-        """Each direction is the whitened change from rest of one prototype of an expression, in full.
+        """Each direction is the whitened change from rest of one prototype, at full strength.
 
-        `owners` numbers the expression of each; directions past its end compete, and are not reported.
+        `owners` gives the number of each direction's expression. Any further directions compete in the fit,
+        but are not reported.
         """
         self._directions, self._energies = np.array(directions), whitening.energies
         gram = (self._directions @ self._directions.T).astype(np.float64)
@@ -103,7 +112,10 @@ class Unmixer:
         self._shares = energies / energies.sum(axis=1, keepdims=True)
 
     def set_span(self, owner: int, views: NDArray[Any], span: tuple[float, float]) -> None:
-        """An expression goes from 0 to 1 over a `span` of the strength of its weaker whitened views."""
+        """Calibrate an expression to go from 0 to 1 over a `span` of the strength of its weaker `views`.
+
+        The views must be whitened.
+        """
         amounts = [self._sums[owner] @ nonnegative_fit(self._gram, self._directions @ view) for view in views]
         self._idle[owner], self._full[owner] = np.multiply(span, np.clip(np.quantile(amounts, 0.15), 0.6, 1))
 

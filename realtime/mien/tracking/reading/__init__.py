@@ -1,1 +1,1 @@
-"""What a keyframe says of each channel, against the person's own rest."""
+"""Reads a frame's measures as channels, against the person's own rest."""

@@ -14,8 +14,9 @@ Side = Mapping[str, float]  # one side's evidence, or its scores under names wit
 # these, so that the avatar moves as far as the performer did.
 _BROW_DOWN_MM, _SMILE_WIDTH_MM, _DIMPLE_WIDTH_MM, _JAW_WIDTH_MM = 3.8, 19.0, 5.0, 1.5
 _JAW_GAP_MM, _LIP_GAP_MM, _PARTING_MM = 35.0, 7.0, 2.0
-_WIDE_GAP_MM = (10.0, 28.0)  # the lip gap over which its funnel comes to add nothing to the jaw
-_TEETH_MM = (24.0, 34.0)  # a lip gap that clenched teeth cannot fill
+# As the lip gap grows over this span, the funnel's share of it goes back to the jaw.
+_WIDE_GAP_MM = (10.0, 28.0)
+_TEETH_MM = (24.0, 34.0)  # over this span, the lip gap becomes too wide for clenched teeth to fill
 
 # How far other measures move in plain speech, for each millimetre that the lips part.
 _LIP_RISE_PER_GAP, _CORNER_FALL_PER_GAP, _CURL_PER_GAP, _CHIN_FALL_PER_GAP = 0.1, 0.16, 0.13, 0.6
@@ -47,7 +48,10 @@ def brows(seen: Side, scores: Side) -> dict[str, float]:
 
 
 def lower_face(seen: Side, scores: Side, brow_down: float) -> dict[str, float]:
-    """One side's cheek, nose and mouth corner; and its brow, at which a broad smile tugs."""
+    """One side's channels of the cheek, nose and mouth corner.
+
+    It also returns `browDown`, reduced in a broad smile, which tugs at the brow.
+    """
     gap, width = max(seen["lip_gap"], 0.0), 2 * seen["corner_out"]
     folds = _furrow(seen, "nose_furrow", READING.nose_furrow)
     folds = folds + _furrow(seen, "bridge_furrow", READING.bridge_furrow)
@@ -102,7 +106,7 @@ def lips(gap: float, width: float, chin: float, both: Side, scores: Side) -> dic
 
 
 def lifted_chin(chin: float, gap: float) -> float:
-    """A jaw that only closes lifts the chin too, and that part is taken out."""
+    """The chin's rise, less the part that is explained by a closing jaw."""
     return chin + _CHIN_FALL_PER_GAP * min(gap, 0.0)
 
 
@@ -111,7 +115,10 @@ def _parted(gap: float) -> float:
 
 
 def _glasses(seen: Side) -> float:
-    """A new line across the nose that is darker than skin can fold is glasses that were not there at rest."""
+    """How surely the face has put on glasses since rest, from 0 to 1.
+
+    The sign is a new line across the nose that is darker than a fold of skin can be.
+    """
     return ramp(seen["bridge_furrow"], READING.glasses_line)
 
 
@@ -125,9 +132,10 @@ def _raised(millimetres: float, score: float) -> float:
 
 
 def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
-    """The corners' rise counts as well as the width, since speech narrows a smiling mouth.
+    """The strength of one side's smile.
 
-    It needs both that rise and the network's score: a mouth that only widens is a stretch or a shout.
+    The corners' rise counts as well as the width, since speech narrows a smiling mouth. A smile needs both
+    that rise and the network's score, because a mouth that only widens is a stretch or a shout.
     """
     lift = rise(seen["corner_lift"] + _CORNER_FALL_PER_GAP * gap, READING.smile_rise)
     shape, score = max(rise(width, READING.smile_width), lift), max(scores["mouthSmile"], 0.0)
@@ -136,7 +144,11 @@ def _smile(seen: Side, scores: Side, gap: float, width: float) -> float:
 
 
 def _cheek(seen: Side, mouth: float) -> float:
-    """Glasses slide over the cheek in a turn, but move neither lid nor mouth."""
+    """One side's cheek squint.
+
+    The skin's evidence counts only if the lid or the `mouth` moves too, because glasses slide over the cheek
+    in a turn but move neither.
+    """
     lower_lid = rise(seen["lower_lid"], READING.lower_lid)
     flow, furrow = (
         rise(seen["cheek_up"], READING.cheek_raise),
@@ -148,7 +160,10 @@ def _cheek(seen: Side, mouth: float) -> float:
 
 
 def _corners_and_chin(seen: Side, scores: Side, smile: float, bared: float) -> dict[str, float]:
-    """Smile, dimple and stretch share the mouth's width. `bared` is how far the upper lip is lifted."""
+    """One side's channels of the mouth corner, the chin and pressed lips.
+
+    Smile, dimple and stretch share the mouth's width. `bared` is how far the upper lip is lifted.
+    """
     gap, width = max(seen["lip_gap"], 0.0), 2 * seen["corner_out"]
     shut, unsmiling = 1 - _parted(gap), unless(smile)
     arch = rise(seen["chin_furrow"], READING.chin_furrow)

@@ -4,7 +4,7 @@ from mien.tracking.reading.parameters import READING, Span
 
 
 def rise(value: float, full: float) -> float:
-    """Evidence, from 0 at rest to 1 at its full scale.
+    """Scale a change into evidence, from 0 at rest to 1 at its full scale.
 
     It starts as a parabola and goes on as a line. So noise round rest gives almost nothing, and yet there is
     no dead zone in which a faint movement is lost.
@@ -23,11 +23,11 @@ def ramp(value: float, span: Span) -> float:
 
 
 def backed(doubtful: float, sure: float) -> float:
-    """Doubtful evidence, as far as other evidence supports it. Light and glasses draw furrows too."""
+    """Limit doubtful evidence to what sure evidence supports, since light and glasses draw furrows too."""
     most = READING.support * sure
     return doubtful if doubtful < most else most
 
 
 def unless(rival: float) -> float:
-    """The share that is left of an expression which a rival of this strength would also explain."""
+    """The factor, from 1 to 0, on an expression that a rival of this strength would also explain."""
     return 1 - rival / READING.exclusion if rival < READING.exclusion else 0.0

@@ -78,7 +78,7 @@ def subtract_rest(measures: NDArray[Any], rest: Rest) -> Evidence:
 
 
 def skin_flow(resting: NDArray[Any], now: NDArray[Any]) -> NDArray[Any]:
-    """The patches' places x sides: the millimetres that the skin moved beyond its landmarks.
+    """The millimetres that each skin patch moved beyond its landmarks, as patch places x sides.
 
     The two textures are already aligned by their landmarks, so less than a pixel is left, and one dense
     Lucas-Kanade step finds it. Each pixel's motion (u, v) solves, with sums over a small window:

@@ -24,7 +24,8 @@ _LOOKS = np.array(LOOK + LOOK_BACK)
 _EYES = slice(CHANNEL_INDEX["jawForward"])
 _BROWS = np.flatnonzero(CHANNEL_REGIONS == BROWS)
 _SHUT = 1.05  # a little past 1, so that the filter's estimate of a shut eye gets there
-_FRAME_SECONDS = 1 / 30  # a quicker camera has no less noise, so its speeds are taken over this time
+# Speeds are taken over at least this time, since a faster camera's frames are no less noisy.
+_FRAME_SECONDS = 1 / 30
 _NEGLIGIBLE = 1e-3  # a blink this unlikely is not worth the arithmetic
 _DOWN = LOOK[2:]
 
@@ -34,7 +35,11 @@ Pair = list[float]  # of the left eye and the right
 def eye(
     seen: Mapping[str, float], scores: Mapping[str, float], gone: float, smile: float
 ) -> dict[str, float]:
-    """One eye, of whose resting lid gap a share is `gone`. `eyeBlink` is its closure, not yet a blink."""
+    """Read one eye's channels.
+
+    `gone` is the share of its resting lid gap that has closed. The returned `eyeBlink` is only the closure,
+    which `Lids` later turns into a blink.
+    """
     lower_lid = rise(seen["lower_lid"], READING.lower_lid)
     # In a look down the upper lid narrows the gap, and the network sees the gaze.
     narrow = rise(gone - max(scores["eyeLookDown"], 0.0), LIDS.narrow)
@@ -47,7 +52,7 @@ def eye(
 
 
 def gaze(looks: NDArray[Any]) -> list[float]:
-    """Each eye's look outward and then down, from the network's. The opposite ways are negative."""
+    """Each eye's look outward and then down, from the network's scores. Inward and up are negative."""
     out_left, out_right, *downs = looks.tolist()
     return [out_left, out_right, *(max(down, LIDS.look_down_gain * down) for down in downs)]
 
@@ -56,23 +61,25 @@ class Lids:
     """Decides the eyes' channels, frame by frame."""
 
     def __init__(self) -> None:
-        self._recent: deque[tuple[float, float]] = deque(maxlen=64)  # times, and the lesser closure then
+        # Recent times, each with the closure of the less closed eye.
+        self._recent: deque[tuple[float, float]] = deque(maxlen=64)
         self._last: tuple[float, Pair] | None = None  # the last frame's time, and its lids' travel
         self._blink = 0.0  # how surely the lids are in a blink, from 0 to 1
         self._squints: Pair = [0.0, 0.0]
         self._brows: NDArray[Any] | None = None  # as they were last shown
-        self._gazes: tuple[NDArray[Any], NDArray[Any]] | None = None  # as last shown, and as it lately was
+        # The gaze as last shown, and its recent average.
+        self._gazes: tuple[NDArray[Any], NDArray[Any]] | None = None
 
     def copy(self) -> "Lids":
-        """One that goes on from here by itself."""
+        """Return a copy that can be updated without affecting this one."""
         twin = copy(self)
         twin._recent = self._recent.copy()
         return twin
 
     def decide(self, time: float, yaw: float, channels: NDArray[Any], variances: NDArray[Any]) -> None:
-        """Rewrite the raw channels of the eyes, and of the brows in a blink.
+        """Rewrite, in place, the raw channels of the eyes, and of the brows in a blink.
 
-        `variances` is the channels'. One eye stands in for a hidden other, so that changes too.
+        The eyes' `variances` are rewritten too, since one eye stands in for the other if that is hidden.
         """
         borrowed = self._borrowed(yaw, variances)
         closures, squints, wides = (
@@ -89,13 +96,13 @@ class Lids:
         self._watch_for_blink(time, seconds, min(closures))
         disturbed = max(moving, self._blink)
 
-        # A lid on its way into a blink or out of one passes for a squint, so the squint waits for it.
+        # A lid on its way into or out of a blink looks like a squint, so the squint is held meanwhile.
         self._squints = [
             held + (1 - disturbed) * (now - held) for held, now in zip(self._squints, squints, strict=True)
         ]
         blinks = [self._shown(closures[side], closures[1 - side], self._squints[side]) for side in (0, 1)]
         for side, blink in enumerate(blinks):
-            openness = max(1 - blink, 0.0)  # a shut eye is only shut
+            openness = max(1 - blink, 0.0)  # a shut eye is neither wide nor squinting
             channels[BLINK[side]], channels[WIDE[side]] = blink, openness * wides[side]
             channels[SQUINT[side]] = openness * self._squints[side]
 
@@ -105,13 +112,16 @@ class Lids:
         self._brows = channels[_BROWS] = self._untugged(channels[_BROWS], disturbed)
 
     def _untugged(self, brows: NDArray[Any], disturbed: float) -> NDArray[Any]:
-        """A blink tugs a little at the brows. People also blink as they move them, so only that is undone."""
+        """Undo the small tug that a blink gives the brows.
+
+        A larger change is kept, since people also blink as they move their brows.
+        """
         if self._brows is None or not disturbed > _NEGLIGIBLE:
             return brows
         return brows + disturbed * (self._brows - brows).clip(-LIDS.brow_tug, LIDS.brow_tug)
 
     def _held_gaze(self, looks: NDArray[Any], moving: float, shut: float, seconds: float) -> NDArray[Any]:
-        """The gaze waits while the lids move. As they shut, it goes back to what it was before they fell."""
+        """Hold the gaze while the lids move. As they shut, return it to what it was before they fell."""
         last, earlier = self._gazes or (looks, looks)
         shown = last + (1 - moving) ** 2 * (looks - last)
         shown = earlier + (1 - shut) ** 2 * (shown - earlier)
@@ -120,14 +130,20 @@ class Lids:
 
     @staticmethod
     def _borrowed(yaw: float, variances: NDArray[Any]) -> Pair:
-        """The share that each eye takes from the other: all if it alone is hidden, and some if it is far."""
+        """The share of each eye's reading that is taken from the other eye.
+
+        It is all if only this eye is hidden, and some if this eye is turned away from the camera.
+        """
         hidden = [math.isinf(variances.item(at)) for at in BLINK]
         if hidden[0] != hidden[1]:
             return [float(each) for each in hidden]
         return [ramp(yaw, LIDS.far_eye_yaw), ramp(-yaw, LIDS.far_eye_yaw)]
 
     def _watch_for_blink(self, time: float, seconds: float, closure: float) -> None:
-        """A quick fall of both lids starts a blink, which is forgotten soon unless the eyes are shut."""
+        """Update how surely the lids are in a blink.
+
+        A quick fall of both lids starts one, which soon fades unless the eyes stay shut.
+        """
         while len(self._recent) > 1 and self._recent[0][0] < time - LIDS.closing_seconds:
             self._recent.popleft()
         opened = min((earlier for _, earlier in self._recent), default=closure)
@@ -137,7 +153,7 @@ class Lids:
         self._blink = max(kept, ramp(closure - max(opened, 0), LIDS.blink_fall))
 
     def _shown(self, closure: float, other: float, squint: float) -> float:
-        """One eye's blink: the most of what a slow lid, a wink and a quick blink would each show."""
+        """One eye's blink channel: the largest of what a slow lid, a wink and a quick blink would show."""
         knee, at_knee = LIDS.knee
         # The first of a slow lid's travel is mostly gaze or a squint, and counts for less.
         slow = at_knee * ramp(closure - LIDS.squint_closure * squint, (0, knee))
@@ -154,7 +170,10 @@ def _mixed(pair: Pair, borrowed: Pair) -> Pair:
 
 
 def _joined(channels: NDArray[Any], borrowed: Pair) -> NDArray[Any]:
-    """The eyes look the same way, unless they are plainly crossed. A shut one looks where the other does."""
+    """The eyeLook channels, with both eyes looking the same way unless they are plainly crossed.
+
+    A shut eye looks where the other does.
+    """
     out_left, out_right, *downs = map(channels.item, LOOK)
     left, right = _mixed([out_left, -out_right], borrowed)  # both toward the performer's left
     crossing = min(max((left - right) / 2, -LIDS.vergence), LIDS.vergence)

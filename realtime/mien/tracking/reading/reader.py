@@ -43,15 +43,16 @@ def read(evidence: Evidence) -> NDArray[np.float64]:
 
 
 def chin_rise(evidence: Evidence) -> float:
-    """Millimetres above rest, but for what closing the lips explains."""
+    """The chin's height above rest in millimetres, less what closing the lips explains."""
     change = evidence.changes.item
     return rules.lifted_chin(*((change(at, 0) + change(at, 1)) / 2 for at in _CHIN_AND_GAP))
 
 
 def slip_variance(jump: float) -> float:
-    """The factor on a frame's variances, when its chin has jumped up by so many millimetres.
+    """The factor on a frame's variances when its chin has jumped up by `jump` millimetres.
 
-    A chin cannot rise far. The network has then taken a shadow's edge for it, and misplaced the rest too.
+    A chin cannot rise far. After a large jump, the network has mistaken the edge of a shadow for the chin,
+    and has misplaced the other landmarks too.
     """
     return 1 + READING.slip_variance * ramp(jump, READING.chin_slip)
 

@@ -1,4 +1,4 @@
-"""Turning is not an expression: what a turn from the resting pose does to the evidence is taken out."""
+"""Removes from the evidence the changes that a turn of the head from its resting pose causes."""
 
 import math
 from typing import Any
@@ -12,8 +12,8 @@ from mien.tracking.measures.vector import DISTANCE_NAMES, regions_of
 from mien.tracking.reading.parameters import READING
 
 EVIDENCE_NAMES = (*DISTANCE_NAMES, *FURROWS)
-# A relaxed face's change for one turn up, for one turn to either side, and how far most people stay
-# from that. From the turned faces of Pointing'04 (Gourier, Hall and Crowley).
+# For each measure of a relaxed face: its change in one turn unit upward, its change in one to either side,
+# and the spread of most people round those. From the turned faces of Pointing'04 (Gourier, Hall and Crowley).
 _TURNED = {
     "lid_gap": (1.2, 0.0, 1.2),
     "lower_lid": (-0.5, 0.0, 0.9),
@@ -47,7 +47,7 @@ def shrunk(values: NDArray[Any], threshold: Any) -> NDArray[Any]:
 
 
 def unturned(evidence: NDArray[Any], turns: list[list[float]], camera_yaw: float) -> NDArray[np.float64]:
-    """EVIDENCE_NAMES x sides, less what a turn does to them and less the doubt that it leaves.
+    """Remove a turn's usual effect from EVIDENCE_NAMES x sides, and shrink the rest by its uncertainty.
 
     `turns` is the upper and the lower face's yaw and pitch from rest, in turn units. The side that is nearer
     the camera counts for more.

@@ -24,7 +24,7 @@ class Unrest(enum.Enum):
 
 
 def unrest_in(frames: Sequence[Measurement]) -> Unrest | None:
-    """What speaks against taking the frames' median as rest, if anything does.
+    """Why the frames' median should not be taken as rest, or None if there is no reason.
 
     Low brows or a pout that hold still are let pass: they may be the user's build, and a calibration is
     how the user says so.
@@ -49,7 +49,7 @@ def unrest_in(frames: Sequence[Measurement]) -> Unrest | None:
 
 
 def relaxed_frames(frames: Sequence[Measurement]) -> list[Measurement]:
-    """Those that are like the median, of frames in which `unrest_in` found nothing."""
+    """The frames that are close to the median. Call it on frames in which `unrest_in` found nothing."""
     return [frame for frame, apart in zip(frames, _spread(frames), strict=True) if apart <= REST.most_spread]
 
 

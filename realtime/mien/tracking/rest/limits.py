@@ -20,7 +20,7 @@ from mien.tracking.measures.vector import AXES, DISTANCE_NAMES, DISTANCES, LINES
 from mien.tracking.rest.parameters import REST
 
 UPPER, EYES, LOWER = PARTS = range(3)
-"""The parts of the face that come to rest apart from each other."""
+"""The parts of the face whose rest is found independently."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,9 @@ class RestingLimit:
     sign: dict[str, float]
     """The weight of each measure in the sign."""
     usual: tuple[float, float]
-    """Of the median resting face: the sign, and the first measure in it."""
+    """The values, in the median resting face, of the sign and of the first measure in it."""
     limit: float
-    """The sign that hardly any resting face passes."""
+    """The value of the sign that hardly any resting face exceeds."""
     change: dict[str, float]
     """What the whole expression does to each measure."""
 
@@ -98,14 +98,20 @@ _USUAL, _USUAL_FIRST, _LIMIT, _PART = np.array(
 
 
 def summary(values: NDArray[Any]) -> NDArray[np.float32]:
-    """The distances on the average face, the furrows and the scores, of one vector of measures or of rows."""
+    """Reduce measures to the distances on the average face, the furrows and the scores.
+
+    It takes one vector or many rows.
+    """
     units = values[..., UNITS][..., AXES.repeat(2)]
     furrows = values[..., LINES] @ skin.FURROW_MEANS.T
     return np.concatenate((values[..., DISTANCES] * units, furrows, values[..., SCORES]), axis=-1)
 
 
 def spread_over(amounts: dict[str, float], *, as_mean: bool = False) -> NDArray[np.float32]:
-    """A vector like `summary`'s, with each named measure's amount on both its sides, or shared by them."""
+    """A vector laid out like `summary`'s, with each named amount on both sides of its measure.
+
+    With `as_mean`, the sides share the amount instead.
+    """
     names = np.array([*np.repeat(_NAMES, 2), *(_without_side(name) for name in CHANNELS)])
     vector = np.zeros(len(names), np.float32)
     for name, amount in amounts.items():
@@ -120,7 +126,7 @@ def _without_side(channel: str) -> str:
 _SIGNS = np.array([spread_over(each.sign, as_mean=True) for each in LIMITS.values()])
 _FIRSTS = np.array([spread_over({next(iter(each.sign)): 1}, as_mean=True) for each in LIMITS.values()])
 _CHANGES = np.array([spread_over(each.change) for each in LIMITS.values()])
-# Whatever the build, a deeper furrow is more effort: each one's weight in the activity of its part.
+# The weight of each furrow in its part's activity. On any face, a deeper furrow means more effort.
 _EFFORT = np.array(
     [
         spread_over(each, as_mean=True)
@@ -136,7 +142,7 @@ def activity(summaries: NDArray[Any]) -> NDArray[Any]:
 
 
 def amounts_in(face: NDArray[Any]) -> NDArray[Any]:
-    """How much of each expression of LIMITS a `summary` must hold, since no resting face looks like that.
+    """How much of each expression in LIMITS a `summary` must hold, judged by the limits of resting faces.
 
     An amount rises from 0 at its sign's limit, until the sign's first measure is left at its usual value.
     There is no step, so two faces that are nearly alike keep nearly the same rest.
@@ -146,7 +152,10 @@ def amounts_in(face: NDArray[Any]) -> NDArray[Any]:
 
 
 def take_out(amounts: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """A vector of measures without these amounts of the expressions; and how deep their furrows are."""
+    """Remove these amounts of the expressions from a vector of measures.
+
+    Also return the depth that those expressions add to each furrow.
+    """
     values, change = values.copy(), amounts @ _CHANGES
     values[DISTANCES] -= change[DISTANCES] / values[UNITS][AXES.repeat(2)]
     scores = values[SCORES]

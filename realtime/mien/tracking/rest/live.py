@@ -1,4 +1,4 @@
-"""Rest while frames arrive: the same statistic, of the frames so far, followed smoothly."""
+"""Estimates rest while frames arrive, from the frames so far, and glides to each new estimate."""
 
 import math
 
@@ -14,13 +14,14 @@ _MOST_PEOPLE = 8  # whose frames are kept at once
 
 
 class LiveRest:
-    """One person's. It starts from a profile's `known` rest, or else from their first frame."""
+    """One person's live rest. It starts from a profile's `known` rest, or else from their first frame."""
 
     def __init__(self, known: Rest | None = None) -> None:
         self._known = known
         self._values = np.zeros((REST.most_samples, COUNT), np.float32)
         self._counts = np.zeros((REST.most_samples, len(PARTS)))
-        self._held = self._added = self._due = 0  # frames: kept now, kept ever, and kept at the next estimate
+        # The frames kept now, the frames ever kept, and the value of `_added` at the next estimate.
+        self._held = self._added = self._due = 0
         self._time = self._sampled = -math.inf
         self._target = self._present = known
         self._glide_left = 0.0  # seconds until the present rest is the target
@@ -31,7 +32,7 @@ class LiveRest:
             self._values[: self._held], self._counts[: self._held] = known.measures, 1
 
     def at(self, frame: Measurement) -> Rest:
-        """The rest to read a frame against. Only the very first frame has a part in its own."""
+        """The rest to read a frame against. It comes from earlier frames only, except for the very first."""
         if self.given and self.given.has_open_eyes:
             return self.given
         if self._present is None:
@@ -64,7 +65,7 @@ class LiveRest:
             self._glide_left -= seconds
 
     def _keep(self, frame: Measurement, rest: Rest) -> None:
-        """When the store is full, the frame that counts least for its age makes room."""
+        """Store a frame. When the store is full, it replaces the frame whose faded weight is least."""
         settled = 1 if self._known else min(self._held * REST.sample_seconds / REST.settling_seconds, 1)
         counts = seen_parts([frame])[0] * (1 - settled * (1 - welcome(summary(frame.values), rest)))
         row = self._held
@@ -90,7 +91,7 @@ class LiveRests:
         return rest.at(frame)
 
     def learn(self, frame: Measurement | None) -> None:
-        """From a frame that has been read. None means that the face has left."""
+        """Learn from a frame that has been read. None means that the face has left."""
         if frame is None:
             self._in_view = None
         else:
@@ -109,5 +110,5 @@ class LiveRests:
         return self._rests[number]
 
     def _worth(self, number: int) -> tuple[bool, int]:
-        """The person who came earliest is forgotten first, unless the user gave their rest."""
+        """The sort key for forgetting people: the earliest goes first, unless the user gave their rest."""
         return self._rests[number].given is not None, number

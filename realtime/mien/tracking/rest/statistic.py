@@ -42,7 +42,7 @@ class Rest:
     """What one person's face measures when it is relaxed."""
 
     measures: NDArray[np.float32]
-    """As `measures/vector.py` lays them out."""
+    """The relaxed face's measures, as `measures/vector.py` lays them out."""
     furrows: NDArray[Any]
     """For each furrow and side, what a resting frame shows beyond the lines in `measures`, by noise alone."""
     gaze: NDArray[Any]
@@ -56,7 +56,7 @@ class Rest:
 
     @cached_property
     def known_lines(self) -> NDArray[np.float32]:
-        """The lines that are no furrow, since the relaxed face has them too."""
+        """The lines that the relaxed face has too, which therefore do not count as furrows."""
         return skin.widened(self.measures[LINES])
 
     @cached_property
@@ -81,9 +81,10 @@ class Rest:
 
 
 def given_rest(frames: Sequence[Measurement]) -> Rest:
-    """The median of frames that the user gave as rest, whatever they show, gaze and head angles included.
+    """The rest that the user gave: the median of these frames, gaze and head angles included.
 
-    Only its confidence tells if they showed an expression. Shut eyes do not count, since they are not kept.
+    An expression in the frames is not removed, and only lowers the confidence. Shut eyes do not lower it,
+    since they are not kept as rest.
     """
     values = np.array([each.values for each in frames])
     measures, furrows = _centre(values, _usable(values, seen_parts(frames)))
@@ -97,10 +98,11 @@ def given_rest(frames: Sequence[Measurement]) -> Rest:
 def estimated_rest(
     values: NDArray[Any], counts: NDArray[Any], bias: NDArray[Any], seconds: float, known: Rest | None = None
 ) -> Rest:
-    """The rest that frames x measures show unaided.
+    """Estimate rest from `values`, which is frames x measures, with no help from the user.
 
-    `counts` is frames x PARTS: what each part of each frame counts for, from 0 where it is hidden to 1. The
-    frames stand for so many `seconds`. A profile's `known` rest gives the gaze and the head's angles.
+    `counts` is frames x PARTS: the weight of each part of each frame, from 0 where it is hidden to 1.
+    `seconds` is the time that the frames cover. A profile's `known` rest gives the gaze and the head's
+    angles.
     """
     summaries = limits.summary(values)
     activity, weights = limits.activity(summaries), _usable(values, counts)
@@ -131,14 +133,17 @@ def seen_parts(frames: Sequence[Measurement]) -> NDArray[np.float64]:
 
 
 def distances(summaries: NDArray[Any], centre: NDArray[Any]) -> NDArray[Any]:
-    """Rows x PARTS: how unlike a face each row is, by landmarks and scores, which light hardly moves."""
+    """Rows x PARTS: each row's distance from `centre`.
+
+    It uses only landmarks and scores, which lighting hardly changes.
+    """
     return np.sqrt((summaries - centre) ** 2 @ _metric())
 
 
 def welcome(summaries: NDArray[Any], rest: Rest) -> NDArray[Any]:
-    """Rows x PARTS: how much a frame counts once rest is known.
+    """Rows x PARTS: how much each frame counts once rest is known.
 
-    Only a like face or a calmer one counts fully, which keeps a held expression from becoming rest.
+    A frame counts fully only if it is like rest or calmer, which keeps a held expression from becoming rest.
     """
     centre = rest.summary
     calmer = np.maximum(limits.activity(centre) - limits.activity(summaries), 0)
@@ -158,7 +163,7 @@ def _kernel(apart: NDArray[Any], half: float) -> NDArray[Any]:
 
 
 def _usable(values: NDArray[Any], counts: NDArray[Any]) -> NDArray[Any]:
-    """Frames x PARTS: the counts, less for a turned head, and for brows and eyes less in a blink."""
+    """Frames x PARTS: the counts, lowered for a turned head and, for the brows and eyes, in a blink."""
     lids = distance(values, "lid_gap").mean(axis=1).clip(_TINY)
     usual = _quantile(lids[:, None], counts[:, EYES] + _TINY, 0.75)
     is_open = 1 / (1 + (REST.open_share * usual / lids).clip(0, 10) ** 12)
@@ -207,10 +212,10 @@ def _centre(values: NDArray[Any], weights: NDArray[Any]) -> tuple[NDArray[np.flo
 
 
 def _quantile(values: NDArray[Any], weights: NDArray[Any], share: float) -> NDArray[Any]:
-    """Of each column, under a weight for each row or each cell.
+    """Each column's weighted quantile, with a weight for each row or for each cell.
 
-    It is the mean over a fifth of the weight round that share, so that it moves with no step when one row
-    comes or goes.
+    It is the mean over a fifth of the weight round that share, so that it does not jump when one row is added
+    or removed.
     """
     order = values.argsort(axis=0)
     weights = np.broadcast_to(weights.reshape(len(values), -1), values.shape)

@@ -1,1 +1,1 @@
-"""The mouth from the voice, for when the camera cannot see it. The camera is its teacher."""
+"""Moves the mouth from the voice when the camera cannot see it. It learns while the camera can."""

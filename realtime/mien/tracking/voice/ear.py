@@ -18,7 +18,7 @@ _PLACES = np.arange(MOMENTS)[::-1, None] * _HOP + np.arange(_WINDOW)  # the newe
 _TAPER = np.hanning(_WINDOW).astype(np.float32)
 _HERTZ = np.fft.rfftfreq(_WINDOW, 1 / _RATE)
 _PERIODS = np.arange(_RATE // 450, _RATE // 70)  # samples, for the pitches of speech
-_WARMING = 0.06  # seconds at the start, whose silence is the decoder's and not the room's
+_WARMING = 0.06  # seconds to ignore at the start, when silence comes from the decoder and not from the room
 _SILENCE = 1e-7  # power in a band: a microphone's own hiss has more
 
 
@@ -33,7 +33,8 @@ _MEL, BAND_HERTZ = _mel_bands()
 _VOWEL = slice(1, 13)  # the bands in which a vowel is loudest
 _LOW = slice(*_HERTZ.searchsorted((150, 1300)))  # where a vowel's harmonics are strongest
 _EMPHASIS = np.minimum(_HERTZ[_LOW] / 400, 1) ** 2  # or a room's rumble would pass for a low voice
-# From the power of those frequencies to the autocorrelation at each period, less what the taper takes.
+# The matrix from the power at those frequencies to the autocorrelation at each period, corrected for the
+# taper.
 _TAPERING = np.correlate(_TAPER, _TAPER, "full")[_WINDOW - 1 :]
 _COSINES = np.cos(2 * np.pi * np.outer(_HERTZ[_LOW], _PERIODS) / _RATE) * np.sqrt(
     _TAPERING[0] / _TAPERING[_PERIODS]
@@ -89,13 +90,13 @@ class Ear:
         return Hearing(np.maximum(1 + (levels - level) / VOICE.range, 0), max(voiced, held))
 
     def _last_samples(self, time: float) -> NDArray[np.float32]:
-        """Those that end at that time, or with the latest block if it ends a little sooner."""
+        """The samples that end at `time`, or at the end of the latest block if that is a little sooner."""
         wanted, blocks = _SPAN * _THINNING, self._blocks
         while len(blocks) > 1 and not time - 2 * wanted / RATE - 0.1 < blocks[1].time < time + 1:
             blocks.popleft()
         samples = np.zeros(wanted, np.float32)
         if blocks and abs(beyond := round((blocks[-1].time - time) * RATE) + len(blocks[-1].samples)) < RATE:
-            # A microphone's newest block is a little late. Past that, its sound has stopped.
+            # A microphone's newest block may be up to 0.1 s late. If it is later, the sound has stopped.
             joined = np.concatenate([each.samples for each in blocks])
             if beyond > -RATE // 10:
                 latest = joined[: max(len(joined) - max(beyond, 0), 0)][-wanted:]
@@ -103,8 +104,9 @@ class Ear:
         return np.asarray(samples.reshape(-1, _THINNING) @ np.full(_THINNING, 1 / _THINNING, np.float32))
 
     def _noise(self, time: float, bands: NDArray[Any]) -> NDArray[Any]:
-        """Each band's power in the quietest of the recent frames, each of which counts with its loudest
-        moment.
+        """Estimate the room's noise as each band's least power over the recent frames.
+
+        Each frame counts with its loudest moment.
         """
         self._first_time = min(self._first_time, time)
         if time - self._first_time < _WARMING:

@@ -19,13 +19,14 @@ _FORMANTS = np.array(
         for low, high in ((200, 450), (500, 1000), (1000, 1700), (1800, 3000))
     ]
 )
-_AGES = np.arange(MOMENTS) - 2.5  # of the moments, in steps before the picture's own
+_AGES = np.arange(MOMENTS) - 2.5  # each moment's age, in steps before the picture's time
 _NEARNESS = np.exp(-(_AGES**2) / 4)[:, None]
 _PRESENT = _NEARNESS.ravel() / _NEARNESS.sum()
-_OPENING = slice(
-    4, 30
-)  # the bands that grow as the mouth opens. A hum fills the lowest, and a hiss the highest
-_SHUT, _OPEN = 0.02, 0.65  # their mean at which the lips part, and by which it rises to a loud `ah`
+# The bands that grow as the mouth opens. The lowest are left out because a hum fills them, and the highest
+# because a hiss does.
+_OPENING = slice(4, 30)
+# The mean of those bands at which the lips part, and its further rise to a loud `ah`.
+_SHUT, _OPEN = 0.02, 0.65
 # What an open, a rounded and a spread mouth move.
 _SHAPES = np.array(
     [
@@ -40,7 +41,7 @@ _SHAPES = np.array(
 
 
 def untaught(spectra: NDArray[Any]) -> NDArray[Any]:
-    """The SPOKEN channels of anyone. Loudness opens the mouth, and the formants give the vowel.
+    """Guess the SPOKEN channels for any speaker. Loudness opens the mouth, and the formants give the vowel.
 
     The first formant rises as the jaw drops. The second falls as the lips round, and rises as they spread.
     """
@@ -59,7 +60,10 @@ def _features(spectra: NDArray[Any]) -> NDArray[np.float32]:
 
 
 class LipModel:
-    """One person's examples. A Gaussian radial basis interpolates how the nearest differ from `untaught`."""
+    """Predicts one person's mouth from their voice.
+
+    A Gaussian radial basis interpolates how the nearest examples differ from the guess of `untaught`.
+    """
 
     def __init__(self, examples: NDArray[Any] | None = None) -> None:
         self._rows = np.zeros((VOICE.capacity, EXAMPLE_SIZE), np.float32)
@@ -75,12 +79,12 @@ class LipModel:
 
     @property
     def examples(self) -> NDArray[np.float32]:
-        """In an order that hides which followed which, so that no speech can be pieced together."""
+        """The stored examples, shuffled so that no speech can be pieced together from their order."""
         rows = self._rows[: len(self)]
         return rows[np.argsort((rows.sum(axis=1, dtype=np.float64) * 1e3) % 1)]
 
     def add(self, spectra: NDArray[Any], channels: NDArray[Any]) -> None:
-        """When the store is full, the oldest example makes room."""
+        """Store an example. When the store is full, it replaces the oldest."""
         row, self.added = self.added % VOICE.capacity, self.added + 1
         self._rows[row, :_SPECTRA], self._rows[row, _SPECTRA:] = spectra.ravel(), channels
         self._features[row] = features = _features(spectra)
@@ -93,8 +97,7 @@ class LipModel:
         apart = self._squares[:count] - 2 * (self._features[:count] @ view) + view @ view
         near = apart.argpartition(min(VOICE.neighbours, count) - 1)[: VOICE.neighbours]
         rows, squares = self._features[near], self._squares[near]
-        # w = (K + nugget I)^-1 k, where K is the basis between the examples and k is between them and the
-        # view
+        # w = (K + nugget I)^-1 k, where K is the basis among the examples, and k between them and the view
         basis = np.exp((2 * rows @ rows.T - squares - squares[:, None]) / (2 * VOICE.width**2))
         basis.flat[:: len(near) + 1] += VOICE.nugget
         weights = np.linalg.solve(basis, np.exp(-apart[near] / (2 * VOICE.width**2)))

@@ -1,4 +1,4 @@
-"""Voice: one more observation of the mouth, which learns while the camera's is there and speaks when not."""
+"""Voice: learns how the mouth sounds while the camera sees it, and moves it while the camera cannot."""
 
 from collections import deque
 from collections.abc import Callable
@@ -22,9 +22,9 @@ class Voice:
     def __init__(
         self, feed: Callable[[float], list[SoundBlock]], examples: NDArray[Any] | None = None
     ) -> None:
-        """`feed` gives the new sound up to a time, as far as it has come.
+        """`feed(time)` returns the new sound up to that time, as far as it has arrived.
 
-        A profile may have kept `examples`.
+        `examples` are those that a profile kept, if any.
         """
         self._feed = feed
         self.lips = LipModel(examples)
@@ -35,7 +35,10 @@ class Voice:
         self._openings: deque[tuple[float, float]] = deque()
 
     def observe(self, time: float, channels: NDArray[Any], variances: NDArray[Any]) -> bool:
-        """Where the camera's mouth has infinite variance, put the voice's in its place, and return True."""
+        """If the mouth's variance is infinite, overwrite its channels and variances from the voice.
+
+        Return whether that was done.
+        """
         if time != self._time or self._hearing is None:
             self._learn()
             for block in self._feed(time + VOICE.lead):
@@ -49,7 +52,10 @@ class Voice:
         return self._seen is None
 
     def _learn(self) -> None:
-        """From the last picture, if its lips moved while a voice spoke. Other sound is someone else's."""
+        """Learn from the last picture, if its lips moved while a voice spoke.
+
+        Any other sound is taken to be someone else's.
+        """
         if self._seen is None or self._hearing is None or self._time is None:
             self._openings.clear()
             return
