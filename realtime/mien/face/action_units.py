@@ -22,7 +22,8 @@ def _both(name: str) -> tuple[str, str]:
     return f"{name}Left", f"{name}Right"
 
 
-# Each unit's channels, and the value from which it is present: lower finds faint ones, and noise too.
+# Each unit's channels, and the value from which it counts as present. Lowering that finds faint units, but
+# also noise.
 _UNITS: Mapping[int, tuple[tuple[str, ...], float]] = {
     1: (("browInnerUp",), 0.15),
     2: (_both("browOuterUp"), 0.3),
@@ -49,9 +50,9 @@ _LIPS_PART, _JAW_DROP = 25, 26
 SIDED_UNITS = tuple(
     unit for unit, (names, _) in _UNITS.items() if names[0].endswith("Left") and unit != _LIPS_PART
 )
-"""Those that have a left and a right."""
+"""The units that have a left and a right."""
 UNSTATED = -1
-"""In a table of presence, where a file does not say whether a unit is present."""
+"""The value in a table of presence where a file does not say whether a unit is present."""
 _SIDES = [CHANNEL_INDEX[name] for unit in SIDED_UNITS for name in _UNITS[unit][0]]
 _PARTING_BY_JAW = 2.0  # with no landmarks: the lips are fully apart when the jaw is half open
 _EYE_SPAN_MM = 90.0
@@ -105,9 +106,9 @@ def action_units(state: FaceState) -> dict[int, float]:
 
 
 def channels_from_action_units(units: Mapping[int, float]) -> dict[str, float]:
-    """Channels, alike on both sides, that give these units again.
+    """Return channels, alike on both sides, from which these action units would be estimated.
 
-    Those of an absent unit are unmeasured, and so is the gaze.
+    The channels of a unit that is not given are unmeasured, and so is the gaze.
     """
     units = dict(units)
     closing = 0.0

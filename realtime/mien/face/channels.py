@@ -31,7 +31,8 @@ SPOKEN = (
 )
 """The channels that the voice can move."""
 UNMEASURED = -0.0
-"""A channel that could not be measured. It equals 0, so an avatar rests, and sessions keep its sign."""
+"""The value of a channel that could not be measured. It equals 0, so an avatar rests, but its sign marks it,
+and sessions keep the sign."""
 
 _SPELLINGS = {
     name_key(spelling): name

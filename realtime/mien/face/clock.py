@@ -1,4 +1,4 @@
-"""The time between states, for whatever moves on from one to the next."""
+"""The time between consecutive states, for anything that carries motion from one to the next."""
 
 from mien.face.state import FaceState
 
@@ -12,8 +12,8 @@ class Clock:
     def tick(self, state: FaceState) -> float | None:
         """Seconds since the last state, or None at a cut, where motion starts afresh.
 
-        A cut is the first state, a step back, a long gap, or another face at the same time. So a still
-        picture owes nothing to those before it.
+        A cut is the first state, a step back in time, a long gap, or a different face at the same time. So a
+        still picture is not affected by those before it.
         """
         last, self._last = self._last, state
         if last is None:

@@ -13,7 +13,7 @@ class SpringMesh:
     """Each edge is a spring that resists a difference in displacement, the stiffer the shorter it is."""
 
     def __init__(self, frame: Wireframe, nodes: NDArray[np.intp] | None = None) -> None:
-        """With `nodes`, it is a mesh of those, between which the others hang free (static condensation)."""
+        """With `nodes`, the mesh is reduced to those, and the others hang free (static condensation)."""
         first, second = frame.edges.T
         lengths = np.linalg.norm(frame.rest[first] - frame.rest[second], axis=1)
         springs = np.zeros((len(frame.rest),) * 2)

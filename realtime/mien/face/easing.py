@@ -1,4 +1,4 @@
-"""The smooth step, and what an avatar shows with it while there is no face."""
+"""The smoothstep function, and the easing of an avatar to rest while there is no face."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,10 +21,10 @@ def ramp(values: ArrayLike, start: Any = 0.0, end: Any = 1.0) -> Any:
 
 
 class RestEaser:
-    """Call it with every state. It holds a lost face, eases it to rest, and eases back when one is found.
+    """Holds a lost face for a moment, eases it to rest, and eases back when a face is found.
 
-    `time`, `found` and `landmarks` pass through; only the channels and the pose change. So does a mouth that
-    is heard.
+    Call it with every state. Only the channels and the pose change, so `time`, `found` and `landmarks` pass
+    through. A mouth that is heard passes through too.
     """
 
     def __init__(self) -> None:

@@ -24,7 +24,7 @@ _WFLW_ROWS = (
     60, 61, 63, 64, 65, 67, 68, 69, 71, 72, 73, 75, *range(76, 96),
     62, 66, 70, 74, 96, 97,
 )  # fmt: skip
-"""Of the 68 iBUG points, the middles of the lids, and the pupils."""
+"""WFLW's rows for the 68 iBUG points, then for the middles of the lids, then for the pupils."""
 _EYE_CORNERS = ("eye_outer_right", "eye_inner_right", "eye_inner_left", "eye_outer_left")
 _EARS = tuple(f"ear_{part}_{side}" for part in ("top", "middle", "bottom") for side in ("right", "left"))
 
@@ -34,13 +34,13 @@ class Layout:
     name: str
     size: int
     nodes: Mapping[str, int]
-    """A wireframe node's name, such as "mouth_corner_left", to its row, for those that the layout has."""
+    """Maps a wireframe node's name, such as "mouth_corner_left", to its row, if the layout has that node."""
     curves: Mapping[str, Sequence[Sequence[int]]]
-    """Each of REGIONS to the rows of its lines. A closed line ends on its first row."""
+    """Maps each of REGIONS to the rows of its lines. A closed line ends on its first row."""
 
     @cached_property
     def feature_points(self) -> dict[str, int]:
-        """MPEG-4 feature point, such as "8.3", to its row."""
+        """Maps an MPEG-4 feature point, such as "8.3", to its row."""
         names = wireframe().names
         return {
             point: self.nodes[names[node]]
@@ -101,10 +101,11 @@ def layout_of(points: NDArray[Any]) -> Layout:
 
 
 def steadied(shapes: NDArray[Any], layout: Layout) -> tuple[NDArray[Any], NDArray[Any]]:
-    """F x N points as x + iy, about the middle of the eyes, at the first frame's turn and scale.
+    """Centre each frame's points on the eyes, and bring them to the first frame's rotation and scale.
 
-    Also gives each frame's turn and scale from the first, as one complex factor. The ears help to fix those,
-    but not the place: they lie behind the face, and slide against it when the head turns.
+    `shapes` is F x N points as x + iy. The second result is each frame's rotation and scale from the first,
+    as one complex factor. The ears help to fix those, but not the centre: they lie behind the face, and slide
+    against it when the head turns.
     """
     shapes = shapes - shapes[:, layout.rows(*_EYE_CORNERS)].mean(axis=1, keepdims=True)
     still = shapes[:, layout.still]
@@ -129,7 +130,7 @@ def _layouts() -> dict[int, Layout]:
     names = wireframe().names
 
     def of_nodes(name: str, size: int, rows: Mapping[int, int]) -> Layout:
-        """`rows` takes the wireframe's nodes to the layout's."""
+        """`rows` maps the wireframe's nodes to the layout's rows."""
         curves = {
             region: [line for curve in lines if (line := [rows[node] for node in curve if node in rows])]
             for region, lines in model["wireframe_curves"].items()
@@ -163,14 +164,17 @@ def _layouts() -> dict[int, Layout]:
 
 
 def _imm_layout(points: NDArray[Any]) -> Layout:
-    """The IMM database fixes each line's rows. Where a line starts is read from the face itself."""
+    """The layout of a face from the IMM database.
+
+    The database fixes which rows form each line, but where a line starts must be read from the face itself.
+    """
     jaw, nose, mouth = list(range(13)), list(range(47, 58)), list(range(39, 47))
     eyes, brows = [list(range(13, 21)), list(range(21, 29))], [list(range(29, 34)), list(range(34, 39))]
     downward = points[mouth].mean(axis=0) - points[13:29].mean(axis=0)
     down, left = points @ downward, points @ (downward[1], -downward[0])
 
     def ring(rows: list[int]) -> list[int]:
-        """Eight rows from the rightmost, over the top."""
+        """Order a ring of eight rows to start on the subject's right and run over the top."""
         rows = np.roll(rows, -int(left[rows].argmin())).tolist()
         return rows if down[rows[2]] <= down[rows[6]] else rows[:1] + rows[:0:-1]
 

@@ -16,7 +16,8 @@ UNITS = tuple(f"AU{unit:02}" for unit in ACTION_UNITS)
 SIDES = tuple(f"AU{unit:02}_{side}" for unit in SIDED_UNITS for side in ("left", "right"))
 GAZE = ("gaze_yaw", "gaze_pitch")
 MEASURES = (*UNITS, *EXPRESSIONS, *SIDES, *GAZE)
-"""Gaze is in degrees within the head, to the performer's left and up. The others run from 0 to 1."""
+"""The measures' names. Gaze is in degrees within the head, to the performer's left and up. The others run
+from 0 to 1."""
 
 # For yaw and for pitch: both eyes' channels that add to it, and those that take from it.
 _LOOKS = np.array(

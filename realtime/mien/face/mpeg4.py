@@ -24,12 +24,12 @@ EXPRESSIONS = ("neutral", "joy", "sadness", "anger", "fear", "disgust", "surpris
 """What FAP 2 selects."""
 
 _AXES = {"left": (0, 1), "right": (0, -1), "up": (1, 1), "down": (1, -1), "forward": (2, 1)}
-_OPEN_JAW, _DEPRESS_CHIN = 2, 17  # indices; the second lifts the chin's flesh on the jaw, wherever that is
+_OPEN_JAW, _DEPRESS_CHIN = 2, 17  # indices of two FAPs; the second lifts the chin's flesh relative to the jaw
 _STEPS = 1024  # FAPUs in a distance of the neutral face
 _IRIS_SHARE = 0.16  # of the eye separation, where the lids are unknown or shut
 
 FeaturePoints = Mapping[str, int]
-"""Feature point, such as "8.3", to its row among the points."""
+"""Maps a feature point, such as "8.3", to its row among the points."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Fap:
     """Which way a positive value moves."""
     point: str = ""
     range: tuple[int, int] = (0, 0)
-    """What the standard can code."""
+    """The least and greatest values that the standard can code."""
 
     @property
     def index(self) -> int:

@@ -45,14 +45,16 @@ _PROTOTYPES: Mapping[str, Sequence[Mapping[int, float]]] = {
 }
 EXPRESSIONS = (*_PROTOTYPES, "neutral")
 
-# How much each unit tells, where that is not 1. Talk moves 25 and 26, and any narrowed eye 6 and 7.
-# Unit 10 does not agree with human coders, so it tells nothing.
+# Each unit's weight, where that is not 1. Talk moves 25 and 26, and any narrowed eye moves 6 and 7. Unit 10
+# has no weight, because its estimate does not agree with human coders.
 _TELLING = {1: 1.2, 6: 0.7, 7: 0.6, 10: 0.0, 12: 1.4, 14: 0.3, 23: 0.8, 25: 0.5, 26: 0.5, 28: 0.0, 45: 0.0}
 _SPOKEN = (25, 26)  # these alone do not make an expression
-_KNEE = 0.1  # of a unit, above which it counts by its root: lower heeds faint units more, and noise too
+# The value above which a unit counts by its square root. Lowering it heeds faint units more, but also noise.
+_KNEE = 0.1
 _TEMPERATURE = 0.05  # in cosine: the lead that makes one expression's score e times another's
-_HALF_REST = 0.27  # the strength at which neutral is 0.5: lower names faint expressions, and fidgets too
-_LEAST_MEASURED = 0.7  # share of the weights that a face needs, to be scored
+# The strength at which neutral scores 0.5. Lowering it names faint expressions, but also fidgets.
+_HALF_REST = 0.27
+_LEAST_MEASURED = 0.7  # the share of the units' weights that must be measured for a face to be scored
 
 _WEIGHTS = np.array([_TELLING.get(unit, 1.0) for unit in ACTION_UNITS])
 _SILENT = ~np.isin(ACTION_UNITS, _SPOKEN)
@@ -60,7 +62,7 @@ _FIRSTS = np.cumsum([0, *map(len, _PROTOTYPES.values())])[:-1]
 
 
 def _weighed(units: NDArray[Any]) -> NDArray[np.float64]:
-    """Whether a unit is there tells more than how strong it is."""
+    """Weight the units and compress them by a square root, since presence tells more than strength."""
     return np.asarray(_WEIGHTS * (np.sqrt(units + _KNEE) - np.sqrt(_KNEE)))
 
 

@@ -28,9 +28,8 @@ def similarity_3d(moving: NDArray[Any], fixed: NDArray[Any]) -> tuple[NDArray[An
     centred = moving - start
     covariance = fixed.T.dot(centred).astype(np.float64)
     singular, left, right = map(np.asarray, cv2.SVDecomp(covariance))  # a fifth of the time of NumPy's
-    if (
-        cv2.determinant(left) * cv2.determinant(right) < 0
-    ):  # a reflection would fit better; take the best rotation
+    # If a reflection would fit better, take the best rotation instead.
+    if cv2.determinant(left) * cv2.determinant(right) < 0:
         left[:, 2], singular[2] = -left[:, 2], -singular[2]
     rotation, scale = left @ right, float(singular.sum() / np.vdot(centred, centred))
     return rotation, scale, end - scale * rotation @ start

@@ -19,7 +19,7 @@ class Wireframe:
     """N x 3: the neutral shape in the head's frame (+x the subject's left, +y up, +z forward)."""
     triangles: NDArray[np.int32]
     feature_points: Mapping[str, int]
-    """MPEG-4 feature point, such as "8.3", to node."""
+    """Maps an MPEG-4 feature point, such as "8.3", to its node."""
 
     @cached_property
     def edges(self) -> NDArray[np.int32]:
@@ -33,8 +33,7 @@ class Wireframe:
 
 @cache
 def canonical_face() -> tuple[NDArray[np.float64], NDArray[np.int32]]:
-    """The landmarker's average face: 468 x 3 vertices, in centimetres in the head's frame, and its
-    triangles."""
+    """The landmarker's average face: 468 x 3 vertices, in cm in the head's frame, and its triangles."""
     with np.load(asset_path("canonical_face.npz")) as mesh:
         return mesh["vertices"].astype(np.float64), mesh["triangles"]
 
