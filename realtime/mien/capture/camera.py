@@ -180,7 +180,10 @@ class Camera(LiveSource[Frame]):
         return Frame(rotated(image, self.rotate), self._stamp(moment), next(self._indices))
 
     def _reopen(self) -> Any:
-        """A camera that is plugged in again may have a new index, and another may have taken its old one."""
+        """Find the camera again by its name, and open it.
+
+        A camera that is plugged in again may have a new index, and another may have taken its old one.
+        """
         if self.info.name:
             same = [camera for camera in list_cameras() if camera.name == self.info.name]
             if not same:
@@ -206,7 +209,10 @@ def _start(index: int, size: tuple[int, int], fps: float) -> Any:
 
 
 def _start_directshow(index: int, size: tuple[int, int], fps: float) -> Any:
-    """Every setting restarts the camera, so size and format go to the constructor, which takes no rate."""
+    """Open a camera through DirectShow.
+
+    Every setting restarts the camera, so the size and format go to the constructor, which takes no rate.
+    """
     mode = [cv2.CAP_PROP_FRAME_WIDTH, size[0], cv2.CAP_PROP_FRAME_HEIGHT, size[1], cv2.CAP_PROP_FOURCC, _MJPG]
     capture = cv2.VideoCapture(index, cv2.CAP_DSHOW, mode)
     if not capture.isOpened():
@@ -227,7 +233,7 @@ def _set_size(capture: Any, size: tuple[int, int]) -> None:
 
 @contextmanager
 def _opencv_quiet() -> Iterator[None]:
-    """OpenCV logs its own account of a camera that fails to open or is unplugged, which only muddles ours."""
+    """Silence OpenCV's log, whose reports of a failed or unplugged camera only muddle Mien's messages."""
     logger: Any = getattr(cv2.utils, "logging", cv2)  # up to 4.12, setLogLevel is in cv2 itself
     level = logger.setLogLevel(0)  # LOG_LEVEL_SILENT
     try:

@@ -16,7 +16,7 @@ def middle_part(image: NDArray[Any], width: int, height: int) -> NDArray[Any]:
 
 
 def over_colour(image: NDArray[Any], colour_bgr: ArrayLike) -> NDArray[Any]:
-    """BGR, from BGRA with straight alpha. A BGR picture is given back as it is."""
+    """Composite BGRA with straight alpha over a colour, giving BGR. A BGR picture is returned as it is."""
     if image.shape[2] == 3:
         return image
     alpha = image[..., 3].astype(np.float32) / 255

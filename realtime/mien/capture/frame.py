@@ -40,7 +40,7 @@ def check_rotation(degrees: int) -> int:
 
 
 def rotated(image: Image, degrees: int) -> Image:
-    """Turned clockwise by a multiple of 90 degrees."""
+    """Turn a picture clockwise by a multiple of 90 degrees."""
     if not degrees:
         return image
     import cv2  # ten times as fast as copying numpy's turned view
@@ -50,7 +50,7 @@ def rotated(image: Image, degrees: int) -> Image:
 
 
 def as_bgr(image: NDArray[Any]) -> Any:
-    """Grey and BGRA pictures are converted; anything else that is not 8-bit BGR is refused."""
+    """Return a picture as 8-bit BGR. Grey and BGRA are converted, and anything else raises MienError."""
     import cv2
 
     if isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.size:

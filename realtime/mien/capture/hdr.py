@@ -15,11 +15,11 @@ from mien.capture.frame import Image
 
 PQ, HLG = TRANSFERS = 16, 18
 """The two HDR transfer characteristics, as ITU-T H.273 numbers them."""
-_BT2020 = 9  # the primaries' number there
+_BT2020 = 9  # the number of BT.2020's primaries in H.273
 _WHITE_NITS, _HLG_PEAK_NITS = 203.0, 1000.0
-_KNEE = (
-    0.75  # of white: light is kept up to here, and then rolled off. Less keeps more highlights, and dims skin
-)
+# The share of white up to which light is kept, and above which it is rolled off. Lowering it keeps more
+# highlights, but dims skin.
+_KNEE = 0.75
 _DISPLAY_GAMMA = 2.4  # BT.1886
 _LEVELS = 2**16
 # Linear light, from BT.2020's primaries to BT.709's (BT.2407), with both axes in the order B, G, R.
@@ -27,8 +27,9 @@ _TO_BT709 = np.array([[1.1187, -0.1006, -0.0182], [-0.0083, 1.1329, -0.1246], [-
 
 
 def tone_mapped(signal: NDArray[np.uint16], transfer: int, primaries: int) -> Image:
-    """From H x W x 3 full-range BGR. The curve is fixed, so that no frame's brightness depends on its
-    content.
+    """Convert an HDR picture, H x W x 3 in full-range BGR, to 8 bits.
+
+    The curve is fixed, so that no frame's brightness depends on its content.
     """
     light: Any = _to_light(transfer).take(signal)
     if primaries == _BT2020:
@@ -38,7 +39,7 @@ def tone_mapped(signal: NDArray[np.uint16], transfer: int, primaries: int) -> Im
 
 @cache
 def _to_light(transfer: int) -> NDArray[np.uint16]:
-    """For each level of the signal, its light: 16 bits hold 0 to 4 whites."""
+    """A table of the light at each level of the signal, in which 16 bits span 0 to 4 times white."""
     signal = np.linspace(0, 1, _LEVELS)
     if transfer == PQ:
         root = signal ** (32 / 2523)

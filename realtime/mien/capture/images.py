@@ -23,12 +23,15 @@ IMAGE_SUFFIXES = _STACK_SUFFIXES | {
 }  # fmt: skip
 DEFAULT_FPS = 30.0
 _DECODERS = ("JPEG", "PNG", "BMP", "TIFF", "WEBP", "AVIF", "PPM", "GIF")
-_RATE_SAMPLE = 15  # frames of an animation
+_RATE_SAMPLE = 15  # frames of an animation from which its rate is estimated
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    """Pillow's image, not yet decoded. Whatever goes wrong with it within the block is one message."""
+    """Open a picture with Pillow, without decoding it.
+
+    Any fault in it within the block becomes a MienError.
+    """
     from PIL import Image as Pillow
 
     decoders: tuple[str, ...] = _DECODERS
@@ -121,7 +124,10 @@ def _stack(path: Path) -> Generator[tuple[Image, float], None, None]:
 
 
 def _to_eight_bits(grey: np.ndarray) -> Image:
-    """Deep grey pictures seldom fill their range (12 bits stored in 16), so the brightest pixel sets it."""
+    """Scale a deep grey picture to 8 bits by its brightest pixel.
+
+    Such pictures seldom fill their range, as when 12 bits are stored in 16.
+    """
     grey = np.nan_to_num(grey.astype(np.float32), posinf=0).clip(0)
     return np.rint(grey * (255 / max(float(grey.max()), 1e-9))).astype(np.uint8)
 
@@ -203,7 +209,7 @@ class ImageFolder:
             yield Frame(image, index / self.fps, index)
 
     def close(self) -> None:
-        """Nothing stays open between pictures."""
+        """Do nothing, since no file stays open between pictures."""
 
     def __enter__(self) -> Self:
         return self

@@ -23,7 +23,10 @@ _MAX_LATENESS = 0.25
 
 
 class LiveSource(ABC, Generic[Item]):
-    """Iterate over it, or `read` it. Times are seconds from the first item, and always rise."""
+    """A source that produces items in real time, on a thread of its own.
+
+    Iterate over it, or `read` it. Times are seconds from the first item, and always rise.
+    """
 
     def __init__(self, name: str, fps: float, *, backlog: int = 1) -> None:
         self.name = name
@@ -32,7 +35,7 @@ class LiveSource(ABC, Generic[Item]):
         self.fault = ""
         """Why nothing arrives just now, in words for the user; empty while all is well."""
         self.dropped = 0
-        """Items that a newer one replaced before they were read."""
+        """How many items a newer one replaced before they were read."""
         self._origin = math.nan  # time.perf_counter() at time 0
         self._last_time = -math.inf
         self._waiting: deque[Item] = deque(maxlen=backlog)
@@ -66,7 +69,10 @@ class LiveSource(ABC, Generic[Item]):
             return bool(self._waiting)
 
     def read(self, timeout: float | None = None) -> Item | None:
-        """The newest item, each at most once; None after `timeout` seconds without one, and at the end."""
+        """Take the next waiting item. Return None after `timeout` seconds without one, and at the end.
+
+        Only the newest `backlog` items wait, and each is given at most once.
+        """
         with self._changed:
             if not self.ready(timeout):
                 return None
@@ -109,7 +115,7 @@ class LiveSource(ABC, Generic[Item]):
             self._changed.notify_all()
 
     def _stamp(self, moment: float) -> float:
-        """The item time of a `time.perf_counter()` reading."""
+        """Convert a `time.perf_counter()` reading to an item's time."""
         if math.isnan(self._origin):
             self._origin = moment
         self._last_time = max(moment - self._origin, self._last_time + 1e-4)
@@ -130,7 +136,10 @@ class LiveSource(ABC, Generic[Item]):
             yield item
 
     def _reconnecting(self, connect: Callable[[], Iterator[Item]]) -> Iterator[Item]:
-        """The items of one connection after another. Only a first one that gives nothing is an error."""
+        """Yield the items of one connection after another.
+
+        A failure is raised only if no connection has given an item yet.
+        """
         worked = False
         while True:
             try:
@@ -174,7 +183,7 @@ class Playback(LiveSource[Item]):
         yield from self._paced(self._rounds())
 
     def _rounds(self) -> Iterator[Item]:
-        """The items from time 0, once or for ever."""
+        """Yield the items with times from 0, once or in an endless loop."""
         start = 0.0
         while True:
             played = None

@@ -14,17 +14,21 @@ from mien.errors import MienError
 from mien.native import stderr_hidden
 
 _BLOCK_MILLISECONDS = 10
-_MOST_BLOCKS = 3000  # that wait to be taken: half a minute
-_SILENT_SECONDS = 1.0  # without a block, after which the microphone counts as unplugged
-_DRIFT = 2e-3  # seconds a second by which its clock may fall behind. More trusts late blocks sooner
+_MOST_BLOCKS = 3000  # the most blocks that may wait to be taken, which is half a minute
+_SILENT_SECONDS = 1.0  # seconds without a block after which the microphone counts as unplugged
+# The seconds per second by which the microphone's clock may fall behind. Raising it trusts late blocks
+# sooner.
+_DRIFT = 2e-3
 _DROPOUT = 0.03  # seconds of lateness that mean lost sound, and not a busy computer
-_DROPOUT_SECONDS = (
-    0.3  # for which that lateness must last, since blocks that were only held up come in a rush
-)
+# How long that lateness must last to be a dropout. Blocks that were only held up soon arrive in a rush.
+_DROPOUT_SECONDS = 0.3
 
 
 def _backends() -> list[Any]:
-    """Named, since miniaudio would otherwise make up a silent device where there is none."""
+    """This system's audio backends.
+
+    They are listed because miniaudio would otherwise make up a silent device where there is none.
+    """
     import miniaudio
 
     names = {"win32": ("WASAPI", "DSOUND", "WINMM"), "darwin": ("COREAUDIO",)}.get(
@@ -48,7 +52,10 @@ def list_microphones() -> list[str]:
 
 
 class BlockClock:
-    """When each block was spoken. A block never arrives early, so the least delay so far is the truest."""
+    """Estimates when each block of sound began, from when it arrived.
+
+    A block never arrives early, so the least delay so far is the most accurate.
+    """
 
     def __init__(self) -> None:
         self._count, self._origin = 0, math.inf
@@ -112,7 +119,7 @@ class Microphone:
         return time.perf_counter() - self._arrival > _SILENT_SECONDS
 
     def take(self) -> list[SoundBlock]:
-        """All that has arrived since the last call."""
+        """Return all the blocks that have arrived since the last call."""
         return [self._blocks.popleft() for _ in range(len(self._blocks))]
 
     def close(self) -> None:

@@ -17,14 +17,15 @@ RATE = 48_000
 """Samples a second."""
 Samples = NDArray[np.float32]
 """From -1 to 1: N of them, or N x 2 in stereo."""
-_DRIFT, _GAP = 0.005, 0.08  # seconds off the clock: that are made up gently, and that are made up at once
-_STRETCH = 0.003  # of a block, in making up drift. That is a twentieth of a semitone
-_LEAP = 3600.0  # seconds forward in a file's stamps that are a joint between clips, and no pause
+# Seconds off the clock above which sound is stretched gently, and above which it is moved at once.
+_DRIFT, _GAP = 0.005, 0.08
+_STRETCH = 0.003  # the share by which a block is stretched to make up drift: a twentieth of a semitone
+_LEAP = 3600.0  # a jump of this many seconds in a file's stamps is a joint between clips, not a pause
 
 
 class SoundBlock(NamedTuple):
     time: float
-    """Of its first sample, in seconds on the pictures' clock."""
+    """The time of its first sample, in seconds on the pictures' clock."""
     samples: Samples
 
 
@@ -59,25 +60,25 @@ class SoundClock:
 
 @dataclass(frozen=True)
 class Sound:
-    """A file's sound. A video's counts from its first picture."""
+    """A file's sound. In a video, times count from the first picture."""
 
     path: Path
     start: float = 0.0
     """The seconds of the file that lie before time 0."""
 
     def shifted(self, seconds: float) -> "Sound":
-        """The same, on a clock that starts so much later."""
+        """The same sound, on a clock that starts `seconds` later."""
         return replace(self, start=self.start + seconds)
 
     @property
     def channel_count(self) -> int:
-        """0 if the file has no sound that can be decoded."""
+        """The number of audio channels, or 0 if the file has no sound that can be decoded."""
         with _opened(self.path) as (container, _):
             stream = container.streams.best("audio") if container else None
             return stream.codec_context.channels if stream and stream.codec_context else 0
 
     def blocks(self, *, stereo: bool = False) -> Generator[SoundBlock, None, None]:
-        """Damaged sound is passed over, with one warning."""
+        """Yield the sound block by block. Damaged sound is read as far as it goes, with one warning."""
         import av
 
         with _opened(self.path) as (container, origin):
@@ -101,7 +102,7 @@ class Sound:
                 log.warning("%s: its sound is damaged, and was read as far as it goes (%s)", self.path, error)
 
     def samples(self, seconds: float, *, stereo: bool = False) -> Iterator[Samples]:
-        """Exactly so long a run from time 0, with silence wherever the file has none."""
+        """Yield exactly `seconds` of samples from time 0, with silence wherever the file has none."""
         clock, total = SoundClock(), round(seconds * RATE)
         end = SoundBlock(seconds + 1, np.zeros((0, 2) if stereo else 0, np.float32))
         with closing(self.blocks(stereo=stereo)) as blocks:
@@ -113,7 +114,7 @@ class Sound:
 
 
 def sound_of(path: Path) -> Sound | None:
-    """None unless it is a video or a WAV file that has sound."""
+    """The sound of a video or a WAV file, or None if it has none or is another kind of file."""
     return sound if (sound := Sound(path)).channel_count else None
 
 
@@ -138,7 +139,7 @@ class SoundFeed:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Any, float]]:
-    """The container, or None if it is not one; and the stamp of its first picture."""
+    """Yield the file's container, or None if it cannot be opened, and the stamp of its first picture."""
     import av
 
     from mien.capture.containers import LOCAL_ONLY, open_container

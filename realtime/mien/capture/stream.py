@@ -88,7 +88,7 @@ class Stream(LiveSource[Frame]):
                 stamp = index / self.fps if stamp is None else stamp
                 start = stamp if start is None else start
                 yield Frame(image, stamp - start, index)
-        except av.FFmpegError as error:  # connecting again would start it over
+        except av.FFmpegError as error:  # only warn, since connecting again would restart the video
             log.warning("%s: the video broke off: %s", self.name, error.strerror)
 
     def _pictures(self, container: Any) -> Iterator[tuple[float | None, Any]]:

@@ -53,7 +53,8 @@ class VideoFile:
             """The mean rate; the frames' own times may vary."""
             self._duration = _declared_duration(container, stream)
             self.frame_count = stream.frames or round((self._duration or 0) * self.fps)
-            """As the file declares it: an estimate for some containers, and 0 where it says nothing."""
+            """The number of frames that the file declares. It is an estimate in some containers, and 0 if the
+            file does not say."""
             self.comment = {key.lower(): text for key, text in container.metadata.items()}.get("comment", "")
             first = next(_decode(container, stream, []), None)
             if first is None:
@@ -127,7 +128,7 @@ class VideoFile:
     def _read(
         self, is_wanted: Callable[[float], bool], faults: list[Exception], start: float = 0.0
     ) -> Generator[Frame, None, tuple[int, float]]:
-        """Returns how many frames were decoded, and the second at which the last one ends."""
+        """Yield the wanted frames. Return how many were decoded, and the second at which the last ends."""
         converter, clock = VideoReformatter(), _Clock(1 / self.fps)
         index, length = -1, 0.0
         with self.opened() as (container, stream), closing(_decode(container, stream, faults)) as decoded:
@@ -147,7 +148,9 @@ class VideoFile:
         return index + 1, length
 
     def warn_of_damage(self, count: int, length: float, faulty: bool) -> None:
-        """For Mien's own use, once `count` frames of `length` seconds in all have been read.
+        """Warn if the video is cut off or damaged, once `count` frames of `length` seconds have been read.
+
+        It is for Mien's own use.
 
         @private
         """
@@ -268,7 +271,7 @@ def _decode(
 
 
 def _ends_as_a_gif(path: Path) -> bool:
-    """A GIF declares no length; only its last mark shows that it is whole."""
+    """Whether a GIF has its end mark. It declares no length, so nothing else shows that it is whole."""
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 16))
         return b"\0;" in file.read()
@@ -290,7 +293,10 @@ def _declared_duration(container: InputContainer, stream: av.VideoStream) -> flo
 
 
 def _display_turn(frame: av.VideoFrame) -> tuple[bool, int, int]:
-    """From the display matrix that phones write: whether to transpose, then the steps across and down."""
+    """Read the display matrix that phones write: whether to transpose, and the steps across and down.
+
+    A step is -1 where the picture must be flipped, and otherwise 1.
+    """
     stored = frame.side_data.get("DISPLAYMATRIX")
     if stored is None:
         return False, 1, 1
