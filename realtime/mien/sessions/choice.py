@@ -23,7 +23,10 @@ def both_sides(channel_names: Sequence[str]) -> Groups:
 
 
 def chosen(channel_names: Sequence[str], wanted: Sequence[str]) -> Groups:
-    """`wanted` names channels, measures, or all the `units` or `scores`, in any letter case."""
+    """The groups that `wanted` asks for.
+
+    It may name channels, measures, or all the `units` or `scores`, in any letter case.
+    """
     own = {**{name: [name] for name in channel_names}, **both_sides(channel_names)}
     titles = {name_key(title): title for title in own}
     groups: Groups = {}

@@ -120,9 +120,9 @@ def save(
 
 
 def save_with_sound(path: Path, stream: StateStream, **options: Any) -> Path | None:
-    """As `save`.
+    """Save a take as `save` does, with its sound beside it if the format is one for animators.
 
-    For an animator's formats, the sound goes beside it as a WAV file, whose path is returned.
+    Returns the path of the WAV file, or None if none was written.
     """
     from mien.media.sound import write_wav
 
@@ -130,9 +130,8 @@ def save_with_sound(path: Path, stream: StateStream, **options: Any) -> Path | N
     if name not in _ANIMATIONS or not (sound and sound.channel_count):
         save(path, stream, **options)
         return None
-    if (
-        wav.resolve() == sound.path.resolve() or wav.with_suffix(".mien").exists()
-    ):  # that one is a recording's
+    # Use another name if that WAV file is the source of the sound, or belongs to a recording.
+    if wav.resolve() == sound.path.resolve() or wav.with_suffix(".mien").exists():
         wav = wav.with_stem(f"{wav.stem}-{name}")
     span: list[float] = []
 
@@ -175,7 +174,10 @@ def _write_plot(path: PathLike, stream: StateStream, **options: Any) -> None:
 
 
 def _write_points(path: PathLike, stream: StateStream, *, overwrite: bool) -> None:
-    """Into a folder, a file for each frame with a face; or one frame into one file. Of ours, the iBUG 68."""
+    """Write a .pts file for each frame with a face into a folder, or a single frame into one file.
+
+    Of Mien's own landmarks, only the 68 iBUG points are written.
+    """
     path = Path(path)
     count = 68 if stream.landmark_count == len(wireframe().names) else stream.landmark_count
     faces = ((number, state.landmarks[:count]) for number, state in enumerate(stream) if len(state.landmarks))

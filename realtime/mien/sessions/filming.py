@@ -31,8 +31,9 @@ def check_background(path: PathLike, background: str) -> None:
 def film(
     path: PathLike, stream: StateStream, renderer: "OffscreenRenderer", *, fps: float | None = None
 ) -> int:
-    """Write a movie with the take's sound, at `fps` or else at the take's own rate if players can show it.
-    Returns its frames.
+    """Write a movie with the take's sound, and return its number of frames.
+
+    The rate is `fps`, or else the take's own if players can show it.
     """
     if fps is None and stream.fps > _FASTEST_FPS:
         log.warning("%s: its %.0f frames a second are shown at %.0f", stream.source, stream.fps, USUAL_FPS)
@@ -69,7 +70,10 @@ def photograph(
 
 
 def _expressiveness(state: FaceState) -> float:
-    """Blinks and glances do not count; shut eyes count against."""
+    """How expressive a face is, for choosing a still.
+
+    Glances do not count, and shut eyes count against it.
+    """
     if not state.found:
         return -float("inf")
     moved = sum(

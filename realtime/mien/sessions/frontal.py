@@ -19,14 +19,14 @@ _RIGID = (
     "eye_outer_right", "eye_inner_right", "eye_inner_left", "eye_outer_left",
     "nose_root", "nose_bridge", "nose_ridge", "ear_top_right", "ear_top_left",
 )  # fmt: skip
-_CALM_SHARE = 0.15  # of the frames, taken for the neutral face
+_CALM_SHARE = 0.15  # the share of the frames from which the neutral face is taken
 _LARGEST_TURN = 50.0  # degrees; past this, landmarks say too little about the front of the face
 _DEPTH_PRIOR = 0.002  # a head that turns less than this (a variance of tangents) keeps the average depths
 _BLOCK = 1024  # frames worked on at once
 
 
 def usable_frames(session: Session) -> Indices:
-    """Those with landmarks that show the front of a face."""
+    """The indices of the frames whose landmarks show the front of a face."""
     if not session.landmarks.size:
         return np.zeros(0, np.intp)
     usable = np.isfinite(session.landmarks).all(axis=(1, 2))
@@ -36,7 +36,10 @@ def usable_frames(session: Session) -> Indices:
 
 
 class FrontalFace:
-    """Points are K x 2 centimetres in the head's frame. Landmarks that are no face raise MienError."""
+    """Gives a session's landmarks as seen from the front, as K x 2 centimetres in the head's frame.
+
+    It raises MienError if the landmarks do not form a face.
+    """
 
     def __init__(self, session: Session, frames: Indices) -> None:
         self._session = session

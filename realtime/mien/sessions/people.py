@@ -31,9 +31,10 @@ def track_people(
     rest: RestChoice | None = None,
     quality: Quality = "full",
 ) -> Iterator[list[StateStream]]:
-    """Each person's state in every frame, by their number; one take without a face if there is nobody.
+    """Yield a take for each person, by their number, or one take without a face if there is nobody.
 
-    Their measures wait in temporary files, which last as long as the block.
+    Each take has a state for every frame. The measures are kept in temporary files, which last as long as the
+    `with` block.
     """
     from mien.tracking.people import PeopleMeasurer
     from mien.tracking.whole import MeasuredVideo

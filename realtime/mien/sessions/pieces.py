@@ -31,10 +31,11 @@ from mien.tracking.measures.vector import COUNT
 from mien.tracking.measuring.measurer import Measurer
 from mien.tracking.settings import TrackerSettings
 
-PIECE_SECONDS = 30.0  # shorter shares work more evenly and loses less to a stop, but spends more on lead-ins
-_LEAD_SECONDS = 0.5  # longer lets a profile settle to the day's light, and costs more for each piece
-_SAME_PLACE = 0.02  # of the face's size, by which landmarks may differ at a seam
-_SAME_AMOUNT = 0.1  # by which a profile's measures may differ there
+# Shorter pieces share the work more evenly and lose less when a run is stopped, but need more lead-ins.
+PIECE_SECONDS = 30.0
+_LEAD_SECONDS = 0.5  # raising it lets a profile settle to the day's light, but costs more for each piece
+_SAME_PLACE = 0.02  # the share of the face's size by which landmarks may differ at a seam
+_SAME_AMOUNT = 0.1  # the amount by which a profile's measures may differ at a seam
 _FULL = TrackerSettings(quality="full")
 
 Measured = tuple[float, Measurement | None]  # a frame's time, and its measures if it has a face
@@ -44,7 +45,7 @@ class _Seam(NamedTuple):
     """What a pass made of the last frame before a piece. It is empty unless that was a clear view."""
 
     picture: NDArray[Any] = np.zeros(0)
-    """Its time, and a checksum of its pixels."""
+    """The frame's time, and a checksum of its pixels."""
     landmarks: NDArray[Any] = np.zeros(0)
     taught: NDArray[Any] = np.zeros(0)
 
@@ -86,7 +87,7 @@ class _Piece:
 
     @classmethod
     def load(cls, path: Path) -> "_Piece | None":
-        """None if it is not there, or is damaged. It is then measured again."""
+        """Load a stored piece. Return None if it is missing or damaged, so that it is measured again."""
         with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), path.open("rb") as file:
             times, records, *seams, flags = np.load(file, allow_pickle=False).values()
             return cls(times, records, _Seam(*seams[:3]), _Seam(*seams[3:]), *flags.tolist())
@@ -98,19 +99,19 @@ class _Pass:
         self.first = self.number = first
         """The piece that it started with, and the one that it will measure next."""
         self.piece: _Piece | None = None
-        """The one that it finished last."""
+        """The piece that it finished last."""
         self._measurer, self._faults = measurer, list[Exception]()
         self._frames = video.frames_from(max(first * PIECE_SECONDS - _LEAD_SECONDS, 0), self._faults)
         self._next = next(self._frames, None)
         self._last: tuple[Frame, Measurement | None] | None = None
         if first:
             deque(self._until(first), maxlen=0)
-            self._faults.clear()  # a seek can cause some, and any real one belongs to the piece before
+            self._faults.clear()  # a seek can cause faults, and any real one belongs to the piece before
             measurer.liveness.proven = True  # or the pass before would not give way to this one
         self.seam = self._seam()
 
     def measure_piece(self) -> Iterator[Measured]:
-        """It yields each frame as it goes, rounded just as a stored piece has it."""
+        """Measure the next piece, and yield each frame as it goes, rounded just as a stored piece is."""
         self.number += 1
         times, records = list[float](), []
         for time, measurement in self._until(self.number):
@@ -140,13 +141,19 @@ class _Pass:
 
 
 def piece_count(video: VideoFile) -> int:
-    """By the length that the file declares. A video that is only a little longer than a piece is not cut."""
+    """How many pieces a video has, by its declared length.
+
+    A video that is only a little longer than a piece is not cut.
+    """
     pieces = video.frame_count / video.fps / PIECE_SECONDS
     return math.ceil(pieces) if pieces > 1.5 else 1
 
 
 class Pieces:
-    """One face in one video. With a `folder`, which must be theirs alone, finished pieces are kept there."""
+    """Measures one face in one video, piece by piece.
+
+    If a `folder` is given, finished pieces are kept there. Nothing else may use that folder.
+    """
 
     def __init__(
         self, video: VideoFile, profile: PathLike | None = None, face: int = 0, folder: Path | None = None
@@ -155,13 +162,16 @@ class Pieces:
         self._pass: _Pass | None = None  # the latest that this process ran
 
     def measure_ahead(self, number: int) -> None:
-        """Store a piece as a new pass gives it, unless that is done already."""
+        """Measure a piece with a new pass and store it, unless it is stored already."""
         with closing(self):
             if not self._stored(number, number):
                 deque(self._measure(self._new_pass(number)), maxlen=0)
 
     def frames(self) -> Iterator[Measured]:
-        """Every frame in order. Person 0 is the same throughout, and each pass's others get new numbers."""
+        """Yield every frame in order.
+
+        Person 0 is the same throughout, and the other people of each pass get new numbers.
+        """
         first, seam, people = 0, _Seam(), {(0, 0): 0}
         count, length, is_damaged = 0, 0.0, False
         for number in itertools.count():
@@ -196,7 +206,10 @@ class Pieces:
         return True
 
     def _pass_at(self, first: int, number: int) -> _Pass:
-        """The pass from `first`, ready for piece `number`. What another process did of it is done again."""
+        """The pass that started at piece `first`, ready for piece `number`.
+
+        Any earlier pieces of that pass that another process measured are measured again.
+        """
         if not (self._pass and self._pass.first == first):
             self.close()
             self._pass = self._new_pass(first)

@@ -19,12 +19,15 @@ if TYPE_CHECKING:
 
 _COLOURS = ("#1f6fb2", "#d9711a", "#2e8b57")
 _MOST_ROWS = 14
-_STILL = 0.05  # a channel whose range is less does not move
+_STILL = 0.05  # a channel whose range is smaller counts as still
 _MOST_POINTS = 4000  # on a curve
 
 
 def write_plot(path: PathLike, session: Session, *, channels: Sequence[str] = ()) -> None:
-    """A row for each of `channels`, left and right together; by default, the liveliest and the taught."""
+    """Plot a row for each of `channels`, with left and right together.
+
+    By default, the channels that move most are plotted, and the taught ones.
+    """
     rows = chosen(session.channel_names, channels) if channels else _liveliest(session)
     has_pose = bool(session.poses[:, :3].any())
     heights = [1.0] * len(rows) + [1.8] * has_pose

@@ -31,8 +31,8 @@ from mien.sessions.stream import LONGEST_GAP, USUAL_FPS
 
 log = logging.getLogger(__name__)
 
-_COMMIT_INTERVAL = 0.4  # seconds; with the commit's own time, a kill loses under one
-_WAITING_BYTES = 64 << 20  # of pictures that the encoder has yet to take
+_COMMIT_INTERVAL = 0.4  # seconds; with the commit's own time added, a killed process loses under a second
+_WAITING_BYTES = 64 << 20  # the most bytes of pictures that may wait for the encoder
 _LARGEST_VALUE = float(np.finfo(np.float32).max)  # channels and landmarks are stored in 32 bits
 
 
@@ -199,7 +199,7 @@ class Recorder:
                 del self._waiting[: len(states)]
 
     def close(self) -> None:
-        """Write what is waiting. Raises MienError if that fails and `write` has not said so."""
+        """Write what is waiting, and close. Raises MienError for a failure that `write` has not raised."""
         self.end_take()
         self._closing.set()
         self._thread.join()
@@ -227,13 +227,19 @@ class Recorder:
 
 
 def _is_finite(state: FaceState) -> bool:
-    """Whether a session can hold it. One frame that is not would make the reader refuse the file."""
+    """Whether all of a state's values can be stored.
+
+    One frame with a value that is not finite would make the reader refuse the file.
+    """
     values = np.array([state.confidence, *pose_values(state.pose), *state.channels.values()], np.float64)
     return bool(np.abs(values).max() <= _LARGEST_VALUE and np.isfinite(state.landmarks).all())
 
 
 class _SoundFile:
-    """When it fails, only it stops."""
+    """Saves the recording's sound as a WAV file.
+
+    If writing fails, the sound stops and the session goes on.
+    """
 
     def __init__(self, path: Path) -> None:
         from mien.media.sound import WavWriter
@@ -263,7 +269,10 @@ class _SoundFile:
 
 
 class _VideoThread:
-    """Encodes the camera's pictures. When it falls behind it drops some; when it fails, only it stops."""
+    """Encodes the camera's pictures on a thread, and drops some when it falls behind.
+
+    If encoding fails, the video stops and the session goes on.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path

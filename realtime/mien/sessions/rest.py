@@ -49,7 +49,7 @@ def is_auto(rest: RestChoice | None) -> bool:
 
 
 def is_video(rest: RestChoice) -> bool:
-    """Whether it names a video, or a folder of pictures. A photo may have any suffix."""
+    """Whether a choice of rest names a video or a folder of pictures. A photo may have any suffix."""
     from mien.capture.images import IMAGE_SUFFIXES, read_image
 
     if not isinstance(asked := parse_rest(rest), Path) or asked.suffix.lower() in IMAGE_SUFFIXES:
@@ -62,7 +62,10 @@ def is_video(rest: RestChoice) -> bool:
 
 
 def is_cut_up(frames: "VideoFile | ImageFolder", quality: "Quality") -> bool:
-    """Whether it is measured in pieces. Below `full`, each piece would have to learn its templates anew."""
+    """Whether a video is measured in pieces.
+
+    That needs the quality `full`, since at a lower one each piece would have to learn its templates anew.
+    """
     from mien.capture.video import VideoFile
     from mien.sessions.pieces import piece_count
 
@@ -77,7 +80,7 @@ def measured(
     quality: "Quality" = "full",
     pieces: Path | None = None,
 ) -> Iterator["MeasuredVideo"]:
-    """One face's measures in every frame, which last as long as the block.
+    """Measure one face in every frame, and yield the measures, which last as long as the `with` block.
 
     `pieces` is a folder in which the finished pieces of a long video are kept, or are found.
     """
@@ -112,15 +115,15 @@ def _measurements(
 class NeutralVideo(NamedTuple):
     rest: "Rest"
     nearest_time: float
-    """Of the frame that is most like that rest."""
+    """The time of the frame that is most like that rest."""
 
 
 def neutral_video(path: Path, face: int = 0, rotate: int = 0) -> NeutralVideo:
-    """The rest that a whole video shows. It is remembered, since a study gives it to many of its takes."""
+    """Find the rest that a whole video shows. It is cached, since a study uses it for many takes."""
     return _neutral_video(path, (path.resolve(), path.stat().st_mtime_ns, fingerprint(path)), face, rotate)
 
 
-@lru_cache(maxsize=256)  # of 12 kB each
+@lru_cache(maxsize=256)  # each entry takes 12 kB
 def _neutral_video(path: Path, _identity: object, face: int, rotate: int) -> NeutralVideo:
     from mien.capture.video import open_frames
 
@@ -132,7 +135,10 @@ def _neutral_video(path: Path, _identity: object, face: int, rotate: int) -> Neu
 
 
 def rest_picture(rest: RestChoice, frames: "VideoFile | ImageFolder") -> "Image":
-    """The photo, which is not rotated with the video; or the video's own frame at that moment."""
+    """The picture that shows rest: the photo, or the video's own frame at that moment.
+
+    A photo is not rotated with the video.
+    """
     from mien.capture.images import read_image
 
     if isinstance(asked := parse_rest(rest), Path):

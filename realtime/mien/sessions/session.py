@@ -53,11 +53,10 @@ class Session:
     markers: tuple[Marker, ...] = ()
     """Its labelled takes."""
     rest_confidence: float | None = None
-    """The mean of the states'; None if they do not state it."""
+    """The mean of the states' confidence in rest, or None if they do not state it."""
     presence: NDArray[np.int8] | None = None
-    """T x 18, if another program's file says which action units are present: 1, 0, or -1 where it
-    does not.
-    """
+    """T x 18: whether each action unit is present, where another program's file says so. A value is 1 for
+    present, 0 for absent, and -1 where the file does not say."""
     heard: NDArray[np.bool_] | None = None
     """T: whether each frame's mouth came from the voice. None if the voice was not used."""
 

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 USUAL_FPS = 30.0
 LONGEST_GAP = 7 * 24 * 3600.0
-"""Seconds between two frames of one file; more is taken for a wrong number."""
+"""The most seconds between two frames of one file. A longer gap is treated as a wrong number."""
 _LONGEST_FILLED_GAP = 3600.0
 _ROUNDING = 1e-6  # seconds
 _RATE_SAMPLE = 120  # frames
@@ -60,13 +60,14 @@ class StateStream:
     markers: tuple[Marker, ...] = ()
     """Its labelled takes."""
     faps: FapSequence | None = None
-    """What the states are solved from, while they are unchanged: it is written as it is, with no loss."""
+    """The FAPs that the states were solved from, kept until the states are changed. A FAP file is written
+    from them directly, with no loss."""
     caveat: str = ""
     """A warning for whoever uses the channels."""
     has_voice: bool = False
     """Whether a mouth that cannot be seen may be `heard`."""
     sound: Sound | None = None
-    """What goes with it, on the states' clock."""
+    """The recording's sound, on the states' clock."""
 
     def __iter__(self) -> Iterator[FaceState]:
         return iter(self.read())
@@ -83,7 +84,7 @@ class StateStream:
         return replace(self, read=lambda: change(self), faps=None)
 
     def with_frames(self) -> "StateStream":
-        """The same, but an error if it turns out to hold no frame, and a warning if it holds no face."""
+        """The same stream, but reading it raises an error if it has no frame, and warns if it has no face."""
 
         def read() -> Iterator[FaceState]:
             seen = set()
@@ -98,7 +99,10 @@ class StateStream:
         return replace(self, read=read)
 
     def mirrored(self) -> "StateStream":
-        """Left and right swapped. The landmarks, which belong to the camera's picture, are left out."""
+        """The stream with left and right swapped.
+
+        The landmarks, which belong to the camera's picture, are left out.
+        """
         swapped = self.through(
             lambda states: (replace(s.mirrored(), landmarks=s.landmarks[:0]) for s in states)
         )
@@ -189,7 +193,7 @@ class StateStream:
 
 
 def usual_rate(times: Iterable[float]) -> float:
-    """The rate of the first frames. Pauses do not count, and rounded times average out."""
+    """The frames a second of the first frames. Pauses do not count, and rounded times average out."""
     steps = [b - a for a, b in itertools.pairwise(itertools.islice(times, _RATE_SAMPLE)) if b > a]
     if not steps:
         return USUAL_FPS

@@ -18,15 +18,19 @@ from mien.sessions.session import Session
 from mien.sessions.stream import StateStream
 
 INTENSITIES = "ABCDE"
-"""FACS's five, from a trace to the maximum."""
-_SHORTEST = (
-    0.05  # seconds: a shorter gap is closed and a shorter span dropped. More is tidier, and loses blinks
-)
+"""FACS's five intensities, from a trace to the maximum."""
+# Shorter gaps than this many seconds are closed, and shorter spans are dropped. Raising it is tidier, but
+# loses blinks.
+_SHORTEST = 0.05
 _TYPE = "action unit"
 
 
 def write_elan(path: PathLike, stream: StateStream, *, video: PathLike | None = None) -> None:
-    """An annotation spans the time in which a unit is present, and holds its peak. ELAN opens `video` too."""
+    """Write a take as an ELAN file.
+
+    Each annotation spans the time in which a unit is present, and holds its peak intensity. If `video` is
+    given, ELAN opens it too.
+    """
     session = Session.from_states(stream)
     units = session.measures[:, : len(UNITS)]
     edges = np.append(session.times, session.times[-1] + 1 / session.fps) - min(session.times[0], 0)
@@ -67,7 +71,10 @@ def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTre
 
 
 def _media(video: Path, document: Path) -> dict[str, str]:
-    """ELAN tries the relative address if the other fails, so the two files can be passed on together."""
+    """The attributes that link a document to its video.
+
+    ELAN tries the relative address if the absolute one fails, so the two files can be passed on together.
+    """
     media = {"MEDIA_URL": video.resolve().as_uri(), "MIME_TYPE": mimetypes.guess_type(video)[0] or "video/*"}
     if video.resolve().drive == document.resolve().drive:
         relative = Path(os.path.relpath(video.resolve(), document.resolve().parent)).as_posix()
@@ -76,7 +83,10 @@ def _media(video: Path, document: Path) -> dict[str, str]:
 
 
 def _spans(present: NDArray[Any], edges: NDArray[Any]) -> list[list[int]]:
-    """Each run's first frame, and the one after its last. `edges` is when each frame starts, then the end."""
+    """The runs in which a unit is present, each as its first frame and the one after its last.
+
+    `edges` holds the start time of each frame, and then the end of the last.
+    """
     spans: list[list[int]] = []
     for first, after in np.flatnonzero(np.diff(present, prepend=False, append=False)).reshape(-1, 2).tolist():
         if spans and edges[first] - edges[spans[-1][1]] < _SHORTEST:

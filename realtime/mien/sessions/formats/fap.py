@@ -1,4 +1,4 @@
-"""MPEG-4 FAP files in ASCII: every dialect met is read, and the most portable one is written."""
+"""MPEG-4 FAP files in ASCII. Every known dialect is read, and the most portable one is written."""
 
 import re
 from array import array
@@ -18,14 +18,18 @@ _MAX_BYTES = 512 * MEGABYTE
 _MAX_VALUE = 1e7
 _FPS_RANGE = (0.1, 1000)
 _LONGEST_GAP = 3600  # seconds between one written frame and the next
-_FULL = 63  # blend and intensity of FAPs 1 and 2
+_FULL = 63  # the largest blend or intensity of FAPs 1 and 2
 _PRESETS = len(VISEMES) + len(EXPRESSIONS)
 
 _Rows = Iterator[tuple[int, list[str]]]
 
 
 def write_fap(path: PathLike, sequence: FapSequence, *, fps: float | None = None) -> None:
-    """Version 2.1, a one-word name, a whole rate, one mask, frames from 0, integers; FAPs 1 and 2 off."""
+    """Write the most portable dialect.
+
+    That is version 2.1, with a one-word name, a whole rate, one mask throughout, frames numbered from 0,
+    integer values, and FAPs 1 and 2 off.
+    """
     fps = max(1, round(fps or sequence.fps))
     values = sequence.values
     if fps != sequence.fps:
@@ -42,7 +46,10 @@ def write_fap(path: PathLike, sequence: FapSequence, *, fps: float | None = None
 
 
 def read_fap(path: PathLike) -> FapSequence:
-    """A FAP that a frame leaves unset holds its value. Frames that the numbering skips are interpolated."""
+    """Read a FAP file.
+
+    A FAP that a frame leaves unset holds its value. Frames that the numbering skips are interpolated.
+    """
     path = Path(path)
     rows = _rows(path)
     header_line, name, fps, declared = _header(path, rows)
@@ -86,7 +93,10 @@ def _rows(path: Path) -> _Rows:
 
 
 def _header(path: Path, rows: _Rows) -> tuple[int, str, float, int]:
-    """Its line, name, rate and frame count. The name may hold spaces, so the numbers count from the end."""
+    """Read the header, and return its line number, name, rate and frame count.
+
+    The name may hold spaces, so the numbers are counted from the end.
+    """
     line, cells = next(rows, (1, []))
     if not (3 <= len(cells) < FAP_COUNT and re.fullmatch(r"[0-9]+([.,][0-9]+)?", cells[0])):
         raise file_error(path, "a FAP file starts with `version name rate frames`, as `2.1 joy 25 108`", line)

@@ -1,4 +1,7 @@
-"""Between FAP files and FaceStates, with FAPs measured on the person's own face where there are landmarks."""
+"""Converts between FAP files and FaceStates.
+
+Where there are landmarks, FAPs are measured on the person's own face.
+"""
 
 import logging
 from pathlib import Path
@@ -34,7 +37,11 @@ def write_fap_take(path: PathLike, stream: StateStream, *, fps: float | None = N
 
 
 def session_faps(session: Session, fps: float) -> FapSequence:
-    """What landmarks do not show (depth, the tongue, the eyeballs) comes from the channels, on the head."""
+    """Measure a session's FAPs from its landmarks.
+
+    What landmarks do not show (depth, the tongue, the eyeballs) comes from playing the channels on the
+    built-in head.
+    """
     sequence = state_faps(map(RestEaser(), session), fps)
     if not len(frames := usable_frames(session)):
         return sequence

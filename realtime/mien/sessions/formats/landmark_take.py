@@ -32,7 +32,11 @@ def landmark_files(path: Path) -> list[Path]:
 
 
 def read_landmark_take(path: Path, files: list[Path]) -> StateStream:
-    """The channels are those that move the head's feature points as the files' have moved since the first."""
+    """Read landmark files as a take.
+
+    Its channels are those that move the head's feature points as the files' points have moved since the first
+    file.
+    """
     if path.is_dir():
         name_passed_over(path, "files", sorted(entry.name for entry in set(list_folder(path)) - set(files)))
     faces = [read_landmarks(file) for file in progress(files, path.name)]
@@ -65,7 +69,10 @@ def read_landmark_take(path: Path, files: list[Path]) -> StateStream:
 
 
 def _faps(points: Points) -> FapSequence:
-    """Of T x N x 2 pixels. The head's roll, size and place are taken out; its yaw and pitch are unknown."""
+    """Measure FAPs from T x N x 2 pixels.
+
+    The head's roll, size and place are taken out. Its yaw and pitch are unknown.
+    """
     from mien.face.layouts import layout_of, steadied
 
     if len(points) == 1:

@@ -57,7 +57,10 @@ def write_pts(path: PathLike, points: NDArray[Any]) -> None:
 
 @contextmanager
 def filling(folder: Path) -> Iterator[Path]:
-    """Yield a scratch folder whose files go into `folder` if the block ends well. Half a take looks whole."""
+    """Yield a scratch folder, whose files are moved into `folder` only if the block succeeds.
+
+    Otherwise a half-written take would look like a whole one.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".mien-", dir=folder) as scratch:
@@ -69,7 +72,10 @@ def filling(folder: Path) -> Iterator[Path]:
 
 
 def _read_clean(path: Path) -> Points | None:
-    """A quick way for thousands of files as programs write them. None leaves it to the careful reader."""
+    """Read a tidily written file quickly, since a take may have thousands.
+
+    Return None for any other file, which is left to the careful reader.
+    """
     parts = _CLEAN.fullmatch(check_readable(path, _MAX_BYTES).read_bytes())
     if not parts:
         return None
@@ -109,7 +115,7 @@ def _point(path: Path, line: int, cells: list[str]) -> tuple[float, float]:
 
 
 def _read_listed(path: Path, rows: _Rows) -> Points:
-    """A .pts file, or the same rows with no header."""
+    """Read a .pts file, or the same rows with no header."""
     declared: tuple[int, int] | None = None
     points: list[tuple[float, float]] = []
     for line, cells in rows:
@@ -129,7 +135,7 @@ def _read_listed(path: Path, rows: _Rows) -> Points:
 
 
 def _read_counted(path: Path, rows: _Rows, columns: slice = slice(None)) -> Points:
-    """A count, then that many rows. What follows (a .tem file's curves) is not needed."""
+    """Read a count, then that many rows. What follows, such as a .tem file's curves, is not needed."""
     first, header = next(rows, (1, []))
     if len(header) != 1:
         raise file_error(path, "must start with the number of points", first)

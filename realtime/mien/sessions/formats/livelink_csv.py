@@ -23,13 +23,16 @@ _DAY = 24 * 60 * 60
 _TIMECODE = re.compile(r"([0-9]{1,2})[:;]([0-5][0-9])[:;]([0-5][0-9])[:;]([0-9]{1,3}(?:[.,][0-9]+)?)")
 _ANGLES = [part + axis for part in ("Head", "LeftEye", "RightEye") for axis in ("Yaw", "Pitch", "Roll")]
 _NAMES = [name[0].upper() + name[1:] for name in CHANNELS] + _ANGLES
-# The app heads these two pairs right first, unlike its packets.
+# In the app's header, these two pairs have right before left, unlike in its packets.
 _SWAPS = {"JawLeft": "JawRight", "JawRight": "JawLeft", "MouthLeft": "MouthRight", "MouthRight": "MouthLeft"}
 _HEADINGS = [_SWAPS.get(name, name) for name in _NAMES]
 
 
 def write_livelink(path: PathLike, stream: StateStream, *, fps: float | None = None) -> None:
-    """At a fixed rate, as importers count rows. The format cannot say "no face", so that eases to rest."""
+    """Write a take at a fixed rate, since importers count rows.
+
+    The format cannot say "no face", so a lost face eases to rest.
+    """
     from mien.outputs.livelink import livelink_values
 
     fps = fps or CLOCK
@@ -48,7 +51,10 @@ def write_livelink(path: PathLike, stream: StateStream, *, fps: float | None = N
 
 
 def read_livelink(table: Table) -> StateStream:
-    """Times count from the first row. The eyes' angles repeat the eyeLook shapes, and are not read."""
+    """Read a take, with times from its first row.
+
+    The eyes' angles repeat the eyeLook shapes, and are not read.
+    """
     drops = ";" in _stamp(table, next(table.rows()))
     clock = _clock(table, _DROP_FRAME_CLOCKS if drops else _CLOCKS)
     head = [table.columns.get(f"head{axis}") for axis in ("yaw", "pitch", "roll")]
@@ -93,7 +99,11 @@ def _timecode(table: Table, row: Row) -> tuple[int, float]:
 
 
 def _clock(table: Table, clocks: tuple[int, ...]) -> int:
-    """The file does not name its clock. Take the first that fits, unless another spaces rows evenly."""
+    """Guess the timecode's frames a second, which the file does not state.
+
+    The first of `clocks` that fits is taken, unless it spaces the rows unevenly and another spaces them
+    evenly.
+    """
     seconds, frames = np.array([_timecode(table, row) for row in itertools.islice(table.rows(), 300)]).T
     possible = [clock for clock in clocks if clock > frames.max()] or [max(_CLOCKS)]
     seconds = (seconds - seconds[0]) % _DAY

@@ -36,7 +36,10 @@ def _heading(name: str) -> str:
 
 
 def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -> None:
-    """`landmarks` adds the head's position and each node's pixels, which are empty where there is no face."""
+    """Write Mien's CSV.
+
+    `landmarks` adds the head's position and each node's pixels, which are empty where there is no face.
+    """
     count = stream.landmark_count if landmarks else 0
     header = [*_LEADING, *map(_heading, stream.channel_names), *(POSE_COLUMNS[3:] if landmarks else ())]
     header += [f"{axis}_{node}" for node in range(count) for axis in "xy"]
@@ -56,7 +59,7 @@ def write_csv(path: PathLike, stream: StateStream, *, landmarks: bool = False) -
 
 
 def write_chosen(path: PathLike, stream: StateStream, names: Sequence[str]) -> None:
-    """Only these channels, action units, scores or gaze. A measure that is not known is an empty cell."""
+    """Write only the named channels, action units, scores or gaze. An unknown value is an empty cell."""
 
     def lines() -> Iterator[str]:
         states, count = iter(stream), 0
@@ -80,7 +83,10 @@ def _leading(number: int, state: FaceState) -> str:
 
 
 def read_csv(table: Table, face: int = 0) -> StateStream:
-    """Needs a time or a frame, and a channel. Whatever else is absent is 0, or found and confident."""
+    """Read a table of channels, which needs a time or a frame number, and at least one channel.
+
+    Any other column may be absent. Its value is then 0, except that the face is found with full confidence.
+    """
     timeline = Timeline(table, face)
     found = next((key for key in _FOUND if key in table.columns), "found")
     pose = [table.columns.get(name_key(name)) for name in POSE_COLUMNS]
@@ -114,7 +120,10 @@ def read_csv(table: Table, face: int = 0) -> StateStream:
 
 
 def _may_be_taught(table: Table, heading: str) -> bool:
-    """In another program's table, MediaPipe's `_neutral` and a second clock are no expressions."""
+    """Whether a heading may name a taught expression.
+
+    In another program's table, MediaPipe's `_neutral` and a second clock do not.
+    """
     key = name_key(heading)
     if _RESERVED.fullmatch(key) or channel_named(key):
         return False
@@ -125,7 +134,7 @@ def _may_be_taught(table: Table, heading: str) -> bool:
 
 
 def _taught_columns(table: Table, columns: list[int], found: str) -> dict[str, int]:
-    """Those of the columns that hold nothing but numbers from 0 to 1."""
+    """The columns that hold only numbers from 0 to 1, by the name of the expression in each."""
     for row in table.rows() if columns else ():
         if table.shows_face(row) and table.truth(row, found):
             columns = [at for at in columns if at < len(row[1]) and _is_share(row[1][at])]
@@ -139,4 +148,5 @@ def _is_share(cell: str) -> bool:
         number = float(cell.replace(",", "."))
     except ValueError:
         return False
-    return 0 <= number <= 1 or math.isinf(number)  # reading it says what is wrong with that
+    # An infinity is accepted here, so that reading it reports the error.
+    return 0 <= number <= 1 or math.isinf(number)

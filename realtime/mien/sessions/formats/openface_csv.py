@@ -24,7 +24,7 @@ from mien.textfile import Row, name_key
 
 log = logging.getLogger(__name__)
 
-_STRONGEST = 5.0  # of an action unit's intensity
+_STRONGEST = 5.0  # OpenFace's greatest intensity of an action unit
 _PRESENT_ONLY = 28  # OpenFace gives this unit no intensity
 _SHOWN_WHEN_PRESENT = 0.5
 _RATED = [unit for unit in ACTION_UNITS if unit != _PRESENT_ONLY]
@@ -52,7 +52,7 @@ _HEADER = [
 
 
 def write_openface(path: PathLike, stream: StateStream, *, face_id: int = 0) -> None:
-    """Frames count from 1, and a space follows each comma, as scripts written for OpenFace expect.
+    """Write OpenFace's CSV. As its scripts expect, frames count from 1 and a space follows each comma.
 
     Every cell is a number. A frame with no face is all 0, as OpenFace has it. A unit that could not be
     measured on a face is NaN, with no space before it, since pandas would otherwise read its column as text.
@@ -94,7 +94,7 @@ def _measures(state: FaceState) -> str:
 
 
 def _units(state: FaceState) -> str:
-    """Intensities, then presences."""
+    """The cells of a frame's action units: the intensities, then the presences."""
     units, stated = action_units(state), state.presence or {}
     present = (
         math.nan if math.isnan(value) else stated.get(unit, value >= PRESENT[unit])
@@ -108,7 +108,10 @@ def _filled(row: Row, columns: dict[int, int]) -> dict[int, int]:
 
 
 def read_openface(table: Table, face: int = 0) -> StateStream:
-    """Any of OpenFace's column groups may be absent. Of several faces, the one whose `face_id` is `face`."""
+    """Read OpenFace's CSV, in which any group of columns may be absent.
+
+    If it has several faces, the one whose `face_id` is `face` is read.
+    """
     column = table.columns.get
     gaze, pose = ([column(name_key(name)) for name in names] for names in (_GAZE, _POSE))
     rated = {unit: at for unit in ACTION_UNITS if (at := column(f"au{unit:02}r")) is not None}
@@ -143,7 +146,7 @@ def read_openface(table: Table, face: int = 0) -> StateStream:
 
 
 def camera_pose(values: list[float]) -> Pose:
-    """From millimetres along, then radians about, the camera's x, y and z."""
+    """Make a Pose from six values: millimetres along the camera's x, y and z, then radians about them."""
     about_x, about_y, about_z = map(math.degrees, values[3:])
     rotation = (
         Pose(pitch=-about_x).rotation() @ Pose(yaw=-about_y).rotation() @ Pose(roll=-about_z).rotation()

@@ -15,7 +15,7 @@ from mien.face.wireframe import wireframe
 
 POINTS, EYE_POINTS = 68, 56
 FLIP = np.array([1.0, -1.0, -1.0])
-"""Between Mien's axes and OpenFace's."""
+"""The signs that convert between Mien's axes and OpenFace's."""
 COLUMNS = (
     *(f"{axis}_{point}" for axis in "XYZ" for point in range(POINTS)),
     *(f"eye_lmk_{axis}_{point}" for axis in "xyXYZ" for point in range(EYE_POINTS)),
@@ -31,7 +31,10 @@ _PUPIL = -_PUPIL_MM * np.exp(-1j * np.pi / 4 * np.arange(1, 9))
 
 
 def constructed_points(state: FaceState) -> list[float]:
-    """The values of COLUMNS; all 0 where the frame has fewer than 68 landmarks, or none apart."""
+    """The values of COLUMNS.
+
+    All are 0 if the frame has fewer than 68 landmarks, or its rigid ones coincide.
+    """
     if len(state.landmarks) < POINTS or not np.ptp(state.landmarks[_RIGID], axis=0).any():
         return [0.0] * len(COLUMNS)
     mesh, pose, pixels = wireframe(), state.pose, state.landmarks @ (1, 1j)

@@ -25,7 +25,7 @@ def is_pyfeat(table: Table) -> bool:
 
 
 def read_pyfeat(table: Table, face: int = 0) -> StateStream:
-    """Of several faces in a frame, `face` counts from the widest."""
+    """Read py-feat's CSV. Where a frame has several faces, `face` counts from the widest."""
     column = table.columns.get
     units = {unit: at for unit in ACTION_UNITS if (at := column(f"au{unit:02}")) is not None}
     if (closed := column(f"au{_EYES_CLOSED}")) is not None:

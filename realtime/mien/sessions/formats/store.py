@@ -31,10 +31,10 @@ SESSION_SUFFIX = ".mien"
 VERSION = 2
 """A file is marked as version 1 until it holds something that needs version 2, so that 0.1 still reads it."""
 _APPLICATION_ID = int.from_bytes(b"Mien")
-_BATCH = 256  # frames; a reader holds its lock no longer than this takes, so a recorder can go on
+_BATCH = 256  # frames read at once; a reader locks the file for one batch only, so a recorder can go on
 _LOCK_WAIT = 5.0  # seconds
 _MAX_VALUE_BYTES = 1 << 20
-_REST = "rest_confidence"  # the key in `meta` of its mean over the frames
+_REST = "rest_confidence"  # the key in `meta` of the frames' mean confidence in rest
 _FLOATS = np.dtype("<f4")
 _SCHEMA = f"""
 PRAGMA page_size = 8192;
@@ -61,12 +61,15 @@ def _journal(path: Path) -> Path:
 
 
 def _uri(path: Path) -> str:
-    """SQLite refuses a URI with a host, so a share's server goes in the path: `file:////nas/share`."""
+    """The SQLite URI of a file.
+
+    SQLite refuses a URI with a host, so a network share's server goes in the path: `file:////nas/share`.
+    """
     return "file:///" + quote(os.fsencode(path.resolve().as_posix().removeprefix("/")), safe="/:")
 
 
 def _storable(text: str) -> str:
-    """File names that are not valid Unicode hold surrogates, which SQLite refuses."""
+    """Escape any surrogates, which SQLite refuses. File names that are not valid Unicode hold them."""
     return text.encode(errors="backslashreplace").decode()
 
 
@@ -95,7 +98,7 @@ class SessionWriter:
             self._database.executemany("INSERT INTO meta VALUES (?, ?)", rows)
 
     def declare(self, channel_names: Sequence[str]) -> None:
-        """Name channels that no frame may show, as when there is never a face."""
+        """Declare channels even if no frame will show them, as when there is never a face."""
         self._names.update(dict.fromkeys(channel_names))
 
     def append(self, states: Sequence[FaceState], markers: Sequence[MarkerRow]) -> None:
@@ -153,7 +156,7 @@ def new_session(path: PathLike, about: Mapping[str, str]) -> Iterator[SessionWri
 
 
 def write_session(path: PathLike, stream: StateStream, *, about: Mapping[str, str] | None = None) -> None:
-    """`about` adds to the table `meta`."""
+    """Write a take as a session file. The entries of `about` are added to the table `meta`."""
     meta = {"subject": stream.subject, "source": stream.source, "origin": "converted", **(about or {})}
     with new_session(path, meta) as writer:
         writer.declare(stream.channel_names)
@@ -227,7 +230,7 @@ def read_session(path: PathLike) -> StateStream:
 
 
 def _sound_beside(path: Path, meta: Mapping[str, str]) -> Sound | None:
-    """The WAV file that was saved with it; or else the video that it was tracked from, if that is at hand."""
+    """Find a session's sound: the WAV file saved with it, or the video that it was tracked from."""
     if meta.get("origin") != "tracked":
         wav = path.with_suffix(".wav")
         return Sound(wav) if meta.get("sound") != "no" and wav.is_file() else None
@@ -245,7 +248,7 @@ def _has_table(database: sqlite3.Connection, name: str) -> bool:
 
 
 def _share(text: str) -> float | None:
-    """None unless it is a number from 0 to 1."""
+    """Parse a number from 0 to 1, or return None if the text is anything else."""
     with suppress(ValueError):
         if 0 <= float(text) <= 1:
             return float(text)
@@ -287,7 +290,7 @@ def _states(path: Path, rest_confidence: float | None) -> Iterator[FaceState]:
 
 
 def _presence(database: sqlite3.Connection, after: int) -> dict[int, dict[int, bool]]:
-    """By frame, for the next batch."""
+    """Which action units are present, by frame, for the batch that follows frame `after`."""
     if not _has_table(database, "presence"):
         return {}
     rows = database.execute("SELECT * FROM presence WHERE frame > ? ORDER BY frame LIMIT ?", (after, _BATCH))

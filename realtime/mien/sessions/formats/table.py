@@ -80,7 +80,7 @@ class Table:
         self.header_line, self.names = header
         self._warned: set[str] = set()
         self.columns: dict[str, int] = {}
-        """Each name's key, as `name_key` gives it, to its first column."""
+        """Maps each name's key, as `name_key` gives it, to the first column with that key."""
         for column, name in enumerate(self.names):
             self.columns.setdefault(name_key(name), column)
         if next(self.rows(), None) is None:
@@ -106,11 +106,12 @@ class Table:
                 break
         for key in blank if len(blank) < len(measures) else ():
             del self.columns[key], measures[key]
-        says_so = "success" in self.columns or self.is_miens  # then a blank action unit is only unmeasured
+        # Where another column says whether there is a face, a blank action unit is only unmeasured.
+        says_so = "success" in self.columns or self.is_miens
         return [column for key, column in measures.items() if not (says_so and key.startswith("au"))]
 
     def warn(self, cause: str, line: int | None = None) -> None:
-        """Once for each cause, however often the rows are read."""
+        """Log a warning, once for each cause however often the rows are read."""
         if cause not in self._warned:
             self._warned.add(cause)
             log.warning("%s", file_error(self.path, cause, line))
@@ -123,7 +124,7 @@ class Table:
         return sorted(filter(pattern.fullmatch, self.columns), key=len)
 
     def rows(self) -> Iterator[Row]:
-        """A last row that stops short was cut off, and is left out."""
+        """Yield the rows under the header. A last row that stops short was cut off, and is left out."""
         width, count = len(self.names), self.columns.get("blendshapecount")
         held = previous = None
         for line, cells in split_rows(self.path, read_lines(self.path, _MAX_BYTES, quiet=True)):
@@ -159,7 +160,7 @@ class Table:
         return not blank
 
     def estimated_rows(self) -> int:
-        """From the file's size and the first rows' length."""
+        """Estimate the number of rows from the file's size and the length of the first rows."""
         lengths = [len(",".join(cells)) + 1 for _, cells in itertools.islice(self.rows(), 50)]
         if len(lengths) < 50:
             return len(lengths)
@@ -204,7 +205,7 @@ class Table:
         return 1.0 if column is None else self.shares(row, {0: column})[0]
 
     def truth(self, row: Row, key: str) -> bool:
-        """A 0 or 1 column; true where the file lacks it."""
+        """Read a row's value in a column of 0 or 1. It is true if the file lacks that column."""
         if (column := self.columns.get(key)) is None:
             return True
         if column < len(row[1]) and (word := row[1][column].lower()) in _TRUTHS:
@@ -214,7 +215,10 @@ class Table:
         return bool(number)
 
     def landmark_columns(self) -> list[int]:
-        """The columns x_0, y_0, x_1, ... OpenFace's X_0, Y_0 and Z_0 are others: millimetres in space."""
+        """The columns x_0, y_0, x_1 and so on, in pixels.
+
+        OpenFace's X_0, Y_0 and Z_0 are not among them, since those are millimetres in space.
+        """
         if "z0" in self.columns and [*map(name_key, self.names)].count("x0") == 1:
             return []
         count = next(node for node in itertools.count() if f"x{node}" not in self.columns)

@@ -12,13 +12,14 @@ from mien.textfile import TIME_UNITS, Row, parse_seconds
 
 _FACE_HEADING = re.compile("face(?:id|idx|index)")
 _SAMPLE = 200  # rows from which the usual step is taken
-_LONGEST_PLAIN_STEP = 2.0  # between rows; beyond it, a time with no unit may well not be in seconds
+_LONGEST_PLAIN_STEP = 2.0  # the step between rows above which a time with no unit may well not be in seconds
+# The least and greatest step between rows that suggest each unit. The least is that of 125 fps.
 _STEPS = {
     "milliseconds": (8, 1000),
     "microseconds": (8e3, 5e5),
     "nanoseconds": (8e6, 5e8),
-}  # from 125 fps down
-_MOST_FILLED = 100_000  # frames without a face that are put into one gap
+}
+_MOST_FILLED = 100_000  # the most frames without a face that are put into one gap
 
 
 class Timeline:
@@ -47,7 +48,7 @@ class Timeline:
             which = "face" if self._face_id is None else table.names[self._face_id]
             raise file_error(table.path, f"has no rows with {which} {face}; choose another with --face")
         self.columns = [self._frame, self._face_id, self._time]
-        """Those that are read."""
+        """The columns that the timeline reads."""
         self.fps = usual_rate(time for time, _ in self)
 
     def _column(self, keys: list[str]) -> int | None:
@@ -114,7 +115,10 @@ class Timeline:
                 table.warn(others)
 
     def _faces_by_size(self, width: int) -> Iterator[list[Row]]:
-        """py-feat does not number faces: it repeats the frame. The widest comes first."""
+        """Yield each frame's rows, the widest face first.
+
+        py-feat does not number faces, but repeats the frame for each.
+        """
         table = self._table
         shared = [at for at in (self._frame, self._time, table.columns.get("input")) if at is not None]
         for _, rows in itertools.groupby(
@@ -136,7 +140,10 @@ class Timeline:
                 yield number / USUAL_FPS, row
 
     def _ruler(self) -> tuple[int | None, float]:
-        """The column that shows missing frames, and its usual step; 0 where rows may be keyframes."""
+        """The column that reveals missing frames (None for the time), and its usual step.
+
+        The step is 0 where the rows may be an animation's keyframes, between which nothing is missing.
+        """
         table = self._table
         if table.is_miens:
             return None, 0.0
