@@ -34,6 +34,8 @@ _MAX_INDEX = 99  # OpenCV reads the hundreds of an index as a backend
 _WAKING_SECONDS = 2.0  # cameras fail some reads while they start
 _GLITCH_SECONDS = 0.3
 _MAX_DRIVER_DELAY = 0.5
+OTHER_SOURCES = "or give a video, or try `mien demo`"
+"""Advice for the command line, where there is no camera. The window shows buttons in its place."""
 
 
 class NoCameraError(MienError):
@@ -41,7 +43,7 @@ class NoCameraError(MienError):
 
 
 def _no_camera() -> NoCameraError:
-    return NoCameraError(f"No camera was found. Plug one in{_PRIVACY}; or give a video, or try `mien demo`.")
+    return NoCameraError(f"No camera was found. Plug one in{_PRIVACY}; {OTHER_SOURCES}.")
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ _INDICATORS = (
     ("mouthClose", False, {"open_jaw": 1}),
     ("noseSneer{}", False, {"raise_{}_i_eyebrow": -1}),
 )
-_FULL_WITNESS = 0.3  # an indicating FAP of this many centimetres allows the channel's full value
+_FULL_INDICATION = 0.3  # an indicating FAP of this many centimetres allows the channel's full value
 _OPEN_JAW = fap_named("open_jaw").index
 _ON_JAW = [fap.index for fap in fap_table() if fap.name.startswith(("open_jaw", "raise_b_"))]
 _UNSET_WEIGHT = 0.3  # 0 leaves unset FAPs free; 1 holds them at rest as firmly as set ones are met
@@ -173,7 +173,7 @@ def play_faps(sequence: FapSequence) -> Iterator[FaceState]:
         channels = channel_vector(direct)
         limits = np.ones(len(CHANNELS))
         for channel, rows in indicators:
-            limits[channel] = min(limits[channel], (rows @ values).max(initial=0.0) / _FULL_WITNESS)
+            limits[channel] = min(limits[channel], (rows @ values).max(initial=0.0) / _FULL_INDICATION)
         for region in regions * _ROUNDS:
             region.solve(values, limits, channels)
         channels[_JAW_OPEN] += channels[_MOUTH_CLOSE]

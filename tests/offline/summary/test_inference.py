@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mien.offline.summary.inference import mean_of_known, one_sample, unpaired
+from mien.offline.summary.inference import contrast, mean_of_known, one_sample
+
+
+def unpaired(first, second):
+    return contrast((first, second), (-1, 1))
 
 
 def sample(people, seed, mean=0.0, spread=1.0):

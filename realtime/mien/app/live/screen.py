@@ -22,6 +22,7 @@ from mien.app.runtime import controls
 from mien.app.runtime.controller import is_built_in
 from mien.app.runtime.signals import StopRequest
 from mien.app.runtime.sources import NoSource
+from mien.capture.camera import OTHER_SOURCES
 
 _SIDEBAR_WIDTH = 436
 _RAIL_WIDTH = 68
@@ -228,7 +229,7 @@ class LiveScreen:
             "Open a video…": self._studio.browse_videos,
             "Play the demo": partial(sources.choose, "demo"),
         }
-        why = source.fault.replace("; or give a video, or try `mien demo`", ", and Mien will find it")
+        why = source.fault.replace(f"; {OTHER_SOURCES}", ", and Mien will find it")
         return Card(why, "Nothing to track yet", actions)
 
     def _toggle_muscles(self) -> None:

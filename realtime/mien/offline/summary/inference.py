@@ -67,11 +67,6 @@ def one_sample(values: Floats) -> MeanEstimate:
     return MeanEstimate(mean, spread / np.sqrt(freedom + 1), freedom, spread, freedom)
 
 
-def unpaired(first: Floats, second: Floats) -> MeanEstimate:
-    """Estimate the second mean minus the first, for samples of different people."""
-    return contrast((first, second), (-1, 1))
-
-
 def contrast(samples: Sequence[Floats], weights: Sequence[float]) -> MeanEstimate:
     """Estimate a weighted sum of independent means, by Welch's or Student's test, whichever has the larger p.
 

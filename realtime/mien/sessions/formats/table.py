@@ -142,7 +142,7 @@ class Table:
         if held is None:
             return
         faceless = count is not None and held[1][count:] == ["0"]  # as Live Link Face writes it
-        if previous and len(held[1]) < (width if count else len(previous[1])) and not faceless:
+        if previous and len(held[1]) < (len(previous[1]) if count is None else width) and not faceless:
             self.warn("the last row is cut off, and is passed over", held[0])
         else:
             yield held
