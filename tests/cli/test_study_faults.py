@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mien import load
-from mien.media.pictures import write_image
+from mien.media.pictures import PictureSink, write_image
 from tests.app.footage import film, pictures
 from tests.cli.tables import rows, takes
 
@@ -181,11 +181,17 @@ def test_a_removed_participant_leaves_nothing_behind(cli, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a process's file size")
-@pytest.mark.parametrize("name", ["take.csv", "take.mien"])
-def test_a_full_disk_is_not_blamed_on_the_input(tmp_path, name):
-    film(tmp_path / "input.mp4", rest=12)
-    write_image(tmp_path / "rest.png", pictures()["rest"])
+@pytest.mark.parametrize(
+    ("name", "has_face", "blamed"),
+    # Only the measures of a face wait in the temporary folder, so with no face the output fails first.
+    [("take.csv", False, "take.csv"), ("take.mien", False, "take.mien"), ("take.csv", True, "set TMPDIR")],
+)
+def test_a_full_disk_is_not_blamed_on_the_input(tmp_path, name, has_face, blamed):
+    with PictureSink(tmp_path / "input.mp4", 10) as sink:
+        for _ in range(30):
+            sink.write(pictures()["rest"] * has_face)
     limited = "import resource as r, mien.__main__ as m; r.setrlimit(r.RLIMIT_FSIZE, (2000, 2000)); m.main()"
-    command = [sys.executable, "-B", "-c", limited, "track", "input.mp4", "-o", name, "--rest", "rest.png"]
+    command = [sys.executable, "-B", "-c", limited, "track", "input.mp4", "-o", name]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert done.returncode == 1 and name in done.stderr and "input.mp4:" not in done.stderr.splitlines()[-1]
+    message = done.stderr.splitlines()[-1]
+    assert done.returncode == 1 and blamed in message and "input.mp4:" not in message
