@@ -178,7 +178,7 @@ class Fit:
             if entry["name"].startswith("orbicularis oris"):  # its centre stays on the midline
                 low[first] = high[first] = 0
             elif entry["kind"] == "linear":  # neither end crosses the midline
-                low[[first, first + 3]] = np.maximum(low[[first, first + 3]], 0.15)
+                low[[first, first + 3]] = low[[first, first + 3]].clip(min=0.15)
         return np.c_[low, high]
 
     def model(self, parameters: Floats) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """`mien stats` and `mien fit`: python -m tools.bench.measure_stats [speed] [memory] [fits] [places] ..."""
 
 import contextlib
+import math
 import subprocess
 import sys
 import tempfile
@@ -66,7 +67,7 @@ def fit_errors(photos: Path) -> dict[str, Floats]:
         names = [name for name in layout.inner_nodes if not name.startswith("inner_mouth_corner")]
         automatic = fit_picture(read_image(photos / "neutral" / f"{path.stem}.jpg"))
         clicked = fit_points({name: true[layout.nodes[name]] for name in GUIDE[:7]})
-        eyes = np.linalg.norm(np.subtract(*true[layout.rows("pupil_left", "pupil_right")]))
+        eyes = math.dist(*true[layout.rows("pupil_left", "pupil_right")])
         cases = ((automatic, names), (clicked, names), (clicked, [n for n in names if n not in GUIDE[:7]]))
         for found, (nodes, judged) in zip(errors.values(), cases, strict=True):
             gaps = nodes[own_layout().rows(*judged)] - true[layout.rows(*judged)]
@@ -192,8 +193,9 @@ def ear_movement(video: Path) -> float:
     facing = np.linalg.norm(turns - turns[0], axis=1) < _SAME_TURN
     shapes, _ = steadied(points[facing] @ (1, -1j), layout)
     ears = [row for name, row in layout.nodes.items() if name.startswith("ear_")]
-    eyes = abs(np.subtract(*shapes[0, layout.rows("eye_outer_right", "eye_outer_left")]))
-    moves = np.abs(shapes[1:, ears] - shapes[0, ears]).mean(axis=1) * 90 / eyes
+    right, left = shapes[0, layout.rows("eye_outer_right", "eye_outer_left")].tolist()
+    shifts = shapes[1:, ears] - shapes[0, ears]
+    moves = np.abs(shifts).mean(axis=1) * 90 / abs(right - left)
     return float(np.median(moves)) if len(moves) else np.nan
 
 

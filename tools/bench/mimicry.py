@@ -1,5 +1,6 @@
 """Measures how well the avatar mimics a performer, by finding the same landmarks on both."""
 
+import math
 from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
@@ -46,9 +47,8 @@ def distances(points: NDArray[Any] | None) -> list[float]:
     """The distances in NAMES, in millimetres on a face whose outer eye corners are 90 apart."""
     if points is None:
         return [np.nan] * len(NAMES)
-    span, gap, width, right, left = np.linalg.norm(
-        points[[33, 13, 61, 107, 336], :2] - points[[263, 14, 291, 133, 362], :2], axis=1
-    )
+    ends = ((33, 263), (13, 14), (61, 291), (107, 133), (336, 362))
+    span, gap, width, right, left = (math.dist(points[a, :2], points[b, :2]) for a, b in ends)
     return [90 * each / span for each in (gap, width, (right + left) / 2)]
 
 

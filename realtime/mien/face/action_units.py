@@ -70,9 +70,8 @@ def action_unit_table(channels: NDArray[Any], landmarks: NDArray[Any]) -> NDArra
     units = channels @ _MEANS / np.where(measured > 0, measured, np.nan)
     parted = units[:, ACTION_UNITS.index(_LIPS_PART)]
     if landmarks.shape[1] == len(wireframe().names):
-        gap, span = (
-            np.linalg.norm(landmarks[:, a] - landmarks[:, b], axis=1) for a, b in ((62, 66), (36, 45))
-        )
+        lips, eyes = landmarks[:, 62] - landmarks[:, 66], landmarks[:, 36] - landmarks[:, 45]
+        gap, span = np.linalg.norm(lips, axis=1), np.linalg.norm(eyes, axis=1)
         by_gap = (_EYE_SPAN_MM * gap / np.maximum(span, 1e-6) - _SHUT_MM) / (_APART_MM - _SHUT_MM)
         parted[:] = np.where(np.isnan(parted), np.nan, by_gap)
     else:

@@ -200,7 +200,7 @@ def _unfiltered(elements: NDArray[np.uint8], name: str) -> NDArray[Any]:
 
 
 def _octahedral(packed: NDArray[Any]) -> NDArray[Any]:
-    across = packed[:, :2] / np.maximum(packed[:, 2:3], 1)
+    across = packed[:, :2] / packed[:, 2:3].clip(min=1)
     depth = 1 - np.abs(across).sum(1, keepdims=True)
     vectors = np.hstack([across - np.copysign(np.minimum(depth, 0), across), depth])
     vectors *= np.iinfo(packed.dtype).max / np.linalg.norm(vectors, axis=1, keepdims=True)

@@ -18,7 +18,8 @@ _STILL_SHARE = 0.5
 
 def as_shapes(points: NDArray[Any]) -> Shapes:
     """... x N x 2 points as ... x N complex numbers."""
-    return np.asarray(points[..., 0] + 1j * points[..., 1], np.complex128)
+    x, y = points[..., 0], points[..., 1]
+    return np.asarray(x + 1j * y, np.complex128)
 
 
 def as_points(shapes: Shapes) -> NDArray[np.float64]:

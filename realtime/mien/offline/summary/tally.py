@@ -50,7 +50,8 @@ class Tally:
         values, seconds = np.column_stack(columns)[inside], block.seconds[inside]
         self._sums += seconds @ np.nan_to_num(values)
         self._weights += seconds @ ~np.isnan(values)
-        self._peaks = np.fmax(self._peaks, np.fmax.reduce(values[:, : len(UNITS)]))
+        peaks = np.fmax.reduce(values[:, : len(UNITS)])
+        self._peaks = np.fmax(self._peaks, peaks)
 
     def row(self, blinks: Sequence[Blink]) -> dict[str, float]:
         """The take's measures by name. `blinks` are the whole recording's, and count if they start in it."""

@@ -87,7 +87,8 @@ def node_spread() -> Floats:
         handles |= dict.fromkeys(eye.upper + eye.lower, corners)
     known = list(handles)
 
-    distances = np.linalg.norm(places[:, None] - places[known], axis=2)
+    offsets = places[:, None] - places[known]
+    distances = np.linalg.norm(offsets, axis=2)
     basis = np.c_[distances**2 * np.log(distances + 1e-12), np.ones(len(places)), places[:, :3]]
     affine = basis[known, len(known) :]
     system = np.block([[basis[known]], [affine.T, np.zeros((4, 4))]])

@@ -127,7 +127,8 @@ class KnownExpressions:
             * (taught + lopsided - lopsided.clip(-PERSONAL.even_sides, PERSONAL.even_sides) - seen)
         )
         channels -= (trust * amounts) @ self._misreadings
-        channels[LOOK] = np.maximum(channels[LOOK], 0) - np.maximum(channels[LOOK_BACK], 0)
+        toward, away = channels[LOOK], channels[LOOK_BACK]
+        channels[LOOK] = np.maximum(toward, 0) - np.maximum(away, 0)
         channels[LOOK_BACK] = -channels[LOOK]
 
 

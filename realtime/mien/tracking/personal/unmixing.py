@@ -86,7 +86,8 @@ def nonnegative_fit(gram: NDArray[Any], products: NDArray[Any]) -> NDArray[np.fl
     amounts = np.zeros(len(products))
     for _ in range(_PIVOTS):
         amounts[:] = 0
-        amounts[free] = np.linalg.solve(gram[free][:, free], products[free])
+        matrix, vector = gram[free][:, free], products[free]
+        amounts[free] = np.linalg.solve(matrix, vector)
         wrong = np.where(free, amounts < 0, products > gram @ amounts)
         if not wrong.any():
             break

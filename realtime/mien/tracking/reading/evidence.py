@@ -73,7 +73,8 @@ def subtract_rest(measures: NDArray[Any], rest: Rest) -> Evidence:
     turns, turn = change[TURNS].reshape(2, 2) / READING.turn_unit, measures[TURNS][2:]
     changes = unturned(np.concatenate((moved, furrows.reshape(-1, 2))), turns.tolist(), turn.item(0))
     doubt = READING.turn_doubt_score * np.hypot(turns[:, 0], turns[:, 1])[_IS_LOWER_CHANNEL]
-    scores = shrunk(change[SCORES], doubt) / np.maximum(1 - resting[SCORES], READING.least_score_range)
+    headroom = 1 - resting[SCORES]
+    scores = shrunk(change[SCORES], doubt) / np.maximum(headroom, READING.least_score_range)
     return Evidence(changes, scores, closures, measures[SCORES][LOOK] - rest.gaze, turn)
 
 

@@ -159,5 +159,6 @@ def take_out(amounts: NDArray[Any], values: NDArray[Any]) -> tuple[NDArray[Any],
     values, change = values.copy(), amounts @ _CHANGES
     values[DISTANCES] -= change[DISTANCES] / values[UNITS][AXES.repeat(2)]
     scores = values[SCORES]
-    scores -= np.minimum(change[_FURROWS.stop :], np.maximum(scores, 0))
+    most = np.maximum(scores, 0)
+    scores -= np.minimum(change[_FURROWS.stop :], most)
     return values, change[_FURROWS]
