@@ -5,7 +5,6 @@ import pytest
 from mien import CHANNELS, Tracker
 from mien.offline.training import GUIDE, Trainer
 from mien.tracking.landmarker.landmarker import Landmarker
-from tests.conftest import lucky_on_linux
 from tests.tracking.filming import channel, frames, track
 
 
@@ -62,13 +61,19 @@ def test_a_new_name_is_a_channel_that_an_open_jaw_does_not_set_off(shared):
     assert channel(states, "mouthFrownLeft", (188, 192)).min() > 0.8
 
 
-@lucky_on_linux("other advice crowds out that on the faint expression")
 def test_advice_names_what_cannot_be_told_apart(shared):
     spans = [("neutral", 48, 56), ("yawn", 72, 79), ("gape", 81, 88), ("hmm", 51, 55)]
     result = teach(frames(shared / "clips/posed.mp4"), *spans)
     assert "gape and yawn cannot be told apart" in result.summary()
     assert "hmm looks like rest" in result.summary()
     assert max(result.scores["yawn"], result.scores["gape"]) < 0.7
+
+
+def test_a_take_in_which_one_frame_stands_out_is_scored_and_found_weak(shared):
+    clip = frames(shared / "clips/posed.mp4")
+    twitch = [*clip[51:54], clip[75], *clip[54:56]]
+    result = teach([*clip[48:57], *twitch], ("neutral", 0, 8), ("twitch", 9, 14))
+    assert "twitch" in result.weak and "one frame" not in result.summary()
 
 
 def test_adding_someone_else_is_pointed_out(shared, puffing):

@@ -59,6 +59,9 @@ def plateau(keyframes: Sequence[Keyframe], expression: Expression, resting: Rest
     held = strengths >= _LET_GO * np.quantile(strengths, 0.9, method="higher")
     held[: np.argmax(strengths >= _RISEN * np.median(strengths[held]))] = False
     held[len(held) - np.argmax(strengths[::-1] >= _FALLEN * np.median(strengths[held])) :] = False
+    # A score needs two views. With only one, a twitch would be learned without being checked.
+    if np.count_nonzero(held) < _LEAST_VIEWS:
+        held[np.argsort(strengths)[-_LEAST_VIEWS:]] = True
     passing = ~held & (strengths > _STIRRING * np.median(strengths[held]))
     part_way = list(compress(keyframes, passing))
     return TrainingTake(
