@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class MeasuringParameters:
-    tolerance: tuple[float, ...] = (0.18, 0.36, 0.36, 0.13, 0.6)
+    tolerance: tuple[float, ...] = (0.18, 0.28, 0.28, 0.13, 0.6)
     """The novelty at which a region needs a keyframe, in the order of REGIONS. Lowering it is more accurate,
     but costs CPU."""
-    passing_tolerance: tuple[float, ...] = (0.3, 0.48, 0.48, 0.34, 0.9)
+    passing_tolerance: tuple[float, ...] = (0.24, 0.48, 0.48, 0.24, 0.9)
     """The same, just after a keyframe. Raising it saves keyframes on the brief shapes of speech, but shows
     them less exactly. An expression that is held, or that grows slowly, is not affected."""
     passing_seconds: float = 0.3
