@@ -18,15 +18,22 @@ def public_modules() -> list[str]:
     return sorted(".".join(package.relative_to(root.parent).parts) for package in packages)
 
 
-def write_reference(folder: Path) -> Path:
-    """Returns the page to open first."""
+def documented_modules() -> dict[str, pdoc.doc.Module]:
+    """What pdoc makes of each public package, by its name."""
     modules = {}
     for name in public_modules():
         module = import_module(name)
-        vars(module).update(
-            {each: getattr(module, each) for each in module.__all__}
-        )  # some load on first use
+        # Some names load on their first use, and pdoc sees only those that are loaded.
+        vars(module).update({each: getattr(module, each) for each in module.__all__})
         modules[name] = pdoc.doc.Module(module)
+    # pdoc links only to the packages that `__all__` names, so the front page would lead nowhere.
+    modules["mien"].submodules = [each for name, each in modules.items() if name != "mien"]
+    return modules
+
+
+def write_reference(folder: Path) -> Path:
+    """Write the pages into a folder, and return the one to open first."""
+    modules = documented_modules()
     pdoc.render.configure(docformat="google", show_source=False, footer_text=f"Mien {mien.__version__}")
     pages = {
         f"{name.replace('.', '/')}.html": pdoc.render.html_module(each, modules)

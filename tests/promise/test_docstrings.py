@@ -7,7 +7,7 @@ from pathlib import Path
 
 import mien
 from tests.promise.surface import public_modules
-from tools.reference import write_reference
+from tools.reference import documented_modules, write_reference
 
 
 def public_functions():
@@ -44,6 +44,14 @@ def test_the_reference_has_them_and_leaves_out_what_is_miens_own(tmp_path):
     page = write_reference(tmp_path).read_text("utf-8")
     assert 'id="Tracker.process"' in page and "When it was taken, in seconds" in page
     assert 'id="Tracker.listen_with"' not in page and (tmp_path / "mien/offline/statistics.html").is_file()
+    assert 'href="mien/offline/statistics.html"' in page
+
+
+def test_every_public_attribute_of_a_class_is_explained():
+    things = [thing for module in documented_modules().values() for thing in module.members.values()]
+    members = [member for thing in things if thing.kind == "class" for member in thing.own_members]
+    unexplained = {each.qualname for each in members if not (each.docstring or each.name.startswith("_"))}
+    assert len(members) > 200 and unexplained == set()
 
 
 def test_a_class_name_means_one_thing():

@@ -123,6 +123,7 @@ class Camera(LiveSource[Frame]):
         if _BACKEND == cv2.CAP_AVFOUNDATION:
             require_camera_permission()
         self.info = find_camera(device)
+        """Which camera it is, as `list_cameras` describes it."""
         self.pixel_format = ""
         """What the camera agreed to send, such as MJPG."""
         self._asked = size, fps

@@ -153,14 +153,19 @@ class ImageFolder:
         """
         self._rotate = check_rotation(rotate)
         self.path = Path(path)
+        """The folder, or the one file."""
         self.paths = [self.path] if self.path.is_file() else list_images(path)
+        """The pictures' files, in order."""
         if not self.paths:
             raise file_error(path, "the folder holds no pictures")
         self.fps = fps
+        """Frames a second."""
         self.frame_count = _page_count(self.path) if self.path.is_file() else len(self.paths)
+        """How many frames there are."""
         self._is_stack = self.frame_count > len(self.paths)
         size, self.fps = self._stack_size_and_rate() if self._is_stack else (self._first_size(), fps)
         self.size = (size[1], size[0]) if rotate % 180 else size
+        """The width and height of the first picture in pixels, after it is rotated."""
 
     def _stack_size_and_rate(self) -> tuple[tuple[int, int], float]:
         with closing(_stack(self.path)) as pictures:

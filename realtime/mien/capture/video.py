@@ -46,6 +46,7 @@ class VideoFile:
         """
         self._rotate = check_rotation(rotate)
         self.path = check_readable(path)
+        """The video's file."""
         self._readings: WeakSet[Generator[Frame, None, None]] = WeakSet()
         with self.opened() as (container, stream):
             rate = float(stream.average_rate or stream.guessed_rate or 0)

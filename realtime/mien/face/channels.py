@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from mien.textfile import name_key
 
-# In the order of the Live Link Face packet.
 CHANNELS: tuple[str, ...] = (
     "eyeBlinkLeft", "eyeLookDownLeft", "eyeLookInLeft", "eyeLookOutLeft", "eyeLookUpLeft",
     "eyeSquintLeft", "eyeWideLeft",
@@ -24,6 +23,7 @@ CHANNELS: tuple[str, ...] = (
     "browDownLeft", "browDownRight", "browInnerUp", "browOuterUpLeft", "browOuterUpRight",
     "cheekPuff", "cheekSquintLeft", "cheekSquintRight", "noseSneerLeft", "noseSneerRight", "tongueOut",
 )  # fmt: skip
+"""The names of ARKit's 52 blendshapes, in the order of the Live Link Face packet. Each runs from 0 to 1."""
 CHANNEL_INDEX: Mapping[str, int] = {name: index for index, name in enumerate(CHANNELS)}
 SPOKEN = (
     *("jawOpen", "mouthFunnel", "mouthPucker"),

@@ -44,8 +44,11 @@ class Sender:
         @private
         """
         self.url = str(destination)
+        """Where it sends to."""
         self.mirror: bool = destination.options.get("mirror", mirror)
+        """Whether left and right are swapped."""
         self.head_gain: float = destination.options.get("head_gain", head_gain)
+        """The factor on the head's angles."""
         self._protocol = destination.protocol
         self._triggers = _checked_triggers(destination)
         self._easer = RestEaser()

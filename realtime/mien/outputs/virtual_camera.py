@@ -41,6 +41,7 @@ class VirtualCamera:
         except ImportError:
             raise MienError(_NOT_IN_APP if is_app() else _NOT_INSTALLED) from None
         self.size = size[0] // 2 * 2, size[1] // 2 * 2
+        """The width and height in pixels, rounded down to even numbers."""
         try:
             self._camera = pyvirtualcam.Camera(
                 *self.size, fps, fmt=pyvirtualcam.PixelFormat.BGR, device=device
@@ -50,6 +51,7 @@ class VirtualCamera:
             advice = _SET_UP.get(sys.platform, "")
             raise MienError(f"Cannot open a virtual camera. {advice} ({cause})") from None
         self.device: str = self._camera.device
+        """The camera's name, as other programs list it."""
 
     def write(self, image: NDArray[np.uint8]) -> None:
         """Show a picture, scaled and cropped to fill the frame.

@@ -81,8 +81,10 @@ class MuscleHead:
         self._model = model = _model()
         self._build, head = build, built(build)
         self.rest = head.vertices
+        """The skin's vertices with no expression, as V x 3 centimetres."""
         self._lids, self._contact = LidMotion(head), LipContact(head, model.skin.contact)
         self.muscles = model.muscles
+        """The muscles that pull the skin."""
         self._skin = Oscillators(model.skin.frequencies, model.skin.decay_rates)
         critical = np.full(len(_MIRRORED_JAW) + 1, NATURAL_FREQUENCY)
         self._jaw_and_tongue = Oscillators(critical, critical)

@@ -8,7 +8,9 @@ from numbers import Real
 from mien.errors import MienError, did_you_mean
 
 BACKGROUND = "#2b303b"
+"""The default colour behind an avatar."""
 TRANSPARENT = "transparent"
+"""The value of `background` that leaves it clear."""
 HAIRSTYLES = ("bob", "short", "none")
 
 

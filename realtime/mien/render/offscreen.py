@@ -56,6 +56,7 @@ class OffscreenRenderer:
         """
         parse_background(background)
         self.size = size
+        """The width and height of its pictures, in pixels."""
         with ExitStack() as stack:
             context = headless_context()
             stack.callback(context.close)

@@ -46,12 +46,17 @@ class Stage:
                 times as much as smoothing the edges afterwards.
         """
         self.avatar = avatar
+        """The avatar that is drawn."""
         self.zoom_pan = ZoomPan()
+        """How the avatar is framed."""
         self.head_gain = 1.0
+        """The factor on the head's angles."""
         self.scenery = self._staged = Scenery()
         self._backdrop: Backdrop | None = None
         self.background = background
+        """The colour behind the avatar, or `transparent`."""
         self.mirror = mirror
+        """Whether left and right are swapped, as in a mirror."""
         renderer: Any = GL.glGetString(GL.GL_RENDERER)
         self._has_edges = not getattr(avatar, "smooth", False)
         self._samples = _SAMPLES if self._has_edges and (fine or not _SOFTWARE.search(renderer)) else 0

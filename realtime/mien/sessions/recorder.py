@@ -67,12 +67,15 @@ class Recorder:
             MienError: If the name is wrong, the file exists already, or it cannot be written.
         """
         self.path = Path(path)
+        """The session's file."""
         if self.path.suffix.lower() != SESSION_SUFFIX:
             raise file_error(
                 path, f"a recording's name must end in {SESSION_SUFFIX}; `mien export` converts it"
             )
         self.video_path = self.path.with_suffix(".mp4") if video else None
+        """The file of the camera's pictures, or None if they are not saved."""
         self.sound_path = self.path.with_suffix(".wav") if sound else None
+        """The file of the sound, or None if it is not saved."""
         if self.video_path and source and self.video_path.resolve() == Path(source).resolve():
             raise file_error(self.video_path, "is the source itself; give the recording another name")
         for existing in () if overwrite else filter(None, (self.path, self.video_path, self.sound_path)):
@@ -87,6 +90,7 @@ class Recorder:
             empty.append((), ())
         self._writer = SessionWriter(self.path, durable=True)
         self.frame_count = 0
+        """How many frames have been recorded."""
         self.duration = 0.0
         """Seconds from the first frame to the latest."""
         self._origin: float | None = None

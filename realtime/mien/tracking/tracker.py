@@ -55,6 +55,7 @@ class Tracker:
         """
         fit = None if profile is None else fitted(profile)
         self.settings = settings or TrackerSettings()
+        """How it tracks. You can assign new settings between two pictures."""
         self._measurer = Measurer(fit, face, background)
         self._rests = LiveRests(fit.model.rest if fit else None)
         self._interpreter = Interpreter(fit.model if fit else None)

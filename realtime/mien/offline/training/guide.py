@@ -70,6 +70,7 @@ GUIDE = (
     Step("cheekPuff", "Puff out your cheeks"),
     Step("tongueOut", "Stick out your tongue"),
 )
+"""The steps of the guided training, in order."""
 
 
 def custom_step(name: str) -> Step:
