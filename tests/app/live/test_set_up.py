@@ -10,7 +10,6 @@ from mien.capture.frame import rotated
 from mien.tracking import Profile
 from tests.app.footage import film, pictures, session
 from tests.app.live.user import LIGHTLY, remember, remembered
-from tests.conftest import UNDER_WINE
 from tests.gltf.puppet import Puppet, vrm1
 
 
@@ -37,7 +36,6 @@ def mouth(desktop, area=np.s_[:243, :262]):
     return (columns.mean(), len(columns)) if len(columns) else None
 
 
-@pytest.mark.xfail(UNDER_WINE, reason="under Wine, one of its made-up clicks is often lost")
 def test_from_a_first_start_to_a_second_that_needs_no_click(user, desktop, dialog, tmp_path, user_folder):
     avatar = vrm1().save(tmp_path / "me.vrm")
     with user.starts("live", *LIGHTLY) as live:

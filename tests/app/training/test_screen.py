@@ -11,7 +11,6 @@ from mien.tracking import Profile
 from tests.app.desktops import private_desktop
 from tests.app.footage import FPS, film, pictures
 from tests.app.running import running
-from tests.conftest import UNDER_WINE
 from tests.gltf.puppet import Puppet
 
 SMALL = ("--size", "480x280", "--fps", 6)
@@ -89,7 +88,6 @@ def test_a_training_is_saved_and_undone(desktop, tmp_path, user_folder, shown):
         live.ends()
 
 
-@pytest.mark.xfail(UNDER_WINE, reason="under Wine, one of its made-up clicks is often lost")
 def test_a_discarded_training_saves_nothing(desktop, tmp_path, user_folder):
     with running("train", film(tmp_path / "clip.mp4", rest=900)) as training:
         training.until(lambda: desktop.window("Training$"))
