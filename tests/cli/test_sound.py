@@ -14,6 +14,7 @@ from mien.media.pictures import write_image
 from mien.sessions import save
 from tests.app.footage import film, pictures
 from tests.app.running import running
+from tests.conftest import UNDER_WINE
 from tests.sounds import audio_server, onsets, play, syllables, talkie, vowel
 
 SMALL = ("--size", "64x64")
@@ -165,8 +166,8 @@ def test_a_real_audio_server_is_the_microphone_until_it_goes(tmp_path, tmp_path_
     empty_room = talkie(tmp_path / "room.mp4", [None] * 10, syllables(1))
     take = tmp_path / "take.mien"
     with audio_server(tmp_path_factory.mktemp("a") / "p", monkeypatch) as server:
-        listed = list_microphones()  # Wine may list devices of its own first
-        assert (listed[-1:] if sys.platform == "win32" else listed) == ["Monitor of Studio"]
+        wines_own = ["PulseAudio"] if UNDER_WINE else []  # it lists the server's default too, in any order
+        assert [name for name in list_microphones() if name not in wines_own] == ["Monitor of Studio"]
         with running(
             "live", empty_room, "--loop", "--no-window", "--microphone", "studio", "--record", take
         ) as live:
